@@ -1,0 +1,1 @@
+"""The SM83 assembler and disassembler. Private: see `dotclock.__all__`."""

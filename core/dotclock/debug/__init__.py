@@ -1,0 +1,1 @@
+"""History, traces and analyses, all built on replay. Private: use `dotclock.GameBoy`."""

@@ -1,0 +1,1 @@
+"""The files that dotclock reads and writes. Private: use `dotclock.GameBoy`."""

@@ -1,0 +1,1 @@
+"""The compiled machine. Private: only the names in `dotclock.__all__` are promised."""

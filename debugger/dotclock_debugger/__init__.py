@@ -1,0 +1,1 @@
+"""The window and the command line. Private: the `dotclock` command is the interface."""

@@ -1,0 +1,1 @@
+"""The demo cartridge's source, icons and themes. Private."""
