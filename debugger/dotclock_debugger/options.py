@@ -1,0 +1,14 @@
+"""What the command line tells the window. Free of Qt, so that subcommands can import it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class WindowOptions:
+    rom: Path | None = None  # none: the demo cartridge
+    model: str | None = None  # none: from the header
+    boot_rom: Path | None = None
+    state: Path | None = None  # a state or session file to start from
+    capture: Path | None = None  # save a picture of the window paused in mode 3, then exit
+    break_on_ld_b_b: bool = False
