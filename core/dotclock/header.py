@@ -8,6 +8,7 @@ LOGO = bytes.fromhex(
 )
 HEADER_CHECKSUM_ADDRESS = 0x014D
 GLOBAL_CHECKSUM_ADDRESS = 0x014E
+HEADER_END = 0x0150
 
 
 def header_checksum(rom: bytes | bytearray) -> int:
