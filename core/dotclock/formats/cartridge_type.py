@@ -1,0 +1,127 @@
+"""Which mapper, RAM and clock a cartridge has, from a header that may be wrong."""
+
+from typing import Literal, NamedTuple
+
+from dotclock.errors import DotclockError
+from dotclock.formats.files import KIB, MIB, format_size
+from dotclock.header import LOGO, LOGO_ADDRESS
+
+Mapper = Literal["none", "mbc1", "mbc1m", "mbc2", "mbc3", "mbc30", "mbc5"]
+
+TYPE_ADDRESS = 0x0147
+ROM_SIZE_ADDRESS = 0x0148
+RAM_SIZE_ADDRESS = 0x0149
+MBC2_RAM_SIZE = 512  # cells of four bits, inside the mapper
+
+_TYPES: dict[int, tuple[Mapper, str]] = {
+    0x00: ("none", ""),
+    0x01: ("mbc1", ""),
+    0x02: ("mbc1", "ram"),
+    0x03: ("mbc1", "ram battery"),
+    0x05: ("mbc2", ""),
+    0x06: ("mbc2", "battery"),
+    0x08: ("none", "ram"),
+    0x09: ("none", "ram battery"),
+    0x0F: ("mbc3", "clock battery"),
+    0x10: ("mbc3", "clock ram battery"),
+    0x11: ("mbc3", ""),
+    0x12: ("mbc3", "ram"),
+    0x13: ("mbc3", "ram battery"),
+    0x19: ("mbc5", ""),
+    0x1A: ("mbc5", "ram"),
+    0x1B: ("mbc5", "ram battery"),
+    0x1C: ("mbc5", "rumble"),
+    0x1D: ("mbc5", "rumble ram"),
+    0x1E: ("mbc5", "rumble ram battery"),
+}
+_LACKING = {
+    0x0B: "MMM01",
+    0x0C: "MMM01",
+    0x0D: "MMM01",
+    0x20: "MBC6",
+    0x22: "MBC7",
+    0xBC: "TPP1",
+    0xBE: "Bung multicart",
+    0xC0: "Wisdom Tree",
+    0xFC: "Pocket Camera",
+    0xFD: "Bandai TAMA5",
+    0xFE: "HuC3",
+    0xFF: "HuC1",
+}
+_RAM_SIZES = {2: 8 * KIB, 3: 32 * KIB, 4: 128 * KIB, 5: 64 * KIB}
+_ROM_REACH: dict[Mapper, int] = {"mbc1": 2 * MIB, "mbc2": 256 * KIB, "mbc30": 4 * MIB}
+_MULTICART_GAME_SIZE = 256 * KIB
+
+
+class CartridgeType(NamedTuple):
+    mapper: Mapper
+    ram_size: int
+    has_battery: bool
+    has_clock: bool
+    has_rumble: bool
+
+
+def read_cartridge_type(data: bytes, source: str, warnings: list[str]) -> CartridgeType:
+    """What to emulate for the padded ROM `data`. Each guess adds to `warnings`."""
+    code, ram_code = data[TYPE_ADDRESS], data[RAM_SIZE_ADDRESS]
+    if data[TYPE_ADDRESS : RAM_SIZE_ADDRESS + 1] == b"\xff\xff\xff":
+        warnings.append(
+            "The header's cartridge type and sizes are blank ($FF), so no mapper is declared. "
+            "Real hardware ignores these bytes."
+        )
+        code = ram_code = 0
+    if data[0x0134:0x013F].replace(b"\0", b" ") == b"WISDOM TREE" and len(data) > 32 * KIB:
+        code = 0xC0
+    if code in _LACKING:
+        raise DotclockError(
+            f"{source}: the cartridge uses the {_LACKING[code]} mapper, which dotclock does not "
+            "emulate (it has MBC1, MBC2, MBC3 and MBC5)"
+        )
+    if code not in _TYPES:
+        raise DotclockError(
+            f"{source}: the header names an unknown mapper (cartridge type ${code:02X} at $0147)"
+        )
+
+    declared, features = _TYPES[code]
+    ram_size = _ram_size(declared, "ram" in features, ram_code, warnings)
+    mapper = _wired_mapper(declared, data, ram_size, warnings)
+    if len(data) > _ROM_REACH.get(mapper, len(data)):
+        warnings.append(
+            f"{mapper.upper()} reaches only the first {format_size(_ROM_REACH[mapper])} of this "
+            "ROM, here as on real hardware."
+        )
+    return CartridgeType(
+        mapper, ram_size, "battery" in features, "clock" in features, "rumble" in features
+    )
+
+
+def _ram_size(mapper: Mapper, has_ram: bool, code: int, warnings: list[str]) -> int:
+    if mapper == "mbc2":
+        return MBC2_RAM_SIZE
+    size = _RAM_SIZES.get(code, 8 * KIB if has_ram else 0)
+    if mapper == "none":
+        size = min(size, 8 * KIB)
+    if size and has_ram != (code in _RAM_SIZES):
+        warnings.append(
+            f"The cartridge type and the RAM size code (${code:02X}) disagree; the cartridge gets "
+            f"{format_size(size)} of RAM. Real hardware ignores both and uses the chip it has."
+        )
+    return size
+
+
+def _wired_mapper(declared: Mapper, data: bytes, ram_size: int, warnings: list[str]) -> Mapper:
+    """The variant that the header has no code for."""
+    if declared == "none" and len(data) > 32 * KIB:
+        # Up to 512 KiB, MBC1 needs only the one bank register that every mapper has.
+        guess: Mapper = "mbc1" if len(data) <= 512 * KIB else "mbc5"
+        warnings.append(
+            f"The header declares no mapper for {format_size(len(data))} of ROM; it is banked as "
+            f"{guess.upper()}. Real hardware without a mapper reaches only the first 32 KiB."
+        )
+        return guess
+    second_game_has_logo = data.startswith(LOGO, _MULTICART_GAME_SIZE + LOGO_ADDRESS)
+    if declared == "mbc1" and len(data) == MIB and second_game_has_logo:
+        return "mbc1m"
+    if declared == "mbc3" and (len(data) > 2 * MIB or ram_size > 32 * KIB):
+        return "mbc30"
+    return declared

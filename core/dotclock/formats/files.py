@@ -1,0 +1,97 @@
+"""Reading and writing whole files, with errors fit to show and no half-written result."""
+
+import os
+import secrets
+import shutil
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from dotclock.errors import DotclockError
+
+StrPath = str | os.PathLike[str]
+
+KIB = 1024
+MIB = 1024 * KIB
+
+
+def format_size(size: int) -> str:
+    """A size in the largest unit that gives a whole number."""
+    for unit, name in ((MIB, "MiB"), (KIB, "KiB")):
+        if size and size % unit == 0:
+            return f"{size // unit} {name}"
+    return f"{size:,} byte{'' if size == 1 else 's'}"
+
+
+def read_file(path: StrPath, limit: int) -> bytes:
+    """The bytes of a regular file of at most `limit` bytes."""
+    try:
+        mode = os.stat(path).st_mode
+        if stat.S_ISDIR(mode):
+            raise DotclockError(f"{path}: this is a folder, not a file")
+        if not stat.S_ISREG(mode):  # opening a pipe waits for a writer, perhaps for ever
+            raise DotclockError(f"{path}: this is a device or a pipe, not a file")
+        with open(path, "rb") as file:
+            data = file.read(limit + 1)
+    except FileNotFoundError:
+        raise DotclockError(f"{path}: no such file") from None
+    except (OSError, ValueError) as error:
+        raise DotclockError(f"{path}: cannot be read: {_cause(error)}") from error
+    if len(data) > limit:
+        raise DotclockError(f"{path}: the file is larger than the limit of {format_size(limit)}")
+    return data
+
+
+@contextmanager
+def replacing(path: StrPath) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once it is complete and on the disk.
+
+    Whenever the process dies, `path` holds either all of the old bytes or all of the new.
+    """
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            with open(path, "wb") as stream:  # such as /dev/stdout, which must stay in place
+                yield stream
+            return
+        target = Path(os.path.realpath(path))  # a link keeps pointing at the file
+        if target.exists() and not os.access(target, os.W_OK):
+            raise DotclockError(f"{path}: cannot be written: the file is read-only")
+        draft = target.with_name(f".dotclock-{secrets.token_hex(6)}.tmp")
+        try:
+            with open(draft, "xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(OSError):  # there is no old file, or the file system has no modes
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+    except FileNotFoundError:
+        raise DotclockError(f"{path}: cannot be written: its folder does not exist") from None
+    except OSError as error:
+        raise DotclockError(f"{path}: cannot be written: {_cause(error)}") from error
+
+
+def write_file(path: StrPath, data: bytes) -> None:
+    """Replace `path` with `data`, atomically."""
+    with replacing(path) as file:
+        file.write(data)
+
+
+def find_ignoring_case(path: Path) -> Path | None:
+    """`path` if it exists, or else a neighbour whose name differs only in letter case."""
+    if os.path.lexists(path):
+        return path
+    with suppress(OSError):
+        for name in sorted(os.listdir(path.parent)):
+            if name.casefold() == path.name.casefold():
+                return path.with_name(name)
+    return None
+
+
+def _cause(error: Exception) -> str:
+    return (getattr(error, "strerror", None) or str(error)).lower()
