@@ -1,0 +1,161 @@
+"""Compiles an entry point and all that it calls into one object file. Runs as a child process.
+
+Numba translates each function to LLVM IR, once. LLVM then optimises the whole core in one go.
+Left to itself, Numba would optimise and generate code for a function again inside every caller.
+
+usage: python -m dotclock.hardware.jit.build MODULE FUNCTION
+Progress goes to standard output as lines of a fraction, then `object`, then the object file.
+"""
+
+import builtins
+import gc
+import importlib
+import sys
+from collections.abc import Callable
+from enum import IntEnum
+from types import FunctionType, ModuleType
+from typing import Any
+
+import llvmlite.binding as llvm
+from numba.core import compiler
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+
+from dotclock.hardware.jit import extension
+from dotclock.hardware.jit.loader import ENTRY_SYMBOL, OBJECT_FOLLOWS, target_machine
+from dotclock.hardware.record import inlined
+
+_TRANSLATION_SHARE = 0.6  # of the time; LLVM takes the rest
+
+
+@inlined
+def _min(a: int, b: int) -> int:
+    return a if a < b else b
+
+
+@inlined
+def _max(a: int, b: int) -> int:
+    return a if a > b else b
+
+
+_BUILTINS = {"min": _min, "max": _max}
+
+
+class _Collector:
+    """Takes the place of Numba's code library, and only gathers IR."""
+
+    def __init__(self, codegen: Any) -> None:
+        self._library = codegen.create_library("dotclock")
+        self.modules: list[Any] = []
+        self.helpers: list[Any] = []
+
+    def add_ir_module(self, module: Any) -> None:
+        self.modules.append(module)
+
+    def add_linking_library(self, library: Any) -> None:
+        self.helpers.append(library._get_module_for_linking())
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._library, name)
+
+
+def _globals_used(function: Any) -> dict[str, Any]:
+    known = {**_BUILTINS, **function.__globals__}
+    return {name: known[name] for name in function.__code__.co_names if name in known}
+
+
+def _is_compiled(value: Any) -> bool:
+    return isinstance(value, FunctionType) and hasattr(value, "inline")
+
+
+def _reachable(entry: Callable[..., Any]) -> list[Any]:
+    found = [entry]
+    for function in found:
+        used = _globals_used(function).values()
+        found.extend({f: None for f in used if _is_compiled(f) and f not in found})
+    return found
+
+
+def _for_numba(value: Any) -> Any:
+    """Enum members become plain constants, so that they mix freely with integers."""
+    if _is_compiled(value):
+        return extension.Callee(value)
+    if isinstance(value, type) and issubclass(value, IntEnum):
+        members = ModuleType(value.__name__)
+        vars(members).update({name: int(member) for name, member in value.__members__.items()})
+        return members
+    return int(value) if isinstance(value, IntEnum) else value
+
+
+def _translate(function: Any) -> Any:
+    flags = compiler.Flags()
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    flags.no_rewrites = True
+    flags.nrt = False
+    flags.error_model = "numpy"
+    names = {name: _for_numba(value) for name, value in _globals_used(function).items()}
+    names.update(__builtins__=builtins, __name__=function.__module__)
+    sig = extension.signature(function)
+    collector = _Collector(cpu_target.target_context.codegen())
+    result = compiler.compile_extra(
+        cpu_target.typing_context,
+        cpu_target.target_context,
+        FunctionType(function.__code__, names),
+        sig.args,
+        sig.return_type,
+        flags,
+        {},
+        library=collector,
+    )
+    module, *others = (llvm.parse_assembly(str(each)) for each in collector.modules)
+    for other in others + collector.helpers:
+        module.link_in(other, preserve=True)
+    translated = module.get_function(result.fndesc.mangled_name)
+    translated.name = extension.symbol(function)
+    if function.inline:
+        translated.add_function_attribute("alwaysinline")
+    return module
+
+
+def build(entry: Callable[..., Any], report: Callable[[float], None]) -> bytes:
+    functions = _reachable(entry)
+    for function in functions:
+        extension.declare(function)
+    with global_compiler_lock:
+        core = _translate(entry)
+        for done, function in enumerate(functions[1:]):
+            report(_TRANSLATION_SHARE * done / len(functions))
+            core.link_in(_translate(function))
+    report(_TRANSLATION_SHARE)
+
+    for function in core.functions:
+        if function.name == extension.symbol(entry):
+            function.name = ENTRY_SYMBOL
+        elif not function.is_declaration:
+            function.linkage = "internal"
+    for variable in core.global_variables:
+        if not variable.is_declaration:
+            variable.linkage = "internal"
+    machine = target_machine()
+    core.triple, core.data_layout = machine.triple, str(machine.target_data)
+    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    passes.getModulePassManager().run(core, passes)
+    report((1 + _TRANSLATION_SHARE) / 2)
+    return bytes(machine.emit_object(core))
+
+
+def main() -> None:
+    gc.disable()  # the process is short-lived, and collecting costs a fifth of its time
+    entry = getattr(importlib.import_module(sys.argv[1]), sys.argv[2])
+    out = sys.stdout.buffer
+
+    def report(fraction: float) -> None:
+        out.write(b"%.3f\n" % fraction)
+        out.flush()
+
+    code = build(entry, report)
+    out.write(OBJECT_FOLLOWS + code)
+
+
+if __name__ == "__main__":
+    main()
