@@ -1,0 +1,7 @@
+"""`python -m dotclock_debugger` is the `dotclock` command."""
+
+import sys
+
+from dotclock_debugger.cli import main
+
+sys.exit(main())

@@ -1,0 +1,49 @@
+"""The `dotclock` command: the window, or a subcommand that needs neither Qt nor a display."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from dotclock.errors import DotclockError
+from dotclock_debugger.cli.commands import COMMANDS, Status
+from dotclock_debugger.cli.console import report
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not fit the console's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
+    name = words.pop(0) if words and words[0] in COMMANDS else None
+    command = import_module(f"{__name__}.{name or 'window'}")
+    parser = argparse.ArgumentParser(
+        prog=f"dotclock {name}" if name else "dotclock",
+        description=command.__doc__,
+        epilog=command.EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    command.add_arguments(parser)
+    try:
+        status: int = command.run(parser.parse_intermixed_args(words))
+        if sys.stdout:
+            sys.stdout.flush()
+    except SystemExit as leaving:  # argparse has printed the help, or what is wrong
+        return int(leaving.code or 0)
+    except DotclockError as error:
+        report(str(error))
+        return Status.BAD_INPUT
+    except KeyboardInterrupt:
+        report("interrupted")
+        return Status.INTERRUPTED
+    except OSError as error:
+        # Files report through DotclockError, so this is standard output. Python would fail on it
+        # again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return Status.BROKEN_PIPE
+        report(str(error))
+        return Status.BAD_INPUT
+    return status

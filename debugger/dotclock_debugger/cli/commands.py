@@ -1,0 +1,17 @@
+"""The table of subcommands, and the exit statuses that they share.
+
+Each is the module of its name, with `add_arguments(parser)`, `run(arguments)` and `EPILOG`.
+The module's docstring is the description in its --help.
+"""
+
+from enum import IntEnum
+
+COMMANDS: dict[str, str] = {}
+
+
+class Status(IntEnum):
+    DONE = 0
+    FINDINGS = 1
+    BAD_INPUT = 2
+    INTERRUPTED = 130  # as a shell reports SIGINT and SIGPIPE
+    BROKEN_PIPE = 141

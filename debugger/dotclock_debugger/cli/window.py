@@ -1,0 +1,73 @@
+"""Open a Game Boy or Game Boy Color program in the dot-by-dot debugger."""
+
+import argparse
+import difflib
+import os
+from importlib import metadata
+from pathlib import Path
+
+from dotclock.errors import DotclockError
+from dotclock_debugger.cli.arguments import add_program_arguments
+from dotclock_debugger.cli.commands import COMMANDS
+from dotclock_debugger.cli.display import display_problem
+from dotclock_debugger.options import WindowOptions
+
+EPILOG = (
+    "commands that need no display (dotclock COMMAND --help tells more):\n"
+    + "".join(f"  {name:<12}{summary}\n" for name, summary in COMMANDS.items())
+    + "\nexit status: 0 done, 1 findings, 2 bad input"
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_program_arguments(parser)
+    parser.add_argument(
+        "--capture",
+        type=Path,
+        metavar="FILE",
+        help="save a picture of the window paused in mode 3, then exit; needs no display",
+    )
+    parser.add_argument(
+        "--break-on-ld-b-b", action="store_true", help="pause when the program runs ld b,b"
+    )
+    parser.add_argument("--version", action="version", version=f"dotclock {_version()}")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _catch_mistyped_command(arguments.rom)
+    options = WindowOptions(
+        rom=arguments.rom,
+        model=arguments.model,
+        boot_rom=arguments.boot_rom,
+        state=arguments.state,
+        capture=arguments.capture,
+        break_on_ld_b_b=arguments.break_on_ld_b_b,
+    )
+    if problem := display_problem():
+        if options.capture is None:
+            raise DotclockError(
+                f"cannot open the window: {problem}\nThese need no display: dotclock --capture "
+                f"FILE, and dotclock {' | '.join(COMMANDS)}"
+            )
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    try:
+        from dotclock_debugger.app import run_window
+    except ImportError as error:
+        raise DotclockError(
+            f"cannot load Qt: {error}\n`python3 dev.py run` finds the system libraries it needs."
+        ) from error
+    return run_window(options)
+
+
+def _version() -> str:
+    try:
+        return metadata.version("dotclock")
+    except metadata.PackageNotFoundError:
+        return "(not installed)"
+
+
+def _catch_mistyped_command(path: Path | None) -> None:
+    if path is None or path.suffix or os.path.lexists(path):
+        return
+    for command in difflib.get_close_matches(str(path), COMMANDS, n=1):
+        raise DotclockError(f"{path}: no such file or command; did you mean `dotclock {command}`?")

@@ -1,0 +1,60 @@
+import os
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from dotclock_debugger.cli import main
+from dotclock_debugger.options import WindowOptions
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="others always have a display")
+
+
+@pytest.fixture
+def launches(monkeypatch):
+    """The options of each window that the command line opens."""
+    opened = []
+    app = SimpleNamespace(run_window=lambda options: opened.append(options) or 0)
+    monkeypatch.setitem(sys.modules, "dotclock_debugger.app", app)
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    return opened
+
+
+@pytest.fixture
+def no_display(launches, monkeypatch):
+    for name in ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+
+
+def test_options_reach_the_window(launches):
+    assert main(["--model", "CGB-D", "my game.gb", "--break-on-ld-b-b"]) == 0
+    assert launches == [WindowOptions(Path("my game.gb"), "cgb-d", break_on_ld_b_b=True)]
+
+
+def test_unknown_model_is_bad_input(launches, capsys):
+    assert main(["--model", "gba"]) == 2
+    assert "cgb-c" in capsys.readouterr().err
+    assert not launches
+
+
+@linux_only
+def test_with_no_display_the_headless_commands_are_named(launches, no_display, capsys):
+    assert main([]) == 2
+    message = capsys.readouterr().err
+    assert "no display" in message
+    assert "--capture" in message
+    assert not launches
+
+
+@linux_only
+def test_capture_needs_no_display(launches, no_display):
+    assert main(["--capture", "window.png"]) == 0
+    assert os.environ["QT_QPA_PLATFORM"] == "offscreen"
+
+
+@linux_only
+def test_platform_that_qt_cannot_load_gives_a_message_not_an_abort(launches, monkeypatch, capsys):
+    monkeypatch.setenv("QT_QPA_PLATFORM", "nonesuch")
+    assert main([]) == 2
+    assert "nonesuch" in capsys.readouterr().err
