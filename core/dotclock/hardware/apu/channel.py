@@ -1,0 +1,59 @@
+"""What all four channels have: a switch, a length timer, and a timer that paces the waveform."""
+
+from typing import Annotated
+
+from dotclock.hardware.record import Record, Span, compiled
+
+TRIGGER = 0x80  # in NRx4
+LENGTH_ENABLE = 0x40
+
+
+class Channel(Record):
+    on: bool  # its bit in NR52
+    counting: bool  # the timer runs from a trigger until the DAC goes off, even past the length
+    timer: Annotated[int, Span(0, 0x2010)]  # dots until it next overflows
+    length: Annotated[int, Span(0, 256)]  # 256 Hz ticks left
+    length_enabled: bool
+
+
+@compiled
+def count_overflows(channel: Channel, dots: int, interval: int) -> int:
+    """Run the timer, which starts again from `interval`, and say how often it overflows."""
+    if not channel.counting:
+        return 0
+    past = dots - channel.timer
+    if past < 0:
+        channel.timer = -past
+        return 0
+    channel.timer = interval - past % interval
+    return 1 + past // interval
+
+
+@compiled
+def cut_dac(channel: Channel) -> None:
+    channel.on = channel.counting = False
+
+
+@compiled
+def tick_length(channel: Channel) -> None:
+    if channel.length_enabled and channel.length > 0:
+        channel.length -= 1
+        if channel.length == 0:
+            channel.on = False
+
+
+@compiled
+def write_length_control(channel: Channel, nrx4: int, longest: int, clock_high: bool) -> None:
+    """The length timer counts rises of "enabled AND 256 Hz clock AND not expired".
+
+    So while the clock is high, enabling it or reviving it by a trigger counts as a tick too
+    (blargg's 03-trigger).
+    """
+    was_enabled = channel.length_enabled
+    channel.length_enabled = nrx4 & LENGTH_ENABLE != 0
+    if clock_high and not was_enabled:
+        tick_length(channel)
+    if nrx4 & TRIGGER and channel.length == 0:
+        channel.length = longest
+        if clock_high:
+            tick_length(channel)

@@ -1,0 +1,65 @@
+"""Channel 4: a timer clocks a 14-bit divider, one of whose bits clocks a shift register."""
+
+from typing import Annotated
+
+from dotclock.hardware.apu.channel import Channel, count_overflows
+from dotclock.hardware.apu.envelope import Envelope, has_dac_on, restart_envelope
+from dotclock.hardware.record import Byte, Record, Span, compiled
+
+_TICK = 8  # dots
+_DIVISOR = 0x07  # in NR43
+_SHORT = 0x08
+_DIVIDER_BITS = 14
+
+
+class Noise(Record):
+    channel: Channel
+    envelope: Envelope
+    nr43: Byte
+    divider: Annotated[int, Span(0, 0x3FFF)]  # only power resets it
+    lfsr: Annotated[int, Span(0, 0x7FFF)]
+
+
+@compiled
+def _interval(noise: Noise) -> int:
+    return max(_TICK // 2, (noise.nr43 & _DIVISOR) * _TICK)
+
+
+@compiled
+def _shift_lfsr(noise: Noise, shifts: int) -> None:
+    """Shift several times at once: as many as pass before a new bit reaches the two taps."""
+    lfsr, short = noise.lfsr, noise.nr43 & _SHORT
+    while shifts > 0:
+        count = min(shifts, 6 if short else 14)
+        mask = (1 << count) - 1
+        feedback = ~(lfsr ^ lfsr >> 1) & mask
+        lfsr = lfsr >> count | feedback << (15 - count)
+        if short:
+            lfsr = lfsr & ~(mask << (7 - count)) | feedback << (7 - count)
+        shifts -= count
+    noise.lfsr = lfsr
+
+
+@compiled
+def advance_noise(noise: Noise, dots: int) -> None:
+    before = noise.divider
+    after = before + count_overflows(noise.channel, dots, _interval(noise))
+    noise.divider = after & 0x3FFF
+    tap = noise.nr43 >> 4
+    if tap < _DIVIDER_BITS:
+        half = 1 << tap
+        _shift_lfsr(noise, ((after + half) >> (tap + 1)) - ((before + half) >> (tap + 1)))
+
+
+@compiled
+def trigger_noise(noise: Noise, phase: int) -> None:
+    channel = noise.channel
+    channel.timer = _TICK - phase + _TICK + _interval(noise)
+    channel.on = channel.counting = has_dac_on(noise.envelope)
+    noise.lfsr = 0
+    restart_envelope(noise.envelope)
+
+
+@compiled
+def noise_output(noise: Noise) -> int:
+    return noise.envelope.volume if noise.channel.on and noise.lfsr & 1 else 0

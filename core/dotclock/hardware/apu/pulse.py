@@ -1,0 +1,60 @@
+"""Channels 1 and 2: a timer at 1 MHz steps through the eight parts of a duty cycle."""
+
+from typing import Annotated
+
+from dotclock.hardware.apu.channel import Channel, count_overflows
+from dotclock.hardware.apu.envelope import Envelope, has_dac_on, restart_envelope
+from dotclock.hardware.record import Record, Span, compiled, constants
+
+TICK = 4  # dots
+_WAVEFORMS = constants([0b01000000, 0b11000000, 0b11110000, 0b00111111])  # bit n is step n
+
+
+class Pulse(Record):
+    channel: Channel
+    envelope: Envelope
+    period: Annotated[int, Span(0, 0x7FF)]
+    duty: Annotated[int, Span(0, 3)]
+    step: Annotated[int, Span(0, 7)]  # the one that plays next; only power resets it
+    high: bool  # latched at each overflow, so a new duty waits for the next one
+    loading: Annotated[int, Span(0, TICK)]  # dots for which the timer still follows the period
+
+
+@compiled
+def _interval(pulse: Pulse) -> int:
+    return (0x800 - pulse.period) * TICK
+
+
+@compiled
+def advance_pulse(pulse: Pulse, dots: int) -> None:
+    interval = _interval(pulse)
+    steps = count_overflows(pulse.channel, dots, interval)
+    if steps:
+        pulse.step = (pulse.step + steps) & 7
+        pulse.high = _WAVEFORMS[pulse.duty & 3] >> ((pulse.step - 1) & 7) & 1 != 0
+        pulse.loading = max(0, TICK - (interval - pulse.channel.timer))
+    else:
+        pulse.loading = max(0, pulse.loading - dots)
+
+
+@compiled
+def set_pulse_period(pulse: Pulse, period: int) -> None:
+    """A new period counts from the next overflow, or from one that is still reloading."""
+    pulse.period = period
+    if pulse.loading:
+        pulse.channel.timer = _interval(pulse) - (TICK - pulse.loading)
+
+
+@compiled
+def trigger_pulse(pulse: Pulse, to_next_tick: int) -> None:
+    """Loading the timer takes a tick, and starting a stopped one takes another."""
+    channel = pulse.channel
+    channel.timer = to_next_tick + (TICK if channel.counting else 2 * TICK) + _interval(pulse)
+    channel.on = channel.counting = has_dac_on(pulse.envelope)
+    pulse.loading = 0
+    restart_envelope(pulse.envelope)
+
+
+@compiled
+def pulse_output(pulse: Pulse) -> int:
+    return pulse.envelope.volume if pulse.channel.on and pulse.high else 0

@@ -1,0 +1,79 @@
+"""Channel 3: a timer at 2 MHz steps through the 32 samples of wave RAM."""
+
+from typing import Annotated
+
+from dotclock.hardware.apu.channel import Channel, count_overflows
+from dotclock.hardware.record import Array, Byte, Record, Span, compiled, constants
+
+_TICK = 2  # dots
+_START_DELAY = 3 * _TICK  # the trigger passes a chain of latches first
+_LEVEL_SHIFTS = constants([4, 0, 1, 2])
+
+
+class Wave(Record):
+    channel: Channel
+    dac_on: bool
+    level: Annotated[int, Span(0, 3)]
+    period: Annotated[int, Span(0, 0x7FF)]
+    position: Annotated[int, Span(0, 31)]
+    buffer: Byte  # the byte read last; a trigger does not refresh it
+    reading: Annotated[int, Span(0, _TICK)]  # dots for which that read still holds wave RAM open
+    ram: Annotated[Array[Byte], 16]
+
+
+@compiled
+def _interval(wave: Wave) -> int:
+    return (0x800 - wave.period) * _TICK
+
+
+@compiled
+def advance_wave(wave: Wave, dots: int) -> None:
+    interval = _interval(wave)
+    steps = count_overflows(wave.channel, dots, interval) if wave.channel.on else 0
+    if steps:
+        wave.position = (wave.position + steps) & 31
+        wave.buffer = wave.ram[wave.position >> 1]
+        wave.reading = max(0, _TICK - (interval - wave.channel.timer))
+    else:
+        wave.reading = max(0, wave.reading - dots)
+
+
+@compiled
+def _corrupt_ram(wave: Wave) -> None:
+    """The address snaps to 0 in mid-read, and what is being read is written there.
+
+    Beyond the first row of four bytes, the whole row is (blargg's 10-wave trigger while on).
+    """
+    index = (wave.position + 1) >> 1 & 15
+    if index < 4:
+        wave.ram[0] = wave.ram[index]
+    else:
+        for column in range(4):
+            wave.ram[column] = wave.ram[index & 12 | column]
+
+
+@compiled
+def trigger_wave(wave: Wave, cgb: bool) -> None:
+    channel = wave.channel
+    if channel.on and channel.timer <= _TICK and not cgb:
+        _corrupt_ram(wave)
+    channel.on = channel.counting = wave.dac_on
+    channel.timer = _START_DELAY + _interval(wave)
+    wave.position = wave.reading = 0
+
+
+@compiled
+def reachable_byte(wave: Wave, address: int, cgb: bool) -> int:
+    """The byte of wave RAM that the CPU gets at, or -1.
+
+    While the channel plays it is the channel's own, and on DMG only as the channel reads it.
+    """
+    if not wave.channel.on:
+        return address & 15
+    return wave.position >> 1 & 15 if cgb or wave.reading else -1
+
+
+@compiled
+def wave_output(wave: Wave) -> int:
+    sample = wave.buffer & 15 if wave.position & 1 else wave.buffer >> 4
+    return sample >> _LEVEL_SHIFTS[wave.level & 3] if wave.channel.on else 0
