@@ -7,6 +7,7 @@ Catching up is arithmetic, and gives the same state however the time is cut into
 from typing import Annotated
 
 from dotclock.hardware.apu.channel import (
+    TICK,
     TRIGGER,
     Channel,
     cut_dac,
@@ -21,9 +22,14 @@ from dotclock.hardware.apu.envelope import (
     tick_envelope,
     write_envelope,
 )
-from dotclock.hardware.apu.noise import Noise, advance_noise, noise_output, trigger_noise
+from dotclock.hardware.apu.noise import (
+    Noise,
+    advance_noise,
+    noise_output,
+    trigger_noise,
+    write_noise_frequency,
+)
 from dotclock.hardware.apu.pulse import (
-    TICK,
     Pulse,
     advance_pulse,
     pulse_output,
@@ -31,7 +37,7 @@ from dotclock.hardware.apu.pulse import (
     trigger_pulse,
 )
 from dotclock.hardware.apu.speaker import Speaker, is_heard, play
-from dotclock.hardware.apu.sweep import Sweep, tick_sweep, trigger_sweep, write_sweep
+from dotclock.hardware.apu.sweep import Sweep, advance_sweep, tick_sweep, trigger_sweep, write_sweep
 from dotclock.hardware.apu.wave import Wave, advance_wave, reachable_byte, trigger_wave, wave_output
 from dotclock.hardware.record import Array, Byte, Record, Span, compiled, constants
 
@@ -59,6 +65,7 @@ _UNREADABLE = constants(bytes.fromhex("803F00FFBF FF3F00FFBF 7FFF9FFFBF FFFF0000
 
 class Apu(Record):
     cgb: bool
+    clean_writes: bool  # before CGB-D, a register holds $FF for an instant as it is written
     double_speed: bool
     powered: bool
     phase: Annotated[int, Span(0, 7)]  # dots; the channels' clocks start when the power does
@@ -76,6 +83,7 @@ def _advance_channels(apu: Apu, dots: int) -> None:
     if apu.powered:
         apu.phase = (apu.phase + dots) & 7
         advance_pulse(apu.pulse1, dots)
+        advance_sweep(apu.sweep, apu.pulse1, dots)
         advance_pulse(apu.pulse2, dots)
         advance_wave(apu.wave, dots)
         advance_noise(apu.noise, dots)
@@ -137,9 +145,9 @@ def step_sequencer(apu: Apu) -> None:
     if apu.step & 3 == 3:
         tick_sweep(apu.sweep, apu.pulse1)
     if apu.step == 7:
-        tick_envelope(apu.pulse1.envelope)
-        tick_envelope(apu.pulse2.envelope)
-        tick_envelope(apu.noise.envelope)
+        tick_envelope(apu.pulse1.envelope, apu.pulse1.channel)
+        tick_envelope(apu.pulse2.envelope, apu.pulse2.channel)
+        tick_envelope(apu.noise.envelope, apu.noise.channel)
     finish_volume_step(apu.pulse1.envelope)
     finish_volume_step(apu.pulse2.envelope)
     finish_volume_step(apu.noise.envelope)
@@ -164,7 +172,9 @@ def read_register(apu: Apu, address: int) -> int:
 
 
 @compiled
-def _write_volume(channel: Channel, envelope: Envelope, value: int) -> None:
+def _write_volume(apu: Apu, channel: Channel, envelope: Envelope, value: int) -> None:
+    if not apu.clean_writes:
+        write_envelope(envelope, 0xFF)
     write_envelope(envelope, value)
     if not has_dac_on(envelope):
         cut_dac(channel)
@@ -175,7 +185,7 @@ def _write_pulse(apu: Apu, pulse: Pulse, register: int, value: int) -> None:
     if register == 1:
         pulse.duty = value >> 6
     elif register == 2:
-        _write_volume(pulse.channel, pulse.envelope, value)
+        _write_volume(apu, pulse.channel, pulse.envelope, value)
     elif register == 3:
         set_pulse_period(pulse, pulse.period & 0x700 | value)
     elif register == 4:
@@ -205,9 +215,9 @@ def _write_wave(apu: Apu, wave: Wave, address: int, value: int) -> None:
 @compiled
 def _write_noise(apu: Apu, noise: Noise, address: int, value: int) -> None:
     if address == NR42:
-        _write_volume(noise.channel, noise.envelope, value)
+        _write_volume(apu, noise.channel, noise.envelope, value)
     elif address == NR43:
-        noise.nr43 = value
+        write_noise_frequency(noise, value, apu.phase)
     elif address == NR44:
         write_length_control(noise.channel, value, 64, apu.step & 1 != 0)
         if value & TRIGGER:

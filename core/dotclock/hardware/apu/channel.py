@@ -4,6 +4,7 @@ from typing import Annotated
 
 from dotclock.hardware.record import Record, Span, compiled
 
+TICK = 4  # dots of the 1 MHz clock
 TRIGGER = 0x80  # in NRx4
 LENGTH_ENABLE = 0x40
 
@@ -11,7 +12,9 @@ LENGTH_ENABLE = 0x40
 class Channel(Record):
     on: bool  # its bit in NR52
     counting: bool  # the timer runs from a trigger until the DAC goes off, even past the length
-    timer: Annotated[int, Span(0, 0x2010)]  # dots until it next overflows
+    timer: Annotated[int, Span(0, 0x2020)]  # dots until it next overflows
+    reloading: Annotated[int, Span(0, TICK)]  # dots left of the tick that an overflow began
+    restarting: Annotated[int, Span(0, 4 * TICK)]  # dots until a trigger has loaded the counters
     length: Annotated[int, Span(0, 256)]  # 256 Hz ticks left
     length_enabled: bool
 
@@ -19,6 +22,8 @@ class Channel(Record):
 @compiled
 def count_overflows(channel: Channel, dots: int, interval: int) -> int:
     """Run the timer, which starts again from `interval`, and say how often it overflows."""
+    channel.restarting = max(0, channel.restarting - dots)
+    channel.reloading = max(0, channel.reloading - dots)
     if not channel.counting:
         return 0
     past = dots - channel.timer
@@ -26,7 +31,14 @@ def count_overflows(channel: Channel, dots: int, interval: int) -> int:
         channel.timer = -past
         return 0
     channel.timer = interval - past % interval
+    channel.reloading = max(0, TICK - past % interval)
     return 1 + past // interval
+
+
+@compiled
+def start_channel(channel: Channel, dac_on: bool, first_overflow: int) -> None:
+    channel.on = channel.counting = dac_on
+    channel.timer, channel.reloading = first_overflow, 0
 
 
 @compiled

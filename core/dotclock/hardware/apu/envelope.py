@@ -6,6 +6,7 @@ clock, which raises `firing`, and that clock's fall, which moves the volume.
 
 from typing import Annotated
 
+from dotclock.hardware.apu.channel import Channel
 from dotclock.hardware.record import Byte, Record, Span, compiled
 
 PACE = 0x07  # in NRx2
@@ -33,8 +34,9 @@ def restart_envelope(envelope: Envelope) -> None:
 
 
 @compiled
-def tick_envelope(envelope: Envelope) -> None:
-    if not envelope.firing:
+def tick_envelope(envelope: Envelope, channel: Channel) -> None:
+    """A tick is lost while the count is being loaded."""
+    if not envelope.firing and not channel.restarting:
         envelope.count = (envelope.count - 1) & 7
 
 
@@ -56,11 +58,15 @@ def finish_volume_step(envelope: Envelope) -> None:
 
 @compiled
 def write_envelope(envelope: Envelope, value: int) -> None:
-    """A write disturbs the volume counter's clocks ("zombie mode")."""
-    if envelope.nrx2 & PACE == 0 and not envelope.stopped:
-        envelope.volume = (envelope.volume + 1) & 15
+    """A write disturbs the volume counter ("zombie mode", SameSuite's channel_1_volume).
+
+    Turning round swaps every stage between carry and borrow, which clocks them. And a pace of 0
+    holds the counter's clock high, so letting go of it is a step.
+    """
     if (envelope.nrx2 ^ value) & UPWARDS:
-        envelope.volume = -envelope.volume & 15
+        envelope.volume = ((14 if value & UPWARDS else 0) - envelope.volume) & 15
+    if envelope.nrx2 & PACE == 0 and value & (UPWARDS | PACE) and not envelope.stopped:
+        envelope.volume = (envelope.volume + (1 if value & UPWARDS else -1)) & 15
     if value & PACE == 0:
         envelope.firing = False
     envelope.nrx2 = value

@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from dotclock.hardware.apu.channel import Channel, count_overflows
+from dotclock.hardware.apu.channel import TICK, Channel, count_overflows, start_channel
 from dotclock.hardware.apu.envelope import Envelope, has_dac_on, restart_envelope
 from dotclock.hardware.record import Byte, Record, Span, compiled
 
-_TICK = 8  # dots
+_SLOW_TICK = 8  # dots of the 512 kHz clock, which every divisor but 0 counts
 _DIVISOR = 0x07  # in NR43
 _SHORT = 0x08
 _DIVIDER_BITS = 14
@@ -22,7 +22,7 @@ class Noise(Record):
 
 @compiled
 def _interval(noise: Noise) -> int:
-    return max(_TICK // 2, (noise.nr43 & _DIVISOR) * _TICK)
+    return max(TICK, (noise.nr43 & _DIVISOR) * _SLOW_TICK)
 
 
 @compiled
@@ -53,11 +53,27 @@ def advance_noise(noise: Noise, dots: int) -> None:
 
 @compiled
 def trigger_noise(noise: Noise, phase: int) -> None:
-    channel = noise.channel
-    channel.timer = _TICK - phase + _TICK + _interval(noise)
-    channel.on = channel.counting = has_dac_on(noise.envelope)
+    """The delays are those that SameSuite's channel_4_frequency_alignment records."""
+    divisor = noise.nr43 & _DIVISOR
+    delay = _SLOW_TICK - (phase + TICK) % _SLOW_TICK
+    if divisor == 0:
+        delay = -phase % TICK + _SLOW_TICK
+    elif divisor == 1 and delay <= TICK:  # the count would fall while the trigger still holds it
+        delay += _SLOW_TICK
+    start_channel(noise.channel, has_dac_on(noise.envelope), delay + _interval(noise))
+    noise.channel.restarting = -phase % TICK + 2 * TICK
     noise.lfsr = 0
     restart_envelope(noise.envelope)
+
+
+@compiled
+def write_noise_frequency(noise: Noise, value: int, phase: int) -> None:
+    """A new divisor counts from the next overflow, or from one that is still reloading."""
+    noise.nr43 = value
+    if noise.channel.reloading and value & _DIVISOR:
+        noise.channel.timer = _interval(noise) + TICK - phase
+    elif noise.channel.reloading:
+        noise.channel.timer = noise.channel.reloading
 
 
 @compiled

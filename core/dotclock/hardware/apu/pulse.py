@@ -2,11 +2,10 @@
 
 from typing import Annotated
 
-from dotclock.hardware.apu.channel import Channel, count_overflows
+from dotclock.hardware.apu.channel import TICK, Channel, count_overflows, start_channel
 from dotclock.hardware.apu.envelope import Envelope, has_dac_on, restart_envelope
 from dotclock.hardware.record import Record, Span, compiled, constants
 
-TICK = 4  # dots
 _WAVEFORMS = constants([0b01000000, 0b11000000, 0b11110000, 0b00111111])  # bit n is step n
 
 
@@ -17,7 +16,6 @@ class Pulse(Record):
     duty: Annotated[int, Span(0, 3)]
     step: Annotated[int, Span(0, 7)]  # the one that plays next; only power resets it
     high: bool  # latched at each overflow, so a new duty waits for the next one
-    loading: Annotated[int, Span(0, TICK)]  # dots for which the timer still follows the period
 
 
 @compiled
@@ -27,31 +25,27 @@ def _interval(pulse: Pulse) -> int:
 
 @compiled
 def advance_pulse(pulse: Pulse, dots: int) -> None:
-    interval = _interval(pulse)
-    steps = count_overflows(pulse.channel, dots, interval)
+    steps = count_overflows(pulse.channel, dots, _interval(pulse))
     if steps:
         pulse.step = (pulse.step + steps) & 7
         pulse.high = _WAVEFORMS[pulse.duty & 3] >> ((pulse.step - 1) & 7) & 1 != 0
-        pulse.loading = max(0, TICK - (interval - pulse.channel.timer))
-    else:
-        pulse.loading = max(0, pulse.loading - dots)
 
 
 @compiled
 def set_pulse_period(pulse: Pulse, period: int) -> None:
     """A new period counts from the next overflow, or from one that is still reloading."""
     pulse.period = period
-    if pulse.loading:
-        pulse.channel.timer = _interval(pulse) - (TICK - pulse.loading)
+    if pulse.channel.reloading:
+        pulse.channel.timer = _interval(pulse) - (TICK - pulse.channel.reloading)
 
 
 @compiled
 def trigger_pulse(pulse: Pulse, to_next_tick: int) -> None:
     """Loading the timer takes a tick, and starting a stopped one takes another."""
     channel = pulse.channel
-    channel.timer = to_next_tick + (TICK if channel.counting else 2 * TICK) + _interval(pulse)
-    channel.on = channel.counting = has_dac_on(pulse.envelope)
-    pulse.loading = 0
+    delay = to_next_tick + (TICK if channel.counting else 2 * TICK)
+    start_channel(channel, has_dac_on(pulse.envelope), delay + _interval(pulse))
+    channel.restarting = to_next_tick + 2 * TICK
     restart_envelope(pulse.envelope)
 
 

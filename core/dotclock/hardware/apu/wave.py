@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from dotclock.hardware.apu.channel import Channel, count_overflows
+from dotclock.hardware.apu.channel import Channel, count_overflows, start_channel
 from dotclock.hardware.record import Array, Byte, Record, Span, compiled, constants
 
-_TICK = 2  # dots
-_START_DELAY = 3 * _TICK  # the trigger passes a chain of latches first
+_HALF_TICK = 2  # dots
+_START_DELAY = 3 * _HALF_TICK  # the trigger passes a chain of latches first
 _LEVEL_SHIFTS = constants([4, 0, 1, 2])
 
 
@@ -17,25 +17,21 @@ class Wave(Record):
     period: Annotated[int, Span(0, 0x7FF)]
     position: Annotated[int, Span(0, 31)]
     buffer: Byte  # the byte read last; a trigger does not refresh it
-    reading: Annotated[int, Span(0, _TICK)]  # dots for which that read still holds wave RAM open
     ram: Annotated[Array[Byte], 16]
 
 
 @compiled
 def _interval(wave: Wave) -> int:
-    return (0x800 - wave.period) * _TICK
+    return (0x800 - wave.period) * _HALF_TICK
 
 
 @compiled
 def advance_wave(wave: Wave, dots: int) -> None:
-    interval = _interval(wave)
-    steps = count_overflows(wave.channel, dots, interval) if wave.channel.on else 0
+    steps = count_overflows(wave.channel, dots, _interval(wave))
     if steps:
         wave.position = (wave.position + steps) & 31
-        wave.buffer = wave.ram[wave.position >> 1]
-        wave.reading = max(0, _TICK - (interval - wave.channel.timer))
-    else:
-        wave.reading = max(0, wave.reading - dots)
+        if wave.channel.on:
+            wave.buffer = wave.ram[wave.position >> 1]
 
 
 @compiled
@@ -55,11 +51,10 @@ def _corrupt_ram(wave: Wave) -> None:
 @compiled
 def trigger_wave(wave: Wave, cgb: bool) -> None:
     channel = wave.channel
-    if channel.on and channel.timer <= _TICK and not cgb:
+    if channel.on and channel.timer <= _HALF_TICK and not cgb:
         _corrupt_ram(wave)
-    channel.on = channel.counting = wave.dac_on
-    channel.timer = _START_DELAY + _interval(wave)
-    wave.position = wave.reading = 0
+    start_channel(channel, wave.dac_on, _START_DELAY + _interval(wave))
+    wave.position = 0
 
 
 @compiled
@@ -70,7 +65,7 @@ def reachable_byte(wave: Wave, address: int, cgb: bool) -> int:
     """
     if not wave.channel.on:
         return address & 15
-    return wave.position >> 1 & 15 if cgb or wave.reading else -1
+    return wave.position >> 1 & 15 if cgb or wave.channel.reloading > _HALF_TICK else -1
 
 
 @compiled
