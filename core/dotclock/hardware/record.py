@@ -7,6 +7,7 @@ store keeps the low bits. In Python a field typed as an enum reads as a plain `i
 """
 
 import ctypes
+import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import IntEnum
@@ -107,15 +108,20 @@ def _describe(annotation: Any, packed: bool) -> Field:
     return Field(next(c for c, s in choices if s.low <= span.low and span.high <= s.high), span)
 
 
+# By name, so that a part's functions can take the whole without importing it.
+RECORDS: dict[str, Any] = {}
+
+
 class _RecordClass(type(ctypes.Structure)):  # type: ignore[misc]
     def __init__(cls, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> None:
         super().__init__(name, bases, namespace)
         own = {
             field: _describe(annotation, getattr(cls, "_packed_", False))
-            for field, annotation in cls.__annotations__.items()
+            for field, annotation in inspect.get_annotations(cls, eval_str=True).items()
             if not field.startswith("_")
         }
         cls._described_ = {**getattr(cls, "_described_", {}), **own}
+        RECORDS[name] = cls
         if own:
             cls._fields_ = [(field, described.ctype) for field, described in own.items()]
 

@@ -5,6 +5,7 @@ Numba's own structured arrays would do, but they read a byte as unsigned (so `a 
 """
 
 import ctypes
+import functools
 import operator
 import os
 from collections.abc import Callable
@@ -16,7 +17,7 @@ from numba.core.datamodel import models, register_default
 from numba.core.typing import templates
 from numba.core.typing.typeof import typeof_impl
 
-from dotclock.hardware.record import Record, TableHandle, fields
+from dotclock.hardware.record import RECORDS, Record, TableHandle, fields
 
 CHECK_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK") == "1"
 _BYTE, _LONG = ir.IntType(8), ir.IntType(64)
@@ -68,13 +69,14 @@ def symbol(function: Callable[..., Any]) -> str:
     return f"{function.__module__}.{function.__name__}"
 
 
+@functools.cache
 def signature(function: Callable[..., Any]) -> Any:
     def numba_type(hint: Any) -> Any:
         if issubclass(hint, Record):
             return RecordType(hint)
         return {type(None): types.none, bool: types.boolean}.get(hint, types.int64)
 
-    hints = get_type_hints(function)
+    hints = get_type_hints(function, {**RECORDS, **function.__globals__})
     return numba_type(hints.pop("return"))(*map(numba_type, hints.values()))
 
 

@@ -1,0 +1,85 @@
+"""How long nothing will happen that the CPU could notice. Each answer may be too short."""
+
+from dotclock.hardware.cpu.cpu import Sleep
+from dotclock.hardware.divider import sequencer_tap
+from dotclock.hardware.joypad import low_lines
+from dotclock.hardware.machine import Console
+from dotclock.hardware.oam_dma import oam_dma_running
+from dotclock.hardware.ppu.lcd import HEIGHT
+from dotclock.hardware.ppu.pipeline import LAST_X
+from dotclock.hardware.ppu.ppu import Ppu
+from dotclock.hardware.ppu.registers import settled
+from dotclock.hardware.ppu.stat import Source
+from dotclock.hardware.ppu.timing import (
+    DOTS_PER_LINE,
+    FIRST_FETCH_DOT,
+    LAST_LINE,
+    LY_DOT,
+    MODE_3_DOT,
+)
+from dotclock.hardware.record import inlined
+from dotclock.hardware.serial import serial_tap
+from dotclock.hardware.timer import DIVIDER_STEP, Reload, tap
+from dotclock.hardware.vram_dma import in_hblank
+
+_EDGE = 3  # dots after a change of mode, by which all the locks and sources have followed
+
+
+@inlined
+def comparisons_settled(ppu: Ppu) -> bool:
+    equal = ppu.ly == ppu.seen.lyc
+    if equal != ppu.stat.lyc_flag or equal != (ppu.stat.sources & Source.LYC != 0):
+        return False
+    return ppu.ly != ppu.seen.wy or ppu.window.armed or ppu.vblank or not ppu.seen.window_on_for_wy
+
+
+@inlined
+def quiet_dots(ppu: Ppu) -> int:
+    dot = ppu.dot
+    if not settled(ppu) or ppu.first_line:
+        return 0
+    if not ppu.on:
+        return DOTS_PER_LINE - 1 - dot
+    if dot < (3 * _EDGE if ppu.line == LAST_LINE else _EDGE) or not comparisons_settled(ppu):
+        return 0
+    if ppu.line < HEIGHT:
+        if dot < MODE_3_DOT + _EDGE:
+            return FIRST_FETCH_DOT - 1 - dot
+        if ppu.drawing:
+            return min(LAST_X - ppu.x, LY_DOT - 2 - dot)  # a dot shifts one pixel at most
+        if dot < ppu.hblank_dot + _EDGE:
+            return 0
+    return LY_DOT - 2 - dot
+
+
+@inlined
+def cycles_before(divider: int, period: int) -> int:
+    """Whole M-cycles before the one in which the divider reaches a multiple of `period`."""
+    return (period - (divider & (period - 1)) - 1) // DIVIDER_STEP
+
+
+@inlined
+def quiet_divider_cycles(gb: Console) -> int:
+    timer = gb.timer
+    if timer.reload != Reload.NONE:
+        return 0
+    cycles = cycles_before(timer.divider, sequencer_tap(gb))
+    period = 2 * tap(timer)
+    if period:
+        later_counts = (0xFF - timer.tima) * period // DIVIDER_STEP
+        cycles = min(cycles, cycles_before(timer.divider, period) + later_counts)
+    if serial_tap(gb.serial):
+        cycles = min(cycles, cycles_before(timer.divider, 2 * serial_tap(gb.serial)))
+    return cycles
+
+
+@inlined
+def cpu_undisturbed(gb: Console) -> bool:
+    sleep, dma = gb.cpu.sleep, gb.vram_dma
+    if oam_dma_running(gb) or gb.oam_dma.starting or dma.copying or gb.speed_switch_wait:
+        return False
+    if sleep == Sleep.HALTED:
+        return gb.interrupts.flags & gb.interrupts.enable == 0
+    if sleep == Sleep.STOPPED:
+        return low_lines(gb.joypad) == 0
+    return not dma.due and (not dma.per_hblank or dma.saw_hblank == in_hblank(gb))

@@ -1,0 +1,145 @@
+"""The background fetcher: three reads of two dots each, then a wait for the FIFO to run dry.
+
+Each address is formed afresh from the registers, so a write between two reads mixes rows or
+tiles ("bitplane desync": mealybug m3_scy_change, m3_lcdc_tile_sel_change).
+"""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import TYPE_CHECKING, Annotated
+
+from dotclock.hardware.ppu.fifo import MIRRORED, Attribute
+from dotclock.hardware.ppu.registers import Lcdc
+from dotclock.hardware.ppu.signals import Signal
+from dotclock.hardware.record import Byte, Record, Span, inlined
+from dotclock.hardware.traits import traits
+
+if TYPE_CHECKING:
+    from dotclock.hardware.ppu.ppu import Ppu
+
+VRAM_BANK_SIZE = 0x2000
+
+VramIndex = Annotated[int, Span(0, 2 * VRAM_BANK_SIZE - 1)]  # bank 1 follows bank 0
+
+
+class FetchStep(IntEnum):
+    """One dot each, except PUSH, which lasts until the BG FIFO is empty."""
+
+    TILE_ADDRESS = 0
+    TILE = 1
+    LOW_ADDRESS = 2
+    LOW = 3
+    HIGH_ADDRESS = 4
+    HIGH = 5
+    PUSH = 6
+
+
+class Fetcher(Record):
+    step: FetchStep
+    for_window: bool
+    y: Byte  # the map's pixel row that the last address was for
+    map_address: Annotated[int, Span(0, VRAM_BANK_SIZE - 1)]
+    low_address: VramIndex
+    high_address: VramIndex
+    tile: Byte
+    attributes: Byte
+    low: Byte
+    high: Byte
+    tiles_at_8000: bool  # LCDC.4 as the last plane's address was formed
+    bus_residue: Byte  # what a glitched read finds on the CGB's VRAM bus
+
+
+@inlined
+def map_row(ppu: Ppu) -> int:
+    return ppu.window.row if ppu.window.active else (ppu.ly + ppu.seen.scy) & 0xFF
+
+
+@inlined
+def address_tile(ppu: Ppu) -> None:
+    fetcher = ppu.fetcher
+    fetcher.for_window = ppu.window.active
+    fetcher.y = map_row(ppu)
+    if ppu.window.active:
+        column, map_bit = ppu.window.column, Lcdc.WINDOW_MAP
+    else:
+        column, map_bit = (ppu.x + ppu.seen.scx) >> 3 & 31, Lcdc.BG_MAP
+    base = 0x1C00 if ppu.seen.lcdc & map_bit else 0x1800
+    fetcher.map_address = base | fetcher.y >> 3 << 5 | column
+
+
+@inlined
+def read_tile(ppu: Ppu) -> None:
+    fetcher = ppu.fetcher
+    fetcher.tile = ppu.vram[fetcher.map_address]
+    fetcher.attributes = ppu.vram[VRAM_BANK_SIZE + fetcher.map_address] if ppu.cgb_mode else 0
+
+
+@inlined
+def address_plane(ppu: Ppu) -> int:
+    """The address of the low plane; the high one follows it."""
+    fetcher = ppu.fetcher
+    if not traits(ppu).latches_scy:
+        fetcher.y = map_row(ppu)
+    row = (~fetcher.y if fetcher.attributes & Attribute.FLIP_Y else fetcher.y) & 7
+    fetcher.tiles_at_8000 = ppu.seen.lcdc & Lcdc.TILES_AT_8000 != 0
+    block = 0 if fetcher.tiles_at_8000 or fetcher.tile & 0x80 else 0x1000
+    bank = VRAM_BANK_SIZE if fetcher.attributes & Attribute.BANK else 0
+    return bank | block | fetcher.tile << 4 | row << 1
+
+
+@inlined
+def read_plane(ppu: Ppu, address: int) -> int:
+    """On a CGB, LCDC.4 changing under a read spoils it (mealybug m3_lcdc_tile_sel_change2)."""
+    fetcher, model = ppu.fetcher, traits(ppu)
+    byte = ppu.vram[address]
+    if (ppu.seen.lcdc & Lcdc.TILES_AT_8000 != 0) == fetcher.tiles_at_8000:
+        return byte
+    if not model.tile_select_glitches:
+        return byte
+    if not fetcher.tiles_at_8000:
+        ppu.signals |= Signal.TILE_SELECT_GLITCH
+        return fetcher.bus_residue
+    fetcher.bus_residue = byte
+    if model.tile_select_glitch_reads_tile_number:
+        if fetcher.tile & 0x80:
+            return byte
+        ppu.signals |= Signal.TILE_SELECT_GLITCH
+        return fetcher.tile
+    if address & 1:
+        ppu.signals |= Signal.TILE_SELECT_GLITCH
+    return ppu.vram[address & ~1]
+
+
+@inlined
+def run_fetcher(ppu: Ppu) -> None:
+    fetcher = ppu.fetcher
+    step = fetcher.step
+    if step == FetchStep.TILE_ADDRESS:
+        address_tile(ppu)
+    elif step == FetchStep.TILE:
+        read_tile(ppu)
+    elif step == FetchStep.LOW_ADDRESS:
+        fetcher.low_address = address_plane(ppu)
+    elif step == FetchStep.LOW:
+        fetcher.low = read_plane(ppu, fetcher.low_address)
+    elif step == FetchStep.HIGH_ADDRESS:
+        fetcher.high_address = address_plane(ppu) | 1
+    elif step == FetchStep.HIGH:
+        fetcher.high = read_plane(ppu, fetcher.high_address)
+
+
+@inlined
+def push_tile(ppu: Ppu) -> None:
+    """Fill the empty FIFO. The next fetch starts on the same dot."""
+    fetcher, fifo = ppu.fetcher, ppu.bg_fifo
+    flipped = fetcher.attributes & Attribute.FLIP_X
+    fifo.low = MIRRORED[fetcher.low] if flipped else fetcher.low
+    fifo.high = MIRRORED[fetcher.high] if flipped else fetcher.high
+    fifo.count = 8
+    fifo.attributes = fetcher.attributes
+    fifo.from_window = fetcher.for_window
+    fetcher.step = FetchStep.TILE_ADDRESS
+    if ppu.window.active:
+        ppu.window.column = (ppu.window.column + 1) & 31
+    ppu.signals |= Signal.BG_PUSH

@@ -1,0 +1,129 @@
+"""The beam: the line and dot counters, and the events that they set off.
+
+Dots are numbered so that STAT shows mode 2 from dot 0 and mode 3 from dot 80. The counters
+behind STAT move a few dots earlier, at the end of the line before.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from dotclock.hardware.interrupts import Interrupt
+from dotclock.hardware.ppu.lcd import HEIGHT, finish_frame
+from dotclock.hardware.ppu.oam_scan import start_scan
+from dotclock.hardware.ppu.pipeline import start_pipeline
+from dotclock.hardware.ppu.signals import Mode, Signal
+from dotclock.hardware.ppu.stat import Source, compare_lyc, lower_source, raise_source, show_lyc
+from dotclock.hardware.ppu.timing import (
+    DOTS_PER_LINE,
+    FIRST_FETCH_DOT,
+    LAST_LINE,
+    LY_DOT,
+    MODE_3_DOT,
+    NEVER,
+    SCAN_DOT,
+    SHORT_LINE_JUMP_DOT,
+    VBLANK_DOT,
+)
+from dotclock.hardware.ppu.window import compare_wy, end_window_frame, end_window_line
+from dotclock.hardware.record import compiled, inlined
+from dotclock.hardware.traits import traits
+
+if TYPE_CHECKING:
+    from dotclock.hardware.ppu.ppu import Ppu
+
+
+@inlined
+def move_beam(ppu: Ppu) -> None:
+    """With the LCD off the counters go on as a plain clock, so that time still has a position."""
+    ppu.dot += 1
+    if ppu.first_line:
+        if ppu.restarting:
+            ppu.restarting = False
+            ppu.frame += 1
+            ppu.line = 0
+            ppu.dot = traits(ppu).first_dot
+        elif ppu.dot == SHORT_LINE_JUMP_DOT:
+            ppu.dot = LY_DOT
+            ppu.first_line = False
+    if ppu.dot == DOTS_PER_LINE:
+        ppu.dot = 0
+        ppu.line += 1
+        if ppu.line == HEIGHT:
+            finish_frame(ppu)
+        elif ppu.line > LAST_LINE:
+            ppu.line = 0
+            ppu.frame += 1
+
+
+@inlined
+def set_mode(ppu: Ppu, mode: Mode) -> None:
+    if mode != ppu.mode:
+        ppu.mode = mode
+        ppu.signals |= Signal.MODE_CHANGE
+
+
+@inlined
+def line_events(ppu: Ppu) -> None:
+    dot = ppu.dot
+    beat = (dot + 2 if ppu.first_line else dot) & 3  # of the line counter's own 1 MHz clock
+    if beat == 3:
+        compare_lyc(ppu)
+    if dot >= LY_DOT - 1:
+        end_of_line(ppu)
+    elif dot < 12:
+        start_of_line(ppu)
+    elif ppu.line < HEIGHT:
+        if dot == FIRST_FETCH_DOT:
+            start_pipeline(ppu)
+        elif dot == MODE_3_DOT:
+            set_mode(ppu, Mode.DRAWING)
+        elif dot == ppu.hblank_dot:
+            set_mode(ppu, Mode.HBLANK)
+        if dot == ppu.hblank_dot + traits(ppu).hblank_source_lag:
+            raise_source(ppu, Source.HBLANK)
+    if beat == traits(ppu).wy_beat:
+        compare_wy(ppu)
+    if beat == 0:
+        show_lyc(ppu)
+
+
+@compiled
+def end_of_line(ppu: Ppu) -> None:
+    visible_next = ppu.line < HEIGHT - 1 or ppu.line == LAST_LINE
+    model = traits(ppu)
+    if ppu.dot == LY_DOT:
+        ppu.ly = ppu.line + 1 if ppu.line < LAST_LINE else 0
+    if ppu.dot == model.oam_source_dot and not ppu.vblank:  # so line 144 has this pulse too
+        raise_source(ppu, Source.OAM_SCAN)
+    if ppu.dot == SCAN_DOT and visible_next:
+        ppu.drawing = False
+        ppu.hblank_dot = NEVER
+        end_window_line(ppu)
+        start_scan(ppu)
+    if ppu.dot == model.hblank_source_end_dot and visible_next:
+        lower_source(ppu, Source.HBLANK)
+    if ppu.dot == VBLANK_DOT and ppu.line == HEIGHT - 1:
+        ppu.vblank = True
+        ppu.drawing = False
+        ppu.requests |= Interrupt.VBLANK
+        ppu.signals |= Signal.VBLANK_REQUEST
+        end_window_frame(ppu)
+        raise_source(ppu, Source.VBLANK)
+        lower_source(ppu, Source.HBLANK | Source.OAM_SCAN)
+    elif ppu.dot == VBLANK_DOT and ppu.line == LAST_LINE:
+        ppu.vblank = False
+        if model.vblank_end_dips:
+            lower_source(ppu, Source.VBLANK)
+        raise_source(ppu, Source.OAM_SCAN)
+        lower_source(ppu, Source.VBLANK)
+
+
+@compiled
+def start_of_line(ppu: Ppu) -> None:
+    if ppu.dot == 0 and not ppu.first_line:
+        set_mode(ppu, Mode.VBLANK if ppu.vblank else Mode.OAM_SCAN)
+    if ppu.dot == traits(ppu).oam_source_end_dot:
+        lower_source(ppu, Source.OAM_SCAN)
+    if ppu.line == LAST_LINE and ppu.dot == traits(ppu).ly_reset_dot:
+        ppu.ly = 0

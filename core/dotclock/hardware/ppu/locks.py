@@ -1,0 +1,57 @@
+"""When the CPU is shut out of VRAM, OAM and the CGB's palettes.
+
+The locks follow the chip's own timing and not STAT's, so their edges lie a dot or two from the
+modes' (mooneye lcdon_timing and lcdon_write_timing).
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from dotclock.hardware.ppu.lcd import HEIGHT
+from dotclock.hardware.ppu.signals import Mode
+from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, LY_DOT, MODE_3_DOT
+from dotclock.hardware.record import compiled, inlined
+from dotclock.hardware.traits import traits
+
+if TYPE_CHECKING:
+    from dotclock.hardware.ppu.ppu import Ppu
+
+
+@inlined
+def drawing_between(ppu: Ppu, first_dot: int, lag: int) -> bool:
+    """From `first_dot` of a visible line until `lag` dots after mode 3."""
+    on_screen = ppu.on and not ppu.restarting and ppu.line < HEIGHT
+    return on_screen and first_dot <= ppu.dot < min(ppu.hblank_dot + lag, LY_DOT)
+
+
+@compiled
+def vram_locked(ppu: Ppu, writing: bool) -> bool:
+    model = traits(ppu)
+    if ppu.first_line:
+        first_dot = model.first_line_vram_lock_dot
+    else:
+        first_dot = model.vram_write_lock_dot if writing else model.vram_read_lock_dot
+    return drawing_between(ppu, first_dot, model.vram_unlock_lag)
+
+
+@compiled
+def oam_locked(ppu: Ppu, writing: bool) -> bool:
+    """Between the scan and mode 3 a DMG's lock opens for an instant, and a write gets through."""
+    model = traits(ppu)
+    if ppu.dot >= LY_DOT:
+        first_dot = model.oam_write_lock_dot if writing else model.oam_read_lock_dot
+        visible_next = ppu.line < HEIGHT - 1 or ppu.line == 153
+        return ppu.on and visible_next and ppu.dot >= first_dot
+    if ppu.mode == Mode.OAM_SCAN:
+        return not (writing and ppu.dot >= FIRST_FETCH_DOT and model.oam_lock_has_gap)
+    lag = model.oam_write_unlock_lag if writing else model.oam_read_unlock_lag
+    return drawing_between(ppu, MODE_3_DOT, lag)
+
+
+@compiled
+def palettes_locked(ppu: Ppu, writing: bool) -> bool:
+    model = traits(ppu)
+    if writing:
+        return drawing_between(ppu, model.palette_write_lock_dot, model.palette_write_unlock_lag)
+    return drawing_between(ppu, model.palette_read_lock_dot, model.palette_read_unlock_lag)

@@ -1,0 +1,135 @@
+"""The object fetcher: when the X counter reaches an object, pixels stop until it is fetched."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import TYPE_CHECKING, Annotated
+
+from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, FetchStep, VramIndex
+from dotclock.hardware.ppu.fifo import MIRRORED, Attribute, color_at
+from dotclock.hardware.ppu.oam_scan import SLOTS, latch_oam
+from dotclock.hardware.ppu.registers import Lcdc
+from dotclock.hardware.ppu.signals import Signal
+from dotclock.hardware.record import Byte, Record, Span, compiled, inlined
+from dotclock.hardware.traits import traits
+
+if TYPE_CHECKING:
+    from dotclock.hardware.ppu.ppu import Ppu
+
+NO_OBJECT = 0xFF  # an X that the counter never reaches
+
+
+class ObjectStep(IntEnum):
+    OAM_ADDRESS = 0
+    OAM = 1
+    LOW_ADDRESS = 2
+    LOW = 3
+    HIGH_ADDRESS = 4
+    HIGH = 5
+    IDLE = 6
+
+
+class ObjectFetcher(Record):
+    step: ObjectStep
+    slot: Annotated[int, Span(0, SLOTS - 1)]  # being fetched, or the next to be
+    next_x: Byte  # that slot's X
+    tile: Byte
+    flags: Byte
+    low_address: VramIndex
+    high_address: VramIndex
+    low: Byte
+    high: Byte
+
+
+@compiled
+def find_next_object(ppu: Ppu) -> None:
+    """The leftmost object still ahead. Among equals, the earliest slot goes first."""
+    fetcher = ppu.object_fetcher
+    fetcher.next_x = NO_OBJECT
+    for number in range(ppu.scan.count):
+        slot = ppu.scan.slots[number]
+        if not slot.fetched and ppu.x <= slot.x < fetcher.next_x:
+            fetcher.slot = number
+            fetcher.next_x = slot.x
+
+
+@inlined
+def object_due(ppu: Ppu) -> bool:
+    """On a DMG, LCDC.1 gates the match itself, with no delay: clearing it ends the stall."""
+    if ppu.x != ppu.object_fetcher.next_x:
+        return False
+    return ppu.registers.lcdc & Lcdc.OBJECTS_ON != 0 or traits(ppu).fetches_disabled_objects
+
+
+@inlined
+def address_object_plane(ppu: Ppu) -> int:
+    """LCDC.2 is read again for each plane (mealybug m3_lcdc_obj_size_change)."""
+    fetcher = ppu.object_fetcher
+    row = ppu.scan.slots[fetcher.slot].row
+    if fetcher.flags & Attribute.FLIP_Y:
+        row ^= 15
+    if ppu.seen.lcdc & Lcdc.TALL_OBJECTS:
+        address = (fetcher.tile & 0xFE) << 4 | row << 1
+    else:
+        address = fetcher.tile << 4 | (row & 7) << 1
+    return address | (VRAM_BANK_SIZE if ppu.cgb_mode and fetcher.flags & Attribute.BANK else 0)
+
+
+@inlined
+def read_object(ppu: Ppu) -> None:
+    """While OAM DMA runs, it chooses the address, and the fetch gets the pair being written."""
+    fetcher = ppu.object_fetcher
+    own_address = ppu.scan.slots[fetcher.slot].object * 4 + 2
+    latch_oam(ppu, ppu.dma_address if ppu.dma_address >= 0 else own_address)
+    fetcher.tile, fetcher.flags = ppu.scan.even, ppu.scan.odd
+
+
+@inlined
+def run_object_fetcher(ppu: Ppu) -> None:
+    """It starts once the background fetcher has left the VRAM bus, and the FIFO has pixels."""
+    fetcher = ppu.object_fetcher
+    if fetcher.step == ObjectStep.IDLE:
+        if object_due(ppu) and ppu.fetcher.step >= FetchStep.HIGH and ppu.bg_fifo.count > 0:
+            fetcher.step = ObjectStep.OAM_ADDRESS
+        return
+    fetcher.step += 1  # type: ignore[assignment]
+    if fetcher.step == ObjectStep.OAM:
+        read_object(ppu)
+    elif fetcher.step == ObjectStep.LOW_ADDRESS:
+        fetcher.low_address = address_object_plane(ppu)
+    elif fetcher.step == ObjectStep.LOW:
+        fetcher.low = ppu.vram[fetcher.low_address]
+    elif fetcher.step == ObjectStep.HIGH_ADDRESS:
+        fetcher.high_address = address_object_plane(ppu) | 1
+    elif fetcher.step == ObjectStep.HIGH:
+        fetcher.high = ppu.fetcher.bus_residue = ppu.vram[fetcher.high_address]
+
+
+@compiled
+def merge_object(ppu: Ppu) -> None:
+    """A new pixel only replaces a transparent one, or with CGB priority a higher OAM index."""
+    fetcher = ppu.object_fetcher
+    slot = ppu.scan.slots[fetcher.slot]
+    flipped = fetcher.flags & Attribute.FLIP_X
+    low = MIRRORED[fetcher.low] if flipped else fetcher.low
+    high = MIRRORED[fetcher.high] if flipped else fetcher.high
+    for column in range(8):
+        pixel = ppu.object_fifo.pixels[(ppu.x + column) & 7]
+        color = color_at(low, high, column)
+        outranks = not ppu.priority_by_x and slot.object < pixel.object
+        if pixel.color == 0 or (color != 0 and outranks):
+            pixel.color, pixel.flags, pixel.object = color, fetcher.flags, slot.object
+    ppu.object_fifo.count = 8
+    slot.fetched = True
+    fetcher.step = ObjectStep.IDLE
+    ppu.signals |= Signal.OBJECT_MERGE
+    find_next_object(ppu)
+
+
+@compiled
+def pass_object(ppu: Ppu) -> None:
+    """The X counter has moved past an object that LCDC.1 hid from it."""
+    if ppu.object_fetcher.step != ObjectStep.IDLE:
+        ppu.object_fetcher.step = ObjectStep.IDLE
+        ppu.signals |= Signal.OBJECT_ABORT
+    find_next_object(ppu)

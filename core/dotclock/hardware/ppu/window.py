@@ -1,0 +1,95 @@
+"""The window layer: when it starts, and which of its rows comes next."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+from dotclock.hardware.ppu.fetcher import FetchStep
+from dotclock.hardware.ppu.registers import Lcdc
+from dotclock.hardware.ppu.signals import Signal
+from dotclock.hardware.record import Byte, Record, Span, compiled, inlined
+from dotclock.hardware.traits import traits
+
+if TYPE_CHECKING:
+    from dotclock.hardware.ppu.ppu import Ppu
+
+
+class Window(Record):
+    armed: bool  # WY has matched LY in this frame, with LCDC.5 set
+    # X = WX passes down three latches, and LCDC.5 is only looked at after them.
+    matching: bool  # on this dot
+    matched: bool  # on the last dot that shifted a pixel, so it holds through a stall
+    was_matched: bool  # `matched`, a dot later
+    active: bool
+    column: Annotated[int, Span(0, 31)]
+    row: Byte  # counts the times that it ends, not lines: a hidden window resumes where it left off
+
+
+@inlined
+def compare_wy(ppu: Ppu) -> None:
+    if ppu.seen.window_on_for_wy and ppu.ly == ppu.seen.wy and not ppu.vblank:
+        ppu.window.armed = True
+
+
+@inlined
+def wx_matches(ppu: Ppu) -> bool:
+    return ppu.window.armed and ppu.x == ppu.seen.wx
+
+
+@inlined
+def window_starts(ppu: Ppu) -> bool:
+    """Follow LCDC.5 and the match. Enabling the window one dot too late still starts it."""
+    window = ppu.window
+    due = window.matched or (window.was_matched and traits(ppu).window_starts_late)
+    window.was_matched = window.matched
+    if not ppu.seen.lcdc & Lcdc.WINDOW_ON:
+        end_window(ppu)
+        return False
+    return due and not window.active
+
+
+@compiled
+def start_window(ppu: Ppu) -> None:
+    """Drop the queued background pixels and fetch from the window's map instead."""
+    ppu.window.active = True
+    ppu.window.column = 0
+    ppu.bg_fifo.count = 0
+    ppu.fetcher.step = FetchStep.TILE_ADDRESS
+    ppu.signals |= Signal.WINDOW_START
+
+
+@inlined
+def end_window(ppu: Ppu) -> None:
+    """The fetcher goes back to the background with its next address. The FIFO is left alone."""
+    if ppu.window.active:
+        ppu.window.active = False
+        ppu.window.row = (ppu.window.row + 1) & 0xFF
+
+
+@inlined
+def insert_pixel(ppu: Ppu) -> None:
+    """X = WX on a tile's last pixel holds back the next tile, and a colour-0 pixel fills the gap.
+
+    It shows when the match starts no window: WX was moved (mealybug m3_wx_4_change), or the
+    window is armed but disabled.
+    """
+    window = ppu.window
+    enabled = ppu.seen.lcdc & Lcdc.WINDOW_ON != 0
+    if window.active or (not enabled and traits(ppu).disabled_window_inserts_pixel):
+        ppu.bg_fifo.count = 1
+        ppu.signals |= Signal.PIXEL_INSERTED
+
+
+@compiled
+def end_window_line(ppu: Ppu) -> None:
+    """A DMG keeps a match at WX = 166, which then starts the window on the whole next line."""
+    end_window(ppu)
+    if not traits(ppu).window_match_outlives_line:
+        ppu.window.matched = ppu.window.was_matched = False
+
+
+@compiled
+def end_window_frame(ppu: Ppu) -> None:
+    end_window_line(ppu)
+    ppu.window.armed = False
+    ppu.window.row = 0

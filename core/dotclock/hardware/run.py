@@ -1,0 +1,59 @@
+"""The one entry point into compiled code."""
+
+from dotclock.hardware.cpu.cpu import Sleep
+from dotclock.hardware.divider import catch_up
+from dotclock.hardware.fast.quiet import cpu_undisturbed, quiet_divider_cycles, quiet_dots
+from dotclock.hardware.fast.skip import skip_ppu, skip_timer
+from dotclock.hardware.fast.sprint import sprint
+from dotclock.hardware.interrupts import sample
+from dotclock.hardware.jit.loader import Entry
+from dotclock.hardware.machine import Console
+from dotclock.hardware.probe.probe import observe, unobserved_dots
+from dotclock.hardware.record import compiled, inlined
+from dotclock.hardware.tick import last_phase, tick
+
+
+@inlined
+def hurry(gb: Console) -> None:
+    """Between two M-cycles, take the fast path as far as it goes.
+
+    It always leaves a dot for `tick`, which rewrites all that describes a single dot.
+    """
+    dots = quiet_dots(gb.ppu)
+    shift = 1 if gb.ppu.double_speed else 2  # from M-cycles to dots
+    if dots >> shift <= 0 or not cpu_undisturbed(gb):
+        return
+    dots = min(dots, gb.probe.until - gb.clock - 1)
+    if gb.probe.active:
+        dots = min(dots, unobserved_dots(gb))
+    cycles = min(dots >> shift, quiet_divider_cycles(gb))
+    if cycles <= 0:
+        return
+    if gb.cpu.sleep == Sleep.AWAKE:
+        cycles = sprint(gb, cycles, 1 << shift)
+        if cycles == 0:
+            return
+    else:
+        sample(gb.interrupts)
+    if gb.cpu.sleep != Sleep.STOPPED:
+        skip_timer(gb.timer, cycles)
+    skip_ppu(gb.ppu, cycles << shift)
+    gb.clock += cycles << shift
+
+
+@compiled
+def _run(gb: Console) -> int:
+    """Run until `probe.until` and return 0, or until the probe gives a reason to stop."""
+    gb.caught_up = gb.clock
+    reason = 0
+    while gb.clock < gb.probe.until and reason == 0:
+        if gb.phase == last_phase(gb) and not gb.probe.exact:
+            hurry(gb)
+        tick(gb)
+        if gb.probe.active:
+            reason = observe(gb)
+    catch_up(gb)
+    return reason
+
+
+run = Entry(_run)

@@ -1,0 +1,38 @@
+"""The link port, with nothing plugged in: it shifts in ones, and only under its own clock."""
+
+from typing import Annotated
+
+from dotclock.hardware.interrupts import Interrupt, Interrupts
+from dotclock.hardware.record import Byte, Record, Span, compiled, inlined
+
+TRANSFER, FAST, OWN_CLOCK = 0x80, 0x02, 0x01
+
+
+class Serial(Record):
+    data: Byte
+    control: Byte
+    edges: Annotated[int, Span(0, 15)]  # of the port's clock, two for each bit
+
+
+@inlined
+def serial_tap(serial: Serial) -> int:
+    """The divider's bit whose fall flips the port's clock, or 0 with no transfer under way."""
+    if serial.control & (TRANSFER | OWN_CLOCK) != TRANSFER | OWN_CLOCK:
+        return 0
+    return 1 << 2 if serial.control & FAST else 1 << 7
+
+
+@compiled
+def clock_serial(serial: Serial, interrupts: Interrupts) -> None:
+    serial.edges = (serial.edges + 1) & 15
+    if serial.edges & 1 == 0:
+        serial.data = (serial.data << 1 | 1) & 0xFF
+    if serial.edges == 0:
+        serial.control &= ~TRANSFER
+        interrupts.flags |= Interrupt.SERIAL
+
+
+@compiled
+def write_serial_control(serial: Serial, value: int, cgb_mode: bool) -> None:
+    serial.control = value & (TRANSFER | OWN_CLOCK | (FAST if cgb_mode else 0))
+    serial.edges = 0
