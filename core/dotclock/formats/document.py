@@ -1,0 +1,51 @@
+"""Checked access to JSON that came from a file, where any value may be of any type."""
+
+import json
+from typing import Any, TypeVar
+
+from dotclock.errors import DotclockError
+from dotclock.formats.text import excerpt
+
+T = TypeVar("T")
+
+_TYPE_NAMES = {int: "a whole number", bool: "true or false", str: "text", list: "a list"}
+
+
+class DamageError(DotclockError):
+    """A value is missing or impossible. Whoever knows the file's name adds it to the message."""
+
+
+def parse_json(text: str | bytes) -> dict[str, Any]:
+    try:
+        return expect(json.loads(text), dict, "the document")
+    except (ValueError, RecursionError) as error:
+        raise DamageError(f"it is not valid JSON ({error})") from None
+
+
+def expect(value: object, kind: type[T], where: str) -> T:
+    """`value`, if it is exactly of this type: true is no number here."""
+    if type(value) is not kind:
+        problem = "is missing" if value is None else f"is not {_TYPE_NAMES.get(kind, 'a record')}"
+        raise DamageError(f"{where} {problem}")
+    return value
+
+
+def expect_integer(value: object, low: int, high: int, where: str) -> int:
+    number = expect(value, int, where)
+    if not low <= number <= high:
+        raise DamageError(f"{where} is {str(number)[:24]}, outside {low} to {high}")
+    return number
+
+
+def expect_choice(value: object, choices: tuple[str, ...], where: str) -> str:
+    text = expect(value, str, where)
+    if text not in choices:
+        raise DamageError(f"{where} is {excerpt(text)}, not one of {', '.join(choices)}")
+    return text
+
+
+def expect_bytes(value: object, where: str) -> bytes:
+    try:
+        return bytes.fromhex(expect(value, str, where))
+    except ValueError:
+        raise DamageError(f"{where} is not hexadecimal") from None
