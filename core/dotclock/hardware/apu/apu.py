@@ -46,6 +46,7 @@ __all__ = [
     "Speaker",
     "advance",
     "after_boot",
+    "change_speed",
     "prepare_sequencer",
     "read_register",
     "step_sequencer",
@@ -59,17 +60,22 @@ NR40, NR41, NR42, NR43, NR44 = range(0xFF1F, 0xFF24)
 NR50, NR51, NR52 = range(0xFF24, 0xFF27)
 WAVE_RAM, PCM12, PCM34 = 0xFF30, 0xFF76, 0xFF77
 
+_HALF_TICK = TICK // 2
+
 # The bits from NR10 to NR51 that cannot be read, and so read as 1.
 _UNREADABLE = constants(bytes.fromhex("803F00FFBF FF3F00FFBF 7FFF9FFFBF FFFF0000BF 0000"))
 
 
 class Apu(Record):
     cgb: bool
-    clean_writes: bool  # before CGB-D, a register holds $FF for an instant as it is written
+    clean_writes: bool  # before CGB-D a write starts early, and stores $FF until its data comes
     double_speed: bool
     powered: bool
     phase: Annotated[int, Span(0, 7)]  # dots; the channels' clocks start when the power does
     step: Annotated[int, Span(0, 7)]  # of the sequencer; its low bit is the length timers' clock
+    waking: Annotated[int, Span(0, _HALF_TICK)]  # dots until the sequencer has left reset
+    off_beat: bool  # see `change_speed`
+    step_in: Annotated[int, Span(0, _HALF_TICK)]  # dots until a step that is put off; 0 if none
     written: Annotated[Array[Byte], NR52 - NR10]
     sweep: Sweep
     pulse1: Pulse
@@ -82,6 +88,7 @@ class Apu(Record):
 def _advance_channels(apu: Apu, dots: int) -> None:
     if apu.powered:
         apu.phase = (apu.phase + dots) & 7
+        apu.waking = max(0, apu.waking - dots)
         advance_pulse(apu.pulse1, dots)
         advance_sweep(apu.sweep, apu.pulse1, dots)
         advance_pulse(apu.pulse2, dots)
@@ -114,18 +121,35 @@ def _mix(apu: Apu, side: int) -> int:
 def advance(apu: Apu, speaker: Speaker, dots: int) -> None:
     """Catch up by `dots`. For a listener, stop wherever a channel's output may change."""
     while dots > 0:
-        span = dots
+        span = min(dots, apu.step_in) if apu.step_in else dots
         if is_heard(speaker):
             span = _steady_for(apu.pulse1.channel, _steady_for(apu.pulse2.channel, span))
             span = _steady_for(apu.wave.channel, _steady_for(apu.noise.channel, span))
             play(speaker, _mix(apu, 4), _mix(apu, 0), span)
         _advance_channels(apu, span)
         dots -= span
+        if apu.step_in:
+            apu.step_in -= span
+            if apu.step_in == 0:
+                _step(apu)
+
+
+@compiled
+def change_speed(apu: Apu, double_speed: bool) -> None:
+    """Each switch to double speed slips the APU's 1 MHz clock half a tick against the divider.
+
+    Off the beat, a step waits for that clock (Gambatte's speedchange_ch2_nr52).
+    """
+    apu.double_speed = double_speed
+    if double_speed and apu.powered:
+        apu.off_beat = not apu.off_beat
 
 
 @compiled
 def prepare_sequencer(apu: Apu) -> None:
     """The 512 Hz bit of DIV rises."""
+    if apu.waking:  # too soon for the sequencer to have seen it low (Gambatte's ch2_late_reset)
+        apu.step = 7
     begin_volume_step(apu.pulse1.envelope)
     begin_volume_step(apu.pulse2.envelope)
     begin_volume_step(apu.noise.envelope)
@@ -134,6 +158,14 @@ def prepare_sequencer(apu: Apu) -> None:
 @compiled
 def step_sequencer(apu: Apu) -> None:
     """The 512 Hz bit of DIV falls."""
+    if apu.off_beat and apu.double_speed:
+        apu.step_in = _HALF_TICK
+    else:
+        _step(apu)
+
+
+@compiled
+def _step(apu: Apu) -> None:
     if not apu.powered:
         return
     apu.step = (apu.step + 1) & 7
@@ -143,7 +175,7 @@ def step_sequencer(apu: Apu) -> None:
         tick_length(apu.wave.channel)
         tick_length(apu.noise.channel)
     if apu.step & 3 == 3:
-        tick_sweep(apu.sweep, apu.pulse1)
+        tick_sweep(apu.sweep, apu.pulse1, apu.cgb)
     if apu.step == 7:
         tick_envelope(apu.pulse1.envelope, apu.pulse1.channel)
         tick_envelope(apu.pulse2.envelope, apu.pulse2.channel)
@@ -262,7 +294,7 @@ def _power_off(apu: Apu) -> None:
             _write_length(apu, address, 0)
     apu.pulse1.step = apu.pulse2.step = apu.wave.position = apu.wave.buffer = 0
     apu.noise.divider = apu.noise.lfsr = apu.sweep.shadow = apu.phase = 0
-    apu.powered = apu.pulse1.high = apu.pulse2.high = False
+    apu.powered = apu.off_beat = apu.pulse1.high = apu.pulse2.high = False
 
 
 @compiled
@@ -276,8 +308,10 @@ def write_register(apu: Apu, address: int, value: int, div_bit: bool) -> None:
     elif address == NR52 and not apu.powered:
         # The sequencer leaves reset at step 7, and a clock that is already low steps it at once
         # (SameSuite's div_write_trigger_10).
-        apu.powered = True
+        apu.powered, apu.waking = True, _HALF_TICK
         apu.step = 7 if div_bit else 0
+        if apu.double_speed and not apu.clean_writes:  # SameSuite's channel_1_freq_change_timing
+            apu.phase = _HALF_TICK
     elif NR10 <= address < NR52:
         if apu.powered or not apu.cgb:
             _write_length(apu, address, value)
@@ -293,8 +327,9 @@ def after_boot(apu: Apu) -> None:
     chime = apu.pulse1
     chime.period, chime.duty, chime.step = 0x7C1, 2, 2
     chime.channel.on = chime.channel.counting = True
-    chime.channel.timer, chime.channel.length = 7 * TICK, 64
+    chime.channel.timer, chime.channel.length = 6 * TICK, 64
     chime.envelope.nrx2, chime.envelope.count, chime.envelope.stopped = 0xF3, 3, True
-    if apu.cgb:
+    if apu.cgb:  # a longer boot ROM; Gambatte's ch1_init_pos and ch2_init_env tests pin these
+        apu.step, chime.step, chime.high, chime.channel.timer = 0, 6, True, 37 * TICK
         for index in range(16):
             apu.wave.ram[index] = 0xFF * (index & 1)

@@ -6,7 +6,7 @@ clock, which raises `firing`, and that clock's fall, which moves the volume.
 
 from typing import Annotated
 
-from dotclock.hardware.apu.channel import Channel
+from dotclock.hardware.apu.channel import TICK, Channel
 from dotclock.hardware.record import Byte, Record, Span, compiled
 
 PACE = 0x07  # in NRx2
@@ -35,8 +35,8 @@ def restart_envelope(envelope: Envelope) -> None:
 
 @compiled
 def tick_envelope(envelope: Envelope, channel: Channel) -> None:
-    """A tick is lost while the count is being loaded."""
-    if not envelope.firing and not channel.restarting:
+    """A tick is lost while the count is being loaded, in the first tick of a restart."""
+    if not envelope.firing and channel.restarting <= TICK:
         envelope.count = (envelope.count - 1) & 7
 
 

@@ -43,6 +43,7 @@ def set_pulse_period(pulse: Pulse, period: int) -> None:
 def trigger_pulse(pulse: Pulse, to_next_tick: int) -> None:
     """Loading the timer takes a tick, and starting a stopped one takes another."""
     channel = pulse.channel
+    advance_pulse(pulse, to_next_tick)  # in double speed a trigger may wait, and an overflow win
     delay = to_next_tick + (TICK if channel.counting else 2 * TICK)
     start_channel(channel, has_dac_on(pulse.envelope), delay + _interval(pulse))
     channel.restarting = to_next_tick + 2 * TICK

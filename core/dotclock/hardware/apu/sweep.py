@@ -7,7 +7,7 @@ a few ticks after the step or the trigger that led to it (SameSuite's channel_1_
 from typing import Annotated
 
 from dotclock.hardware.apu.channel import TICK
-from dotclock.hardware.apu.pulse import Pulse, set_pulse_period
+from dotclock.hardware.apu.pulse import Pulse
 from dotclock.hardware.record import Byte, Record, Span, compiled
 
 _SHIFT = 0x07  # in NR10
@@ -54,8 +54,9 @@ def trigger_sweep(sweep: Sweep, pulse: Pulse) -> None:
 
 
 @compiled
-def tick_sweep(sweep: Sweep, pulse: Pulse) -> None:
-    if pulse.channel.restarting:
+def tick_sweep(sweep: Sweep, pulse: Pulse, cgb: bool) -> None:
+    """A tick is lost while a trigger loads the count, which takes a CGB twice as long."""
+    if pulse.channel.restarting > (0 if cgb else TICK):
         return
     sweep.count = (sweep.count - 1) & 7
     if sweep.count != 0:
@@ -64,16 +65,15 @@ def tick_sweep(sweep: Sweep, pulse: Pulse) -> None:
     if sweep.enabled and sweep.count != 0:
         period = _next_period(sweep)
         if period <= 0x7FF and sweep.nr10 & _SHIFT:
-            sweep.shadow = period
-            set_pulse_period(pulse, period)
+            sweep.shadow = pulse.period = period
         _look_ahead(sweep, TICK)
 
 
 @compiled
 def write_sweep(sweep: Sweep, pulse: Pulse, value: int) -> None:
     """Without a shift the shifter stands still. A subtraction's carry counts as an overflow."""
-    sweep.nr10 = value
-    if not value & _SHIFT:
+    if sweep.nr10 & _SHIFT and not value & _SHIFT:
         sweep.overflow_in = 0
+    sweep.nr10 = value
     if sweep.subtracted and not value & _DOWNWARDS:
         pulse.channel.on = False
