@@ -1,27 +1,31 @@
-"""Bare consoles, for the tests of the files that hold a machine."""
+"""Consoles that run a few lines of assembly."""
 
-from dotclock.hardware.machine import Machine
-from dotclock.hardware.power import power_on
-from dotclock.hardware.record import raw, size_of
-from dotclock.hardware.run import run
-from dotclock.hardware.traits import MODELS
+from dotclock import GameBoy
+from dotclock.assembly import assemble
+from dotclock.formats.symbols import Symbol, Symbols
 
-
-def advance(console, dots):
-    console.probe.until = console.clock + dots
-    run(console)
-    return console
+MODELS = ("dmg", "cgb-c", "cgb-d")
 
 
-def started(rom, model, dots):
-    return advance(power_on(rom, MODELS[model]), dots)
+def boot(source, model="dmg", *, cgb_mode=True, exact=False, boot_rom=None):
+    """A console at clock 0, with the source's labels. `exact` turns the fast path off.
+
+    Code before any SECTION goes at $0150. On a CGB the header asks for colour, unless told not to.
+    """
+    header = "HEADER cgb, $80\n" if model != "dmg" and cgb_mode else ""
+    program = assemble(header + source)
+    gb = GameBoy(program.rom, model, boot_rom)
+    gb.symbols = Symbols(Symbol(name, *place) for name, place in program.symbols.items())
+    return without_fast_path(gb) if exact else gb
 
 
-def resumed(rom, machine):
-    console = power_on(rom, machine.model)
-    raw(console)[: size_of(Machine)] = raw(machine)
-    return console
+def finish(source, model="dmg", *, frames=60, **options):
+    """A console that has run the source as far as its `ld b,b`."""
+    gb = boot(source, model, **options)
+    assert gb.run(frames=frames, until="ld b,b").reason == "ld b,b"
+    return gb
 
 
-def state_bytes(console):
-    return bytes(raw(console)[: size_of(Machine)])
+def without_fast_path(gb):
+    gb._timeline.player.exact = gb._timeline.spare.exact = True
+    return gb

@@ -4,12 +4,43 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Annotated
 
-from dotclock.hardware.cpu.cpu import routine
-from dotclock.hardware.cpu.microcode import Access
-from dotclock.hardware.record import Array, Byte, Count, Record, compiled, inlined
+from dotclock.hardware.cpu.cpu import Sleep, routine
+from dotclock.hardware.cpu.microcode import DISPATCH
+from dotclock.hardware.ppu.signals import Mode
+from dotclock.hardware.ppu.timing import DOTS_PER_LINE
+from dotclock.hardware.probe.condition import STACK_SIZE, Operation
+from dotclock.hardware.probe.events import KINDS, EventRow, Kind, WatchRow
+from dotclock.hardware.probe.tracer import Tracer, trace_dot
+from dotclock.hardware.probe.watch import find_events, remember, wants
+from dotclock.hardware.record import (
+    Array,
+    Byte,
+    Count,
+    Long,
+    Record,
+    Table,
+    Word,
+    compiled,
+    inlined,
+)
 
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
+
+EI, RETI = 0xFB, 0xD9
+_UNBOUNDED = 1 << 30
+_WINDOW_LAG = 3  # pixels by which the window's start can follow the match with WX
+
+
+class Before(Record):
+    """The last dot that was observed."""
+
+    routine: Word
+    sleep: Sleep
+    frame: Count
+    mode: Mode
+    stat_sources: Byte
+    locks: Byte
 
 
 class Probe(Record):
@@ -20,15 +51,78 @@ class Probe(Record):
     gates: Annotated[Array[Byte], 0x10000]  # by address, a bit for each `Access`
     opcodes: Annotated[Array[bool], 0x100]  # their fetch
 
+    watches: Table[WatchRow]  # sorted by kind
+    first_watch: Annotated[Array[Word], KINDS + 1]
+    wanted: Count  # a bit for each kind that has a watch
+    program: Table[Operation]
+    stack: Annotated[Array[Long], STACK_SIZE]
+    events: Table[EventRow]
+    event_count: Count
+    event_limit: Count  # ends the run. The table has room beyond it for all of one dot's events.
+    stopping: bool
+    before: Before
+    tracer: Tracer
+
 
 @compiled
 def observe(gb: Console) -> int:
     """Anything but 0 ends the run, and is its result."""
-    fetched = gb.transfer.access >= Access.FETCH
-    return 1 if fetched and routine(gb.cpu) < 0x100 and gb.probe.opcodes[routine(gb.cpu)] else 0
+    gb.probe.stopping = False
+    find_events(gb)
+    if gb.probe.tracer.on:
+        trace_dot(gb)
+    remember(gb)
+    return int(gb.probe.stopping)
+
+
+@compiled
+def unobserved_dots(gb: Console) -> int:
+    """How many dots the fast path may take before `observe` must see one."""
+    dots = _UNBOUNDED
+    if wants(gb, Kind.INTERRUPT) and may_dispatch(gb):
+        return 0
+    if wants(gb, Kind.BEAM) or wants(gb, Kind.FRAME):
+        dots = dots_before_beam(gb)
+    if gb.ppu.drawing:
+        if wants(gb, Kind.TILE_FETCH):
+            return 0
+        if wants(gb, Kind.OBJECT_FETCH):
+            dots = min(dots, pixels_before_object(gb))
+        window, ahead = gb.ppu.window, gb.ppu.seen.wx - gb.ppu.x
+        if wants(gb, Kind.WINDOW_START) and window.armed and ahead >= -_WINDOW_LAG:
+            dots = min(dots, ahead)
+    return max(dots, 0)
 
 
 @inlined
-def unobserved_dots(gb: Console) -> int:
-    """How many dots the fast path may take before `observe` must see one."""
-    return 1 << 30
+def may_dispatch(gb: Console) -> bool:
+    """The fetch of EI and of RETI must be among `Probe.opcodes`."""
+    now = routine(gb.cpu)
+    if now == DISPATCH or now == EI or now == RETI:  # noqa: SIM109
+        return True
+    return gb.cpu.ime and gb.interrupts.flags & gb.interrupts.enable != 0
+
+
+@inlined
+def dots_before_beam(gb: Console) -> int:
+    probe, line, dot = gb.probe, gb.ppu.line, gb.ppu.dot
+    goal = DOTS_PER_LINE
+    for number in range(probe.first_watch[Kind.BEAM], probe.first_watch[Kind.BEAM + 1]):
+        watch = probe.watches[number]
+        if watch.first_address <= line <= watch.last_address and dot < watch.highest_value:
+            goal = min(goal, watch.lowest_value)
+    return goal - dot - 1
+
+
+@inlined
+def pixels_before_object(gb: Console) -> int:
+    probe, scan, pixels = gb.probe, gb.ppu.scan, _UNBOUNDED
+    first, end = probe.first_watch[Kind.OBJECT_FETCH], probe.first_watch[Kind.OBJECT_FETCH + 1]
+    for place in range(scan.count):
+        slot = scan.slots[place]
+        if not slot.fetched and slot.x >= gb.ppu.x:
+            for number in range(first, end):
+                watch = probe.watches[number]
+                if watch.lowest_value <= slot.object <= watch.highest_value:
+                    pixels = min(pixels, slot.x - gb.ppu.x)
+    return pixels

@@ -1,0 +1,147 @@
+"""Memory as the CPU sees it, and bank by bank."""
+
+from typing import NamedTuple
+
+from dotclock.debug.arguments import ArgumentError, whole_number
+from dotclock.debug.stamps import Writer, read_stamp
+from dotclock.formats.symbols import Symbols, is_switched
+from dotclock.hardware.cartridge import RAM_BANK_SIZE, ROM_BANK_SIZE
+from dotclock.hardware.machine import Console
+from dotclock.hardware.probe.banks import (
+    cartridge_ram_offset,
+    mapped_bank,
+    peek_bank,
+    vram_offset,
+    without_echo,
+    wram_offset,
+)
+from dotclock.hardware.probe.events import ANY_BANK
+from dotclock.hardware.record import Array
+from dotclock.hardware.traits import Model
+from dotclock.registers import register_address
+
+Address = int | str  # a number, a label, a register's name, or "$FF43" or "2:$4000"
+
+
+class Region(NamedTuple):
+    name: str
+    start: int
+    size: int
+    banks: range
+
+
+class Place(NamedTuple):
+    bank: int | None  # None: whichever is mapped
+    address: int
+
+
+def locate(where: Address, symbols: Symbols, bank: int | None = None) -> Place:
+    """A label brings its own bank, unless `bank` gives another."""
+    own_bank = None
+    if isinstance(where, str):
+        own_bank, where = _look_up(where.strip(), symbols)
+    address = whole_number("An address", where, 0, 0xFFFF)
+    return Place(own_bank if bank is None else whole_number("bank", bank, -1, 0x1FF), address)
+
+
+def _look_up(name: str, symbols: Symbols) -> Place:
+    if (symbol := symbols.get(name)) is not None:
+        if symbol.bank is None or not (is_switched(symbol.address) or symbol.bank < 0):
+            return Place(None, symbol.address)
+        # Linkers for cartridges and consoles that cannot switch call the only bank there is 0.
+        lowest = 1 if symbol.address >> 14 == 1 or symbol.address >> 12 == 0xD else symbol.bank
+        return Place(max(symbol.bank, lowest), symbol.address)
+    if (address := register_address(name)) is not None:
+        return Place(None, address)
+    bank, colon, digits = name.rpartition(":")
+    if colon or digits.lower().startswith(("$", "0x")):
+        try:
+            return Place(_hexadecimal(bank) if colon else None, _hexadecimal(digits))
+        except ValueError:
+            pass
+    raise ArgumentError(f"{name!r} is not a label, a register, or an address such as $FF43.")
+
+
+def _hexadecimal(text: str) -> int:
+    return int(text.strip().removeprefix("$"), 16)
+
+
+def banked_cell(console: Console, bank: int, address: int) -> tuple[Array[int], Array[int], int]:
+    """For RAM below $FE00: the array that holds a byte, that of its stamp, and its index."""
+    writers = console.writers
+    if address >= 0xC000:
+        return console.wram, writers.wram, wram_offset(bank, address)
+    if address >= 0xA000:
+        offset = cartridge_ram_offset(console, bank, address)
+        return console.cartridge.ram, writers.cartridge_ram, offset
+    return console.ppu.vram, writers.vram, vram_offset(bank, address)
+
+
+class Memory:
+    """Reading has no side effect, and no lock gets in its way."""
+
+    def __init__(self, console: Console, symbols: Symbols) -> None:
+        self._console = console
+        self._symbols = symbols
+
+    @property
+    def regions(self) -> tuple[Region, ...]:
+        """The parts of the address space that hold something on this console and cartridge."""
+        console = self._console
+        cgb, ram = console.model != Model.DMG, console.cartridge.ram_size
+        rom_banks = len(console.rom) // ROM_BANK_SIZE
+        regions = (
+            Region("ROM0", 0x0000, ROM_BANK_SIZE, range(1)),
+            Region("ROMX", 0x4000, ROM_BANK_SIZE, range(1, rom_banks)),
+            Region("VRAM", 0x8000, 0x2000, range(2 if cgb else 1)),
+            Region("SRAM", 0xA000, min(ram, RAM_BANK_SIZE), range(-(-ram // RAM_BANK_SIZE))),
+            Region("WRAM0", 0xC000, 0x1000, range(1)),
+            Region("WRAMX", 0xD000, 0x1000, range(1, 8 if cgb else 2)),
+            Region("OAM", 0xFE00, 0xA0, range(1)),
+            Region("I/O", 0xFF00, 0x80, range(1)),
+            Region("HRAM", 0xFF80, 0x80, range(1)),
+        )
+        return tuple(region for region in regions if region.size)
+
+    def bank_at(self, address: int) -> int:
+        """The bank that is mapped there, numbered as in symbol files; -1 for the boot ROM."""
+        return mapped_bank(self._console, whole_number("An address", address, 0, 0xFFFF))
+
+    def locate(self, where: Address, bank: int | None = None) -> Place:
+        """Resolve a name, and check that the bank exists."""
+        place = locate(where, self._symbols, bank)
+        bank, address = place.bank, without_echo(place.address)
+        if bank is None or (bank < 0 and address < len(self._console.boot_rom)):
+            return place
+        if address < 0x8000:  # some mappers can put any bank in either half
+            banks = range(len(self._console.rom) // ROM_BANK_SIZE)
+        else:
+            below = [r for r in self.regions if r.start <= address < r.start + 0x2000]
+            banks = below[-1].banks if below else range(0)
+        if bank not in banks:
+            raise ArgumentError(f"There is no bank {bank} at ${place.address:04X}.")
+        return place
+
+    def peek(self, where: Address, bank: int | None = None) -> int:
+        bank, address = self.locate(where, bank)
+        return peek_bank(self._console, ANY_BANK if bank is None else bank, address)
+
+    def read(self, where: Address, count: int, bank: int | None = None) -> bytes:
+        """`count` bytes, or as many as there are before $10000."""
+        bank, start = self.locate(where, bank)
+        end = min(start + whole_number("count", count, 0), 0x10000)
+        chosen = ANY_BANK if bank is None else bank
+        return bytes(peek_bank(self._console, chosen, address) for address in range(start, end))
+
+    def writer(self, where: Address, bank: int | None = None) -> Writer | None:
+        """Who last wrote a byte, or started the DMA that did. None if nothing has."""
+        console = self._console
+        bank, address = self.locate(where, bank)
+        if address >= 0xFE00:
+            stamps = console.writers.high if address >= 0xFF00 else console.writers.oam
+            return read_stamp(stamps[address & 0xFF], console.ppu.frame)
+        if address < 0x8000 or (address >> 13 == 5 and not console.cartridge.ram_size):
+            return None
+        bank = self.bank_at(address) if bank is None else bank
+        _, stamps, index = banked_cell(console, bank, address)
+        return read_stamp(stamps[index], console.ppu.frame)

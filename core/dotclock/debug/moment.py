@@ -1,0 +1,84 @@
+"""The whole console on one dot, for views to draw from while the emulator goes on."""
+
+from functools import cached_property
+
+from dotclock.debug.code import Code
+from dotclock.debug.colors import Rgb, frozen
+from dotclock.debug.cpu_state import CpuState, cpu_state
+from dotclock.debug.emulator import Emulator
+from dotclock.debug.memory import Memory
+from dotclock.debug.narration import describe_dot
+from dotclock.debug.position import HEIGHT, WIDTH, position_of
+from dotclock.debug.ppu_state import PpuState, ppu_state
+from dotclock.debug.screen import Line, finished_picture, picture_lines, picture_rgb
+from dotclock.debug.video import Video
+from dotclock.formats.symbols import Symbols
+from dotclock.hardware.ppu.lcd import canvas
+from dotclock.hardware.ppu.pipeline import FIRST_VISIBLE_X
+from dotclock.hardware.ppu.timing import MODE_3_DOT
+from dotclock.hardware.traits import Model
+
+
+class Moment:
+    """It has its own copy of the state, and decodes each part when it is first asked for."""
+
+    def __init__(self, emulator: Emulator, model: str, symbols: Symbols) -> None:
+        console = self._console = emulator.copy().console
+        self.clock = console.clock
+        self.position = position_of(console.ppu)
+        self.model = model
+        self.cgb = console.model != Model.DMG
+        self.cgb_mode = console.ppu.cgb_mode  # False for a DMG program on a CGB
+        self.lcd_on = console.ppu.on
+        self.double_speed = console.ppu.double_speed
+        self.finished_frame = finished_picture(console).frame
+        self.symbols = symbols
+        self.memory = Memory(console, symbols)
+        self.code = Code(console, symbols)
+
+    @cached_property
+    def cpu(self) -> CpuState:
+        return cpu_state(self._console)
+
+    @cached_property
+    def ppu(self) -> PpuState:
+        return ppu_state(self._console)
+
+    @cached_property
+    def sentence(self) -> str:
+        """What the PPU does on this dot, or why no pixel comes out."""
+        return describe_dot(self.ppu, self.position, self.cgb_mode)
+
+    @cached_property
+    def video(self) -> Video:
+        return Video(self._console)
+
+    @cached_property
+    def screen(self) -> Rgb:
+        """The last finished frame."""
+        return frozen(picture_rgb(self._console, finished_picture(self._console)))
+
+    @cached_property
+    def lines(self) -> tuple[Line, ...]:
+        """Of the last finished frame."""
+        return picture_lines(finished_picture(self._console))
+
+    @property
+    def drawn_pixels(self) -> int:
+        """How many of this frame's pixels are out, row by row. In VBlank, all of them."""
+        ppu = self._console.ppu
+        if not ppu.on or ppu.restarting:
+            return 0
+        if ppu.line >= HEIGHT:
+            return WIDTH * HEIGHT
+        in_line = max(ppu.x - FIRST_VISIBLE_X, 0) if ppu.dot >= MODE_3_DOT else 0
+        return ppu.line * WIDTH + in_line
+
+    @cached_property
+    def drawn(self) -> Rgb:
+        """This frame's first `drawn_pixels`, and the last finished frame after them."""
+        count, picture = self.drawn_pixels, self.screen.copy()
+        if self.position.line < HEIGHT:
+            new = picture_rgb(self._console, canvas(self._console.ppu))
+            picture.reshape(-1, 3)[:count] = new.reshape(-1, 3)[:count]
+        return frozen(picture)

@@ -1,0 +1,35 @@
+"""Places in time."""
+
+from typing import NamedTuple
+
+from dotclock.hardware.ppu.lcd import HEIGHT, WIDTH
+from dotclock.hardware.ppu.ppu import Ppu
+from dotclock.hardware.ppu.timing import DOTS_PER_FRAME, DOTS_PER_LINE, LINES_PER_FRAME
+
+__all__ = [
+    "DOTS_PER_FRAME",
+    "DOTS_PER_LINE",
+    "DOTS_PER_SECOND",
+    "HEIGHT",
+    "LINES_PER_FRAME",
+    "WIDTH",
+    "Position",
+    "position_of",
+]
+
+DOTS_PER_SECOND = 1 << 22
+
+
+class Position(NamedTuple):
+    """The dot that has just run. Turning the LCD on starts a new frame at once."""
+
+    frame: int
+    line: int
+    dot: int
+
+    def __str__(self) -> str:
+        return f"frame {self.frame}, line {self.line}, dot {self.dot}"
+
+
+def position_of(ppu: Ppu) -> Position:
+    return Position(ppu.frame, ppu.line, ppu.dot)

@@ -1,0 +1,156 @@
+"""The cursor in a history, and the ways of moving it. Watches decide where it comes to rest."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple, Self
+
+from dotclock.debug.arguments import ArgumentError
+from dotclock.debug.edits import Edit, apply, checked
+from dotclock.debug.emulator import Emulator
+from dotclock.debug.events import Event, Kind, read_event
+from dotclock.debug.history import KEYFRAME_INTERVAL, History
+from dotclock.debug.player import Player, Progress, Rows
+from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_LINE, Position, position_of
+from dotclock.debug.watches import Watch, WatchSet
+from dotclock.hardware.machine import Console
+
+
+class Hit(NamedTuple):
+    event: Event
+    reason: object  # what the watch's `react` returned
+
+
+class Timeline:
+    """Going back happens on a spare console, so a move that is cancelled leaves no mark."""
+
+    def __init__(self, emulator: Emulator, history: History | None = None) -> None:
+        self.history = history or History(emulator)
+        self.player = Player(self.history, emulator)
+        self.spare = Player(self.history, emulator.copy())
+
+    @property
+    def console(self) -> Console:
+        return self.player.console
+
+    @property
+    def floor(self) -> int:
+        """How far back the cursor can go in steps."""
+        history = self.history
+        return history.start if self.console.clock >= history.start else history._oldest.clock
+
+    def copy(self) -> Self:
+        return type(self)(self.player.emulator.copy(), self.history._copy())
+
+    def edit(self, edit: Edit) -> Edit:
+        edit = checked(edit, self.console)
+        self.history._record(edit)
+        apply(edit, self.console)
+        return edit
+
+    def rebuild(self, clock: int) -> None:
+        """Put the cursor at a clock in the history, whatever its console holds now."""
+        self.spare.seek(clock)
+        self.player, self.spare = self.spare, self.player
+
+    def seek(self, clock: int) -> None:
+        if clock < (oldest := self.history._oldest.clock):
+            raise ArgumentError(f"Clock {clock} is not in the history, which starts at {oldest}.")
+        now = self.console.clock
+        if now <= clock and self.history._keyframe_before(clock).clock <= now:
+            self.player.advance(clock)
+        else:
+            self.rebuild(clock)
+
+    def forward(self, until: int, watches: WatchSet, progress: Progress | None) -> list[Hit]:
+        """Returns what ended the run early, all of it on the cursor's dot."""
+        console, start = self.console, self.console.clock
+        try:
+            for rows in self.player.watch(until, watches):
+                self.history._reach(console.clock)
+                if len(rows) and (hits := _react(rows, watches)):
+                    return hits
+                if progress is not None:
+                    progress((console.clock - start) / (until - start))
+        finally:
+            self.history._reach(console.clock)
+        return []
+
+    def backward(self, floor: int, watches: WatchSet, progress: Progress | None) -> list[Hit]:
+        """Go to the last dot before the cursor at which a watch gives a reason, or to `floor`."""
+        hits: list[Hit] = []
+        if watches.watches:
+            for rows in self._dots_backwards(floor, watches, progress):
+                if hits := _react(rows, watches):
+                    break
+        self.rebuild(hits[0].event.clock if hits else floor)
+        return hits
+
+    def _dots_backwards(
+        self, floor: int, watches: WatchSet, progress: Progress | None
+    ) -> Iterator[Rows]:
+        """The events of each dot that has some. The stretches replayed grow as they go back."""
+        now, spare = self.console.clock, self.spare
+        floor = max(floor - 1, self.history._oldest.clock)  # so that `floor` itself is watched
+        end, length = now - 1, 2 * DOTS_PER_LINE
+        while end > floor:
+            start = max(end - length, floor)
+            if length >= KEYFRAME_INTERVAL:
+                start = max(self.history._keyframe_before(end - 1).clock, start)
+            spare.seek(start)
+            batches = [rows.copy() for rows in spare.watch(end, watches) if len(rows)]
+            for rows in reversed(batches):
+                last = len(rows)
+                for _, same_dot in groupby(reversed(rows["clock"].tolist())):
+                    first = last - len(list(same_dot))
+                    yield rows[first:last]
+                    last = first
+            end, length = start, min(8 * length, KEYFRAME_INTERVAL)
+            if progress is not None:
+                progress((now - end) / (now - floor))
+
+    def enter_frame(self, frame: int) -> Player:
+        """Put the spare console on the last dot before a frame, or on the history's first in it."""
+        history, spare = self.history, self.spare
+        keyframe = history._keyframe_before_frame(frame)
+        if keyframe is None:
+            if history._oldest.position.frame != frame:
+                raise ArgumentError(f"Frame {frame} is no longer in the history.")
+            spare.load(history._oldest)
+            return spare
+        spare.load(keyframe)
+        # A frame can come early, when the LCD is turned on, but never late.
+        latest = keyframe.clock + _dots_between(keyframe.position, Position(frame, 0, 0))
+        begins = WatchSet([Watch(Kind.FRAME, values=(frame, frame))])
+        for rows in spare.watch(latest - 1, begins, shortcut=True):
+            if len(rows):
+                spare.seek(spare.console.clock - 1)
+                break
+        return spare
+
+    def clock_at(self, position: Position) -> int:
+        spare = self.enter_frame(position.frame)
+        if position_of(spare.console.ppu) == position:
+            return spare.console.clock
+        frame, line, dot = position
+        ends = Watch(Kind.FRAME, values=(frame + 1, frame + 1))
+        there = Watch(Kind.BEAM, (line, line), (dot, dot))
+        for rows in spare.watch(spare.console.clock + DOTS_PER_FRAME, WatchSet([ends, there])):
+            if len(rows):
+                break
+        if position_of(spare.console.ppu) != position:
+            raise ArgumentError(f"The history's frame {frame} has no line {line}, dot {dot}.")
+        return spare.console.clock
+
+
+def _react(rows: Rows, watches: WatchSet) -> list[Hit]:
+    hits = []
+    for number, row in zip(rows["watch"].tolist(), rows, strict=True):
+        event = read_event(row)
+        if (reason := watches.watches[number].react(event)) is not None:
+            hits.append(Hit(event, reason))
+    return hits
+
+
+def _dots_between(first: Position, last: Position) -> int:
+    frames, lines, dots = (b - a for a, b in zip(first, last, strict=True))
+    return frames * DOTS_PER_FRAME + lines * DOTS_PER_LINE + dots

@@ -1,0 +1,140 @@
+"""The rows of a frame's trace. `dotclock.debug.trace` shows them as numpy tables."""
+
+from enum import IntEnum
+from typing import Annotated
+
+from dotclock.hardware.cpu.cpu import Sleep
+from dotclock.hardware.ppu.fetcher import FetchStep
+from dotclock.hardware.ppu.mixer import Rule
+from dotclock.hardware.ppu.objects import ObjectStep
+from dotclock.hardware.ppu.signals import Activity, Mode
+from dotclock.hardware.probe.events import Index, Short
+from dotclock.hardware.probe.writers import Place
+from dotclock.hardware.record import Array, Byte, Long, Row, Word
+
+
+class Layer(IntEnum):
+    BACKGROUND = 0
+    WINDOW = 1
+    OBJECT = 2
+
+
+class DotRow(Row):
+    """The PPU as a dot ends."""
+
+    elapsed: Index  # this dot's clock, less that of the trace's first
+    x: Short  # of the pixel that reached the screen, or -1
+    object: Short  # that the pipeline is stalled for, or -1
+    signals: Word  # `Signal` bits
+    ran: bool  # False for a dot that this frame did not have
+    lcd_on: bool
+    mode: Mode
+    activity: Activity
+    fetch_step: FetchStep  # both steps mean something only while the activity is not IDLE
+    object_step: ObjectStep
+    bg_depth: Byte
+    object_depth: Byte
+    stat_sources: Byte  # those that are high, enabled or not, as STAT's bits
+    stat_enabled: Byte
+    stat_line: bool
+    locks: Byte  # `Lock` bits
+    sleep: Sleep
+    oam_dma: bool
+    vram_dma: bool
+
+
+class LineRow(Row):
+    """What is in force at a line's first pixel, or at its first dot if it has no pixels."""
+
+    registers: Annotated[Array[Byte], 12]  # LCDC to WX, by address
+    palettes: Annotated[Array[Byte], 128]  # a CGB's palette RAM: background, then objects
+    double_speed: bool
+    cgb_mode: bool
+
+
+class ByteRead(Row):
+    """A byte as the PPU read it, and who had last written it then (see `Writers`)."""
+
+    stamp: Long
+    origin: Long
+    source: Place
+    address: Word
+    dot: Short  # -1 if the fetch ended before this read
+    bank: Byte
+    value: Byte
+
+
+class Setting(Row):
+    """A register as it had reached the part that used it, and the write that had put it there."""
+
+    stamp: Long
+    value: Byte
+
+
+class Addressing(Row):
+    """What was in force on the dot that formed an address."""
+
+    lcdc: Setting
+    scx: Setting
+    scy: Setting
+
+
+class FetchRow(Row):
+    """A row of eight pixels. An object's `tile` and `attributes` are its OAM bytes 2 and 3."""
+
+    tile: ByteRead
+    attributes: ByteRead  # of a map cell, read only in CGB mode
+    low: ByteRead
+    high: ByteRead
+    for_tile: Addressing
+    for_low: Addressing
+    for_high: Addressing
+    wx: Setting
+    wy: Setting
+    scan: Index  # an object's row among the scans
+    line: Short
+    dot: Short  # of its first step
+    queued_dot: Short  # when its pixels entered their FIFO; -1 if they never did
+    object: Short  # -1 for the other layers
+    x: Short  # on the screen: an object's left edge, or the next pixel due as the fetch began
+    y: Byte  # the pixel row, in the map or in the object before any flip
+    layer: Layer
+    low_glitched: bool  # on a CGB: LCDC.4 changed, and the byte is not the one at its address
+    high_glitched: bool
+
+
+class ScanRow(Row):
+    """An object that the OAM scan found on a line."""
+
+    y: ByteRead
+    x: ByteRead
+    lcdc: Setting
+    line: Short
+    object: Short
+    row: Byte
+    chosen: bool  # else dropped: the slots were full
+    during_dma: bool  # so Y and X are whatever the scan had read last, and have no stamps
+
+
+class PixelRow(Row):
+    lcdc: Setting
+    dmg_palette: Setting  # BGP, OBP0 or OBP1, whichever applied. Not in CGB mode.
+    color_stamps: Annotated[Array[Long], 2]  # on a CGB, of the colour's two bytes
+    fetch: Index  # of the background or window pixel; -1 for an inserted one
+    object_fetch: Index  # of the object pixel that reached the mixer, or -1
+    dot: Short
+    object: Short  # that pixel's object, whether it won or lost; or -1
+    color: Word  # a DMG's shade, or BGR555
+    background_color: Word  # what each side of the mixer would have shown
+    object_color: Word
+    drawn: bool
+    layer: Layer
+    rule: Rule
+    color_index: Byte
+    palette: Byte  # 0-7 in CGB mode; else 1 for OBP1 and 0 for the others
+    palette_offset: Byte  # on a CGB, the colour's place in `LineRow.palettes`
+    background_index: Byte  # as it left the FIFO, before LCDC.0
+    object_index: Byte
+    column: Byte  # within the fetched tile, before any flip
+    from_window: bool  # the pixel of `fetch`, even under an object
+    cut_off: bool  # STOP kept the PPU from its palettes

@@ -1,0 +1,292 @@
+"""Fills a frame's tables, a dot at a time."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+from dotclock.hardware.bus import OAM
+from dotclock.hardware.io import BGP, LCDC, OBP0, OBP1, SCX, SCY, WX, WY, read_io
+from dotclock.hardware.oam_dma import oam_dma_running
+from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, FetchStep
+from dotclock.hardware.ppu.fifo import Attribute
+from dotclock.hardware.ppu.lcd import WIDTH
+from dotclock.hardware.ppu.mixer import Rule, background_color, object_color, visible_background
+from dotclock.hardware.ppu.oam_scan import OBJECTS
+from dotclock.hardware.ppu.objects import ObjectStep
+from dotclock.hardware.ppu.pipeline import FIRST_VISIBLE_X, LAST_X, screen_row
+from dotclock.hardware.ppu.ppu import Ppu
+from dotclock.hardware.ppu.registers import Lcdc, settled
+from dotclock.hardware.ppu.signals import Activity, Signal
+from dotclock.hardware.ppu.timing import DOTS_PER_LINE
+from dotclock.hardware.probe.events import Index
+from dotclock.hardware.probe.tables import (
+    Addressing,
+    ByteRead,
+    DotRow,
+    FetchRow,
+    Layer,
+    LineRow,
+    PixelRow,
+    ScanRow,
+    Setting,
+)
+from dotclock.hardware.record import Array, Count, Record, Table, compiled, inlined
+
+if TYPE_CHECKING:
+    from dotclock.hardware.machine import Console
+
+_REGISTERS = WX + 1 - LCDC
+
+
+class Tracer(Record):
+    on: bool
+    frame: Count
+    start: Count  # the clock of the first dot
+    dots: Table[DotRow]
+    lines: Table[LineRow]
+    pixels: Table[PixelRow]
+    # Row 0 of these two is spare. It takes what belongs to a fetch from before the trace began.
+    fetches: Table[FetchRow]
+    scans: Table[ScanRow]
+    fetch_count: Index
+    scan_count: Index
+
+    settings: Annotated[Array[Setting], _REGISTERS]  # by address from LCDC, as the last dot ended
+    registers_moving: bool
+    fetching: Index
+    fetching_object: Index
+    queued: Index  # the fetch whose pixels the BG FIFO holds
+    column: Count  # how many have left it
+    object_scans: Annotated[Array[Index], OBJECTS]
+    object_fetches: Annotated[Array[Index], OBJECTS]
+
+
+@compiled
+def trace_dot(gb: Console) -> None:
+    """Fetches belong to a dot's first half, before its write arrives, and pixels to the second."""
+    ppu, tracer = gb.ppu, gb.probe.tracer
+    if ppu.frame != tracer.frame:
+        return
+    if ppu.signals & (Signal.OBJECT_CHOSEN | Signal.OBJECT_DROPPED):
+        trace_scan(gb)
+    if ppu.activity != Activity.IDLE:
+        trace_background_fetch(gb)
+        trace_object_fetch(gb)
+    if tracer.registers_moving or not settled(ppu):
+        follow_registers(gb)
+        tracer.registers_moving = not settled(ppu)
+    if ppu.dot == 0 or gb.clock == tracer.start:
+        trace_line(gb)
+    if ppu.activity == Activity.PIXEL:
+        trace_pixel(gb)
+        if ppu.x == FIRST_VISIBLE_X + 1:
+            trace_line(gb)
+    if shifted(ppu) or ppu.activity == Activity.FINE_SCROLL:
+        tracer.column += 1
+    fill_dot(gb, tracer.dots[ppu.line * DOTS_PER_LINE + ppu.dot])
+
+
+@inlined
+def shifted(ppu: Ppu) -> bool:
+    return ppu.activity == Activity.PIXEL or ppu.activity == Activity.OFF_SCREEN
+
+
+@inlined
+def fill_dot(gb: Console, row: DotRow) -> None:
+    ppu = gb.ppu
+    row.ran, row.elapsed = True, gb.clock - gb.probe.tracer.start
+    row.lcd_on, row.mode, row.activity, row.signals = ppu.on, ppu.mode, ppu.activity, ppu.signals
+    row.x = ppu.x - 1 - FIRST_VISIBLE_X if ppu.activity == Activity.PIXEL else -1
+    row.object = -1
+    if ppu.activity == Activity.OBJECT_WAIT or ppu.activity == Activity.OBJECT_FETCH:
+        row.object = ppu.scan.slots[ppu.object_fetcher.slot].object
+    row.fetch_step, row.object_step = ppu.fetcher.step, ppu.object_fetcher.step
+    if ppu.activity != Activity.IDLE:
+        row.bg_depth, row.object_depth = ppu.bg_fifo.count, ppu.object_fifo.count
+    row.stat_sources, row.stat_enabled = ppu.stat.sources, ppu.seen.stat
+    row.stat_line, row.locks = ppu.stat.high, gb.probe.before.locks
+    row.sleep, row.oam_dma, row.vram_dma = gb.cpu.sleep, oam_dma_running(gb), gb.vram_dma.copying
+
+
+@compiled
+def trace_line(gb: Console) -> None:
+    ppu = gb.ppu
+    row = gb.probe.tracer.lines[ppu.line]
+    for register in range(_REGISTERS):
+        row.registers[register] = read_io(gb, LCDC + register)
+    for at in range(64):
+        row.palettes[at] = ppu.bg_palettes.data[at]
+        row.palettes[64 + at] = ppu.object_palettes.data[at]
+    row.double_speed, row.cgb_mode = ppu.double_speed, ppu.cgb_mode
+
+
+@compiled
+def follow_registers(gb: Console) -> None:
+    """Also to be called before a trace begins."""
+    seen, new = gb.ppu.seen, gb.ppu.registers
+    power = new.lcdc & Lcdc.LCD_ON  # the one bit that has no delay
+    follow(gb, LCDC, seen.lcdc & ~Lcdc.LCD_ON | power, new.lcdc)
+    follow(gb, SCY, seen.scy, new.scy)
+    follow(gb, SCX, seen.scx, new.scx)
+    follow(gb, BGP, seen.bgp, new.bgp)
+    follow(gb, OBP0, seen.obp0, new.obp0)
+    follow(gb, OBP1, seen.obp1, new.obp1)
+    follow(gb, WY, seen.wy, new.wy)
+    follow(gb, WX, seen.wx, new.wx)
+
+
+@compiled
+def follow(gb: Console, address: int, seen: int, written: int) -> None:
+    """A write counts from the dot on which any of it has arrived."""
+    setting = gb.probe.tracer.settings[address - LCDC]
+    if seen == written or seen != setting.value:
+        setting.stamp = gb.writers.high[address & 0xFF]
+    setting.value = seen
+
+
+@inlined
+def note_setting(gb: Console, into: Setting, address: int) -> None:
+    setting = gb.probe.tracer.settings[address - LCDC]
+    into.stamp, into.value = setting.stamp, setting.value
+
+
+@compiled
+def note_addressing(gb: Console, into: Addressing) -> None:
+    note_setting(gb, into.lcdc, LCDC)
+    note_setting(gb, into.scx, SCX)
+    note_setting(gb, into.scy, SCY)
+
+
+@compiled
+def note_vram_read(gb: Console, read: ByteRead, offset: int, value: int) -> None:
+    writers = gb.writers
+    read.dot, read.value = gb.ppu.dot, value
+    read.address, read.bank = 0x8000 | offset & 0x1FFF, offset // VRAM_BANK_SIZE
+    read.stamp, read.source = writers.vram[offset], writers.vram_source[offset]
+    read.origin = writers.vram_origin[offset] if read.source else 0
+
+
+@compiled
+def note_oam_read(gb: Console, read: ByteRead, offset: int, value: int) -> None:
+    writers = gb.writers
+    read.dot, read.value, read.address = gb.ppu.dot, value, OAM + offset
+    read.stamp, read.source = writers.oam[offset], writers.oam_source[offset]
+    read.origin = writers.oam_origin[offset] if read.source else 0
+
+
+@compiled
+def trace_scan(gb: Console) -> None:
+    ppu, tracer, scan = gb.ppu, gb.probe.tracer, gb.ppu.scan
+    tracer.scan_count = min(tracer.scan_count + 1, len(tracer.scans) - 1)
+    tracer.object_scans[scan.entry] = tracer.scan_count
+    row = tracer.scans[tracer.scan_count]
+    row.line, row.object, row.row = ppu.line, scan.entry, ppu.ly + 16 - scan.even
+    row.chosen, row.during_dma = ppu.signals & Signal.OBJECT_CHOSEN != 0, oam_dma_running(gb)
+    note_setting(gb, row.lcdc, LCDC)
+    note_oam_read(gb, row.y, 4 * scan.entry, scan.even)
+    note_oam_read(gb, row.x, 4 * scan.entry + 1, scan.odd)
+    if row.during_dma:
+        row.y.stamp = row.y.origin = row.y.source = row.x.stamp = row.x.origin = row.x.source = 0
+
+
+@compiled
+def begin_fetch(gb: Console, layer: Layer) -> int:
+    tracer = gb.probe.tracer
+    tracer.fetch_count = min(tracer.fetch_count + 1, len(tracer.fetches) - 1)
+    row = tracer.fetches[tracer.fetch_count]
+    row.layer, row.line, row.dot = layer, gb.ppu.line, gb.ppu.dot
+    row.tile.dot = row.attributes.dot = row.low.dot = row.high.dot = -1
+    row.queued_dot = row.object = row.scan = -1
+    note_addressing(gb, row.for_tile)
+    note_setting(gb, row.wx, WX)
+    note_setting(gb, row.wy, WY)
+    return tracer.fetch_count
+
+
+@inlined
+def trace_background_fetch(gb: Console) -> None:
+    ppu, tracer, fetcher = gb.ppu, gb.probe.tracer, gb.ppu.fetcher
+    if ppu.signals & Signal.BG_PUSH:
+        tracer.queued, tracer.column = tracer.fetching, 0
+        tracer.fetches[tracer.queued].queued_dot = ppu.dot
+    step, glitched = fetcher.step, ppu.signals & Signal.TILE_SELECT_GLITCH != 0
+    if step == FetchStep.TILE_ADDRESS:
+        tracer.fetching = begin_fetch(gb, Layer.WINDOW if fetcher.for_window else Layer.BACKGROUND)
+    row = tracer.fetches[tracer.fetching]
+    if step == FetchStep.TILE_ADDRESS:
+        row.x, row.y = ppu.x - int(shifted(ppu)) - FIRST_VISIBLE_X, fetcher.y
+    elif step == FetchStep.TILE:
+        note_vram_read(gb, row.tile, fetcher.map_address, fetcher.tile)
+        if ppu.cgb_mode:
+            offset = VRAM_BANK_SIZE + fetcher.map_address
+            note_vram_read(gb, row.attributes, offset, fetcher.attributes)
+    elif step == FetchStep.LOW_ADDRESS:
+        note_addressing(gb, row.for_low)
+    elif step == FetchStep.LOW:
+        note_vram_read(gb, row.low, fetcher.low_address, fetcher.low)
+        row.low_glitched = glitched
+    elif step == FetchStep.HIGH_ADDRESS:
+        note_addressing(gb, row.for_high)
+    elif step == FetchStep.HIGH:
+        note_vram_read(gb, row.high, fetcher.high_address, fetcher.high)
+        row.high_glitched = glitched
+
+
+@inlined
+def trace_object_fetch(gb: Console) -> None:
+    ppu, tracer, fetcher = gb.ppu, gb.probe.tracer, gb.ppu.object_fetcher
+    if ppu.signals & Signal.OBJECT_MERGE:
+        tracer.fetches[tracer.fetching_object].queued_dot = ppu.dot
+    step, slot = fetcher.step, ppu.scan.slots[fetcher.slot]
+    if step == ObjectStep.OAM_ADDRESS:
+        tracer.fetching_object = tracer.object_fetches[slot.object] = begin_fetch(gb, Layer.OBJECT)
+    row = tracer.fetches[tracer.fetching_object]
+    if step == ObjectStep.OAM_ADDRESS:
+        row.object, row.scan = slot.object, tracer.object_scans[slot.object] - 1
+        row.x, row.y = slot.x - FIRST_VISIBLE_X, slot.row
+    elif step == ObjectStep.OAM:
+        offset = ppu.dma_address & 0xFE if oam_dma_running(gb) else 4 * slot.object + 2
+        note_oam_read(gb, row.tile, offset, fetcher.tile)
+        note_oam_read(gb, row.attributes, offset + 1, fetcher.flags)
+    elif step == ObjectStep.LOW_ADDRESS:
+        note_addressing(gb, row.for_low)
+    elif step == ObjectStep.LOW:
+        note_vram_read(gb, row.low, fetcher.low_address, fetcher.low)
+    elif step == ObjectStep.HIGH_ADDRESS:
+        note_addressing(gb, row.for_high)
+    elif step == ObjectStep.HIGH:
+        note_vram_read(gb, row.high, fetcher.high_address, fetcher.high)
+
+
+@inlined
+def trace_pixel(gb: Console) -> None:
+    ppu, tracer, output = gb.ppu, gb.probe.tracer, gb.ppu.output
+    x = max(min(ppu.x - 1, LAST_X) - FIRST_VISIBLE_X, 0)
+    row = tracer.pixels[screen_row(ppu) * WIDTH + x]
+    row.drawn, row.dot, row.rule, row.cut_off = True, ppu.dot, output.rule, ppu.cut_off
+    row.color, row.color_index = output.color, output.color_index
+    row.background_index, row.object_index = output.background, output.object.color
+    row.background_color = background_color(ppu, visible_background(ppu, output.background))
+    row.from_window, row.column = ppu.bg_fifo.from_window, tracer.column & 7
+    row.fetch = tracer.queued - 1 if tracer.column < 8 else -1
+    row.object = row.object_fetch = -1
+    if output.object.color:
+        row.object, row.object_color = output.object.object, object_color(ppu, output.object)
+        row.object_fetch = tracer.object_fetches[output.object.object] - 1
+    note_setting(gb, row.lcdc, LCDC)
+
+    register, offset, flags = BGP, 0, ppu.bg_fifo.attributes
+    row.layer = Layer.WINDOW if row.from_window else Layer.BACKGROUND
+    if output.rule >= Rule.OVER_COLOR_0:
+        row.layer, offset, flags = Layer.OBJECT, 64, output.object.flags
+        register = OBP1 if flags & Attribute.DMG_PALETTE else OBP0
+    index = output.color_index
+    if ppu.cgb_mode:
+        row.palette = flags & Attribute.CGB_PALETTE
+    else:
+        row.palette = int(register == OBP1)
+        note_setting(gb, row.dmg_palette, register)
+        index = row.dmg_palette.value >> 2 * index & 3
+    row.palette_offset = offset + 8 * row.palette + 2 * index
+    row.color_stamps[0] = gb.writers.palettes[row.palette_offset]
+    row.color_stamps[1] = gb.writers.palettes[row.palette_offset + 1]
