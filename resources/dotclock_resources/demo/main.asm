@@ -59,28 +59,35 @@ Start:
     ld hl, Sunset
     call ShowScene
 
-; The work is over before the title's first line, whose timing relies on a halted CPU.
+; The work is done around VBlank. From the title down to the status bar the CPU is halted, so that
+; the HBlank handlers start on time.
 MainLoop:
+    call WaitForStatusBar
+    call MoveRing
     call WaitForVBlank
     call ReadButtons
     ldh a, [hPressed]
     bit BUTTON_SELECT, a
     call nz, ShowOtherScene
-    call MoveRing
     call MoveBoat
     call PlayMusic
     call TickClock
     jr MainLoop
 
-; Every HBlank wakes the CPU too, so it goes back to sleep until the frame count changes.
-WaitForVBlank:
-    ld hl, hFrame
-    ld a, [hl]
-.sleep
+; Every HBlank wakes the CPU, so it goes back to sleep until the line is right.
+WaitForStatusBar:
     halt
-    cp [hl]
-    jr z, .sleep
+    ldh a, [hLine]
+    cp STATUS_TOP
+    jr nz, WaitForStatusBar
     ret
+
+WaitForVBlank:
+    ldh a, [hLine] ; it stays at STATUS_TOP until VBlank restarts the count
+    cp STATUS_TOP
+    ret nz
+    halt
+    jr WaitForVBlank
 
 VBlank:
     push af

@@ -56,7 +56,7 @@ MACRO wait_cycles
     ds (\1 - 1) % 4, 0
 ENDM
 
-DEF GLINT_STEPS EQU 32
+DEF GLINT_STEPS EQU 29
 
 SECTION "Raster", ROM0
 
@@ -82,7 +82,11 @@ RestartRaster:
     look_up_sine
     sra a
     sra a
-    add GLINT_STEPS / 2
+    ld b, a
+    sra b
+    sra b
+    sub b
+    add 12 ; from 0 to 24
     ldh [hGlintDelay], a
 
     ld hl, hCloudScroll

@@ -146,7 +146,7 @@ Night:
     dw Sunset, AuroraHBlank
     db HIGH(NightColors), SHADES_ON_DARK
     db $00 ; nothing scrolls in the sky
-    db 20 + 16, 48, 0, 0 ; the ring keeps its tilt, in front of the aurora
+    db 25 + 16, 54, 0, 0 ; the ring keeps its tilt, in front of the aurora
     colors $000000, $F0F8FF, $8898D0, $040410 ; sky
     colors $081030, $A0FFD0, $209890, $F040A0 ; aurora: only a half-lost row has colour 3
     colors $000000, $D0E0FF, $4068A8, $040410 ; sea
