@@ -12,6 +12,7 @@ _KEYS = ("right", "left", "up", "down", "a", "b", "select", "start")
 _ENCODE = ctypes.CFUNCTYPE(ctypes.c_uint32, ctypes.c_void_p, *[ctypes.c_uint8] * 3)
 _LOG = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_char_p, ctypes.c_int)
 _RTC_COUNTS_CYCLES = 1
+_LONGEST_BOOT = 600  # frames
 
 
 class SameBoy:
@@ -77,5 +78,17 @@ class PyBoy:
         for _ in range(frames):  # tick(n) would draw only the last of them
             self._gb.tick(1, True, False)
 
+    def peek(self, address: int) -> int:
+        return self._gb.memory[address]
+
     def close(self) -> None:
         self._gb.stop(save=False)
+
+
+def finish_booting(peer: SameBoy | PyBoy, rom: bytes) -> None:
+    """Run until the boot ROM no longer covers the cartridge, which is where dotclock starts."""
+    for _ in range(_LONGEST_BOOT):
+        if bytes(map(peer.peek, range(0x100))) == rom[:0x100]:
+            return
+        peer.run(1)
+    raise RuntimeError(f"{type(peer).__name__} does not get past its boot ROM")

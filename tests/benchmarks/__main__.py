@@ -1,0 +1,63 @@
+"""Measure dotclock on the demo cartridge and on any ROMs given."""
+
+import argparse
+import importlib
+import os
+import platform
+import sys
+from pathlib import Path
+
+import dotclock
+from tests.benchmarks import debugging, speed, starting
+
+BENCHMARKS = {
+    "speed": speed.main,
+    "scaling": speed.scaling,
+    "history": debugging.history,
+    "breakpoints": debugging.breakpoints,
+    "explain": debugging.explain,
+    "symbols": starting.symbols,
+    "start": starting.start,
+    "compile": starting.first_compile,
+    "window": lambda options: importlib.import_module("tests.benchmarks.window").main(),
+}
+_ON_REQUEST = ("window",)  # it needs Qt
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="dev.py bench", description=__doc__)
+    add = parser.add_argument
+    add("roms", nargs="*", type=Path, metavar="ROM")
+    add("--only", action="append", choices=BENCHMARKS, help="by default, all but the window")
+    add("--frames", type=int, default=3600, help="how long each ROM runs (default: 3600)")
+    add("--sameboy", type=Path, metavar="LIBRARY", help="SameBoy as a shared library")
+    add(
+        "--sameboy-boot-roms",
+        type=Path,
+        metavar="FOLDER",
+        help="where its dmg_boot.bin and cgb_boot.bin are (default: beside the library)",
+    )
+    add("--no-pyboy", dest="pyboy", action="store_false", help="even if it is installed")
+    add("--long", action="store_true", help="run the history for 100 minutes of game time too")
+    return parser
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if options.frames < 60:
+        parser.error("--frames must be at least 60")
+    system = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(f"{system}, Python {platform.python_version()}")
+    try:
+        dotclock.prepare()
+        for name in options.only or [name for name in BENCHMARKS if name not in _ON_REQUEST]:
+            BENCHMARKS[name](options)
+    except (dotclock.DotclockError, OSError) as error:
+        print(error, file=sys.stderr)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,69 @@
+"""What the history, breakpoints and explanations cost, on the first ROM given or the demo."""
+
+import random
+import tracemalloc
+from argparse import Namespace
+from statistics import median, quantiles
+
+from dotclock import GameBoy
+from dotclock.debug.position import DOTS_PER_SECOND
+from tests.benchmarks.report import cpu_seconds, report, wall_seconds
+
+_MINUTE = 60 * DOTS_PER_SECOND
+_NEVER = "line == 200 && [$C000] != 0"
+# Each trigger is common, so the conditions are really worked out.
+_TRIGGERS = [
+    *({"write": name} for name in ("SCX", "SCY", "LCDC", "BGP")),
+    {"write": range(0x9800, 0x9C00)},
+    {"read": "P1"},
+    {"execute": 0x0040},
+    {"interrupt": "stat"},
+    {"mode3_over": 200},
+    {"line": 40, "dot": 100},
+]
+
+
+def _console(options: Namespace) -> GameBoy:
+    return GameBoy(options.roms[0] if options.roms else None)
+
+
+def _megabytes() -> str:
+    return f"{tracemalloc.get_traced_memory()[0] / 1e6:.1f} MB"
+
+
+def history(options: Namespace) -> None:
+    tracemalloc.start()
+    gb = _console(options)
+    ten = cpu_seconds(gb.seek, 10 * _MINUTE)
+    report("memory after 10 minutes", _megabytes(), "under 256 MB")
+    if options.long:
+        hundred = ten + cpu_seconds(gb.seek, 100 * _MINUTE)
+        report("100 minutes' time, against the first 10", f"{hundred / ten:.1f} x", "10")
+        report("memory after 100 minutes", _megabytes(), "no more")
+    tracemalloc.stop()
+
+    chance = random.Random(0)
+    span = (gb.history.start, gb.history.end)
+    seeks = [wall_seconds(gb.seek, chance.randrange(*span)) for _ in range(200)]
+    slow = quantiles(seeks, n=20)[-1]
+    report("a random seek, 95th percentile", f"{1000 * slow:.1f} ms", "under 50 ms")
+
+
+def breakpoints(options: Namespace) -> None:
+    plain, watched = _console(options), _console(options)
+    for trigger in _TRIGGERS:
+        watched.add_breakpoint(condition=_NEVER, **trigger)
+    share = cpu_seconds(plain.run, options.frames) / cpu_seconds(watched.run, options.frames)
+    assert watched.snapshot() == plain.snapshot(), "a breakpoint fired"
+    report("speed with ten conditional breakpoints", f"{share:.0%}", "50% or more")
+
+
+def explain(options: Namespace) -> None:
+    gb, chance, times = _console(options), random.Random(0), []
+    gb.run(frames=600)
+    while len(times) < 40 and gb.position.frame < 6000:
+        gb.run(frames=47)  # a new frame each time, at changing distances from a keyframe
+        if gb.peek("LCDC") & 0x80:
+            times.append(wall_seconds(gb.explain, chance.randrange(160), chance.randrange(144)))
+    report("explain a pixel, median", f"{1000 * median(times):.1f} ms")
+    report("explain a pixel, slowest", f"{1000 * max(times):.1f} ms", "under 100 ms")
