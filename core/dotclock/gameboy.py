@@ -31,7 +31,7 @@ from dotclock.hardware.joypad import Button
 from dotclock.hardware.machine import Console, Machine
 from dotclock.hardware.power import power_on
 from dotclock.hardware.record import raw, size_of, view
-from dotclock.hardware.traits import MODELS
+from dotclock.hardware.traits import MODELS, Model
 
 _BYTES = bytes | bytearray | memoryview
 _LARGEST_BOOT_ROM = 1 << 20
@@ -221,6 +221,8 @@ class GameBoy(Transport):
         mode3_over=                         a number of dots
         lcd=                                "on", "off" or True
         window=, blocked=, ld_b_b=, illegal_opcode=    True
+
+        A condition with no trigger is tried before every instruction.
         """
         breakpoint = Breakpoint(
             trigger,
@@ -259,6 +261,8 @@ class GameBoy(Transport):
         emulator = Emulator(self._console)
         raw(emulator.console.writers)[:] = 0
         raw(emulator.console)[: size_of(Machine)] = raw(machine)[: size_of(Machine)]
+        if (machine.model == Model.DMG) != (self._model == "dmg"):
+            self._boot_rom = None  # it would not fit at the next reset
         self._model = next(name for name, model in MODELS.items() if model == machine.model)
         self._navigator.timeline = Timeline(emulator)
         self._forget_after(-1)

@@ -18,6 +18,7 @@ from dotclock.hardware.probe.watch import TILES_PER_BANK
 Addresses = Address | tuple[Address, Address] | range  # a tuple or "A-B" includes both ends
 
 LD_B_B = 0x40
+_ANYWHERE = "$0000-$FFFF"
 _ACCESSES = {
     "execute": (Kind.EXECUTE,),
     "read": (Kind.READ,),
@@ -61,7 +62,7 @@ class Breakpoint:
         log: bool = False,
         enabled: bool = True,
     ) -> None:
-        self._trigger = _plain_trigger(trigger)
+        self._trigger = _plain_trigger(trigger or ({"execute": _ANYWHERE} if condition else {}))
         self._bank = None if bank is None else whole_number("bank", bank, BOOT_BANK, 0x1FF)
         self._condition = (
             None if isinstance(condition, str) and not condition.strip() else condition
@@ -151,6 +152,8 @@ def _plain_trigger(given: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in trigger.items():
         if name in _ACCESSES:
             trigger[name] = _plain_addresses(value)
+        elif name in _SWITCHES and value is not True:
+            raise ArgumentError(f"{name} must be True, not {value!r}.")
         elif not isinstance(value, str | bool):
             trigger[name] = whole_number(name, value)
     return trigger

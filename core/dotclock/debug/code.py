@@ -2,14 +2,21 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from dotclock.assembly import Instruction, disassemble
 from dotclock.assembly.opcodes import Flow
 from dotclock.debug.arguments import whole_number
 from dotclock.debug.memory import Address, Memory
+from dotclock.debug.stamps import pushed_together, read_stamp
 from dotclock.formats.symbols import Symbols
+from dotclock.hardware.bus import HRAM
 from dotclock.hardware.machine import Console
+from dotclock.hardware.memory import wram_index
 from dotclock.hardware.probe.banks import peek_bank
 from dotclock.hardware.probe.events import ANY_BANK
+from dotclock.hardware.record import view
 
 _LONGEST_INSTRUCTION = 3
 _LEAD_IN = 12  # bytes, over which a disassembly that starts out of step finds its feet
@@ -101,20 +108,27 @@ class Code:
     @property
     def call_stack(self) -> tuple[Call, ...]:
         """The innermost first. A word on the stack counts if a call or an interrupt wrote it."""
-        calls, address = [], self._console.cpu.sp
-        end = min(address + _DEEPEST_STACK, 0xE000 if address <= 0xE000 else 0xFFFF)
-        newest = None
-        while address + 1 < end:
-            low, high = self._memory.writer(address), self._memory.writer(address + 1)
-            if low is None or high is None or low[1:] != high[1:] or low.position <= high.position:
-                address += 1
-                continue
-            call = self._call_at(address, low.bank, low.pc)
-            if call is not None and (newest is None or low.position < newest):
+        calls, newest, sp = [], None, self._console.cpu.sp
+        stamps = self._stack_stamps(sp)
+        for offset in np.flatnonzero(pushed_together(stamps[:-1], stamps[1:])).tolist():
+            writer = read_stamp(stamps[offset], self._console.ppu.frame)
+            if writer is None or (newest is not None and writer.position > newest):
+                continue  # too new to be part of this stack
+            if call := self._call_at(sp + offset, writer.bank, writer.pc):
                 calls.append(call)
-                newest = low.position
-            address += 2
+                newest = writer.position
         return tuple(calls)
+
+    def _stack_stamps(self, sp: int) -> NDArray[np.int64]:
+        console = self._console
+        if sp >= HRAM:
+            return view(console.writers.high)[sp & 0xFF : 0xFF]
+        if not 0xC000 <= sp < 0xE000:
+            return np.empty(0, np.int64)
+        stamps, switched = view(console.writers.wram), wram_index(console, 0xD000)
+        start, end = sp - 0xC000, sp - 0xC000 + _DEEPEST_STACK
+        upper = stamps[switched : switched + 0x1000][max(start - 0x1000, 0) : max(end - 0x1000, 0)]
+        return np.concatenate([stamps[:0x1000][start:end], upper])
 
     def _call_at(self, stack_address: int, bank: int | None, pc: int | None) -> Call | None:
         if bank is None or pc is None:

@@ -137,12 +137,11 @@ class History:
 
     def _keep(self, emulator: Emulator) -> None:
         clock = emulator.console.clock
-        if clock <= self._keyframes[-1].clock:  # any gap behind is there on purpose
-            return
+        if not self._keyframes[-1].clock < clock <= self._end + KEYFRAME_INTERVAL:
+            return  # a gap behind is there on purpose, and a look far ahead is not history
         keyframe = emulator.keyframe(self._keyframes[-1])
         self._sizes[clock] = keyframe.bytes_beyond(self._keyframes[-1])
         self._keyframes.append(keyframe)
-        self._trim()
 
     def _keep_shortcut(self, emulator: Emulator) -> None:
         near = self._keyframe_before(emulator.console.clock)
@@ -150,7 +149,10 @@ class History:
             self._shortcuts = [*self._shortcuts[1 - _SHORTCUTS :], emulator.keyframe(near)]
 
     def _reach(self, clock: int) -> None:
-        self._end = max(self._end, clock)
+        """Only a cursor at the end trims the history, so none is left before its start."""
+        before, self._end = self._end, max(self._end, clock)
+        if self._end // KEYFRAME_INTERVAL > before // KEYFRAME_INTERVAL:
+            self._trim()
 
     def _trim(self) -> None:
         keyframes = self._keyframes

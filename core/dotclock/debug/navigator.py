@@ -85,7 +85,13 @@ class Navigator:
         if needs_cpu and self._is_locked():
             return self._stop([], "illegal opcode")
         goals = [goal, _LOCKS_UP] if needs_cpu else [goal]
-        stop = self.travel(-PATIENCE if backwards else PATIENCE, goals, breakpoints, progress)
+        return self.search(-PATIENCE if backwards else PATIENCE, goals, breakpoints, progress)
+
+    def search(
+        self, dots: int, goals: Sequence[Watch], breakpoints: bool, progress: Progress | None
+    ) -> Stop:
+        """Like `travel`, where going the whole way is a failure."""
+        stop = self.travel(dots, goals, breakpoints, progress)
         return replace(stop, reason="limit") if stop.reason == "done" and not stop.event else stop
 
     def count(self, kind: Kind, count: int, breakpoints: bool, progress: Progress | None) -> Stop:

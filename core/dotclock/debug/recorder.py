@@ -11,8 +11,9 @@ from dotclock.debug.timeline import Timeline
 from dotclock.debug.trace import FrameEvents, FrameTrace
 from dotclock.debug.watches import BLOCKED, Watch, WatchSet
 from dotclock.hardware.ppu.oam_scan import OBJECTS
+from dotclock.hardware.ppu.signals import Signal
 from dotclock.hardware.probe.tables import DotRow, FetchRow, LineRow, PixelRow, ScanRow
-from dotclock.hardware.probe.tracer import follow_registers
+from dotclock.hardware.probe.tracer import follow_registers, trace_scan
 from dotclock.hardware.probe.watch import current_locks
 from dotclock.hardware.record import attach, dtype_of, raw
 from dotclock.hardware.traits import Model
@@ -64,7 +65,6 @@ def record_frames(timeline: Timeline, frames: range, detail: bool) -> Iterator[F
         player = Player(timeline.history._copy(), emulator)
         for frame in frames:
             yield record_frame(player, frame, detail)
-            player.history._reach(player.console.clock)
 
 
 def record_frame(player: Player, frame: int, detail: bool) -> FrameEvents:
@@ -77,6 +77,8 @@ def record_frame(player: Player, frame: int, detail: bool) -> FrameEvents:
         attach(getattr(tracer, name), table)
     tracer.frame, tracer.start, tracer.registers_moving = frame, start, True
     follow_registers(console)
+    if detail and console.ppu.signals & Signal.OBJECT_CHOSEN:
+        trace_scan(console)  # the scan for line 0 starts at the end of the frame before
     try:
         tracer.on = detail
         rows = _run_out(player, frame, _EVERYTHING if detail else _EVENTS_ONLY)

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from dotclock.debug.position import DOTS_PER_LINE, Position
 from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.writers import BANK_SHIFT, DOT_SHIFT, FRAME_SHIFT, stamp
@@ -18,6 +21,12 @@ class Writer(NamedTuple):
 
 def poke_stamp(console: Console) -> int:
     return stamp(console, 0) | _PLACE
+
+
+def pushed_together(low: NDArray[np.int64], high: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """Which pairs of bytes one instruction wrote, the high byte first."""
+    together: NDArray[np.bool_] = ((low ^ high) & _PLACE == 0) & (low - high > 0) & (high != 0)
+    return together
 
 
 def read_stamp(value: int, frame: int) -> Writer | None:

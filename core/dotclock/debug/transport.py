@@ -1,13 +1,13 @@
 """The half of `GameBoy` that moves through time."""
 
-from contextlib import nullcontext
+from contextlib import ExitStack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.debug.arguments import LAST_CLOCK, ArgumentError, one_of, whole_number
 from dotclock.debug.events import Kind
-from dotclock.debug.history import Bookmark, History
+from dotclock.debug.history import SPAN, Bookmark, History
 from dotclock.debug.navigator import UNTIL, Navigator, Stop
 from dotclock.debug.player import Progress
 from dotclock.debug.position import (
@@ -65,15 +65,18 @@ class Transport:
     ) -> Stop:
         """Run for this long, whether the LCD is on or not, or until a breakpoint.
 
-        A negative length runs backwards. `until` is "ld b,b" or "illegal opcode".
+        A negative length runs backwards. `until` is "ld b,b" or "illegal opcode". With no
+        length, it gives up after ten minutes of emulated time.
         """
         length = _length(frames=frames, lines=lines, dots=dots)
-        if length is None:
-            raise ArgumentError("Say how long to run at most, as in run(frames=60).")
         goals = [] if until is None else [UNTIL[one_of("until", _spelled(until), UNTIL)]]
-        heard = self._listener is not None and length > 0
-        speaker = self._console.speaker
-        with self._listener.plugged_into(speaker) if self._listener and heard else nullcontext():
+        if length is None and not goals and not self._navigator.breakpoints:
+            raise ArgumentError("Say how long to run, as in run(frames=60).")
+        with ExitStack() as stack:
+            if self._listener is not None:
+                stack.enter_context(self._listener.plugged_into(self._console.speaker))
+            if length is None:
+                return self._navigator.search(SPAN, goals, True, progress)
             return self._navigator.travel(length, goals, True, progress)
 
     def run_back(self, *, progress: Progress | None = None) -> Stop:

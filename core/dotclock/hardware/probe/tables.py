@@ -104,7 +104,7 @@ class FetchRow(Row):
 
 
 class ScanRow(Row):
-    """An object that the OAM scan found on a line."""
+    """An object that the OAM scan found. Object 0 is read at the end of the line before."""
 
     y: ByteRead
     x: ByteRead

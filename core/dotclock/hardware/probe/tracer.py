@@ -9,7 +9,7 @@ from dotclock.hardware.io import BGP, LCDC, OBP0, OBP1, SCX, SCY, WX, WY, read_i
 from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, FetchStep
 from dotclock.hardware.ppu.fifo import Attribute
-from dotclock.hardware.ppu.lcd import WIDTH
+from dotclock.hardware.ppu.lcd import HEIGHT, WIDTH
 from dotclock.hardware.ppu.mixer import Rule, background_color, object_color, visible_background
 from dotclock.hardware.ppu.oam_scan import OBJECTS
 from dotclock.hardware.ppu.objects import ObjectStep
@@ -67,7 +67,7 @@ def trace_dot(gb: Console) -> None:
     ppu, tracer = gb.ppu, gb.probe.tracer
     if ppu.frame != tracer.frame:
         return
-    if ppu.signals & (Signal.OBJECT_CHOSEN | Signal.OBJECT_DROPPED):
+    if ppu.signals & (Signal.OBJECT_CHOSEN | Signal.OBJECT_DROPPED) and ppu.line < HEIGHT:
         trace_scan(gb)
     if ppu.activity != Activity.IDLE:
         trace_background_fetch(gb)
@@ -180,11 +180,12 @@ def trace_scan(gb: Console) -> None:
     tracer.scan_count = min(tracer.scan_count + 1, len(tracer.scans) - 1)
     tracer.object_scans[scan.entry] = tracer.scan_count
     row = tracer.scans[tracer.scan_count]
-    row.line, row.object, row.row = ppu.line, scan.entry, ppu.ly + 16 - scan.even
+    row.line, row.object, row.row = ppu.ly, scan.entry, ppu.ly + 16 - scan.even
     row.chosen, row.during_dma = ppu.signals & Signal.OBJECT_CHOSEN != 0, oam_dma_running(gb)
     note_setting(gb, row.lcdc, LCDC)
     note_oam_read(gb, row.y, 4 * scan.entry, scan.even)
     note_oam_read(gb, row.x, 4 * scan.entry + 1, scan.odd)
+    row.y.dot = row.x.dot = (ppu.dot + DOTS_PER_LINE - 1) % DOTS_PER_LINE
     if row.during_dma:
         row.y.stamp = row.y.origin = row.y.source = row.x.stamp = row.x.origin = row.x.source = 0
 
