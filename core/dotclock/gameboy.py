@@ -15,16 +15,20 @@ from dotclock.debug.memory import Address, Memory
 from dotclock.debug.messages import Log, Message, has_messages
 from dotclock.debug.moment import Moment
 from dotclock.debug.navigator import Navigator
+from dotclock.debug.player import Progress
 from dotclock.debug.ppu_state import PpuState, ppu_state
 from dotclock.debug.recorder import record_frame, record_frames
 from dotclock.debug.screen import Line, finished_picture, picture_lines, picture_rgb
+from dotclock.debug.sessions import load_state, save_session
 from dotclock.debug.timeline import Timeline
 from dotclock.debug.trace import FrameEvents, FrameTrace
 from dotclock.debug.transport import Transport
 from dotclock.demo import demo_program
 from dotclock.errors import DotclockError
+from dotclock.formats.cartridge_memory import Battery
 from dotclock.formats.files import StrPath, read_file
 from dotclock.formats.rom import Rom, load_rom
+from dotclock.formats.state import write_bess, write_state
 from dotclock.formats.symbol_files import find_symbols, load_symbols
 from dotclock.formats.symbols import Symbol, Symbols
 from dotclock.hardware.joypad import Button
@@ -62,6 +66,7 @@ class GameBoy(Transport):
             raise DotclockError(f"{name}: {error}") from None
         self._navigator = Navigator(timeline, symbols, has_messages(self._rom.data))
         self._traces: dict[int, FrameTrace] = {}
+        self._battery = Battery(self._rom, self._console.cartridge)
 
     def __repr__(self) -> str:
         return f"<GameBoy {self._model}, {self._rom.title or self._rom.name!r}, {self.position}>"
@@ -100,6 +105,7 @@ class GameBoy(Transport):
         twin, own = copy.copy(self), self._navigator
         twin._navigator = Navigator(own.timeline.copy(), own.symbols, own.has_messages)
         twin._traces, twin._listener = dict(self._traces), None
+        twin._battery = copy.copy(self._battery)
         return twin
 
     # Looking.
@@ -252,6 +258,45 @@ class GameBoy(Transport):
 
     def clear_messages(self) -> None:
         self._navigator.log = Log()
+
+    # Files. A load that fails leaves the console as it was.
+
+    def save_state(self, path: StrPath) -> None:
+        """Write the machine as it is on this dot."""
+        write_state(_path("path", path), self._console, self._rom, self._boot_rom)
+
+    def save_session(self, path: StrPath) -> tuple[str, ...]:
+        """Write the state with its history, bookmarks and breakpoints. Returns any warnings."""
+        return save_session(self, _path("path", path))
+
+    def export_bess(self, path: StrPath) -> tuple[str, ...]:
+        """Write a state for other emulators. Returns warnings of what BESS cannot hold."""
+        return tuple(write_bess(_path("path", path), self._console, self._rom))
+
+    def load_state(self, path: StrPath, *, progress: Progress | None = None) -> tuple[str, ...]:
+        """Go to a state, session or BESS file, on the model that it names. Returns any warnings."""
+        return load_state(self, _path("path", path), progress)
+
+    def load_battery(
+        self, path: StrPath | None = None, *, real_time: bool = False
+    ) -> tuple[str, ...]:
+        """Read a .sav, by default any beside the ROM, and start a new history. Returns warnings.
+
+        With `real_time`, the cartridge's clock gains the time since the file was written.
+        """
+        machine = Machine.from_buffer_copy(self.snapshot())
+        warnings = self._battery.load(machine.cartridge, path and _path("path", path), real_time)
+        self._restart(machine)
+        return warnings
+
+    def save_battery(self, path: StrPath | None = None) -> None:
+        """Write a .sav, by default the one last used or the one beside the ROM."""
+        self._battery.save(self._console.cartridge, path and _path("path", path))
+
+    @property
+    def battery_changed(self) -> bool:
+        """Whether the battery's RAM differs from what was last loaded or saved."""
+        return self._battery.differs(self._console.cartridge)
 
     def _power_on(self) -> Console:
         return power_on(self._rom, MODELS[self._model], self._boot_rom)

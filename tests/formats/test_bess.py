@@ -11,7 +11,7 @@ from dotclock.formats.rom import load_rom
 from dotclock.formats.state import read_state, write_bess
 from dotclock.hardware.bus import peek, poke
 from dotclock.hardware.traits import MODELS
-from tests.support.consoles import advance, resumed, started
+from tests.support.bare_consoles import advance, resumed, started
 from tests.support.rom_files import damaged_copies, make_rom
 
 DEMO = load_rom(demo_program().rom)

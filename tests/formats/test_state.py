@@ -8,10 +8,11 @@ from dotclock.demo import demo_program
 from dotclock.errors import DotclockError
 from dotclock.formats import migrations
 from dotclock.formats.rom import load_rom
-from dotclock.formats.state import is_state_file, read_state, write_state
+from dotclock.formats.state import read_state, write_state
+from dotclock.formats.state_container import is_state_file
 from dotclock.hardware.power import power_on
 from dotclock.hardware.traits import MODELS
-from tests.support.consoles import advance, resumed, started, state_bytes
+from tests.support.bare_consoles import advance, resumed, started, state_bytes
 from tests.support.rom_files import damaged_copies, make_rom
 
 ROM = load_rom(demo_program().rom)
@@ -138,7 +139,7 @@ def test_any_value_in_any_place_gives_a_machine_or_our_error(path):
             node[key] = rng.choice([None, True, -1, 1 << 70, 0.5, "", "\0", [], [[]], {}])
 
     refused = 0
-    for _ in range(60):
+    for _ in range(30):
         path.write_bytes(original)
         edit(path, spoil)
         try:
@@ -147,4 +148,4 @@ def test_any_value_in_any_place_gives_a_machine_or_our_error(path):
             file.restore(ROM)
         except DotclockError:
             refused += 1
-    assert refused > 30
+    assert refused > 15

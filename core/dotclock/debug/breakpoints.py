@@ -75,6 +75,7 @@ class Breakpoint:
         # A dot that was skipped once is always skipped, so every pass stops at the same dots.
         self._skipped: set[int] = set()
         self._watches = self._resolve(symbols)
+        self._symbols = symbols  # the last that had its labels
 
     @property
     def trigger(self) -> dict[str, Any]:
@@ -120,6 +121,7 @@ class Breakpoint:
     def _rebind(self, symbols: Symbols) -> None:
         try:
             self._watches, self.error = self._resolve(symbols), None
+            self._symbols = symbols
         except ArgumentError as error:
             self._watches, self.error = (), str(error)
 

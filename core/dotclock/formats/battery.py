@@ -119,7 +119,7 @@ class BatteryFile:
         if where is None:
             raise DotclockError(f"{rom.name}: the ROM is not a file, so its save needs a path")
         self.rom = rom
-        self.path = where
+        self.path = where.absolute()
         self.warnings: tuple[str, ...] = ()  # from the last `load`
         self._unreadable = False
         self._written: bytes | None = None

@@ -1,10 +1,61 @@
 """Moving what a battery keeps into and out of the machine."""
 
+import time
+from pathlib import Path
+
 import numpy as np
 
-from dotclock.formats.battery import Clock, ClockRegisters, Save
+from dotclock.errors import DotclockError
+from dotclock.formats.battery import BatteryFile, Clock, ClockRegisters, Save
+from dotclock.formats.files import StrPath
+from dotclock.formats.rom import Rom
 from dotclock.hardware.cartridge import Cartridge, Mapper
 from dotclock.hardware.record import view
+
+
+class Battery:
+    """Ties a cartridge to its .sav files, and knows what they last held."""
+
+    def __init__(self, rom: Rom, cartridge: Cartridge) -> None:
+        self._rom = rom
+        self._files: dict[Path, BatteryFile] = {}  # each remembers whether it could be read
+        self._current: BatteryFile | None = None
+        self._stored = _ram(cartridge)
+
+    def differs(self, cartridge: Cartridge) -> bool:
+        return self._rom.has_battery and _ram(cartridge) != self._stored
+
+    def load(self, cartridge: Cartridge, path: StrPath | None, real_time: bool) -> tuple[str, ...]:
+        """With no `path`, having no battery or no save yet is no error."""
+        if path is None and not (self._rom.has_battery and (self._rom.path or self._current)):
+            return ()
+        file = self._file(path)
+        save = file.load()
+        if save is None and path is not None and not file.path.exists():
+            raise DotclockError(f"{path}: no such file")
+        if save is not None:
+            if real_time and save.clock:
+                save = save._replace(clock=save.clock.at(int(time.time())))
+            put_save(cartridge, save)
+        self._current, self._stored = file, _ram(cartridge)
+        return file.warnings
+
+    def save(self, cartridge: Cartridge, path: StrPath | None) -> None:
+        file = self._file(path)
+        file.store(get_save(cartridge, int(time.time())))
+        self._current, self._stored = file, _ram(cartridge)
+
+    def _file(self, path: StrPath | None) -> BatteryFile:
+        if not self._rom.has_battery:
+            raise DotclockError(
+                f"{self._rom.name}: the cartridge has no battery, so it has no save"
+            )
+        file = self._current if path is None and self._current else BatteryFile(self._rom, path)
+        return self._files.setdefault(file.path, file)
+
+
+def _ram(cartridge: Cartridge) -> bytes:
+    return view(cartridge.ram)[: cartridge.ram_size].tobytes()
 
 
 def get_save(cartridge: Cartridge, timestamp: int) -> Save:

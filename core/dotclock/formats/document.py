@@ -1,9 +1,12 @@
 """Checked access to JSON that came from a file, where any value may be of any type."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from dotclock.errors import DotclockError
+from dotclock.formats.files import StrPath
 from dotclock.formats.text import excerpt
 
 T = TypeVar("T")
@@ -13,6 +16,14 @@ _TYPE_NAMES = {int: "a whole number", bool: "true or false", str: "text", list: 
 
 class DamageError(DotclockError):
     """A value is missing or impossible. Whoever knows the file's name adds it to the message."""
+
+
+@contextmanager
+def reporting_damage(path: StrPath) -> Iterator[None]:
+    try:
+        yield
+    except DamageError as error:
+        raise DotclockError(f"{path}: the file is damaged or cannot be used: {error}") from None
 
 
 def parse_json(text: str | bytes) -> dict[str, Any]:

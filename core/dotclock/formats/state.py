@@ -1,29 +1,37 @@
 """State and session files: gzipped JSON that holds the machine by field name. Also BESS."""
 
 import copy
-import gzip
 import hashlib
-import io
-import json
 import os
 import time
-import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
 from dotclock.errors import DotclockError
-from dotclock.formats.archive import MAX_ARCHIVE_SIZE, ROM_SUFFIXES
-from dotclock.formats.bess.blocks import SIGNATURE, encode_bess, parse_bess, rom_identity
+from dotclock.formats.archive import ROM_SUFFIXES
+from dotclock.formats.bess.blocks import encode_bess, parse_bess, rom_identity
 from dotclock.formats.bess.exporting import export_bess
 from dotclock.formats.bess.importing import bess_model, import_bess
-from dotclock.formats.document import DamageError, expect, expect_choice, expect_integer, parse_json
-from dotclock.formats.files import MIB, StrPath, format_size, read_file, write_file
+from dotclock.formats.document import (
+    DamageError,
+    expect,
+    expect_choice,
+    expect_integer,
+    reporting_damage,
+)
+from dotclock.formats.files import StrPath, read_file, write_file
 from dotclock.formats.migrations import current_version, migrate
 from dotclock.formats.record_fields import dump_record, load_record
 from dotclock.formats.rom import Rom, load_rom
+from dotclock.formats.state_container import (
+    MAX_FILE_SIZE,
+    is_bess,
+    is_document,
+    parse_document,
+    write_document,
+)
 from dotclock.formats.text import excerpt
 from dotclock.hardware.cartridge import map_banks
 from dotclock.hardware.machine import Machine
@@ -31,11 +39,6 @@ from dotclock.hardware.power import configure
 from dotclock.hardware.record import raw
 from dotclock.hardware.traits import MODELS
 
-STATE_SUFFIX = ".dcstate"
-SESSION_SUFFIX = ".dcsession"
-MAX_DOCUMENT_SIZE = 128 * MIB
-
-_FORMAT = "dotclock-state"
 _MAX_CLOCK = 1 << 56  # five centuries; it leaves room to add to it in 64 bits
 
 
@@ -159,23 +162,12 @@ class BessState(StateFile):
             return Restored(*import_bess(self._bess, rom))
 
 
-def is_state_file(path: StrPath) -> bool:
-    """Whether the file is meant as a state, a session or a BESS state, even a damaged one."""
-    if Path(path).suffix.lower() in (STATE_SUFFIX, SESSION_SUFFIX):
-        return True
-    try:
-        data = read_file(path, MAX_ARCHIVE_SIZE)
-    except DotclockError:
-        return False
-    return _is_own(data) or data.endswith(SIGNATURE)
-
-
 def read_state(path: StrPath) -> StateFile:
-    data = read_file(path, MAX_ARCHIVE_SIZE)
+    data = read_file(path, MAX_FILE_SIZE)
     with reporting_damage(path):
-        if _is_own(data):
-            return OwnState(path, parse_json(_expand(data)))
-        if data.endswith(SIGNATURE):
+        if is_document(data):
+            return OwnState(path, parse_document(data))
+        if is_bess(data):
             return BessState(path, data)
     cause = "damaged, or not a dotclock state, a session or a BESS state" if data else "empty"
     raise DotclockError(f"{path}: the file is {cause}")
@@ -188,21 +180,21 @@ def write_state(
     boot_rom: bytes | None = None,
     session: dict[str, Any] | None = None,
 ) -> None:
-    """`machine` may be a whole console: only its state is written."""
     origin = {"sha1": rom.sha1, "name": rom.name, "path": _relative(rom.path, path)}
     document = {
-        "format": _FORMAT,
         "version": current_version(),
         "model": next(name for name, model in MODELS.items() if model == machine.model),
         "rom": {**origin, "member": rom.member or ""},
         "boot_rom_sha1": _sha1(boot_rom) if boot_rom else None,
-        "machine": dump_record(Machine.from_buffer_copy(raw(machine))),
+        "machine": dump_machine(machine),
         **({} if session is None else {"session": session}),
     }
-    text = json.dumps(document, separators=(",", ":")).encode()
-    if len(text) > MAX_DOCUMENT_SIZE:
-        raise DotclockError(f"{path}: the session would pass {format_size(MAX_DOCUMENT_SIZE)}")
-    write_file(path, gzip.compress(text, compresslevel=6, mtime=0))
+    write_document(path, document)
+
+
+def dump_machine(machine: Machine) -> dict[str, Any]:
+    """`machine` may be a whole console: only its state is taken."""
+    return dump_record(Machine.from_buffer_copy(raw(machine)))
 
 
 def write_bess(path: StrPath, machine: Machine, rom: Rom) -> list[str]:
@@ -210,31 +202,6 @@ def write_bess(path: StrPath, machine: Machine, rom: Rom) -> list[str]:
     bess, notes = export_bess(machine, rom, int(time.time()))
     write_file(path, encode_bess(bess))
     return notes
-
-
-@contextmanager
-def reporting_damage(path: StrPath) -> Iterator[None]:
-    try:
-        yield
-    except DamageError as error:
-        raise DotclockError(f"{path}: the file is damaged or cannot be used: {error}") from None
-
-
-def _is_own(data: bytes) -> bool:
-    with suppress(zlib.error):
-        return _FORMAT.encode() in zlib.decompressobj(wbits=31).decompress(data, 256)
-    return False
-
-
-def _expand(data: bytes) -> bytes:
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-            text = file.read(MAX_DOCUMENT_SIZE + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise DamageError(str(error)) from None
-    if len(text) > MAX_DOCUMENT_SIZE:
-        raise DamageError(f"it expands past the limit of {format_size(MAX_DOCUMENT_SIZE)}")
-    return text
 
 
 def _relative(rom: Path | None, state: StrPath) -> str:

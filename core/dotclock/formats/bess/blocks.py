@@ -9,9 +9,8 @@ from typing import NamedTuple
 from dotclock.formats.battery import CLOCK_FOOTER_SIZE, Clock, encode_clock, parse_clock
 from dotclock.formats.document import DamageError
 from dotclock.formats.rom import TITLE_ADDRESS
+from dotclock.formats.state_container import BESS_SIGNATURE
 from dotclock.header import GLOBAL_CHECKSUM_ADDRESS
-
-SIGNATURE = b"BESS"
 
 _VERSION = (1, 1)
 _FOOTER = struct.Struct("<I4s")
@@ -88,7 +87,7 @@ def encode_bess(bess: Bess) -> bytes:
         for name, body in blocks.items()
         if body is not None
     ]
-    return b"".join([*bess.buffers, *parts, _FOOTER.pack(offset, SIGNATURE)])
+    return b"".join([*bess.buffers, *parts, _FOOTER.pack(offset, BESS_SIGNATURE)])
 
 
 def parse_bess(data: bytes) -> Bess:
@@ -127,7 +126,7 @@ def parse_bess(data: bytes) -> Bess:
 
 def _blocks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
     end = len(data) - _FOOTER.size
-    if end < 0 or not data.endswith(SIGNATURE):
+    if end < 0 or not data.endswith(BESS_SIGNATURE):
         raise DamageError("it has no BESS footer")
     offset, name = _FOOTER.unpack_from(data, end)
     while name != b"END ":

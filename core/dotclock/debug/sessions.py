@@ -1,0 +1,140 @@
+"""Loading states, and sessions: a state with the history that led to it.
+
+A session holds the machine twice, at the start of its history and at the cursor. Loading replays
+the log from the one to the other, which rebuilds the keyframes and who wrote each byte.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from dotclock.debug.edits import Edit, checked
+from dotclock.debug.player import Progress
+from dotclock.debug.position import DOTS_PER_SECOND
+from dotclock.debug.saved_breakpoints import dump_breakpoints, read_breakpoints
+from dotclock.demo import demo_program
+from dotclock.errors import DotclockError
+from dotclock.formats.document import DamageError, expect, expect_integer, reporting_damage
+from dotclock.formats.files import StrPath
+from dotclock.formats.rom import Rom, load_rom
+from dotclock.formats.state import OwnState, dump_machine, read_state, write_state
+from dotclock.hardware.machine import Console, Machine
+
+if TYPE_CHECKING:
+    from dotclock.gameboy import GameBoy
+
+REACH_MINUTES = 30  # of history on either side of the cursor; it bounds the time that a load takes
+_REACH = REACH_MINUTES * 60 * DOTS_PER_SECOND
+
+
+def find_rom_of_state(path: StrPath) -> Rom | None:
+    """The ROM to open a state, session or BESS file with. None stands for the demo."""
+    file = read_state(path)
+    if rom := file.find_rom():
+        return rom
+    if isinstance(file, OwnState) and file.is_for(load_rom(demo_program().rom)):
+        return None
+    name = f" ({file.rom_name!r})" if isinstance(file, OwnState) else ""
+    raise DotclockError(
+        f"{path}: the ROM that it was made from{name} is not beside it, or has changed; "
+        "open that ROM first, or give it along with --state"
+    )
+
+
+def save_session(gb: GameBoy, path: StrPath) -> tuple[str, ...]:
+    history, cursor = gb.history, gb.clock
+    start = _first_machine(gb)
+    end = min(history.end, cursor + _REACH)
+    bookmarks = [mark for mark in history.bookmarks if start.clock <= mark.clock <= end]
+    session = {
+        "start": dump_machine(start),
+        "end": end,
+        "edits": [edit._asdict() for edit in history.edits if start.clock <= edit.clock <= end],
+        "bookmarks": [mark._asdict() for mark in bookmarks],
+        "breakpoints": dump_breakpoints(gb),
+    }
+    write_state(path, gb._console, gb.rom, gb._boot_rom, session)
+    return tuple(
+        f"The bookmark {mark.name!r} is left out: it is over {REACH_MINUTES} minutes away."
+        for mark in history.bookmarks
+        if mark not in bookmarks
+    )
+
+
+def _first_machine(gb: GameBoy) -> Console:
+    """The oldest keyframe within reach. One after the boot is better: it needs no boot ROM."""
+    emulator, cursor = gb._timeline.player.emulator.copy(), gb.clock
+    keyframes = [k for k in gb.history._keyframes if cursor - _REACH <= k.clock <= cursor]
+    keyframes = keyframes or [gb.history._keyframe_before(cursor)]
+    first_mark = min((mark.clock for mark in gb.history.bookmarks), default=cursor)
+    for keyframe in keyframes:
+        emulator.restore(keyframe)
+        if not emulator.console.booting and keyframe.clock <= first_mark:
+            return emulator.console
+    emulator.restore(keyframes[0])
+    return emulator.console
+
+
+def load_state(gb: GameBoy, path: StrPath, progress: Progress | None) -> tuple[str, ...]:
+    """All the work is done on a twin, so an error or a cancelled replay changes nothing."""
+    file = read_state(path)
+    machine, notes = file.restore(gb.rom, gb._boot_rom)
+    twin = gb.copy()
+    twin._restart(machine)
+    twin._navigator.breakpoints = gb._navigator.breakpoints
+    if isinstance(file, OwnState) and file.session is not None:
+        with reporting_damage(path):
+            breakpoints = read_breakpoints(file.session.get("breakpoints"))
+            twin._navigator.breakpoints = []
+            if problem := _replay(twin, file, file.session, progress):
+                twin._restart(machine)
+                notes.append(f"The session opens on its dot, but with no history: {problem}.")
+        twin._navigator.breakpoints = breakpoints
+    if twin.model[:3] != gb.model[:3]:
+        gb._boot_rom = None  # it is for the other family
+    gb._navigator, gb._model = twin._navigator, twin._model
+    gb._traces = {}
+    for breakpoint in gb.breakpoints:
+        breakpoint._forget_after(-1)
+    return tuple(notes)
+
+
+def _replay(
+    gb: GameBoy, file: OwnState, session: dict[str, Any], progress: Progress | None
+) -> str | None:
+    """Give `gb`, which stands at the cursor, the session's history. Returns why it cannot."""
+    cursor, wanted = gb.clock, gb.snapshot()
+    start: Machine = file.read_machine(session.get("start"), gb.rom, "session.start")
+    expect_integer(start.clock, max(cursor - 2 * _REACH, 0), cursor, "session.start.clock")
+    end = expect_integer(session.get("end"), cursor, cursor + _REACH, "session.end")
+    edits = _read_edits(session.get("edits"), gb._console, start.clock, end)
+    if start.booting and not file.has_boot_rom(gb._boot_rom):
+        return "that starts in a boot ROM which is not loaded"
+
+    gb._restart(start)
+    gb.history._edits[:] = edits
+    gb.history._reach(end)
+    for entry in expect(session.get("bookmarks"), list, "session.bookmarks"):
+        mark = expect(entry, dict, "a bookmark")
+        clock = expect_integer(mark.get("clock"), start.clock, end, "a bookmark's clock")
+        gb.history.add_bookmark(clock, expect(mark.get("name"), str, "a bookmark's name"))
+    gb._timeline.rebuild(start.clock)
+    gb.step(dots=cursor - start.clock, progress=progress)
+    if gb.snapshot() != wanted:
+        return "it was made by a version of dotclock that emulates differently"
+    return None
+
+
+def _read_edits(entries: object, console: Console, start: int, end: int) -> list[Edit]:
+    edits: list[Edit] = []
+    for number, entry in enumerate(expect(entries, list, "session.edits")):
+        where = f"session.edits[{number}]"
+        values = expect(entry, dict, where)
+        if values.keys() != set(Edit._fields) or type(values["target"]) not in (int, str):
+            raise DamageError(f"{where} is not an edit")
+        expect_integer(values["clock"], edits[-1].clock if edits else start, end, f"{where}.clock")
+        try:
+            edits.append(checked(Edit(**values), console))
+        except DotclockError as error:
+            raise DamageError(f"{where}: {error}") from None
+    return edits
