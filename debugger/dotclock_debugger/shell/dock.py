@@ -28,14 +28,16 @@ class TitleBar(QWidget):
         self.name = PlainLabel(entry.title)
         self.name.setObjectName("dockName")
         describe(self.name, entry.title, entry.tip)
-        self.moment = Caption(margin=8)
+        self.caption = Caption(margin=8)
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(8, 1, 2, 1)
         self._row.setSpacing(0)
         self._row.addWidget(self.name)
-        self._row.addWidget(self.moment, 1)
+        self._row.addWidget(self.caption, 1)
         for button in (
-            ToolButton("float", "Float or dock", "", lambda: dock.setFloating(not dock.isFloating())),
+            ToolButton(
+                "float", "Float or dock", "", lambda: dock.setFloating(not dock.isFloating())
+            ),
             ToolButton("close", "Close", "The View menu opens it again.", dock.close),
         ):
             self._row.addWidget(button)
@@ -62,7 +64,9 @@ class Dock(QDockWidget):
         blank = QWidget()
         blank.setAutoFillBackground(True)
         self.setWidget(blank)
-        self.visibilityChanged.connect(self._set_seen)
+        self.visibilityChanged.connect(self.set_seen)
+        for signal in (self.visibilityChanged, self.dockLocationChanged, self.topLevelChanged):
+            signal.connect(window.tidy_tabs_soon)
 
     def refresh(self) -> None:
         self._stale = True
@@ -71,9 +75,9 @@ class Dock(QDockWidget):
         self._stale = False
         view = self.view or self._build()
         view.refresh()
-        self.title_bar.moment.setText(view.moment())
+        self.title_bar.caption.setText(view.caption())
 
-    def _set_seen(self, seen: bool) -> None:
+    def set_seen(self, seen: bool) -> None:
         self.seen = seen
         if self._stale:
             self.refresh()

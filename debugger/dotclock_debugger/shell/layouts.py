@@ -94,7 +94,7 @@ _DEFAULT_SMALL = across(
 
 PRESETS = {
     "default": Preset(
-        "Default",
+        "Reset to the Default",
         "The Screen, the pipeline, both timelines and VRAM together.",
         _with_history(_DEFAULT_LARGE),
         _with_history(_DEFAULT_SMALL),

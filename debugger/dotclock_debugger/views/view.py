@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from dotclock_debugger.theme import theme
+from dotclock_debugger.widgets.pixels import ZOOMS, PixelCanvas
 from dotclock_debugger.widgets.tools import MenuButton
 
 if TYPE_CHECKING:
@@ -36,9 +38,9 @@ class View(QWidget):
         """Show `self.sample`. Called while visible, when the sample, selection or theme changes."""
         raise NotImplementedError
 
-    def moment(self) -> str:
+    def caption(self) -> str:
         """The moment that the view shows, for its title bar."""
-        at = self.sample.state.position
+        at = self.sample.moment.position
         return f"frame {at.frame}  line {at.line}  dot {at.dot}"
 
     def add_menu(self, icon: str, name: str, tip: str = "") -> MenuButton:
@@ -47,3 +49,24 @@ class View(QWidget):
         button.changed.connect(self.refresh)
         self.tools.append(button)
         return button
+
+    def add_zoom(self, canvas: PixelCanvas, key: str) -> None:
+        menu = self.add_menu("zoom", "Zoom", "Ctrl and the mouse wheel zoom too.")
+        zoom = menu.choice(key, ZOOMS)
+        zoom.triggered.connect(lambda: canvas.set_zoom(int(zoom.value)))
+        canvas.set_zoom(int(zoom.value))
+
+
+class Changed:
+    """Tells a view when to redo costly work: `if self._picture(trace, zoom): ...`.
+
+    Most steps are of one dot, and leave nearly all that a view shows as it was.
+    """
+
+    def __init__(self) -> None:
+        self._inputs: tuple[object, ...] | None = None
+
+    def __call__(self, *inputs: object) -> bool:
+        inputs = (*inputs, theme().name)
+        changed, self._inputs = inputs != self._inputs, inputs
+        return changed

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtGui import QColor, QFont, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QRegion
+from PySide6.QtWidgets import QScrollArea, QToolTip, QWidget
 
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.widgets.text import tooltip
@@ -24,6 +24,7 @@ class Spot(NamedTuple):
     title: str
     tip: str
     click: Callable[[], object] | None
+    double_click: Callable[[], object] | None
 
 
 def resolve(ink: Ink) -> QColor:
@@ -84,6 +85,7 @@ class Drawing(QWidget):
     def __init__(self, name: str) -> None:
         super().__init__()
         self.spots: list[Spot] = []
+        self.exposed = QRegion()  # the part that the paint under way has to fill
         self.setAccessibleName(name)
         self.setMouseTracking(True)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -98,14 +100,15 @@ class Drawing(QWidget):
         title: str,
         tip: str,
         click: Callable[[], object] | None = None,
+        double_click: Callable[[], object] | None = None,
     ) -> None:
-        self.spots.append(Spot(painter.transform().mapRect(area), title, tip, click))
+        self.spots.append(Spot(painter.transform().mapRect(area), title, tip, click, double_click))
 
     def spot_at(self, point: QPointF) -> Spot | None:
         return next((spot for spot in reversed(self.spots) if spot.area.contains(point)), None)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        self.spots = []
+        self.spots, self.exposed = [], event.region()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), color("panel"))
             self.draw(painter)
@@ -126,3 +129,21 @@ class Drawing(QWidget):
         spot = self.spot_at(event.position())
         if spot and spot.click and event.button() == Qt.MouseButton.LeftButton:
             spot.click()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        spot = self.spot_at(event.position())
+        if spot and spot.double_click:
+            spot.double_click()
+
+
+class Scroller(QScrollArea):
+    """Gives a drawing scroll bars when the dock is too small for it."""
+
+    def __init__(self, drawing: QWidget) -> None:
+        super().__init__()
+        self.setWidget(drawing)
+        self.setWidgetResizable(True)
+        self.setAccessibleName(drawing.accessibleName())
+
+    def keyPressEvent(self, event: QEvent) -> None:
+        event.ignore()  # the arrow keys play the game

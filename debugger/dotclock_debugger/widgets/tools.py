@@ -24,13 +24,14 @@ class ToolButton(QToolButton):
 
 
 class Option(QAction):
-    """A remembered tick in a menu."""
+    """A tick in a menu, remembered unless its key is empty."""
 
     def __init__(self, menu: QMenu, settings: Settings, key: str, text: str, default: bool) -> None:
         super().__init__(text, menu)
         self.setCheckable(True)
-        self.setChecked(settings.get(key, default))
-        self.toggled.connect(lambda checked: settings.set(key, checked))
+        self.setChecked(settings.get(key, default) if key else default)
+        if key:
+            self.toggled.connect(lambda checked: settings.set(key, checked))
         menu.addAction(self)
 
 
