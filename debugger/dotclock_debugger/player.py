@@ -6,8 +6,8 @@ import math
 import time
 from typing import TYPE_CHECKING
 
+from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_LINE, DOTS_PER_SECOND
 from dotclock_debugger.audio import Audio
-from dotclock_debugger.beam import DOTS_PER_FRAME, DOTS_PER_LINE, DOTS_PER_SECOND
 
 if TYPE_CHECKING:
     from dotclock import GameBoy, Stop

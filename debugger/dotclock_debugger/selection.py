@@ -1,15 +1,12 @@
 """The one selection that every view lights up."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import NDArray
 
-    from dotclock import FrameTrace
+from dotclock import FrameTrace
+from dotclock.debug.ppu_state import Layer
 
 TILES_PER_BANK = 384
 
@@ -47,15 +44,15 @@ class Selection:
 def fetched_tiles(trace: FrameTrace) -> NDArray[np.intp]:
     """The tile of each of a trace's fetches, or -1 if the fetch ended before it had one."""
     low = trace.fetches["low"]
-    tiles = (low["address"].astype(int) - 0x8000) // 16 + TILES_PER_BANK * low["bank"].astype(int)
+    tiles: NDArray[np.intp] = (low["address"].astype(int) - 0x8000) // 16 + TILES_PER_BANK * low[
+        "bank"
+    ].astype(int)
     tiles[low["dot"] < 0] = -1
     return tiles
 
 
 def pick_pixel(trace: FrameTrace, x: int, y: int) -> Selection:
     """A pixel, with the object or map cell and the tile that it shows."""
-    from dotclock.debug.ppu_state import Layer
-
     pixel = trace.pixels[y, x]
     is_object = pixel["layer"] == Layer.OBJECT
     fetch = int(pixel["object_fetch" if is_object else "fetch"])

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from platformdirs import user_config_path
 from PySide6.QtCore import QSettings
@@ -27,7 +27,7 @@ class Settings:
             value = json.loads(str(self._file.value(key, "")))
         except ValueError:
             return default
-        return cast(T, value) if type(value) is type(default) else default
+        return value if type(value) is type(default) else default
 
     def set(self, key: str, value: object) -> None:
         self._file.setValue(key, json.dumps(value))

@@ -78,7 +78,7 @@ _DEFAULT_LARGE = across(
         ),
         0.99,
     ),
-    (down((_VRAM, _HIGH_3), (_INSPECT, 0.99)), 530),
+    (down((_VRAM, 532), (_INSPECT, 0.99)), 530),
 )
 _DEFAULT_SMALL = across(
     (down(("screen", _HIGH_2), (_INSPECT_FEW, 0.99)), _WIDE_2),

@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStatusBar
 
-from dotclock_debugger.beam import DOTS_PER_FRAME
+from dotclock.debug.position import DOTS_PER_FRAME
 from dotclock_debugger.controller import Controller
 from dotclock_debugger.widgets.text import PlainLabel
 
@@ -35,6 +35,8 @@ class StatusBar(QStatusBar):
     def _restart(self) -> None:
         self._since = None
         controller = self._controller
+        if controller.running:
+            self.clearMessage()
         self.state.setText(
             "Running" if controller.running else "Searching…" if controller.searching else "Paused"
         )

@@ -98,8 +98,6 @@ class Toolbar(QToolBar):
         if unit in ("run", "dot", "line", "frame", "mode"):
             action.setIconText(unit)
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            if command.endswith("-forward"):
-                button.setLayoutDirection(Qt.LayoutDirection.RightToLeft)
 
     def _add_menu(self, path: str, icon: str, name: str, tip: str) -> QToolButton:
         button = ToolButton(icon, name, tip)

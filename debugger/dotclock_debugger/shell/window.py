@@ -1,5 +1,7 @@
 """The main window: it holds the docks, the commands and the controller, and joins them up."""
 
+from typing import TYPE_CHECKING
+
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QKeyEvent
 from PySide6.QtWidgets import QMainWindow, QMenu, QTabBar, QTabWidget
@@ -22,6 +24,9 @@ from dotclock_debugger.views.table import VIEWS
 from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.text import show_message
 
+if TYPE_CHECKING:
+    from dotclock import Stop
+
 FULL_SIZE = QSize(1920, 1080)
 _Docking = QMainWindow.DockOption
 
@@ -32,9 +37,10 @@ class MainWindow(QMainWindow):
     def __init__(self, options: WindowOptions, settings: Settings) -> None:
         super().__init__()
         self.settings = settings
-        self.controller = controller = Controller()
+        self.controller: Controller = Controller()
+        controller = self.controller
         controller.setParent(self)
-        self.preferences = Preferences(settings, controller)
+        self.preferences: Preferences = Preferences(settings, controller)
         self.setWindowTitle("dotclock")
         self.setWindowIcon(icon("dotclock"))
         self.setDockOptions(_Docking.AllowNestedDocks | _Docking.AllowTabbedDocks)
@@ -44,8 +50,8 @@ class MainWindow(QMainWindow):
         self.docks = {entry.id: Dock(self, entry) for entry in VIEWS}
         self.status = StatusBar(controller)
         self.setStatusBar(self.status)
-        self.game = Game(self, options)
-        self.commands = Actions(self, COMMANDS, HELD_KEYS, PLACES)
+        self.game: Game = Game(self, options)
+        self.commands: Actions = Actions(self, COMMANDS, HELD_KEYS, PLACES)
         self._toolbar = Toolbar(self)
         self.addToolBar(self._toolbar)
         self.loading = LoadingCard(self)
@@ -55,7 +61,7 @@ class MainWindow(QMainWindow):
         controller.running_changed.connect(self.commands.refresh)
         controller.game_changed.connect(self._show_game)
         controller.compiling.connect(self.loading.show_compiling)
-        controller.stopped.connect(lambda stop: self.status.say(str(stop)))
+        controller.stopped.connect(self._explain_stop)
         controller.failed.connect(self.report)
         controller.audio.unavailable.connect(self.status.say)
         theme().changed.connect(self._restyle)
@@ -63,6 +69,7 @@ class MainWindow(QMainWindow):
         assert isinstance(application, QGuiApplication)
         application.focusWindowChanged.connect(self.commands.release_keys)
         self._restore_layout()
+        self.setFocus()
 
     def report(self, text: str) -> None:
         """Show a problem in a dialog."""
@@ -142,6 +149,11 @@ class MainWindow(QMainWindow):
         self.loading.finish()
         self.setWindowTitle(f"{self.controller.sample.rom.name} - dotclock")
         self.commands.refresh()
+
+    def _explain_stop(self, stop: "Stop") -> None:
+        assert self.controller.sample is not None
+        fault = self.controller.sample.moment.cpu.fault
+        self.status.showMessage(f"{stop}. {fault}" if fault else str(stop))
 
     def _restyle(self) -> None:
         recolor_icons(self)

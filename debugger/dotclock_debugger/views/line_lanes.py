@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor
 
 from dotclock import FrameTrace, Moment
 from dotclock.debug.colors import to_rgb
+from dotclock.debug.events import Kind
 from dotclock.debug.position import DOTS_PER_LINE, HEIGHT
 from dotclock.debug.ppu_state import Activity, FetchStep, Lock, ObjectStep, Source
 from dotclock_debugger.theme import color
@@ -51,7 +52,10 @@ _LOCKS = (
     ("Palette lock", Lock.PALETTE_READ, Lock.PALETTE_WRITE),
 )
 _STEPS = ("tile", "low", "high", "push")
-_SLEEPS = ("", "HALT", "STOP", "locked up")
+_VRAM_DMA, _DISPATCH = ("dma", "VRAM DMA"), ("interrupt", "interrupt")
+# The ink and text of each time that the CPU runs no instruction. The first four follow `Sleep`.
+_PAUSES = (*(("halt", text) for text in ("", "HALT", "STOP", "locked up")), _VRAM_DMA, _DISPATCH)
+_DISPATCH_DOTS = 20  # five M-cycles at normal speed
 
 
 def _runs(values: NDArray[Any], where: NDArray[np.bool_]) -> Iterator[tuple[int, int, int]]:
@@ -102,7 +106,12 @@ def line_lanes(trace: FrameTrace, moment: Moment) -> list[Lane]:
             lambda _: (color("interrupt", 190), "high", 1.0, False),
         ),
         *(_lock(dots, *lock) for lock in _LOCKS[: 3 if moment.cgb else 2]),
-        Lane(EVENT_LANE, "Writes, interrupts and DMA. Drag a register write to try it elsewhere.", [], 1.3),
+        Lane(
+            EVENT_LANE,
+            "Writes, interrupts and DMA. Drag a register write to try it elsewhere.",
+            [],
+            1.3,
+        ),
         _cpu(trace, moment),
     ]
 
@@ -126,7 +135,9 @@ def _fetcher(dots: NDArray[Any]) -> Lane:
 
     for_object = dots["object_step"] != ObjectStep.IDLE
     steps = np.where(for_object, 4 + dots["object_step"] // 2, dots["fetch_step"] // 2)
-    tip = "Tile number, low byte and high byte, two dots each; then a wait for the BG FIFO to empty."
+    tip = (
+        "Tile number, low byte and high byte, two dots each; then a wait for the BG FIFO to empty."
+    )
     return _lane("Fetcher", tip, steps, dots["activity"] != Activity.IDLE, look, 1.2)
 
 
@@ -145,7 +156,11 @@ def _stalls(dots: NDArray[Any]) -> Lane:
         if activity in STALLS:
             cause = CAUSES[STALLS[activity]]
             return cause.ink, f"#{number}" if number >= 0 else cause.text.lower(), 1.0
-        return color("dim", 90), "first fetch" if activity == Activity.FIRST_FETCH else "off screen", 0.5
+        return (
+            color("dim", 90),
+            "first fetch" if activity == Activity.FIRST_FETCH else "off screen",
+            0.5,
+        )
 
     activity = dots["activity"].astype(int)
     stalled = (activity != Activity.IDLE) & (activity != Activity.PIXEL)
@@ -181,15 +196,25 @@ def _lock(dots: NDArray[Any], name: str, read: Lock, write: Lock) -> Lane:
         return color("dim", 120), "reads locked" if locks == read else "writes locked", 0.5, False
 
     locks = dots["locks"] & int(read | write)
-    return _lane(name, "While locked, the CPU's writes are lost and its reads give $FF.", locks, locks > 0, look)
+    return _lane(
+        name,
+        "While locked, the CPU's writes are lost and its reads give $FF.",
+        locks,
+        locks > 0,
+        look,
+    )
 
 
 def _cpu(trace: FrameTrace, moment: Moment) -> Lane:
     line = moment.position.line
     dots = trace.dots[line]
-    idle = np.where(dots["vram_dma"], len(_SLEEPS), dots["sleep"])
+    idle = np.where(dots["vram_dma"], _PAUSES.index(_VRAM_DMA), dots["sleep"])
+    dispatch = _DISPATCH_DOTS // (2 if trace.lines["double_speed"][line] else 1)
+    taken = trace.events[trace.events["kind"] == Kind.INTERRUPT]
+    for end in ((taken["line"].astype(int) - line) * DOTS_PER_LINE + taken["dot"]).tolist():
+        idle[max(end - dispatch, 0) : max(end, 0)] = _PAUSES.index(_DISPATCH)
     spans = [
-        Span(start, end, color("dma" if value == len(_SLEEPS) else "halt", 60), (*_SLEEPS, "VRAM DMA")[value])
+        Span(start, end, color(_PAUSES[value][0], 60), _PAUSES[value][1])
         for start, end, value in _runs(idle, idle > 0)
     ]
     awake = idle == 0
@@ -203,5 +228,5 @@ def _cpu(trace: FrameTrace, moment: Moment) -> Lane:
         if not awake[start:end].all():
             pieces = list(_runs(awake[start:end], awake[start:end]))
         spans += [Span(start + a, start + b, *look, detail) for a, b, _ in pieces]
-    tip = "Each instruction, from the dot that fetches its opcode. Zoom in with the wheel to read them."
+    tip = "Each instruction, from the dot that fetches its opcode. The wheel zooms in on them."
     return Lane("CPU", tip, spans, 1.4)

@@ -47,7 +47,9 @@ class LineTimelineView(View):
         tip = "The wheel zooms too, and the right button pans."
         self.tools += [
             ToolButton("zoom", "Zoom in on the cursor", tip, self._zoom_in),
-            ToolButton("fit", "Show the whole line", tip, lambda: self.chart.show_dots(0, DOTS_PER_LINE)),
+            ToolButton(
+                "fit", "Show the whole line", tip, lambda: self.chart.show_dots(0, DOTS_PER_LINE)
+            ),
         ]
         self._line_changed, self._cursor_moved = Changed(), Changed()
 
@@ -200,7 +202,9 @@ class _Chart(Drawing):
             room = QRectF(x + radius + 3, area.top(), following - x - 2 * radius - 3, area.height())
             if room.width() > 16:
                 texts = (_short(event), _short(event).partition(" ")[0])
-                fitting = (t for t in texts if QFontMetrics(face).horizontalAdvance(t) <= room.width())
+                fitting = (
+                    t for t in texts if QFontMetrics(face).horizontalAdvance(t) <= room.width()
+                )
                 draw_text(painter, room, next(fitting, ""), "dim", face)
 
     def _draw_selection(self, painter: QPainter, areas: list[tuple[Lane, QRectF]]) -> None:
@@ -243,7 +247,11 @@ class _Chart(Drawing):
         span = lane.at(self._dot_at(point.x())) if self._field.contains(point) else None
         if span is None:
             return tooltip(lane.tip, lane.name)
-        dots = f"Dots {span.start} to {span.end - 1}" if span.end > span.start + 1 else f"Dot {span.start}"
+        dots = (
+            f"Dots {span.start} to {span.end - 1}"
+            if span.end > span.start + 1
+            else f"Dot {span.start}"
+        )
         return tooltip(f"{dots}. {span.detail}\n{lane.tip}", f"{lane.name}: {span.text}")
 
     def event(self, event: QEvent) -> bool:
@@ -254,7 +262,10 @@ class _Chart(Drawing):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._grip = event.position().x()
-        if event.button() != Qt.MouseButton.LeftButton or not _NAMES <= self._grip <= self._field.right():
+        if (
+            event.button() != Qt.MouseButton.LeftButton
+            or not _NAMES <= self._grip <= self._field.right()
+        ):
             return
         if found := self._event_at(event.position()):
             self._view.controller.seek(found.clock)
@@ -293,7 +304,9 @@ class _Chart(Drawing):
             event.ignore()  # over the names, the wheel scrolls the dock
             return
         share = (event.position().x() - _NAMES) / self._field.width()
-        count = min(max(self.count * 0.8 ** (event.angleDelta().y() / 120), _LEAST_DOTS), DOTS_PER_LINE)
+        count = min(
+            max(self.count * 0.8 ** (event.angleDelta().y() / 120), _LEAST_DOTS), DOTS_PER_LINE
+        )
         sideways = event.angleDelta().x() / 1200 * count
         self.show_dots(self.first + share * (self.count - count) - sideways, count)
 

@@ -19,7 +19,11 @@ from dotclock_debugger.widgets.pixels import PixelCanvas, halo, to_image
 _SIDE = 256
 _CELLS = 32
 _PRIORITY = 0x80
-_ADDRESSING = {"lcdc": "Tiles as LCDC.4 Says", "8000": "Tiles from $8000", "9000": "Tiles from $9000"}
+_ADDRESSING = {
+    "lcdc": "Tiles as LCDC.4 Says",
+    "8000": "Tiles from $8000",
+    "9000": "Tiles from $9000",
+}
 _KEYS = (
     Key("Viewport", "background", "What the background showed, line by line.", "outline"),
     Key("Window", "window", "What the window showed.", "outline"),
@@ -79,7 +83,12 @@ class MapsView(View):
         kinds[halo(shown[0], wrap=True)] = 2
         kinds[halo(shown[1], wrap=True)] = 3
         kinds[shown[0] | shown[1]] = 0
-        inks = [(0, 0, 0, 0), (*rgb("panel"), 120), (*rgb("background"), 255), (*rgb("window"), 255)]
+        inks = [
+            (0, 0, 0, 0),
+            (*rgb("panel"), 120),
+            (*rgb("background"), 255),
+            (*rgb("window"), 255),
+        ]
         return to_image(np.array(inks, np.uint8).take(kinds.reshape(-1, _SIDE), axis=0))
 
     def _area(self, cell: int) -> QRectF:

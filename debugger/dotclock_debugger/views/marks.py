@@ -19,7 +19,9 @@ def categories(trace: FrameTrace) -> NDArray[np.intp]:
     """Each event's place in CATEGORIES. It is -1 for reads that went well, which get no mark."""
     events = trace.events
     address = events["address"].astype(int)
-    alike = events["kind"].astype(int) << 16 | np.where(address >= 0xFF00, address, address & 0xFF00)
+    alike = events["kind"].astype(int) << 16 | np.where(
+        address >= 0xFF00, address, address & 0xFF00
+    )
     _, first, group = np.unique(alike, return_index=True, return_inverse=True)
     found = np.array([CATEGORIES.index(read_event(row).category) for row in events[first]], int)
     plain_read = (events["kind"] == Kind.READ) & (events["outcome"] == Outcome.DONE)

@@ -28,7 +28,9 @@ class Mode3LengthView(View):
         self.plot.set_bounds(_LEFT, 0, _RIGHT, LINES_PER_FRAME)
         self._bars = {}
         for key in (_BASE, *CAUSES.values()):
-            self._bars[key.ink] = pg.BarGraphItem(x0=[0], width=[0], y0=[0], height=1, pen=pg.mkPen(None))
+            self._bars[key.ink] = pg.BarGraphItem(
+                x0=[0], width=[0], y0=[0], height=1, pen=pg.mkPen(None)
+            )
             self.plot.items.addItem(self._bars[key.ink], ignoreBounds=True)
         self.column.addWidget(self.plot, 1)
         self.column.addWidget(Legend([_BASE, *CAUSES.values()]))
@@ -62,7 +64,9 @@ class Mode3LengthView(View):
         if selected is None:
             return
         dots = trace.dots[:HEIGHT]
-        for line in np.flatnonzero((dots["ran"] & (dots["object"] == selected)).any(axis=1)).tolist():
+        for line in np.flatnonzero(
+            (dots["ran"] & (dots["object"] == selected)).any(axis=1)
+        ).tolist():
             start = int(trace.mode3[line] - trace.penalties["objects"][line])
             for number, cost in trace.object_costs(line).items():
                 if number == selected:

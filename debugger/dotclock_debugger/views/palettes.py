@@ -32,7 +32,9 @@ class PalettesView(View):
     def refresh(self) -> None:
         moment = self.sample.moment
         colors = moment.video.palettes.tobytes()
-        if self._changed(self.sample.trace, moment.position.line, colors, self.controller.selection):
+        if self._changed(
+            self.sample.trace, moment.position.line, colors, self.controller.selection
+        ):
             self.chart.fit()
             self.chart.update()
 
@@ -79,7 +81,9 @@ class _Chart(Drawing):
             painter.fillRect(swatch.adjusted(-1, -1, 1, 1), color("border"))
             painter.fillRect(swatch.adjusted(0, 0, -1, 0), fill)
             unused = number >= OBJECT_PALETTES and index == 0
-            draw_text(painter, swatch, "-" if unused else str(index), readable_on(fill), font(9), CENTER)
+            draw_text(
+                painter, swatch, "-" if unused else str(index), readable_on(fill), font(9), CENTER
+            )
             if moment.cgb_mode:
                 low, high = moment.video.palette_ram[8 * number + 2 * index :][:2].tolist()
                 tip = f"${high:02X}{low:02X}: {_channels(channels)}"

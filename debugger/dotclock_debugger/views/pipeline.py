@@ -71,7 +71,11 @@ class _Diagram(Drawing):
         output = ppu.output
         layer = "window" if ppu.window.active else "background"
         for source, lit, ink in (
-            (object_fetcher.translated(-object_fetcher.width() - _GAP, 0), ppu.stalled_for is not None, "objects"),
+            (
+                object_fetcher.translated(-object_fetcher.width() - _GAP, 0),
+                ppu.stalled_for is not None,
+                "objects",
+            ),
             (fetcher, Signal.BG_PUSH in ppu.signals, layer),
             (object_fetcher, Signal.OBJECT_MERGE in ppu.signals, "objects"),
             (bg_fifo, output is not None, layer),
@@ -87,7 +91,9 @@ class _Diagram(Drawing):
         draw_box(stage.painter, chip, fill, radius=area.height() / 2)
         draw_text(stage.painter, chip, word, ink, font(10, bold=True), CENTER)
         area, sentence = area.adjusted(chip.width() + 8, 0, 0, 0), stage.moment.sentence
-        shown = QFontMetricsF(font(12)).elidedText(sentence, Qt.TextElideMode.ElideRight, area.width())
+        shown = QFontMetricsF(font(12)).elidedText(
+            sentence, Qt.TextElideMode.ElideRight, area.width()
+        )
         draw_text(stage.painter, area, shown, "text", font(12))
         self.spot(stage.painter, area, "This dot", sentence)
 

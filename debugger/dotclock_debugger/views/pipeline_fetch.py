@@ -101,7 +101,9 @@ def draw_fetcher(stage: Stage, area: QRectF) -> None:
         partial(stage.controller.select, pick) if fetch.running else None,
     )
     cells = columns(area, 4)
-    _draw_steps(stage, cells, [tile, *_planes(stage, fetch)], fetch.step if fetch.running else -1, layer)
+    _draw_steps(
+        stage, cells, [tile, *_planes(stage, fetch)], fetch.step if fetch.running else -1, layer
+    )
     holding = fetch.running and fetch.step == FetchStep.PUSH
     pushed = Signal.BG_PUSH in ppu.signals
     state = "pushed" if pushed else "waiting" if holding else ""
@@ -127,7 +129,9 @@ def draw_object_fetcher(stage: Stage, area: QRectF) -> None:
         None if fetch is None else stage.picker(fetch.object),
     )
     cells = columns(area, 4)
-    _draw_steps(stage, cells, [entry, *_planes(stage, fetch)], fetch.step if fetch else -1, "objects")
+    _draw_steps(
+        stage, cells, [entry, *_planes(stage, fetch)], fetch.step if fetch else -1, "objects"
+    )
     merged = Signal.OBJECT_MERGE in ppu.signals
     tip = "The 8 pixels join the OBJ FIFO. They replace only pixels that are transparent"
     tip += ", or of an object later in OAM." if stage.moment.cgb_mode else "."
@@ -157,7 +161,9 @@ def _draw_steps(stage: Stage, cells: list[QRectF], steps: list[_Step], at: int, 
         current, reached = at // 2 == number, at >= 2 * number
         draw_box(painter, cell, color(ink, 60) if current else "card", ink if current else None)
         name, address, value = rows(cell.adjusted(2, 2, -2, -2), 3)
-        draw_text(painter, name, step.name, "text" if reached else "dim", font(10, bold=current), CENTER)
+        draw_text(
+            painter, name, step.name, "text" if reached else "dim", font(10, bold=current), CENTER
+        )
         texts = ("" if step.address is None else f"${step.address:04X}", step.value)
         for half, (line, text) in enumerate(zip((address, value), texts, strict=True)):
             lit = at == 2 * number + half
@@ -174,6 +180,8 @@ def _draw_handover(
 ) -> None:
     draw_box(stage.painter, cell, color(ink, 60) if ink else "card", ink)
     heading, line, _ = rows(cell.adjusted(2, 2, -2, -2), 3)
-    draw_text(stage.painter, heading, name, "text" if ink else "dim", font(10, bold=bool(ink)), CENTER)
+    draw_text(
+        stage.painter, heading, name, "text" if ink else "dim", font(10, bold=bool(ink)), CENTER
+    )
     draw_text(stage.painter, line, state, "text", font(10), CENTER)
     stage.spot(cell, name, tip)

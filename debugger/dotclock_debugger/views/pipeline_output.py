@@ -72,15 +72,21 @@ def _draw_fifo_pixel(stage: Stage, cell: QRectF, pixel: FifoPixel) -> None:
     name = {"background": "BG", "window": "Win", "object": f"#{pixel.object}"}[pixel.layer]
     draw_text(painter, source, name, _INKS[pixel.layer], font(9, bold=True), CENTER)
     if stage.moment.cgb_mode or pixel.layer == "object":
-        draw_text(painter, flags, f"p{pixel.palette}" + " P" * pixel.priority, "dim", font(9), CENTER)
-    tip = f"Colour index {pixel.color_index}\nPalette {palette_names(stage.moment)[_palette(pixel)]}"
+        draw_text(
+            painter, flags, f"p{pixel.palette}" + " P" * pixel.priority, "dim", font(9), CENTER
+        )
+    tip = (
+        f"Colour index {pixel.color_index}\nPalette {palette_names(stage.moment)[_palette(pixel)]}"
+    )
     tip += "\nP: the background's colours 1 to 3 go in front" * pixel.priority
     if pixel.object is None:
         stage.spot(cell, f"{pixel.layer.title()} pixel", tip)
         return
     stage.spot(cell, f"Pixel of object {pixel.object}", tip, stage.picker(pixel.object))
     if stage.controller.selection.object == pixel.object:
-        painter.fillRect(QRectF(cell.left(), cell.bottom() - 1, cell.width(), 2), color("selection"))
+        painter.fillRect(
+            QRectF(cell.left(), cell.bottom() - 1, cell.width(), 2), color("selection")
+        )
 
 
 def draw_mixer(stage: Stage, area: QRectF) -> None:
@@ -152,7 +158,9 @@ def draw_lcd(stage: Stage, area: QRectF) -> None:
         text = "No pixel" if output is None else "Off screen"
         draw_text(painter, swatch, text, "dim", font(10), _WRAPPED)
     else:
-        _draw_swatch(stage, swatch, QColor(*to_rgb(np.array(output.color), moment.cgb).tolist()), "")
+        _draw_swatch(
+            stage, swatch, QColor(*to_rgb(np.array(output.color), moment.cgb).tolist()), ""
+        )
         draw_text(painter, label, f"x {output.x}", "text", font(11, mono=True, bold=True), CENTER)
         value = f"${output.color:04X}" if moment.cgb else f"shade {output.color}"
         x, trace = output.x, stage.trace

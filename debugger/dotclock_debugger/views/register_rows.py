@@ -73,7 +73,9 @@ def register_groups(moment: Moment) -> list[list[Row]]:
 
 def _register(moment: Moment, name: str) -> Row:
     address = ADDRESSES[name]
-    value = moment.ppu.registers[name] if name in moment.ppu.registers else moment.memory.peek(address)
+    value = (
+        moment.ppu.registers[name] if name in moment.ppu.registers else moment.memory.peek(address)
+    )
     fields = bit_fields(name, value, moment.cgb_mode)
     if name in ("BGP", "OBP0", "OBP1"):
         note = "shades " + " ".join(str(field.value) for field in reversed(fields))

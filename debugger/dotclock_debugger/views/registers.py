@@ -109,5 +109,7 @@ class _Sheet(Drawing):
         else:
             if row.note:
                 draw_text(painter, area, row.note, "dim", font(10))
-            draw_text(painter, area.adjusted(22 * bool(row.note), 0, 0, 0), row.name, "dim", font(11))
+            draw_text(
+                painter, area.adjusted(22 * bool(row.note), 0, 0, 0), row.name, "dim", font(11)
+            )
             draw_text(painter, area, row.value, ink, font(11, bold=changed), RIGHT)

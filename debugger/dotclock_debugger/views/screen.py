@@ -1,7 +1,7 @@
 """Screen: the game while it runs; paused, the frame up to the beam over the one before it."""
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, Qt, QTimer
+from PySide6.QtCore import QLineF, QPointF, QTimer
 from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 
 from dotclock import FrameTrace
@@ -60,10 +60,13 @@ class ScreenView(View):
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(self._select)
         self.canvas.double_clicked.connect(self._go_to_pixel)
-        self.canvas.setFocus()
 
     def caption(self) -> str:
-        return f"frame {self.sample.moment.position.frame}" if self.controller.running else super().caption()
+        return (
+            f"frame {self.sample.moment.position.frame}"
+            if self.controller.running
+            else super().caption()
+        )
 
     def refresh(self) -> None:
         moment, trace = self.sample.moment, self.sample.trace
@@ -108,7 +111,9 @@ class ScreenView(View):
 
         if self._last is None and not self.controller.running:
             # That fails for a frame from before the history, which then simply has no overlays.
-            self.controller.ask(lambda gb: gb.trace(frame), arrived, key=self, failed=lambda _: None)
+            self.controller.ask(
+                lambda gb: gb.trace(frame), arrived, key=self, failed=lambda _: None
+            )
 
     def _show_if_seen(self) -> None:
         if self.shell.docks["screen"].seen:
@@ -124,7 +129,7 @@ class ScreenView(View):
                     picture.reshape(-1, 3)[part] = trace.picture(*self._layers).reshape(-1, 3)[part]
         shown, selection = self._shown_overlays, self.controller.selection
         if self._overlays_changed(self._traces, shown, selection):
-            self._parts = [trace and Overlays(trace, shown, selection) for trace in self._traces]
+            self._parts = [Overlays(t, shown, selection) if t else None for t in self._traces]
         self.canvas.set_picture(self._colored(picture))
         self._tell()
 
@@ -171,7 +176,11 @@ class ScreenView(View):
         for x in (row.left() - 5, row.right() + 1):
             painter.fillRect(int(x), int(row.top()), 4, max(int(row.height()), 2), color("cursor"))
         if count > line * WIDTH:
-            draw_mark(painter, self.canvas.area(count - 1 - line * WIDTH, line).adjusted(-1, -1, 1, 1), "cursor")
+            draw_mark(
+                painter,
+                self.canvas.area(count - 1 - line * WIDTH, line).adjusted(-1, -1, 1, 1),
+                "cursor",
+            )
 
     def _trace_at(self, x: int, y: int) -> FrameTrace | None:
         return self._traces[y * WIDTH + x >= self._drawn_pixels]
@@ -180,7 +189,9 @@ class ScreenView(View):
         moment = self.sample.moment
         if self.controller.frame:
             return self.controller.frame.number
-        return moment.position.frame if y * WIDTH + x < self._drawn_pixels else moment.finished_frame
+        return (
+            moment.position.frame if y * WIDTH + x < self._drawn_pixels else moment.finished_frame
+        )
 
     def _select(self, x: int, y: int) -> None:
         frame, select = self._frame_at(x, y), self.controller.select

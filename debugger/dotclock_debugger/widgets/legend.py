@@ -40,7 +40,9 @@ class Key(NamedTuple):
     shape: str = "fill"  # or "outline", "dashed", or one of SHAPES
 
 
-def draw_shape(painter: QPainter, shape: str, center: QPointF, radius: float, ink: str, *, rim: bool = True) -> None:
+def draw_shape(
+    painter: QPainter, shape: str, center: QPointF, radius: float, ink: str, *, rim: bool = True
+) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(QPen(color("well", 170), 0.7) if rim else QPen(Qt.PenStyle.NoPen))
     painter.setBrush(color(ink))

@@ -133,8 +133,8 @@ class PixelCanvas(QAbstractScrollArea):
         spare = self.viewport().size() - self._extent(self.scale, self._rows)
         column, row = divmod(panel, self._rows)
         pitch, ratio = self._pitch(self.scale), self.devicePixelRatioF()
-        x = max(spare.width(), 0) // 2 - self.horizontalScrollBar().value()
-        y = max(spare.height(), 0) // 2 - self.verticalScrollBar().value()
+        x: float = max(spare.width(), 0) // 2 - self.horizontalScrollBar().value()
+        y: float = max(spare.height(), 0) // 2 - self.verticalScrollBar().value()
         x += column * pitch.width()
         y += row * pitch.height() + _TITLE_HEIGHT * bool(self._titles)
         return QPointF(round(x * ratio) / ratio, round(y * ratio) / ratio)
@@ -179,7 +179,9 @@ class PixelCanvas(QAbstractScrollArea):
             for panel, area in enumerate(self.panel_areas()):
                 painter.fillRect(area.adjusted(-1, -1, 1, 1), color("border"))
                 if self._titles:
-                    above = QRectF(area.left(), area.top() - _TITLE_HEIGHT, area.width(), _TITLE_HEIGHT)
+                    above = QRectF(
+                        area.left(), area.top() - _TITLE_HEIGHT, area.width(), _TITLE_HEIGHT
+                    )
                     draw_text(painter, above, self._titles[panel], "dim", font(10))
             self.draw_layer(painter, self.image)
             if self._overlay:

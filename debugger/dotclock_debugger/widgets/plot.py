@@ -153,7 +153,9 @@ class Plot(QWidget):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if event.buttons() & Qt.MouseButton.LeftButton:
-            self.picked.emit(*self._data_at(event.position()), event.type() == QEvent.Type.MouseMove)
+            self.picked.emit(
+                *self._data_at(event.position()), event.type() == QEvent.Type.MouseMove
+            )
         elif event.buttons():
             to_data = self._box.mapSceneToView
             self._box.translateBy(to_data(self._grip) - to_data(event.position()))
