@@ -14,8 +14,7 @@ from dotclock.debug.screen import Line, finished_picture, picture_lines, picture
 from dotclock.debug.video import Video
 from dotclock.formats.symbols import Symbols
 from dotclock.hardware.ppu.lcd import canvas
-from dotclock.hardware.ppu.pipeline import FIRST_VISIBLE_X
-from dotclock.hardware.ppu.timing import MODE_3_DOT
+from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, MODE_3_DOT
 from dotclock.hardware.traits import Model
 
 

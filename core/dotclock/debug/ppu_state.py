@@ -10,9 +10,9 @@ from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, FetchStep
 from dotclock.hardware.ppu.fifo import Attribute, color_at
 from dotclock.hardware.ppu.mixer import Rule
 from dotclock.hardware.ppu.objects import ObjectStep
-from dotclock.hardware.ppu.pipeline import FIRST_VISIBLE_X
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.signals import Activity, Mode, Signal
+from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X
 from dotclock.hardware.probe.tables import Layer
 from dotclock.hardware.probe.watch import TILES_PER_BANK, current_locks
 from dotclock.registers import REGISTERS

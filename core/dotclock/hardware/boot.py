@@ -19,8 +19,8 @@ ENTRY_POINT = 0x0100
 
 # Divider, line and dot at the end of the M-cycle that fetches the cartridge's first opcode.
 _DMG_MOMENT = (0xABCC, LAST_LINE, 399)
-_CGB_MOMENT = (0x1EA0, 144, 163)
-_COMPATIBILITY_MOMENT = (0x2678, 148, 347)
+_CGB_MOMENT = (0x1EA0, 144, 167)
+_COMPATIBILITY_MOMENT = (0x2678, 148, 351)
 
 _REGISTERED_SIGN = bytes.fromhex("3C 42 B9 A5 B9 A5 42 3C")
 _COMPATIBILITY_BG = (0x7FFF, 0x1BEF, 0x6180, 0x0000)
@@ -64,7 +64,7 @@ def _enter_compatibility_mode(gb: Console, rom: bytes) -> list[int]:
     """Returns the CPU's registers. Every cartridge gets the palettes of an unlisted one."""
     ppu = gb.ppu
     ppu.cgb_mode, ppu.priority_by_x = False, True
-    gb.key0, gb.spare[SPARE_OPRI], gb.joypad.select = 0x04, 1, 0x30
+    gb.key0, gb.spare[SPARE_OPRI], gb.joypad.select, gb.serial.control = 0x04, 1, 0x30, 0
     _fill_palettes(ppu.bg_palettes, (0x7FFF,) * 32)
     _fill_palettes(ppu.bg_palettes, _COMPATIBILITY_BG)
     _fill_palettes(ppu.object_palettes, _COMPATIBILITY_OBJECTS * 2)

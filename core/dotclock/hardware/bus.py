@@ -69,22 +69,23 @@ def poke(gb: Console, address: int, value: int) -> None:
 
 
 @inlined
-def locked(gb: Console, address: int, writing: bool) -> bool:
+def locked(gb: Console, address: int, writing: bool, phase: int) -> bool:
     if address >> 13 == 0x8000 >> 13:
         return vram_locked(gb.ppu, writing)
     if address >> 8 == OAM >> 8:
         return oam_locked(gb.ppu, writing)
-    return is_palette_data(address) and gb.ppu.cgb_mode and palettes_locked(gb.ppu, writing)
+    return is_palette_data(address) and gb.ppu.cgb_mode and palettes_locked(gb.ppu, phase)
 
 
 @inlined
-def read(gb: Console, address: int) -> int:
+def read(gb: Console, address: int, phase: int) -> int:
+    """`phase` is the PPU's dot counted from the first of this M-cycle."""
     if address < 0x8000:
         return read_memory(gb, address)
-    if locked(gb, address, False):
+    if locked(gb, address, False, phase):
         gb.transfer.outcome = Outcome.LOCKED
         return 0xFF
-    if address == IF and traits(gb.ppu).if_read_latched:
+    if address == IF:
         return 0xE0 | gb.interrupts.latched
     if is_sound(address):
         catch_up(gb)
@@ -92,9 +93,9 @@ def read(gb: Console, address: int) -> int:
 
 
 @inlined
-def write(gb: Console, address: int, value: int) -> bool:
+def write(gb: Console, address: int, value: int, phase: int) -> bool:
     """Returns whether it arrived."""
-    if locked(gb, address, True):
+    if locked(gb, address, True, phase):
         gb.transfer.outcome = Outcome.LOCKED
         if address >= IO:
             write_io(gb, address, value, True)

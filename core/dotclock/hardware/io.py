@@ -9,13 +9,14 @@ from dotclock.hardware.divider import catch_up, sequencer_tap, set_divider
 from dotclock.hardware.joypad import low_lines, set_joypad
 from dotclock.hardware.oam_dma import start_oam_dma
 from dotclock.hardware.ppu.palettes import write_palette
-from dotclock.hardware.ppu.ppu import read_ly, read_stat, write_lcdc
+from dotclock.hardware.ppu.ppu import write_lcdc
 from dotclock.hardware.ppu.registers import write_stat
+from dotclock.hardware.ppu.status import read_ly, read_stat
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.serial import write_serial_control
 from dotclock.hardware.timer import write_tac, write_tima, write_tma
 from dotclock.hardware.traits import traits
-from dotclock.hardware.vram_dma import read_vram_dma, write_vram_dma
+from dotclock.hardware.vram_dma import read_vram_dma, watch_hblank, write_vram_dma
 
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
@@ -143,7 +144,7 @@ def write_io(gb: Console, address: int, value: int, locked: bool) -> None:
         write_tac(gb.timer, value)
     elif address == IF:
         gb.interrupts.flags = value & 0x1F
-        gb.interrupts.held_low = ~value & 0x1F if traits(gb.ppu).if_write_holds else 0
+        gb.interrupts.held_low = ~value & 0x1F
     elif address == IE:
         gb.interrupts.enable = value
     elif is_sound(address):
@@ -204,6 +205,7 @@ def write_color(gb: Console, address: int, value: int, locked: bool) -> None:
         gb.wram_bank = value & 7
     elif HDMA1 <= address <= HDMA5:
         write_vram_dma(gb.vram_dma, address - HDMA1 + 1, value)
+        watch_hblank(gb)
     elif address == KEY1:
         gb.speed_switch_armed = value & 1 != 0
     elif address == RP:

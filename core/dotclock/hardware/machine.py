@@ -25,7 +25,8 @@ class Machine(Record):
 
     model: Model
     clock: Count  # dots since the start
-    phase: Annotated[int, Span(0, 3)]  # which dot of its M-cycle has just run
+    # Which dot of its M-cycle has just run. Negative while the CPU's clock changes speed.
+    phase: Annotated[int, Span(-2, 3)]
     transfer: Transfer
     cpu: Cpu
     interrupts: Interrupts
@@ -39,7 +40,7 @@ class Machine(Record):
     booting: bool  # the boot ROM is mapped
     key0: Byte
     speed_switch_armed: bool
-    speed_switch_wait: Annotated[int, Span(0, 0x8000)]  # M-cycles until the CPU wakes by itself
+    speed_switch_wait: Annotated[int, Span(0, 0x8001)]  # M-cycles until the CPU wakes by itself
     vram_bank: Annotated[int, Span(0, 1)]
     wram_bank: Annotated[int, Span(0, 7)]  # as written: 0 selects bank 1
     spare: Annotated[Array[Byte], 6]  # RP, OPRI and $FF72-$FF75, which only hold what is written

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from dotclock.hardware.apu.apu import change_speed
 from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.divider import catch_up, set_divider
 from dotclock.hardware.joypad import low_lines
@@ -14,7 +15,11 @@ from dotclock.hardware.traits import traits
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
 
-SPEED_SWITCH_CYCLES = 0x8000  # that the CPU halts for, while its new clock settles
+# A speed switch halts the CPU for one M-cycle of the fast clock, resets the divider, and then
+# waits this many M-cycles, or for an interrupt (AGE speed-switch).
+SETTLING_CYCLES = 0x8000
+
+_SLOW_BITS = 0xFE00  # of the divider
 
 
 @compiled
@@ -26,19 +31,35 @@ def execute_stop(gb: Console) -> None:
     if low_lines(gb.joypad):
         cpu.sleep = Sleep.AWAKE if pending else Sleep.HALTED
         return
+    # The locks freeze as they are, so outside mode 3 the PPU never gets its palettes back.
+    ppu.cut_off = not (traits(ppu).cgb and ppu.mode == Mode.DRAWING)
+    if not gb.speed_switch_armed:
+        set_divider(gb, 0)
+        return
+    cpu.sleep = Sleep.HALTED
+    gb.speed_switch_wait = SETTLING_CYCLES + 1
+    if not ppu.double_speed:
+        switch_speed(gb)
+        gb.phase = -2  # the fast clock starts a dot late, which shifts the CPU against the PPU
+
+
+@compiled
+def count_speed_switch(gb: Console) -> None:
+    """At the end of each M-cycle of the wait."""
+    gb.speed_switch_wait -= 1
+    if gb.speed_switch_wait != SETTLING_CYCLES:
+        return
+    if gb.timer.divider & ~_SLOW_BITS == 0:  # the reset overtakes a carry that has far to ripple
+        gb.timer.divider &= gb.timer.divider - 1
     set_divider(gb, 0)
     if gb.speed_switch_armed:
         switch_speed(gb)
-        cpu.sleep = Sleep.AWAKE if pending else Sleep.HALTED
-        gb.speed_switch_wait = 0 if pending else SPEED_SWITCH_CYCLES
-    # The locks freeze as they are, so outside mode 3 the PPU never gets its palettes back.
-    keeps_palettes = traits(ppu).cgb and ppu.mode == Mode.DRAWING
-    ppu.cut_off = cpu.sleep != Sleep.AWAKE and not keeps_palettes
+        gb.phase = 3
 
 
 @compiled
 def switch_speed(gb: Console) -> None:
     catch_up(gb)
     gb.speed_switch_armed = False
-    gb.ppu.double_speed = gb.apu.double_speed = not gb.ppu.double_speed
-    gb.phase = 1 if gb.ppu.double_speed else 3
+    gb.ppu.double_speed = not gb.ppu.double_speed
+    change_speed(gb.apu, gb.ppu.double_speed)

@@ -31,7 +31,7 @@ from dotclock.hardware.ppu.oam_bug import corrupt_oam
 from dotclock.hardware.ppu.ppu import begin_dot, end_dot
 from dotclock.hardware.probe.writers import note_write, stamp
 from dotclock.hardware.record import compiled, inlined
-from dotclock.hardware.stop import execute_stop
+from dotclock.hardware.stop import count_speed_switch, execute_stop
 from dotclock.hardware.timer import DIVIDER_STEP, reload_tima
 from dotclock.hardware.traits import traits
 from dotclock.hardware.transfer import Outcome, clear_transfer
@@ -122,7 +122,7 @@ def sleep_cycle(gb: Console) -> None:
     else:
         wakes = gb.interrupts.flags & gb.interrupts.enable != 0
     if gb.speed_switch_wait:
-        gb.speed_switch_wait -= 1
+        count_speed_switch(gb)
         wakes = wakes or gb.speed_switch_wait == 0
     if wakes:
         gb.cpu.sleep = Sleep.AWAKE
@@ -152,7 +152,7 @@ def cpu_read(gb: Console, access: Access, address: int) -> int:
     if conflicts_with_dma(gb, address):
         data = read_in_conflict(gb, address)
     else:
-        data = read(gb, steered_by_dma(gb, address))
+        data = read(gb, steered_by_dma(gb, address), gb.phase)
     gb.transfer.access, gb.transfer.address, gb.transfer.data = access, address, data
     return data
 
@@ -164,7 +164,7 @@ def cpu_write(gb: Console, address: int, value: int) -> None:
         write_in_conflict(gb, address, value)
         return
     address, when = steered_by_dma(gb, address), stamp(gb, 0)
-    if write(gb, address, value):
+    if write(gb, address, value, gb.phase):
         note_write(gb, address, when)
 
 

@@ -10,7 +10,6 @@ from dotclock.hardware.ppu.locks import vram_locked
 from dotclock.hardware.ppu.timing import LY_DOT
 from dotclock.hardware.probe.writers import note_vram_copy
 from dotclock.hardware.record import Record, Span, Word, compiled, inlined
-from dotclock.hardware.traits import traits
 
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
@@ -59,8 +58,8 @@ def in_hblank(gb: Console) -> bool:
     ppu = gb.ppu
     if not ppu.on:
         return True
-    model = traits(ppu)
-    return ppu.line < HEIGHT and ppu.hblank_dot + model.hdma_lag <= ppu.dot < LY_DOT
+    end = LY_DOT if ppu.double_speed else LY_DOT + 1  # it was sampled as this M-cycle began
+    return ppu.line < HEIGHT and ppu.hblank_dot <= ppu.dot < end
 
 
 @inlined

@@ -6,13 +6,7 @@ The module's docstring is the description in its --help.
 
 from enum import IntEnum
 
-COMMANDS = {
-    "screenshot": "save the screen as a PNG",
-    "lines": "list each line's mode 3 length and its causes",
-    "events": "list register and VRAM writes, interrupts and DMA",
-    "trace": "write the PPU's signals on every dot, as VCD or CSV",
-    "export": "write tiles, maps, an animation, a state, a session or a save",
-}
+COMMANDS: dict[str, str] = {}
 
 
 class Status(IntEnum):

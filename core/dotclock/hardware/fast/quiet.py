@@ -6,7 +6,6 @@ from dotclock.hardware.joypad import low_lines
 from dotclock.hardware.machine import Console
 from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.ppu.lcd import HEIGHT
-from dotclock.hardware.ppu.pipeline import LAST_X
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.registers import settled
 from dotclock.hardware.ppu.stat import Source
@@ -14,6 +13,7 @@ from dotclock.hardware.ppu.timing import (
     DOTS_PER_LINE,
     FIRST_FETCH_DOT,
     LAST_LINE,
+    LAST_X,
     LY_DOT,
     MODE_3_DOT,
 )

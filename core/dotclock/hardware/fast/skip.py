@@ -5,6 +5,7 @@ from dotclock.hardware.ppu.fetcher import (
     address_plane,
     address_tile,
     push_tile,
+    read_plane,
     read_tile,
 )
 from dotclock.hardware.ppu.fifo import color_at, pop_background
@@ -13,15 +14,16 @@ from dotclock.hardware.ppu.mixer import background_color, visible_background
 from dotclock.hardware.ppu.oam_scan import OBJECTS, consider_object, latch_oam, scan_dot
 from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.pipeline import (
-    FIRST_VISIBLE_X,
     fetch_dot,
     screen_row,
     shift_dot,
     shift_pixel,
 )
 from dotclock.hardware.ppu.ppu import Ppu
+from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.timer import DIVIDER_STEP, Timer, tap
+from dotclock.hardware.traits import traits
 
 
 @inlined
@@ -78,7 +80,7 @@ def plain_pixels(ppu: Ppu) -> int:
     ready = ppu.fetcher.step >= FetchStep.HIGH and ppu.object_fetcher.step == ObjectStep.IDLE
     if not ready or ppu.scrolling or window.matched or window.was_matched:
         return 0
-    end = ppu.object_fetcher.next_x
+    end = min(ppu.object_fetcher.next_x, LAST_X)
     if window.armed and ppu.seen.wx >= ppu.x:
         end = min(end, ppu.seen.wx)
     return end - ppu.x
@@ -89,12 +91,17 @@ def draw_tile(ppu: Ppu) -> None:
     """Eight dots: push a tile, fetch the next, and shift the first out."""
     fetcher, fifo = ppu.fetcher, ppu.bg_fifo
     push_tile(ppu)
-    address_tile(ppu)
+    if traits(ppu).holds_fetch_address:
+        address_tile(ppu)
+    else:  # a dot later, with the first pixel gone
+        ppu.x += 1
+        address_tile(ppu)
+        ppu.x -= 1
     read_tile(ppu)
     fetcher.low_address = address_plane(ppu)
     fetcher.high_address = fetcher.low_address | 1
     fetcher.low = ppu.vram[fetcher.low_address]
-    fetcher.high = ppu.vram[fetcher.high_address]
+    fetcher.high = read_plane(ppu, fetcher.high_address)
     fetcher.step = FetchStep.PUSH
     if ppu.object_fifo.count or ppu.x < FIRST_VISIBLE_X:
         for _ in range(8):

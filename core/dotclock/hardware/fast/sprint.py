@@ -15,6 +15,7 @@ from dotclock.hardware.tick import written_early
 
 READS = 1 << Access.READ | 1 << Access.FETCH
 WRITES = 1 << Access.WRITE
+_BEFORE_THE_CYCLE = -1  # the PPU waits at the dot before the sprint
 
 _HARMLESS_WRITES = (io.P1, io.VBK, io.SVBK, io.BCPS, io.BCPD, io.OCPS, io.OCPD)
 
@@ -48,10 +49,10 @@ def sprint(gb: Console, cycles: int, cycle_dots: int) -> int:
         if step.access == Access.WRITE:
             early = cycle_dots >> 1 if written_early(address) else 0
             when = stamp(gb, (done + 1) * cycle_dots - early)
-            if write(gb, address, byte_out(cpu, step)):
+            if write(gb, address, byte_out(cpu, step), _BEFORE_THE_CYCLE):
                 note_write(gb, address, when)
         elif step.access != Access.NONE:
-            data = read(gb, address)
+            data = read(gb, address, _BEFORE_THE_CYCLE)
             if step.access == Access.FETCH and gb.probe.opcodes[data]:
                 return done
         finish_cycle(cpu, gb.interrupts, step, address, data)

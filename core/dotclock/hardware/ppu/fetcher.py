@@ -47,7 +47,7 @@ class Fetcher(Record):
     low: Byte
     high: Byte
     tiles_at_8000: bool  # LCDC.4 as the last plane's address was formed
-    bus_residue: Byte  # what a glitched read finds on the CGB's VRAM bus
+    latch_8000: Byte  # the last plane read with $8000 addressing
 
 
 @inlined
@@ -90,43 +90,51 @@ def address_plane(ppu: Ppu) -> int:
 
 @inlined
 def read_plane(ppu: Ppu, address: int) -> int:
-    """On a CGB, LCDC.4 changing under a read spoils it (mealybug m3_lcdc_tile_sel_change2)."""
+    """A CGB reads $8000 tiles and objects through a latch of their own. If LCDC.4 changes between
+    an address and its read, the byte comes from elsewhere (mealybug m3_lcdc_tile_sel_change2)."""
     fetcher, model = ppu.fetcher, traits(ppu)
     byte = ppu.vram[address]
+    if fetcher.tiles_at_8000:
+        fetcher.latch_8000 = byte
     if (ppu.seen.lcdc & Lcdc.TILES_AT_8000 != 0) == fetcher.tiles_at_8000:
         return byte
-    if not model.tile_select_glitches:
-        return byte
+    if fetcher.tile & 0x80 and fetcher.tiles_at_8000:
+        return byte  # both modes have this tile at one address
+    ppu.signals |= Signal.TILE_SELECT_GLITCH
     if not fetcher.tiles_at_8000:
-        ppu.signals |= Signal.TILE_SELECT_GLITCH
-        return fetcher.bus_residue
-    fetcher.bus_residue = byte
-    if model.tile_select_glitch_reads_tile_number:
-        if fetcher.tile & 0x80:
-            return byte
-        ppu.signals |= Signal.TILE_SELECT_GLITCH
+        return fetcher.latch_8000
+    if model.glitch_reads_tile_number:
         return fetcher.tile
-    if address & 1:
-        ppu.signals |= Signal.TILE_SELECT_GLITCH
-    return ppu.vram[address & ~1]
+    return ppu.vram[address & ~1 | 0x1000]
+
+
+@inlined
+def forms_address(ppu: Ppu, step: int) -> bool:
+    """A DMG's address follows the registers up to the read. A CGB's is set on the first dot."""
+    return not (step & 1 and traits(ppu).holds_fetch_address)
 
 
 @inlined
 def run_fetcher(ppu: Ppu) -> None:
     fetcher = ppu.fetcher
     step = fetcher.step
-    if step == FetchStep.TILE_ADDRESS:
-        address_tile(ppu)
-    elif step == FetchStep.TILE:
-        read_tile(ppu)
-    elif step == FetchStep.LOW_ADDRESS:
-        fetcher.low_address = address_plane(ppu)
-    elif step == FetchStep.LOW:
-        fetcher.low = read_plane(ppu, fetcher.low_address)
-    elif step == FetchStep.HIGH_ADDRESS:
-        fetcher.high_address = address_plane(ppu) | 1
-    elif step == FetchStep.HIGH:
-        fetcher.high = read_plane(ppu, fetcher.high_address)
+    reading = step & 1 != 0
+    addressing = forms_address(ppu, step)
+    if step <= FetchStep.TILE:
+        if addressing:
+            address_tile(ppu)
+        if reading:
+            read_tile(ppu)
+    elif step <= FetchStep.LOW:
+        if addressing:
+            fetcher.low_address = address_plane(ppu)
+        if reading:
+            fetcher.low = read_plane(ppu, fetcher.low_address)
+    elif step <= FetchStep.HIGH:
+        if addressing:
+            fetcher.high_address = address_plane(ppu) | 1
+        if reading:
+            fetcher.high = read_plane(ppu, fetcher.high_address)
 
 
 @inlined

@@ -19,11 +19,13 @@ from dotclock.hardware.ppu.timing import (
     FIRST_FETCH_DOT,
     LAST_LINE,
     LY_DOT,
+    LY_RESET_DOT,
     MODE_3_DOT,
     NEVER,
+    OAM_SOURCE_END_DOT,
     SCAN_DOT,
     SHORT_LINE_JUMP_DOT,
-    VBLANK_DOT,
+    visible_line_follows,
 )
 from dotclock.hardware.ppu.window import compare_wy, end_window_frame, end_window_line
 from dotclock.hardware.record import compiled, inlined
@@ -41,8 +43,7 @@ def move_beam(ppu: Ppu) -> None:
         if ppu.restarting:
             ppu.restarting = False
             ppu.frame += 1
-            ppu.line = 0
-            ppu.dot = traits(ppu).first_dot
+            ppu.line = ppu.dot = 0
         elif ppu.dot == SHORT_LINE_JUMP_DOT:
             ppu.dot = LY_DOT
             ppu.first_line = False
@@ -69,9 +70,9 @@ def line_events(ppu: Ppu) -> None:
     beat = (dot + 2 if ppu.first_line else dot) & 3  # of the line counter's own 1 MHz clock
     if beat == 3:
         compare_lyc(ppu)
-    if dot >= LY_DOT - 1:
+    if dot >= LY_DOT:
         end_of_line(ppu)
-    elif dot < 12:
+    elif dot <= LY_RESET_DOT:
         start_of_line(ppu)
     elif ppu.line < HEIGHT:
         if dot == FIRST_FETCH_DOT:
@@ -80,50 +81,51 @@ def line_events(ppu: Ppu) -> None:
             set_mode(ppu, Mode.DRAWING)
         elif dot == ppu.hblank_dot:
             set_mode(ppu, Mode.HBLANK)
-        if dot == ppu.hblank_dot + traits(ppu).hblank_source_lag:
-            raise_source(ppu, Source.HBLANK)
     if beat == traits(ppu).wy_beat:
         compare_wy(ppu)
     if beat == 0:
         show_lyc(ppu)
 
 
-@compiled
+@inlined
 def end_of_line(ppu: Ppu) -> None:
-    visible_next = ppu.line < HEIGHT - 1 or ppu.line == LAST_LINE
-    model = traits(ppu)
     if ppu.dot == LY_DOT:
         ppu.ly = ppu.line + 1 if ppu.line < LAST_LINE else 0
-    if ppu.dot == model.oam_source_dot and not ppu.vblank:  # so line 144 has this pulse too
-        raise_source(ppu, Source.OAM_SCAN)
-    if ppu.dot == SCAN_DOT and visible_next:
-        ppu.drawing = False
-        ppu.hblank_dot = NEVER
-        end_window_line(ppu)
-        start_scan(ppu)
-    if ppu.dot == model.hblank_source_end_dot and visible_next:
-        lower_source(ppu, Source.HBLANK)
-    if ppu.dot == VBLANK_DOT and ppu.line == HEIGHT - 1:
-        ppu.vblank = True
-        ppu.drawing = False
-        ppu.requests |= Interrupt.VBLANK
-        ppu.signals |= Signal.VBLANK_REQUEST
-        end_window_frame(ppu)
-        raise_source(ppu, Source.VBLANK)
-        lower_source(ppu, Source.HBLANK | Source.OAM_SCAN)
-    elif ppu.dot == VBLANK_DOT and ppu.line == LAST_LINE:
+        if not ppu.vblank:  # so line 144 starts with this pulse too, and line 0's comes late
+            raise_source(ppu, Source.OAM_SCAN)
+    elif ppu.dot == SCAN_DOT:
+        if visible_line_follows(ppu.line):
+            ppu.drawing = False
+            ppu.hblank_dot = NEVER
+            end_window_line(ppu)
+            start_scan(ppu)
+            lower_source(ppu, Source.HBLANK)
+    elif ppu.line == HEIGHT - 1:
+        start_vblank(ppu)
+    elif ppu.line == LAST_LINE:
         ppu.vblank = False
-        if model.vblank_end_dips:
-            lower_source(ppu, Source.VBLANK)
         raise_source(ppu, Source.OAM_SCAN)
         lower_source(ppu, Source.VBLANK)
 
 
 @compiled
+def start_vblank(ppu: Ppu) -> None:
+    """LYC's source has just fallen, so it blocks nothing. The other two fall after this rises."""
+    ppu.vblank = True
+    ppu.drawing = False
+    ppu.requests |= Interrupt.VBLANK
+    ppu.signals |= Signal.VBLANK_REQUEST
+    end_window_frame(ppu)
+    raise_source(ppu, Source.VBLANK)
+    lower_source(ppu, Source.HBLANK | Source.OAM_SCAN)
+
+
+@inlined
 def start_of_line(ppu: Ppu) -> None:
+    """Turning the LCD on skips the end of a line, so the first has no scan and no mode 2."""
     if ppu.dot == 0 and not ppu.first_line:
         set_mode(ppu, Mode.VBLANK if ppu.vblank else Mode.OAM_SCAN)
-    if ppu.dot == traits(ppu).oam_source_end_dot:
+    elif ppu.dot == OAM_SOURCE_END_DOT:
         lower_source(ppu, Source.OAM_SCAN)
-    if ppu.line == LAST_LINE and ppu.dot == traits(ppu).ly_reset_dot:
+    elif ppu.dot == LY_RESET_DOT and ppu.line == LAST_LINE:
         ppu.ly = 0

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from dotclock.hardware.ppu.lcd import HEIGHT
 from dotclock.hardware.ppu.signals import Mode
-from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, LY_DOT, MODE_3_DOT
+from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, LY_DOT, MODE_3_DOT, visible_line_follows
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.traits import traits
 
@@ -28,11 +28,8 @@ def drawing_between(ppu: Ppu, first_dot: int, lag: int) -> bool:
 @compiled
 def vram_locked(ppu: Ppu, writing: bool) -> bool:
     model = traits(ppu)
-    if ppu.first_line:
-        first_dot = model.first_line_vram_lock_dot
-    else:
-        first_dot = model.vram_write_lock_dot if writing else model.vram_read_lock_dot
-    return drawing_between(ppu, first_dot, model.vram_unlock_lag)
+    first_dot = model.vram_write_lock_dot if writing else model.vram_read_lock_dot
+    return drawing_between(ppu, first_dot, 0)
 
 
 @compiled
@@ -41,17 +38,13 @@ def oam_locked(ppu: Ppu, writing: bool) -> bool:
     model = traits(ppu)
     if ppu.dot >= LY_DOT:
         first_dot = model.oam_write_lock_dot if writing else model.oam_read_lock_dot
-        visible_next = ppu.line < HEIGHT - 1 or ppu.line == 153
-        return ppu.on and visible_next and ppu.dot >= first_dot
+        return ppu.on and visible_line_follows(ppu.line) and ppu.dot >= first_dot
     if ppu.mode == Mode.OAM_SCAN:
         return not (writing and ppu.dot >= FIRST_FETCH_DOT and model.oam_lock_has_gap)
-    lag = model.oam_write_unlock_lag if writing else model.oam_read_unlock_lag
-    return drawing_between(ppu, MODE_3_DOT, lag)
+    return drawing_between(ppu, FIRST_FETCH_DOT if writing else MODE_3_DOT, 0)
 
 
 @compiled
-def palettes_locked(ppu: Ppu, writing: bool) -> bool:
-    model = traits(ppu)
-    if writing:
-        return drawing_between(ppu, model.palette_write_lock_dot, model.palette_write_unlock_lag)
-    return drawing_between(ppu, model.palette_read_lock_dot, model.palette_read_unlock_lag)
+def palettes_locked(ppu: Ppu, dots_ago: int) -> bool:
+    """What counts for an access is the lock on the first dot of its M-cycle."""
+    return drawing_between(ppu, MODE_3_DOT + dots_ago, 1 + dots_ago)

@@ -39,7 +39,7 @@ class OamScan(Record):
 @compiled
 def start_scan(ppu: Ppu) -> None:
     ppu.scan.dots_left = SCAN_DOTS
-    ppu.scan.count = 0
+    ppu.scan.count = ppu.scan.entry = 0
 
 
 @inlined
@@ -55,9 +55,9 @@ def scan_dot(ppu: Ppu) -> None:
     scan.entry = (SCAN_DOTS - scan.dots_left) >> 1
     scan.dots_left -= 1
     if scan.dots_left & 1 == 0:
+        if ppu.dma_address < 0:
+            latch_oam(ppu, scan.entry * 4)
         consider_object(ppu)
-    elif ppu.dma_address < 0:
-        latch_oam(ppu, scan.entry * 4)
 
 
 @inlined

@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import IntEnum
 from typing import TYPE_CHECKING, Annotated
 
-from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, FetchStep, VramIndex
+from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, FetchStep, VramIndex, forms_address
 from dotclock.hardware.ppu.fifo import MIRRORED, Attribute, color_at
 from dotclock.hardware.ppu.oam_scan import SLOTS, latch_oam
 from dotclock.hardware.ppu.registers import Lcdc
@@ -85,24 +85,34 @@ def read_object(ppu: Ppu) -> None:
 
 
 @inlined
-def run_object_fetcher(ppu: Ppu) -> None:
+def step_object_fetcher(ppu: Ppu) -> None:
     """It starts once the background fetcher has left the VRAM bus, and the FIFO has pixels."""
     fetcher = ppu.object_fetcher
     if fetcher.step == ObjectStep.IDLE:
         if object_due(ppu) and ppu.fetcher.step >= FetchStep.HIGH and ppu.bg_fifo.count > 0:
             fetcher.step = ObjectStep.OAM_ADDRESS
+    else:
+        fetcher.step += 1  # type: ignore[assignment]
+
+
+@inlined
+def run_object_fetcher(ppu: Ppu) -> None:
+    """Its clock is half a dot behind the background fetcher's, so it reads late in the dot."""
+    fetcher = ppu.object_fetcher
+    if fetcher.step == ObjectStep.IDLE or fetcher.step == ObjectStep.OAM_ADDRESS:
         return
-    fetcher.step += 1  # type: ignore[assignment]
     if fetcher.step == ObjectStep.OAM:
         read_object(ppu)
-    elif fetcher.step == ObjectStep.LOW_ADDRESS:
-        fetcher.low_address = address_object_plane(ppu)
-    elif fetcher.step == ObjectStep.LOW:
-        fetcher.low = ppu.vram[fetcher.low_address]
-    elif fetcher.step == ObjectStep.HIGH_ADDRESS:
-        fetcher.high_address = address_object_plane(ppu) | 1
-    elif fetcher.step == ObjectStep.HIGH:
-        fetcher.high = ppu.fetcher.bus_residue = ppu.vram[fetcher.high_address]
+    elif fetcher.step <= ObjectStep.LOW:
+        if forms_address(ppu, fetcher.step):
+            fetcher.low_address = address_object_plane(ppu)
+        if fetcher.step == ObjectStep.LOW:
+            fetcher.low = ppu.vram[fetcher.low_address]
+    else:
+        if forms_address(ppu, fetcher.step):
+            fetcher.high_address = address_object_plane(ppu) | 1
+        if fetcher.step == ObjectStep.HIGH:
+            fetcher.high = ppu.fetcher.latch_8000 = ppu.vram[fetcher.high_address]
 
 
 @compiled

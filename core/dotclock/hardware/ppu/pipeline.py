@@ -20,19 +20,17 @@ from dotclock.hardware.ppu.objects import (
     object_due,
     pass_object,
     run_object_fetcher,
+    step_object_fetcher,
 )
 from dotclock.hardware.ppu.signals import Activity
 from dotclock.hardware.ppu.stat import Source, lower_source, raise_source
-from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, MODE_3_DOT
+from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, FIRST_VISIBLE_X, LAST_X, MODE_3_DOT
 from dotclock.hardware.ppu.window import insert_pixel, start_window, window_starts, wx_matches
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.traits import traits
 
 if TYPE_CHECKING:
     from dotclock.hardware.ppu.ppu import Ppu
-
-FIRST_VISIBLE_X = 8
-LAST_X = FIRST_VISIBLE_X + WIDTH - 1
 
 
 @inlined
@@ -75,9 +73,9 @@ def fetch_dot(ppu: Ppu) -> None:
         push_tile(ppu)
         ppu.first_fetch = False
     run_fetcher(ppu)
-    run_object_fetcher(ppu)
+    step_object_fetcher(ppu)
     ppu.window.matching = wx_matches(ppu)
-    ppu.scrolled = 8 - ppu.bg_fifo.count == ppu.seen.fine_scx
+    ppu.scrolled = 8 - ppu.bg_fifo.count == ppu.seen.scx & 7
     if ppu.x == LAST_X:
         signal_hblank(ppu)
 
@@ -85,11 +83,9 @@ def fetch_dot(ppu: Ppu) -> None:
 @compiled
 def signal_hblank(ppu: Ppu) -> None:
     """The STAT source rises as the last pixel comes up, a dot before the mode changes."""
-    if traits(ppu).hblank_source_lag >= 0:
-        return
     if ppu.bg_fifo.count > 0 and not object_due(ppu):
         raise_source(ppu, Source.HBLANK)
-    elif ppu.shifted and traits(ppu).hblank_source_pulses:
+    elif ppu.shifted:
         # The X counter is decoded sooner than an object at 167 is matched.
         raise_source(ppu, Source.HBLANK)
         lower_source(ppu, Source.HBLANK)
@@ -99,6 +95,7 @@ def signal_hblank(ppu: Ppu) -> None:
 def shift_dot(ppu: Ppu) -> None:
     """The second half of a dot."""
     ppu.shifted = False
+    run_object_fetcher(ppu)
     if ppu.bg_fifo.count == 0:
         if ppu.first_fetch:
             ppu.activity = Activity.FIRST_FETCH
@@ -151,5 +148,4 @@ def finish_pipeline(ppu: Ppu) -> None:
     ppu.x = LAST_X + 1
     ppu.hblank_dot = ppu.dot + 1
     line_cost(ppu).mode3 = max(ppu.hblank_dot - MODE_3_DOT, 0)
-    if traits(ppu).hblank_source_lag < 0:
-        raise_source(ppu, Source.HBLANK)
+    raise_source(ppu, Source.HBLANK)

@@ -11,14 +11,14 @@ from dotclock.hardware.ppu.mixer import Output, clear_output
 from dotclock.hardware.ppu.oam_scan import OamScan, scan_dot
 from dotclock.hardware.ppu.objects import ObjectFetcher
 from dotclock.hardware.ppu.palettes import PaletteRam
-from dotclock.hardware.ppu.pipeline import LAST_X, fetch_dot, shift_dot
+from dotclock.hardware.ppu.pipeline import fetch_dot, shift_dot
 from dotclock.hardware.ppu.registers import Lcdc, Registers, Seen, deliver_writes, settled
 from dotclock.hardware.ppu.signals import Activity, Mode, Signal
 from dotclock.hardware.ppu.stat import Source, Stat, lower_source
-from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LAST_LINE, LY_DOT, NEVER, VBLANK_DOT
+from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LAST_LINE, LAST_X, NEVER
 from dotclock.hardware.ppu.window import Window, end_window_frame
 from dotclock.hardware.record import Array, Byte, Count, Record, Span, Word, compiled, inlined
-from dotclock.hardware.traits import Traits, traits
+from dotclock.hardware.traits import Traits
 
 
 class Ppu(Record):
@@ -79,8 +79,6 @@ def begin_dot(ppu: Ppu) -> None:
         line_events(ppu)
         if ppu.drawing:
             fetch_dot(ppu)
-        elif ppu.scan.dots_left:
-            scan_dot(ppu)
 
 
 @inlined
@@ -89,6 +87,8 @@ def end_dot(ppu: Ppu) -> None:
         deliver_writes(ppu)
     if ppu.drawing:
         shift_dot(ppu)
+    elif ppu.scan.dots_left:
+        scan_dot(ppu)
 
 
 @compiled
@@ -112,26 +112,3 @@ def turn_off(ppu: Ppu) -> None:
     set_mode(ppu, Mode.HBLANK)
     lower_source(ppu, Source.HBLANK | Source.VBLANK | Source.OAM_SCAN)
     ppu.signals |= Signal.LCD_OFF
-
-
-@inlined
-def read_stat(ppu: Ppu) -> int:
-    """A bit that changes during the read is caught low: a DMG shows mode 0 between 1 and 2."""
-    model = traits(ppu)
-    mode = int(ppu.mode)
-    flag = ppu.stat.lyc_flag
-    if ppu.dot == VBLANK_DOT and ppu.line == LAST_LINE and model.mode_0_after_vblank:
-        mode = 0
-    if model.lyc_flag_falls_early and not ppu.stat.sources & Source.LYC:
-        flag = False
-    return 0x80 | ppu.registers.stat | (4 if flag else 0) | mode
-
-
-@inlined
-def read_ly(ppu: Ppu) -> int:
-    model = traits(ppu)
-    if ppu.on and ppu.line < LAST_LINE and LY_DOT <= ppu.dot <= model.ly_blur_dot:
-        return ppu.line & ppu.ly if ppu.dot == model.ly_blur_dot else ppu.line
-    if ppu.on and ppu.line == LAST_LINE and ppu.dot < model.ly_153_dots:
-        return LAST_LINE
-    return ppu.ly

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from dotclock.hardware.ppu.signals import Signal
 from dotclock.hardware.ppu.stat import ALL_SOURCES, drive_stat_line
+from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X
 from dotclock.hardware.record import Byte, Record, Span, compiled, inlined
 from dotclock.hardware.traits import MAX_DELAY, traits
 
@@ -41,7 +42,6 @@ class Registers(Record):
 class Seen(Registers):
     """The registers as the PPU's parts see them."""
 
-    fine_scx: Annotated[int, Span(0, 7)]
     tall_in_scan: bool
     window_on_for_wy: bool
     age: Annotated[int, Span(0, MAX_DELAY + 1)]  # dots since the last write, up to a limit
@@ -52,62 +52,41 @@ def settled(ppu: Ppu) -> bool:
     return ppu.seen.age > MAX_DELAY
 
 
+@inlined
+def first_pixel_due(ppu: Ppu) -> bool:
+    """A DMG's panel takes a line's first pixel later in its dot than the others, by which time a
+    write to the mixer has settled (mealybug m3_lcdc_bg_en_change)."""
+    return ppu.x == FIRST_VISIBLE_X and traits(ppu).first_pixel_is_late
+
+
 @compiled
 def deliver_writes(ppu: Ppu) -> None:
-    """Pass on each register whose delay is over. Runs on the dot of a write and the next few."""
+    """Pass on each register whose delay is over. Runs on the dot of a write and the next two."""
     new, seen, model = ppu.registers, ppu.seen, traits(ppu)
     age = seen.age
     seen.age += 1
-    if age >= model.scy_delay:
-        seen.scy = new.scy
-    if age >= model.scx_delay:
-        seen.scx = new.scx
-    if age >= model.fine_scx_delay:
-        seen.fine_scx = new.scx & 7
-    if age >= model.wx_delay:
-        seen.wx = new.wx
-    if age >= model.wy_delay:
-        seen.wy = new.wy
-    if age >= model.lyc_delay:
-        seen.lyc = new.lyc
-    if age >= model.palette_delay:
+    due = 0  # LCDC's bits
+
+    # The OAM scan takes an object as tall if LCDC.2 is set on either side of a CGB's delay.
+    seen.tall_in_scan = seen.tall_in_scan or new.lcdc & Lcdc.TALL_OBJECTS != 0
+    if age >= model.write_delay:
+        seen.scy, seen.scx, seen.wy, seen.wx = new.scy, new.scx, new.wy, new.wx
+        seen.tall_in_scan = new.lcdc & Lcdc.TALL_OBJECTS != 0
+        seen.window_on_for_wy = new.lcdc & Lcdc.WINDOW_ON != 0
+        due |= Lcdc.BG_MAP | Lcdc.WINDOW_MAP | Lcdc.TILES_AT_8000 | Lcdc.WINDOW_ON & ~new.lcdc
+    if age >= model.mixer_delay or first_pixel_due(ppu):
+        due |= Lcdc.BG_ON | Lcdc.OBJECTS_ON
+    if age >= model.palette_delay or first_pixel_due(ppu):
         seen.bgp, seen.obp0, seen.obp1 = new.bgp, new.obp0, new.obp1
-    elif model.palette_writes_blend and ppu.x > 8:
+    elif model.palette_writes_blend:  # this pixel is part old and part new (mealybug m3_bgp_change)
         seen.bgp |= new.bgp
         seen.obp0 |= new.obp0
         seen.obp1 |= new.obp1
-    deliver_lcdc(ppu, age)
-    deliver_stat(ppu, age)
-
-
-@inlined
-def deliver_lcdc(ppu: Ppu, age: int) -> None:
-    lcdc, seen, model = ppu.registers.lcdc, ppu.seen, traits(ppu)
-    due = 0
-    if age >= model.bg_on_delay:
-        due |= Lcdc.BG_ON
-    if age >= model.objects_on_delay:
-        due |= Lcdc.OBJECTS_ON
-    if age >= model.tall_delay:
-        due |= Lcdc.TALL_OBJECTS
-    if age >= model.map_delay:
-        due |= Lcdc.BG_MAP | Lcdc.WINDOW_MAP
-    if age >= model.tiles_delay:
-        due |= Lcdc.TILES_AT_8000
-    if age >= (model.window_on_delay if lcdc & Lcdc.WINDOW_ON else model.window_off_delay):
-        due |= Lcdc.WINDOW_ON
-    if age >= model.scan_tall_delay:
-        seen.tall_in_scan = lcdc & Lcdc.TALL_OBJECTS != 0
-    if age >= model.wy_enable_delay:
-        seen.window_on_for_wy = lcdc & Lcdc.WINDOW_ON != 0
-    seen.lcdc = seen.lcdc & ~due | lcdc & due
-
-
-@inlined
-def deliver_stat(ppu: Ppu, age: int) -> None:
-    if ppu.seen.stat != ppu.registers.stat and age >= traits(ppu).stat_delay:
-        ppu.seen.stat = ppu.registers.stat
+    if age >= model.slow_delay:
+        seen.lyc, seen.stat = new.lyc, new.stat
+        due |= Lcdc.TALL_OBJECTS | Lcdc.WINDOW_ON
         drive_stat_line(ppu)
+    seen.lcdc = seen.lcdc & ~due | new.lcdc & due
 
 
 @compiled

@@ -43,9 +43,19 @@ def window_starts(ppu: Ppu) -> bool:
     due = window.matched or (window.was_matched and traits(ppu).window_starts_late)
     window.was_matched = window.matched
     if not ppu.seen.lcdc & Lcdc.WINDOW_ON:
+        if window.active and traits(ppu).disabling_window_ends_stall:
+            release_stall(ppu)
         end_window(ppu)
         return False
     return due and not window.active
+
+
+@compiled
+def release_stall(ppu: Ppu) -> None:
+    """During the window's first fetch, a CGB goes on at once with what is left in the shift
+    registers (Gambatte window/late_disable)."""
+    if ppu.bg_fifo.count == 0 and not ppu.first_fetch:
+        ppu.bg_fifo.count = FetchStep.PUSH - ppu.fetcher.step
 
 
 @compiled

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.io import BGP, LCDC, OBP0, OBP1, SCX, SCY, WX, WY, read_io
 from dotclock.hardware.oam_dma import oam_dma_running
-from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, FetchStep
+from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, FetchStep, forms_address
 from dotclock.hardware.ppu.fifo import Attribute
 from dotclock.hardware.ppu.lcd import HEIGHT, WIDTH
 from dotclock.hardware.ppu.mixer import Rule, background_color, object_color, visible_background
 from dotclock.hardware.ppu.oam_scan import OBJECTS
 from dotclock.hardware.ppu.objects import ObjectStep
-from dotclock.hardware.ppu.pipeline import FIRST_VISIBLE_X, LAST_X, screen_row
+from dotclock.hardware.ppu.pipeline import screen_row
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.registers import Lcdc, settled
 from dotclock.hardware.ppu.signals import Activity, Signal
-from dotclock.hardware.ppu.timing import DOTS_PER_LINE
+from dotclock.hardware.ppu.timing import DOTS_PER_LINE, FIRST_VISIBLE_X, LAST_X
 from dotclock.hardware.probe.events import Index
 from dotclock.hardware.probe.tables import (
     Addressing,
@@ -63,7 +63,7 @@ class Tracer(Record):
 
 @compiled
 def trace_dot(gb: Console) -> None:
-    """Fetches belong to a dot's first half, before its write arrives, and pixels to the second."""
+    """Background fetches come before a dot's write arrives; object fetches and pixels after."""
     ppu, tracer = gb.ppu, gb.probe.tracer
     if ppu.frame != tracer.frame:
         return
@@ -71,10 +71,11 @@ def trace_dot(gb: Console) -> None:
         trace_scan(gb)
     if ppu.activity != Activity.IDLE:
         trace_background_fetch(gb)
-        trace_object_fetch(gb)
     if tracer.registers_moving or not settled(ppu):
         follow_registers(gb)
         tracer.registers_moving = not settled(ppu)
+    if ppu.activity != Activity.IDLE:
+        trace_object_fetch(gb)
     if ppu.dot == 0 or gb.clock == tracer.start:
         trace_line(gb)
     if ppu.activity == Activity.PIXEL:
@@ -214,20 +215,23 @@ def trace_background_fetch(gb: Console) -> None:
     if step == FetchStep.TILE_ADDRESS:
         tracer.fetching = begin_fetch(gb, Layer.WINDOW if fetcher.for_window else Layer.BACKGROUND)
     row = tracer.fetches[tracer.fetching]
+    if forms_address(ppu, step):
+        if step <= FetchStep.TILE:
+            row.layer = Layer.WINDOW if fetcher.for_window else Layer.BACKGROUND
+            row.y = fetcher.y
+            note_addressing(gb, row.for_tile)
+        elif step <= FetchStep.HIGH:
+            note_addressing(gb, row.for_low if step <= FetchStep.LOW else row.for_high)
     if step == FetchStep.TILE_ADDRESS:
-        row.x, row.y = ppu.x - int(shifted(ppu)) - FIRST_VISIBLE_X, fetcher.y
+        row.x = ppu.x - int(shifted(ppu)) - FIRST_VISIBLE_X
     elif step == FetchStep.TILE:
         note_vram_read(gb, row.tile, fetcher.map_address, fetcher.tile)
         if ppu.cgb_mode:
             offset = VRAM_BANK_SIZE + fetcher.map_address
             note_vram_read(gb, row.attributes, offset, fetcher.attributes)
-    elif step == FetchStep.LOW_ADDRESS:
-        note_addressing(gb, row.for_low)
     elif step == FetchStep.LOW:
         note_vram_read(gb, row.low, fetcher.low_address, fetcher.low)
         row.low_glitched = glitched
-    elif step == FetchStep.HIGH_ADDRESS:
-        note_addressing(gb, row.for_high)
     elif step == FetchStep.HIGH:
         note_vram_read(gb, row.high, fetcher.high_address, fetcher.high)
         row.high_glitched = glitched
@@ -249,14 +253,12 @@ def trace_object_fetch(gb: Console) -> None:
         offset = ppu.dma_address & 0xFE if oam_dma_running(gb) else 4 * slot.object + 2
         note_oam_read(gb, row.tile, offset, fetcher.tile)
         note_oam_read(gb, row.attributes, offset + 1, fetcher.flags)
-    elif step == ObjectStep.LOW_ADDRESS:
-        note_addressing(gb, row.for_low)
     elif step == ObjectStep.LOW:
         note_vram_read(gb, row.low, fetcher.low_address, fetcher.low)
-    elif step == ObjectStep.HIGH_ADDRESS:
-        note_addressing(gb, row.for_high)
     elif step == ObjectStep.HIGH:
         note_vram_read(gb, row.high, fetcher.high_address, fetcher.high)
+    if ObjectStep.LOW_ADDRESS <= step <= ObjectStep.HIGH and forms_address(ppu, step):
+        note_addressing(gb, row.for_low if step <= ObjectStep.LOW else row.for_high)
 
 
 @inlined

@@ -116,7 +116,8 @@ def current_locks(ppu: Ppu) -> int:
             locks |= Lock.VRAM_READ << writing
         if oam_locked(ppu, writing != 0):
             locks |= Lock.OAM_READ << writing
-        if ppu.cgb_mode and palettes_locked(ppu, writing != 0):
+        phase = (1 if ppu.double_speed else 3) >> writing  # on which such an access falls
+        if ppu.cgb_mode and palettes_locked(ppu, phase):
             locks |= Lock.PALETTE_READ << writing
     return locks
 

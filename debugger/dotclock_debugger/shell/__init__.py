@@ -1,1 +1,0 @@
-"""The frame around the views: docks, layouts, menus, dialogs and start-up."""

@@ -1,1 +1,0 @@
-"""One file a view. `table.py` lists them."""
