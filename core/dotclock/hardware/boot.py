@@ -20,7 +20,9 @@ ENTRY_POINT = 0x0100
 # Divider, line and dot at the end of the M-cycle that fetches the cartridge's first opcode.
 _DMG_MOMENT = (0xABCC, LAST_LINE, 399)
 _CGB_MOMENT = (0x1EA0, 144, 167)
-_COMPATIBILITY_MOMENT = (0x2678, 148, 351)
+# No test measures the beam here. It is the one above, moved on by the dividers' difference, less
+# an M-cycle: mooneye stat_irq_blocking passes on hardware, and would not at that very phase.
+_COMPATIBILITY_MOMENT = (0x2678, 148, 347)
 
 _REGISTERED_SIGN = bytes.fromhex("3C 42 B9 A5 B9 A5 42 3C")
 _COMPATIBILITY_BG = (0x7FFF, 0x1BEF, 0x6180, 0x0000)

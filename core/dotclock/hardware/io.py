@@ -16,7 +16,7 @@ from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.serial import write_serial_control
 from dotclock.hardware.timer import write_tac, write_tima, write_tma
 from dotclock.hardware.traits import traits
-from dotclock.hardware.vram_dma import read_vram_dma, watch_hblank, write_vram_dma
+from dotclock.hardware.vram_dma import read_vram_dma, start_in_hblank, write_vram_dma
 
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
@@ -205,7 +205,7 @@ def write_color(gb: Console, address: int, value: int, locked: bool) -> None:
         gb.wram_bank = value & 7
     elif HDMA1 <= address <= HDMA5:
         write_vram_dma(gb.vram_dma, address - HDMA1 + 1, value)
-        watch_hblank(gb)
+        start_in_hblank(gb)
     elif address == KEY1:
         gb.speed_switch_armed = value & 1 != 0
     elif address == RP:

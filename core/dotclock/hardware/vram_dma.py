@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from dotclock.hardware.memory import read_memory, vram_index
 from dotclock.hardware.ppu.lcd import HEIGHT
 from dotclock.hardware.ppu.locks import vram_locked
-from dotclock.hardware.ppu.timing import LY_DOT
+from dotclock.hardware.ppu.timing import SCAN_DOT
 from dotclock.hardware.probe.writers import note_vram_copy
 from dotclock.hardware.record import Record, Span, Word, compiled, inlined
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
 
 BLOCK = 16
+_ARMING_DOTS = 2  # Gambatte dma/hdma_late_enable
 
 
 class VramDma(Record):
@@ -58,8 +59,14 @@ def in_hblank(gb: Console) -> bool:
     ppu = gb.ppu
     if not ppu.on:
         return True
-    end = LY_DOT if ppu.double_speed else LY_DOT + 1  # it was sampled as this M-cycle began
-    return ppu.line < HEIGHT and ppu.hblank_dot <= ppu.dot < end
+    return ppu.line < HEIGHT and ppu.hblank_dot <= ppu.dot < SCAN_DOT
+
+
+@compiled
+def start_in_hblank(gb: Console) -> None:
+    """A transfer that is armed during HBlank starts at once, unless the line is about to end."""
+    if not gb.ppu.on or gb.ppu.dot + _ARMING_DOTS < SCAN_DOT:
+        watch_hblank(gb)
 
 
 @inlined
