@@ -112,8 +112,7 @@ def _translate(function: Any) -> Any:
         module.link_in(other, preserve=True)
     translated = module.get_function(result.fndesc.mangled_name)
     translated.name = extension.symbol(function)
-    if function.inline:
-        translated.add_function_attribute("alwaysinline")
+    translated.add_function_attribute("alwaysinline" if function.inline else "noinline")
     return module
 
 
