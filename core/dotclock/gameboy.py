@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from typing import Any, Self, cast
 
+from dotclock.debug.analysis import Analysis
 from dotclock.debug.arguments import ArgumentError, one_of, whole_number
 from dotclock.debug.breakpoints import Breakpoint
 from dotclock.debug.colors import Rgb
@@ -22,7 +23,6 @@ from dotclock.debug.screen import Line, finished_picture, picture_lines, picture
 from dotclock.debug.sessions import load_state, save_session
 from dotclock.debug.timeline import Timeline
 from dotclock.debug.trace import FrameEvents, FrameTrace
-from dotclock.debug.transport import Transport
 from dotclock.demo import demo_program
 from dotclock.errors import DotclockError
 from dotclock.formats.cartridge_memory import Battery
@@ -42,7 +42,7 @@ _LARGEST_BOOT_ROM = 1 << 20
 _TRACES_KEPT = 3
 
 
-class GameBoy(Transport):
+class GameBoy(Analysis):
     """A Game Boy that can stop after any dot and go back to any dot. For one thread at a time."""
 
     def __init__(
@@ -310,6 +310,7 @@ class GameBoy(Transport):
             self._boot_rom = None  # it would not fit at the next reset
         self._model = next(name for name, model in MODELS.items() if model == machine.model)
         self._navigator.timeline = Timeline(emulator)
+        self._since_power_on = machine.clock == 0
         self._forget_after(-1)
 
     def _edit(self, kind: str, target: int | str, value: int = 0, bank: int | None = None) -> Edit:

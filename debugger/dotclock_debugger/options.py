@@ -12,3 +12,4 @@ class WindowOptions:
     state: Path | None = None  # a state or session file to start from
     capture: Path | None = None  # save a picture of the window paused in mode 3, then exit
     break_on_ld_b_b: bool = False
+    member: str | None = None  # which ROM of a .zip that has several

@@ -65,7 +65,7 @@ Blink:
 Random:
     push hl
     ld hl, wSeed :: ld a, [hl] :: add a :: add a :: add [hl] :: inc a :: ld [hl+], a
-    add [hl] :: rlca :: ld [hl+], a :: adc [hl] :: ld [hl], a
+    add [hl] :: rlca :: ld [hl+], a :: add [hl] :: ld [hl], a
     pop hl
     ret
 Dma:

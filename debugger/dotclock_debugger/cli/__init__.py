@@ -1,6 +1,7 @@
 """The `dotclock` command: the window, or a subcommand that needs neither Qt nor a display."""
 
 import argparse
+import difflib
 import io
 import os
 import sys
@@ -27,6 +28,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     command.add_arguments(parser)
     try:
+        if name is None and words:
+            _catch_mistyped_command(words[0])
         status: int = command.run(parser.parse_intermixed_args(words))
         if sys.stdout:
             sys.stdout.flush()
@@ -47,3 +50,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         report(str(error))
         return Status.BAD_INPUT
     return status
+
+
+def _catch_mistyped_command(word: str) -> None:
+    if word.isalpha() and not os.path.lexists(word):
+        for name in difflib.get_close_matches(word, COMMANDS, n=1):
+            raise DotclockError(f"{word}: no such file or command; did you mean `dotclock {name}`?")

@@ -6,7 +6,13 @@ The module's docstring is the description in its --help.
 
 from enum import IntEnum
 
-COMMANDS: dict[str, str] = {}
+COMMANDS = {
+    "screenshot": "save the screen as a PNG",
+    "lines": "list each line's mode 3 length and its causes",
+    "events": "list register and VRAM writes, interrupts and DMA",
+    "trace": "write the PPU's signals on every dot, as VCD or CSV",
+    "export": "write tiles, maps, an animation, a state, a session or a save",
+}
 
 
 class Status(IntEnum):

@@ -1,7 +1,6 @@
 """Open a Game Boy or Game Boy Color program in the dot-by-dot debugger."""
 
 import argparse
-import difflib
 import os
 from importlib import metadata
 from pathlib import Path
@@ -10,6 +9,7 @@ from dotclock.errors import DotclockError
 from dotclock_debugger.cli.arguments import add_program_arguments
 from dotclock_debugger.cli.commands import COMMANDS
 from dotclock_debugger.cli.display import display_problem
+from dotclock_debugger.cli.program import rom_and_state
 from dotclock_debugger.options import WindowOptions
 
 EPILOG = (
@@ -34,12 +34,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    _catch_mistyped_command(arguments.rom)
+    rom, state = rom_and_state(arguments)
+    member = arguments.member
+    if rom is None and state is not None:
+        from dotclock.debug.sessions import find_rom_of_state  # too slow for every launch
+
+        if found := find_rom_of_state(state):
+            rom, member = found.path, found.member
     options = WindowOptions(
-        rom=arguments.rom,
+        rom=rom,
+        member=member,
         model=arguments.model,
         boot_rom=arguments.boot_rom,
-        state=arguments.state,
+        state=state,
         capture=arguments.capture,
         break_on_ld_b_b=arguments.break_on_ld_b_b,
     )
@@ -64,10 +71,3 @@ def _version() -> str:
         return metadata.version("dotclock")
     except metadata.PackageNotFoundError:
         return "(not installed)"
-
-
-def _catch_mistyped_command(path: Path | None) -> None:
-    if path is None or path.suffix or os.path.lexists(path):
-        return
-    for command in difflib.get_close_matches(str(path), COMMANDS, n=1):
-        raise DotclockError(f"{path}: no such file or command; did you mean `dotclock {command}`?")

@@ -1,0 +1,45 @@
+"""Starts the window."""
+
+import signal
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from PySide6.QtWidgets import QApplication
+
+from dotclock.errors import DotclockError
+from dotclock_debugger.options import WindowOptions
+from dotclock_debugger.settings import Settings
+from dotclock_debugger.shell.capture import capture
+from dotclock_debugger.shell.crash import CrashReporter
+from dotclock_debugger.shell.interrupts import Interrupts
+from dotclock_debugger.shell.window import MainWindow
+
+
+def run_window(options: WindowOptions) -> int:
+    application = QApplication.instance() or QApplication(["dotclock"])
+    application.setApplicationName("dotclock")
+    if options.capture is not None:
+        # Fresh settings give the same picture for everyone, and leave the user's own alone.
+        with TemporaryDirectory() as folder:
+            capture(MainWindow(options, Settings(Path(folder, "settings.ini"))), options)
+        return 0
+    window = MainWindow(options, Settings())
+    sys.excepthook = CrashReporter(window)
+    Interrupts(window, signal.SIGINT, signal.SIGTERM)
+    window.show()
+    application.processEvents()  # paint once, before loading the emulator competes for the CPU
+    start(window, options)
+    return application.exec()
+
+
+def start(window: MainWindow, options: WindowOptions) -> None:
+    def opened() -> None:
+        if options.state is None:  # a state is opened to look at its very dot
+            window.controller.run()
+
+    def failed(error: DotclockError) -> None:
+        window.loading.say("No game is open", "File > Open opens a ROM or the demo cartridge.")
+        window.report(str(error))
+
+    window.game.start(opened, failed)

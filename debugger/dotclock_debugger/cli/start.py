@@ -1,0 +1,86 @@
+"""From a subcommand's options to a console at the dot that they ask for."""
+
+import argparse
+from pathlib import Path
+
+import dotclock
+from dotclock import DotclockError, GameBoy
+from dotclock.debug.playback import schedule_buttons
+from dotclock.debug.position import DOTS_PER_FRAME
+from dotclock.debug.sessions import find_rom_of_state
+from dotclock.formats.archive import SeveralRomsError
+from dotclock.formats.buttons import load_buttons
+from dotclock.formats.rom import Rom, load_rom
+from dotclock_debugger.cli.arguments import DEFAULT_FRAMES
+from dotclock_debugger.cli.console import showing_progress, warn
+from dotclock_debugger.cli.output import check_output
+from dotclock_debugger.cli.program import rom_and_state
+
+
+def start(arguments: argparse.Namespace) -> GameBoy:
+    """Every file is read before any long work, so that a mistake shows at once."""
+    check_output(arguments)
+    path, state = rom_and_state(arguments)
+    if state and arguments.battery:
+        raise DotclockError("a state has its own battery RAM: give --state or --battery, not both")
+    rom = _load_rom(path, arguments.member) if path else state and find_rom_of_state(state)
+    gb = GameBoy(rom, arguments.model, arguments.boot_rom)
+    if arguments.symbols:
+        gb.symbols = arguments.symbols
+    warn(f"{gb.rom.name}: {warning}" for warning in gb.rom.warnings)
+    warn(gb.symbols.warnings)
+    changes = load_buttons(arguments.buttons) if arguments.buttons else None
+    if changes == []:
+        warn([f"{arguments.buttons}: the file presses no button"])
+    if arguments.battery:
+        warn(gb.load_battery(arguments.battery))
+
+    with showing_progress("Compiling the core (first run only)") as progress:
+        dotclock.prepare(progress)
+    if state:
+        with showing_progress("Replaying the session") as progress:
+            warnings = gb.load_state(state, progress=progress)
+        warn(warnings)
+        if arguments.model not in (None, gb.model):
+            raise DotclockError(f"{state}: it is a state of {gb.model}, not of {arguments.model}")
+    if changes is not None:
+        schedule_buttons(gb, changes)
+    return gb
+
+
+def start_at_moment(arguments: argparse.Namespace) -> GameBoy:
+    gb, frames = start(arguments), arguments.frames
+    if frames is None:
+        frames = 0 if rom_and_state(arguments)[1] else DEFAULT_FRAMES
+    _run(gb, frames, arguments.at, "ld b,b" if arguments.break_on_ld_b_b else None)
+    return gb
+
+
+def start_of_stretch(arguments: argparse.Namespace) -> GameBoy:
+    gb = start(arguments)
+    _run(gb, arguments.skip, arguments.at, None)
+    return gb
+
+
+def _load_rom(path: Path, member: str | None) -> Rom:
+    try:
+        return load_rom(path, member)
+    except SeveralRomsError as error:
+        raise DotclockError(f"{error}\nName it with --member NAME.") from None
+
+
+def _run(gb: GameBoy, frames: int, at: tuple[int, int] | None, until: str | None) -> None:
+    """A session's breakpoints do not stop a subcommand."""
+    enabled = [breakpoint for breakpoint in gb.breakpoints if breakpoint.enabled]
+    for breakpoint in enabled:
+        breakpoint.enabled = False
+    with showing_progress("Running") as progress:
+        stop = gb.run(dots=frames * DOTS_PER_FRAME, until=until, progress=progress)
+    for breakpoint in enabled:
+        breakpoint.enabled = True
+    if until is not None and stop.reason != until:
+        warn([f"no {until} came within {frames} frames"])
+    if at is not None and at != gb.position[1:] and gb.run_to(*at).reason == "limit":
+        raise DotclockError(f"the beam does not reach line {at[0]}, dot {at[1]}")
+    if gb.cpu.fault:
+        warn([gb.cpu.fault])

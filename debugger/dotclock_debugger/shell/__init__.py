@@ -1,0 +1,1 @@
+"""The frame around the views: docks, layouts, menus, dialogs and start-up."""

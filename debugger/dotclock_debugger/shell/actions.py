@@ -1,0 +1,142 @@
+"""Turns the table of commands into menus and keys, and keeps the user's own bindings."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from dotclock_debugger.commands.command import Command, HeldKey
+from dotclock_debugger.icons import set_icon
+from dotclock_debugger.widgets.text import tooltip
+
+if TYPE_CHECKING:
+    from dotclock_debugger.shell.window import MainWindow
+
+
+def menu_path(place: str) -> str:
+    """ "Run/Speed:slow" is the section "slow" of the menu "Run/Speed"."""
+    return place.partition(":")[0]
+
+
+class Actions(QObject):
+    """`actions["run"]` is the QAction of a command, `actions.menus["Run/Speed"]` a menu."""
+
+    rebound = Signal()
+
+    def __init__(
+        self,
+        window: "MainWindow",
+        commands: Sequence[Command],
+        held_keys: Sequence[HeldKey],
+        places: Sequence[str],
+    ) -> None:
+        super().__init__(window)
+        self._window = window
+        self.commands = sorted(commands, key=lambda command: places.index(command.place))
+        self.held_keys = held_keys
+        self.menus: dict[str, QMenu] = {}
+        self._actions = {command.id: self._create(command) for command in commands}
+        self._held_by_key: dict[QKeySequence, HeldKey] = {}
+        self._down: dict[int, HeldKey] = {}
+        self._fill_menus(places)
+        self._apply_keys()
+        self.refresh()
+
+    def __getitem__(self, command: str) -> QAction:
+        return self._actions[command]
+
+    def refresh(self) -> None:
+        """Ask each command again whether it is enabled and ticked."""
+        for command in self.commands:
+            self[command.id].setEnabled(command.enabled(self._window))
+            if command.checked:
+                self[command.id].setChecked(command.checked(self._window))
+
+    def key(self, row: Command | HeldKey) -> QKeySequence:
+        return QKeySequence(self._window.settings.get(f"keys/{row.id}", row.key))
+
+    def key_text(self, row: Command | HeldKey) -> str:
+        return self.key(row).toString(QKeySequence.SequenceFormat.NativeText)
+
+    def rebind(self, row: Command | HeldKey, key: QKeySequence) -> Command | HeldKey | None:
+        """Bind `key` to `row`, and return the row that loses it, if any."""
+        rows: list[Command | HeldKey] = [*self.commands, *self.held_keys]
+        loser = next((r for r in rows if r is not row and self.key(r) == key), None)
+        if key.isEmpty():
+            loser = None
+        if loser:
+            self._window.settings.set(f"keys/{loser.id}", "")
+        self._window.settings.set(f"keys/{row.id}", key.toString())
+        self._apply_keys()
+        return loser
+
+    def restore_keys(self) -> None:
+        self._window.settings.remove("keys")
+        self._apply_keys()
+
+    def handle_key(self, event: QKeyEvent) -> None:
+        """Take a key that no widget wanted, from the window or from a floating dock."""
+        if event.type() == QKeyEvent.Type.KeyRelease:
+            if not event.isAutoRepeat() and (held := self._down.pop(event.key(), None)):
+                held.hold(self._window, False)
+            return
+        held = self._held_by_key.get(QKeySequence(event.key()))
+        if held is None:
+            event.ignore()
+        elif event.key() not in self._down:
+            self._down[event.key()] = held
+            held.hold(self._window, True)
+
+    def release_keys(self) -> None:
+        """Let go of everything, for when the release of a key would go to another window."""
+        while self._down:
+            self._down.popitem()[1].hold(self._window, False)
+
+    def _create(self, command: Command) -> QAction:
+        action = QAction(command.text, self._window)
+        action.setObjectName(command.id)
+        action.setStatusTip(command.tip)
+        action.setCheckable(command.checked is not None)
+        action.setAutoRepeat(command.repeats)
+        action.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
+        if command.icon:
+            set_icon(action, command.icon)
+        action.triggered.connect(partial(self._run, command))
+        self._window.addAction(action)
+        return action
+
+    def _run(self, command: Command, checked: bool = False) -> None:
+        command.run(self._window)
+        if command.checked:
+            self.refresh()
+
+    def _fill_menus(self, places: Sequence[str]) -> None:
+        for place in places:
+            menu = self._menu(menu_path(place))
+            menu.addSeparator()  # Qt hides one that is first, last or doubled
+            menu.addActions([self[c.id] for c in self.commands if c.place == place])
+
+    def _menu(self, path: str) -> QMenu:
+        if path not in self.menus:
+            parent, _, title = path.rpartition("/")
+            menu = self.menus[path] = QMenu(title if parent else f"&{title}", self._window)
+            menu.aboutToShow.connect(self.refresh)
+            if not parent:
+                self._window.menuBar().addMenu(menu)
+            else:
+                outer = self._menu(parent)
+                if outer.actions() and not outer.actions()[-1].menu():
+                    outer.addSeparator()
+                outer.addMenu(menu)
+        return self.menus[path]
+
+    def _apply_keys(self) -> None:
+        for command in self.commands:
+            action, key = self[command.id], self.key_text(command)
+            action.setShortcut(self.key(command))
+            action.setToolTip(tooltip(command.tip, command.text + (f"  ({key})" if key else "")))
+        self._held_by_key = {self.key(held): held for held in self.held_keys}
+        self.rebound.emit()

@@ -1,0 +1,180 @@
+"""The ready-made arrangements of the docks."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QDockWidget, QMainWindow
+
+_ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+SEPARATOR = 4  # as in the style sheet
+
+
+@dataclass(frozen=True)
+class Split:
+    """Parts side by side or one above the other.
+
+    A part is another split, or the ids of tabbed views with the front one first. Its size is in
+    pixels if whole, and otherwise a share of what the others leave.
+    """
+
+    direction: Qt.Orientation
+    parts: tuple[tuple["Split | str", float], ...]
+
+
+def across(*parts: tuple[Split | str, float]) -> Split:
+    return Split(_ACROSS, parts)
+
+
+def down(*parts: tuple[Split | str, float]) -> Split:
+    return Split(_DOWN, parts)
+
+
+@dataclass(frozen=True)
+class Preset:
+    title: str
+    tip: str
+    large: Split
+    small: Split  # for a window too small for the Screen at three times its size
+
+
+# The Screen's dock at two and three times the picture's size.
+_WIDE_2, _HIGH_2, _WIDE_3, _HIGH_3 = 330, 336, 492, 480
+_VRAM = "tiles maps oam palettes"
+_INSPECT = "registers pixel code memory breakpoints hazards"
+_INSPECT_FEW = "registers pixel code hazards"
+_TIMING = across(("frame", 0.7), ("mode3", 0.3))
+
+
+def _with_history(body: Split) -> Split:
+    return down((body, 0.99), ("history", 60))
+
+
+def _learning(wide: int, high: int) -> Split:
+    top = across(("screen", wide), ("tiles maps", 0.35), ("oam", 0.35), ("registers", 0.3))
+    return down((top, high), ("pipeline", 0.5), ("line", 0.5))
+
+
+def _vram(wide: int, high: int) -> Split:
+    left = down(("screen", high), ("palettes pixel registers", 0.99))
+    right = down(("maps", 0.58), (across(("tiles", 0.5), ("oam", 0.5)), 0.42))
+    return _with_history(across((left, wide), (right, 0.99)))
+
+
+def _raster(wide: int, high: int) -> Split:
+    left = down(("screen", high), ("chart palettes registers", 0.99))
+    middle = down((_TIMING, 0.6), ("line pipeline", 0.4))
+    right = down(("events hazards", 0.5), ("code breakpoints pixel", 0.5))
+    return _with_history(across((left, wide), (middle, 0.68), (right, 0.32)))
+
+
+_DEFAULT_LARGE = across(
+    (
+        down(
+            (across(("screen", _WIDE_3), ("frame", 0.72), ("mode3", 0.28)), _HIGH_3),
+            ("pipeline", 0.48),
+            ("line", 0.52),
+        ),
+        0.99,
+    ),
+    (down((_VRAM, 532), (_INSPECT, 0.99)), 530),
+)
+_DEFAULT_SMALL = across(
+    (down(("screen", _HIGH_2), (_INSPECT_FEW, 0.99)), _WIDE_2),
+    (
+        down(
+            (across(("frame", 0.5), ("mode3", 0.19), (_VRAM, 0.31)), 0.41),
+            ("pipeline", 0.28),
+            ("line", 0.31),
+        ),
+        0.99,
+    ),
+)
+
+PRESETS = {
+    "default": Preset(
+        "Reset to the Default",
+        "The Screen, the pipeline, both timelines and VRAM together.",
+        _with_history(_DEFAULT_LARGE),
+        _with_history(_DEFAULT_SMALL),
+    ),
+    "pipeline": Preset(
+        "Learn the Pipeline",
+        "A large pipeline and line timeline, beside the tiles and objects that they fetch.",
+        _learning(_WIDE_2, _HIGH_2 + 30),
+        _learning(_WIDE_2, _HIGH_2 - 20),
+    ),
+    "vram": Preset(
+        "VRAM",
+        "Tiles, maps, objects and palettes all at once.",
+        _vram(_WIDE_3, _HIGH_3),
+        _vram(_WIDE_2, _HIGH_2),
+    ),
+    "raster": Preset(
+        "Raster Effects",
+        "Large timelines, with the events and the code behind them.",
+        _raster(_WIDE_3, _HIGH_3),
+        _raster(_WIDE_2, _HIGH_2),
+    ),
+}
+
+
+def arrange(
+    window: QMainWindow, docks: Mapping[str, QDockWidget], preset: Preset, room: QSize
+) -> None:
+    """Lay the docks out as `preset` says within `room`, and close the others."""
+    large = room.width() >= 1700 and room.height() >= 880
+    plan = _existing(preset.large if large else preset.small, docks)
+    assert plan is not None
+    for dock in docks.values():
+        dock.setFloating(False)
+        window.removeDockWidget(dock)
+    window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, docks[_first(plan)])
+    _split(window, docks, plan)
+    groups = [([docks[id] for id in ids.split()], size) for ids, size in _sizes(plan, room)]
+    for (front, *behind), _ in groups:
+        front.show()
+        for dock in behind:
+            window.tabifyDockWidget(front, dock)
+            dock.show()
+        front.raise_()
+    fronts = [tabs[0] for tabs, _ in groups]
+    window.resizeDocks(fronts, [size.width() for _, size in groups], _ACROSS)
+    window.resizeDocks(fronts, [size.height() for _, size in groups], _DOWN)
+
+
+def _existing(part: Split | str, docks: Mapping[str, QDockWidget]) -> Split | str | None:
+    if isinstance(part, str):
+        return " ".join(id for id in part.split() if id in docks) or None
+    parts = [(kept, size) for inner, size in part.parts if (kept := _existing(inner, docks))]
+    return Split(part.direction, tuple(parts)) if parts else None
+
+
+def _first(part: Split | str) -> str:
+    return part.split()[0] if isinstance(part, str) else _first(part.parts[0][0])
+
+
+def _split(window: QMainWindow, docks: Mapping[str, QDockWidget], plan: Split | str) -> None:
+    if isinstance(plan, str):
+        return
+    firsts = [docks[_first(part)] for part, _ in plan.parts]
+    for before, after in pairwise(firsts):
+        window.splitDockWidget(before, after, plan.direction)
+    for part, _ in plan.parts:
+        _split(window, docks, part)
+
+
+def _sizes(plan: Split | str, room: QSize) -> Iterator[tuple[str, QSize]]:
+    if isinstance(plan, str):
+        yield plan, room
+        return
+    sideways = plan.direction == _ACROSS
+    sizes = [size for _, size in plan.parts]
+    left = (room.width() if sideways else room.height()) - SEPARATOR * (len(sizes) - 1)
+    left -= sum(int(size) for size in sizes)
+    shares = sum(size for size in sizes if size < 1)
+    for part, size in plan.parts:
+        length = int(size) or max(int(left * size / shares), 1)
+        inner = QSize(length, room.height()) if sideways else QSize(room.width(), length)
+        yield from _sizes(part, inner)

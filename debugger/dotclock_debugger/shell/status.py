@@ -1,0 +1,53 @@
+"""The status bar: messages on the left; the real speed on the right."""
+
+import time
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QStatusBar
+
+from dotclock.debug.position import DOTS_PER_FRAME
+from dotclock_debugger.controller import Controller
+from dotclock_debugger.widgets.text import PlainLabel
+
+_MESSAGE_MS = 10_000
+_MEASURED_SECONDS = 2.0
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self._controller = controller
+        self._since: tuple[float, int] | None = None  # seconds and clock
+        self.state = PlainLabel(dim=True)
+        self.state.setAccessibleName("State")
+        self.state.setFixedSize(190, self.fontMetrics().height())
+        self.state.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.state.setIndent(6)
+        self.addPermanentWidget(self.state)
+        self.setSizeGripEnabled(False)
+        controller.sample_changed.connect(self._measure)
+        controller.running_changed.connect(self._restart)
+        controller.game_changed.connect(self._restart)
+
+    def say(self, text: str) -> None:
+        self.showMessage(text, _MESSAGE_MS)
+
+    def _restart(self) -> None:
+        self._since = None
+        controller = self._controller
+        if controller.running:
+            self.clearMessage()
+        self.state.setText(
+            "Running" if controller.running else "Searching…" if controller.searching else "Paused"
+        )
+
+    def _measure(self) -> None:
+        sample = self._controller.sample
+        if sample is None or not self._controller.running:
+            return
+        now = time.perf_counter()
+        self._since = then, clock = self._since or (now, sample.moment.clock)
+        if now - then > _MEASURED_SECONDS:
+            self._since = now, sample.moment.clock
+            rate = (sample.moment.clock - clock) / DOTS_PER_FRAME / (now - then)
+            self.state.setText(f"Running at {rate:,.0f} frames/s")

@@ -1,0 +1,160 @@
+"""The main window: it holds the docks, the commands and the controller, and joins them up."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QGuiApplication, QKeyEvent
+from PySide6.QtWidgets import QMainWindow, QMenu, QTabBar, QTabWidget
+
+from dotclock_debugger.commands.table import COMMANDS, HELD_KEYS, PLACES
+from dotclock_debugger.controller import Controller
+from dotclock_debugger.game import Game
+from dotclock_debugger.icons import icon, recolor_icons
+from dotclock_debugger.options import WindowOptions
+from dotclock_debugger.preferences import Preferences
+from dotclock_debugger.settings import Settings
+from dotclock_debugger.shell.actions import Actions
+from dotclock_debugger.shell.dock import Dock
+from dotclock_debugger.shell.layouts import PRESETS, arrange
+from dotclock_debugger.shell.loading import LoadingCard
+from dotclock_debugger.shell.status import StatusBar
+from dotclock_debugger.shell.toolbar import Toolbar
+from dotclock_debugger.theme import theme
+from dotclock_debugger.views.table import VIEWS
+from dotclock_debugger.views.view import View
+from dotclock_debugger.widgets.text import show_message
+
+if TYPE_CHECKING:
+    from dotclock import Stop
+
+FULL_SIZE = QSize(1920, 1080)
+_Docking = QMainWindow.DockOption
+
+
+class MainWindow(QMainWindow):
+    closing = Signal()  # the last chance to hand the controller a job
+
+    def __init__(self, options: WindowOptions, settings: Settings) -> None:
+        super().__init__()
+        self.settings = settings
+        self.controller: Controller = Controller()
+        controller = self.controller
+        controller.setParent(self)
+        self.preferences: Preferences = Preferences(settings, controller)
+        self.setWindowTitle("dotclock")
+        self.setWindowIcon(icon("dotclock"))
+        self.setDockOptions(_Docking.AllowNestedDocks | _Docking.AllowTabbedDocks)
+        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        self._tidying = QTimer(self, singleShot=True, interval=0)
+        self._tidying.timeout.connect(self._tidy_tabs)
+        self.docks = {entry.id: Dock(self, entry) for entry in VIEWS}
+        self.status = StatusBar(controller)
+        self.setStatusBar(self.status)
+        self.game: Game = Game(self, options)
+        self.commands: Actions = Actions(self, COMMANDS, HELD_KEYS, PLACES)
+        self._toolbar = Toolbar(self)
+        self.addToolBar(self._toolbar)
+        self.loading = LoadingCard(self)
+
+        controller.sample_changed.connect(self.refresh_views)
+        controller.selection_changed.connect(self.refresh_views)
+        controller.running_changed.connect(self.commands.refresh)
+        controller.game_changed.connect(self._show_game)
+        controller.compiling.connect(self.loading.show_compiling)
+        controller.stopped.connect(self._explain_stop)
+        controller.failed.connect(self.report)
+        controller.audio.unavailable.connect(self.status.say)
+        theme().changed.connect(self._restyle)
+        application = QGuiApplication.instance()
+        assert isinstance(application, QGuiApplication)
+        application.focusWindowChanged.connect(self.commands.release_keys)
+        self._restore_layout()
+        self.setFocus()
+
+    def report(self, text: str) -> None:
+        """Show a problem in a dialog."""
+        show_message(self, text)
+
+    def show_view(self, id: str) -> View | None:
+        """Open a view and bring it to the front. It is None until a game is open."""
+        dock = self.docks[id]
+        if (
+            not dock.isFloating()
+            and self.dockWidgetArea(dock) == Qt.DockWidgetArea.NoDockWidgetArea
+        ):
+            hosts = [self.docks[dock.entry.beside], *reversed(self.docks.values())]
+            host = next((d for d in hosts if not d.isHidden() and not d.isFloating()), None)
+            self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
+            if host:
+                self.tabifyDockWidget(host, dock)
+        dock.show()
+        dock.raise_()
+        dock.set_seen(True)
+        return dock.view
+
+    def refresh_views(self) -> None:
+        for dock in self.docks.values():
+            dock.refresh()
+
+    def apply_preset(self, name: str) -> None:
+        bars = (self.menuBar(), self._toolbar, self.status)
+        room = self.size() - QSize(0, sum(bar.sizeHint().height() for bar in bars))
+        arrange(self, self.docks, PRESETS[name], room)
+
+    def tidy_tabs_soon(self) -> None:
+        self._tidying.start()
+
+    def _tidy_tabs(self) -> None:
+        """A tab names its dock, so the title bar under it need not."""
+        for dock in self.docks.values():
+            tabbed = any(not other.isHidden() for other in self.tabifiedDockWidgets(dock))
+            dock.title_bar.name.setVisible(dock.isFloating() or not tabbed)
+        for bar in self.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            bar.setElideMode(Qt.TextElideMode.ElideNone)
+            bar.setExpanding(False)
+
+    def createPopupMenu(self) -> QMenu:
+        menu = QMenu(self)
+        self.commands.refresh()
+        menu.addActions(self.commands.menus["View"].actions())
+        return menu
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        self.commands.handle_key(event)
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        self.commands.handle_key(event)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.settings.set("window/geometry", self.saveGeometry().toHex().toStdString())
+        self.settings.set("window/docks", self.saveState().toHex().toStdString())
+        self.closing.emit()
+        self.controller.close()
+        self.settings.save()
+        for dock in self.docks.values():
+            if dock.isFloating():
+                dock.hide()
+
+    def _restore_layout(self) -> None:
+        def stored(key: str) -> QByteArray:
+            return QByteArray.fromHex(self.settings.get(key, "").encode())
+
+        if not self.restoreGeometry(stored("window/geometry")):
+            self.resize(FULL_SIZE.boundedTo(self.screen().availableSize()))
+        self.apply_preset("default")
+        self.restoreState(stored("window/docks"))
+
+    def _show_game(self) -> None:
+        assert self.controller.sample is not None
+        self.loading.finish()
+        self.setWindowTitle(f"{self.controller.sample.rom.name} - dotclock")
+        self.commands.refresh()
+
+    def _explain_stop(self, stop: "Stop") -> None:
+        assert self.controller.sample is not None
+        fault = self.controller.sample.moment.cpu.fault
+        self.status.showMessage(f"{stop}. {fault}" if fault else str(stop))
+
+    def _restyle(self) -> None:
+        recolor_icons(self)
+        self.refresh_views()

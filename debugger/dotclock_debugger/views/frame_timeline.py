@@ -1,0 +1,157 @@
+"""Frame timeline: all 456 x 154 dots, coloured by mode, with the events marked."""
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import NDArray
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPen
+
+from dotclock.debug.events import CATEGORIES, Event, read_event
+from dotclock.debug.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME
+from dotclock_debugger.shell.window import MainWindow
+from dotclock_debugger.theme import color, font, rgb
+from dotclock_debugger.views.language import EVENTS, MODES, STALLS
+from dotclock_debugger.views.marks import categories, draw_marks, event_tip
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.drawing import CENTER, draw_mark, draw_text
+from dotclock_debugger.widgets.legend import Legend
+from dotclock_debugger.widgets.pixels import Picture
+from dotclock_debugger.widgets.plot import Plot
+from dotclock_debugger.widgets.text import tooltip
+from dotclock_debugger.widgets.tools import ToolButton
+
+_REACH = 5  # widget units within which the pointer is on a mark
+_MOST_LISTED = 6
+_FILLS = {
+    "stalls": "Mode 3 Shows Its Stalls",
+    "picture": "Mode 3 Shows Its Pixels",
+    "plain": "Mode 3 Is Plain",
+}
+
+
+class FrameTimelineView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.plot = Plot("Frame timeline", self._draw_cursor, self.tip_at, self._draw_events)
+        self.plot.set_bounds(0, 0, DOTS_PER_LINE, LINES_PER_FRAME)
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self.plot.items.addItem(self._image)
+        self.legend = Legend()
+        self.column.addWidget(self.plot, 1)
+        self.column.addWidget(self.legend)
+        menu = self.add_menu("filter", "Events", "Choose which events are marked.")
+        self.filters = {
+            category: menu.option(f"frame/{category}", key.text, category != "ppu", key.tip)
+            for category, key in EVENTS.items()
+        }
+        self.fill = self.add_menu("eye", "Show").choice("frame/fill", _FILLS)
+        tip = "The wheel zooms, and the right button pans."
+        self.tools.append(ToolButton("fit", "Show the whole frame", tip, self.plot.show_all))
+        self.marked = np.zeros(0, bool)  # for each of the trace's events
+        self._changed = Changed()
+        self.plot.picked.connect(self._pick)
+        self.controller.running_changed.connect(self.plot.update)
+
+    def caption(self) -> str:
+        return f"frame {self.sample.trace.frame}"
+
+    def refresh(self) -> None:
+        trace = self.sample.trace
+        shown = [category for category, option in self.filters.items() if option.isChecked()]
+        if self._changed(trace, shown, self.fill.value, self.controller.selection):
+            self.marked = np.isin(categories(trace), [CATEGORIES.index(c) for c in shown])
+            self._image.setImage(self._paint_dots(), autoLevels=False, levels=None)
+            self.legend.set_keys([*(MODES[n] for n in (2, 3, 0, 1)), *(EVENTS[c] for c in shown)])
+            self.plot.invalidate()
+        self.plot.update()
+
+    def _paint_dots(self) -> Picture:
+        trace, selection = self.sample.trace, self.controller.selection
+        dots = trace.dots
+        inks = [*(rgb(key.ink) for key in MODES), rgb("lcd_off"), rgb("selection")]
+        kinds = np.where(dots["lcd_on"], dots["mode"], np.uint8(4))
+        if self.fill.value == "stalls":
+            for activity, cause in STALLS.items():
+                kinds[dots["activity"] == activity] = len(inks)
+                inks.append(tuple((np.add(rgb(cause), rgb("mode3")) // 2).tolist()))
+        if selection.object is not None:
+            kinds[dots["ran"] & (dots["object"] == selection.object)] = 5
+        picture = np.array(inks, np.uint8).take(kinds, axis=0)
+        lit = selection.screen_pixels(trace) if selection.kind != "object" else None
+        if self.fill.value == "picture" or lit is not None:
+            drawn = trace.pixels["drawn"]
+            if self.fill.value == "picture":
+                colors = (trace.picture()[drawn] + np.array(rgb("mode3"), np.uint16)) // 2
+                picture[np.nonzero(drawn)[0], trace.pixels["dot"][drawn]] = colors
+            if lit is not None:
+                picture[np.nonzero(lit)[0], trace.pixels["dot"][lit]] = rgb("selection")
+        return picture
+
+    def _places(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Where each event is in the widget."""
+        events, dot = self.sample.trace.events, self.plot.area(0, 0, 1, 1)
+        return (
+            dot.center().x() + events["dot"] * dot.width(),
+            dot.center().y() + events["line"] * dot.height(),
+        )
+
+    def _draw_events(self, painter: QPainter) -> None:
+        trace = self.sample.trace
+        if not trace.dots["lcd_on"].any():
+            draw_text(painter, self.plot.frame, "The LCD is off", "dim", font(14), CENTER)
+        xs, ys = self._places()
+        radius = int(min(max(self.plot.area(0, 0, 1, 1).height(), 2), 5))
+        for category, key in reversed(EVENTS.items()):
+            chosen = self.marked & (categories(trace) == CATEGORIES.index(category))
+            points = zip(xs[chosen].tolist(), ys[chosen].tolist(), strict=True)
+            draw_marks(painter, key, points, radius)
+
+    def _draw_cursor(self, painter: QPainter) -> None:
+        plot, at, frame = self.plot, self.sample.moment.position, self.plot.frame
+        here = plot.area(at.dot, at.line, 1, 1)
+        if not self.controller.running:  # veil what has yet to happen
+            rest_of_line = QRectF(here.topRight(), plot.point(DOTS_PER_LINE, at.line + 1))
+            below = QRectF(plot.point(0, at.line + 1), plot.point(DOTS_PER_LINE, LINES_PER_FRAME))
+            for area in (rest_of_line, below):
+                painter.fillRect(area, color("panel", 70))
+        selection = self.controller.selection
+        if selection.pixel and selection.pixel[1] < HEIGHT:
+            x, y = selection.pixel
+            if (pixel := self.sample.trace.pixels[y, x])["drawn"]:
+                area = plot.area(int(pixel["dot"]), y, 1, 1).adjusted(-2, -2, 2, 2)
+                draw_mark(painter, area, "selection", dashed=True)
+        x, y = int(here.center().x()), int(here.center().y())
+        painter.setPen(QPen(color("cursor", 140), 1, Qt.PenStyle.SolidLine))
+        painter.drawLine(QLineF(frame.left(), y, frame.right(), y))
+        painter.drawLine(QLineF(x, frame.top(), x, frame.bottom()))
+        draw_mark(painter, here.adjusted(-1, -1, 1, 1), "cursor")
+
+    def _events_near(self, dot: float, line: float) -> list[Event]:
+        point, (xs, ys) = self.plot.point(dot, line), self._places()
+        distances = np.hypot(xs - point.x(), ys - point.y())
+        near = np.flatnonzero(self.marked & (distances <= _REACH))
+        nearest = near[np.argsort(distances[near], kind="stable")][:_MOST_LISTED]
+        return [read_event(row) for row in self.sample.trace.events[nearest]]
+
+    def _pick(self, dot: float, line: float, dragging: bool) -> None:
+        near = [] if dragging else self._events_near(dot, line)
+        if near:
+            self.controller.seek(near[0].clock)
+        else:
+            self.controller.go_to(int(line), int(dot))
+
+    def tip_at(self, dot: float, line: float) -> str:
+        row = self.sample.trace.dots[int(line), int(dot)]
+        state = f"mode {MODES[row['mode']].text}" if row["lcd_on"] else "LCD off"
+        if not row["ran"]:
+            state = "not in this frame"
+        elif row["object"] >= 0:
+            state = f"stalled for object {row['object']}"
+        elif row["x"] >= 0:
+            state = f"pixel {row['x']} goes out"
+        lines = [
+            f"Line {event.position.line}, dot {event.position.dot}: "
+            + event_tip(event, self.sample.moment)
+            for event in sorted(self._events_near(dot, line))
+        ]
+        return tooltip("\n".join(lines), f"Line {int(line)}, dot {int(dot)}: {state}")

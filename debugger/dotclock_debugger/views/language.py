@@ -1,0 +1,71 @@
+"""The words, colours and shapes that mean the same in every view."""
+
+from dotclock import Moment
+from dotclock.debug.ppu_state import Activity
+from dotclock.debug.video import OBJECT_PALETTES, OamObject
+from dotclock_debugger.selection import TILES_PER_BANK, Selection
+from dotclock_debugger.theme import MODE_NAMES
+from dotclock_debugger.widgets.legend import Key
+
+_MODE_TIPS = (
+    "The line is drawn. The CPU may use VRAM and OAM until the next one.",
+    "The ten lines between frames. The CPU may use VRAM and OAM throughout.",
+    "80 dots in which the PPU picks up to ten objects for the line. OAM is locked.",
+    "172 dots or more in which the pixels go out. VRAM and OAM are locked.",
+)
+MODES = tuple(Key(f"{n} {MODE_NAMES[n]}", f"mode{n}", _MODE_TIPS[n]) for n in range(4))
+
+LAYERS = (  # in the order of `Layer`
+    Key("Background", "background", "The scrolling tile map."),
+    Key("Window", "window", "The second tile map, which covers the first from WX, WY onwards."),
+    Key("Objects", "objects", "The 40 movable pictures in OAM."),
+)
+
+CAUSES = {  # of stalls, by their names in `FrameTrace.penalties`
+    "scx": Key("Fine scroll", "scx", "SCX mod 8 pixels are thrown away, a dot each."),
+    "window": Key("Window", "window", "Its start empties the BG FIFO, and costs 6 dots."),
+    "objects": Key(
+        "Objects", "objects", "Each waits up to 5 dots for the background fetch, then takes 6."
+    ),
+}
+STALLS = {
+    Activity.FINE_SCROLL: "scx",
+    Activity.WINDOW_FETCH: "window",
+    Activity.OBJECT_WAIT: "objects",
+    Activity.OBJECT_FETCH: "objects",
+}
+
+EVENTS = {  # by `Event.category`
+    "register": Key("Register", "register", "A write to a register of the PPU.", "square"),
+    "palette": Key("Palette", "palette", "A write to a palette.", "down"),
+    "vram": Key("VRAM", "vram", "A write to tiles or maps.", "bar"),
+    "oam": Key("OAM", "oam", "A write to an object.", "up"),
+    "interrupt": Key("Interrupt", "interrupt", "Requested, taken or blocked.", "diamond"),
+    "dma": Key("DMA", "dma", "The start of an OAM DMA, or a block of VRAM DMA.", "right"),
+    "halt": Key("HALT", "halt", "The CPU goes to sleep, or wakes.", "dash"),
+    "ppu": Key("PPU", "fetch", "The window starts, an object is dropped, and the like.", "left"),
+}
+
+FETCHING = Key("Being fetched", "fetch", "What the PPU reads on this dot.", "outline")
+SELECTED = Key("Selected", "selection", "Click to select, Esc to clear.", "dashed")
+
+DMG_PALETTES = {0: "BGP", OBJECT_PALETTES: "OBP0", OBJECT_PALETTES + 1: "OBP1"}
+CGB_PALETTES = {n: f"{'OBJ' if n >= OBJECT_PALETTES else 'BG'} {n % 8}" for n in range(16)}
+
+
+def palette_names(moment: Moment) -> dict[int, str]:
+    """The palettes in use, by their place in `Video.palettes`."""
+    return CGB_PALETTES if moment.cgb_mode else DMG_PALETTES
+
+
+def tile_place(tile: int, moment: Moment) -> str:
+    bank, index = divmod(tile, TILES_PER_BANK)
+    return f"${0x8000 + 16 * index:04X}" + (f" in bank {bank}" if moment.cgb else "")
+
+
+def fetched_tile(moment: Moment) -> int | None:
+    return (moment.ppu.object_fetcher or moment.ppu.fetcher).tile_index
+
+
+def pick_object(entry: OamObject) -> Selection:
+    return Selection("object", object=entry.number, tile=entry.bank * TILES_PER_BANK + entry.tile)

@@ -1,0 +1,232 @@
+"""The lanes of the line timeline: one line of a trace, as labelled spans of dots."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtGui import QColor
+
+from dotclock import FrameTrace, Moment
+from dotclock.debug.colors import to_rgb
+from dotclock.debug.events import Kind
+from dotclock.debug.position import DOTS_PER_LINE, HEIGHT
+from dotclock.debug.ppu_state import Activity, FetchStep, Lock, ObjectStep, Source
+from dotclock_debugger.theme import color
+from dotclock_debugger.views.language import CAUSES, MODES, STALLS
+from dotclock_debugger.widgets.drawing import Ink
+
+
+class Span(NamedTuple):
+    start: int
+    end: int
+    ink: Ink
+    text: str  # written in the span if it fits, and beside the lane when the cursor is in it
+    level: float = 1.0  # of the lane's height
+    labelled: bool = True
+    detail: str = ""  # for the tooltip
+
+
+class Lane(NamedTuple):
+    name: str
+    tip: str
+    spans: list[Span]
+    weight: float = 1.0
+
+    def at(self, dot: int) -> Span | None:
+        return next((span for span in self.spans if span.start <= dot < span.end), None)
+
+
+EVENT_LANE = "Events"
+
+_SOURCES = (
+    (Source.LYC, "STAT: LYC", "High while LY equals LYC."),
+    (Source.OAM_SCAN, "STAT: mode 2", "High as the OAM scan starts."),
+    (Source.VBLANK, "STAT: mode 1", "High during VBlank."),
+    (Source.HBLANK, "STAT: mode 0", "High during HBlank."),
+)
+_SOURCE_TIP = " It is thin unless STAT enables it, and then it drives the STAT line."
+_LOCKS = (
+    ("OAM lock", Lock.OAM_READ, Lock.OAM_WRITE),
+    ("VRAM lock", Lock.VRAM_READ, Lock.VRAM_WRITE),
+    ("Palette lock", Lock.PALETTE_READ, Lock.PALETTE_WRITE),
+)
+_STEPS = ("tile", "low", "high", "push")
+_VRAM_DMA, _DISPATCH = ("dma", "VRAM DMA"), ("interrupt", "interrupt")
+# The ink and text of each time that the CPU runs no instruction. The first four follow `Sleep`.
+_PAUSES = (*(("halt", text) for text in ("", "HALT", "STOP", "locked up")), _VRAM_DMA, _DISPATCH)
+_DISPATCH_DOTS = 20  # five M-cycles at normal speed
+
+
+def _runs(values: NDArray[Any], where: NDArray[np.bool_]) -> Iterator[tuple[int, int, int]]:
+    """The start, end and value of each stretch of equal values."""
+    values = np.where(where, values.astype(int), -1)
+    starts = np.flatnonzero(np.diff(values, prepend=-2))
+    ends = [*starts[1:].tolist(), len(values)]
+    for start, end, value in zip(starts.tolist(), ends, values[starts].tolist(), strict=True):
+        if value >= 0:
+            yield start, end, value
+
+
+def _lane(
+    name: str,
+    tip: str,
+    values: NDArray[Any],
+    where: NDArray[np.bool_],
+    look: Callable[[int], tuple[Any, ...]],
+    weight: float = 1.0,
+) -> Lane:
+    """`look` gives the rest of a span's fields from its value."""
+    looks: dict[int, tuple[Any, ...]] = {}
+    spans = []
+    for start, end, value in _runs(values, where):
+        if value not in looks:
+            looks[value] = look(value)
+        spans.append(Span(start, end, *looks[value]))
+    return Lane(name, tip, spans, weight)
+
+
+def line_lanes(trace: FrameTrace, moment: Moment) -> list[Lane]:
+    line = moment.position.line
+    dots = trace.dots[line]
+    return [
+        _modes(dots),
+        _fetcher(dots),
+        _depth("BG FIFO", dots["bg_depth"], "background"),
+        _depth("OBJ FIFO", dots["object_depth"], "objects"),
+        _stalls(dots),
+        _pixels(trace, line),
+        *(_source(dots, *source) for source in _SOURCES),
+        _lane(
+            "STAT line",
+            "The enabled sources, ORed. Only its rising edge interrupts, so a source that rises "
+            "while it is high is blocked.",
+            dots["stat_line"],
+            dots["stat_line"],
+            lambda _: (color("interrupt", 190), "high", 1.0, False),
+        ),
+        *(_lock(dots, *lock) for lock in _LOCKS[: 3 if moment.cgb else 2]),
+        Lane(
+            EVENT_LANE,
+            "Writes, interrupts and DMA. Drag a register write to try it elsewhere.",
+            [],
+            1.3,
+        ),
+        _cpu(trace, moment),
+    ]
+
+
+def _modes(dots: NDArray[Any]) -> Lane:
+    def look(mode: int) -> tuple[Ink, str]:
+        return (MODES[mode].ink, MODES[mode].text) if mode < len(MODES) else ("lcd_off", "LCD off")
+
+    modes = np.where(dots["lcd_on"], dots["mode"], len(MODES))
+    return _lane("Mode", "As the CPU reads it in STAT.", modes, dots["ran"], look, 1.2)
+
+
+def _fetcher(dots: NDArray[Any]) -> Lane:
+    def look(value: int) -> tuple[Ink, str, float]:
+        step, shade = value % 4, 110 + 50 * (value % 4)
+        if value >= 4:
+            return color("objects", shade), f"object {'OAM' if step == 0 else _STEPS[step]}", 1.0
+        if step == FetchStep.PUSH // 2:
+            return color("background", 110), "waits to push", 0.3
+        return color("background", shade), _STEPS[step], 1.0
+
+    for_object = dots["object_step"] != ObjectStep.IDLE
+    steps = np.where(for_object, 4 + dots["object_step"] // 2, dots["fetch_step"] // 2)
+    tip = (
+        "Tile number, low byte and high byte, two dots each; then a wait for the BG FIFO to empty."
+    )
+    return _lane("Fetcher", tip, steps, dots["activity"] != Activity.IDLE, look, 1.2)
+
+
+def _depth(name: str, depths: NDArray[Any], ink: str) -> Lane:
+    def look(depth: int) -> tuple[Ink, str, float, bool]:
+        return ink, f"{depth} of 8", depth / 8, False
+
+    return _lane(name, "How many pixels it holds.", depths, depths > 0, look, 1.1)
+
+
+def _stalls(dots: NDArray[Any]) -> Lane:
+    def look(value: int) -> tuple[Ink, str, float]:
+        activity, number = Activity(value >> 8), (value & 0xFF) - 1
+        if activity == Activity.OBJECT_WAIT:
+            return color("objects", 150), f"#{number} waits", 0.5
+        if activity in STALLS:
+            cause = CAUSES[STALLS[activity]]
+            return cause.ink, f"#{number}" if number >= 0 else cause.text.lower(), 1.0
+        return (
+            color("dim", 90),
+            "first fetch" if activity == Activity.FIRST_FETCH else "off screen",
+            0.5,
+        )
+
+    activity = dots["activity"].astype(int)
+    stalled = (activity != Activity.IDLE) & (activity != Activity.PIXEL)
+    tip = "Why no pixel reaches the screen: the line's start, fine scroll, the window or an object."
+    return _lane("Stall", tip, activity << 8 | dots["object"] + 1, stalled, look, 1.2)
+
+
+def _pixels(trace: FrameTrace, line: int) -> Lane:
+    spans = []
+    if line < HEIGHT:
+        pixels = trace.pixels[line]
+        colors = to_rgb(pixels["color"], trace.cgb).tolist()
+        for x, (drawn, dot) in enumerate(pixels[["drawn", "dot"]].tolist()):
+            if drawn:
+                spans.append(Span(dot, dot + 1, QColor(*colors[x]), f"x {x}", 1.0, False))
+    return Lane("Pixel out", "The pixel that goes to the LCD, in its colour.", spans)
+
+
+def _source(dots: NDArray[Any], source: Source, name: str, tip: str) -> Lane:
+    def look(enabled: int) -> tuple[Ink, str, float, bool]:
+        if enabled:
+            return color("interrupt", 130), "high", 1.0, False
+        return color("dim", 130), "high, not enabled", 0.25, False
+
+    high = dots["stat_sources"] & int(source) != 0
+    return _lane(name, tip + _SOURCE_TIP, dots["stat_enabled"] & int(source), high, look)
+
+
+def _lock(dots: NDArray[Any], name: str, read: Lock, write: Lock) -> Lane:
+    def look(locks: int) -> tuple[Ink, str, float, bool]:
+        if locks == read | write:
+            return color("dim", 120), "locked", 1.0, False
+        return color("dim", 120), "reads locked" if locks == read else "writes locked", 0.5, False
+
+    locks = dots["locks"] & int(read | write)
+    return _lane(
+        name,
+        "While locked, the CPU's writes are lost and its reads give $FF.",
+        locks,
+        locks > 0,
+        look,
+    )
+
+
+def _cpu(trace: FrameTrace, moment: Moment) -> Lane:
+    line = moment.position.line
+    dots = trace.dots[line]
+    idle = np.where(dots["vram_dma"], _PAUSES.index(_VRAM_DMA), dots["sleep"])
+    dispatch = _DISPATCH_DOTS // (2 if trace.lines["double_speed"][line] else 1)
+    taken = trace.events[trace.events["kind"] == Kind.INTERRUPT]
+    for end in ((taken["line"].astype(int) - line) * DOTS_PER_LINE + taken["dot"]).tolist():
+        idle[max(end - dispatch, 0) : max(end, 0)] = _PAUSES.index(_DISPATCH)
+    spans = [
+        Span(start, end, color(_PAUSES[value][0], 60), _PAUSES[value][1])
+        for start, end, value in _runs(idle, idle > 0)
+    ]
+    awake = idle == 0
+    for number, instruction in enumerate(trace.line_instructions(line, moment.symbols)):
+        start = max(instruction.dot, 0)
+        end = min(instruction.dot + instruction.length, DOTS_PER_LINE)
+        label = moment.symbols.describe(instruction.bank, instruction.pc) or ""
+        look = color("accent", 110 if number % 2 else 65), instruction.text, 1.0, True
+        detail = f"At ${instruction.pc:04X} {label}"
+        pieces = [(0, end - start, 1)]
+        if not awake[start:end].all():
+            pieces = list(_runs(awake[start:end], awake[start:end]))
+        spans += [Span(start + a, start + b, *look, detail) for a, b, _ in pieces]
+    tip = "Each instruction, from the dot that fetches its opcode. The wheel zooms in on them."
+    return Lane("CPU", tip, spans, 1.4)

@@ -1,0 +1,54 @@
+"""Marks for events, on the frame timeline and the line timeline alike."""
+
+from collections.abc import Iterable
+from functools import cache, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QPainter, QPixmap
+
+from dotclock import FrameTrace, Moment
+from dotclock.debug.events import CATEGORIES, Event, Kind, Outcome, read_event
+from dotclock_debugger.theme import theme
+from dotclock_debugger.widgets.legend import Key, draw_shape
+
+
+@lru_cache(maxsize=2)
+def categories(trace: FrameTrace) -> NDArray[np.intp]:
+    """Each event's place in CATEGORIES. It is -1 for reads that went well, which get no mark."""
+    events = trace.events
+    address = events["address"].astype(int)
+    alike = events["kind"].astype(int) << 16 | np.where(
+        address >= 0xFF00, address, address & 0xFF00
+    )
+    _, first, group = np.unique(alike, return_index=True, return_inverse=True)
+    found = np.array([CATEGORIES.index(read_event(row).category) for row in events[first]], int)
+    plain_read = (events["kind"] == Kind.READ) & (events["outcome"] == Outcome.DONE)
+    return np.where(plain_read, -1, found[group])
+
+
+def event_tip(event: Event, moment: Moment) -> str:
+    if event.kind not in (Kind.READ, Kind.WRITE, Kind.HALT, Kind.STOP):
+        return event.text
+    label = moment.symbols.describe(event.pc_bank, event.pc)
+    return f"{event.text}, by ${event.pc:04X}" + (f" {label}" if label else "")
+
+
+def draw_marks(
+    painter: QPainter, key: Key, points: Iterable[tuple[float, float]], radius: int
+) -> None:
+    sprite = _sprite(key, radius, painter.device().devicePixelRatioF(), theme().name)
+    for x, y in {(int(x), int(y)) for x, y in points}:
+        painter.drawPixmap(x - radius, y - radius, sprite)
+
+
+@cache
+def _sprite(key: Key, radius: int, ratio: float, theme_name: str) -> QPixmap:
+    side = 2 * radius + 1
+    sprite = QPixmap(round(side * ratio), round(side * ratio))
+    sprite.setDevicePixelRatio(ratio)
+    sprite.fill(Qt.GlobalColor.transparent)
+    with QPainter(sprite) as painter:
+        draw_shape(painter, key.shape, QPointF(side, side) / 2, side / 2, key.ink, rim=radius > 2)
+    return sprite

@@ -1,0 +1,96 @@
+"""Mode 3 length: a bar for each line, stacked by what stalled it."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtGui import QPainter
+
+from dotclock.debug.position import HEIGHT, LINES_PER_FRAME
+from dotclock_debugger.shell.window import MainWindow
+from dotclock_debugger.theme import color, font
+from dotclock_debugger.views.language import CAUSES
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text
+from dotclock_debugger.widgets.legend import Key, Legend
+from dotclock_debugger.widgets.plot import Plot
+from dotclock_debugger.widgets.text import tooltip
+from dotclock_debugger.widgets.tools import ToolButton
+
+_PLAIN = 172
+_LEFT, _RIGHT = 160, 300  # the axis leaves out the dots that every line has
+_BASE = Key("Plain", "mode3", "172 dots: 12 to fill the pipeline, and one for each pixel.")
+
+
+class Mode3LengthView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.plot = Plot("Mode 3 length", self._draw_cursor, self.tip_at, self._draw_selection)
+        self.plot.set_bounds(_LEFT, 0, _RIGHT, LINES_PER_FRAME)
+        self._bars = {}
+        for key in (_BASE, *CAUSES.values()):
+            self._bars[key.ink] = pg.BarGraphItem(
+                x0=[0], width=[0], y0=[0], height=1, pen=pg.mkPen(None)
+            )
+            self.plot.items.addItem(self._bars[key.ink], ignoreBounds=True)
+        self.column.addWidget(self.plot, 1)
+        self.column.addWidget(Legend([_BASE, *CAUSES.values()]))
+        tip = "The wheel zooms, and the right button pans."
+        self.tools.append(ToolButton("fit", "Show every line", tip, self.plot.show_all))
+        self._changed = Changed()
+        self.plot.picked.connect(
+            lambda _, line: self.controller.go_to(int(line), self.sample.moment.position.dot)
+        )
+
+    def caption(self) -> str:
+        return f"frame {self.sample.trace.frame}"
+
+    def refresh(self) -> None:
+        trace = self.sample.trace
+        stalls = [trace.penalties[cause] for cause in CAUSES]
+        selected = self.controller.selection.object
+        lengths = np.stack([trace.mode3 - sum(stalls), *stalls]).clip(0)
+        if self._changed(lengths.tobytes(), selected is not None and (selected, trace)):
+            starts = lengths.cumsum(axis=0) - lengths
+            for (ink, bars), start, length in zip(self._bars.items(), starts, lengths, strict=True):
+                bars.setOpts(x0=start, width=length, y0=np.arange(HEIGHT), brush=color(ink))
+            self.plot.invalidate()
+        self.plot.update()
+
+    def _draw_selection(self, painter: QPainter) -> None:
+        """Light up the selected object's own share of each line."""
+        trace, selected = self.sample.trace, self.controller.selection.object
+        if not trace.mode3.any():
+            draw_text(painter, self.plot.frame, "Nothing drawn", "dim", font(12), CENTER)
+        if selected is None:
+            return
+        dots = trace.dots[:HEIGHT]
+        for line in np.flatnonzero(
+            (dots["ran"] & (dots["object"] == selected)).any(axis=1)
+        ).tolist():
+            start = int(trace.mode3[line] - trace.penalties["objects"][line])
+            for number, cost in trace.object_costs(line).items():
+                if number == selected:
+                    painter.fillRect(self.plot.area(start, line, cost, 1), color("selection"))
+                start += cost
+
+    def _draw_cursor(self, painter: QPainter) -> None:
+        line, frame = self.sample.moment.position.line, self.plot.frame
+        y = int(self.plot.point(0, line + 0.5).y())
+        painter.setPen(color("cursor", 140))
+        painter.drawLine(QLineF(frame.left(), y, frame.right(), y))
+        if line < HEIGHT and (length := self.sample.trace.mode3[line]):
+            top = y + 3 if y - 20 < frame.top() else y - 19
+            tag = QRectF(frame.right() - 56, top, 56, 16)
+            draw_box(painter, tag, "card", "border")
+            draw_text(painter, tag, f"{length} dots", "text", font(11), CENTER)
+
+    def tip_at(self, length: float, y: float) -> str:
+        trace, line = self.sample.trace, int(y)
+        if line >= HEIGHT or not trace.mode3[line]:
+            return tooltip("It has no mode 3.", f"Line {line}")
+        lines = [f"{_PLAIN} for a plain line"]
+        for cause in ("scx", "window"):
+            if cost := trace.penalties[cause][line]:
+                lines.append(f"+ {cost} for the {CAUSES[cause].text.lower()}")
+        lines += [f"+ {cost} for object {n}" for n, cost in trace.object_costs(line).items()]
+        return tooltip("\n".join(lines), f"Line {line}: {trace.mode3[line]} dots")

@@ -1,0 +1,87 @@
+"""Every view. A row here gives it a dock, an item in the View menu and an entry in the commands."""
+
+from typing import NamedTuple
+
+
+class ViewEntry(NamedTuple):
+    id: str  # as `shell/layouts.py` names it
+    title: str
+    source: str  # "module:Class" under `views`, imported when the view is first seen
+    tip: str
+    key: str = ""
+    beside: str = "registers"  # opens as a tab beside this view, if the layout has no place for it
+
+
+VIEWS = (
+    ViewEntry(
+        "screen",
+        "Screen",
+        "screen:ScreenView",
+        "The frame as drawn so far, over the last one.",
+        "Alt+1",
+    ),
+    ViewEntry(
+        "pipeline",
+        "Pipeline",
+        "pipeline:PipelineView",
+        "What the PPU does on this dot, from OAM and VRAM to the LCD.",
+        "Alt+2",
+        "line",
+    ),
+    ViewEntry(
+        "frame",
+        "Frame timeline",
+        "frame_timeline:FrameTimelineView",
+        "All 154 lines of 456 dots, coloured by mode, with events marked.",
+        "Alt+3",
+        "line",
+    ),
+    ViewEntry(
+        "line",
+        "Line timeline",
+        "line_timeline:LineTimelineView",
+        "The signals of the PPU and the CPU's instructions over this line's 456 dots.",
+        "Alt+4",
+        "pipeline",
+    ),
+    ViewEntry(
+        "mode3",
+        "Mode 3 length",
+        "mode3_length:Mode3LengthView",
+        "How long each line took to draw, and what delayed it.",
+        "Alt+5",
+    ),
+    ViewEntry(
+        "tiles", "Tiles", "tiles:TilesView", "The 8 x 8 pictures in VRAM.", "Alt+6", "palettes"
+    ),
+    ViewEntry(
+        "maps",
+        "Maps",
+        "maps:MapsView",
+        "Both tile maps, with the part that each line really showed.",
+        "Alt+7",
+        "palettes",
+    ),
+    ViewEntry(
+        "oam",
+        "OAM",
+        "oam:OamView",
+        "The 40 objects, and which of them are on this line.",
+        "Alt+8",
+        "palettes",
+    ),
+    ViewEntry(
+        "palettes",
+        "Palettes",
+        "palettes:PalettesView",
+        "The palettes now, and line by line down the frame.",
+        "Alt+9",
+    ),
+    ViewEntry(
+        "registers",
+        "Registers",
+        "registers:RegistersView",
+        "The PPU's registers bit by bit, and its inner counters.",
+        "Alt+0",
+    ),
+)

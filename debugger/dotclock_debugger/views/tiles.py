@@ -1,0 +1,119 @@
+"""Tiles: every 8 x 8 picture in VRAM."""
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from dotclock.debug.colors import to_rgb
+from dotclock_debugger.selection import TILES_PER_BANK, Selection
+from dotclock_debugger.shell.window import MainWindow
+from dotclock_debugger.views.language import CGB_PALETTES, fetched_tile, palette_names, tile_place
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.detail import Detail
+from dotclock_debugger.widgets.drawing import draw_mark
+from dotclock_debugger.widgets.pixels import PixelCanvas
+
+_ACROSS = 16
+_BLOCKS = (0x8000, 0x8800, 0x9000)
+_GREYS = 16  # after the 16 palettes
+
+
+class TilesView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.canvas = PixelCanvas("Tiles", self._draw_marks)
+        self.detail = Detail()
+        self.column.addWidget(self.canvas, 1)
+        self.column.addWidget(self.detail)
+        palettes = {"last": "As Last Drawn", "greys": "Greys, by Colour Index"}
+        palettes |= {str(number): name for number, name in CGB_PALETTES.items()}
+        tip = "A tile holds only colour indices. By default each has the palette it was drawn with."
+        self.palette_choice = self.add_menu("palette", "Palette", tip).choice(
+            "tiles/palette", palettes
+        )
+        self.grid = self.add_menu("grid", "Grid").option("tiles/grid", "Grid", True)
+        self.add_zoom(self.canvas, "tiles/zoom")
+        self._last_palettes = np.full(2 * TILES_PER_BANK, -1)
+        self._tiles = np.zeros((0, 8, 8, 3), np.uint8)
+        self._game_changed, self._trace_changed = Changed(), Changed()
+        self._picture_changed = Changed()
+        self.canvas.hovered.connect(self._tell)
+        self.canvas.clicked.connect(
+            lambda x, y: self.controller.select(Selection("tile", tile=_tile_at(x, y)))
+        )
+        self.canvas.double_clicked.connect(
+            lambda x, y: self.controller.edit_requested.emit("tile", _tile_at(x, y))
+        )
+
+    def refresh(self) -> None:
+        moment, trace = self.sample.moment, self.sample.trace
+        if self._game_changed(self.sample.rom.sha1, moment.model, moment.cgb_mode):
+            self._last_palettes[:] = -1
+            names = palette_names(moment)
+            for number in CGB_PALETTES:
+                self.palette_choice.items[str(number)].setVisible(number in names)
+                self.palette_choice.items[str(number)].setText(names.get(number, ""))
+        if self._trace_changed(trace):
+            used = trace.tile_palettes.reshape(-1)
+            self._last_palettes[used >= 0] = used[used >= 0]
+        video = moment.video
+        inputs = video.vram.tobytes(), video.palettes.tobytes(), self.palette_choice.value
+        if self._picture_changed(trace, *inputs):
+            self._paint_tiles()
+        self.canvas.redraw()
+        self._tell()
+
+    def _paint_tiles(self) -> None:
+        moment, choice = self.sample.moment, self.palette_choice.value
+        video = moment.video
+        tiles = video.tiles[: video.banks].reshape(-1, 8, 8)
+        if choice == "last":
+            unused = _GREYS if moment.cgb_mode else 0
+            palettes = np.where(self._last_palettes < 0, unused, self._last_palettes)[: len(tiles)]
+        else:
+            palettes = np.full(len(tiles), _GREYS if choice == "greys" else int(choice))
+        colors = np.concatenate([video.palettes.reshape(-1, 3), to_rgb(np.arange(4), False)])
+        self._tiles = colors.take(tiles + 4 * palettes[:, None, None], axis=0)
+        sheet = self._tiles.reshape(-1, _ACROSS, 8, 8, 3).swapaxes(1, 2).reshape(-1, 8 * _ACROSS, 3)
+        titles = [
+            f"${block:04X}" + (f"  bank {bank}" if moment.cgb else "")
+            for bank in range(video.banks)
+            for block in _BLOCKS
+        ]
+        self.canvas.set_picture(sheet, titles)
+
+    def _area(self, tile: int) -> QRectF:
+        return self.canvas.area(tile % _ACROSS * 8, tile // _ACROSS * 8, 8, 8)
+
+    def _draw_marks(self, painter: QPainter) -> None:
+        if self.grid.isChecked() and self.canvas.scale >= 2:
+            self.canvas.draw_grid(painter)
+        if (tile := fetched_tile(self.sample.moment)) is not None:
+            draw_mark(painter, self._area(tile), "fetch")
+        if (tile := self.controller.selection.tile) is not None:
+            draw_mark(painter, self._area(tile).adjusted(-1, -1, 1, 1), "selection", dashed=True)
+
+    def _tell(self) -> None:
+        moment = self.sample.moment
+        candidates = (
+            (self.canvas.pointer and _tile_at(*self.canvas.pointer), "Tile", "text"),
+            (self.controller.selection.tile, "Selected: tile", "selection"),
+            (fetched_tile(moment), "Being fetched: tile", "fetch"),
+        )
+        for tile, heading, ink in candidates:
+            if tile is not None and tile < len(self._tiles):
+                bank, index = divmod(tile, TILES_PER_BANK)
+                unsigned = f"${index:02X}" if index < 256 else "out of reach"
+                signed = f"${index & 0xFF:02X} ({index - 256})" if index >= 128 else "out of reach"
+                lines = (
+                    f"{heading} at {tile_place(tile, moment)}",
+                    f"From $8000: {unsigned}    From $9000: {signed}",
+                    moment.video.vram[bank, 16 * index :][:16].tobytes().hex(" ").upper(),
+                )
+                self.detail.tell(lines, self._tiles[tile], ink)
+                return
+        self.detail.tell(("", "Point at a tile for its address and bytes; click to select it."))
+
+
+def _tile_at(x: int, y: int) -> int:
+    return y // 8 * _ACROSS + x // 8

@@ -1,0 +1,158 @@
+"""A widget painted by hand, whose parts have tooltips and can be clicked."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QHelpEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QRegion,
+)
+from PySide6.QtWidgets import QScrollArea, QToolTip, QWidget
+
+from dotclock_debugger.theme import color, font
+from dotclock_debugger.widgets.text import tooltip
+
+_Align = Qt.AlignmentFlag
+LEFT = int(_Align.AlignLeft | _Align.AlignVCenter)
+RIGHT = int(_Align.AlignRight | _Align.AlignVCenter)
+CENTER = int(_Align.AlignCenter)
+WRAPPED = LEFT | int(Qt.TextFlag.TextWordWrap)
+
+Ink = str | QColor  # a name of the theme, or a colour that the game chose
+
+
+class Spot(NamedTuple):
+    area: QRectF
+    title: str
+    tip: str
+    click: Callable[[], object] | None
+    double_click: Callable[[], object] | None
+
+
+def resolve(ink: Ink) -> QColor:
+    return color(ink) if isinstance(ink, str) else ink
+
+
+def draw_text(
+    painter: QPainter,
+    area: QRectF,
+    text: str,
+    ink: Ink = "text",
+    face: QFont | None = None,
+    align: int = LEFT,
+) -> None:
+    painter.setPen(resolve(ink))
+    painter.setFont(face or font())
+    painter.drawText(area, align, text)
+
+
+def draw_box(
+    painter: QPainter,
+    area: QRectF,
+    fill: Ink | None,
+    outline: Ink | None = None,
+    *,
+    radius: float = 3,
+    width: float = 1,
+) -> None:
+    painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else resolve(fill))
+    if outline is None:
+        painter.setPen(Qt.PenStyle.NoPen)
+    else:
+        painter.setPen(QPen(resolve(outline), width))
+        area = area.adjusted(width / 2, width / 2, -width / 2, -width / 2)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.drawRoundedRect(area, radius, radius)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+
+def draw_mark(painter: QPainter, area: QRectF, ink: Ink, *, dashed: bool = False) -> None:
+    """Outline `area` with a halo, so that the mark shows on any picture."""
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    area = area.adjusted(-1, -1, 1, 1)
+    pen = QPen(color("well", 210), 4, j=Qt.PenJoinStyle.MiterJoin)
+    painter.setPen(pen)
+    painter.drawRect(area)
+    pen.setColor(resolve(ink))
+    pen.setWidth(2)
+    if dashed:
+        pen.setDashPattern([1, 2])
+    painter.setPen(pen)
+    painter.drawRect(area)
+
+
+class Drawing(QWidget):
+    """Subclasses implement `draw`, and call `spot` there for each part that explains itself."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.spots: list[Spot] = []
+        self.exposed = QRegion()  # the part that the paint under way has to fill
+        self.setAccessibleName(name)
+        self.setMouseTracking(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+
+    def draw(self, painter: QPainter) -> None:
+        raise NotImplementedError
+
+    def spot(
+        self,
+        painter: QPainter,
+        area: QRectF,
+        title: str,
+        tip: str,
+        click: Callable[[], object] | None = None,
+        double_click: Callable[[], object] | None = None,
+    ) -> None:
+        self.spots.append(Spot(painter.transform().mapRect(area), title, tip, click, double_click))
+
+    def spot_at(self, point: QPointF) -> Spot | None:
+        return next((spot for spot in reversed(self.spots) if spot.area.contains(point)), None)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.spots, self.exposed = [], event.region()
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), color("panel"))
+            self.draw(painter)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and (spot := self.spot_at(QPointF(event.pos()))):
+            text = tooltip(spot.tip, spot.title)
+            QToolTip.showText(event.globalPos(), text, self, spot.area.toAlignedRect())
+            return True
+        return super().event(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        spot = self.spot_at(event.position())
+        shapes = Qt.CursorShape
+        self.setCursor(shapes.PointingHandCursor if spot and spot.click else shapes.ArrowCursor)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        spot = self.spot_at(event.position())
+        if spot and spot.click and event.button() == Qt.MouseButton.LeftButton:
+            spot.click()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        spot = self.spot_at(event.position())
+        if spot and spot.double_click:
+            spot.double_click()
+
+
+class Scroller(QScrollArea):
+    """Gives a drawing scroll bars when the dock is too small for it."""
+
+    def __init__(self, drawing: QWidget) -> None:
+        super().__init__()
+        self.setWidget(drawing)
+        self.setWidgetResizable(True)
+        self.setAccessibleName(drawing.accessibleName())
+
+    def keyPressEvent(self, event: QEvent) -> None:
+        event.ignore()  # the arrow keys play the game

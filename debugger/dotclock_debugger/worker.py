@@ -1,0 +1,80 @@
+"""The one thread that touches the emulator: it does jobs in order, and runs frames between them."""
+
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+# A run that falls further behind than this gives up the lost time rather than racing to regain it.
+_MOST_LAG = 0.1
+
+
+class _Job(NamedTuple):
+    key: object
+    work: Callable[[], None]
+
+
+class Worker:
+    """Sleeps while there is nothing to do. Every method may be called from any thread."""
+
+    def __init__(self, crashed: Callable[[], None]) -> None:
+        self._crashed = crashed
+        self._jobs: deque[_Job] = deque()
+        self._wake = threading.Condition()
+        self._tick: Callable[[], float] | None = None
+        self._due = 0.0
+        self.closing = False
+        self._thread = threading.Thread(target=self._serve, name="emulator", daemon=True)
+        self._thread.start()
+
+    def submit(self, work: Callable[[], None], key: object = None) -> bool:
+        """Queue `work`. False if it replaces a waiting job of the same key, so drags never lag."""
+        with self._wake:
+            waiting = len(self._jobs)
+            if key is not None:
+                self._jobs = deque(job for job in self._jobs if job.key != key)
+            self._jobs.append(_Job(key, work))
+            self._wake.notify()
+            return len(self._jobs) > waiting
+
+    def repeat(self, tick: Callable[[], float] | None) -> None:
+        """Call `tick` again and again; it returns the seconds that it stands for. None stops."""
+        with self._wake:
+            self._tick, self._due = tick, time.perf_counter()
+            self._wake.notify()
+
+    def close(self, timeout: float) -> None:
+        """Finish the waiting jobs, then end the thread."""
+        with self._wake:
+            self.closing = True
+            self._wake.notify()
+        self._thread.join(timeout)
+
+    def _serve(self) -> None:
+        while work := self._next():
+            try:
+                work()
+            except Exception as error:
+                self.repeat(None)
+                self._crashed()
+                sys.excepthook(type(error), error, error.__traceback__)
+
+    def _do_tick(self, tick: Callable[[], float]) -> None:
+        seconds = tick()
+        with self._wake:
+            self._due += seconds
+
+    def _next(self) -> Callable[[], None] | None:
+        with self._wake:
+            while not self._jobs:
+                now = time.perf_counter()
+                if self.closing:
+                    return None
+                if self._tick and now >= self._due:
+                    self._due = max(self._due, now - _MOST_LAG)
+                    return partial(self._do_tick, self._tick)
+                self._wake.wait(self._due - now if self._tick else None)
+            return self._jobs.popleft().work

@@ -1,0 +1,131 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QToolButton
+
+from dotclock.assembly import assemble
+from dotclock_debugger.shell.beam_dialog import BeamDialog
+from tests.support.windows import ask, go, messages, position, press, settle, wait_until
+
+
+def run_for(window, frames):
+    until = position(window)[0] + frames
+    press(window, "F5")
+    wait_until(lambda: position(window)[0] >= until)
+    press(window, "F5")
+
+
+def test_step_keys_go_forwards_and_with_shift_back(window):
+    for key, there in (("F6", (60, 64, 173)), ("F7", (60, 65, 172)), ("F8", (61, 64, 172))):
+        press(window, key)
+        assert position(window) == there
+        press(window, f"Shift+{key}")
+        assert position(window) == (60, 64, 172)
+    press(window, "F4")
+    assert window.controller.sample.moment.ppu.mode == 0
+    QTest.mouseClick(window.findChild(QToolButton, "line-forward"), Qt.MouseButton.LeftButton)
+    settle(window)
+    assert position(window)[1] == 65
+
+
+def test_keys_work_from_a_floating_dock(window):
+    dock = window.docks["registers"]
+    dock.setFloating(True)
+    dock.activateWindow()
+    settle(window)
+    press(window, "F6", dock.view.sheet)
+    assert position(window) == (60, 64, 173)
+    QTest.keyPress(dock.view.sheet, Qt.Key.Key_Left)
+    press(window, "F6", dock.view.sheet)
+    assert ask(window, lambda gb: gb.buttons) == {"left"}
+
+
+def test_go_to_asks_for_a_line_and_dot_and_a_run_pauses_on_the_sample_point(window):
+    press(window, "Ctrl+G")
+    dialog = window.findChild(BeamDialog)
+    QTest.keyClicks(dialog.line, "10")
+    dialog.dot.setValue(300)
+    QTest.keyClick(dialog, Qt.Key.Key_Return)
+    settle(window)
+    assert position(window) == (60, 10, 300)
+    window.commands["sample-here"].trigger()
+    window.activateWindow()
+    go(window, 99, 5)
+    run_for(window, 2)
+    assert position(window)[1:] == (10, 300)
+    assert not window.controller.running
+
+
+def test_the_keyboard_holds_buttons_until_the_window_loses_focus(window):
+    canvas = window.docks["screen"].view.canvas
+    QTest.keyPress(canvas, Qt.Key.Key_Right)
+    QTest.keyPress(canvas, Qt.Key.Key_X)
+    press(window, "F8")
+    assert ask(window, lambda gb: gb.buttons) == {"right", "a"}
+    QTest.keyRelease(canvas, Qt.Key.Key_X)
+    press(window, "F8")
+    assert ask(window, lambda gb: gb.buttons) == {"right"}
+    QApplication.instance().focusWindowChanged.emit(None)
+    press(window, "F8")
+    assert ask(window, lambda gb: gb.buttons) == set()
+
+
+def test_going_forward_in_the_past_replays_the_recorded_buttons(window):
+    QTest.keyPress(window, Qt.Key.Key_Right)
+    press(window, "F8")
+    press(window, "F8")
+    QTest.keyRelease(window, Qt.Key.Key_Right)
+    end = ask(window, lambda gb: gb.snapshot())
+    go(window, 64, 172, frame=59)
+    QTest.keyClick(window, Qt.Key.Key_Left)  # a stray tap while paused changes nothing
+    for _ in range(3):
+        press(window, "F8")
+    assert ask(window, lambda gb: gb.snapshot()) == end
+
+
+@pytest.mark.parametrize("speed", ["1.0", "inf"])
+def test_a_breakpoint_pauses_a_run_on_its_dot_and_says_why(window, speed):
+    window.commands[f"speed-{speed}"].trigger()
+    ask(window, lambda gb: gb.add_breakpoint(line=5, dot=7, condition="frame == 63"))
+    press(window, "F5")
+    wait_until(lambda: not window.controller.running)
+    settle(window)
+    assert position(window) == (63, 5, 7)
+    assert "line 5, dot 7" in window.status.currentMessage()
+
+
+def test_an_illegal_opcode_is_reported_and_the_debugger_lives_on(windows, tmp_path):
+    (tmp_path / "bad.gb").write_bytes(assemble("db $DD").rom)
+    window = windows(rom=tmp_path / "bad.gb")
+    press(window, "F5")
+    wait_until(lambda: not window.controller.running)
+    assert "$DD" in window.status.currentMessage()
+    settle(window)
+    clock = window.controller.sample.moment.clock
+    press(window, "F6")
+    assert window.controller.sample.moment.clock == clock + 1
+
+
+def test_a_bad_file_gets_a_dialog_and_the_open_game_stays_open(window, tmp_path):
+    (tmp_path / "empty.gb").touch()
+    window.game.open(tmp_path / "empty.gb")
+    settle(window)
+    assert "empty.gb" in messages(window)[0]
+    assert ask(window, lambda gb: tuple(gb.position)) == (60, 64, 172)
+
+
+def test_the_model_menu_restarts_the_game_on_that_model(window):
+    window.commands["model-dmg"].trigger()
+    settle(window)
+    assert window.controller.sample.moment.model == "dmg"
+    assert window.commands["model-dmg"].isChecked()
+    assert not window.commands["model-header"].isChecked()
+
+
+def test_pausing_cancels_a_long_search(window):
+    controller = window.controller
+    controller.move(lambda gb: gb.step(frames=10**7, progress=controller.check_cancelled))
+    wait_until(lambda: controller.searching)
+    press(window, "F5")
+    assert not controller.searching
+    assert not controller.running

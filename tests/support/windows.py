@@ -1,0 +1,91 @@
+"""The real window, offscreen, driven as a user drives it."""
+
+import time
+
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from dotclock_debugger.options import WindowOptions
+from dotclock_debugger.settings import Settings
+from dotclock_debugger.shell.window import MainWindow
+
+PATIENCE = 120  # seconds; the first test may have to wait for the core to compile
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, "the window hangs"
+        time.sleep(0.001)
+        QApplication.processEvents()
+
+
+def settle(window):
+    """Wait until every job has delivered its result, and the views have painted it."""
+    QApplication.processEvents()
+    wait_until(lambda: not window.controller.busy)
+    QApplication.processEvents()
+
+
+def open_window(folder, size=(1920, 1080), **options):
+    """A window with its game open and paused on the first dot. Its settings are in `folder`."""
+    window = MainWindow(WindowOptions(**options), Settings(folder / "settings.ini"))
+    if not window.settings.get("window/docks", ""):
+        window.resize(*size)
+        window.apply_preset("default")
+    window.show()
+    window.activateWindow()
+    window.game.start(lambda: None, lambda error: window.report(str(error)))
+    settle(window)
+    return window
+
+
+def go(window, line, dot, frame=60):
+    window.controller.move(lambda gb: gb.go_to(line, dot, frame))
+    settle(window)
+
+
+def ask(window, action):
+    """The result of `action(gb)`."""
+    results = []
+    window.controller.ask(action, results.append)
+    settle(window)
+    return results[0]
+
+
+def position(window):
+    return tuple(window.controller.sample.moment.position)
+
+
+def view(window, id):
+    found = window.show_view(id)
+    settle(window)
+    return found
+
+
+def press(window, keys, target=None):
+    """Press a shortcut such as "Shift+F6"."""
+    QTest.keySequence(target or window, QKeySequence(keys))
+    settle(window)
+
+
+def click(window, widget, point, double=False):
+    send = QTest.mouseDClick if double else QTest.mouseClick
+    send(widget, Qt.MouseButton.LeftButton, pos=QPointF(point).toPoint())
+    settle(window)
+
+
+def click_pixel(window, canvas, x, y, double=False):
+    area = canvas.area(x, y)
+    click(window, canvas.viewport(), area.topLeft() if canvas.scale < 2 else area.center(), double)
+
+
+def spot(drawing, title):
+    """The part of a drawing whose tooltip's title starts so."""
+    return next(spot for spot in reversed(drawing.spots) if spot.title.startswith(title))
+
+
+def messages(window):
+    return [box.text() for box in window.findChildren(QMessageBox) if box.isVisible()]
