@@ -163,3 +163,9 @@ def test_lcd_correction_keeps_black_and_white_and_pales_a_primary():
     black, white, red = lcd_corrected(colors).tolist()
     assert (black, white) == ([0, 0, 0], [255, 255, 255])
     assert 255 > red[0] > max(red[1:]) > 0
+
+
+def test_the_boot_roms_writes_are_not_put_down_to_the_cartridge():
+    gb = boot(IDLE, boot_rom=bytes.fromhex("EA00C0").ljust(256, b"\0"))
+    gb.run(lines=1)
+    assert gb.inspect().memory.writer(0xC000)[1:] == (-1, 0)

@@ -91,6 +91,9 @@ TRIGGERS = [
     {"object": 7},
     {"object": True, "condition": "line % 8 == 0"},
     {"tile": True, "condition": "value < 8"},
+    {"tile": 0x33},
+    {"tile": 0x94, "bank": 1},
+    {"tile": 0x140},
     {"mode3_over": 180},
     {"blocked": True},
     {"lcd": True},
@@ -109,7 +112,7 @@ def test_backwards_forwards_and_without_the_fast_path_stop_at_the_same_dots(trig
     met = 0
     for seed, model in enumerate(MODELS):
         gb = busy(model, seed)
-        start, end = gb.clock, gb.clock + (40 if "lcd" in trigger else 2) * FRAME
+        start, end = gb.clock, gb.clock + (30 if "lcd" in trigger else 2) * FRAME
         exact, unwatched = without_fast_path(gb.copy()), gb.copy()
         for each in (gb, exact):
             each.add_breakpoint(**trigger)

@@ -134,8 +134,6 @@ class Code:
         if bank is None or pc is None:
             return None
         word = int.from_bytes(self._memory.read(stack_address, 2), "little")
-        if self._memory.bank_at(pc) < 0:
-            bank = -1
         instruction = self.line(pc, bank if pc < 0x8000 else None).instruction
         called = instruction.flow is Flow.CALL and word == (pc + instruction.length) & 0xFFFF
         if not called and word != pc:

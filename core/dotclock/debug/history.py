@@ -13,8 +13,8 @@ from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_SECOND
 from dotclock.debug.screen import finished_picture, picture_rgb
 
 SPAN = 10 * 60 * DOTS_PER_SECOND
-KEYFRAME_INTERVAL = 60 * DOTS_PER_FRAME
-BUDGET = 160 << 20  # bytes of keyframes. Beyond it they are thinned, and a seek takes longer.
+KEYFRAME_INTERVAL = 30 * DOTS_PER_FRAME
+BUDGET = 128 << 20  # bytes of keyframes. Beyond it they are thinned, and a seek takes longer.
 _SHORTCUTS = 24
 
 _clock = attrgetter("clock")
@@ -94,7 +94,7 @@ class History:
         self._bookmarks.remove(bookmark)
 
     def thumbnail(self, clock: int) -> Rgb:
-        """The screen a second or so before `clock`, found without any replay."""
+        """The screen at the last keyframe before `clock`, which takes no replay."""
         index = bisect_right(self._keyframes, whole_number("clock", clock), key=_clock)
         self._darkroom.restore(self._keyframes[max(index - 1, 0)])
         console = self._darkroom.console

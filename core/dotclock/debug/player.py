@@ -56,8 +56,8 @@ class Player:
     def watch(self, until: int, watches: WatchSet, shortcut: bool = False) -> Iterator[Rows]:
         """Run towards `until`, and yield the events so far at each pause.
 
-        It pauses on the dot of a watch that stops, and at least once a second of emulated time,
-        which lets Ctrl-C through. The rows are only good until the next pause.
+        It pauses on the dot of a watch that stops, and at each edit and keyframe, which
+        lets Ctrl-C through. The rows are only good until the next pause.
         """
         console, probe, history = self.console, self.console.probe, self.history
         self._arm(watches)

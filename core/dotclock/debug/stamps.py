@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from dotclock.debug.position import DOTS_PER_LINE, Position
 from dotclock.hardware.machine import Console
-from dotclock.hardware.probe.writers import BANK_SHIFT, DOT_SHIFT, FRAME_SHIFT, stamp
+from dotclock.hardware.probe.banks import BOOT_BANK
+from dotclock.hardware.probe.writers import BANK_SHIFT, DOT_SHIFT, FRAME_SHIFT, NO_BANK, stamp
 
 _PLACE = (1 << DOT_SHIFT) - 1  # all ones is no instruction's place: $FFFF has no banks
 _FRAMES = 1 << (64 - FRAME_SHIFT)
@@ -15,7 +16,7 @@ _FRAMES = 1 << (64 - FRAME_SHIFT)
 
 class Writer(NamedTuple):
     position: Position
-    bank: int | None  # None, like `pc`, for a poke
+    bank: int | None  # -1 in the boot ROM. None, like `pc`, for a poke.
     pc: int | None
 
 
@@ -38,4 +39,5 @@ def read_stamp(value: int, frame: int) -> Writer | None:
     position = Position(frame - (frame - (value >> FRAME_SHIFT)) % _FRAMES, line, dot)
     if value & _PLACE == _PLACE:
         return Writer(position, None, None)
-    return Writer(position, (value & _PLACE) >> BANK_SHIFT, value & 0xFFFF)
+    bank, pc = (value & _PLACE) >> BANK_SHIFT, value & 0xFFFF
+    return Writer(position, BOOT_BANK if bank == NO_BANK and pc < 0x4000 else bank, pc)

@@ -3,10 +3,8 @@
 import functools
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dotclock.debug.events import Event, Kind, Outcome
 from dotclock.hardware.bus import OAM
@@ -16,7 +14,8 @@ from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.banks import ECHO, ECHO_DISTANCE
 from dotclock.hardware.probe.condition import Op, Operation
 from dotclock.hardware.probe.events import ANY_BANK, KINDS, WatchRow
-from dotclock.hardware.probe.probe import EI, RETI
+from dotclock.hardware.probe.probe import EI, RETI, Probe
+from dotclock.hardware.probe.watch import TILES_PER_BANK
 from dotclock.hardware.record import attach, dtype_of, view
 
 Program = tuple[tuple[Op, int], ...]
@@ -80,10 +79,11 @@ class WatchSet:
         view(probe.first_watch)[:] = np.searchsorted(kinds, np.arange(KINDS + 1))
         probe.wanted = sum(1 << kind for kind in self.kinds)
         probe.active = bool(self.watches)
-        gates, opcodes = view(probe.gates), view(probe.opcodes)
-        gates[:], opcodes[:] = _closed_gates(console.cartridge.has_clock), False
+        view(probe.gates)[:] = _closed_gates(console.cartridge.has_clock)
+        for flags in (probe.opcodes, probe.beam_lines, probe.tile_numbers):
+            view(flags)[:] = False
         for watch in self.watches:
-            _close(watch, gates, opcodes)
+            _close(watch, probe)
 
 
 _dtype = functools.cache(dtype_of)
@@ -105,9 +105,15 @@ def _row(watch: Watch, condition: int) -> WatchRow:
     )
 
 
-def _close(watch: Watch, gates: NDArray[Any], opcodes: NDArray[Any]) -> None:
+def _close(watch: Watch, probe: Probe) -> None:
     """Keep the fast path from what the watch must see."""
-    if watch.kind == Kind.INTERRUPT:
+    gates, opcodes = view(probe.gates), view(probe.opcodes)
+    if watch.kind == Kind.BEAM:
+        view(probe.beam_lines)[watch.addresses[0] : watch.addresses[1] + 1] = True
+    elif watch.kind == Kind.TILE_FETCH:
+        tiles = np.arange(2 * TILES_PER_BANK)[watch.values[0] : watch.values[1] + 1]
+        view(probe.tile_numbers)[tiles % TILES_PER_BANK & 0xFF] = True
+    elif watch.kind == Kind.INTERRUPT:
         opcodes[[EI, RETI]] = True
     elif watch.kind == Kind.EXECUTE and watch.values != _ANY_VALUE:
         opcodes[watch.values[0] : watch.values[1] + 1] = True

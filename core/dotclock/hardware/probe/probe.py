@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from dotclock.hardware.cpu.cpu import Sleep, routine
 from dotclock.hardware.cpu.microcode import DISPATCH
+from dotclock.hardware.ppu.objects import ObjectStep
+from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Mode
-from dotclock.hardware.ppu.timing import DOTS_PER_LINE
+from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LINES_PER_FRAME
 from dotclock.hardware.probe.condition import STACK_SIZE, Operation
 from dotclock.hardware.probe.events import KINDS, EventRow, Kind, WatchRow
 from dotclock.hardware.probe.tracer import Tracer, trace_dot
@@ -54,6 +56,8 @@ class Probe(Record):
     watches: Table[WatchRow]  # sorted by kind
     first_watch: Annotated[Array[Word], KINDS + 1]
     wanted: Count  # a bit for each kind that has a watch
+    beam_lines: Annotated[Array[bool], LINES_PER_FRAME]  # those that a BEAM watch is on
+    tile_numbers: Annotated[Array[bool], 0x100]  # that could stand for a watched tile
     program: Table[Operation]
     stack: Annotated[Array[Long], STACK_SIZE]
     events: Table[EventRow]
@@ -84,7 +88,7 @@ def unobserved_dots(gb: Console) -> int:
     if wants(gb, Kind.BEAM) or wants(gb, Kind.FRAME):
         dots = dots_before_beam(gb)
     if gb.ppu.drawing:
-        if wants(gb, Kind.TILE_FETCH):
+        if wants(gb, Kind.TILE_FETCH) and may_fetch_tile(gb):
             return 0
         if wants(gb, Kind.OBJECT_FETCH):
             dots = min(dots, pixels_before_object(gb))
@@ -107,11 +111,39 @@ def may_dispatch(gb: Console) -> bool:
 def dots_before_beam(gb: Console) -> int:
     probe, line, dot = gb.probe, gb.ppu.line, gb.ppu.dot
     goal = DOTS_PER_LINE
+    if not probe.beam_lines[line]:
+        return goal - dot - 1
     for number in range(probe.first_watch[Kind.BEAM], probe.first_watch[Kind.BEAM + 1]):
         watch = probe.watches[number]
         if watch.first_address <= line <= watch.last_address and dot < watch.highest_value:
             goal = min(goal, watch.lowest_value)
     return goal - dot - 1
+
+
+@compiled
+def may_fetch_tile(gb: Console) -> bool:
+    """Before the next write to a register. VRAM and OAM are locked until then."""
+    ppu, watched = gb.ppu, gb.probe.tile_numbers
+    if watched[ppu.fetcher.tile] or watched[ppu.vram[ppu.fetcher.map_address]]:
+        return True
+    if ppu.object_fetcher.step != ObjectStep.IDLE:
+        return True
+    for place in range(ppu.scan.count):
+        slot = ppu.scan.slots[place]
+        tile = ppu.oam[4 * slot.object + 2]
+        if not slot.fetched and (watched[tile] or watched[tile ^ 1]):
+            return True
+    if row_has_tile(gb, Lcdc.BG_MAP, (ppu.ly + ppu.seen.scy) & 0xFF):
+        return True
+    return ppu.seen.lcdc & Lcdc.WINDOW_ON != 0 and row_has_tile(gb, Lcdc.WINDOW_MAP, ppu.window.row)
+
+
+@inlined
+def row_has_tile(gb: Console, map_bit: int, y: int) -> bool:
+    row, found = (0x1C00 if gb.ppu.seen.lcdc & map_bit else 0x1800) | y >> 3 << 5, 0
+    for column in range(32):
+        found |= int(gb.probe.tile_numbers[gb.ppu.vram[row + column]])
+    return found != 0
 
 
 @inlined

@@ -96,7 +96,8 @@ def find_events(gb: Console) -> None:
             gb.probe.before.locks = locks
     if gb.ppu.frame != gb.probe.before.frame:
         emit(gb, Kind.FRAME, 0, gb.ppu.frame, 0)
-    emit(gb, Kind.BEAM, gb.ppu.line, gb.ppu.dot, 0)
+    if gb.probe.beam_lines[gb.ppu.line]:
+        emit(gb, Kind.BEAM, gb.ppu.line, gb.ppu.dot, 0)
 
 
 @inlined

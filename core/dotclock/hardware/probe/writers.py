@@ -10,7 +10,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Annotated
 
 from dotclock.hardware.cartridge import MAX_RAM, ram_index, ram_open
-from dotclock.hardware.memory import bank_at, vram_index, wram_index
+from dotclock.hardware.memory import bank_at, in_boot_rom, vram_index, wram_index
 from dotclock.hardware.ppu.timing import DOTS_PER_LINE
 from dotclock.hardware.record import Array, Long, Record, Span, compiled, inlined
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
 
 BANK_SHIFT, DOT_SHIFT, FRAME_SHIFT = 16, 25, 42
+NO_BANK = 0x1FF  # outside $4000-$7FFF no mapper has it, so there it marks the boot ROM
 _DMA, _HDMA5, _BCPD, _OCPD = 0x46, 0x55, 0x69, 0x6B
 
 Place = Annotated[int, Span(0, 2**DOT_SHIFT - 1)]  # a bank and an address, as in a stamp
@@ -51,7 +52,9 @@ def place(gb: Console, address: int) -> int:
 def stamp(gb: Console, dots_ahead: int) -> int:
     """For the instruction under way, `dots_ahead` of the beam."""
     dot = gb.ppu.line * DOTS_PER_LINE + gb.ppu.dot + dots_ahead
-    return gb.ppu.frame << FRAME_SHIFT | dot << DOT_SHIFT | place(gb, gb.cpu.instruction)
+    pc = gb.cpu.instruction
+    who = NO_BANK << BANK_SHIFT | pc if in_boot_rom(gb, pc) else place(gb, pc)
+    return gb.ppu.frame << FRAME_SHIFT | dot << DOT_SHIFT | who
 
 
 @inlined
