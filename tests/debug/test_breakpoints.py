@@ -251,3 +251,8 @@ def test_a_bad_breakpoint_is_refused(trigger, cause):
     with pytest.raises(DotclockError, match=cause):
         gb.add_breakpoint(**trigger)
     assert gb.breakpoints == ()
+
+
+@pytest.mark.parametrize("where", ["Here+$C", "Here + 12", "Here+12-Here+13"])
+def test_a_place_can_be_a_label_and_an_offset(where):
+    assert hit(boot("Here: ds 20\n" + IDLE), execute=where).pc == 0x15C

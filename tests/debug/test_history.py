@@ -127,3 +127,13 @@ def test_a_thumbnail_is_the_screen_of_the_keyframe_before():
     gb.run(frames=60)
     levels = [gb.history.thumbnail(frames * FRAME + 9)[0, 0, 0] for frames in (0, 60, 120)]
     assert levels == [0xFF, 0x00, 0xAA]
+
+
+def test_a_seek_that_has_far_to_replay_reports_progress_and_can_be_cancelled(short_memory):
+    gb = played()
+    bookmark = gb.add_bookmark()
+    gb.run(frames=30)
+    clock = gb.clock
+    with pytest.raises(ZeroDivisionError):
+        gb.seek(bookmark.clock + 15 * FRAME, progress=lambda fraction: 1 / 0)
+    assert gb.clock == clock

@@ -1,5 +1,6 @@
 """Memory as the CPU sees it, and bank by bank."""
 
+import re
 from typing import NamedTuple
 
 from dotclock.debug.arguments import ArgumentError, whole_number
@@ -20,7 +21,9 @@ from dotclock.hardware.record import Array
 from dotclock.hardware.traits import Model
 from dotclock.registers import register_address
 
-Address = int | str  # a number, a label, a register's name, or "$FF43" or "2:$4000"
+Address = int | str  # a number, a label, a register's name, "Main+$1C", "$FF43" or "2:$4000"
+
+_OFFSET = re.compile(r"(?P<base>[^+]+)\+\s*(?:(?:\$|0x)(?P<hex>[0-9A-Fa-f]+)|(?P<decimal>\d{1,5}))")
 
 
 class Region(NamedTuple):
@@ -53,6 +56,10 @@ def _look_up(name: str, symbols: Symbols) -> Place:
         return Place(max(symbol.bank, lowest), symbol.address)
     if (address := register_address(name)) is not None:
         return Place(None, address)
+    if found := _OFFSET.fullmatch(name):
+        base = _look_up(found["base"].strip(), symbols)
+        offset = int(found["hex"], 16) if found["hex"] else int(found["decimal"])
+        return Place(base.bank, base.address + offset)
     bank, colon, digits = name.rpartition(":")
     if colon or digits.lower().startswith(("$", "0x")):
         try:

@@ -39,10 +39,14 @@ class Player:
         self.emulator.restore(keyframe)
         self._apply_edits()
 
-    def seek(self, clock: int) -> None:
+    def seek(self, clock: int, progress: Progress | None = None) -> None:
         """Replay from a keyframe, leaving shortcuts ever closer to `clock` for the next time."""
         start = self.history._keyframe_before(clock)
         self.load(start)
+        while clock - self.console.clock > 2 * KEYFRAME_INTERVAL:  # where keyframes are scarce
+            self.advance(self.console.clock + KEYFRAME_INTERVAL)
+            if progress is not None:
+                progress((self.console.clock - start.clock) / (clock - start.clock))
         frames = (clock - 1) // DOTS_PER_FRAME
         for mark in sorted({(frames - size + 1) // size * size for size in (16, 4, 2, 1)}):
             if mark * DOTS_PER_FRAME > start.clock:

@@ -47,19 +47,18 @@ class Timeline:
         apply(edit, self.console)
         return edit
 
-    def rebuild(self, clock: int) -> None:
+    def rebuild(self, clock: int, progress: Progress | None = None) -> None:
         """Put the cursor at a clock in the history, whatever its console holds now."""
-        self.spare.seek(clock)
+        self.spare.seek(clock, progress)
         self.player, self.spare = self.spare, self.player
 
-    def seek(self, clock: int) -> None:
+    def seek(self, clock: int, progress: Progress | None) -> None:
         if clock < (oldest := self.history._oldest.clock):
             raise ArgumentError(f"Clock {clock} is not in the history, which starts at {oldest}.")
-        now = self.console.clock
-        if now <= clock and self.history._keyframe_before(clock).clock <= now:
+        if 0 <= clock - self.console.clock <= DOTS_PER_FRAME:
             self.player.advance(clock)
         else:
-            self.rebuild(clock)
+            self.rebuild(clock, progress)
 
     def forward(self, until: int, watches: WatchSet, progress: Progress | None) -> list[Hit]:
         """Returns what ended the run early, all of it on the cursor's dot."""

@@ -149,7 +149,7 @@ class Transport:
     def seek(self, clock: int | Bookmark, *, progress: Progress | None = None) -> Stop:
         """Go to any dot of the history, or run on to a later one. No breakpoint stops it."""
         clock = whole_number("clock", clock.clock if isinstance(clock, Bookmark) else clock, 0)
-        self._timeline.seek(min(clock, self.history.end))
+        self._timeline.seek(min(clock, self.history.end), progress)
         return self._navigator.travel(clock - self.clock, [], False, progress)
 
     def add_bookmark(self, name: str | None = None) -> Bookmark:
