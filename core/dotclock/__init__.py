@@ -7,21 +7,33 @@ from typing import TYPE_CHECKING
 from dotclock.errors import DotclockError
 
 if TYPE_CHECKING:
+    from dotclock.comparing import compare
     from dotclock.debug.breakpoints import Breakpoint
+    from dotclock.debug.compare import Comparison
+    from dotclock.debug.explanation import Explanation
+    from dotclock.debug.hazards.report import Report
     from dotclock.debug.moment import Moment
     from dotclock.debug.navigator import Stop
     from dotclock.debug.position import Position
+    from dotclock.debug.provenance import Write
     from dotclock.debug.trace import FrameTrace
+    from dotclock.debug.what_if import WhatIf
     from dotclock.gameboy import GameBoy
 
 __all__ = [
     "Breakpoint",
+    "Comparison",
     "DotclockError",
+    "Explanation",
     "FrameTrace",
     "GameBoy",
     "Moment",
     "Position",
+    "Report",
     "Stop",
+    "WhatIf",
+    "Write",
+    "compare",
     "prepare",
 ]
 
@@ -33,6 +45,12 @@ _HOMES = {
     "Moment": "debug.moment",
     "Position": "debug.position",
     "Stop": "debug.navigator",
+    "Comparison": "debug.compare",
+    "Explanation": "debug.explanation",
+    "Report": "debug.hazards.report",
+    "WhatIf": "debug.what_if",
+    "Write": "debug.provenance",
+    "compare": "comparing",
 }
 
 

@@ -2,6 +2,7 @@
 
 import copy
 import os
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any, Self, cast
 
@@ -23,6 +24,7 @@ from dotclock.debug.screen import Line, finished_picture, picture_lines, picture
 from dotclock.debug.sessions import load_state, save_session
 from dotclock.debug.timeline import Timeline
 from dotclock.debug.trace import FrameEvents, FrameTrace
+from dotclock.debug.what_if import Kept
 from dotclock.demo import demo_program
 from dotclock.errors import DotclockError
 from dotclock.formats.cartridge_memory import Battery
@@ -191,12 +193,14 @@ class GameBoy(Analysis):
         """Set one of a f b c d e h l af bc de hl sp pc ime."""
         return self._edit("register", name, value)
 
-    def undo(self, edit: Edit) -> None:
-        """Take an edit out of the history. The cursor stays at its clock."""
-        if edit not in self.history.edits:
-            raise ArgumentError(f"{edit} is not in the history.")
-        self.history._unrecord(edit)
-        self._forget_after(edit.clock)
+    def undo(self, edit: Edit | Kept) -> None:
+        """Take an edit or a kept what-if out of the history. The cursor stays at its clock."""
+        edits = edit.edits if isinstance(edit, Kept) else (edit,)
+        if missing := Counter(edits) - Counter(self.history.edits):
+            raise ArgumentError(f"{next(iter(missing))} is not in the history.")
+        for each in edits:
+            self.history._unrecord(each)
+            self._forget_after(each.clock)
         self._timeline.rebuild(self.clock)
 
     def restore_future(self) -> None:

@@ -1,23 +1,40 @@
 """The part of `GameBoy` that answers questions about a run."""
 
 from abc import ABC, abstractmethod
-from typing import Self
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Self, cast
 
-from dotclock.debug.arguments import ArgumentError, whole_number
+from dotclock.debug.arguments import LAST_CLOCK, ArgumentError, whole_number
+from dotclock.debug.compare import Comparison, compare_run
 from dotclock.debug.explain import Explainer
 from dotclock.debug.explanation import Explanation
+from dotclock.debug.hazards.inspector import Inspector
+from dotclock.debug.hazards.report import Report
 from dotclock.debug.memory import Address
 from dotclock.debug.moment import Moment
-from dotclock.debug.position import HEIGHT, WIDTH
+from dotclock.debug.playback import schedule_buttons
+from dotclock.debug.player import Progress
+from dotclock.debug.position import DOTS_PER_FRAME, HEIGHT, WIDTH
 from dotclock.debug.provenance import Provenance, Write
 from dotclock.debug.screen import finished_picture
 from dotclock.debug.trace import FrameTrace
 from dotclock.debug.transport import Transport
+from dotclock.debug.what_if import WhatIf
 from dotclock.errors import DotclockError
+from dotclock.formats.buttons import ButtonChange
+from dotclock.formats.rom import Rom
+from dotclock.hardware.traits import Model
+
+if TYPE_CHECKING:
+    from dotclock.gameboy import GameBoy
 
 
 class Analysis(Transport, ABC):
     _since_power_on = True  # else a state was loaded, and who wrote its bytes is not known
+
+    @property
+    @abstractmethod
+    def rom(self) -> Rom: ...
 
     @abstractmethod
     def trace(self, frame: int | None = None) -> FrameTrace: ...
@@ -54,6 +71,46 @@ class Analysis(Transport, ABC):
     def last_write(self, address: Address, bank: int | None = None) -> Write | None:
         """Who last wrote a byte or a register, however long ago. None if nothing has."""
         return Provenance(self._timeline, self._navigator.symbols).last_write(address, bank)
+
+    def hazards(self, frame: int | None = None) -> Report:
+        """The raster bugs and the slack of a whole frame, by default the beam's."""
+        trace = self.trace(frame)
+        return self._inspector().frame(self._timeline, trace)
+
+    def check(
+        self,
+        frames: int,
+        buttons: Iterable[ButtonChange] = (),
+        progress: Progress | None = None,
+        *,
+        first: int | None = None,
+    ) -> Report:
+        """The hazards of what `run(frames)` would do, from here or from frame `first`.
+
+        It runs on a copy. Any `buttons` take the place of the input that the history holds, and
+        their frames count from the start of the check.
+        """
+        dots = whole_number("frames", frames, 0, LAST_CLOCK // DOTS_PER_FRAME) * DOTS_PER_FRAME
+        twin, frame = cast("GameBoy", self.copy()), self.position.frame
+        if first is not None:
+            frame = whole_number("first", first, 0)
+            twin.seek(twin._timeline.enter_frame(frame).console.clock)
+        if changes := sorted(buttons, key=lambda change: change[0]):
+            schedule_buttons(twin, changes)
+        clocks = range(twin.clock + 1, twin.clock + dots + 1)
+        return self._inspector().run(twin._timeline, frame, clocks, frames, progress)
+
+    def what_if(self) -> WhatIf:
+        """A scratch copy at this dot, to try changes on."""
+        return WhatIf(cast("GameBoy", self))
+
+    def compare(self, model: str, progress: Progress | None = None) -> Comparison:
+        """This run from power-on to the cursor, against the same buttons on another model."""
+        return compare_run(cast("GameBoy", self), model, self.clock, progress)
+
+    def _inspector(self) -> Inspector:
+        refusals = self.rom.refusals(cgb=self._console.model != Model.DMG)
+        return Inspector(self._navigator.symbols, refusals, self._since_power_on)
 
     def _explainer(self, frame: int) -> Explainer:
         trace = self.trace(frame)

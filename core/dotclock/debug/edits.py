@@ -16,7 +16,7 @@ from dotclock.hardware.probe.writers import note_write
 from dotclock.hardware.tick import collect_requests
 from dotclock.hardware.traits import Model
 
-KINDS = ("press", "release", "poke", "register", "palette")
+KINDS = ("press", "release", "poke", "register", "palette", "withhold")
 PALETTE_BYTES = 128  # the background's, then the objects'
 
 
@@ -52,6 +52,10 @@ def apply(edit: Edit, console: Console) -> None:
     console.caught_up = console.clock
     if edit.kind == "poke":
         _poke(console, edit.bank, int(edit.target), edit.value)
+    elif edit.kind == "withhold":
+        # With 1 the CPU's write on the next dot is dropped. The 0 that follows on that dot makes
+        # the run pause there, which keeps the fast path from it.
+        console.writers.withheld = edit.value and console.clock + 1
     elif edit.kind == "register":
         set_register(console, str(edit.target), edit.value)
     elif edit.kind == "palette":

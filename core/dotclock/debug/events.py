@@ -95,7 +95,7 @@ class Event(NamedTuple):
 
     @property
     def text(self) -> str:
-        sources = ", ".join(name for bit, name in _SOURCES.items() if self.value & bit)
+        sources = name_sources(self.value)
         text = _KINDS[self.kind][1].format(
             place=REGISTERS.get(self.address) or f"${self.address:04X}",
             handler=_HANDLERS.get(self.address, "Cancelled"),
@@ -106,6 +106,11 @@ class Event(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.position}: {self.text}"
+
+
+def name_sources(bits: int) -> str:
+    """Of the STAT interrupt, from STAT's bits."""
+    return ", ".join(name for bit, name in _SOURCES.items() if bits & bit)
 
 
 def read_event(row: Any) -> Event:

@@ -14,8 +14,7 @@ from dotclock.debug.provenance import Provenance, Write
 from dotclock.debug.trace import FrameTrace
 from dotclock.errors import DotclockError
 from dotclock.hardware.bus import OAM
-from dotclock.hardware.ppu.pipeline import FIRST_VISIBLE_X
-from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, SCAN_DOT
+from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, FIRST_VISIBLE_X, SCAN_DOT
 
 
 class Explainer:

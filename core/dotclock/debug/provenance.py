@@ -9,13 +9,12 @@ from dotclock.debug.events import Kind, read_event
 from dotclock.debug.memory import Address, Memory
 from dotclock.debug.plain import plain
 from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_LINE, Position, position_of
-from dotclock.debug.stamps import read_stamp
+from dotclock.debug.stamps import boot_stamp, read_stamp
 from dotclock.debug.timeline import Timeline
 from dotclock.debug.trace import FrameTrace
 from dotclock.debug.watches import Watch, WatchSet
 from dotclock.formats.symbols import BOOT_BANK, Symbols, is_switched
 from dotclock.hardware.bus import OAM
-from dotclock.hardware.io import BANK
 from dotclock.hardware.ppu.timing import LY_DOT
 from dotclock.hardware.probe.banks import vram_offset
 from dotclock.hardware.probe.writers import BANK_SHIFT
@@ -141,7 +140,7 @@ class Provenance:
         console = self._timeline.console
         if pc >= len(console.boot_rom):
             return False
-        end = read_stamp(console.writers.high[BANK & 0xFF], console.ppu.frame)
+        end = read_stamp(boot_stamp(console), console.ppu.frame)
         return console.booting if end is None else position <= end.position
 
     def clock_at(self, position: Position) -> int | None:

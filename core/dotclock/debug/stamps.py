@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.debug.position import DOTS_PER_LINE, Position
+from dotclock.hardware.io import BANK
 from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.banks import BOOT_BANK
 from dotclock.hardware.probe.writers import BANK_SHIFT, DOT_SHIFT, FRAME_SHIFT, NO_BANK, stamp
@@ -28,6 +29,12 @@ def pushed_together(low: NDArray[np.int64], high: NDArray[np.int64]) -> NDArray[
     """Which pairs of bytes one instruction wrote, the high byte first."""
     together: NDArray[np.bool_] = ((low ^ high) & _PLACE == 0) & (low - high > 0) & (high != 0)
     return together
+
+
+def boot_stamp(console: Console) -> int:
+    """Of the write with which a boot ROM unmapped itself, or 0 if there is none to tell of."""
+    value = console.writers.high[BANK & 0xFF]
+    return value if value & _PLACE < min(len(console.boot_rom), 0x100) else 0
 
 
 def read_stamp(value: int, frame: int) -> Writer | None:

@@ -159,6 +159,8 @@ def cpu_read(gb: Console, access: Access, address: int) -> int:
 
 @compiled
 def cpu_write(gb: Console, address: int, value: int) -> None:
+    if gb.clock == gb.writers.withheld:
+        return
     gb.transfer.access, gb.transfer.address, gb.transfer.data = Access.WRITE, address, value
     if conflicts_with_dma(gb, address):
         write_in_conflict(gb, address, value)

@@ -41,6 +41,7 @@ class Writers(Record):
     vram_source: Annotated[Array[Place], 0x4000]
     wram: Annotated[Array[Long], 0x8000]
     cartridge_ram: Annotated[Array[Long], MAX_RAM]
+    withheld: Long  # the clock of a register write that an edit has moved elsewhere
 
 
 @inlined
