@@ -5,7 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QWidget
 
@@ -46,9 +46,6 @@ class TitleBar(QWidget):
         for index, tool in enumerate(tools):
             self._row.insertWidget(2 + index, tool)
 
-    def minimumSizeHint(self) -> QSize:
-        return self._row.minimumSize()
-
 
 class Dock(QDockWidget):
     def __init__(self, window: MainWindow, entry: ViewEntry) -> None:
@@ -65,15 +62,18 @@ class Dock(QDockWidget):
         blank.setAutoFillBackground(True)
         self.setWidget(blank)
         self.visibilityChanged.connect(self.set_seen)
+        self.topLevelChanged.connect(self._floated)
         for signal in (self.visibilityChanged, self.dockLocationChanged, self.topLevelChanged):
             signal.connect(window.tidy_tabs_soon)
 
     def refresh(self) -> None:
+        sample = self._window.controller.sample
         self._stale = True
-        if not self.seen or self._window.controller.sample is None:
+        if not self.seen or sample is None:
             return
         self._stale = False
         view = self.view or self._build()
+        view.sample = sample
         view.refresh()
         self.title_bar.caption.setText(view.caption())
 
@@ -81,6 +81,10 @@ class Dock(QDockWidget):
         self.seen = seen
         if self._stale:
             self.refresh()
+
+    def _floated(self, floating: bool) -> None:
+        if floating:  # Qt does not count it as a change when a tab from behind comes into view so
+            self.set_seen(self.isVisible())
 
     def _build(self) -> View:
         module, _, name = self.entry.source.partition(":")

@@ -1,5 +1,6 @@
 """The main window: it holds the docks, the commands and the controller, and joins them up."""
 
+import math
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from dotclock import Stop
 
 FULL_SIZE = QSize(1920, 1080)
+_FRAMES_A_ROUND = 8
 _Docking = QMainWindow.DockOption
 
 
@@ -48,6 +50,7 @@ class MainWindow(QMainWindow):
         self._tidying = QTimer(self, singleShot=True, interval=0)
         self._tidying.timeout.connect(self._tidy_tabs)
         self.docks = {entry.id: Dock(self, entry) for entry in VIEWS}
+        self._waiting: list[Dock] = []  # for their turn to show the running game
         self.status = StatusBar(controller)
         self.setStatusBar(self.status)
         self.game: Game = Game(self, options)
@@ -56,7 +59,8 @@ class MainWindow(QMainWindow):
         self.addToolBar(self._toolbar)
         self.loading = LoadingCard(self)
 
-        controller.sample_changed.connect(self.refresh_views)
+        controller.sample_changed.connect(self._show_sample)
+        controller.frame_changed.connect(self._take_turns)
         controller.selection_changed.connect(self.refresh_views)
         controller.running_changed.connect(self.commands.refresh)
         controller.game_changed.connect(self._show_game)
@@ -144,9 +148,25 @@ class MainWindow(QMainWindow):
         self.apply_preset("default")
         self.restoreState(stored("window/docks"))
 
+    def _show_sample(self) -> None:
+        if self.controller.frame is None or abs(self.controller.player.speed) < 1:
+            self._waiting.clear()
+            self.refresh_views()
+        else:
+            self._waiting += [dock for dock in self.docks.values() if dock not in self._waiting]
+
+    def _take_turns(self) -> None:
+        """Refreshing every view at once would make the Screen miss a frame."""
+        count = math.ceil(sum(dock.seen for dock in self.docks.values()) / _FRAMES_A_ROUND)
+        while self._waiting and (count or not self._waiting[0].seen):
+            dock = self._waiting.pop(0)
+            count -= dock.seen
+            dock.refresh()
+
     def _show_game(self) -> None:
         assert self.controller.sample is not None
         self.loading.finish()
+        self.refresh_views()
         self.setWindowTitle(f"{self.controller.sample.rom.name} - dotclock")
         self.commands.refresh()
 

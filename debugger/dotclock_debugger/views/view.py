@@ -23,16 +23,14 @@ class View(QWidget):
         self.shell = window
         self.controller = window.controller
         self.settings = window.settings
+        assert window.controller.sample is not None
+        # As of the last refresh. While the game runs, views take turns, and lag the controller.
+        self.sample: Sample = window.controller.sample
         self.tools: list[QWidget] = []  # go into the dock's title bar
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(0, 0, 0, 0)
         self.column.setSpacing(0)
         self.setAutoFillBackground(True)
-
-    @property
-    def sample(self) -> Sample:
-        assert self.controller.sample is not None
-        return self.controller.sample
 
     def refresh(self) -> None:
         """Show `self.sample`. Called while visible, when the sample, selection or theme changes."""

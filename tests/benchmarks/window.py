@@ -1,0 +1,142 @@
+"""The window's speed, with the demo cartridge at 1920 x 1080. It uses the display if there is one."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer, qInstallMessageHandler
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from dotclock_debugger.cli.display import display_problem
+from tests.benchmarks.report import report
+from tests.support.windows import go, open_window
+
+# Runs the real command, and leaves as soon as the Screen has painted.
+FIRST_PICTURE = """
+import os, sys
+from dotclock_debugger.widgets.pixels import PixelCanvas
+paint = PixelCanvas.paintEvent
+def paint_and_leave(canvas, event):
+    paint(canvas, event)
+    if canvas.accessibleName() == "Screen":
+        os._exit(0)
+PixelCanvas.paintEvent = paint_and_leave
+from dotclock_debugger.cli import main
+sys.exit(main([]))
+"""
+
+
+def idle(seconds):
+    loop = QEventLoop()
+    QTimer.singleShot(int(seconds * 1000), loop.quit)
+    loop.exec()
+
+
+def finish(window):
+    """Wait for the worker, and for the paint that follows."""
+    while window.controller.busy:
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    QApplication.processEvents()
+
+
+def timed(window, action, count):
+    """The seconds that each of `count` actions takes, with its repaint."""
+    seconds = []
+    for number in range(count):
+        start = time.perf_counter()
+        action(number)
+        finish(window)
+        seconds.append(time.perf_counter() - start)
+    return seconds
+
+
+def steps(window):
+    for name in ("dot-forward", "dot-back"):
+        go(window, 64, 100 if name == "dot-forward" else 300)
+        seconds = timed(window, lambda _, name=name: window.commands[name].trigger(), 200)
+        median, slow = statistics.median(seconds), statistics.quantiles(seconds, n=20)[-1]
+        figure = f"{median * 1000:.1f}, {slow * 1000:.1f} ms"
+        report(f"{name} with repaint: median, 95th percentile", figure, "under 16 ms")
+
+
+def drag(window):
+    plot = window.show_view("frame").plot
+    QTest.mousePress(plot, Qt.MouseButton.LeftButton, pos=plot.point(100, 5).toPoint())
+    start = plot.point(100, 5).toPoint()
+    seconds = timed(window, lambda n: QTest.mouseMove(plot, start + QPoint(n, n + 1) * 3), 60)
+    QTest.mouseRelease(plot, Qt.MouseButton.LeftButton)
+    report("dragging across the frame timeline", f"{1 / statistics.mean(seconds):.0f} /s", "30")
+
+
+def play(window, what):
+    shown = []
+    count = window.controller.frame_changed.connect(lambda: shown.append(None))
+    window.controller.run()
+    idle(1)
+    shown.clear()
+    first, cpu, wall = window.controller.frame.number, time.process_time(), time.perf_counter()
+    idle(5)
+    cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+    report(f"{what}: emulated", f"{(window.controller.frame.number - first) / wall:.1f} /s", "59.7")
+    report(f"{what}: on the Screen", f"{len(shown) / wall:.1f} /s", "59.7")
+    report(f"{what}: CPU", f"{cpu / wall:.0%} of a core", "under 100%")
+    window.controller.disconnect(count)
+    window.controller.pause()
+    finish(window)
+
+
+def paused():
+    idle(1)
+    cpu = time.process_time()
+    idle(3)
+    report("paused: CPU", f"{(time.process_time() - cpu) / 3:.1%} of a core", "none")
+
+
+def show_every_dock(window):
+    for number, dock in enumerate(window.docks.values()):
+        if not dock.seen:
+            dock.setFloating(True)
+            dock.setGeometry(60 * number, 20 * number, 520, 420)
+            dock.show()
+    idle(0.5)
+    assert all(dock.seen for dock in window.docks.values())
+
+
+def warm_start(folder):
+    environment = os.environ | {"XDG_CONFIG_HOME": str(folder)}
+    if display_problem():
+        environment["QT_QPA_PLATFORM"] = "offscreen"
+    seconds = []
+    for _ in range(5):
+        start = time.perf_counter()
+        command = [sys.executable, "-c", FIRST_PICTURE]
+        subprocess.run(command, env=environment, check=True, capture_output=True, timeout=60)
+        seconds.append(time.perf_counter() - start)
+    report("warm start to the first picture", f"{statistics.median(seconds):.2f} s", "under 2 s")
+
+
+def main():
+    if display_problem():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    application = QApplication.instance() or QApplication([])
+    qInstallMessageHandler(lambda *_: None)
+    with tempfile.TemporaryDirectory() as folder:
+        window = open_window(Path(folder))
+        steps(window)
+        drag(window)
+        play(window, "playing, default layout")
+        show_every_dock(window)
+        play(window, f"playing, all {len(window.docks)} docks visible")
+        paused()
+        window.close()
+        application.processEvents()
+        warm_start(Path(folder))
+
+
+if __name__ == "__main__":
+    main()
