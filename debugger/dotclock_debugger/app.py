@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from PySide6.QtCore import QLoggingCategory
 from PySide6.QtWidgets import QApplication
 
 from dotclock.errors import DotclockError
@@ -18,6 +19,7 @@ from dotclock_debugger.shell.window import MainWindow
 
 def run_window(options: WindowOptions) -> int:
     application = QApplication.instance() or QApplication(["dotclock"])
+    QLoggingCategory.setFilterRules("qt.multimedia.*=false")  # it lists each backend that it tries
     application.setApplicationName("dotclock")
     if options.capture is not None:
         # Fresh settings give the same picture for everyone, and leave the user's own alone.

@@ -1,4 +1,4 @@
-"""The window's speed, with the demo cartridge at 1920 x 1080. It uses the display if there is one."""
+"""The window's speed, with the demo at 1920 x 1080, on the display if there is one."""
 
 import os
 import statistics

@@ -33,6 +33,7 @@ def open_window(folder, size=(1920, 1080), **options):
     """A window with its game open and paused on the first dot. Its settings are in `folder`."""
     window = MainWindow(WindowOptions(**options), Settings(folder / "settings.ini"))
     if not window.settings.get("window/docks", ""):
+        window.setWindowState(Qt.WindowState.WindowNoState)
         window.resize(*size)
         window.apply_preset("default")
     window.show()

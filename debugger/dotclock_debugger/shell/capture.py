@@ -24,8 +24,8 @@ def capture(window: MainWindow, options: WindowOptions) -> None:
             window.controller.do(_go_before_a_pixel, lambda _: window.controller.step(dots=1))
 
     qInstallMessageHandler(lambda *_: None)  # without a display, Qt remarks on each thing it skips
+    window.showNormal()
     window.resize(FULL_SIZE)
-    window.show()
     window.apply_preset("default")
     window.game.start(opened, errors.append)
     try:

@@ -28,11 +28,12 @@ class TitleBar(QWidget):
         self.name = PlainLabel(entry.title)
         self.name.setObjectName("dockName")
         describe(self.name, entry.title, entry.tip)
-        self.caption = Caption(margin=8)
+        self.caption = Caption()
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(8, 1, 2, 1)
         self._row.setSpacing(0)
         self._row.addWidget(self.name)
+        self.name.setContentsMargins(0, 0, 8, 0)
         self._row.addWidget(self.caption, 1)
         for button in (
             ToolButton(

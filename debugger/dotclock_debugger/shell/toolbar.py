@@ -54,9 +54,10 @@ class Readout(Drawing):
             self.spot(painter, QRectF(x, 0, label + width, height), name.title(), tip)
             x += label + width
         mode, lit = moment.ppu.mode, moment.lcd_on
-        chip = QRectF(x, (height - 22) // 2, 138, 22)
+        roomy = self.width() - x >= 138
+        chip = QRectF(x, (height - 22) // 2, 138 if roomy else 64, 22)
         draw_box(painter, chip, f"mode{mode}" if lit else "lcd_off", "border", radius=11)
-        text = f"mode {mode} · {MODE_NAMES[mode]}" if lit else "LCD off"
+        text = f"mode {mode}" + f" · {MODE_NAMES[mode]}" * roomy if lit else "LCD off"
         draw_text(painter, chip, text, align=CENTER)
         self.spot(painter, chip, "Mode", _MODE_TIP)
 
@@ -95,7 +96,7 @@ class Toolbar(QToolBar):
         button.setObjectName(command)
         button.setAccessibleName(action.text())
         unit = command.partition("-")[0]
-        if unit in ("run", "dot", "line", "frame", "mode"):
+        if unit in ("run", "dot", "line", "frame"):
             action.setIconText(unit)
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 

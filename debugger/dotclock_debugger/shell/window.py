@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QGuiApplication, QKeyEvent
+from PySide6.QtGui import QCloseEvent, QGuiApplication, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QMenu, QTabBar, QTabWidget
 
 from dotclock_debugger.commands.table import COMMANDS, HELD_KEYS, PLACES
@@ -72,6 +72,7 @@ class MainWindow(QMainWindow):
         application = QGuiApplication.instance()
         assert isinstance(application, QGuiApplication)
         application.focusWindowChanged.connect(self.commands.release_keys)
+        self._follows_size = False
         self._restore_layout()
         self.setFocus()
 
@@ -123,6 +124,11 @@ class MainWindow(QMainWindow):
         menu.addActions(self.commands.menus["View"].actions())
         return menu
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """On a first start, the size is known only once the window manager has had its say."""
+        if self._follows_size and self.controller.sample is None:
+            self.apply_preset("default")
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         self.commands.handle_key(event)
 
@@ -144,9 +150,12 @@ class MainWindow(QMainWindow):
             return QByteArray.fromHex(self.settings.get(key, "").encode())
 
         if not self.restoreGeometry(stored("window/geometry")):
-            self.resize(FULL_SIZE.boundedTo(self.screen().availableSize()))
+            room = self.screen().availableSize()
+            self.resize(FULL_SIZE.boundedTo(room))
+            if not (room - FULL_SIZE * 1.1).isValid():
+                self.setWindowState(Qt.WindowState.WindowMaximized)
         self.apply_preset("default")
-        self.restoreState(stored("window/docks"))
+        self._follows_size = not self.restoreState(stored("window/docks"))
 
     def _show_sample(self) -> None:
         if self.controller.frame is None or abs(self.controller.player.speed) < 1:

@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import (
+    QFont,
     QFontMetrics,
     QHelpEvent,
     QMouseEvent,
@@ -11,7 +12,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip
 
-from dotclock.debug.events import CATEGORIES, Event, Kind, read_event
+from dotclock.debug.events import Event, Kind, read_event
 from dotclock.debug.position import DOTS_PER_LINE, HEIGHT
 from dotclock.registers import REGISTERS
 from dotclock_debugger.shell.window import MainWindow
@@ -36,6 +37,7 @@ from dotclock_debugger.widgets.tools import ToolButton
 _NAMES, _VALUES, _RULER = 82, 112, 14  # the margins around the lanes
 _LEAST_DOTS = 24
 _REACH = 5  # widget units within which the pointer is on a mark
+_MARKED = EVENTS.keys() - {"ppu", "halt"}  # those two have lanes
 _UNCLIPPED = int(Qt.TextFlag.TextDontClip)
 
 
@@ -67,9 +69,6 @@ class LineTimelineView(View):
     def _zoom_in(self) -> None:
         count = max(self.chart.count / 2, _LEAST_DOTS)
         self.chart.show_dots(self.sample.moment.position.dot - count / 2, count)
-
-
-_MARKED = frozenset(CATEGORIES) & EVENTS.keys() - {"ppu", "halt"}
 
 
 class _Chart(Drawing):
@@ -105,6 +104,11 @@ class _Chart(Drawing):
     @property
     def _pitch(self) -> float:
         return self._field.width() / self.count
+
+    @property
+    def _font(self) -> QFont:
+        height = self._field.height() / len(self.lanes)
+        return font(9 if height < 11.5 else 10 if height < 17 else 11)
 
     def x_of(self, dot: float) -> float:
         return _NAMES + (dot - self.first) * self._pitch
@@ -154,7 +158,7 @@ class _Chart(Drawing):
                 text = next((_short(e) for e in self.events if e.position.dot == dot), "")
             if text:
                 value = QRectF(area.right() + 6, area.top() - 2, _VALUES - 6, area.height() + 4)
-                draw_text(painter, value, text, "text", font(_text_size(area)))
+                draw_text(painter, value, text, "text", self._font)
         painter.setClipRect(self._field.adjusted(0, -_RULER, 0, 0))
         self._draw_selection(painter, areas)
         self._draw_cursor(painter, dot, "cursor")
@@ -169,7 +173,7 @@ class _Chart(Drawing):
             draw_text(painter, QRectF(x + 3, 0, 30, _RULER), str(dot), "dim", font(10))
 
     def _draw_lane(self, painter: QPainter, lane: Lane, area: QRectF) -> None:
-        face = font(_text_size(area))
+        face = self._font
         name = QRectF(0, area.top(), _NAMES - 6, area.height())
         draw_text(painter, name, lane.name, "dim", face, RIGHT | _UNCLIPPED)
         painter.fillRect(area, color("card", 150))
@@ -194,7 +198,7 @@ class _Chart(Drawing):
         painter.setClipping(False)
 
     def _draw_events(self, painter: QPainter, area: QRectF) -> None:
-        face = font(_text_size(area))
+        face = self._font
         xs = [self.x_of(event.position.dot + 0.5) for event in self.events]
         for event, x, following in zip(self.events, xs, [*xs[1:], area.right()], strict=False):
             radius = int(min(area.height() // 2, 5))
@@ -309,10 +313,6 @@ class _Chart(Drawing):
         )
         sideways = event.angleDelta().x() / 1200 * count
         self.show_dots(self.first + share * (self.count - count) - sideways, count)
-
-
-def _text_size(lane: QRectF) -> int:
-    return 9 if lane.height() < 10 else 10 if lane.height() < 16 else 11
 
 
 def _short(event: Event) -> str:

@@ -52,6 +52,7 @@ class MapsView(View):
         self._maps: list[TileMap] = []
         self._veil = QImage()
         self._maps_changed, self._trace_changed = Changed(), Changed()
+        self._marks_changed = Changed()
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(self._select)
         self.canvas.double_clicked.connect(
@@ -68,7 +69,12 @@ class MapsView(View):
             self.canvas.set_picture(picture, [_title(number, lcdc) for number in range(2)])
         if self.viewport.isChecked() and self._trace_changed(self.sample.trace):
             self._veil = self._paint_veil()
-        self.canvas.redraw()
+        options = [option.isChecked() for option in (self.viewport, self.grid, self.priority)]
+        fetched, line = moment.ppu.fetcher.map_address, moment.position.line
+        if self._marks_changed(
+            self.sample.trace, line, fetched, self.controller.selection, options
+        ):
+            self.canvas.redraw()
         self._tell()
 
     def _paint_veil(self) -> QImage:
@@ -161,7 +167,9 @@ class MapsView(View):
                 )
                 self.detail.tell(lines, tile_map.rgb[8 * row :, 8 * column :][:8, :8], ink)
                 return
-        self.detail.tell(("", "Point at a cell for its address and tile; click to select it."))
+        self.detail.tell(
+            ("", "Point at a cell for its address and tile.", "Click to find it on the screen.")
+        )
 
 
 def _cell_at(x: int, y: int) -> int:

@@ -5,17 +5,27 @@
     10 slots > object fetcher      >  OBJ FIFO  /
 """
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QFontMetricsF, QPainter, QPen
+from collections.abc import Callable
+from typing import NamedTuple
+
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QFontMetricsF, QPainter, QPen, QResizeEvent, QTransform
 
 from dotclock.debug.ppu_state import Activity, PpuState, Signal
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font
-from dotclock_debugger.views import pipeline_fetch, pipeline_output
 from dotclock_debugger.views.language import STALLS
+from dotclock_debugger.views.pipeline_fetch import draw_fetcher, draw_object_fetcher, draw_slots
+from dotclock_debugger.views.pipeline_output import (
+    draw_bg_fifo,
+    draw_lcd,
+    draw_mixer,
+    draw_object_fifo,
+    draw_palette,
+)
 from dotclock_debugger.views.pipeline_stage import TITLE, Stage
-from dotclock_debugger.views.view import View
-from dotclock_debugger.widgets.drawing import CENTER, Drawing, Scroller, draw_box, draw_text
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.drawing import CENTER, Drawing, Scroller, Spot, draw_box, draw_text
 from dotclock_debugger.widgets.legend import draw_shape
 
 # The diagram is drawn at least this large, and then scaled to its dock.
@@ -26,6 +36,16 @@ _GAP = 16
 _SHARES = (196, 236, 224, 130, 62, 76)  # slots, fetchers, FIFOs, mixer, palette, LCD
 
 
+class _Part(NamedTuple):
+    """Painted again only when what it shows has changed, which keeps a dot step quick."""
+
+    area: QRectF
+    draw: Callable[[Stage, QRectF], None]
+    shows: object
+    arrow: str = ""  # the ink of the arrow that leaves it
+    arrow_drop: float = 0  # from the middle
+
+
 class PipelineView(View):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
@@ -34,68 +54,109 @@ class PipelineView(View):
 
     def refresh(self) -> None:
         self.diagram.setAccessibleDescription(self.sample.moment.sentence)
-        self.diagram.update()
+        self.diagram.refresh()
 
 
 class _Diagram(Drawing):
     def __init__(self, view: PipelineView) -> None:
         super().__init__("Pipeline")
         self._view = view
+        self._parts: list[_Part] = []
+        self._part_spots: dict[int, list[Spot]] = {}
+        self._all_changed = Changed()
         self.setMinimumSize(int(_WIDTH * _SCALES[0]), int(_HEIGHT * _SCALES[0]))
 
-    def draw(self, painter: QPainter) -> None:
-        scale = min(self.width() / _WIDTH, self.height() / _HEIGHT, _SCALES[1])
-        width, height = self.width() / scale, min(self.height() / scale, 1.3 * _HEIGHT)
-        painter.scale(scale, scale)
-        stage = Stage(painter, self, self._view.sample, self._view.controller)
-        ppu = stage.ppu
-        self._draw_headline(stage, QRectF(6, 1, width - 12, _HEADLINE - 6))
+    @property
+    def _scale(self) -> float:
+        return min(self.width() / _WIDTH, self.height() / _HEIGHT, _SCALES[1])
 
+    def refresh(self) -> None:
+        moment = self._view.sample.moment
+        before, self._parts = self._parts, self._plan()
+        selection, colors = self._view.controller.selection, moment.video.palettes.tobytes()
+        if self._all_changed(self._view.sample.trace, selection, colors, self.size()):
+            self.update()
+            return
+        for old, part in zip(before, self._parts, strict=True):
+            if old != part:
+                self.update(self._reach(part))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.refresh()
+
+    def draw(self, painter: QPainter) -> None:
+        painter.scale(self._scale, self._scale)
+        stage = Stage(painter, self, self._view.sample, self._view.controller)
+        for number, part in enumerate(self._parts):
+            if self.exposed.intersects(self._reach(part)):
+                self.spots = self._part_spots[number] = []
+                part.draw(stage, part.area)
+                if part.arrow:
+                    _draw_arrow(painter, part.area.translated(0, part.arrow_drop), part.arrow)
+        self.spots = [spot for spots in self._part_spots.values() for spot in spots]
+
+    def _reach(self, part: _Part) -> QRect:
+        """Its place in the widget, with its arrow."""
+        area = part.area.adjusted(0, 0, _GAP - 2, 0)
+        return QTransform.fromScale(self._scale, self._scale).mapRect(area).toAlignedRect()
+
+    def _plan(self) -> list[_Part]:
+        width = self.width() / self._scale
+        height = min(self.height() / self._scale, 1.4 * _HEIGHT)
         stretch = (width - 12 - _GAP * (len(_SHARES) - 1)) / sum(_SHARES)
         columns, x = [], 6.0
         for share in _SHARES:
             columns.append(QRectF(x, _HEADLINE - 2, share * stretch, height - _HEADLINE - 2))
             x += share * stretch + _GAP
         slots, fetchers, fifos, mixer, palette, lcd = columns
-        fetcher, object_fetcher = _halves(fetchers)
-        bg_fifo, object_fifo = _halves(fifos)
+        (fetcher, object_fetcher), (bg_fifo, object_fifo) = _halves(fetchers), _halves(fifos)
 
-        pipeline_fetch.draw_slots(stage, slots)
-        pipeline_fetch.draw_fetcher(stage, fetcher)
-        pipeline_fetch.draw_object_fetcher(stage, object_fetcher)
-        pipeline_output.draw_fifos(stage, bg_fifo, object_fifo)
-        pipeline_output.draw_mixer(stage, mixer)
-        pipeline_output.draw_palette(stage, palette)
-        pipeline_output.draw_lcd(stage, lcd)
-
-        output = ppu.output
+        moment = self._view.sample.moment
+        ppu, output = moment.ppu, moment.ppu.output
         layer = "window" if ppu.window.active else "background"
-        for source, lit, ink in (
-            (
-                object_fetcher.translated(-object_fetcher.width() - _GAP, 0),
-                ppu.stalled_for is not None,
-                "objects",
-            ),
-            (fetcher, Signal.BG_PUSH in ppu.signals, layer),
-            (object_fetcher, Signal.OBJECT_MERGE in ppu.signals, "objects"),
-            (bg_fifo, output is not None, layer),
-            (object_fifo, output is not None and output.object is not None, "objects"),
-            (mixer, output is not None, "fetch"),
-            (palette, output is not None and output.x >= 0, "fetch"),
-        ):
-            _draw_arrow(painter, source, ink if lit else "border")
+        mixed = output and output._replace(x=0)
 
-    def _draw_headline(self, stage: Stage, area: QRectF) -> None:
-        word, fill, ink = _state(stage.ppu)
-        chip = QRectF(area.left(), area.top(), 74, area.height())
-        draw_box(stage.painter, chip, fill, radius=area.height() / 2)
-        draw_text(stage.painter, chip, word, ink, font(10, bold=True), CENTER)
-        area, sentence = area.adjusted(chip.width() + 8, 0, 0, 0), stage.moment.sentence
-        shown = QFontMetricsF(font(12)).elidedText(
-            sentence, Qt.TextElideMode.ElideRight, area.width()
-        )
-        draw_text(stage.painter, area, shown, "text", font(12))
-        self.spot(stage.painter, area, "This dot", sentence)
+        def lit(condition: object, ink: str) -> str:
+            return ink if condition else "border"
+
+        return [
+            _Part(QRectF(6, 1, width - 12, _HEADLINE - 6), _draw_headline, moment.sentence),
+            _Part(
+                slots,
+                draw_slots,
+                (ppu.slots, ppu.scanning, ppu.stalled_for, moment.position.line),
+                lit(ppu.stalled_for is not None, "objects"),
+                slots.height() / 4,
+            ),
+            _Part(fetcher, draw_fetcher, ppu.fetcher, lit(Signal.BG_PUSH in ppu.signals, layer)),
+            _Part(
+                object_fetcher,
+                draw_object_fetcher,
+                (ppu.object_fetcher, ppu.stalled_for),
+                lit(Signal.OBJECT_MERGE in ppu.signals, "objects"),
+            ),
+            _Part(bg_fifo, draw_bg_fifo, ppu.bg_fifo, lit(output, layer)),
+            _Part(
+                object_fifo,
+                draw_object_fifo,
+                ppu.obj_fifo,
+                lit(output and output.object, "objects"),
+            ),
+            _Part(mixer, draw_mixer, mixed, lit(output, "fetch")),
+            _Part(palette, draw_palette, mixed, lit(output and output.x >= 0, "fetch")),
+            _Part(lcd, draw_lcd, (output, moment.drawn_pixels, moment.position.line)),
+        ]
+
+
+def _draw_headline(stage: Stage, area: QRectF) -> None:
+    word, fill, ink = _state(stage.ppu)
+    chip = QRectF(area.left(), area.top(), 74, area.height())
+    draw_box(stage.painter, chip, fill, radius=area.height() / 2)
+    draw_text(stage.painter, chip, word, ink, font(10, bold=True), CENTER)
+    area, sentence = area.adjusted(chip.width() + 8, 0, 0, 0), stage.moment.sentence
+    shown = QFontMetricsF(font()).elidedText(sentence, Qt.TextElideMode.ElideRight, area.width())
+    draw_text(stage.painter, area, shown)
+    stage.spot(area, "This dot", sentence)
 
 
 def _state(ppu: PpuState) -> tuple[str, str, str]:

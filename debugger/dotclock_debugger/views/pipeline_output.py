@@ -44,19 +44,26 @@ def _draw_swatch(stage: Stage, area: QRectF, fill: QColor, text: str) -> None:
     draw_text(stage.painter, area, text, readable_on(fill), font(12, mono=True, bold=True), CENTER)
 
 
-def draw_fifos(stage: Stage, upper: QRectF, lower: QRectF) -> None:
-    ppu = stage.ppu
-    for area, name, pixels, tip in (
-        (upper, "BG FIFO", ppu.bg_fifo, "Background or window pixels. One leaves on each dot."),
-        (lower, "OBJ FIFO", ppu.obj_fifo, "Object pixels, which leave in step with the others."),
-    ):
-        tip += " The next to leave is on the right. Each holds a colour index, not yet a colour."
-        cells = columns(stage.title(area, name, tip, f"{len(pixels)} of {_DEPTH}"), _DEPTH)
-        for place, cell in enumerate(reversed(cells)):
-            if place < len(pixels):
-                _draw_fifo_pixel(stage, cell, pixels[place])
-            else:
-                draw_box(stage.painter, cell, None, "border")
+def draw_bg_fifo(stage: Stage, area: QRectF) -> None:
+    tip = "Background or window pixels. One leaves on each dot that is not stalled."
+    _draw_fifo(stage, area, "BG FIFO", stage.ppu.bg_fifo, tip)
+
+
+def draw_object_fifo(stage: Stage, area: QRectF) -> None:
+    tip = "Object pixels, which leave in step with those of the BG FIFO."
+    _draw_fifo(stage, area, "OBJ FIFO", stage.ppu.obj_fifo, tip)
+
+
+def _draw_fifo(
+    stage: Stage, area: QRectF, name: str, pixels: tuple[FifoPixel, ...], tip: str
+) -> None:
+    tip += " The next to leave is on the right. Each holds a colour index, not yet a colour."
+    cells = columns(stage.title(area, name, tip, f"{len(pixels)} of {_DEPTH}"), _DEPTH)
+    for place, cell in enumerate(reversed(cells)):
+        if place < len(pixels):
+            _draw_fifo_pixel(stage, cell, pixels[place])
+        else:
+            draw_box(stage.painter, cell, None, "border")
 
 
 def _draw_fifo_pixel(stage: Stage, cell: QRectF, pixel: FifoPixel) -> None:
@@ -85,7 +92,7 @@ def _draw_fifo_pixel(stage: Stage, cell: QRectF, pixel: FifoPixel) -> None:
     stage.spot(cell, f"Pixel of object {pixel.object}", tip, stage.picker(pixel.object))
     if stage.controller.selection.object == pixel.object:
         painter.fillRect(
-            QRectF(cell.left(), cell.bottom() - 1, cell.width(), 2), color("selection")
+            QRectF(cell.left(), cell.bottom() - 2, cell.width(), 2), color("selection")
         )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QTimer
-from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
+from PySide6.QtGui import QPainter, QRegion
 
 from dotclock import FrameTrace
 from dotclock.debug.colors import lcd_corrected
@@ -139,26 +139,20 @@ class ScreenView(View):
         shades = np.frombuffer(bytes.fromhex(_TINTS[self.tint.value][1]), np.uint8).reshape(4, 3)
         return shades.take(3 - picture[..., 0] // 0x55, axis=0)
 
-    def _region(self, first: int, end: int) -> QPainterPath:
-        """The outline of the pixels from `first` to `end`, counted row by row."""
-        (y0, x0), (y1, x1) = divmod(first, WIDTH), divmod(end, WIDTH)
-        corners = [(x0, y0), (WIDTH, y0), (WIDTH, y1), (x1, y1), (x1, y1 + 1), (0, y1 + 1)]
-        corners += [(0, y0 + 1), (x0, y0 + 1)]
-        path = QPainterPath()
-        path.addPolygon(QPolygonF([self.canvas.area(x, y).topLeft() for x, y in corners]))
-        return path
-
     def _draw_marks(self, painter: QPainter) -> None:
-        canvas, count, whole = self.canvas, self._drawn_pixels, WIDTH * HEIGHT
-        for part, pixels in zip(self._parts, ((0, count), (count, whole)), strict=True):
-            if part and pixels[0] < pixels[1]:
-                painter.setClipPath(self._region(*pixels))
+        canvas, count = self.canvas, self._drawn_pixels
+        y, x = divmod(count, WIDTH)
+        whole = QRegion(canvas.area(0, 0, WIDTH, HEIGHT).toRect())
+        drawn = QRegion(canvas.area(0, 0, WIDTH, y).toRect()) + canvas.area(0, y, x, 1).toRect()
+        for part, region in zip(self._parts, (drawn, whole - drawn), strict=True):
+            painter.setClipRegion(region)
+            if part:
                 part.draw(painter, canvas)
+        if not self.controller.running:
+            painter.fillRect(whole.boundingRect(), color("panel", 130))
         painter.setClipping(False)
         moment = self.sample.moment
         if not self.controller.running:
-            if count < whole:
-                painter.fillPath(self._region(count, whole), color("panel", 130))
             if not moment.lcd_on:
                 middle = canvas.area(WIDTH / 2, HEIGHT / 2, 0, 0).adjusted(-60, -14, 60, 14)
                 draw_box(painter, middle, "card", "border")
@@ -210,9 +204,9 @@ class ScreenView(View):
         if self.controller.running:
             keys = {held.id: self.shell.commands.key_text(held) for held in HELD_KEYS}
             buttons = ("a", "b", "start", "select")
-            text = "   ".join(f"{name.title()}: {keys[f'button-{name}']}" for name in buttons)
+            text = ", ".join(f"{name.title()}: {keys[f'button-{name}']}" for name in buttons)
         elif self.canvas.pointer is None:
-            text = "Click a pixel to select it; double-click to go to its dot."
+            text = "Click: select a pixel. Double-click: go to its dot."
         else:
             x, y = self.canvas.pointer
             text, trace = f"{x}, {y}", self._trace_at(x, y)
@@ -221,4 +215,4 @@ class ScreenView(View):
                 text += f": {layer}, colour {pixel['color_index']}, dot {pixel['dot']}"
                 text += f" of frame {trace.frame}"
         hidden = [key.text.lower() for key, on in zip(LAYERS, self._layers, strict=True) if not on]
-        self.readout.setText(f"Hidden: {', '.join(hidden)}.  {text}" if hidden else text)
+        self.readout.setText(f"Hidden: {', '.join(hidden)}. {text}" if hidden else text)

@@ -36,7 +36,7 @@ class TilesView(View):
         self._last_palettes = np.full(2 * TILES_PER_BANK, -1)
         self._tiles = np.zeros((0, 8, 8, 3), np.uint8)
         self._game_changed, self._trace_changed = Changed(), Changed()
-        self._picture_changed = Changed()
+        self._picture_changed, self._marks_changed = Changed(), Changed()
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(
             lambda x, y: self.controller.select(Selection("tile", tile=_tile_at(x, y)))
@@ -60,7 +60,10 @@ class TilesView(View):
         inputs = video.vram.tobytes(), video.palettes.tobytes(), self.palette_choice.value
         if self._picture_changed(trace, *inputs):
             self._paint_tiles()
-        self.canvas.redraw()
+        if self._marks_changed(
+            fetched_tile(moment), self.controller.selection, self.grid.isChecked()
+        ):
+            self.canvas.redraw()
         self._tell()
 
     def _paint_tiles(self) -> None:
@@ -112,7 +115,9 @@ class TilesView(View):
                 )
                 self.detail.tell(lines, self._tiles[tile], ink)
                 return
-        self.detail.tell(("", "Point at a tile for its address and bytes; click to select it."))
+        self.detail.tell(
+            ("", "Point at a tile for its address and bytes.", "Click to see where it is used.")
+        )
 
 
 def _tile_at(x: int, y: int) -> int:

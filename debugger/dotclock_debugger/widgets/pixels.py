@@ -26,7 +26,10 @@ def to_image(picture: Picture) -> QImage:
     layout = QImage.Format.Format_RGB888 if channels == 3 else QImage.Format.Format_RGBA8888
     image = QImage(picture.tobytes(), width, height, width * channels, layout)
     # Converting copies the bytes, and gives the format that Qt paints fastest.
-    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+    fast = (
+        QImage.Format.Format_RGB32 if channels == 3 else QImage.Format.Format_ARGB32_Premultiplied
+    )
+    return image.convertToFormat(fast)
 
 
 def halo(mask: NDArray[np.bool_], *, wrap: bool = False) -> NDArray[np.bool_]:
@@ -177,7 +180,8 @@ class PixelCanvas(QAbstractScrollArea):
             if self.image.isNull():
                 return
             for panel, area in enumerate(self.panel_areas()):
-                painter.fillRect(area.adjusted(-1, -1, 1, 1), color("border"))
+                painter.setPen(color("border"))
+                painter.drawRect(area.adjusted(-1, -1, 0, 0))
                 if self._titles:
                     above = QRectF(
                         area.left(), area.top() - _TITLE_HEIGHT, area.width(), _TITLE_HEIGHT

@@ -43,7 +43,10 @@ class PlainLabel(QLabel):
 
 
 class Caption(QWidget):
-    """One line that shortens itself to fit. Changing it never lays the window out again."""
+    """One line that never lays the window out again.
+
+    To fit, it drops leading parts, which two spaces set off, and then its last words.
+    """
 
     def __init__(self, text: str = "", *, ink: str = "dim", margin: int = 0) -> None:
         super().__init__()
@@ -67,7 +70,10 @@ class Caption(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         area = self.rect().adjusted(self._margin, 0, -self._margin, 0)
-        shown = self.fontMetrics().elidedText(self._text, Qt.TextElideMode.ElideRight, area.width())
+        shown, metrics = self._text, self.fontMetrics()
+        while "  " in shown and metrics.horizontalAdvance(shown) > area.width():
+            shown = shown.partition("  ")[2]
+        shown = metrics.elidedText(shown, Qt.TextElideMode.ElideRight, area.width())
         with QPainter(self) as painter:
             painter.setPen(color(self._ink))
             painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, shown)
