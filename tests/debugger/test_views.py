@@ -185,15 +185,24 @@ def test_the_mode_3_chart_gives_each_objects_cost_and_moves_to_a_line(window):
 
 def test_the_line_timeline_shows_the_signals_and_the_code_and_zooms_to_single_dots(window):
     chart = view(window, "line").chart
-    lanes, end = {lane.name: lane for lane in chart.lanes}, 80 + window.controller.sample.trace.mode3[64]
-    assert [(span.start, span.end) for span in lanes["Mode"].spans] == [(0, 80), (80, end), (end, 456)]
+    lanes, end = (
+        {lane.name: lane for lane in chart.lanes},
+        80 + window.controller.sample.trace.mode3[64],
+    )
+    assert [(span.start, span.end) for span in lanes["Mode"].spans] == [
+        (0, 80),
+        (80, end),
+        (end, 456),
+    ]
     assert len(lanes["Pixel out"].spans) == 160
     assert lanes["VRAM lock"].at(200) and not lanes["VRAM lock"].at(400)
     assert lanes["STAT line"].at(400) and not lanes["STAT line"].at(200)
     assert {"HALT", "interrupt", "reti"} <= {span.text for span in lanes["CPU"].spans}
     point = QPointF(chart.x_of(300), 20)
     none = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase
-    QApplication.sendEvent(chart, QWheelEvent(point, point, QPoint(), QPoint(0, 1200), *none, False))
+    QApplication.sendEvent(
+        chart, QWheelEvent(point, point, QPoint(), QPoint(0, 1200), *none, False)
+    )
     assert chart.count < 60
     click(window, chart, QPointF(chart.x_of(303.5), 20))
     assert position(window) == (60, 64, 303)
@@ -240,7 +249,11 @@ def test_every_view_copes_with_the_first_dot_vblank_and_the_lcd_off(windows, tmp
     (tmp_path / "off.gb").write_bytes(assemble(source).rom)
     window = windows(rom=tmp_path / "off.gb", model=model)
     sentences = []
-    for move in (lambda gb: gb.seek(0), lambda gb: gb.run_to(144, 50), lambda gb: gb.step(frames=3)):
+    for move in (
+        lambda gb: gb.seek(0),
+        lambda gb: gb.run_to(144, 50),
+        lambda gb: gb.step(frames=3),
+    ):
         window.controller.move(move)
         for id in window.docks:
             assert not view(window, id).grab().isNull()

@@ -14,7 +14,6 @@ from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import palette_names
 from dotclock_debugger.views.pipeline_stage import Stage, columns, rows
 from dotclock_debugger.widgets.drawing import CENTER, RIGHT, draw_box, draw_mark, draw_text
-from dotclock_debugger.widgets.pixels import to_image
 
 _DEPTH = 8
 _LOUPE = 12  # pixels of the line that the LCD shows
@@ -179,8 +178,8 @@ def draw_lcd(stage: Stage, area: QRectF) -> None:
         )
     count = moment.drawn_pixels - line * WIDTH
     if line < HEIGHT and count > 0:
-        pixels = moment.drawn[line : line + 1, max(count - _LOUPE, 0) : count]
-        width = inner.width() * pixels.shape[1] / _LOUPE
-        strip = QRectF(inner.right() - width, inner.bottom() - 10, width, 10)
+        pixels = moment.drawn[line, max(count - _LOUPE, 0) : count].tolist()
+        strip = QRectF(inner.left(), inner.bottom() - 10, inner.width(), 10)
         painter.fillRect(strip.adjusted(-1, -1, 1, 1), color("border"))
-        painter.drawImage(strip, to_image(pixels))
+        for cell, channels in zip(columns(strip, _LOUPE, 0)[-len(pixels) :], pixels, strict=True):
+            painter.fillRect(cell, QColor(*channels))

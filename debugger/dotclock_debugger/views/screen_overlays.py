@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
 from dotclock import FrameTrace
@@ -11,7 +11,6 @@ from dotclock.debug.position import HEIGHT, WIDTH
 from dotclock_debugger.selection import Selection
 from dotclock_debugger.theme import color, font, rgb
 from dotclock_debugger.views.language import CAUSES, EVENTS, LAYERS, STALLS
-from dotclock_debugger.views.marks import draw_marks
 from dotclock_debugger.widgets.drawing import draw_mark, draw_text
 from dotclock_debugger.widgets.legend import Key
 from dotclock_debugger.widgets.pixels import PixelCanvas, halo, to_image
@@ -39,7 +38,7 @@ OVERLAYS = {
     "writes": Overlay(
         "Mid-line Writes",
         "Marks the pixel at which each write during mode 3 landed.",
-        (EVENTS["register"], EVENTS["palette"]),
+        tuple(EVENTS[category]._replace(shape="fill") for category in ("register", "palette")),
     ),
 }
 
@@ -50,7 +49,6 @@ class Overlays:
     def __init__(self, trace: FrameTrace, shown: list[str], selection: Selection) -> None:
         self._tints: list[QImage] = []
         self._boxes: list[tuple[int, int, int, int]] = []  # object, x, y, height
-        self._writes: dict[str, list[tuple[int, int]]] = {}
         self._show_boxes = "boxes" in shown
         self._selection = selection
         if "layers" in shown:
@@ -61,8 +59,7 @@ class Overlays:
         if self._show_boxes or selection.object is not None:
             self._find_boxes(trace)
         if "writes" in shown:
-            for event, x in trace.mid_line_writes:
-                self._writes.setdefault(event.category, []).append((x, event.position.line))
+            self._tint_writes(trace)
         if selection.kind != "object" and (lit := selection.screen_pixels(trace)) is not None:
             self._tint(lit.astype(int), ["selection"], 90)
             self._tint(halo(lit).astype(int), ["selection"], 255)
@@ -82,10 +79,6 @@ class Overlays:
                     draw_text(painter, tag.translated(1, 0), str(number), "on_color", font(9))
             if number == self._selection.object:
                 draw_mark(painter, area, "selection", dashed=True)
-        for category, pixels in self._writes.items():
-            centers: list[QPointF] = [canvas.area(x, y).center() for x, y in pixels]
-            key = EVENTS.get(category, EVENTS["register"])
-            draw_marks(painter, key, [(c.x(), c.y()) for c in centers], max(int(canvas.scale), 3))
 
     def _tint(self, kinds: np.typing.NDArray[np.intp], inks: list[str], alpha: int) -> None:
         """Kind 0 stays clear, and the others take the inks in turn."""
@@ -100,6 +93,13 @@ class Overlays:
             stalled = dots["activity"] == activity
             kinds[np.nonzero(stalled)[0], pixels_out[stalled].clip(0, WIDTH - 1)] = kind
         self._tint(kinds, list(STALLS.values()), 255)
+
+    def _tint_writes(self, trace: FrameTrace) -> None:
+        kinds = np.zeros((HEIGHT, WIDTH), np.intp)
+        for event, x in trace.mid_line_writes:
+            kinds[event.position.line, x] = 2 if event.category == "palette" else 1
+        kinds[halo(kinds > 0)] = 3
+        self._tint(kinds, ["register", "palette", "well"], 255)
 
     def _find_boxes(self, trace: FrameTrace) -> None:
         """An object that moves in mid-frame gets a box for each place."""
