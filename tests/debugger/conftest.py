@@ -3,7 +3,7 @@ import os
 import pytest
 from PySide6.QtCore import QEvent
 
-from tests.support.windows import go, open_window
+from tests.support.windows import open_window
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
@@ -27,6 +27,4 @@ def windows(qtbot, qapp, tmp_path):
 @pytest.fixture
 def window(windows):
     """The demo on a CGB, paused in mode 3 of a line that is crowded with objects."""
-    window = windows()
-    go(window, 64, 172)
-    return window
+    return windows(at=(64, 172))

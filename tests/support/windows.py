@@ -29,16 +29,22 @@ def settle(window):
     QApplication.processEvents()
 
 
-def open_window(folder, size=(1920, 1080), **options):
-    """A window with its game open and paused on the first dot. Its settings are in `folder`."""
+def open_window(folder, size=(1920, 1080), at=None, **options):
+    """A window with its game open and paused, by default on the first dot.
+
+    Its settings are in `folder`.
+    """
     window = MainWindow(WindowOptions(**options), Settings(folder / "settings.ini"))
     if not window.settings.get("window/docks", ""):
         window.setWindowState(Qt.WindowState.WindowNoState)
         window.resize(*size)
         window.apply_preset("default")
+    window.game.start(lambda: None, lambda error: window.report(str(error)))
+    settle(window)
+    if at:
+        go(window, *at)
     window.show()
     window.activateWindow()
-    window.game.start(lambda: None, lambda error: window.report(str(error)))
     settle(window)
     return window
 

@@ -1,7 +1,7 @@
 """Rebinding the keys of commands and of the Game Boy's buttons."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -57,6 +57,12 @@ class KeysDialog(QDialog):
         buttons.button(_Button.RestoreDefaults).clicked.connect(actions.restore_keys)
         actions.rebound.connect(self._show_keys)
         self.table.setCurrentItem(self._items[0])
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.editor.setFocus()
+        else:
+            super().keyPressEvent(event)
 
     @staticmethod
     def _where(row: Command | HeldKey) -> str:

@@ -41,6 +41,7 @@ class Preset:
 
 # The Screen's dock at two and three times the picture's size.
 _WIDE_2, _HIGH_2, _WIDE_3, _HIGH_3 = 330, 336, 492, 480
+_REST = 0.99  # the only share among parts of fixed size
 _VRAM = "tiles maps oam palettes"
 _INSPECT = "registers pixel code memory breakpoints hazards"
 _INSPECT_FEW = "registers pixel code hazards"
@@ -48,7 +49,7 @@ _TIMING = across(("frame", 0.7), ("mode3", 0.3))
 
 
 def _with_history(body: Split) -> Split:
-    return down((body, 0.99), ("history", 60))
+    return down((body, _REST), ("history", 60))
 
 
 def _learning(wide: int, high: int) -> Split:
@@ -56,14 +57,15 @@ def _learning(wide: int, high: int) -> Split:
     return down((top, high), ("pipeline", 0.5), ("line", 0.5))
 
 
-def _vram(wide: int, high: int) -> Split:
-    left = down(("screen", high), ("palettes pixel registers", 0.99))
-    right = down(("maps", 0.58), (across(("tiles", 0.5), ("oam", 0.5)), 0.42))
-    return _with_history(across((left, wide), (right, 0.99)))
+def _vram(maps_high: int, tiles_wide: int, tiles_high: int) -> Split:
+    left = down(("screen", _HIGH_2), ("palettes", _REST))
+    middle = down(("maps", maps_high), ("oam", _REST))
+    right = down(("tiles", tiles_high), ("registers pixel", _REST))
+    return _with_history(across((left, _WIDE_2), (middle, _REST), (right, tiles_wide)))
 
 
 def _raster(wide: int, high: int) -> Split:
-    left = down(("screen", high), ("chart palettes registers", 0.99))
+    left = down(("screen", high), ("chart palettes registers", _REST))
     middle = down((_TIMING, 0.6), ("line pipeline", 0.4))
     right = down(("events hazards", 0.5), ("code breakpoints pixel", 0.5))
     return _with_history(across((left, wide), (middle, 0.68), (right, 0.32)))
@@ -73,22 +75,22 @@ _DEFAULT_LARGE = across(
     (
         down(
             (across(("screen", _WIDE_3), ("frame", 0.72), ("mode3", 0.28)), _HIGH_3),
-            ("pipeline", 0.48),
-            ("line", 0.52),
+            ("pipeline", 0.45),
+            ("line", 0.55),
         ),
-        0.99,
+        _REST,
     ),
-    (down((_VRAM, 532), (_INSPECT, 0.99)), 530),
+    (down((_VRAM, 532), (_INSPECT, _REST)), 530),
 )
 _DEFAULT_SMALL = across(
-    (down(("screen", _HIGH_2), (_INSPECT_FEW, 0.99)), _WIDE_2),
+    (down(("screen", _HIGH_2), (_INSPECT_FEW, _REST)), _WIDE_2),
     (
         down(
             (across(("frame", 0.5), ("mode3", 0.19), (_VRAM, 0.31)), 0.41),
             ("pipeline", 0.28),
             ("line", 0.31),
         ),
-        0.99,
+        _REST,
     ),
 )
 
@@ -108,8 +110,8 @@ PRESETS = {
     "vram": Preset(
         "VRAM",
         "Tiles, maps, objects and palettes all at once.",
-        _vram(_WIDE_3, _HIGH_3),
-        _vram(_WIDE_2, _HIGH_2),
+        _vram(630, 526, 510),
+        _vram(372, 420, 320),
     ),
     "raster": Preset(
         "Raster Effects",

@@ -176,7 +176,8 @@ class MainWindow(QMainWindow):
         assert self.controller.sample is not None
         self.loading.finish()
         self.refresh_views()
-        self.setWindowTitle(f"{self.controller.sample.rom.name} - dotclock")
+        rom = self.controller.sample.rom
+        self.setWindowTitle(f"{rom.name if rom.path else 'Demo cartridge'} - dotclock")
         self.commands.refresh()
 
     def _explain_stop(self, stop: "Stop") -> None:

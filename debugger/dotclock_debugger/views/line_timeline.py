@@ -16,7 +16,7 @@ from dotclock.debug.events import Event, Kind, read_event
 from dotclock.debug.position import DOTS_PER_LINE, HEIGHT
 from dotclock.registers import REGISTERS
 from dotclock_debugger.shell.window import MainWindow
-from dotclock_debugger.theme import color, font
+from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import EVENTS
 from dotclock_debugger.views.line_lanes import EVENT_LANE, Lane, line_lanes
 from dotclock_debugger.views.marks import categories, draw_marks, event_tip
@@ -191,9 +191,8 @@ class _Chart(Drawing):
             level = max(round(height * span.level), 1)
             painter.fillRect(left, bottom - level, width, level, resolve(span.ink))
             if span.labelled and width > 14 and metrics.horizontalAdvance(span.text) <= width - 2:
-                solid = isinstance(span.ink, str) and not span.ink.startswith(("mode", "lcd"))
                 box = QRectF(left, area.top(), width, height)
-                ink = "on_color" if solid else "text"
+                ink = readable_on(color(span.ink)) if isinstance(span.ink, str) else color("text")
                 draw_text(painter, box, span.text, ink, face, CENTER | _UNCLIPPED)
         painter.setClipping(False)
 

@@ -14,7 +14,6 @@ from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text
 from dotclock_debugger.widgets.legend import Key, Legend
 from dotclock_debugger.widgets.plot import Plot
 from dotclock_debugger.widgets.text import tooltip
-from dotclock_debugger.widgets.tools import ToolButton
 
 _PLAIN = 172
 _LEFT, _RIGHT = 160, 300  # the axis leaves out the dots that every line has
@@ -34,8 +33,6 @@ class Mode3LengthView(View):
             self.plot.items.addItem(self._bars[key.ink], ignoreBounds=True)
         self.column.addWidget(self.plot, 1)
         self.column.addWidget(Legend([_BASE, *CAUSES.values()]))
-        tip = "The wheel zooms, and the right button pans."
-        self.tools.append(ToolButton("fit", "Show every line", tip, self.plot.show_all))
         self._changed = Changed()
         self.plot.picked.connect(
             lambda _, line: self.controller.go_to(int(line), self.sample.moment.position.dot)

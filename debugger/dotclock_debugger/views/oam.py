@@ -65,7 +65,7 @@ class _Cards(Drawing):
     @property
     def _columns(self) -> int:
         fitting = int((self.width() - 2 * _MARGIN) // _CARD.width())
-        return next((columns for columns in (10, 8, 5, 4, 3, 2) if columns <= fitting), 1)
+        return math.ceil(_OBJECTS / math.ceil(_OBJECTS / min(max(fitting, 1), 10)))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.setMinimumHeight(int(math.ceil(_OBJECTS / self._columns) * _CARD.height()) + _MARGIN)

@@ -100,7 +100,7 @@ class _Chart(Drawing):
         top += _HEADING
         scale = max((self.height() - top - 4) // HEIGHT, 1)
         pitch = (self.width() - _LEFT - 4) // len(names)
-        width = max((pitch - 2) // 4 * 4, 4)
+        width = max((pitch - max(pitch // 7, 2)) // 4 * 4, 4)
         self.strips = {}
         for place, (number, name) in enumerate(names.items()):
             strip = self.strips[number] = QRectF(_LEFT + place * pitch, top, width, HEIGHT * scale)

@@ -13,7 +13,7 @@ from PySide6.QtGui import QFontMetricsF, QPainter, QPen, QResizeEvent, QTransfor
 
 from dotclock.debug.ppu_state import Activity, PpuState, Signal
 from dotclock_debugger.shell.window import MainWindow
-from dotclock_debugger.theme import color, font
+from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import STALLS
 from dotclock_debugger.views.pipeline_fetch import draw_fetcher, draw_object_fetcher, draw_slots
 from dotclock_debugger.views.pipeline_output import (
@@ -149,29 +149,29 @@ class _Diagram(Drawing):
 
 
 def _draw_headline(stage: Stage, area: QRectF) -> None:
-    word, fill, ink = _state(stage.ppu)
+    word, fill = _state(stage.ppu)
     chip = QRectF(area.left(), area.top(), 74, area.height())
     draw_box(stage.painter, chip, fill, radius=area.height() / 2)
-    draw_text(stage.painter, chip, word, ink, font(10, bold=True), CENTER)
+    draw_text(stage.painter, chip, word, readable_on(color(fill)), font(10, bold=True), CENTER)
     area, sentence = area.adjusted(chip.width() + 8, 0, 0, 0), stage.moment.sentence
     shown = QFontMetricsF(font()).elidedText(sentence, Qt.TextElideMode.ElideRight, area.width())
     draw_text(stage.painter, area, shown)
     stage.spot(area, "This dot", sentence)
 
 
-def _state(ppu: PpuState) -> tuple[str, str, str]:
-    """The headline's word, with its fill and ink."""
+def _state(ppu: PpuState) -> tuple[str, str]:
+    """The headline's word, and its colour."""
     if not ppu.on:
-        return "LCD off", "card", "dim"
+        return "LCD off", "card"
     if ppu.activity in STALLS:
-        return "Stalled", STALLS[ppu.activity], "on_color"
+        return "Stalled", STALLS[ppu.activity]
     if ppu.activity == Activity.PIXEL:
-        return "Pixel out", "fetch", "on_color"
+        return "Pixel out", "fetch"
     if ppu.activity != Activity.IDLE:
-        return "Filling", "mode3", "text"
+        return "Filling", "mode3"
     if ppu.scanning is not None:
-        return "Scanning", "mode2", "text"
-    return "Resting", f"mode{ppu.mode:d}", "text"
+        return "Scanning", "mode2"
+    return "Resting", f"mode{ppu.mode:d}"
 
 
 def _halves(area: QRectF) -> tuple[QRectF, QRectF]:

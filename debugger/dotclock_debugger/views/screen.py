@@ -34,11 +34,12 @@ class ScreenView(View):
         super().__init__(window)
         self.canvas = PixelCanvas("Screen", self._draw_marks)
         self.canvas.setAccessibleDescription("The game's picture. The keyboard plays the game.")
-        self.legend = Legend()
         self.readout = Caption(margin=8)
+        # It lies over the readout, since a row of its own would shrink the picture by a whole step.
+        self.legend = Legend()
         self.column.addWidget(self.canvas, 1)
-        self.column.addWidget(self.legend)
         self.column.addWidget(self.readout)
+        self.legend.setParent(self)
         menu = self.add_menu("eye", "Overlays", "Draw what the PPU did over the picture.")
         self.overlays = {
             name: menu.option(f"screen/{name}", overlay.text, tip=overlay.tip)
@@ -77,8 +78,17 @@ class ScreenView(View):
         self.legend.set_keys(list(dict.fromkeys(k for n in shown for k in OVERLAYS[n].keys)))
         picked = self.controller.selection.kind not in ("", "pixel")
         self.controller.trace_every_frame = bool(shown) or picked or not all(self._layers)
-        if self.controller.frame is None:
+        if self.controller.frame is None or self.canvas.image.isNull():
             self._show()
+
+    def resizeEvent(self, event: object) -> None:
+        self._place_legend()
+
+    def _place_legend(self) -> None:
+        self.legend.setVisible(bool(self.legend.keys) and self.canvas.pointer is None)
+        self.legend.resize(self.width(), self.legend.height())
+        height = max(self.legend.sizeHint().height(), self.readout.height())
+        self.legend.setGeometry(0, self.height() - height, self.width(), height)
 
     def hideEvent(self, event: object) -> None:
         self.controller.trace_every_frame = False
@@ -201,6 +211,7 @@ class ScreenView(View):
             self.controller.go_to(y, int(pixel["dot"]))
 
     def _tell(self) -> None:
+        self._place_legend()
         if self.controller.running:
             keys = {held.id: self.shell.commands.key_text(held) for held in HELD_KEYS}
             buttons = ("a", "b", "start", "select")

@@ -134,7 +134,9 @@ class PixelCanvas(QAbstractScrollArea):
 
     def _corner(self, panel: int) -> QPointF:
         spare = self.viewport().size() - self._extent(self.scale, self._rows)
-        column, row = divmod(panel, self._rows)
+        row, column = divmod(panel, math.ceil(self._panels / self._rows))
+        if self._rows == 3:  # keep the three blocks of a bank of tiles together
+            column, row = divmod(panel, self._rows)
         pitch, ratio = self._pitch(self.scale), self.devicePixelRatioF()
         x: float = max(spare.width(), 0) // 2 - self.horizontalScrollBar().value()
         y: float = max(spare.height(), 0) // 2 - self.verticalScrollBar().value()
