@@ -37,6 +37,7 @@ class SameBoy:
         lib.GB_set_rgb_encode_callback(gb, self._encode)
         lib.GB_set_color_correction_mode(gb, 0)
         lib.GB_set_rtc_mode(gb, _RTC_COUNTS_CYCLES)
+        lib.GB_set_emulate_joypad_bouncing(gb, False)
         lib.GB_set_turbo_mode(gb, True, True)
 
     def run(self, frames: int) -> None:
