@@ -221,6 +221,20 @@ def test_dragging_a_write_along_the_line_timeline_asks_for_a_what_if(window, qtb
     assert dragged.args == [write, 130]
 
 
+def test_lost_writes_are_marked_on_both_timelines(window):
+    QTest.keyPress(window, Qt.Key.Key_Backspace)  # Select: the demo's scene with a raster bug
+    window.controller.step(frames=30)
+    settle(window)
+    timeline, chart = view(window, "frame"), view(window, "line").chart
+    wait_until(lambda: timeline.hazards)
+    mark = timeline.hazards[0]
+    _, line, dot = mark.position
+    assert shown(timeline.plot, timeline.plot.point(dot + 0.5, line + 0.5)) == color("error")
+    click(window, timeline.plot, timeline.plot.point(dot + 0.5, line + 0.5))
+    assert position(window) == mark.position
+    assert "Error on dot" in chart.tip_at(QPointF(chart.x_of(dot), 18))
+
+
 def test_registers_mark_what_the_last_step_changed(window):
     sheet = view(window, "registers").sheet
     go(window, 20, 10)

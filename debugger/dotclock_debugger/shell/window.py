@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QTabBar, QTabWidget
 
 from dotclock_debugger.commands.table import COMMANDS, HELD_KEYS, PLACES
 from dotclock_debugger.controller import Controller
+from dotclock_debugger.frame_hazards import FrameHazards
 from dotclock_debugger.game import Game
 from dotclock_debugger.icons import icon, recolor_icons
 from dotclock_debugger.options import WindowOptions
@@ -43,6 +44,7 @@ class MainWindow(QMainWindow):
         controller = self.controller
         controller.setParent(self)
         self.preferences: Preferences = Preferences(settings, controller)
+        self.hazard_marks = FrameHazards(controller)
         self.setWindowTitle("dotclock")
         self.setWindowIcon(icon("dotclock"))
         self.setDockOptions(_Docking.AllowNestedDocks | _Docking.AllowTabbedDocks)
@@ -64,6 +66,7 @@ class MainWindow(QMainWindow):
         controller.selection_changed.connect(self.refresh_views)
         controller.running_changed.connect(self.commands.refresh)
         controller.game_changed.connect(self._show_game)
+        self.hazard_marks.found.connect(self.refresh_views)
         controller.compiling.connect(self.loading.show_compiling)
         controller.stopped.connect(self._explain_stop)
         controller.failed.connect(self.report)

@@ -1,5 +1,8 @@
 """Frame timeline: all 456 x 154 dots, coloured by mode, with the events marked."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
@@ -7,10 +10,11 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from dotclock.debug.events import CATEGORIES, Event, read_event
+from dotclock.debug.hazards.report import Mark
 from dotclock.debug.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font, rgb
-from dotclock_debugger.views.language import EVENTS, MODES, STALLS
+from dotclock_debugger.views.language import EVENTS, HAZARDS, MODES, STALLS
 from dotclock_debugger.views.marks import categories, draw_marks, event_tip
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.drawing import CENTER, draw_mark, draw_text
@@ -44,10 +48,17 @@ class FrameTimelineView(View):
             category: menu.option(f"frame/{category}", key.text, category != "ppu", key.tip)
             for category, key in EVENTS.items()
         }
+        self.hazard_filters = {
+            severity: menu.option(
+                f"frame/{severity}", f"Hazard: {key.text}", severity == "error", key.tip
+            )
+            for severity, key in HAZARDS.items()
+        }
         self.fill = self.add_menu("eye", "Show").choice("frame/fill", _FILLS)
         tip = "The wheel zooms, and the right button pans."
         self.tools.append(ToolButton("fit", "Show the whole frame", tip, self.plot.show_all))
         self.marked = np.zeros(0, bool)  # for each of the trace's events
+        self.hazards: list[Mark] = []
         self._changed = Changed()
         self.plot.picked.connect(self._pick)
         self.controller.running_changed.connect(self.plot.update)
@@ -58,10 +69,16 @@ class FrameTimelineView(View):
     def refresh(self) -> None:
         trace = self.sample.trace
         shown = [category for category, option in self.filters.items() if option.isChecked()]
-        if self._changed(trace, shown, self.fill.value, self.controller.selection):
+        severities = [name for name, option in self.hazard_filters.items() if option.isChecked()]
+        hazards = self.shell.hazard_marks.of(trace) if severities else ()
+        if self._changed(
+            trace, shown, severities, len(hazards), self.fill.value, self.controller.selection
+        ):
             self.marked = np.isin(categories(trace), [CATEGORIES.index(c) for c in shown])
+            self.hazards = [mark for mark in hazards if mark.severity in severities]
             self._image.setImage(self._paint_dots(), autoLevels=False, levels=None)
-            self.legend.set_keys([*(MODES[n] for n in (2, 3, 0, 1)), *(EVENTS[c] for c in shown)])
+            keys = [MODES[mode] for mode in (2, 3, 0, 1)] + [EVENTS[name] for name in shown]
+            self.legend.set_keys(keys + [HAZARDS[severity] for severity in severities])
             self.plot.invalidate()
         self.plot.update()
 
@@ -105,6 +122,22 @@ class FrameTimelineView(View):
             chosen = self.marked & (categories(trace) == CATEGORIES.index(category))
             points = zip(xs[chosen].tolist(), ys[chosen].tolist(), strict=True)
             draw_marks(painter, key, points, radius)
+        for severity, key in HAZARDS.items():
+            marks = (mark for mark in self.hazards if mark.severity == severity)
+            draw_marks(painter, key, map(self._locator(), marks), radius + 2)
+
+    def _locator(self) -> Callable[[Mark], tuple[float, float]]:
+        dot = self.plot.area(0, 0, 1, 1)
+        x, y, width, height = dot.center().x(), dot.center().y(), dot.width(), dot.height()
+        return lambda mark: (x + mark.position.dot * width, y + mark.position.line * height)
+
+    def _hazards_near(self, dot: float, line: float) -> list[Mark]:
+        point, locate = self.plot.point(dot, line), self._locator()
+
+        def distance(mark: Mark) -> float:
+            return math.dist(locate(mark), (point.x(), point.y()))
+
+        return sorted((m for m in self.hazards if distance(m) <= _REACH), key=distance)[:1]
 
     def _draw_cursor(self, painter: QPainter) -> None:
         plot, at, frame = self.plot, self.sample.moment.position, self.plot.frame
@@ -134,7 +167,7 @@ class FrameTimelineView(View):
         return [read_event(row) for row in self.sample.trace.events[nearest]]
 
     def _pick(self, dot: float, line: float, dragging: bool) -> None:
-        near = [] if dragging else self._events_near(dot, line)
+        near = [] if dragging else self._hazards_near(dot, line) or self._events_near(dot, line)
         if near:
             self.controller.seek(near[0].clock)
         else:
@@ -154,4 +187,5 @@ class FrameTimelineView(View):
             + event_tip(event, self.sample.moment)
             for event in sorted(self._events_near(dot, line))
         ]
+        lines += [f"{mark.severity.title()}: {mark.text}" for mark in self._hazards_near(dot, line)]
         return tooltip("\n".join(lines), f"Line {int(line)}, dot {int(dot)}: {state}")

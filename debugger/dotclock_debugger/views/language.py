@@ -46,6 +46,13 @@ EVENTS = {  # by `Event.category`
     "ppu": Key("PPU", "fetch", "The window starts, an object is dropped, and the like.", "left"),
 }
 
+HAZARDS = {  # by `Mark.severity`
+    "warning": Key(
+        "Warning", "warning", "A hazard that may be meant. Marked while paused.", "plus"
+    ),
+    "error": Key("Error", "error", "A lost write, or another bug. Marked while paused.", "cross"),
+}
+
 FETCHING = Key("Being fetched", "fetch", "What the PPU reads on this dot.", "outline")
 SELECTED = Key("Selected", "selection", "Click to select, Esc to clear.", "dashed")
 

@@ -1,5 +1,7 @@
 """Line timeline: lanes of signals over the 456 dots of the cursor's line."""
 
+from typing import TypeVar
+
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QFont,
@@ -13,11 +15,12 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QToolTip
 
 from dotclock.debug.events import Event, Kind, read_event
+from dotclock.debug.hazards.report import Mark
 from dotclock.debug.position import DOTS_PER_LINE, HEIGHT
 from dotclock.registers import REGISTERS
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font, readable_on
-from dotclock_debugger.views.language import EVENTS
+from dotclock_debugger.views.language import EVENTS, HAZARDS
 from dotclock_debugger.views.line_lanes import EVENT_LANE, Lane, line_lanes
 from dotclock_debugger.views.marks import categories, draw_marks, event_tip
 from dotclock_debugger.views.view import Changed, View
@@ -40,6 +43,8 @@ _REACH = 5  # widget units within which the pointer is on a mark
 _MARKED = EVENTS.keys() - {"ppu", "halt"}  # those two have lanes
 _UNCLIPPED = int(Qt.TextFlag.TextDontClip)
 
+M = TypeVar("M", Event, Mark)
+
 
 class LineTimelineView(View):
     def __init__(self, window: MainWindow) -> None:
@@ -53,6 +58,7 @@ class LineTimelineView(View):
                 "fit", "Show the whole line", tip, lambda: self.chart.show_dots(0, DOTS_PER_LINE)
             ),
         ]
+        self._hazards_changed = Changed()
         self._line_changed, self._cursor_moved = Changed(), Changed()
 
     def refresh(self) -> None:
@@ -61,6 +67,9 @@ class LineTimelineView(View):
             marked = (trace.events["line"] == moment.position.line) & (categories(trace) >= 0)
             events = [read_event(row) for row in trace.events[marked]]
             chart.set_line(line_lanes(trace, moment), [e for e in events if e.category in _MARKED])
+        hazards = self.shell.hazard_marks.of(trace)
+        if self._hazards_changed(trace, moment.position.line, len(hazards)):
+            chart.hazards = [m for m in hazards if m.position.line == moment.position.line]
         dot = moment.position.dot
         if self._cursor_moved(dot) and not chart.first <= dot < chart.first + chart.count:
             chart.show_dots(dot - chart.count / 2, chart.count)
@@ -77,6 +86,7 @@ class _Chart(Drawing):
         self._view = view
         self.lanes: list[Lane] = []
         self.events: list[Event] = []
+        self.hazards: list[Mark] = []
         self.first, self.count = 0.0, float(DOTS_PER_LINE)  # the dots in view
         self._picture = QPixmap()
         self._picture_changed = Changed()
@@ -129,13 +139,19 @@ class _Chart(Drawing):
         return next((lane for lane, area in self.lane_areas() if y <= area.bottom() + 1), None)
 
     def _event_at(self, point: QPointF) -> Event | None:
-        def distance(event: Event) -> float:
-            return abs(self.x_of(event.position.dot + 0.5) - point.x())
+        return self._nearest(self.events, EVENT_LANE, point)
+
+    def _hazard_at(self, point: QPointF) -> Mark | None:
+        return self._nearest(self.hazards, self.lanes[0].name, point)
+
+    def _nearest(self, marks: list[M], lane_name: str, point: QPointF) -> M | None:
+        def distance(mark: M) -> float:
+            return abs(self.x_of(mark.position.dot + 0.5) - point.x())
 
         lane = self._lane_at(point.y())
-        if lane is None or lane.name != EVENT_LANE:
+        if lane is None or lane.name != lane_name:
             return None
-        return min((e for e in self.events if distance(e) <= _REACH), key=distance, default=None)
+        return min((mark for mark in marks if distance(mark) <= _REACH), key=distance, default=None)
 
     # Painting: the lanes once for each line, and the cursor over them.
 
@@ -161,6 +177,9 @@ class _Chart(Drawing):
                 draw_text(painter, value, text, "text", self._font)
         painter.setClipRect(self._field.adjusted(0, -_RULER, 0, 0))
         self._draw_selection(painter, areas)
+        for mark in self.hazards:
+            place = self.x_of(mark.position.dot + 0.5), areas[0][1].center().y()
+            draw_marks(painter, HAZARDS[mark.severity], [place], 5)
         self._draw_cursor(painter, dot, "cursor")
         if self._dragged:
             self._draw_cursor(painter, self._dragged[1], "changed")
@@ -245,6 +264,8 @@ class _Chart(Drawing):
         lane = self._lane_at(point.y())
         if lane is None:
             return ""
+        if mark := self._hazard_at(point):
+            return tooltip(mark.text, f"{mark.severity.title()} on dot {mark.position.dot}")
         if event := self._event_at(point):
             return tooltip(event_tip(event, self._view.sample.moment), f"Dot {event.position.dot}")
         span = lane.at(self._dot_at(point.x())) if self._field.contains(point) else None
@@ -270,7 +291,9 @@ class _Chart(Drawing):
             or not _NAMES <= self._grip <= self._field.right()
         ):
             return
-        if found := self._event_at(event.position()):
+        if mark := self._hazard_at(event.position()):
+            self._view.controller.seek(mark.clock)
+        elif found := self._event_at(event.position()):
             self._view.controller.seek(found.clock)
             if found.kind == Kind.WRITE and found.address in REGISTERS:
                 self._dragged = found, found.position.dot

@@ -8,6 +8,7 @@ from dotclock import FrameTrace
 from dotclock.debug.colors import lcd_corrected
 from dotclock.debug.position import HEIGHT, WIDTH
 from dotclock_debugger.commands.transport import HELD_KEYS
+from dotclock_debugger.frame_hazards import SETTLE_MS
 from dotclock_debugger.selection import Selection, pick_pixel
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font
@@ -26,7 +27,6 @@ _TINTS = {  # a DMG's shades, from white to black
     "amber": ("Amber", "ffe9bd e0a458 8c5326 2b1608"),
 }
 _COLORS = {"raw": "Raw Colour (CGB)", "lcd": "As on the LCD (CGB)"}
-_SETTLE_MS = 120  # before the last frame is traced, so that scrubbing never waits for it
 
 
 class ScreenView(View):
@@ -54,7 +54,7 @@ class ScreenView(View):
         self._last: FrameTrace | None = None  # of the finished frame, while paused
         self._parts: list[Overlays | None] = [None, None]  # up to the beam, and beyond it
         self._overlays_changed, self._frame_changed = Changed(), Changed()
-        self._settled = QTimer(self, singleShot=True, interval=_SETTLE_MS)
+        self._settled = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settled.timeout.connect(self._trace_last_frame)
         self.controller.frame_changed.connect(self._show_if_seen)
         self.controller.running_changed.connect(self._show_if_seen)
