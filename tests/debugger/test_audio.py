@@ -6,6 +6,8 @@ import pytest
 
 from dotclock_debugger import audio as audio_module
 from dotclock_debugger.audio import Audio
+from tests.support.consoles import boot
+from tests.support.windows import press, wait_until
 
 FRAME_SECONDS = 70224 / 2**22
 
@@ -151,3 +153,30 @@ def test_without_a_device_it_says_so_once(monkeypatch, audio, play):
     audio.unavailable.connect(said.append)
     play(30)
     assert said == ["Running without sound: there is no audio device."]
+
+
+def test_bending_the_rate_makes_no_click():
+    gb = boot("ld a, $08 :: ldh [rNR22], a\n:jr :-")  # a DAC's offset, which the filter takes out
+    gb.listen(48_000)
+    gb.run(frames=10)
+    assert gb.take_samples()[:100].any()
+    for rate in (48_100, 47_900):
+        gb.listen(rate)
+        gb.run(frames=1)
+    samples = gb.take_samples()
+    assert len(samples) == pytest.approx(2 * 48_000 * FRAME_SECONDS, abs=1)
+    assert not samples.any()
+
+
+def test_the_window_sounds_only_while_it_runs(card, window):
+    for _ in range(8):
+        press(window, "F8")
+    assert card.opened == 0
+    press(window, "F5")
+    wait_until(lambda: any(card.queue))
+    press(window, "Ctrl+M")
+    assert not card.is_open
+    press(window, "Ctrl+M")
+    wait_until(lambda: any(card.queue))
+    press(window, "F5")
+    assert not card.is_open

@@ -16,13 +16,17 @@ _SILENCE = np.empty(0, np.int16)
 
 class Listener:
     def __init__(self, rate: int) -> None:
-        self._speaker = Speaker(rate=whole_number("rate", rate, 1000, 384_000))
-        self._samples = np.empty(2 * _SECONDS * self._speaker.rate, np.int16)
-        attach(self._speaker.samples, self._samples)
+        self._speaker, self._samples = Speaker(), _SILENCE
+        self.tune(rate)
 
-    @property
-    def rate(self) -> int:
-        return self._speaker.rate
+    def tune(self, rate: int) -> None:
+        """Change the rate without a break in the sound."""
+        self._speaker.rate = whole_number("rate", rate, 1000, 384_000)
+        room = 2 * _SECONDS * self._speaker.rate
+        if room > len(self._samples):
+            held, self._samples = self._samples[: self._speaker.count], np.empty(room, np.int16)
+            self._samples[: len(held)] = held
+            attach(self._speaker.samples, self._samples)
 
     @contextmanager
     def plugged_into(self, speaker: Speaker) -> Iterator[None]:

@@ -160,8 +160,10 @@ class Transport:
         """From now on `run` makes sound at this many samples a second. None ends it."""
         if rate is None:
             self._listener = None
-        elif self._listener is None or self._listener.rate != rate:
+        elif self._listener is None:
             self._listener = Listener(rate)
+        else:
+            self._listener.tune(rate)
 
     def take_samples(self) -> NDArray[np.int16]:
         """The sound since the last call, ten seconds at most, as rows of left and right."""
