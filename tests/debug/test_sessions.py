@@ -49,6 +49,14 @@ def test_state_brings_its_model_and_starts_a_history_but_keeps_breakpoints(playe
     assert gb.run(frames=1).breakpoints == (breakpoint,)
 
 
+@pytest.mark.parametrize("write", [GameBoy.save_state, GameBoy.export_bess])
+def test_tiles_that_came_with_a_state_do_not_count_as_never_written(played, tmp_path, write):
+    write(played, tmp_path / "a")
+    gb = GameBoy()
+    gb.load_state(tmp_path / "a")
+    assert "unwritten-vram" not in {finding.kind for finding in gb.check(3).findings}
+
+
 def test_session_opens_on_the_very_dot_with_its_past_and_future(played, path):
     gb = GameBoy(find_rom_of_state(path))
     assert gb.load_state(path) == ()

@@ -144,6 +144,6 @@ def test_damaged_file_gives_a_machine_that_runs_or_our_error(path):
             machine = read_state(path).restore(DEMO).machine
         except DotclockError:
             continue
-        assert advance(resumed(DEMO, machine), 1000).clock == 1000
+        assert advance(resumed(DEMO, machine), 1000).clock == machine.clock + 1000
         loaded += 1
     assert loaded > 20

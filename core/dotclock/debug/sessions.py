@@ -90,10 +90,8 @@ def load_state(gb: GameBoy, path: StrPath, progress: Progress | None) -> tuple[s
                 twin._restart(machine)
                 notes.append(f"The session opens on its dot, but with no history: {problem}.")
         twin._navigator.breakpoints = breakpoints
-    if twin.model[:3] != gb.model[:3]:
-        gb._boot_rom = None  # it is for the other family
-    gb._navigator, gb._model = twin._navigator, twin._model
-    gb._traces = {}
+    twin._listener = gb._listener
+    vars(gb).update(vars(twin))
     for breakpoint in gb.breakpoints:
         breakpoint._forget_after(-1)
     return tuple(notes)

@@ -9,6 +9,9 @@ from enum import IntEnum
 COMMANDS = {
     "screenshot": "save the screen as a PNG",
     "lines": "list each line's mode 3 length and its causes",
+    "explain": "tell why a pixel looks as it does",
+    "check": "find raster bugs; made for CI",
+    "compare": "find where two models differ",
     "events": "list register and VRAM writes, interrupts and DMA",
     "trace": "write the PPU's signals on every dot, as VCD or CSV",
     "export": "write tiles, maps, an animation, a state, a session or a save",

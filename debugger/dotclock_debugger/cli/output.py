@@ -1,6 +1,7 @@
 """Where a subcommand's result goes, and in which format."""
 
 import argparse
+import json
 import os
 import sys
 from collections.abc import Iterator
@@ -32,6 +33,12 @@ def output_format(arguments: argparse.Namespace) -> Any:
     """One of the formats that the command offers."""
     ending = arguments.output.suffix.lower()[1:] if arguments.output else None
     return arguments.format or (ending if ending in arguments.formats else arguments.formats[0])
+
+
+def print_result(arguments: argparse.Namespace, text: str, values: dict[str, Any]) -> None:
+    with output_stream(arguments) as stream:
+        as_json = output_format(arguments) == "json"
+        print(json.dumps(values, indent=2) if as_json else text, file=stream)
 
 
 @contextmanager

@@ -49,7 +49,7 @@ def bess_model(bess: Bess) -> str:
 
 
 def import_bess(bess: Bess, rom: Rom) -> tuple[Machine, list[str]]:
-    """A machine at clock 0, and notes on what had to be assumed."""
+    """A machine, and notes on what had to be assumed. BESS has no clock, so that is arbitrary."""
     io = dict(enumerate(bess.io, IO))
     if not io[ports.BANK] & 1:
         raise DamageError("it was saved while the boot ROM was running")
@@ -61,7 +61,6 @@ def import_bess(bess: Bess, rom: Rom) -> tuple[Machine, list[str]]:
     _restore_sound(gb, io)
     _restore_ports(gb, io)
     _restore_cpu(gb, bess)
-    gb.clock = 0
 
     notes = []
     if bess.model.startswith(b"S"):

@@ -1,0 +1,54 @@
+import json
+from pathlib import Path
+
+from dotclock import GameBoy
+from dotclock.assembly import assemble
+
+
+def test_explain_prints_what_the_library_tells(dotclock):
+    gb = GameBoy()
+    gb.run(frames=20)
+    Path("a.gb").write_bytes(gb.rom.data)
+    assert dotclock("explain --frame 20 80 100") == (0, f"{gb.explain(80, 100)}\n", "")
+    told = json.loads(dotclock("explain a.gb --frame 20 80 100 --json").out)
+    assert told["map_address"] == gb.explain(80, 100).map_address
+    assert dotclock("explain a.gb 160 0").status == 2
+
+
+def test_explain_from_a_state_runs_on_to_a_whole_frame_and_says_so(dotclock):
+    dotclock("export state --frames 20 --at 70 -o a")
+    status, out, err = dotclock("explain a 80 10")
+    assert (status, "(80, 10)" in out) == (0, True)
+    assert "this is frame" in err
+
+
+def test_check_fails_once_the_buttons_reach_the_demos_bug(dotclock):
+    Path("keys.txt").write_text("10-12 select")
+    assert dotclock("check --frames 40").status == 0
+    status, out, _ = dotclock("check --frames 40 --buttons keys.txt --json")
+    assert status == 1
+    assert json.loads(out)["findings"][0]["kind"] == "vram-write-lost"
+    assert dotclock("check --skip 30 --frames 10 --buttons keys.txt").status == 1
+    assert dotclock("check --frames 40 --buttons keys.txt --ignore vram-write-lost").status == 0
+
+
+def test_warnings_fail_only_on_request(dotclock):
+    status, out, _ = dotclock("check --frames 20 --model dmg --strict")
+    assert (status, "0 errors" in out) == (1, True)
+
+
+def test_compare_finds_a_scroll_that_depends_on_the_model(dotclock):
+    # The boot ROM leaves $01 in A on a DMG and $11 on a CGB.
+    Path("a.gb").write_bytes(assemble("swap a :: ldh [rSCX], a\n: jr :-").rom)
+    status, out, _ = dotclock("compare a.gb --frames 6 --json --picture a.png")
+    assert (status, json.loads(out)["line"]["mode3"]) == (1, [172, 173])
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+    assert dotclock("compare a.gb --frames 6 --models cgb-c cgb-d").status == 0
+
+
+def test_compare_takes_a_session_but_no_state(dotclock):
+    dotclock("export session --frames 12 -o session")
+    dotclock("export state --frames 12 -o state")
+    assert dotclock("compare session --models cgb-c cgb-d").out.startswith("cgb-d and cgb-c: ")
+    assert "name that in --models" in dotclock("compare session").err
+    assert "from power-on" in dotclock("compare state").err
