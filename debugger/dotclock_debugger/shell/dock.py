@@ -5,10 +5,11 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QWidget
 
+from dotclock_debugger.theme import color
 from dotclock_debugger.views.table import ViewEntry
 from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.text import Caption, PlainLabel, describe
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 class TitleBar(QWidget):
     """The view's name, the moment that it shows, and its tools."""
 
-    def __init__(self, dock: QDockWidget, entry: ViewEntry) -> None:
+    def __init__(self, dock: Dock, entry: ViewEntry) -> None:
         super().__init__()
         self.setObjectName("dockTitle")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
@@ -36,9 +37,7 @@ class TitleBar(QWidget):
         self.name.setContentsMargins(0, 0, 8, 0)
         self._row.addWidget(self.caption, 1)
         for button in (
-            ToolButton(
-                "float", "Float or dock", "", lambda: dock.setFloating(not dock.isFloating())
-            ),
+            ToolButton("float", "Float or dock", "", dock.toggle_floating),
             ToolButton("close", "Close", "The View menu opens it again.", dock.close),
         ):
             self._row.addWidget(button)
@@ -99,6 +98,16 @@ class Dock(QDockWidget):
             blank.deleteLater()
         self.title_bar.add_tools(view.tools)
         return view
+
+    def toggle_floating(self) -> None:
+        self.setFloating(not self.isFloating())
+        if self.isFloating():  # away from its old place, so that it is seen to float
+            self.move(self.pos() + QPoint(24, -24 if self.y() > 100 else 24))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.isFloating():  # its own title bar takes the place of the system's frame
+            with QPainter(self) as painter:
+                painter.fillRect(self.rect(), color("dim"))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         self._window.commands.handle_key(event)

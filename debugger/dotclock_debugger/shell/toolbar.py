@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QRectF, QSize, Qt
-from PySide6.QtGui import QFontMetricsF, QPainter
+from PySide6.QtGui import QFontMetricsF, QPainter, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton
 
 from dotclock_debugger.commands.table import TOOLBAR
@@ -56,6 +56,8 @@ class Readout(Drawing):
         mode, lit = moment.ppu.mode, moment.lcd_on
         roomy = self.width() - x >= 138
         chip = QRectF(x, (height - 22) // 2, 138 if roomy else 64, 22)
+        if chip.right() > self.width():
+            return
         draw_box(painter, chip, f"mode{mode}" if lit else "lcd_off", "border", radius=11)
         text = f"mode {mode}" + f" · {MODE_NAMES[mode]}" * roomy if lit else "LCD off"
         draw_text(painter, chip, text, align=CENTER)
@@ -70,6 +72,7 @@ class Toolbar(QToolBar):
         self.setMovable(False)
         self.setIconSize(QSize(16, 16))
         self.toggleViewAction().setVisible(False)
+        self._steps: list[QToolButton] = []
         for group in TOOLBAR:
             for command in group:
                 self._add(command)
@@ -79,7 +82,7 @@ class Toolbar(QToolBar):
             "Run/Speed", "speed", "Speed", "100 % is 59.7 frames a second."
         )
         self._model = self._add_menu("Machine/Model", "chip", "Model", "The hardware emulated.")
-        self._add_menu("View/Layout", "layout", "Layout", "Ready-made arrangements of the views.")
+        self._layout = self._add_menu("View/Layout", "layout", "Layout", "Ready-made arrangements.")
         self.addSeparator()
         self._add("mute")
         self._add("commands")
@@ -87,6 +90,16 @@ class Toolbar(QToolBar):
         window.controller.game_changed.connect(self._refresh)
         window.preferences.changed.connect(self._refresh)
         self._refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow window the words give way to the readout."""
+        styles = Qt.ToolButtonStyle
+        for buttons, least in (([self._layout], 1500), (self._steps, 1200)):
+            for button in buttons:
+                wordy = self.width() >= least
+                button.setToolButtonStyle(
+                    styles.ToolButtonTextBesideIcon if wordy else styles.ToolButtonIconOnly
+                )
 
     def _add(self, command: str) -> None:
         action = self._window.commands[command]
@@ -99,6 +112,7 @@ class Toolbar(QToolBar):
         if unit in ("run", "dot", "line", "frame"):
             action.setIconText(unit)
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+            self._steps += [button] * (unit != "run")
 
     def _add_menu(self, path: str, icon: str, name: str, tip: str) -> QToolButton:
         button = ToolButton(icon, name, tip)

@@ -37,7 +37,7 @@ from dotclock_debugger.widgets.drawing import (
 from dotclock_debugger.widgets.text import tooltip
 from dotclock_debugger.widgets.tools import ToolButton
 
-_NAMES, _VALUES, _RULER = 82, 112, 14  # the margins around the lanes
+_NAMES, _VALUES, _RULER = 90, 112, 14  # the margins around the lanes
 _LEAST_DOTS = 24
 _REACH = 5  # widget units within which the pointer is on a mark
 _MARKED = EVENTS.keys() - {"ppu", "halt"}  # those two have lanes
@@ -209,10 +209,10 @@ class _Chart(Drawing):
             width = round(origin + min(span.end, last) * pitch) - left
             level = max(round(height * span.level), 1)
             painter.fillRect(left, bottom - level, width, level, resolve(span.ink))
-            if span.labelled and width > 14 and metrics.horizontalAdvance(span.text) <= width - 2:
+            if span.labelled and width > 14 and (text := _fitting(span.text, metrics, width - 2)):
                 box = QRectF(left, area.top(), width, height)
                 ink = readable_on(color(span.ink)) if isinstance(span.ink, str) else color("text")
-                draw_text(painter, box, span.text, ink, face, CENTER | _UNCLIPPED)
+                draw_text(painter, box, text, ink, face, CENTER | _UNCLIPPED)
         painter.setClipping(False)
 
     def _draw_events(self, painter: QPainter, area: QRectF) -> None:
@@ -223,11 +223,8 @@ class _Chart(Drawing):
             draw_marks(painter, EVENTS[event.category], [(x, area.center().y())], radius)
             room = QRectF(x + radius + 3, area.top(), following - x - 2 * radius - 3, area.height())
             if room.width() > 16:
-                texts = (_short(event), _short(event).partition(" ")[0])
-                fitting = (
-                    t for t in texts if QFontMetrics(face).horizontalAdvance(t) <= room.width()
-                )
-                draw_text(painter, room, next(fitting, ""), "dim", face)
+                text = _fitting(_short(event), QFontMetrics(face), room.width())
+                draw_text(painter, room, text, "dim", face)
 
     def _draw_selection(self, painter: QPainter, areas: list[tuple[Lane, QRectF]]) -> None:
         selection, sample = self._view.controller.selection, self._view.sample
@@ -335,6 +332,12 @@ class _Chart(Drawing):
         )
         sideways = event.angleDelta().x() / 1200 * count
         self.show_dots(self.first + share * (self.count - count) - sideways, count)
+
+
+def _fitting(text: str, metrics: QFontMetrics, width: float) -> str:
+    """All of `text`, or else its first word, or else nothing."""
+    choices = (text, text.partition(" ")[0])
+    return next((choice for choice in choices if metrics.horizontalAdvance(choice) <= width), "")
 
 
 def _short(event: Event) -> str:

@@ -48,14 +48,14 @@ class _Chart(Drawing):
     @property
     def _columns(self) -> int:
         count = len(palette_names(self._view.sample.moment))
-        return min(count, 4 if self.width() >= 440 else 3 if count == 3 else 2)
+        return min(count, 4)
 
     @property
     def _swatches_height(self) -> int:
         return _ROW * math.ceil(len(palette_names(self._view.sample.moment)) / self._columns) + 4
 
     def fit(self) -> None:
-        self.setMinimumSize(240, self._swatches_height + _HEADING + HEIGHT + 6)
+        self.setMinimumSize(260, self._swatches_height + _HEADING + HEIGHT + 6)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.fit()
@@ -71,9 +71,10 @@ class _Chart(Drawing):
 
     def _draw_palette(self, painter: QPainter, area: QRectF, number: int, name: str) -> None:
         moment = self._view.sample.moment
-        label = QRectF(area.left(), area.top(), 38, area.height())
-        draw_text(painter, label, name, "dim", font(11), RIGHT)
-        width = min((area.width() - 44) // 4, 40)
+        roomy = area.width() >= 100 or not moment.cgb_mode
+        label = QRectF(area.left(), area.top(), 34 if roomy else 17, area.height())
+        draw_text(painter, label, name if roomy else _short(name), "dim", font(11), RIGHT)
+        width = min((area.width() - label.width() - 6) // 4, 40)
         edit = partial(self._view.controller.edit_requested.emit, "palette", number)
         for index, channels in enumerate(moment.video.palettes[number].tolist()):
             swatch = QRectF(label.right() + 5 + index * width, area.top(), width, area.height())
@@ -105,7 +106,7 @@ class _Chart(Drawing):
         for place, (number, name) in enumerate(names.items()):
             strip = self.strips[number] = QRectF(_LEFT + place * pitch, top, width, HEIGHT * scale)
             painter.drawImage(strip, to_image(sample.trace.palettes[:, number]))
-            short = name if pitch > 40 else name[0] + name[-1]
+            short = name if pitch > 40 else _short(name)
             label = QRectF(strip.left() - 2, top - 13, width + 4, 12)
             draw_text(painter, label, short, "dim", font(9), CENTER)
         for line in range(0, HEIGHT, 16):
@@ -147,6 +148,10 @@ class _Chart(Drawing):
         found = self._color_at(event.position())
         if found and event.buttons() & Qt.MouseButton.LeftButton:
             self._view.controller.go_to(found[0], self._view.sample.moment.position.dot)
+
+
+def _short(name: str) -> str:
+    return name[0] + name[-1]
 
 
 def _channels(channels: list[int]) -> str:

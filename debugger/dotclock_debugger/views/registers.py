@@ -101,7 +101,7 @@ class _Sheet(Drawing):
         ink = "changed" if changed else "text"
         if row.kind == "register":
             draw_text(painter, area, row.name, "accent", font(11, bold=True))
-            value = area.adjusted(50, 0, 0, 0)
+            value = area.adjusted(54, 0, 0, 0)
             draw_text(painter, value, row.value, ink, font(12, mono=True, bold=True))
             draw_text(painter, value.adjusted(28, 0, 0, 0), row.note, "dim", font(11), RIGHT)
         elif row.kind == "heading":

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLabel, QMessageBox, QSizePolicy, QWidget
 
 from dotclock_debugger.theme import color
 
+_LEAST_CAPTION = 10  # characters; a shorter stump says nothing
 _UNWRAPPED_TIP = 70  # characters; Qt wraps markup narrowly unless told not to
 
 
@@ -74,6 +75,8 @@ class Caption(QWidget):
         while "  " in shown and metrics.horizontalAdvance(shown) > area.width():
             shown = shown.partition("  ")[2]
         shown = metrics.elidedText(shown, Qt.TextElideMode.ElideRight, area.width())
+        if len(shown) < min(len(self._text), _LEAST_CAPTION):
+            return
         with QPainter(self) as painter:
             painter.setPen(color(self._ink))
             painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, shown)
