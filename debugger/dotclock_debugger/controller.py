@@ -196,12 +196,12 @@ class Controller(QObject):
         def action(gb: GameBoy) -> Stop:
             if min(amount.values()) > 0:
                 self.player.apply_buttons(gb)
-            return gb.step(**amount)  # type: ignore[arg-type]
+            return gb.step(**amount, progress=self.check_cancelled)  # type: ignore[arg-type]
 
         self.move(action)
 
     def seek(self, clock: int) -> None:
-        self.move(lambda gb: gb.seek(clock), key="cursor")
+        self.move(lambda gb: gb.seek(clock, progress=self.check_cancelled), key="cursor")
 
     def go_to(self, line: int, dot: int) -> None:
         """Move within the frame that the views show, if it has that dot."""

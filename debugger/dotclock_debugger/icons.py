@@ -29,6 +29,12 @@ def _render(name: str, ink: str) -> QIcon:
         with QPainter(pixmap) as painter:
             renderer.render(painter)
         result.addPixmap(pixmap)
+        faded = QPixmap(size, size)
+        faded.fill(Qt.GlobalColor.transparent)
+        with QPainter(faded) as painter:
+            painter.setOpacity(0.35)
+            painter.drawPixmap(0, 0, pixmap)
+        result.addPixmap(faded, QIcon.Mode.Disabled)
     return result
 
 

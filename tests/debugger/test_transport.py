@@ -92,6 +92,8 @@ def test_a_breakpoint_pauses_a_run_on_its_dot_and_says_why(window, speed):
     settle(window)
     assert position(window) == (63, 5, 7)
     assert "line 5, dot 7" in window.status.currentMessage()
+    press(window, "F6")
+    assert "line 5, dot 7" not in window.status.currentMessage()
 
 
 def test_an_illegal_opcode_is_reported_and_the_debugger_lives_on(windows, tmp_path):

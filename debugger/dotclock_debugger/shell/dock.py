@@ -5,11 +5,10 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QWidget
 
-from dotclock_debugger.theme import color
 from dotclock_debugger.views.table import ViewEntry
 from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.text import Caption, PlainLabel, describe
@@ -102,12 +101,9 @@ class Dock(QDockWidget):
     def toggle_floating(self) -> None:
         self.setFloating(not self.isFloating())
         if self.isFloating():  # away from its old place, so that it is seen to float
-            self.move(self.pos() + QPoint(24, -24 if self.y() > 100 else 24))
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        if self.isFloating():  # its own title bar takes the place of the system's frame
-            with QPainter(self) as painter:
-                painter.fillRect(self.rect(), color("dim"))
+            self.move(
+                self.pos() + (self._window.geometry().center() - self.geometry().center()) / 4
+            )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         self._window.commands.handle_key(event)

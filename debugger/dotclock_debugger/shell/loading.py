@@ -32,6 +32,7 @@ class LoadingCard(QFrame):
         self._note.setText(note)
         self._note.setVisible(bool(note))
         self.bar.setVisible(progress is not None)
+        self.bar.setMaximum(100 if progress else 0)  # Qt shows a bar with no range as busy
         self.bar.setValue(round(100 * (progress or 0)))
         self._place()
 

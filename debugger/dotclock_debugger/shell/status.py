@@ -18,6 +18,7 @@ class StatusBar(QStatusBar):
         super().__init__()
         self._controller = controller
         self._since: tuple[float, int] | None = None  # seconds and clock
+        self._said = "", 0  # the text, and the clock that it is about
         self.state = PlainLabel(dim=True)
         self.state.setAccessibleName("State")
         self.state.setFixedSize(190, self.fontMetrics().height())
@@ -26,17 +27,26 @@ class StatusBar(QStatusBar):
         self.addPermanentWidget(self.state)
         self.setSizeGripEnabled(False)
         controller.sample_changed.connect(self._measure)
+        controller.sample_changed.connect(self._forget)
         controller.running_changed.connect(self._restart)
         controller.game_changed.connect(self._restart)
 
     def say(self, text: str) -> None:
         self.showMessage(text, _MESSAGE_MS)
 
+    def say_until_moved(self, text: str) -> None:
+        assert self._controller.sample is not None
+        self._said = text, self._controller.sample.moment.clock
+        self.showMessage(text)
+
+    def _forget(self) -> None:
+        sample, (text, clock) = self._controller.sample, self._said
+        if sample and sample.moment.clock != clock and text and text == self.currentMessage():
+            self.clearMessage()
+
     def _restart(self) -> None:
         self._since = None
         controller = self._controller
-        if controller.running:
-            self.clearMessage()
         self.state.setText(
             "Running" if controller.running else "Searching…" if controller.searching else "Paused"
         )

@@ -186,7 +186,7 @@ class MainWindow(QMainWindow):
     def _explain_stop(self, stop: "Stop") -> None:
         assert self.controller.sample is not None
         fault = self.controller.sample.moment.cpu.fault
-        self.status.showMessage(f"{stop}. {fault}" if fault else str(stop))
+        self.status.say_until_moved(f"{stop}. {fault}" if fault else str(stop))
 
     def _restyle(self) -> None:
         recolor_icons(self)
