@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QApplication
 from dotclock.errors import DotclockError
 from dotclock_debugger.options import WindowOptions
 from dotclock_debugger.settings import Settings
-from dotclock_debugger.shell.capture import capture
 from dotclock_debugger.shell.crash import CrashReporter
 from dotclock_debugger.shell.interrupts import Interrupts
 from dotclock_debugger.shell.window import MainWindow
@@ -22,6 +21,8 @@ def run_window(options: WindowOptions) -> int:
     QLoggingCategory.setFilterRules("qt.multimedia.*=false")  # it lists each backend that it tries
     application.setApplicationName("dotclock")
     if options.capture is not None:
+        from dotclock_debugger.shell.capture import capture  # it loads the whole library
+
         # Fresh settings give the same picture for everyone, and leave the user's own alone.
         with TemporaryDirectory() as folder:
             capture(MainWindow(options, Settings(Path(folder, "settings.ini"))), options)

@@ -74,6 +74,8 @@ class Dock(QDockWidget):
         view = self.view or self._build()
         view.sample = sample
         view.refresh()
+        if view.isHidden():  # Qt would show a new widget only on its next turn
+            view.show()
         self.title_bar.caption.setText(view.caption())
 
     def set_seen(self, seen: bool) -> None:

@@ -161,6 +161,10 @@ class MainWindow(QMainWindow):
         self._follows_size = not self.restoreState(stored("window/docks"))
 
     def _show_sample(self) -> None:
+        if not self.loading.isHidden():  # the first picture need not wait for the other views
+            self.loading.finish()
+            self.docks["screen"].refresh()
+            self.repaint()
         if self.controller.frame is None or abs(self.controller.player.speed) < 1:
             self._waiting.clear()
             self.refresh_views()
@@ -177,7 +181,6 @@ class MainWindow(QMainWindow):
 
     def _show_game(self) -> None:
         assert self.controller.sample is not None
-        self.loading.finish()
         self.refresh_views()
         rom = self.controller.sample.rom
         self.setWindowTitle(f"{rom.name if rom.path else 'Demo cartridge'} - dotclock")
