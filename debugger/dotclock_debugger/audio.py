@@ -2,7 +2,7 @@
 
 The emulator keeps time by the wall clock and the sound card by its own, so the two drift. A
 cushion of samples rides out a late frame, and the rate asked of the emulator bends, too little
-to hear, to keep that cushion the same size.
+to hear, to keep that cushion the same size. On a machine too busy for it, the cushion grows.
 """
 
 from typing import TYPE_CHECKING
@@ -15,9 +15,11 @@ if TYPE_CHECKING:
     from PySide6.QtMultimedia import QAudioSink
 
 _RATE = 48_000
-_SAMPLE_BYTES = 4  # left and right, 16 bits each
-_CUSHION_BYTES = _RATE * _SAMPLE_BYTES * 80 // 1000
-_BUFFER_BYTES = 3 * _CUSHION_BYTES
+_MILLISECOND = _RATE * 4 // 1000  # in bytes: a sample is left and right, 16 bits each
+_FIRST_CUSHION = 80 * _MILLISECOND
+_CUSHION_GROWTH = 40 * _MILLISECOND
+_LARGEST_CUSHION = 200 * _MILLISECOND
+_BUFFER_BYTES = 2 * _LARGEST_CUSHION
 _GREATEST_BEND = 0.005  # a twelfth of a semitone
 _SMOOTHING = 0.02  # cards take samples in gulps, which must not be heard as vibrato
 
@@ -52,10 +54,11 @@ class Audio(QObject):
         super().__init__(parent)
         self._muted = False
         self._volume = 1.0
-        self._has_failed = False
+        self._has_failed = self._is_skipping = False
         self._sink: QAudioSink | None = None
         self._stream: QIODevice | None = None
         self._waiting = bytearray()
+        self._cushion = _FIRST_CUSHION
         self._fullness = 1.0  # of the cushion
         self._arrived.connect(self._write, Qt.ConnectionType.QueuedConnection)
         self._stopped.connect(self._close, Qt.ConnectionType.QueuedConnection)
@@ -89,17 +92,23 @@ class Audio(QObject):
     def _write(self, data: bytes) -> None:
         if self.rate is None:
             return
-        self._waiting += data
         queued = self._queued()
-        if queued == 0 and len(self._waiting) < _CUSHION_BYTES:
+        if queued == 0 and self._stream is not None and not self._waiting:
+            self._cushion = min(_LARGEST_CUSHION, self._cushion + _CUSHION_GROWTH)
+        self._waiting += data
+        if queued == 0 and len(self._waiting) < self._cushion:
             return  # once it has run dry, one gap sounds better than a gap every frame
         if self._stream is None:
             self._open()
         if self._stream is None:
             return
-        level = (queued + len(self._waiting)) / _CUSHION_BYTES
-        self._fullness += _SMOOTHING * (level - self._fullness)
-        self._stream.write(bytes(self._waiting))  # what finds no room is too late to be of use
+        wanted = queued + len(self._waiting)
+        # After a stall the frames come in a rush. Skip them in one go, back to the cushion.
+        limit = self._cushion * (1 if self._is_skipping and queued else 2)
+        self._is_skipping = wanted > limit
+        if not self._is_skipping:
+            self._fullness += _SMOOTHING * (wanted / self._cushion - self._fullness)
+            self._stream.write(bytes(self._waiting))
         self._waiting.clear()
 
     def _queued(self) -> int:

@@ -95,13 +95,22 @@ def test_three_late_frames_leave_no_gap(card, play):
     assert card.gaps == 0 and card.heard
 
 
-def test_after_running_dry_it_waits_for_a_whole_cushion(card, play):
+def test_after_running_dry_it_waits_for_a_larger_cushion(card, play):
     play(5)
     card.take(48000)
-    play(2)
+    play(6)
     assert not card.queue
-    play(3)
-    assert len(card.queue) > 4 * 4 * 800
+    play(2)
+    assert len(card.queue) > 7 * 4 * 800
+
+
+def test_a_rush_of_frames_leaves_no_lasting_delay(card, play):
+    play(40)
+    for _ in range(10):
+        card.take(804)
+        play(1)
+    assert (card.gaps, card.dropped) == (0, 0)
+    assert len(card.queue) < 6 * 4 * 804
 
 
 def test_stopping_silences_at_once_and_frees_the_device(qapp, card, audio, play):
