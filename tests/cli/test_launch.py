@@ -5,8 +5,11 @@ from types import SimpleNamespace
 
 import pytest
 
+from dotclock import GameBoy
+from dotclock.formats.rom import load_rom
 from dotclock_debugger.cli import main
 from dotclock_debugger.options import WindowOptions
+from tests.support.rom_files import make_rom, make_zip
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="others always have a display")
 
@@ -58,3 +61,10 @@ def test_platform_that_qt_cannot_load_gives_a_message_not_an_abort(launches, mon
     monkeypatch.setenv("QT_QPA_PLATFORM", "nonesuch")
     assert main([]) == 2
     assert "nonesuch" in capsys.readouterr().err
+
+
+def test_session_opens_with_the_rom_that_it_was_made_from(launches, tmp_path):
+    (tmp_path / "two.zip").write_bytes(make_zip({"a.gb": make_rom(), "b.gb": make_rom(title=b"B")}))
+    GameBoy(load_rom(tmp_path / "two.zip", "b.gb")).save_session(tmp_path / "bug")
+    assert main([str(tmp_path / "bug")]) == 0
+    assert launches == [WindowOptions(tmp_path / "two.zip", state=tmp_path / "bug", member="b.gb")]

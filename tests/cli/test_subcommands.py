@@ -192,3 +192,12 @@ def test_bad_input_is_status_2_with_its_cause(dotclock, line, cause):
     assert (status, out) == (2, "")
     assert cause in err
     assert sorted(os.listdir()) == ["a.gb", "two.zip"]
+
+
+def test_run_can_end_at_ld_b_b_and_says_when_none_comes(dotclock):
+    Path("a.gb").write_bytes(assemble("nop :: ld b, b\n: jr :-").rom)
+    assert dotclock("export state a.gb --break-on-ld-b-b -o a") == (0, "", "")
+    gb = GameBoy("a.gb")
+    gb.load_state("a")
+    assert gb.cpu.pc == 0x0151
+    assert "no ld b,b came" in dotclock("lines a --frames 3 --break-on-ld-b-b").err
