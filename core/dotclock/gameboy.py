@@ -314,7 +314,6 @@ class GameBoy(Analysis):
             self._boot_rom = None  # it would not fit at the next reset
         self._model = next(name for name, model in MODELS.items() if model == machine.model)
         self._navigator.timeline = Timeline(emulator)
-        self._since_power_on = machine.clock == 0
         self._forget_after(-1)
 
     def _edit(self, kind: str, target: int | str, value: int = 0, bank: int | None = None) -> Edit:

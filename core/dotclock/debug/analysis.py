@@ -30,8 +30,6 @@ if TYPE_CHECKING:
 
 
 class Analysis(Transport, ABC):
-    _since_power_on = True  # else a state was loaded, and who wrote its bytes is not known
-
     @property
     @abstractmethod
     def rom(self) -> Rom: ...
@@ -110,9 +108,11 @@ class Analysis(Transport, ABC):
 
     def _inspector(self) -> Inspector:
         refusals = self.rom.refusals(cgb=self._console.model != Model.DMG)
-        return Inspector(self._navigator.symbols, refusals, self._since_power_on)
+        return Inspector(self._navigator.symbols, refusals, self.history._since_power_on)
 
     def _explainer(self, frame: int) -> Explainer:
         trace = self.trace(frame)
         provenance = Provenance(self._timeline, self._navigator.symbols, trace)
-        return Explainer(trace, provenance, self._console.ppu.priority_by_x, self._since_power_on)
+        return Explainer(
+            trace, provenance, self._console.ppu.priority_by_x, self.history._since_power_on
+        )

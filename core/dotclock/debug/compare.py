@@ -23,6 +23,7 @@ from dotclock.debug.player import Progress
 from dotclock.debug.position import HEIGHT, WIDTH
 from dotclock.debug.ppu_state import Layer
 from dotclock.debug.recorder import record_frame
+from dotclock.debug.stamps import own_writes
 from dotclock.debug.trace import FrameTrace
 from dotclock.errors import DotclockError
 from dotclock.formats.symbols import BOOT_BANK
@@ -214,8 +215,8 @@ def _is_shown(trace: FrameTrace, place: _Place, until: int) -> bool:
 def _content(trace: FrameTrace) -> NDArray[np.uint8]:
     """Layer and colour index. The logo that a DMG's boot ROM leaves in the map is no content."""
     pixels = trace.pixels
-    written = np.append(trace.fetches["tile"]["stamp"] != 0, True)[pixels["fetch"]]
-    logo = ~written & (pixels["layer"] != Layer.OBJECT) & (pixels["lcdc"]["stamp"] == 0)
+    written = np.append(own_writes(trace.fetches["tile"]["stamp"]), True)[pixels["fetch"]]
+    logo = ~written & (pixels["layer"] != Layer.OBJECT) & ~own_writes(pixels["lcdc"]["stamp"])
     content: NDArray[np.uint8] = pixels["layer"] * 4 + np.where(logo, 0, pixels["color_index"])
     return content
 

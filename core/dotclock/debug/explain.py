@@ -7,6 +7,7 @@ import numpy as np
 
 from dotclock.debug.arguments import whole_number
 from dotclock.debug.colors import to_rgb
+from dotclock.debug.events import Event, Kind, Outcome, read_event
 from dotclock.debug.explanation import Contender, Explanation, Input, Read, TileRow
 from dotclock.debug.position import DOTS_PER_LINE, HEIGHT, WIDTH, Position
 from dotclock.debug.ppu_state import Layer, Rule
@@ -14,6 +15,7 @@ from dotclock.debug.provenance import Provenance, Write
 from dotclock.debug.trace import FrameTrace
 from dotclock.errors import DotclockError
 from dotclock.hardware.bus import OAM
+from dotclock.hardware.io import BCPD, OCPD
 from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, FIRST_VISIBLE_X, SCAN_DOT
 
 
@@ -26,6 +28,14 @@ class Explainer:
         self._trace, self._provenance = trace, provenance
         self._priority_by_x, self._since_power_on = priority_by_x, since_power_on
         self._first_dot = divmod(int(trace.dots["ran"].argmax()), DOTS_PER_LINE)
+        # By bank and address, or by data register and place in its palette RAM.
+        self._lost: dict[tuple[int, int], list[Event]] = {}
+        events = trace.events
+        lost = (events["kind"] == Kind.WRITE) & (events["outcome"] == Outcome.LOCKED)
+        for event in map(read_event, events[lost]):
+            in_palette = event.address in (BCPD, OCPD)
+            place = (event.address, event.detail) if in_palette else (event.bank, event.address)
+            self._lost.setdefault(place, []).append(event)
         self._rows: dict[int, TileRow] = {}
         self._lines: dict[int, list[tuple[int, int, int, int]]] = {}
 
@@ -48,10 +58,11 @@ class Explainer:
         writes = {**_row_writes(row, winner), "lcdc": lcdc.write}
         writes |= self._palette_writes(pixel, dmg_palette)
         red, green, blue = to_rgb(np.array(pixel["color"]), trace.cgb).tolist()
+        position = Position(trace.frame, y, pixel["dot"])
         return Explanation(
             x=x,
             y=y,
-            position=Position(trace.frame, y, pixel["dot"]),
+            position=position,
             clock=trace.start + int(trace.dots["elapsed"][y, pixel["dot"]]),
             layer=layer.name.lower(),
             object=None if winner is None else winner.object,
@@ -74,6 +85,7 @@ class Explainer:
             priority_by_x=self._priority_by_x,
             cut_off=pixel["cut_off"],
             writes=MappingProxyType(writes),
+            lost_color=self._lost_color(pixel, writes, position) if self._lost else None,
             since_power_on=self._since_power_on,
         )
 
@@ -171,7 +183,27 @@ class Explainer:
             read["stamp"], read["source"], read["origin"], read["address"] >= OAM
         )
         clock = self._trace.clock_at(line, read["dot"])
-        return Read(read["bank"], read["address"], read["value"], position, clock, write)
+        lost = self._lost_write((read["bank"], read["address"]), write, position)
+        return Read(read["bank"], read["address"], read["value"], position, clock, write, lost)
+
+    def _lost_write(
+        self, place: tuple[int, int], arrived: Write | None, used: Position
+    ) -> Write | None:
+        for event in reversed(self._lost.get(place, ())):
+            if event.position < used:
+                stale = arrived is None or arrived.position < event.position
+                return self._provenance.attempt(event) if stale else None
+        return None
+
+    def _lost_color(
+        self, pixel: dict[str, Any], writes: dict[str, Write | None], used: Position
+    ) -> Write | None:
+        side, index = divmod(pixel["palette_offset"], 64)
+        lost = (
+            self._lost_write(((BCPD, OCPD)[side], index + n), writes.get(name), used)
+            for n, name in enumerate(("color_low", "color_high"))
+        )
+        return next(filter(None, lost), None)
 
     def _input(self, setting: tuple[int, int]) -> Input:
         stamp, value = setting

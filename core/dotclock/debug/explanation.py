@@ -28,6 +28,7 @@ class Read(NamedTuple):
     position: Position
     clock: int | None
     write: Write | None
+    lost: Write | None  # a later write in this frame, before the read, that a lock swallowed
     lcdc: Input | None = None
     scx: Input | None = None  # both only for the background
     scy: Input | None = None
@@ -112,6 +113,7 @@ class Explanation:
     # "wx" and "wy"; an object's "y", "x", "tile" and "flags"; a CGB's "color_low" and
     # "color_high". One that played no part is left out, and one that nothing wrote is None.
     writes: Mapping[str, Write | None]
+    lost_color: Write | None  # like `Read.lost`, for either byte of a CGB's colour
     since_power_on: bool  # else writes are only known since a state was loaded
 
     @cached_property

@@ -46,6 +46,7 @@ class History:
         self._edits: list[Edit] = []
         self._bookmarks: list[Bookmark] = []
         self._start = self._end = first.clock
+        self._since_power_on = first.clock == 0  # else who wrote the first bytes is not known
         self._future = 0
         self._abandoned: _Future | None = None
         self._darkroom = emulator.copy()

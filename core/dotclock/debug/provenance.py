@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from dotclock.debug.events import Kind, read_event
+from dotclock.debug.events import Event, Kind, read_event
 from dotclock.debug.memory import Address, Memory
 from dotclock.debug.plain import plain
 from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_LINE, Position, position_of
-from dotclock.debug.stamps import boot_stamp, read_stamp
+from dotclock.debug.stamps import read_stamp
 from dotclock.debug.timeline import Timeline
 from dotclock.debug.trace import FrameTrace
 from dotclock.debug.watches import Watch, WatchSet
@@ -64,11 +64,15 @@ class Write:
         return self.position.dot
 
     @property
+    def author(self) -> str:
+        if self.bank is None or self.pc is None:
+            return "your edit"
+        return name_place(self.bank, self.pc, self.label)
+
+    @property
     def text(self) -> str:
         """This write alone, without its origin."""
-        who = "your edit"
-        if self.bank is not None and self.pc is not None:
-            who = name_place(self.bank, self.pc, self.label)
+        who = self.author
         when = f"{self.position}{', before the history' if self.clock is None else ''}"
         if self.source_bank is None or self.source_address is None:
             return f"written by {who} at {when}"
@@ -119,6 +123,10 @@ class Provenance:
             self._writes[key] = self._read(*key)
         return self._writes[key]
 
+    def attempt(self, event: Event) -> Write:
+        """A write from a trace, whether it arrived or not."""
+        return Write(*self._signature(event.position, event.pc_bank, event.pc))
+
     def _read(self, stamp: int, source: int, origin: int, dma: str) -> Write | None:
         if (writer := read_stamp(stamp, self._frame)) is None:
             return None
@@ -131,17 +139,8 @@ class Provenance:
     def _signature(
         self, position: Position, bank: int | None, pc: int | None
     ) -> tuple[Position, int | None, int | None, int | None, str | None]:
-        if bank is None or pc is None:
-            return position, self.clock_at(position), None, None, None
-        bank = BOOT_BANK if self._in_boot_rom(position, pc) else bank
-        return position, self.clock_at(position), bank, pc, self._symbols.describe(bank, pc)
-
-    def _in_boot_rom(self, position: Position, pc: int) -> bool:
-        console = self._timeline.console
-        if pc >= len(console.boot_rom):
-            return False
-        end = read_stamp(boot_stamp(console), console.ppu.frame)
-        return console.booting if end is None else position <= end.position
+        label = None if bank is None or pc is None else self._symbols.describe(bank, pc)
+        return position, self.clock_at(position), bank, pc, label
 
     def clock_at(self, position: Position) -> int | None:
         """Only turning the LCD on puts the beam out of step, so a replay is seldom needed."""

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.debug.position import DOTS_PER_LINE, Position
-from dotclock.hardware.io import BANK
 from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.banks import BOOT_BANK
 from dotclock.hardware.probe.writers import BANK_SHIFT, DOT_SHIFT, FRAME_SHIFT, NO_BANK, stamp
@@ -31,10 +30,11 @@ def pushed_together(low: NDArray[np.int64], high: NDArray[np.int64]) -> NDArray[
     return together
 
 
-def boot_stamp(console: Console) -> int:
-    """Of the write with which a boot ROM unmapped itself, or 0 if there is none to tell of."""
-    value = console.writers.high[BANK & 0xFF]
-    return value if value & _PLACE < min(len(console.boot_rom), 0x100) else 0
+def own_writes(stamps: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """Which bytes something other than the boot ROM has written."""
+    by_boot_rom = (stamps & _PLACE) >> 14 == NO_BANK << BANK_SHIFT >> 14
+    own: NDArray[np.bool_] = (stamps != 0) & ~by_boot_rom
+    return own
 
 
 def read_stamp(value: int, frame: int) -> Writer | None:

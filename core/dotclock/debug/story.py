@@ -182,10 +182,17 @@ class _Teller:
             yield StoryLine(f"Colour {entry} of {side} palette {pixel.palette} is {value}.")
             yield from self.written(pixel.writes["color_low"], "low byte ")
             yield from self.written(pixel.writes["color_high"], "high byte ")
+            yield from self.lost(pixel.lost_color)
 
     def read(self, what: str, read: Read, registers: str = "") -> Iterator[StoryLine]:
         yield StoryLine(f"{what}, read on dot {read.position.dot}{registers}.", read.clock)
         yield from self.written(read.write)
+        yield from self.lost(read.lost)
+
+    def lost(self, write: Write | None) -> Iterator[StoryLine]:
+        if write is not None:
+            text = f"a newer write by {write.author} at {write.position} was LOST to the PPU's lock"
+            yield StoryLine(text, write.clock, write, 1)
 
     def input(self, text: str, register: Input) -> Iterator[StoryLine]:
         yield StoryLine(text)

@@ -48,7 +48,8 @@ def find_errors(scene: Scene) -> Iterator[Mark]:
 def _locked_out(scene: Scene) -> Iterator[Mark]:
     rows, edges = scene.trace.events, cache(scene.lock_edges)
     unusable = (rows["address"] >= OAM + OAM_SIZE) & (rows["address"] < IO)  # nothing to lose
-    for event in map(read_event, rows[(rows["outcome"] == Outcome.LOCKED) & ~unusable]):
+    lost = (rows["outcome"] == Outcome.LOCKED) & ~unusable & ~scene.retried
+    for event in map(read_event, rows[lost]):
         kind, lock = _LOCKED[event.category, event.kind]
         closes, opens = edges(lock)
         closed, opened = closes[closes <= event.clock], opens[opens > event.clock]

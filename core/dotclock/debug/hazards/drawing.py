@@ -14,11 +14,12 @@ from dotclock.debug.plain import counted
 from dotclock.debug.position import DOTS_PER_LINE, HEIGHT, WIDTH
 from dotclock.debug.ppu_state import Layer, Mode
 from dotclock.debug.provenance import name_place
-from dotclock.debug.stamps import read_stamp
+from dotclock.debug.stamps import own_writes, read_stamp
 from dotclock.debug.video import OBJECT_PALETTES
-from dotclock.hardware.io import DMA, LCDC
+from dotclock.hardware.io import BGP, DMA, LCDC, OBP0, OBP1, SCX, SCY
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
+from dotclock.registers import REGISTERS
 
 Indices = NDArray[np.intp]  # of pixels, row by row, or of fetches
 
@@ -83,26 +84,29 @@ def _uses(scene: Scene, tiles: _Tiles) -> Iterator[tuple[str, str, NDArray[Any],
 
     scrolls = fetches["layer"][tiles.fetches] == Layer.BACKGROUND
     background = _Tiles(tiles.fetches[scrolls], tiles.pixels[scrolls])
-    scx = fetches["for_tile"]["scx"][background.fetches]
-    yield "mid-line-scroll", "SCX", scx, background.pixels
-    yield "mid-line-scroll", "SCY", *at_each_read("scy", background)
+    if SCX in scene.written:
+        scx = fetches["for_tile"]["scx"][background.fetches]
+        yield "mid-line-scroll", "SCX", scx, background.pixels
+    if SCY in scene.written:
+        yield "mid-line-scroll", "SCY", *at_each_read("scy", background)
     drawn = np.flatnonzero(pixels["drawn"])
-    if (scene.writes["address"] == LCDC).any():
+    if LCDC in scene.written:
         yield "mid-line-lcdc", "LCDC", pixels["lcdc"][drawn], drawn
         yield "mid-line-lcdc", "LCDC", *at_each_read("lcdc", tiles)
-    if not scene.trace.lines["cgb_mode"].any():
-        register = np.where(pixels["layer"] == Layer.OBJECT, 1 + pixels["palette"], 0)[drawn]
-        for number, name in enumerate(("BGP", "OBP0", "OBP1")):
-            users = drawn[register == number]
-            yield "mid-line-palette", name, pixels["dmg_palette"][users], users
+    palettes = [register for register in (BGP, OBP0, OBP1) if register in scene.written]
+    if palettes and not scene.trace.lines["cgb_mode"].any():
+        of_object = pixels["layer"] == Layer.OBJECT
+        used = np.where(of_object, OBP0 + pixels["palette"].astype(np.intp), BGP)[drawn]
+        for register in palettes:
+            users = drawn[used == register]
+            yield "mid-line-palette", REGISTERS[register], pixels["dmg_palette"][users], users
 
 
 def _dropped_objects(scene: Scene) -> Iterator[Mark]:
     """One for each line. An object that would not be seen anyway is no loss."""
     trace = scene.trace
     scans = trace.scans
-    x = scans["x"]["value"]
-    on_screen = (x > 0) & (x < FIRST_VISIBLE_X + WIDTH)
+    on_screen = _on_screen(scans)
     lost = ~scans["chosen"] & ~scans["during_dma"] & on_screen
     for line in np.unique(scans["line"][lost]).tolist():
         row, here = trace.pixels[line], scans["line"] == line
@@ -116,6 +120,7 @@ def _dropped_objects(scene: Scene) -> Iterator[Mark]:
 
 
 def _oam_dma(scene: Scene) -> Iterator[Mark]:
+    """Only where it meets an object. The lines beside it tell of those that it hides."""
     trace = scene.trace
     running = trace.dots["oam_dma"][:HEIGHT]
     if not running.any():
@@ -123,13 +128,23 @@ def _oam_dma(scene: Scene) -> Iterator[Mark]:
     enabled = (trace.pixels["lcdc"]["value"] & int(Lcdc.OBJECTS_ON)).any(axis=1)
     busy = trace.dots["mode"][:HEIGHT] >= Mode.OAM_SCAN
     dots = np.flatnonzero(running & busy & enabled[:, None])
+    scans = trace.scans[trace.scans["chosen"] & _on_screen(trace.scans)]
+    tops = scans["line"] - scans["row"]
+    ends = tops + np.where(scans["lcdc"]["value"] & int(Lcdc.TALL_OBJECTS), 16, 8)
     for run in np.split(dots, np.flatnonzero(np.diff(dots) > DOTS_PER_LINE) + 1):
-        if len(run):
-            (first, dot), last = divmod(int(run[0]), DOTS_PER_LINE), run[-1] // DOTS_PER_LINE
+        if not len(run):
+            return
+        (first, dot), last = divmod(int(run[0]), DOTS_PER_LINE), run[-1] // DOTS_PER_LINE
+        if ((tops <= last) & (ends > first)).any():
             lines = f"line {first}" if first == last else f"lines {first} to {last}"
             mark = scene.mark("oam-dma-while-drawing", first, dot, f"It runs during {lines}.")
             bank, pc = scene.writer(DMA, mark.clock)
             yield mark._replace(bank=bank, pc=pc)
+
+
+def _on_screen(scans: NDArray[Any]) -> NDArray[np.bool_]:
+    x: NDArray[np.uint8] = scans["x"]["value"]
+    return (x > 0) & (x < FIRST_VISIBLE_X + WIDTH)
 
 
 def _window_edges(scene: Scene, tiles: _Tiles) -> Iterator[Mark]:
@@ -150,9 +165,11 @@ def _window_edges(scene: Scene, tiles: _Tiles) -> Iterator[Mark]:
 def _inserted_pixels(scene: Scene, tiles: _Tiles) -> Iterator[Mark]:
     trace = scene.trace
     inserted = trace.pixels["drawn"] & (trace.pixels["fetch"] < 0) & trace.dots["ran"][:HEIGHT, :1]
-    for pixel in np.flatnonzero(inserted).tolist() if len(tiles.pixels) else ():
-        after = min(int(np.searchsorted(tiles.pixels, pixel)) + 1, len(tiles.pixels) - 1)
+    for pixel in np.flatnonzero(inserted).tolist():
         line, x = divmod(pixel, WIDTH)
+        if not trace.pixels["background_index"][line, x:].any():
+            continue  # all that it shifts is colour 0 as well
+        after = min(int(np.searchsorted(tiles.pixels, pixel)) + 1, len(tiles.pixels) - 1)
         stamp = trace.fetches["wx"]["stamp"][tiles.fetches[after]]
         text = f"Pixel ({x}, {line}) comes from no tile."
         yield _at_pixel(scene, "window-pixel-inserted", pixel, text, stamp)
@@ -176,8 +193,7 @@ def _window_starts(scene: Scene, tiles: _Tiles) -> Iterator[Mark]:
     )
     due = (lcdc["value"] & int(Lcdc.WINDOW_ON) != 0) & (wy["value"] < lines)
     due &= wx["value"] < _WX_OF_LAST_PIXEL
-    whole_lines = np.setdiff1d(lines[due], lines[~due])
-    if len(whole_lines):
+    if due.any() and len(whole_lines := np.setdiff1d(lines[due], lines[~due])):
         at = int(np.searchsorted(lines, whole_lines[0]))
         text = f"WY is {wy['value'][at]}, and there is no window from line {lines[at]} on."
         stamp = max(lcdc["stamp"][at], wy["stamp"][at])
@@ -186,18 +202,16 @@ def _window_starts(scene: Scene, tiles: _Tiles) -> Iterator[Mark]:
 
 def _unwritten_vram(scene: Scene) -> Iterator[Mark]:
     """One for the frame. The boot ROM's own picture is none, nor is what a blank palette hides."""
-    trace, booted = scene.trace, scene.start.boot_stamp
-    if booted is None:
-        return
+    trace = scene.trace
     fetches, pixels = trace.fetches, trace.pixels.ravel()
     reads = {"tile": "map cell", "attributes": "attributes", "low": "tile", "high": "tile"}
     unwritten = {
-        name: (fetches[name]["stamp"].astype(np.uint64) <= booted)
+        name: ~own_writes(fetches[name]["stamp"])
         & (fetches[name]["dot"] >= 0)
         & (fetches[name]["address"] < 0xA000)
         for name in reads
     }
-    own_picture = ~unwritten["tile"] | (fetches["for_tile"]["lcdc"]["stamp"] > booted)
+    own_picture = ~unwritten["tile"] | own_writes(fetches["for_tile"]["lcdc"]["stamp"])
     suspect = np.append(np.logical_or.reduce(list(unwritten.values())) & own_picture, False)
     if not suspect.any():
         return

@@ -28,6 +28,7 @@ class Inspector:
         self._firsts: dict[_Key, Mark] = {}
         self._counts: Counter[_Key] = Counter()
         self._slack: dict[_Key, Slack] = {}
+        self._retrying: set[tuple[int | None, int | None]] = set()  # these need no slack
         self._refusal = " ".join(refusals)
 
     def frame(self, timeline: Timeline, trace: FrameTrace) -> Report:
@@ -54,7 +55,7 @@ class Inspector:
         if self._refusal and not self._firsts:  # it stands whatever the frame holds
             line, dot = divmod(int(scene.trace.dots["ran"].argmax()), DOTS_PER_LINE)
             self._count(scene.mark("header-refused", line, dot, self._refusal))
-        if scene.start.boot_stamp is None and not (scene.writes["pc_bank"] != BOOT_BANK).any():
+        if scene.start.booting and not (scene.writes["pc_bank"] != BOOT_BANK).any():
             return []  # the boot ROM is not the user's to mend
         found = (
             *find_errors(scene),
@@ -65,6 +66,7 @@ class Inspector:
         marks = sorted((m for m in found if m.clock in clocks), key=lambda mark: mark.clock)
         for mark in marks:
             self._count(mark)
+        self._retrying.update(scene.trace.events[["pc_bank", "pc"]][scene.retried].tolist())
         for new in measure_slack(scene, clocks):
             key = f"{new.target} {new.period}", new.bank, new.pc
             if old := self._slack.get(key):
@@ -80,7 +82,7 @@ class Inspector:
         findings = [self._finding(mark, self._counts[key]) for key, mark in self._firsts.items()]
         kinds = list(HAZARDS)
         findings.sort(key=lambda finding: kinds.index(finding.kind))
-        too_late = {
+        too_late = self._retrying | {
             (f.bank, f.pc) for f in findings if f.kind.endswith("-lost") or "mid-line" in f.kind
         }
         slack = (

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dotclock.debug.events import Event, Kind, Lock, read_event
+from dotclock.debug.events import Event, Kind, Lock, Outcome, read_event
 from dotclock.debug.hazards.report import Mark
 from dotclock.debug.player import Rows
 from dotclock.debug.position import DOTS_PER_LINE, LINES_PER_FRAME, Position
 from dotclock.debug.ppu_state import Mode
-from dotclock.debug.stamps import boot_stamp, read_stamp
+from dotclock.debug.stamps import read_stamp
 from dotclock.debug.trace import FrameTrace
+from dotclock.hardware.bus import IO
 from dotclock.hardware.machine import Console
 from dotclock.hardware.record import view
 from dotclock.hardware.traits import Traits
@@ -29,7 +30,7 @@ class Start(NamedTuple):
     register_stamps: NDArray[np.int64]  # by the low byte of the address
     interrupts_enabled: int
     interrupts_requested: int
-    boot_stamp: int | None  # no later than this, a write was the boot ROM's; None while it runs
+    booting: bool
     traits: Traits
 
 
@@ -38,7 +39,7 @@ def note_start(console: Console) -> Start:
         view(console.writers.high).copy(),
         console.interrupts.enable,
         console.interrupts.flags,
-        None if console.booting else boot_stamp(console),
+        console.booting,
         Traits.from_buffer_copy(console.ppu.models[console.ppu.double_speed]),
     )
 
@@ -54,6 +55,35 @@ class Scene:
     @cached_property
     def writes(self) -> Rows:
         return self.trace.events[self.trace.events["kind"] == Kind.WRITE]
+
+    @cached_property
+    def written(self) -> frozenset[int]:
+        """The registers that the frame writes."""
+        addresses = self.writes["address"]
+        return frozenset(addresses[addresses >= IO].tolist())
+
+    @cached_property
+    def retried(self) -> NDArray[np.bool_]:
+        """Which events are locked accesses that their instruction repeats until one gets through.
+
+        That is the idiom `ld [hl], a`, `cp [hl]`, `jr nz`, which needs no look at STAT.
+        """
+        rows = self.trace.events
+        retried = np.zeros(len(rows), np.bool_)
+        if not (rows["outcome"] == Outcome.LOCKED).any():
+            return retried
+        accesses = np.flatnonzero(np.isin(rows["kind"], (Kind.READ, Kind.WRITE)))
+        events = list(map(read_event, rows[accesses]))
+        following: dict[tuple[int, int, Kind], tuple[Event, bool]] = {}  # and if it gets through
+        for number in reversed(range(len(events))):
+            event = events[number]
+            key, succeeds = (event.pc_bank, event.pc, event.kind), event.outcome == Outcome.DONE
+            if event.outcome == Outcome.LOCKED and key in following:
+                again, gets_through = following[key]
+                succeeds = gets_through and _repeats(events[max(number - 1, 0)], event, again)
+                retried[accesses[number]] = succeeds
+            following[key] = event, succeeds
+        return retried
 
     def last_write(self, register: int, clock: int) -> Any:
         """The row of the frame's last write to a register before a clock, or None."""
@@ -100,6 +130,16 @@ class Scene:
             return np.insert(clocks, 0, trace.start + offset)
         goes_on = offset >= 0 and last["ran"] and last["lcd_on"]
         return np.append(clocks, trace.end + 1 + offset) if goes_on else clocks
+
+
+def _repeats(before: Event, event: Event, again: Event) -> bool:
+    """A read must come again at once, or be checking a write: a handler's next run is no retry."""
+    if (event.bank, event.address, event.detail) != (again.bank, again.address, again.detail):
+        return False
+    if event.kind == Kind.WRITE:
+        return event.value == again.value
+    checks = before.kind == Kind.WRITE and before.address == event.address
+    return checks or again.clock - event.clock < DOTS_PER_LINE // 4
 
 
 def blame(kind: str, event: Event, text: str, missed_by: int | None = None) -> Mark:
