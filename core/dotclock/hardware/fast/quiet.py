@@ -15,14 +15,14 @@ from dotclock.hardware.ppu.timing import (
     LAST_LINE,
     LAST_X,
     LY_DOT,
-    MODE_3_DOT,
+    LY_RESET_DOT,
+    OAM_SOURCE_END_DOT,
 )
 from dotclock.hardware.record import inlined
 from dotclock.hardware.serial import serial_tap
 from dotclock.hardware.timer import DIVIDER_STEP, Reload, tap
+from dotclock.hardware.traits import traits
 from dotclock.hardware.vram_dma import in_hblank
-
-_EDGE = 3  # dots after a change of mode, by which all the locks and sources have followed
 
 
 @inlined
@@ -40,16 +40,17 @@ def quiet_dots(ppu: Ppu) -> int:
         return 0
     if not ppu.on:
         return DOTS_PER_LINE - 1 - dot
-    if dot < (3 * _EDGE if ppu.line == LAST_LINE else _EDGE) or not comparisons_settled(ppu):
+    busy_until = LY_RESET_DOT + 1 if ppu.line == LAST_LINE else OAM_SOURCE_END_DOT
+    if dot < busy_until or not comparisons_settled(ppu):
         return 0
     if ppu.line < HEIGHT:
-        if dot < MODE_3_DOT + _EDGE:
+        if dot < traits(ppu).vram_write_lock_dot:  # the last thing that mode 3's start changes
             return FIRST_FETCH_DOT - 1 - dot
         if ppu.drawing:
-            return min(LAST_X - ppu.x, LY_DOT - 2 - dot)  # a dot shifts one pixel at most
-        if dot < ppu.hblank_dot + _EDGE:
+            return min(LAST_X - ppu.x, LY_DOT - 1 - dot)  # a dot shifts one pixel at most
+        if dot < ppu.hblank_dot:
             return 0
-    return LY_DOT - 2 - dot
+    return LY_DOT - 1 - dot
 
 
 @inlined

@@ -5,12 +5,12 @@ from numpy.typing import NDArray
 
 from dotclock.hardware import io
 from dotclock.hardware.bus import HRAM, IO, OAM, read, write
-from dotclock.hardware.cpu.cpu import bus_address, byte_out, current_step, finish_cycle
-from dotclock.hardware.cpu.microcode import Access
+from dotclock.hardware.cpu.cpu import Cpu, bus_address, byte_out, current_step, finish_cycle
+from dotclock.hardware.cpu.microcode import A, Access, Action
 from dotclock.hardware.interrupts import sample
 from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.writers import note_write, stamp
-from dotclock.hardware.record import compiled
+from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.tick import written_early
 
 READS = 1 << Access.READ | 1 << Access.FETCH
@@ -38,22 +38,61 @@ def closed_gates(has_clock: bool) -> NDArray[np.uint8]:
 
 @compiled
 def sprint(gb: Console, cycles: int, cycle_dots: int) -> int:
-    """Returns how many of the M-cycles it ran."""
+    """Returns how many of the M-cycles it ran.
+
+    Nothing that it reads can change meanwhile. So a loop that comes round with the same registers
+    and no write, as one that waits for LY does, will do so to the end, and its turns are skipped.
+    """
     cpu = gb.cpu
-    for done in range(cycles):
+    done = 0
+    loop_start = loop_place = -1
+    loop_registers = 0
+    latched, sampled = gb.interrupts.latched, gb.interrupts.sampled
+    sample(gb.interrupts)
+    while done < cycles:
         step = current_step(cpu)
         address, data = bus_address(cpu, step), 0
         if gb.probe.gates[address] >> step.access & 1:
-            return done
-        sample(gb.interrupts)
+            break
         if step.access == Access.WRITE:
-            early = cycle_dots >> 1 if written_early(address) else 0
-            when = stamp(gb, (done + 1) * cycle_dots - early)
-            if write(gb, address, byte_out(cpu, step), _BEFORE_THE_CYCLE):
-                note_write(gb, address, when)
-        elif step.access != Access.NONE:
+            write_in_sprint(gb, address, byte_out(cpu, step), done * cycle_dots, cycle_dots)
+            finish_cycle(cpu, gb.interrupts, step, address, data)
+            done += 1
+            loop_place = -1
+            if gb.interrupts.flags != gb.interrupts.latched:
+                break
+            continue
+        if step.access != Access.NONE:
             data = read(gb, address, _BEFORE_THE_CYCLE)
             if step.access == Access.FETCH and gb.probe.opcodes[data]:
-                return done
+                break
         finish_cycle(cpu, gb.interrupts, step, address, data)
-    return cycles
+        done += 1
+        if step.action == Action.JUMP_RELATIVE or step.action == Action.JUMP:
+            place, registers = place_in_program(cpu), packed_registers(cpu)
+            if place == loop_place and registers == loop_registers:
+                done = cycles - (cycles - done) % (done - loop_start)
+            loop_start, loop_place, loop_registers = done, place, registers
+    if done == 0:
+        gb.interrupts.latched, gb.interrupts.sampled = latched, sampled
+    return done
+
+
+@inlined
+def write_in_sprint(gb: Console, address: int, value: int, elapsed: int, cycle_dots: int) -> None:
+    when = stamp(gb, elapsed + (cycle_dots >> 1 if written_early(address) else cycle_dots))
+    if write(gb, address, value, _BEFORE_THE_CYCLE):
+        note_write(gb, address, when)
+
+
+@inlined
+def place_in_program(cpu: Cpu) -> int:
+    return cpu.instruction | cpu.pc << 16 | cpu.sp << 32 | int(cpu.ime) << 48
+
+
+@inlined
+def packed_registers(cpu: Cpu) -> int:
+    packed = 0
+    for register in range(A + 1):
+        packed |= cpu.registers[register] << 8 * register
+    return packed

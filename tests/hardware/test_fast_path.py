@@ -1,0 +1,98 @@
+"""The fast paths reach the very state that single dots do, wherever a run is stopped."""
+
+import random
+
+import pytest
+
+from dotclock.assembly import assemble
+from dotclock.formats.rom import load_rom
+from dotclock.hardware.ppu.timing import DOTS_PER_FRAME
+from dotclock.hardware.record import view
+from tests.support.consoles import MODELS
+from tests.support.twins import Twins
+
+VIDEO = ["rSCX", "rSCY", "rLYC", "rSTAT", "rBGP", "rOBP0", "rOBP1", "rWY", "rWX"]
+OTHER = ["rP1", "rSB", "rSC", "rDIV", "rTIMA", "rTMA", "rTAC", "rIF", "rVBK", "rSVBK", "rBCPS"]
+OTHER += ["rBCPD", "rOCPS", "rOCPD", "rNR12", "rNR14", "rNR21", "rNR24", "rNR52"]
+
+
+def store(register, value):
+    return f"ld a, {value} :: ldh [{register}], a"
+
+
+def fragment(rng):
+    byte = rng.randrange(256)
+    memory = rng.choice([0x8000, 0x9800, 0xA000, 0xC000, 0xD000, 0xFE00]) + byte
+    watched = rng.choice([*VIDEO, *OTHER, "rLY", "rHDMA5"])
+    choices = {
+        store(rng.choice(VIDEO), rng.choice([byte, byte % 16, 160 + byte % 8])): 8,
+        store("rLCDC", byte | 0x80): 3,
+        store(rng.choice(OTHER), byte): 5,
+        f"ld b, {byte + 1 & 255}\n: dec b :: jr nz, :-": 6,
+        f"ds {byte % 23}, 0": 3,
+        f": ldh a, [rSTAT] :: and 3 :: cp {rng.choice([0, 2, 3])} :: jr nz, :-": 3,
+        f": ldh a, [rLY] :: and {byte % 8} :: jr nz, :-": 2,
+        f"ldh a, [{watched}] :: add d :: ld d, a": 5,
+        f"ld hl, {memory} :: inc [hl] :: ld a, [hl+] :: add e :: ld e, a": 5,
+        store("rIE", byte | 1) + " :: ei :: halt :: nop": 2,
+        store("rIE", byte | 1) + " :: di :: xor a :: ldh [rIF], a :: halt :: nop": 0.5,
+        f"di :: ld a, {rng.choice([0x00, 0x80, 0xC1])} :: call $FF80": 0.5,
+        store("rHDMA1", 0xC0) + " :: " + store("rHDMA5", byte & 0x87): 1,
+        f"ld hl, rLCDC :: res 7, [hl] :: ds {byte % 40}, 0 :: set 7, [hl]": 0.3,
+        "call SwitchSpeed": 0.15,
+    }
+    return rng.choices(list(choices), list(choices.values()))[0]
+
+
+def program(rng):
+    return f"""
+        HEADER cgb, {rng.choice([0x80, 0x80, 0])}
+        HEADER type, $10
+        HEADER ram, 2
+        ld a, $0A :: ld [0], a
+        ld hl, $FF80 :: ld de, Dma :: ld b, 8
+    :   ld a, [de] :: inc de :: ld [hl+], a :: dec b :: jr nz, :-
+    Loop:
+        {chr(10).join(fragment(rng) for _ in range(40))}
+        jp Loop
+    SwitchSpeed:
+        {store("rKEY1", 1)} :: ldh a, [rKEY1] :: inc a :: ret z
+        {store("rP1", 0x30)} :: stop :: ret
+    Dma:
+        ldh [rDMA], a :: ld a, 40
+    :   dec a :: jr nz, :-
+        ret
+    SECTION "vectors", ROM0[$40]
+        REPT 5
+            reti
+            ds 7
+        ENDR
+    """
+
+
+def scatter(console, seed):
+    rng, ppu = random.Random(seed), console.ppu
+    for memory in (ppu.vram, ppu.bg_palettes.data, ppu.object_palettes.data):
+        view(memory)[:] = list(rng.randbytes(len(memory)))
+    view(ppu.oam)[:160] = [
+        rng.randrange(170) if i % 4 < 2 else rng.randrange(256) for i in range(160)
+    ]
+    view(console.wram)[0x100:0x1A0] = view(ppu.oam)[:160][::-1]
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(25))
+def test_random_programs_and_scenes_run_the_same_fast_and_exact(model, seed):
+    rng = random.Random(seed)
+    twins = Twins(load_rom(assemble(program(rng)).rom), model)
+    for console in twins.consoles:
+        scatter(console, seed)
+    for _ in range(30):
+        longest = rng.choice([20, 2_000, DOTS_PER_FRAME])
+        assert twins.run(rng.randrange(1, longest)) is None
+
+
+def test_a_difference_between_twins_is_named():
+    twins = Twins(load_rom(assemble(": jr :-").rom), "dmg")
+    twins.consoles[0].ppu.registers.wx = 9
+    assert "ppu.registers.wx" in twins.run(10)

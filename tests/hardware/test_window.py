@@ -1,0 +1,98 @@
+"""The window, and its edge cases."""
+
+import pytest
+
+from tests.support.consoles import MODELS
+from tests.support.scenes import maps, row, scene
+from tests.support.timed import FRAME, fill, put, store, write
+
+ON, OFF = 0xF1, 0xD1  # the window's map is at $9C00
+LINE = FRAME + 8
+
+
+def window(model, *parts, accesses=(), lcdc=ON, **registers):
+    return scene(model, *parts, store(**registers), accesses=accesses, lcdc=lcdc)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_window_starts_at_wx_and_wy_and_costs_6_dots(model):
+    gb = window(model, WX=47, WY=8)
+    assert row(gb, 7) == "0" * 160
+    assert row(gb, 8) == "0" * 40 + "3" * 120
+    assert (gb.lines[7].mode3, gb.lines[8].mode3) == (172, 178)
+
+
+def test_lcdc_6_picks_the_windows_map():
+    assert row(window("dmg", maps(1, 2), lcdc=0xB9, WX=87), 0) == "2" * 80 + "1" * 80
+
+
+def test_wy_and_wx_must_be_met_exactly():
+    passed_wy = window("dmg", accesses=[write(LINE, 300, "rWY", 4)], WX=7, WY=20)
+    assert row(passed_wy, 30) == "0" * 160
+    passed_wx = window("dmg", accesses=[write(LINE, 161, "rWX", 20)], WX=120)
+    assert row(passed_wx, 8) == "0" * 160
+
+
+def test_a_hidden_window_resumes_at_the_row_where_it_left_off():
+    hide = [write(FRAME + 3, 400, "rWX", 200), write(FRAME + 19, 400, "rWX", 7)]
+    gb = window("dmg", fill(0x9C00, 32, 1), accesses=hide, WX=7)
+    assert [row(gb, y, 0, 1) for y in (3, 4, 19, 20, 23, 24)] == list("100113")
+
+
+@pytest.mark.parametrize("wx", range(1, 7))
+def test_wx_below_7_hides_the_windows_first_pixels(wx):
+    assert row(window("dmg", put(0x9C00, 1), WX=wx), 0, 0, 9) == "1" * (wx + 1) + "3" * (8 - wx)
+
+
+def test_wx_0_moves_with_fine_scroll_and_costs_a_dot_more():
+    gb = window("dmg", put(0x9C00, 1, 2), WX=0, SCX=3)
+    assert row(gb, 0, 0, 8) == "22222333"
+    assert gb.lines[0].mode3 == 172 + 6 + 3 + 1
+
+
+def test_wx_166_fills_the_next_line_on_dmg_and_one_pixel_on_cgb():
+    dmg, cgb = (window(model, WX=166, WY=8) for model in ("dmg", "cgb-c"))
+    assert (row(dmg, 8), row(dmg, 9)) == ("0" * 160, "3" * 160)
+    assert dmg.lines[9].mode3 == 172
+    assert row(cgb, 9) == "0" * 159 + "3"
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(("wx", "pixels"), [(87, "3033"), (88, "3333")])
+def test_wx_met_again_at_a_tiles_edge_inserts_a_colour_0_pixel(model, wx, pixels):
+    gb = window(model, accesses=[write(LINE, 133, "rWX", wx)], WX=7)
+    assert row(gb, 8, 79, 83) == pixels
+
+
+@pytest.mark.parametrize(("model", "pixels"), [("dmg", "1011"), ("cgb-c", "1111")])
+def test_a_window_that_is_armed_but_disabled_inserts_that_pixel_on_dmg(model, pixels):
+    gb = window(model, maps(1, 3), accesses=[write(FRAME + 2, 400, "rLCDC", OFF)], WX=87)
+    assert row(gb, 8, 79, 83) == pixels
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_window_that_is_disabled_in_mid_line_ends_with_its_tile(model):
+    gb = window(model, accesses=[write(LINE, 141, "rLCDC", OFF)], WX=7)
+    assert row(gb, 8) == "3" * 56 + "0" * 104
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_window_that_starts_twice_on_a_line_uses_two_rows(model):
+    again = [write(LINE - 1, d, *w) for d, w in ((141, ("rLCDC", OFF)), (169, ("rWX", 130)))]
+    again.append(write(LINE - 1, 197, "rLCDC", ON))
+    gb = window(model, fill(0x9C00, 32, 1), accesses=again, WX=7)
+    assert row(gb, 7) == "1" * 56 + "0" * 67 + "3" * 37
+    assert gb.lines[7].penalties["window"] == 12
+
+
+@pytest.mark.parametrize(("wx", "start"), [(49, 42), (48, 42), (46, 160)])
+def test_enabling_the_window_a_dot_too_late_starts_it_a_pixel_late_on_dmg(wx, start):
+    toggle = [write(LINE, 40, "rLCDC", OFF), write(LINE, 133, "rLCDC", ON)]
+    gb = window("dmg", accesses=toggle, WX=wx)
+    assert row(gb, 8) == "0" * start + "3" * (160 - start)
+
+
+@pytest.mark.parametrize(("model", "cost"), [("dmg", 6), ("cgb-c", 3)])
+def test_disabling_the_window_during_its_first_fetch_ends_the_stall_on_cgb(model, cost):
+    gb = window(model, accesses=[write(LINE, 133, "rLCDC", OFF)], WX=47)
+    assert gb.lines[8].penalties["window"] == cost
