@@ -52,8 +52,8 @@ def test_a_read_on_the_dmas_bus_gets_the_byte_being_copied(model, address, got):
 
 
 def test_a_write_on_the_dmas_bus_goes_to_oam_instead():
-    gb = during_dma("dmg", "ld a, $77 :: ld [$8100], a", page=0x80)
-    assert (gb.peek(0xFE04), gb.peek(0x8100)) == (0x77, 0x00)
+    gb = during_dma("dmg", "ld a, $77 :: ld [$9100], a", page=0x80)
+    assert (gb.peek(0xFE04), gb.peek(0x9100)) == (0x77, 0x00)
 
 
 @pytest.mark.parametrize(("model", "byte"), [("dmg", 5), ("cgb-c", 0xFF)])

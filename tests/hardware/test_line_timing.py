@@ -44,6 +44,16 @@ def test_the_first_frame_after_the_lcd_is_turned_on_is_not_shown():
     assert play("dmg", setup=black, frames=2).screen.max() == 0
 
 
+@pytest.mark.parametrize(
+    ("model", "line", "shade"), [("dmg", 150, 255), ("cgb-c", 150, 0), ("cgb-c", 160, 255)]
+)
+def test_a_cgbs_panel_keeps_its_picture_through_a_short_break(model, line, shade):
+    blink = write(FRAME + 145, 0, "rLCDC", 0), write(FRAME + line, 0, "rLCDC", 0x91)
+    gb = play(model, *blink, setup=store(BGP=0xFF), cgb_mode=False)
+    gb.run(frames=1)
+    assert gb.screen.min() == shade
+
+
 @pytest.mark.parametrize(("model", "second"), [("dmg", 0), ("cgb-c", 0), ("cgb-d", 153)])
 def test_ly_reads_0_for_most_of_line_153(model, second):
     assert reads(model, "rLY", 152, [451, 455, 459, 463, 800]) == [152, 153, second, 0, 0]

@@ -12,6 +12,7 @@ from dotclock.hardware.ppu.signals import Mode
 from dotclock.hardware.ppu.stat import Source
 from dotclock.hardware.ppu.timing import LAST_LINE
 from dotclock.hardware.record import view
+from dotclock.hardware.timer import DIVIDER_STEP
 from dotclock.hardware.traits import Model
 from dotclock.header import LOGO, LOGO_ADDRESS
 
@@ -31,6 +32,7 @@ _COMPATIBILITY_OBJECTS = (0x7FFF, 0x421F, 0x1CF2, 0x0000)
 
 def start_boot_rom(gb: Console) -> None:
     gb.booting = True
+    gb.timer.divider = DIVIDER_STEP  # it leaves reset an M-cycle before the CPU
     gb.cpu.place = STEPS - 1  # a plain fetch, from $0000
 
 

@@ -37,6 +37,7 @@ class Lcd(Record):
     pictures: Annotated[Array[Picture], 2]
     finished: Annotated[int, Span(0, 1)]
     warming_up: bool  # the first frame has no vertical sync, so the panel does not show it
+    holding: bool  # the old picture meanwhile
 
 
 @inlined
@@ -46,11 +47,18 @@ def canvas(ppu: Ppu) -> Picture:
 
 
 @compiled
+def warm_up(ppu: Ppu) -> None:
+    """A CGB's panel keeps its picture through a short break, here one that ends within VBlank."""
+    ppu.lcd.warming_up = True
+    ppu.lcd.holding = traits(ppu).cgb and ppu.line >= HEIGHT
+
+
+@compiled
 def finish_frame(ppu: Ppu) -> None:
     lcd, picture = ppu.lcd, canvas(ppu)
     picture.frame = ppu.frame
     picture.shown = ppu.on and not lcd.warming_up
-    if ppu.on and lcd.warming_up and traits(ppu).cgb:  # this panel holds its picture a while
+    if ppu.on and lcd.warming_up and lcd.holding:
         for pixel in range(WIDTH * HEIGHT):
             picture.pixels[pixel] = lcd.pictures[lcd.finished].pixels[pixel]
     elif not picture.shown:

@@ -5,7 +5,7 @@ from typing import Annotated
 from dotclock.hardware.interrupts import Sources
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, Fetcher
 from dotclock.hardware.ppu.fifo import BgFifo, ObjectFifo
-from dotclock.hardware.ppu.lcd import Lcd
+from dotclock.hardware.ppu.lcd import Lcd, warm_up
 from dotclock.hardware.ppu.line import line_events, move_beam, set_mode
 from dotclock.hardware.ppu.mixer import Output, clear_output
 from dotclock.hardware.ppu.oam_scan import OamScan, scan_dot
@@ -95,7 +95,8 @@ def end_dot(ppu: Ppu) -> None:
 def write_lcdc(ppu: Ppu, value: int) -> None:
     ppu.registers.lcdc = value
     if value & Lcdc.LCD_ON and not ppu.on:
-        ppu.on = ppu.restarting = ppu.first_line = ppu.lcd.warming_up = True
+        ppu.on = ppu.restarting = ppu.first_line = True
+        warm_up(ppu)
         ppu.signals |= Signal.LCD_ON
     elif ppu.on and not value & Lcdc.LCD_ON:
         turn_off(ppu)
