@@ -38,7 +38,7 @@ def run_window(options: WindowOptions) -> int:
 
 def start(window: MainWindow, options: WindowOptions) -> None:
     def opened() -> None:
-        if options.state is None:  # a state is opened to look at its very dot
+        if not window.game.from_state:  # a state is opened to look at its very dot
             window.controller.run()
 
     def failed(error: DotclockError) -> None:

@@ -22,7 +22,9 @@ from dotclock_debugger.selection import Selection
 from dotclock_debugger.worker import Worker
 
 if TYPE_CHECKING:
-    from dotclock import FrameTrace, GameBoy, Moment, Stop
+    from dotclock import Breakpoint, FrameTrace, GameBoy, Moment, Stop
+    from dotclock.debug.edits import Edit
+    from dotclock.debug.history import Bookmark
     from dotclock.formats.rom import Rom
     from dotclock_debugger.widgets.pixels import Picture
 
@@ -42,6 +44,11 @@ class Sample:
     trace: FrameTrace
     rom: Rom
     history: range  # the clocks that the cursor can reach
+    future: object  # changes whenever the history, or a part of it, is replaced
+    branch: int | None  # where this future parts from one that was set aside
+    edits: tuple[Edit, ...]  # the user's, without the buttons
+    bookmarks: tuple[Bookmark, ...]
+    breakpoints: tuple[Breakpoint, ...]
 
 
 @dataclass(frozen=True)
@@ -100,7 +107,7 @@ class Controller(QObject):
     @property
     def busy(self) -> bool:
         """Whether a job has yet to deliver its result."""
-        return self._undelivered > 0
+        return self._undelivered > 0 and not self._closed
 
     def select(self, selection: Selection) -> None:
         if selection != self.selection:
@@ -311,8 +318,18 @@ class Controller(QObject):
         self._post(partial(self.compiling.emit, progress))
 
     def _publish(self, gb: GameBoy) -> None:
-        history = range(gb.history.start, gb.history.end + 1)
-        self._newest = Sample(gb.inspect(), gb.trace(), gb.rom, history)
+        history = gb.history
+        self._newest = Sample(
+            gb.inspect(),
+            gb.trace(),
+            gb.rom,
+            range(history.start, history.end + 1),
+            (history, history.future),
+            history.abandoned_at,
+            tuple(edit for edit in history.edits if edit.kind not in ("press", "release")),
+            history.bookmarks,
+            gb.breakpoints,
+        )
         self._next_sample = time.perf_counter() + _SAMPLE_SECONDS
         self._post(self._show_sample)
 

@@ -3,14 +3,16 @@ import os
 import pytest
 from PySide6.QtCore import QEvent
 
-from tests.support.windows import open_window
+from tests.support.panels import build
+from tests.support.windows import go, open_window
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 
 @pytest.fixture
-def windows(qtbot, qapp, tmp_path):
+def windows(qtbot, qapp, tmp_path, monkeypatch):
     """Opens windows that share their settings, and closes them afterwards."""
+    monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "data")
     opened = []
 
     def open_one(**options):
@@ -28,3 +30,17 @@ def windows(qtbot, qapp, tmp_path):
 def window(windows):
     """The demo on a CGB, paused in mode 3 of a line that is crowded with objects."""
     return windows(at=(64, 172))
+
+
+@pytest.fixture
+def rom(tmp_path):
+    """A small program with symbols and a battery."""
+    return build(tmp_path)
+
+
+@pytest.fixture
+def scroller(windows, rom):
+    """That program, paused on line 10 of frame 5."""
+    window = windows(rom=rom)
+    go(window, 10, 0, frame=5)
+    return window

@@ -1,29 +1,93 @@
-"""The File menu."""
+"""The File menu, and the choice of boot ROM."""
 
 from __future__ import annotations
 
-from pathlib import Path
+from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog
-
+from dotclock.formats.archive import ARCHIVE_SUFFIXES, ROM_SUFFIXES
 from dotclock_debugger.commands.command import Command, always
+from dotclock_debugger.workflow.dialogs import choose_file
+from dotclock_debugger.workflow.states import SLOTS
 
 if TYPE_CHECKING:
     from dotclock_debugger.shell.window import MainWindow
 
 
 def _open(window: MainWindow) -> None:
-    dialog = QFileDialog(window, "Open a ROM")
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-    dialog.fileSelected.connect(lambda name: window.game.open(Path(name)))
-    dialog.open()
+
+    suffixes = (*ROM_SUFFIXES, *ARCHIVE_SUFFIXES, ".dcstate", ".dcsession")
+    patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in suffixes)
+    choose_file(window, "Open", [f"ROMs, states and sessions ({patterns})"], window.game.open)
+
+
+def _has_file(window: MainWindow) -> bool:
+    return window.game.path is not None
+
+
+def _has_battery(window: MainWindow) -> bool:
+    return window.game.saves.autosave is not None
+
+
+def _save_battery_as(window: MainWindow) -> None:
+    assert window.game.saves.autosave is not None
+    window.game.saves.save_as(window.game.saves.autosave)
+
+
+def _switch(key: str, default: bool, text: str, tip: str) -> Command:
+    def checked(window: MainWindow) -> bool:
+        return window.settings.get(key, default)
+
+    def flip(window: MainWindow) -> None:
+        window.settings.set(key, not checked(window))
+
+    id = key.replace("/", "-")
+    return Command(id, "File:build", text, flip, tip=tip, enabled=always, checked=checked)
+
+
+def _slot(slot: int) -> Command:
+    return Command(
+        f"slot-{slot}",
+        "File/Slot",
+        f"Slot {slot}",
+        lambda window: window.game.states.choose_slot(slot),
+        f"Ctrl+{slot}",
+        "Choose the slot to save to and load from.",
+        checked=lambda window: window.game.states.slot == slot,
+    )
+
+
+def _date_slots(window: MainWindow) -> None:
+    for slot in SLOTS:
+        window.commands[f"slot-{slot}"].setText(window.game.states.describe_slot(slot))
+
+
+def _list_recent(window: MainWindow) -> None:
+    menu = window.commands.menus["File/Open Recent"]
+    menu.clear()
+    window.game.recent.fill(menu)
+    menu.addSeparator()
+    menu.addAction(window.commands["clear-recent"])
+
+
+def connect_menus(window: MainWindow) -> None:
+    """Some menus list what there is as they open."""
+    menus = window.commands.menus
+    menus["File/Open Recent"].aboutToShow.connect(partial(_list_recent, window))
+    menus["File/Slot"].aboutToShow.connect(partial(_date_slots, window))
 
 
 COMMANDS = (
-    Command("open", "File:open", "Open…", _open, "Ctrl+O", "Open a ROM.", "open", enabled=always),
+    Command(
+        "open",
+        "File:open",
+        "Open…",
+        _open,
+        "Ctrl+O",
+        "Open a ROM, a state or a session. Dropping the file on the window does the same.",
+        "open",
+        enabled=always,
+    ),
     Command(
         "open-demo",
         "File:open",
@@ -32,5 +96,131 @@ COMMANDS = (
         tip="A small program of raster effects, made to be stepped through.",
         enabled=always,
     ),
+    Command(
+        "clear-recent",
+        "File/Open Recent",
+        "Clear the List",
+        lambda window: window.game.recent.clear(),
+        enabled=lambda window: bool(window.game.recent.entries()),
+    ),
+    Command(
+        "reload",
+        "File:build",
+        "Reload",
+        lambda window: window.game.reload(),
+        "Ctrl+Shift+R",
+        "Read the ROM and its symbols again. Breakpoints follow their labels.",
+        enabled=_has_file,
+    ),
+    _switch(
+        "reload/watch",
+        True,
+        "Reload After Each Build",
+        "Reload when the ROM or its symbols have changed on disk.",
+    ),
+    _switch(
+        "reload/replay",
+        False,
+        "Replay to the Same Dot on Reload",
+        "Play the recorded buttons on the new build, and stop at this frame, line and dot.",
+    ),
+    Command(
+        "load-symbols",
+        "File:build",
+        "Load Symbols…",
+        lambda w: choose_file(w, "Load Symbols", ["Symbols (*.sym *.noi)"], w.game.load_symbols),
+        tip="Symbols that lie beside the ROM load by themselves.",
+    ),
+    Command(
+        "save-slot",
+        "File:slots",
+        "Save to the Slot",
+        lambda window: window.game.states.save_slot(),
+        "F2",
+        "Keep the machine as it is on this dot.",
+        "save",
+    ),
+    Command(
+        "load-slot", "File:slots", "Load from the Slot", lambda w: w.game.states.load_slot(), "F3"
+    ),
+    Command(
+        "undo-load",
+        "File:slots",
+        "Undo the Last Load",
+        lambda window: window.game.states.undo_load(),
+        "Shift+F3",
+        "Go back to the state that the last load replaced.",
+        enabled=lambda window: window.game.states.can_undo_load(),
+    ),
+    *map(_slot, SLOTS),
+    Command(
+        "save-state",
+        "File:states",
+        "Save the State…",
+        lambda w: w.game.states.ask_to_save(),
+        "Ctrl+S",
+    ),
+    Command(
+        "save-session",
+        "File:states",
+        "Save the Session…",
+        lambda window: window.game.states.ask_to_save_session(),
+        "Ctrl+Shift+S",
+        "The state with its history, bookmarks and breakpoints, to send to someone else.",
+    ),
+    Command(
+        "load-state",
+        "File:states",
+        "Load a State or Session…",
+        lambda window: window.game.states.ask_to_load(),
+        "Ctrl+L",
+        enabled=always,
+    ),
+    Command(
+        "import-bess",
+        "File/Other Emulators",
+        "Import a BESS State…",
+        lambda window: window.game.states.ask_to_import(),
+        tip="A state saved by SameBoy, BGB or Emulicious.",
+    ),
+    Command(
+        "export-bess",
+        "File/Other Emulators",
+        "Export a BESS State…",
+        lambda window: window.game.states.ask_to_export(),
+        tip="A state for SameBoy, BGB or Emulicious. It cannot hold a place within a line.",
+    ),
+    Command(
+        "load-save",
+        "File/Battery Save",
+        "Play with Another Save…",
+        lambda w: choose_file(w, "Load a Save", ["Save (*.sav *.srm)"], w.game.load_save),
+        tip="Start the game again with that file, and keep its progress there.",
+        enabled=_has_battery,
+    ),
+    Command(
+        "save-battery-as",
+        "File/Battery Save",
+        "Save Elsewhere…",
+        _save_battery_as,
+        tip="Keep the game's progress in another file until it is closed.",
+        enabled=_has_battery,
+    ),
     Command("quit", "File:quit", "Quit", lambda window: window.close(), "Ctrl+Q", enabled=always),
+    Command(
+        "no-boot-rom",
+        "Machine/Boot ROM",
+        "None",
+        lambda window: window.game.set_boot_rom(None),
+        tip="Start in the state that the boot ROM leaves. The game starts again.",
+        checked=lambda window: not window.game.boot_roms[window.game.family],
+    ),
+    Command(
+        "boot-rom",
+        "Machine/Boot ROM",
+        "From a File…",
+        lambda w: choose_file(w, "Boot ROM", ["Boot ROM (*.bin *.rom)"], w.game.set_boot_rom),
+        tip="One is remembered for the Game Boy and one for the Color. The game starts again.",
+        checked=lambda window: bool(window.game.boot_roms[window.game.family]),
+    ),
 )

@@ -1,19 +1,36 @@
 """Every command and held key. Menus, toolbar, key bindings and the command list come from here."""
 
-from dotclock_debugger.commands import files, machine, transport, window
+from dotclock_debugger.commands import debugging, exports, files, machine, transport, window
 
 COMMANDS = (
     *files.COMMANDS,
+    *exports.COMMANDS,
     *transport.COMMANDS,
+    *debugging.COMMANDS,
     *machine.COMMANDS,
     *window.COMMANDS,
 )
 
-HELD_KEYS = (*transport.HELD_KEYS,)
+HELD_KEYS = (*transport.HELD_KEYS, *debugging.HELD_KEYS)
+
+# Each has some menus list what there is as they open.
+MENU_FILLERS = (files.connect_menus, debugging.connect_menus)
 
 # The menus from top to bottom, as "Menu/Submenu:section". A line parts the sections.
 PLACES = (
     "File:open",
+    "File/Open Recent",
+    "File:build",
+    "File:slots",
+    "File/Slot",
+    "File:states",
+    "File/Other Emulators",
+    "File/Battery Save",
+    "File/Export",
+    "File/Export:data",
+    "File/Export/A View as PNG",
+    "File/Copy a Picture",
+    "File/Copy a Picture:views",
     "File:quit",
     "Run",
     "Run:forward",
@@ -22,7 +39,13 @@ PLACES = (
     "Run:sample",
     "Run/Speed",
     "Run/Speed:change",
+    "Debug",
+    "Debug:breakpoints",
+    "History",
+    "History:bookmarks",
+    "History/Bookmarks",
     "Machine/Model",
+    "Machine/Boot ROM",
     "Machine:sound",
     "Machine/Volume",
     "View/Layout",

@@ -108,7 +108,7 @@ COMMANDS = (
         "reset",
         "Run",
         "Reset",
-        lambda window: window.controller.do(lambda gb: gb.reset()),
+        lambda window: window.game.reset(),
         "Ctrl+R",
         "Switch the Game Boy off and on again.",
         "reset",

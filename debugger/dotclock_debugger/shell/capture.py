@@ -20,7 +20,7 @@ def capture(window: MainWindow, options: WindowOptions) -> None:
     errors: list[DotclockError] = []
 
     def opened() -> None:
-        if options.state is None:
+        if not window.game.from_state:
             window.controller.do(_go_before_a_pixel, lambda _: window.controller.step(dots=1))
 
     qInstallMessageHandler(lambda *_: None)  # without a display, Qt remarks on each thing it skips

@@ -7,7 +7,7 @@ from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QMenu, QTabBar, QTabWidget
 
-from dotclock_debugger.commands.table import COMMANDS, HELD_KEYS, PLACES
+from dotclock_debugger.commands.table import COMMANDS, HELD_KEYS, MENU_FILLERS, PLACES
 from dotclock_debugger.controller import Controller
 from dotclock_debugger.frame_hazards import FrameHazards
 from dotclock_debugger.game import Game
@@ -57,6 +57,8 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.game: Game = Game(self, options)
         self.commands: Actions = Actions(self, COMMANDS, HELD_KEYS, PLACES)
+        for connect in MENU_FILLERS:
+            connect(self)
         self._toolbar = Toolbar(self)
         self.addToolBar(self._toolbar)
         self.loading = LoadingCard(self)

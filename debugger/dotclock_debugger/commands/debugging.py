@@ -1,0 +1,160 @@
+"""The Debug and History menus."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, cast
+
+from dotclock_debugger.commands.command import Command, HeldKey
+from dotclock_debugger.widgets.text import menu_text
+from dotclock_debugger.workflow.time_travel import time_text
+
+if TYPE_CHECKING:
+    from dotclock_debugger.shell.window import MainWindow
+    from dotclock_debugger.views.breakpoints import BreakpointsView
+    from dotclock_debugger.views.code import CodeView
+
+
+def _step(how: str, window: MainWindow) -> None:
+    controller = window.controller
+    progress = controller.check_cancelled
+    if how == "over":
+        controller.move(lambda gb: gb.step_over(progress=progress))
+    elif how == "out":
+        controller.move(lambda gb: gb.step_out(progress=progress))
+    else:
+        count = 1 if how == "into" else -1
+        controller.move(lambda gb: gb.step(instructions=count, progress=progress))
+    window.show_view("code")
+
+
+def _run_back(window: MainWindow) -> None:
+    controller = window.controller
+    assert controller.sample is not None
+    if any(it.enabled and not it.log for it in controller.sample.breakpoints):
+        controller.move(lambda gb: gb.run_back(progress=controller.check_cancelled))
+    else:
+        window.status.say("There is no breakpoint to run back to.")
+
+
+def _toggle_breakpoint(window: MainWindow) -> None:
+    code = cast("CodeView", window.show_view("code"))
+    moment = code.sample.moment
+    code.listing.toggle_breakpoint(code.listing.chosen or moment.code.line(moment.cpu.pc))
+
+
+def _list_bookmarks(window: MainWindow) -> None:
+    menu, sample = window.commands.menus["History/Bookmarks"], window.controller.sample
+    menu.clear()
+    menu.addActions([window.commands[f"bookmark-{way}"] for way in ("previous", "next")])
+    menu.addSeparator()
+    for mark in sample.bookmarks if sample else ():
+        text = menu_text(f"{time_text(mark.clock)}   {mark.name}")
+        menu.addAction(text, partial(window.controller.seek, mark.clock))
+
+
+def connect_menus(window: MainWindow) -> None:
+    window.commands.menus["History/Bookmarks"].aboutToShow.connect(partial(_list_bookmarks, window))
+
+
+def _has_other_future(window: MainWindow) -> bool:
+    return window.controller.sample is not None and window.controller.sample.branch is not None
+
+
+_STEPS = (
+    ("into", "F11", "Go to the next instruction, into any call or interrupt."),
+    ("over", "F10", "Go to the next instruction, past any call or interrupt."),
+    ("out", "Shift+F11", "Run until this routine or handler has returned."),
+    ("back", "Shift+F10", "Go back to the previous instruction."),
+)
+
+COMMANDS = (
+    *(
+        Command(
+            f"step-{how}",
+            "Debug",
+            f"Step {how.title()}",
+            partial(_step, how),
+            key,
+            tip,
+            f"step-{how}",
+            True,
+        )
+        for how, key, tip in _STEPS
+    ),
+    Command(
+        "run-back",
+        "Debug",
+        "Run Back to a Breakpoint",
+        _run_back,
+        "Shift+F5",
+        "Go to the last dot on which a breakpoint was met.",
+        "run-back",
+    ),
+    Command(
+        "toggle-breakpoint",
+        "Debug:breakpoints",
+        "Toggle Breakpoint",
+        _toggle_breakpoint,
+        "F9",
+        "On the instruction that is chosen in the Code view, or else at PC.",
+        "breakpoint",
+    ),
+    Command(
+        "new-breakpoint",
+        "Debug:breakpoints",
+        "New Breakpoint…",
+        lambda window: cast("BreakpointsView", window.show_view("breakpoints")).edit(),
+        "Shift+F9",
+        "On an access, the beam, an interrupt, a fetch, a long mode 3 and more.",
+    ),
+    Command(
+        "break-on-ld-b-b",
+        "Debug:breakpoints",
+        "Break on ld b,b",
+        lambda window: window.game.breakpoints.toggle_ld_b_b(),
+        tip="Stop wherever the program's source asks for it.",
+        checked=lambda window: bool(window.game.breakpoints.on_ld_b_b()),
+    ),
+    Command(
+        "present",
+        "History",
+        "Go to the Present",
+        lambda window: window.game.travel.go_to_present(),
+        "Ctrl+End",
+        "Move the cursor to the end of the history.",
+    ),
+    Command(
+        "other-future",
+        "History",
+        "Switch to the Other Future",
+        lambda window: window.game.travel.switch_future(),
+        tip="Bring back what a button or an edit in the past replaced.",
+        enabled=_has_other_future,
+    ),
+    Command(
+        "bookmark",
+        "History:bookmarks",
+        "Add a Bookmark",
+        lambda window: window.game.travel.add_bookmark(),
+        "Ctrl+B",
+        "Mark this dot. It stays within reach however old it gets.",
+        "bookmark",
+    ),
+    Command(
+        "bookmark-previous",
+        "History/Bookmarks",
+        "Previous Bookmark",
+        lambda window: window.game.travel.go_to_bookmark(-1),
+        "Ctrl+,",
+    ),
+    Command(
+        "bookmark-next",
+        "History/Bookmarks",
+        "Next Bookmark",
+        lambda window: window.game.travel.go_to_bookmark(1),
+        "Ctrl+.",
+    ),
+)
+
+HELD_KEYS = (HeldKey("rewind", "Rewind", "R", lambda w, down: w.game.travel.rewind(down)),)

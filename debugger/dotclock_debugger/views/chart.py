@@ -1,0 +1,209 @@
+"""Each PPU register's value down the frame."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPen
+from PySide6.QtWidgets import QToolTip
+
+from dotclock.debug.bit_fields import bit_fields
+from dotclock.debug.events import Kind
+from dotclock.debug.position import HEIGHT, LINES_PER_FRAME
+from dotclock.debug.ppu_state import Mode
+from dotclock.registers import ADDRESSES
+from dotclock_debugger.theme import color, font, rgb
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.drawing import CENTER, RIGHT, Drawing, draw_text
+from dotclock_debugger.widgets.legend import Key, Legend
+from dotclock_debugger.widgets.pixels import Picture, to_image
+from dotclock_debugger.widgets.text import tooltip
+
+if TYPE_CHECKING:
+    from dotclock import FrameTrace
+    from dotclock_debugger.shell.window import MainWindow
+
+REGISTERS: tuple[str, ...] = (
+    "LCDC",
+    "STAT",
+    "SCY",
+    "SCX",
+    "LYC",
+    "WY",
+    "WX",
+    "BGP",
+    "OBP0",
+    "OBP1",
+)
+_STAT_ENABLES = 0x78
+_LEFT, _TOP, _BOTTOM, _GAP, _TICK = 30, 32, 15, 3, 4
+_NARROW = 36
+_DMG_PALETTES = ("BGP", "OBP0", "OBP1")
+_KEYS = (
+    Key("Write", "dim", "The register is written on this line.", "dash"),
+    Key("Write in mode 3", "error", "It is written while the line is being drawn.", "dash"),
+    Key("Bit set", "accent", "LCDC's bits 7 to 0, and STAT's interrupt sources."),
+)
+
+
+def _values(trace: FrameTrace, name: str) -> Picture:
+    values = trace.register(ADDRESSES[name])
+    return values & np.uint8(_STAT_ENABLES) if name == "STAT" else values
+
+
+def _writes(trace: FrameTrace, name: str) -> np.ndarray:
+    events = trace.events
+    events = events[events["address"] == ADDRESSES[name]]
+    return np.compress(events["kind"] == Kind.WRITE, events)
+
+
+class Chart(Drawing):
+    def __init__(self, view: View) -> None:
+        super().__init__("Registers down the frame")
+        self._view = view
+        self.names: tuple[str, ...] = REGISTERS
+        self.varying: set[str] = set()
+        self.ran = np.zeros(LINES_PER_FRAME, bool)  # the lines that the frame had
+        self.setMinimumSize(240, 120)
+
+    def lane(self, name: str) -> QRectF:
+        """A register that changes during the frame gets most of the room."""
+        room = self.width() - _LEFT - _GAP
+        narrow = min(room / len(self.names), _NARROW) if self.varying else room / len(self.names)
+        extra = (room - narrow * len(self.names)) / max(len(self.varying), 1)
+        before = self.names[: self.names.index(name)]
+        left = _LEFT + narrow * len(before) + extra * len(self.varying.intersection(before))
+        width = narrow + extra * (name in self.varying)
+        return QRectF(round(left), _TOP, round(width) - _GAP, self.height() - _TOP - _BOTTOM)
+
+    def y_of(self, line: float) -> float:
+        return _TOP + (self.height() - _TOP - _BOTTOM) * line / LINES_PER_FRAME
+
+    def _line_at(self, y: float) -> int:
+        line = (y - _TOP) * LINES_PER_FRAME / (self.height() - _TOP - _BOTTOM)
+        return min(max(int(line), 0), LINES_PER_FRAME - 1)
+
+    def draw(self, painter: QPainter) -> None:
+        sample = self._view.sample
+        for line in range(0, LINES_PER_FRAME, 16 if self.height() > 220 else 48):
+            area = QRectF(0, self.y_of(line) - 7, _LEFT - 5, 14)
+            draw_text(painter, area, str(line), "dim", font(10), RIGHT)
+        for name in self.names:
+            self._draw_lane(painter, name, sample.trace, sample.moment.position.line)
+        painter.setPen(color("cursor"))
+        y = self.y_of(sample.moment.position.line + 0.5)
+        painter.drawLine(QLineF(_LEFT - 3, y, self.width() - _GAP, y))
+
+    def _draw_lane(self, painter: QPainter, name: str, trace: FrameTrace, line: int) -> None:
+        lane, values = self.lane(name), _values(trace, name)
+        ran, varies = self.ran, name in self.varying
+        head = QRectF(lane.left() - _GAP, 1, lane.width() + 2 * _GAP, 15)
+        draw_text(painter, head, name, "text" if varies else "dim", font(10, bold=varies), CENTER)
+        value = f"${values[line]:02X}"
+        draw_text(painter, head.translated(0, 14), value, "text", font(11, mono=True), CENTER)
+        painter.fillRect(lane, color("well"))
+        plot = lane.adjusted(_TICK + 1, 0, -1, 0)
+        painter.setOpacity(1 if varies else 0.45)
+        if name in ("LCDC", "STAT"):
+            bits = np.unpackbits(values[:, None], axis=1)[
+                :, slice(1, 5) if name == "STAT" else slice(8)
+            ]
+            inks = np.array([rgb("well"), rgb("accent")], np.uint8)
+            self._draw_cells(painter, plot, inks[bits * ran[:, None]])
+            scale = "7 … 0" if name == "LCDC" else "6 … 3"
+        elif name in _DMG_PALETTES:
+            shades = 255 - 85 * (values[:, None] >> np.array([0, 2, 4, 6], np.uint8) & 3)
+            cells = np.where(ran[:, None, None], shades[..., None], rgb("well")).astype(np.uint8)
+            self._draw_cells(painter, plot, cells)
+            scale = "0 … 3"
+        else:
+            scale = self._draw_curve(painter, plot.adjusted(2, 0, -2, 0), values, ran)
+        painter.setOpacity(1)
+        painter.fillRect(lane.adjusted(0, self.y_of(HEIGHT) - _TOP, 0, 0), color("mode1", 130))
+        foot = QRectF(head.left(), lane.bottom(), head.width(), _BOTTOM)
+        draw_text(painter, foot, scale, "dim", font(9), CENTER)
+        writes = _writes(trace, name)
+        for ink, chosen in (("dim", writes), ("error", writes[writes["mode"] == Mode.DRAWING])):
+            for written in set(chosen["line"].tolist()):
+                top = self.y_of(written)
+                tick = QRectF(lane.left(), top, _TICK, max(self.y_of(written + 1) - top, 1.5))
+                painter.fillRect(tick, color(ink))
+
+    def _draw_cells(self, painter: QPainter, plot: QRectF, cells: Picture) -> None:
+        painter.drawImage(plot, to_image(cells))
+        painter.setPen(color("well"))
+        for x in np.linspace(plot.left(), plot.right(), cells.shape[1] + 1)[1:-1].tolist():
+            painter.drawLine(QLineF(x, plot.top(), x, plot.bottom() - 1))
+
+    def _draw_curve(self, painter: QPainter, plot: QRectF, values: Picture, ran: np.ndarray) -> str:
+        """A scroll register wraps, so the scale starts after the widest gap between its values."""
+        used = np.unique(values[ran]).astype(int)
+        first = used[(np.diff(used, append=used[0] + 256).argmax() + 1) % len(used)]
+        offsets = (values.astype(int) - first) % 256
+        span = offsets[ran].max()
+        xs = plot.left() + plot.width() * (offsets / span if span else offsets + 0.5)
+        lines = np.flatnonzero(ran).tolist()
+        points = [QPointF(xs[line], self.y_of(line + end)) for line in lines for end in (0, 1)]
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(color("fetch" if span else "dim"), 1))
+        painter.drawPolyline(points)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        return f"{first:02X}…{(first + span) % 256:02X}" if span else ""
+
+    def tip_at(self, point: QPointF) -> str:
+        name = next((name for name in self.names if self.lane(name).contains(point)), None)
+        if name is None:
+            return ""
+        sample, line = self._view.sample, self._line_at(point.y())
+        value, writes = (
+            int(sample.trace.register(ADDRESSES[name])[line]),
+            _writes(sample.trace, name),
+        )
+        fields = bit_fields(name, value, sample.moment.cgb_mode)
+        notes = [f"{field.name}: {field.meaning}" for field in fields]
+        notes += [
+            f"Written at dot {write['dot']}: ${write['value']:02X}"
+            for write in writes[writes["line"] == line]
+        ]
+        return tooltip("\n".join(notes), f"Line {line}: {name} = ${value:02X} ({value})")
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent):
+            QToolTip.showText(event.globalPos(), self.tip_at(QPointF(event.pos())), self)
+            return True
+        return super().event(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        line, sample = self._line_at(event.position().y()), self._view.sample
+        dot = sample.moment.position.dot
+        if event.buttons() & Qt.MouseButton.LeftButton and sample.trace.dots["ran"][line, dot]:
+            self._view.controller.go_to(line, dot)
+
+
+class ChartView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.chart = Chart(self)
+        self._changed = Changed()
+        menu = self.add_menu("filter", "Registers")
+        self.only_written = menu.option("chart/written", "Only Those Written in This Frame")
+        self.column.addWidget(self.chart, 1)
+        self.column.addWidget(Legend(_KEYS))
+
+    def refresh(self) -> None:
+        chart, trace, cgb_mode = self.chart, self.sample.trace, self.sample.moment.cgb_mode
+        if self._changed(trace, self.only_written.isChecked()):
+            names = tuple(n for n in REGISTERS if not (cgb_mode and n in _DMG_PALETTES))
+            if self.only_written.isChecked():
+                names = tuple(n for n in names if len(_writes(trace, n))) or names
+            chart.names, chart.ran = names, np.count_nonzero(trace.dots["ran"], axis=1) > 0
+            chart.varying = {n for n in names if np.ptp(_values(trace, n)[chart.ran])}
+        self.chart.update()
+
+    def caption(self) -> str:
+        return f"frame {self.sample.trace.frame}, at each line's first pixel"

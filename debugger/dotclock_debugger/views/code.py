@@ -1,0 +1,110 @@
+"""The program at the cursor: its registers, its instructions and the calls that led there."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QToolButton
+
+from dotclock.errors import DotclockError
+from dotclock_debugger.views.cpu import CpuRegisters
+from dotclock_debugger.views.disassembly import Disassembly
+from dotclock_debugger.views.links import address_text
+from dotclock_debugger.views.view import View
+from dotclock_debugger.widgets.fields import AddressField, KeysPlayWhileRunning, bar
+from dotclock_debugger.widgets.rows import ROW_HEIGHT, Column, Rows
+from dotclock_debugger.widgets.tools import ToolButton
+
+if TYPE_CHECKING:
+    from dotclock import Moment
+    from dotclock_debugger.shell.window import MainWindow
+
+_STEPS = ("run-back", "step-back", "step-into", "step-over", "step-out")
+
+
+class _Level(NamedTuple):
+    bank: int
+    address: int
+    label: str
+    doing: str
+
+
+class CodeView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._followed: tuple[int, int] | None = None  # clock and PC
+        self.registers = CpuRegisters(self)
+        self.listing = Disassembly(self)
+        self.address = AddressField("Go to a label or address", lambda: self.sample.moment.symbols)
+        self.address.returnPressed.connect(self._go)
+        self.calls = Rows[_Level](
+            "Call stack",
+            [
+                Column("Call stack", lambda level: level.label),
+                Column("", lambda level: level.doing, ink=lambda level: "dim"),
+                Column("Address", lambda it: address_text(it.bank, it.address), 7, mono=True),
+            ],
+            sortable=False,
+        )
+        self.calls.picked.connect(
+            lambda level: self.listing.show_address(level.address, level.bank, choose=True)
+        )
+        KeysPlayWhileRunning(window, self.listing, self.calls)
+        self.tools.append(ToolButton("target", "Show PC", "", self._show_pc))
+        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter.addWidget(self.listing.holder)
+        splitter.addWidget(self.calls)
+        splitter.setStretchFactor(0, 1)
+        splitter.setSizes([1000, 4 * ROW_HEIGHT + 2])
+        buttons = [self._button(command) for command in _STEPS]
+        self.column.addWidget(bar(*buttons, self.address, stretch=self.address))
+        self.column.addWidget(self.registers)
+        self.column.addWidget(splitter, 1)
+
+    def refresh(self) -> None:
+        moment = self.sample.moment
+        self.registers.show_moment(moment)
+        self.calls.set_items(_levels(moment))
+        if self._followed == (moment.clock, moment.cpu.pc):
+            self.listing.reread()
+        else:
+            self._followed = moment.clock, moment.cpu.pc
+            self._show_pc()
+
+    def _button(self, command: str) -> QToolButton:
+        button = QToolButton()
+        button.setDefaultAction(self.shell.commands[command])
+        button.setAccessibleName(self.shell.commands[command].text())
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        return button
+
+    def _show_pc(self) -> None:
+        self.calls.set_current(None)
+        self.listing.show_address(self.sample.moment.cpu.pc)
+
+    def _go(self) -> None:
+        try:
+            bank, address = self.sample.moment.memory.locate(self.address.address())
+        except DotclockError as error:
+            self.shell.status.say(str(error))
+            return
+        self.controller.pause()  # or the listing would go straight back to PC
+        self.controller.ask(
+            lambda gb: None, lambda _: self.listing.show_address(address, bank, choose=True)
+        )
+        self.listing.setFocus()
+
+
+def _levels(moment: Moment) -> list[_Level]:
+    code, pc = moment.code, moment.cpu.pc
+    levels = [_Level(moment.memory.bank_at(pc), pc, code.describe(pc), "here")]
+    for call in code.call_stack:
+        label = code.describe(call.address, call.bank)
+        doing = "was interrupted"
+        if call.target is not None:
+            doing = code.line(
+                call.address, call.bank if call.address < 0x8000 else None
+            ).instruction.text
+        levels.append(_Level(call.bank, call.address, label, doing))
+    return levels

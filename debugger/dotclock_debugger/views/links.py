@@ -1,0 +1,49 @@
+"""Ways from one view to the dot, the code or the memory behind what it shows."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from dotclock.debug.search import go_to_match
+
+if TYPE_CHECKING:
+    from dotclock import Position
+    from dotclock.formats.symbols import Symbols
+    from dotclock_debugger.views.view import View
+
+
+def place_text(symbols: Symbols, bank: int, address: int) -> str:
+    return symbols.describe(bank, address) or address_text(bank, address)
+
+
+def address_text(bank: int, address: int) -> str:
+    return f"{bank:02X}:{address:04X}" if bank > 0 else f"${address:04X}"
+
+
+def visit(view: View, when: int | Position, *, code: bool = True) -> None:
+    """Move the cursor to a clock or a position. Code follows it, so show that if there is room."""
+    controller, window = view.controller, view.shell
+    controller.pause()
+    controller.do(
+        lambda gb: gb.seek(when if isinstance(when, int) else gb.clock_at(when)),
+        key="cursor",
+        failed=lambda error: window.status.say(str(error)),
+    )
+    tabs = window.tabifiedDockWidgets(window.docks["code"])
+    if code and not any(tab.widget() is view for tab in tabs):
+        window.show_view("code")
+
+
+def run_to(view: View, what: str, *, backwards: bool, **trigger: Any) -> None:
+    """Go to the nearest dot that a breakpoint would stop on. With none, the cursor stays."""
+    controller = view.controller
+
+    def report(found: bool) -> None:
+        if not found:
+            where = "earlier in the history" if backwards else "in the next minute"
+            view.shell.status.say(f"There is no {what} {where}.")
+
+    controller.pause()
+    controller.do(
+        lambda gb: go_to_match(gb, trigger, backwards, controller.check_cancelled), report
+    )

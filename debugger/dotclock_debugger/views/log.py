@@ -1,0 +1,86 @@
+"""The program's `ld d,d` messages, the hits of breakpoints that only log, and warnings."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from dotclock_debugger.views.links import place_text, visit
+from dotclock_debugger.views.view import View
+from dotclock_debugger.widgets.fields import KeysPlayWhileRunning
+from dotclock_debugger.widgets.rows import Column, Rows
+from dotclock_debugger.widgets.tools import ToolButton
+
+if TYPE_CHECKING:
+    from dotclock.debug.messages import Message
+    from dotclock_debugger.shell.window import MainWindow
+
+_EMPTY = (
+    "Nothing yet.\n\nThe program's ld d,d messages appear here, "
+    "with the hits of logging breakpoints and warnings about files."
+)
+
+
+class Entry(NamedTuple):
+    text: str
+    message: Message | None = None  # None for a warning
+
+
+class LogView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.rows = Rows[Entry](
+            "Log",
+            [
+                _position("Frame", 0, 6),
+                _position("Line", 1, 3),
+                _position("Dot", 2, 3),
+                Column("Message", lambda entry: entry.text, ink=self._ink),
+            ],
+            _EMPTY,
+            tip=self._tip,
+            sortable=False,
+        )
+        self.rows.picked.connect(
+            lambda entry: visit(self, entry.message.clock) if entry.message else None
+        )
+        window.game.notices.changed.connect(self.refresh)
+        KeysPlayWhileRunning(window, self.rows)
+        self.tools.append(ToolButton("delete", "Clear the log", "", self._clear))
+        self.column.addWidget(self.rows)
+
+    def refresh(self) -> None:
+        self.controller.ask(lambda gb: gb.messages, self._show, key=self)
+
+    def caption(self) -> str:
+        return ""
+
+    def _show(self, messages: tuple[Message, ...]) -> None:
+        bar = self.rows.verticalScrollBar()
+        following = bar.value() == bar.maximum()
+        warnings = map(Entry, self.shell.game.notices.warnings)
+        self.rows.set_items([*warnings, *(Entry(message.text, message) for message in messages)])
+        if following and self.rows.current is None:
+            self.rows.scrollToBottom()
+
+    def _ink(self, entry: Entry) -> str:
+        if entry.message is None:
+            return "warning"
+        return "dim" if entry.message.clock > self.sample.moment.clock else "text"
+
+    def _tip(self, entry: Entry) -> str:
+        if (message := entry.message) is None:
+            return entry.text
+        place = place_text(self.sample.moment.symbols, message.bank, message.pc)
+        source = f"Breakpoint ({message.breakpoint})" if message.breakpoint else "ld d,d"
+        return f"{entry.text}\n{source} at {place}"
+
+    def _clear(self) -> None:
+        self.shell.game.notices.clear()
+        self.controller.do(lambda gb: gb.clear_messages())
+
+
+def _position(title: str, part: int, width: int) -> Column[Entry]:
+    def text(entry: Entry) -> str:
+        return str(entry.message.position[part]) if entry.message else ""
+
+    return Column(title, text, width, mono=True, right=True)

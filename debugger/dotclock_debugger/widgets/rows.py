@@ -1,0 +1,220 @@
+"""A sortable table of any items, in plain text."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QSize,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
+
+from dotclock_debugger.theme import color, font
+from dotclock_debugger.widgets.drawing import CENTER, LEFT, RIGHT, WRAPPED, draw_text
+from dotclock_debugger.widgets.text import tooltip
+
+T = TypeVar("T")
+Index = QModelIndex | QPersistentModelIndex
+
+ROW_HEIGHT = 19
+_Role = Qt.ItemDataRole
+_NO_INDEX = QModelIndex()
+
+
+@dataclass(frozen=True)
+class Column(Generic[T]):
+    title: str
+    text: Callable[[T], str]
+    width: int = 0  # in digits; columns with none share what is left
+    key: Callable[[T], Any] | None = None  # to sort by, where the text will not do
+    ink: Callable[[T], str] | None = None
+    swatch: Callable[[T], str] | None = None
+    checked: Callable[[T], bool] | None = None
+    mono: bool = False
+    right: bool = False
+
+
+def number_column(title: str, value: Callable[[T], int], width: int) -> Column[T]:
+    return Column(title, lambda item: str(value(item)), width, value, mono=True, right=True)
+
+
+class _Model(QAbstractTableModel, Generic[T]):
+    ticked = Signal(object, bool)
+
+    def __init__(self, columns: Sequence[Column[T]], tip: Callable[[T], str] | None) -> None:
+        super().__init__()
+        self.columns = columns
+        self.items: list[T] = []
+        self._tip = tip
+
+    def rowCount(self, parent: Index = _NO_INDEX) -> int:
+        return 0 if parent.isValid() else len(self.items)
+
+    def columnCount(self, parent: Index = _NO_INDEX) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> object:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == _Role.TextAlignmentRole:
+            return RIGHT if self.columns[section].right else LEFT
+        return self.columns[section].title if role == _Role.DisplayRole else None
+
+    def data(self, index: Index, role: int = 0) -> object:
+        column, item = self.columns[index.column()], self.items[index.row()]
+        if role == _Role.DisplayRole:
+            return column.text(item)
+        if role == _Role.FontRole:
+            return font(mono=column.mono)
+        if role == _Role.TextAlignmentRole:
+            return RIGHT if column.right else LEFT
+        if role == _Role.ForegroundRole and column.ink:
+            return color(column.ink(item))
+        if role == _Role.DecorationRole and column.swatch:
+            return color(column.swatch(item))
+        if role == _Role.CheckStateRole and column.checked:
+            return Qt.CheckState.Checked if column.checked(item) else Qt.CheckState.Unchecked
+        if role == _Role.ToolTipRole:
+            return tooltip((self._tip or column.text)(item))
+        return None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        tickable = index.isValid() and self.columns[index.column()].checked
+        return flags | Qt.ItemFlag.ItemIsUserCheckable if tickable else flags
+
+    def setData(self, index: Index, value: object, role: int = 0) -> bool:
+        self.ticked.emit(self.items[index.row()], Qt.CheckState(value) == Qt.CheckState.Checked)
+        return True
+
+    def replace(self, items: list[T]) -> None:
+        """Unlike a reset, this keeps the scroll position and a click that is under way."""
+        before, after = len(self.items), len(items)
+        if after < before:
+            self.beginRemoveRows(_NO_INDEX, after, before - 1)
+        elif after > before:
+            self.beginInsertRows(_NO_INDEX, before, after - 1)
+        self.items = items
+        if after < before:
+            self.endRemoveRows()
+        elif after > before:
+            self.endInsertRows()
+
+
+class Rows(QTableView, Generic[T]):
+    picked = Signal(object)  # by a click or an arrow key
+    opened = Signal(object)  # by a double click or Enter
+
+    def __init__(
+        self,
+        name: str,
+        columns: Sequence[Column[T]],
+        empty: str = "",
+        *,
+        tip: Callable[[T], str] | None = None,
+        identity: Callable[[T], object] = lambda item: item,
+        sortable: bool = True,
+    ) -> None:
+        """`empty` is shown while there are no items. `identity` finds the current one again."""
+        super().__init__()
+        self.empty = empty
+        self._identity = identity
+        self._given: Sequence[T] = ()
+        self._model = _Model(columns, tip)
+        self._model.setParent(self)
+        self.ticked = self._model.ticked
+        self.setModel(self._model)
+        self.setAccessibleName(name)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # a label ends in what tells it apart
+        self.setTabKeyNavigation(False)
+        self.setIconSize(QSize(8, 8))
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(ROW_HEIGHT)
+        self.verticalHeader().setDefaultSectionSize(ROW_HEIGHT)
+        header = self.horizontalHeader()
+        header.setHighlightSections(False)
+        header.setFont(font(11))
+        header.setSectionsClickable(sortable)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorShown(sortable)
+        header.setSortIndicatorClearable(True)
+        header.sortIndicatorChanged.connect(lambda: self.set_items(self._given))
+        digit = QFontMetrics(font(mono=True)).horizontalAdvance("0")
+        for number, column in enumerate(columns):
+            if column.width:
+                header.resizeSection(number, column.width * digit + 14)
+            else:
+                header.setSectionResizeMode(number, QHeaderView.ResizeMode.Stretch)
+        self.clicked.connect(lambda index: self.picked.emit(self.items[index.row()]))
+        self.doubleClicked.connect(lambda index: self.opened.emit(self.items[index.row()]))
+
+    @property
+    def items(self) -> list[T]:
+        """In the order shown."""
+        return self._model.items
+
+    @property
+    def current(self) -> T | None:
+        rows = self.selectionModel().selectedRows()
+        return self.items[rows[0].row()] if rows else None
+
+    def set_items(self, items: Sequence[T]) -> None:
+        current, header = self.current, self.horizontalHeader()
+        self._given, ordered = items, list(items)
+        if (section := header.sortIndicatorSection()) >= 0:
+            column = self._model.columns[section]
+            descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+            ordered.sort(key=column.key or column.text, reverse=descending)
+        self._model.replace(ordered)
+        self.set_current(current, scroll=False)
+        self.viewport().update()
+
+    def set_current(self, item: T | None, *, scroll: bool = True) -> None:
+        """Select without emitting `picked`."""
+        row = None
+        if item is not None:
+            wanted = self._identity(item)
+            row = next((n for n, it in enumerate(self.items) if self._identity(it) == wanted), None)
+        if row is None:
+            self.selectionModel().clear()
+        else:
+            self.setAutoScroll(scroll)
+            self.setCurrentIndex(self._model.index(row, 0))
+            self.setAutoScroll(True)
+
+    def texts(self, item: T) -> list[str]:
+        return [column.text(item) for column in self._model.columns]
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(120, 2 * ROW_HEIGHT)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        before = self.current
+        if before is not None and event.matches(QKeySequence.StandardKey.Copy):
+            QApplication.clipboard().setText("\t".join(self.texts(before)))
+        elif before is not None and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.opened.emit(before)
+        elif event.text().isalnum():
+            event.ignore()  # letters are the window's held keys
+        else:
+            super().keyPressEvent(event)
+            if self.current is not before and self.current is not None:
+                self.picked.emit(self.current)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.items:
+            with QPainter(self.viewport()) as painter:
+                area = self.viewport().rect().adjusted(16, 0, -16, 0).toRectF()
+                draw_text(painter, area, self.empty, "dim", align=WRAPPED & ~LEFT | CENTER)

@@ -1,0 +1,60 @@
+"""A note over the window's corner, which interrupts nothing and moves no dock."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
+
+from dotclock_debugger.widgets.text import PlainLabel, menu_text
+from dotclock_debugger.widgets.tools import ToolButton
+
+_SHOWN_MS = 12_000
+_WIDTH = 560
+_CLEAR_OF_BOTTOM = 100  # the status bar and the history
+
+
+class Toast(QFrame):
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self._window = window
+        self._act: Callable[[], object] = self.hide
+        self.setObjectName("toast")
+        self.label = PlainLabel(wrap=True)
+        self.button = QPushButton()
+        self.button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.button.clicked.connect(self._accept)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(14, 10, 8, 10)
+        row.setSpacing(10)
+        row.addWidget(self.label, 1)
+        row.addWidget(self.button)
+        row.addWidget(ToolButton("close", "Dismiss", "", self.hide))
+        self._timer = QTimer(self, singleShot=True, interval=_SHOWN_MS)
+        self._timer.timeout.connect(self.hide)
+        window.installEventFilter(self)
+        self.hide()
+
+    def say(self, text: str, offer: str, act: Callable[[], object]) -> None:
+        self._act = act
+        self.label.setText(text)
+        self.button.setText(menu_text(offer))
+        self._place()
+        self.show()
+        self.raise_()
+        self._timer.start()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._place()
+        return False
+
+    def _accept(self) -> None:
+        self.hide()
+        self._act()
+
+    def _place(self) -> None:
+        room = self._window.size()
+        width = min(_WIDTH, room.width() - 24)
+        height = self.heightForWidth(width)
+        top = room.height() - _CLEAR_OF_BOTTOM - height
+        self.setGeometry((room.width() - width) // 2, top, width, height)

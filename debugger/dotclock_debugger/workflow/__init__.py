@@ -1,0 +1,1 @@
+"""The user's files and build loop: opening, reloading, saving and exporting."""

@@ -1,0 +1,97 @@
+"""Every change to the breakpoints, each saved at once for the next time that this ROM is opened."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from dotclock.debug.saved_breakpoints import save_breakpoints
+from dotclock.errors import DotclockError
+from dotclock.formats.symbols import is_switched
+from dotclock.registers import REGISTERS
+
+if TYPE_CHECKING:
+    from dotclock import Breakpoint, GameBoy
+    from dotclock_debugger.controller import Sample
+    from dotclock_debugger.shell.window import MainWindow
+
+
+class Breakpoints:
+    def __init__(self, window: MainWindow) -> None:
+        self._window = window
+
+    @property
+    def _sample(self) -> Sample:
+        assert self._window.controller.sample is not None
+        return self._window.controller.sample
+
+    def add(self, settings: Mapping[str, Any], replacing: Breakpoint | None = None) -> None:
+        def change(gb: GameBoy) -> None:
+            gb.add_breakpoint(**settings)
+            if replacing in gb.breakpoints:
+                gb.remove_breakpoint(replacing)
+
+        self._change(change)
+
+    def remove(self, *breakpoints: Breakpoint) -> None:
+        def change(gb: GameBoy) -> None:
+            for breakpoint in set(breakpoints) & set(gb.breakpoints):
+                gb.remove_breakpoint(breakpoint)
+
+        self._change(change)
+
+    def enable(self, breakpoint: Breakpoint, enabled: bool) -> None:
+        self._change(lambda gb: setattr(breakpoint, "enabled", enabled))
+
+    def reset_hits(self) -> None:
+        def reset(gb: GameBoy) -> None:
+            for breakpoint in gb.breakpoints:
+                breakpoint.hits = 0
+
+        self._window.controller.do(reset)
+
+    def toggle(self, bank: int, address: int) -> None:
+        """On an instruction."""
+        where = self.name_of(bank, address)
+
+        def change(gb: GameBoy) -> None:
+            covering = [it for it in gb.breakpoints if it.covers(bank, address)]
+            for breakpoint in covering:
+                gb.remove_breakpoint(breakpoint)
+            if not covering:
+                gb.add_breakpoint(execute=where)
+
+        self._change(change)
+
+    def on_ld_b_b(self) -> list[Breakpoint]:
+        sample = self._window.controller.sample
+        listed = sample.breakpoints if sample else ()
+        return [it for it in listed if "ld_b_b" in it.trigger and it.enabled]
+
+    def toggle_ld_b_b(self) -> None:
+        if existing := self.on_ld_b_b():
+            self.remove(*existing)
+        else:
+            self.add({"ld_b_b": True})
+
+    def name_of(self, bank: int | None, address: int) -> str:
+        """A place by its label if it can be, so that a breakpoint follows it into a new build."""
+
+        moment = self._sample.moment
+        bank = moment.memory.bank_at(address) if bank is None else bank
+        if name := REGISTERS.get(address) or moment.symbols.describe(bank, address):
+            with suppress(DotclockError):
+                if moment.memory.locate(name) in ((None, address), (bank, address)) and bank >= 0:
+                    return name
+        return f"{bank:X}:${address:04X}" if is_switched(address) or bank < 0 else f"${address:04X}"
+
+    def _change(self, change: Callable[[GameBoy], object]) -> None:
+
+        window = self._window
+        window.controller.do(change, lambda _: window.commands.refresh())
+        window.controller.ask(
+            save_breakpoints,
+            key=self,
+            failed=lambda error: window.status.say(f"The breakpoints are not saved: {error}"),
+        )

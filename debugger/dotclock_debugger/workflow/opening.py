@@ -1,0 +1,127 @@
+"""Builds the console for a game, with all that belongs to it. This runs on the worker."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dotclock import GameBoy
+from dotclock.debug.autosave import Autosave
+from dotclock.debug.rebuild import carry_breakpoints, replay
+from dotclock.debug.saved_breakpoints import load_breakpoints
+from dotclock.debug.sessions import find_rom_of_state
+from dotclock.errors import DotclockError
+from dotclock.formats.rom import load_rom
+from dotclock.formats.state_container import is_state_file
+from dotclock.formats.symbol_files import symbol_paths
+from dotclock_debugger.workflow.watcher import Stamps, stamp
+
+if TYPE_CHECKING:
+    from dotclock import GameBoy
+    from dotclock.debug.autosave import Autosave
+    from dotclock.formats.rom import Rom
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path | None = None  # none: the demo cartridge
+    member: str | None = None  # of an archive with several ROMs
+    model: str | None = None  # none: from the header
+    symbols: Path | None = None  # none: those beside the ROM
+    save: Path | None = None  # none: the one beside the ROM
+
+
+@dataclass
+class Opening:
+    """Fill in what is wanted, call `make`, and read the results."""
+
+    source: Source
+    boot_roms: Mapping[str, str]  # by family: "dmg" and "cgb"
+    progress: Callable[[float], None]
+    boot_rom: Path | None = None  # to use whatever the family; it is an error if it does not fit
+    state: Path | None = None
+    previous: GameBoy | None = None  # of the same game, to carry breakpoints over from
+    replay: bool = False  # `previous`'s buttons
+    personal: bool = True  # with the user's breakpoints, and writing the save
+    break_on_ld_b_b: bool = False
+
+    gb: GameBoy = field(init=False)
+    autosave: Autosave | None = field(init=False, default=None)
+    stamps: Stamps = field(init=False, default_factory=dict)
+    warnings: list[str] = field(init=False, default_factory=list)
+
+    def make(self) -> GameBoy:
+
+        gb = self.gb = self._power_on(self._read_rom())
+        source = self.source
+        if source.symbols is not None:
+            self._try(lambda: setattr(gb, "symbols", source.symbols))
+        self.warnings += [f"{gb.rom.name}: {warning}" for warning in gb.rom.warnings]
+        self.warnings += gb.symbols.warnings
+        self._try(lambda: self.warnings.extend(gb.load_battery(source.save, real_time=True)))
+        if self.personal:
+            self.autosave = Autosave(gb, source.save)
+        if self.previous is not None:
+            carry_breakpoints(self.previous, gb)
+        elif self.personal:
+            self._try(lambda: load_breakpoints(gb))
+        if self.previous and self.replay and (problem := replay(self.previous, gb, self.progress)):
+            self.warnings.append(problem)
+        if self.state is not None:
+            self.warnings += gb.load_state(self.state, progress=self.progress)
+        if self.autosave is not None:
+            self.autosave.jumped()
+        if self.break_on_ld_b_b and not any(
+            "ld_b_b" in b.trigger and b.enabled for b in gb.breakpoints
+        ):
+            gb.add_breakpoint(ld_b_b=True)
+        self.warnings += idle_breakpoints(gb)
+        return gb
+
+    def _read_rom(self) -> Rom | None:
+
+        if (path := self.source.path) is None:
+            return None
+        self.stamps = stamp([path.absolute()])
+        rom: Rom | None
+        if self.state is None and is_state_file(path):
+            self.state, rom = path, find_rom_of_state(path)
+            self.stamps = stamp([rom.path] if rom and rom.path else [])
+        else:
+            rom = load_rom(path, self.source.member)
+        self.source = replace(
+            self.source, path=rom.path if rom else None, member=rom.member if rom else None
+        )
+        if rom is not None:
+            self.stamps |= stamp(symbol_files(rom, self.source))
+        return rom
+
+    def _power_on(self, rom: Rom | None) -> GameBoy:
+
+        model = self.source.model
+        if self.boot_rom is not None:
+            return GameBoy(rom, model, self.boot_rom)
+        family = (model or ("cgb" if rom is None or rom.cgb else "dmg"))[:3]
+        if boot_rom := self.boot_roms.get(family):
+            try:
+                return GameBoy(rom, model, boot_rom)
+            except DotclockError as error:
+                self.warnings.append(f"The game starts without its boot ROM. {error}")
+        return GameBoy(rom, model)
+
+    def _try(self, step: Callable[[], object]) -> None:
+        try:
+            step()
+        except DotclockError as error:
+            self.warnings.append(str(error))
+
+
+def symbol_files(rom: Rom, source: Source) -> list[Path]:
+
+    return symbol_paths(rom) if source.symbols is None else [source.symbols]
+
+
+def idle_breakpoints(gb: GameBoy) -> list[str]:
+    return [f"The breakpoint ({it}) is idle: {it.error}" for it in gb.breakpoints if it.error]

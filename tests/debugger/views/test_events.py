@@ -1,0 +1,61 @@
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtTest import QTest
+
+from tests.support.panels import PROGRAM, build, click_row, label_at_pc, table
+from tests.support.windows import click, go, position, settle, view
+
+
+def test_choosing_an_event_moves_the_cursor_and_the_code(scroller):
+    events = view(scroller, "events")
+    QTest.keyClicks(events.filter, "scx")
+    (row,) = table(events.rows)
+    assert (row[0], row[2], row[3], row[5]) == ("40", "SCX", "$05", "Storing")
+    click_row(scroller, events.rows, 0)
+    assert position(scroller) == (5, 40, int(row[1]))
+    assert label_at_pc(scroller) == "Storing"
+    assert "Storing" in [row.label for row in scroller.docks["code"].view.listing.rows]
+
+
+def test_events_sort_by_a_column_and_filter_by_kind(window):
+    events = view(window, "events")
+    header = events.rows.horizontalHeader()
+    click(window, header.viewport(), QPoint(header.sectionPosition(1) + 20, 8))
+    dots = [int(row[1]) for row in table(events.rows)]
+    assert dots == sorted(dots)
+    assert "palette" in {event.category for event in events.rows.items}
+    events.kinds["palette"].trigger()
+    assert "palette" not in {event.category for event in events.rows.items}
+    click_row(window, events.rows, 0)
+    QTest.keyClick(events.rows, Qt.Key.Key_Down)
+    settle(window)
+    assert position(window) == events.rows.items[1].position
+
+
+def test_a_label_is_never_read_as_markup(windows, tmp_path):
+    rom = build(tmp_path, PROGRAM)
+    symbols = rom.with_suffix(".sym")
+    symbols.write_text(symbols.read_text().replace("Storing", "<b>Storing</b>"))
+    window = windows(rom=rom)
+    go(window, 10, 0, frame=2)
+    events = view(window, "events")
+    QTest.keyClicks(events.filter, "scx")
+    cell = events.rows.model().index(0, 5)
+    assert cell.data() == "<b>Storing</b>"
+    assert "&lt;b&gt;Storing" in cell.data(Qt.ItemDataRole.ToolTipRole)
+
+
+def test_the_chart_gives_a_register_line_by_line_and_moves_the_cursor(scroller):
+    chart = view(scroller, "chart").chart
+    assert chart.varying == {"SCX"}
+    x = chart.lane("SCX").center().x()
+    assert "SCX = $04" in chart.tip_at(QPointF(x, chart.y_of(20.5)))
+    assert "SCX = $05" in chart.tip_at(QPointF(x, chart.y_of(60.5)))
+    click(scroller, chart, QPointF(x, chart.y_of(60.5)))
+    assert position(scroller) == (5, 60, 0)
+
+
+def test_the_log_shows_the_programs_message(window):
+    (message,) = view(window, "log").rows.items
+    assert message.text == message.message.text != ""
+    click_row(window, view(window, "log").rows, 0)
+    assert position(window) == message.message.position
