@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QEvent
 
 from tests.support.panels import build
-from tests.support.windows import go, open_window
+from tests.support.windows import open_window
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
@@ -40,7 +40,5 @@ def rom(tmp_path):
 
 @pytest.fixture
 def scroller(windows, rom):
-    """That program, paused on line 10 of frame 5."""
-    window = windows(rom=rom)
-    go(window, 10, 0, frame=5)
-    return window
+    """That program, paused on line 10 of frame 5, in a window with few views to draw."""
+    return windows(rom=rom, at=(10, 0, 5), only=("screen", "code"))

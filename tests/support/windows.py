@@ -29,7 +29,7 @@ def settle(window):
     QApplication.processEvents()
 
 
-def open_window(folder, size=(1920, 1080), at=None, **options):
+def open_window(folder, size=(1920, 1080), at=None, only=None, **options):
     """A window with its game open and paused, by default on the first dot.
 
     Its settings are in `folder`.
@@ -39,6 +39,8 @@ def open_window(folder, size=(1920, 1080), at=None, **options):
         window.setWindowState(Qt.WindowState.WindowNoState)
         window.resize(*size)
         window.apply_preset("default")
+    for id in window.docks.keys() - only if only else ():
+        window.docks[id].close()
     window.game.start(lambda: None, lambda error: window.report(str(error)))
     settle(window)
     if at:

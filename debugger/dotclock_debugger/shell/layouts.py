@@ -49,7 +49,7 @@ _TIMING = across(("frame", 0.7), ("mode3", 0.3))
 
 
 def _with_history(body: Split) -> Split:
-    return down((body, _REST), ("history", 60))
+    return down((body, _REST), ("history", 54))
 
 
 def _learning(wide: int, high: int) -> Split:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _MARGIN = 8
 _REACH = 5  # within which the pointer is on a bookmark
-_MOST_THUMBNAILS = 700  # ten minutes' worth
+_MOST_THUMBNAILS = 600
 _HINT = "Shift+drag: lines.  Ctrl+drag: dots."
 
 
@@ -64,7 +64,7 @@ class Filmstrip(Drawing):
         self._generation = 0
         self._grip: tuple[float, int] | None = None  # where a drag began, and the clock then
         self._hovered: int | None = None
-        self.setMinimumSize(200, 26)
+        self.setMinimumSize(200, 24)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
     @property

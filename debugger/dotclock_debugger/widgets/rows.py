@@ -205,8 +205,8 @@ class Rows(QTableView, Generic[T]):
             QApplication.clipboard().setText("\t".join(self.texts(before)))
         elif before is not None and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.opened.emit(before)
-        elif event.text().isalnum():
-            event.ignore()  # letters are the window's held keys
+        elif event.text().isalnum() or event.key() == Qt.Key.Key_Delete:
+            event.ignore()  # these are for the view, and the window's held keys
         else:
             super().keyPressEvent(event)
             if self.current is not before and self.current is not None:
