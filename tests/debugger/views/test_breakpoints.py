@@ -63,6 +63,7 @@ def test_a_logging_breakpoint_counts_and_fills_the_log_until_it_is_unticked(scro
     assert [row[3] for row in table(log)] == [f"Write ${n:02X} to SCX" for n in (5, 6, 7)]
     click_row(scroller, log, 1)
     assert position(scroller)[:2] == (6, 40)
+    click_row(scroller, rows, 0, column=2)
     QTest.keyClick(rows, Qt.Key.Key_Delete)
     settle(scroller)
     assert scroller.controller.sample.breakpoints == ()
