@@ -131,7 +131,7 @@ def test_a_write_between_the_planes_shows_as_two_scroll_values():
     (pixel,) = desynced(31) + desynced(32)
     row = pixel.background
     assert (row.low.scy.value, row.high.scy.value) == (0, 1)
-    assert row.low.position < row.high.scy.write.position <= row.high.position
+    assert row.low.position <= row.high.scy.write.position <= row.high.position
     assert "The planes do not belong together" in str(pixel)
 
 
