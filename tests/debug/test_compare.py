@@ -78,6 +78,7 @@ def test_a_model_that_never_shows_the_screen_is_a_difference():
 def test_a_console_compares_its_own_run_and_stays_where_it_is():
     gb = raster("Press:\n" + FOLLOW_A.replace(SCROLL, put("rLCDC", 0x91)), 60, line=144,
                 setup=objects((LINE, 0, 1, 0)))  # fmt: skip
+    gb.poke(0x9800, 1)
     gb.run(frames=2)
     assert gb.compare("cgb-d").same
     gb.press("a")

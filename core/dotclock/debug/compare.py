@@ -165,8 +165,9 @@ def _compare(
     first: GameBoy, second: GameBoy, shift: int, until: int, progress: Progress | None
 ) -> tuple[Comparison, bool]:
     """Also returns whether turning the LCD on has lined the frames up."""
+    edits = first.history._edits  # any other edit would be a difference of the user's making
+    edits[:] = buttons = deque(edit for edit in edits if edit.kind in ("press", "release"))
     lead, follower, lined_up = _Run(first), _Run(second, shift), False
-    buttons = deque(edit for edit in first.history.edits if edit.kind in ("press", "release"))
     waiting: deque[tuple[_Place, int, Edit]] = deque()
     blank = frozen(np.full((HEIGHT, WIDTH, 3), 0xFF, np.uint8))
     nothing = frozen(np.zeros((HEIGHT, WIDTH), np.bool_))

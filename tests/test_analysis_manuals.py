@@ -1,0 +1,49 @@
+import re
+import shlex
+from pathlib import Path
+
+from dotclock.debug.hazards.catalog import HAZARDS
+from dotclock_debugger.cli import main
+
+DOCS = Path(__file__).parents[1] / "docs"
+WALK_THROUGH = (DOCS / "raster-bugs.md").read_text("utf-8")
+
+
+def blocks(page):
+    return re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL)
+
+
+def without_figures(text):
+    return re.sub(r"[$%][0-9A-F]+|\d[\d,]*", "#", text)
+
+
+def test_the_walk_through_finds_the_bug_and_fixes_it(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    statuses, printed = [], ""
+    for language, block in blocks(WALK_THROUGH):
+        if language == "python":
+            exec(block, {})
+            continue
+        for line in block.splitlines():
+            if line.startswith("$ echo"):
+                text, name = line.removeprefix("$ echo ").split(" > ")
+                Path(name).write_text(text)
+            elif line.startswith("$ dotclock"):
+                statuses.append(main(shlex.split(line)[2:]))
+                printed = without_figures(capsys.readouterr().out)
+            elif line != "...":
+                assert without_figures(line) in printed
+    assert statuses == [1, 0, 0]
+
+
+def test_the_reference_lists_each_hazard_under_its_severity():
+    for severity, section in re.findall(r"## (Error|Warning)s\n(.*?)\n#", WALK_THROUGH, re.DOTALL):
+        cells = "".join(re.findall(r"^\| (`.*?) \|", section, re.MULTILINE))
+        kinds = {kind for kind, hazard in HAZARDS.items() if hazard.severity == severity.lower()}
+        assert set(re.findall("`(.*?)`", cells)) == kinds
+    assert "## Errors" in WALK_THROUGH
+    assert "## Warnings" in WALK_THROUGH
+
+
+def test_the_examples_of_the_calls_hold():
+    exec("".join(block for _, block in blocks((DOCS / "analysis.md").read_text("utf-8"))), {})
