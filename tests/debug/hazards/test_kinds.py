@@ -112,7 +112,6 @@ STAT_WRITE = "xor a :: ldh [rIF], a :: ld a, $40 :: ldh [rSTAT], a\n"
 RETRY = "ld hl, $9000 :: ld a, 7\n: ld [hl], a :: cp [hl] :: jr nz, :-"
 HARMLESS = {
     "a write to the unusable bytes behind OAM": {"action": "ld [$FEA0], a", "cycles": MODE_3},
-    "a write that is repeated until it reads back": {"action": RETRY, "cycles": MODE_3},
     "OAM DMA on lines with no object": {**CASES["oam-dma-while-drawing"][0], "line": 100},
     "a register set to the value that it has": {"action": put("rBGP", 0xE4), "cycles": MODE_3},
     "a palette that no pixel of the line uses": mid_line("rOBP0", 0xE4, 0x1B)[0],
@@ -148,3 +147,8 @@ def test_what_does_no_harm_is_no_finding(name):
 
 def test_a_retry_loop_is_fooled_by_a_byte_of_ff():
     assert "vram-write-lost" in kinds(RETRY.replace("7", "$FF"), MODE_3)
+
+
+@pytest.mark.parametrize("cycles", range(MODE_3, MODE_3 + 7))
+def test_a_retry_loop_is_no_finding_wherever_the_lock_opens_in_it(cycles):
+    assert kinds(RETRY, cycles) == set()

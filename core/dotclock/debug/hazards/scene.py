@@ -78,9 +78,10 @@ class Scene:
         for number in reversed(range(len(events))):
             event = events[number]
             key, succeeds = (event.pc_bank, event.pc, event.kind), event.outcome == Outcome.DONE
-            if event.outcome == Outcome.LOCKED and key in following:
-                again, gets_through = following[key]
+            if event.outcome == Outcome.LOCKED:
+                again, gets_through = following.get(key, (event, False))
                 succeeds = gets_through and _repeats(events[max(number - 1, 0)], event, again)
+                succeeds |= _confirms(event, events[min(number + 1, len(events) - 1)])
                 retried[accesses[number]] = succeeds
             following[key] = event, succeeds
         return retried
@@ -140,6 +141,13 @@ def _repeats(before: Event, event: Event, again: Event) -> bool:
         return event.value == again.value
     checks = before.kind == Kind.WRITE and before.address == event.address
     return checks or again.clock - event.clock < DOTS_PER_LINE // 4
+
+
+def _confirms(write: Event, read: Event) -> bool:
+    """The loop also ends when the lost byte turns out to be there already."""
+    if (write.kind, read.kind, read.outcome) != (Kind.WRITE, Kind.READ, Outcome.DONE):
+        return False
+    return (write.bank, write.address, write.value) == (read.bank, read.address, read.value)
 
 
 def blame(kind: str, event: Event, text: str, missed_by: int | None = None) -> Mark:
