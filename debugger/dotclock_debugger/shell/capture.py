@@ -1,17 +1,18 @@
 """`--capture`: a picture of the window, paused in mode 3."""
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QEventLoop, qInstallMessageHandler
+from PySide6.QtCore import QBuffer, QEventLoop, Qt, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from dotclock import GameBoy
 from dotclock.debug.position import HEIGHT, WIDTH
+from dotclock.debug.ppu_state import FetchStep
 from dotclock.errors import DotclockError
 from dotclock.formats.files import write_file
 from dotclock_debugger.options import WindowOptions
 from dotclock_debugger.shell.window import FULL_SIZE, MainWindow
 
-_FRAMES = 60
+_FRAMES = 490
 _MOST_FRAMES = 600  # that a game may keep the LCD off
 
 
@@ -24,6 +25,7 @@ def capture(window: MainWindow, options: WindowOptions) -> None:
             window.controller.do(_go_before_a_pixel, lambda _: window.controller.step(dots=1))
 
     qInstallMessageHandler(lambda *_: None)  # without a display, Qt remarks on each thing it skips
+    window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)  # so no display limits its size
     window.showNormal()
     window.resize(FULL_SIZE)
     window.apply_preset("default")
@@ -44,14 +46,16 @@ def capture(window: MainWindow, options: WindowOptions) -> None:
 
 
 def _go_before_a_pixel(gb: GameBoy) -> None:
-    """Pick one with much to show: both FIFOs well filled, near the middle of the screen."""
+    """Pick one with much to show: an object, well filled FIFOs, the middle of the screen."""
     gb.step(frames=_FRAMES)
     for _ in range(_MOST_FRAMES):
-        dots = gb.trace().dots
+        dots, pixels = gb.trace().dots, gb.trace().pixels
         lines, columns = np.nonzero(dots["ran"] & (dots["x"] >= 0))
         if len(lines):
             rows = dots[lines, columns]
-            filled = np.minimum(rows["bg_depth"], rows["object_depth"]).clip(0, 5).astype(int)
+            filled = np.minimum(rows["bg_depth"], rows["object_depth"]).clip(0, 3).astype(int)
+            filled += rows["fetch_step"] == FetchStep.HIGH
+            filled += 2 * (pixels["object"][lines.clip(0, HEIGHT - 1), rows["x"]] >= 0)
             best = np.argmax(200 * filled - abs(lines - HEIGHT // 2) - abs(rows["x"] - WIDTH // 2))
             gb.go_to(int(lines[best]), int(columns[best]) - 1)
             return

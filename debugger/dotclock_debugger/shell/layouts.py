@@ -52,9 +52,10 @@ def _with_history(body: Split) -> Split:
     return down((body, _REST), ("history", 54))
 
 
-def _learning(wide: int, high: int) -> Split:
-    top = across(("screen", wide), ("tiles maps", 0.35), ("oam", 0.35), ("registers", 0.3))
-    return down((top, high), ("pipeline", 0.5), ("line", 0.5))
+def _learning(high: int, *memories: str) -> Split:
+    share = 1 / (len(memories) + 1)
+    top = across(("screen", _WIDE_2), *((ids, share) for ids in (*memories, "registers")))
+    return down((top, high), ("pipeline", 0.48), ("line", 0.52))
 
 
 def _vram(maps_high: int, tiles_wide: int, tiles_high: int) -> Split:
@@ -104,8 +105,8 @@ PRESETS = {
     "pipeline": Preset(
         "Learn the Pipeline",
         "A large pipeline and line timeline, beside the tiles and objects that they fetch.",
-        _learning(_WIDE_2, _HIGH_2 + 30),
-        _learning(_WIDE_2, _HIGH_2 - 20),
+        _learning(432, "tiles maps", "oam"),
+        _learning(_HIGH_2, "oam tiles maps"),
     ),
     "vram": Preset(
         "VRAM",

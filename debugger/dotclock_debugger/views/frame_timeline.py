@@ -25,6 +25,7 @@ from dotclock_debugger.widgets.text import tooltip
 from dotclock_debugger.widgets.tools import ToolButton
 
 _REACH = 5  # widget units within which the pointer is on a mark
+_FEW_MARKS = 200  # so few that they can be larger without hiding each other
 _MOST_LISTED = 6
 _FILLS = {
     "stalls": "Mode 3 Shows Its Stalls",
@@ -118,6 +119,7 @@ class FrameTimelineView(View):
             draw_text(painter, self.plot.frame, "The LCD is off", "dim", font(14), CENTER)
         xs, ys = self._places()
         radius = int(min(max(self.plot.area(0, 0, 1, 1).height(), 2), 5))
+        radius += int(self.marked.sum() < _FEW_MARKS)
         for category, key in reversed(EVENTS.items()):
             chosen = self.marked & (categories(trace) == CATEGORIES.index(category))
             points = zip(xs[chosen].tolist(), ys[chosen].tolist(), strict=True)

@@ -125,13 +125,18 @@ def _modes(dots: NDArray[Any]) -> Lane:
 
 
 def _fetcher(dots: NDArray[Any]) -> Lane:
-    def look(value: int) -> tuple[Ink, str, float]:
+    def look(value: int) -> tuple[Ink, str, float, bool]:
         step, shade = value % 4, 110 + 50 * (value % 4)
         if value >= 4:
-            return color("objects", shade), f"object {'OAM' if step == 0 else _STEPS[step]}", 1.0
+            return (
+                color("objects", shade),
+                f"{'OAM' if step == 0 else _STEPS[step]} of object",
+                1.0,
+                True,
+            )
         if step == FetchStep.PUSH // 2:
-            return color("background", 110), "waits to push", 0.3
-        return color("background", shade), _STEPS[step], 1.0
+            return color("background", 110), "waits to push", 0.3, False
+        return color("background", shade), _STEPS[step], 1.0, True
 
     for_object = dots["object_step"] != ObjectStep.IDLE
     steps = np.where(for_object, 4 + dots["object_step"] // 2, dots["fetch_step"] // 2)
@@ -149,18 +154,15 @@ def _depth(name: str, depths: NDArray[Any], ink: str) -> Lane:
 
 
 def _stalls(dots: NDArray[Any]) -> Lane:
-    def look(value: int) -> tuple[Ink, str, float]:
+    def look(value: int) -> tuple[Ink, str, float, bool]:
         activity, number = Activity(value >> 8), (value & 0xFF) - 1
         if activity == Activity.OBJECT_WAIT:
-            return color("objects", 150), f"#{number} waits", 0.5
+            return color("objects", 150), f"#{number} waits", 0.5, False
         if activity in STALLS:
             cause = CAUSES[STALLS[activity]]
-            return cause.ink, f"#{number}" if number >= 0 else cause.text.lower(), 1.0
-        return (
-            color("dim", 90),
-            "first fetch" if activity == Activity.FIRST_FETCH else "off screen",
-            0.5,
-        )
+            return cause.ink, f"#{number}" if number >= 0 else cause.text.lower(), 1.0, True
+        text = "first fetch" if activity == Activity.FIRST_FETCH else "off screen"
+        return color("dim", 90), text, 0.5, False
 
     activity = dots["activity"].astype(int)
     stalled = (activity != Activity.IDLE) & (activity != Activity.PIXEL)

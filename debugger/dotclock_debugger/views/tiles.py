@@ -7,6 +7,7 @@ from PySide6.QtGui import QPainter
 from dotclock.debug.colors import to_rgb
 from dotclock_debugger.selection import TILES_PER_BANK, Selection
 from dotclock_debugger.shell.window import MainWindow
+from dotclock_debugger.theme import rgb
 from dotclock_debugger.views.language import CGB_PALETTES, fetched_tile, palette_names, tile_place
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.detail import Detail
@@ -15,7 +16,7 @@ from dotclock_debugger.widgets.pixels import PixelCanvas
 
 _ACROSS = 16
 _BLOCKS = (0x8000, 0x8800, 0x9000)
-_GREYS = 16  # after the 16 palettes
+_GREYS, _EMPTY = 16, 17  # after the 16 palettes
 
 
 class TilesView(View):
@@ -71,11 +72,13 @@ class TilesView(View):
         video = moment.video
         tiles = video.tiles[: video.banks].reshape(-1, 8, 8)
         if choice == "last":
-            unused = _GREYS if moment.cgb_mode else 0
-            palettes = np.where(self._last_palettes < 0, unused, self._last_palettes)[: len(tiles)]
+            unused = np.where(tiles.any(axis=(1, 2)), _GREYS if moment.cgb_mode else 0, _EMPTY)
+            last = self._last_palettes[: len(tiles)]
+            palettes = np.where(last < 0, unused, last)
         else:
             palettes = np.full(len(tiles), _GREYS if choice == "greys" else int(choice))
-        colors = np.concatenate([video.palettes.reshape(-1, 3), to_rgb(np.arange(4), False)])
+        greys, empty = to_rgb(np.arange(4), False), np.array([rgb("card")], np.uint8)
+        colors = np.concatenate([video.palettes.reshape(-1, 3), greys, empty])
         self._tiles = colors.take(tiles + 4 * palettes[:, None, None], axis=0)
         sheet = self._tiles.reshape(-1, _ACROSS, 8, 8, 3).swapaxes(1, 2).reshape(-1, 8 * _ACROSS, 3)
         titles = [
@@ -111,7 +114,7 @@ class TilesView(View):
                 lines = (
                     f"{heading} at {tile_place(tile, moment)}",
                     f"From $8000: {unsigned}    From $9000: {signed}",
-                    moment.video.vram[bank, 16 * index :][:16].tobytes().hex(" ").upper(),
+                    moment.video.vram[bank, 16 * index :][:16].tobytes().hex(" ", 2).upper(),
                 )
                 self.detail.tell(lines, self._tiles[tile], ink)
                 return
