@@ -26,7 +26,7 @@ def catch_up(gb: Console) -> None:
 
 @inlined
 def sequencer_tap(gb: Console) -> int:
-    return 1 << 13 if gb.ppu.double_speed else 1 << 12
+    return 1 << 13 if gb.apu.double_speed else 1 << 12
 
 
 @inlined

@@ -39,7 +39,7 @@ def execute_stop(gb: Console) -> None:
     cpu.sleep = Sleep.HALTED
     gb.speed_switch_wait = SETTLING_CYCLES + 1
     if not ppu.double_speed:
-        switch_speed(gb)
+        ppu.double_speed = True
         gb.phase = -2  # the fast clock starts a dot late, which shifts the CPU against the PPU
 
 
@@ -52,14 +52,8 @@ def count_speed_switch(gb: Console) -> None:
     if gb.timer.divider & ~_SLOW_BITS == 0:  # the reset overtakes a carry that has far to ripple
         gb.timer.divider &= gb.timer.divider - 1
     set_divider(gb, 0)
-    if gb.speed_switch_armed:
-        switch_speed(gb)
-        gb.phase = 3
-
-
-@compiled
-def switch_speed(gb: Console) -> None:
     catch_up(gb)
     gb.speed_switch_armed = False
-    gb.ppu.double_speed = not gb.ppu.double_speed
+    gb.ppu.double_speed = not gb.apu.double_speed
     change_speed(gb.apu, gb.ppu.double_speed)
+    gb.phase = 1 if gb.ppu.double_speed else 3
