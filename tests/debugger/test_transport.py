@@ -8,6 +8,11 @@ from dotclock_debugger.shell.beam_dialog import BeamDialog
 from tests.support.windows import ask, go, messages, position, press, settle, wait_until
 
 
+@pytest.fixture
+def window(windows):
+    return windows(at=(64, 172), size=(1366, 730), only=("screen", "registers"))
+
+
 def run_for(window, frames):
     until = position(window)[0] + frames
     press(window, "F5")
@@ -98,7 +103,7 @@ def test_a_breakpoint_pauses_a_run_on_its_dot_and_says_why(window, speed):
 
 def test_an_illegal_opcode_is_reported_and_the_debugger_lives_on(windows, tmp_path):
     (tmp_path / "bad.gb").write_bytes(assemble("db $DD").rom)
-    window = windows(rom=tmp_path / "bad.gb")
+    window = windows(rom=tmp_path / "bad.gb", only=("screen",))
     press(window, "F5")
     wait_until(lambda: not window.controller.running)
     assert "$DD" in window.status.currentMessage()

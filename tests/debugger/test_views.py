@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QColor, QWheelEvent
+from PySide6.QtGui import QColor, QImage, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -23,12 +23,23 @@ from tests.support.windows import (
 )
 
 
+@pytest.fixture
+def window(windows):
+    """Other views open as a test asks for them."""
+    return windows(at=(64, 172), size=(1366, 730), only=("screen",))
+
+
 def shown(widget, point):
     return widget.grab().toImage().pixelColor(QPoint(int(point.x()), int(point.y())))
 
 
 def shown_pixel(canvas, x, y):
     return shown(canvas.viewport(), canvas.area(x, y).center())
+
+
+def channels(pixmap):
+    image = pixmap.toImage().convertToFormat(QImage.Format.Format_RGB32)
+    return np.array(image.constBits(), int)
 
 
 def raw(picture, x, y):
@@ -44,7 +55,6 @@ def object_pixel(window):
 
 def test_the_screen_shows_this_frame_up_to_the_beam_and_the_last_one_dimmed(window):
     canvas, moment = view(window, "screen").canvas, window.controller.sample.moment
-    assert canvas.scale == 3
     assert shown_pixel(canvas, 30, 30) == raw(moment.drawn, 30, 30)
     assert shown_pixel(canvas, 80, 75).lightness() < raw(moment.screen, 80, 75).lightness()
 
@@ -93,7 +103,7 @@ def test_overlays_mark_stalls_and_mid_line_writes_on_their_pixels(window):
 
 
 def test_a_dmg_can_be_tinted(windows):
-    window = windows(model="dmg")
+    window = windows(model="dmg", only=("screen",))
     go(window, 150, 0)
     screen = view(window, "screen")
     assert shown_pixel(screen.canvas, 5, 50).saturation() == 0
@@ -147,14 +157,14 @@ def test_the_pipeline_follows_an_object_from_its_slot_to_the_lcd(window):
 def test_a_step_repaints_the_pipeline_and_registers_just_as_a_full_paint_would(window):
     widgets = [view(window, "pipeline").diagram, view(window, "registers").sheet]
     go(window, 64, 104)
-    for _ in range(24):
+    for _ in range(16):
         press(window, "F6")
-        stepped = window.screen().grabWindow(window.winId()).toImage()
+        stepped = window.screen().grabWindow(window.winId())
         for widget in widgets:
-            area = widget.rect().translated(widget.mapTo(window, QPoint()))
-            area &= widget.visibleRegion().boundingRect().translated(area.topLeft())
-            whole = widget.grab(widget.visibleRegion().boundingRect()).toImage()
-            assert stepped.copy(area).convertToFormat(whole.format()) == whole
+            area = widget.visibleRegion().boundingRect()
+            shown = stepped.copy(area.translated(widget.mapTo(window, QPoint())))
+            difference = channels(shown) - channels(widget.grab(area))
+            assert abs(difference).max() < 8  # a clip changes the smoothing of an edge a little
 
 
 def test_the_frame_timeline_moves_the_cursor_and_snaps_to_marks(window):

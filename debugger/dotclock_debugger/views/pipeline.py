@@ -5,10 +5,11 @@
     10 slots > object fetcher      >  OBJ FIFO  /
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter, QPen, QResizeEvent, QTransform
 
 from dotclock.debug.ppu_state import Activity, PpuState, Signal
@@ -28,12 +29,18 @@ from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.drawing import CENTER, Drawing, Scroller, Spot, draw_box, draw_text
 from dotclock_debugger.widgets.legend import draw_shape
 
-# The diagram is drawn at least this large, and then scaled to its dock.
-_WIDTH, _HEIGHT = 1020, 148
+_Rows = tuple[tuple[int, ...], ...]
+
+# The diagram's sizes, before it is scaled to its dock.
 _SCALES = 0.8, 1.6
-_HEADLINE = 24
-_GAP = 16
-_SHARES = (196, 236, 224, 130, 62, 76)  # slots, fetchers, FIFOs, mixer, palette, LCD
+_HEADLINE, _ROW, _GAP = 24, 124, 16
+_WIDTHS = (196, 236, 224, 130, 62, 76)  # slots, fetchers, FIFOs, mixer, palette, LCD
+_ONE_ROW: _Rows = (_WIDTHS,)
+_TWO_ROWS: _Rows = (_WIDTHS[:3], _WIDTHS[3:])
+
+
+def _size(rows: _Rows) -> QSize:
+    return QSize(sum(rows[0]) + _GAP * len(rows[0]), _HEADLINE + _ROW * len(rows))
 
 
 class _Part(NamedTuple):
@@ -64,11 +71,24 @@ class _Diagram(Drawing):
         self._parts: list[_Part] = []
         self._part_spots: dict[int, list[Spot]] = {}
         self._all_changed = Changed()
-        self.setMinimumSize(int(_WIDTH * _SCALES[0]), int(_HEIGHT * _SCALES[0]))
+        self.setMinimumWidth(math.ceil(_size(_TWO_ROWS).width() * _SCALES[0]))
+
+    def _fit(self, rows: _Rows) -> float:
+        return min(self.width() / _size(rows).width(), self.height() / _size(rows).height())
+
+    @property
+    def _rows(self) -> _Rows:
+        """A narrow dock gets the mixer, the palette and the LCD on a second row."""
+        too_narrow = self.width() < _size(_ONE_ROW).width() * _SCALES[0]
+        return (
+            _TWO_ROWS
+            if too_narrow or self._fit(_ONE_ROW) < min(self._fit(_TWO_ROWS), 1)
+            else _ONE_ROW
+        )
 
     @property
     def _scale(self) -> float:
-        return min(self.width() / _WIDTH, self.height() / _HEIGHT, _SCALES[1])
+        return min(max(self._fit(self._rows), _SCALES[0]), _SCALES[1])
 
     def refresh(self) -> None:
         moment = self._view.sample.moment
@@ -82,6 +102,7 @@ class _Diagram(Drawing):
                 self.update(self._reach(part))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self.setMinimumHeight(math.ceil(_size(self._rows).height() * _SCALES[0]))
         self.refresh()
 
     def draw(self, painter: QPainter) -> None:
@@ -101,13 +122,15 @@ class _Diagram(Drawing):
         return QTransform.fromScale(self._scale, self._scale).mapRect(area).toAlignedRect()
 
     def _plan(self) -> list[_Part]:
-        width = self.width() / self._scale
-        height = min(self.height() / self._scale, 1.4 * _HEIGHT)
-        stretch = (width - 12 - _GAP * (len(_SHARES) - 1)) / sum(_SHARES)
-        columns, x = [], 6.0
-        for share in _SHARES:
-            columns.append(QRectF(x, _HEADLINE - 2, share * stretch, height - _HEADLINE - 2))
-            x += share * stretch + _GAP
+        width, rows = self.width() / self._scale, self._rows
+        height = min((self.height() / self._scale - _HEADLINE) / len(rows), 1.4 * _ROW)
+        columns = []
+        for number, shares in enumerate(rows):
+            room = width - 12 - _GAP * (len(shares) - 1) - _GAP * (len(rows) - 1)
+            x, y = 6.0, _HEADLINE - 2 + number * height
+            for share in shares:
+                columns.append(QRectF(x, y, share * room / sum(shares), height - 2))
+                x = columns[-1].right() + _GAP
         slots, fetchers, fifos, mixer, palette, lcd = columns
         (fetcher, object_fetcher), (bg_fifo, object_fifo) = _halves(fetchers), _halves(fifos)
 
