@@ -17,6 +17,7 @@ from dotclock_debugger.options import WindowOptions
 from dotclock_debugger.workflow.breakpoints import Breakpoints
 from dotclock_debugger.workflow.dialogs import ask_text
 from dotclock_debugger.workflow.drops import Drops
+from dotclock_debugger.workflow.edits import Edits
 from dotclock_debugger.workflow.notices import Notices
 from dotclock_debugger.workflow.opening import Opening, Source, idle_breakpoints, symbol_files
 from dotclock_debugger.workflow.recent import Recent
@@ -52,6 +53,7 @@ class Game:
         self.notices: Notices = Notices(window)
         self.breakpoints: Breakpoints = Breakpoints(window)
         self.travel: TimeTravel = TimeTravel(window)
+        self.edits: Edits = Edits(window)
         self.saves: Saves = Saves(window)
         self.states: States = States(window)
         self.recent: Recent = Recent(window)

@@ -14,6 +14,7 @@ from dotclock.debug.colors import Rgb, frozen
 from dotclock.debug.edits import Edit, checked
 from dotclock.debug.events import Event, Kind, Lock
 from dotclock.debug.memory import Address, Memory
+from dotclock.debug.moment import Moment
 from dotclock.debug.plain import counted, plain
 from dotclock.debug.position import DOTS_PER_LINE, HEIGHT
 from dotclock.debug.provenance import name_place
@@ -201,6 +202,10 @@ class WhatIf:
         )
         undone = () if changed.any() or lines else self._overwritten(new)
         return Preview(self.frame, self.changes, before, after, changed, lines, undone, new)
+
+    def inspect(self) -> Moment:
+        """The scratch copy on the dot of the changes, with them made."""
+        return self._copy().inspect()
 
     def keep(self) -> Kept:
         """Put the changes into the console's history, and start afresh."""

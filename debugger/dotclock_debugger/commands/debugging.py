@@ -117,6 +117,16 @@ COMMANDS = (
         checked=lambda window: bool(window.game.breakpoints.on_ld_b_b()),
     ),
     Command(
+        "undo",
+        "History:edits",
+        "Undo the Last Edit",
+        lambda window: window.game.edits.undo(),
+        "Ctrl+Z",
+        "Take a kept what-if, or an edit of memory or a register, out of the history.",
+        "undo",
+        enabled=lambda window: bool(window.game.edits.undoable),
+    ),
+    Command(
         "present",
         "History",
         "Go to the Present",

@@ -42,6 +42,7 @@ PLACES = (
     "Debug",
     "Debug:breakpoints",
     "History",
+    "History:edits",
     "History:bookmarks",
     "History/Bookmarks",
     "Machine/Model",

@@ -104,7 +104,8 @@ class CpuRegisters(Drawing):
         HexEdit(self, area, value, 4, partial(self._set, name))
 
     def _set(self, name: str, value: int) -> None:
-        self._view.controller.do(lambda gb: gb.set_register(name, value))
+        text = f"{name.upper()} = ${value:02X}"
+        self._view.shell.game.edits.make(text, lambda gb: gb.set_register(name, value))
 
 
 def state_text(cpu: CpuState) -> str:

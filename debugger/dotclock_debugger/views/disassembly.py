@@ -217,7 +217,9 @@ class Disassembly(Listing):
         }
         if line.bank == view.sample.moment.memory.bank_at(address):
             items["Set PC Here"] = partial(
-                view.controller.do, lambda gb: gb.set_register("pc", address)
+                view.shell.game.edits.make,
+                f"PC = ${address:04X}",
+                lambda gb: gb.set_register("pc", address),
             )
         pop_up(self, event.globalPos(), items)
 

@@ -162,7 +162,8 @@ class HexDump(Listing):
             self.update()
         else:
             value = self._typed << 4 | digit
-            self._view.controller.do(lambda gb: gb.poke(address, value, bank))
+            text = f"${address:04X} = ${value:02X}"
+            self._view.shell.game.edits.make(text, lambda gb: gb.poke(address, value, bank))
             self.choose(address + 1)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:

@@ -149,4 +149,28 @@ VIEWS = (
         "Ctrl+Shift+I",
         "registers",
     ),
+    ViewEntry(
+        "hazards",
+        "Hazards",
+        "hazards:HazardsView",
+        "Lost writes and other raster bugs, with their remedies.",
+        "Ctrl+Shift+H",
+        "registers",
+    ),
+    ViewEntry(
+        "whatif",
+        "What if",
+        "what_if:WhatIfView",
+        "Try a change, and see the frame drawn again.",
+        "Ctrl+Shift+W",
+        "registers",
+    ),
+    ViewEntry(
+        "compare",
+        "Compare models",
+        "compare:CompareView",
+        "Where another model first draws something else.",
+        "",
+        "frame",
+    ),
 )

@@ -1,0 +1,204 @@
+"""Raster bugs, grouped by instruction, and the writes that came closest to being one."""
+
+from __future__ import annotations
+
+import time
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QSplitter, QStackedWidget, QTabBar
+
+from dotclock.debug.hazards.catalog import HAZARDS
+from dotclock.debug.hazards.report import Finding, Report, Slack
+from dotclock.debug.plain import counted
+from dotclock.debug.position import DOTS_PER_FRAME
+from dotclock_debugger.views.links import address_text, visit
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
+from dotclock_debugger.widgets.prose import Paragraph, Prose
+from dotclock_debugger.widgets.rows import Column, Rows, number_column
+from dotclock_debugger.widgets.text import Caption, describe
+
+if TYPE_CHECKING:
+    from dotclock import GameBoy
+    from dotclock_debugger.shell.window import MainWindow
+
+_SCOPES = {
+    "frame": "This frame",
+    "recent": "The last 10 seconds",
+    "history": "The whole history",
+    "ahead": "The next 10 seconds",
+}
+_TEN_SECONDS = 600  # frames
+_RUNNING_SECONDS = 0.5
+_TIGHT = 12  # dots: one more object costs a line up to 11
+_SLACK_NOTE = (
+    "For each instruction that writes in HBlank or VBlank, the fewest dots that it had to spare. "
+    "One more object on a line takes away 6 to 11."
+)
+
+
+class HazardsView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.report: Report | None = None
+        self._about = ""
+        self._due = 0.0
+        self._changed, self._past_changed = Changed(), Changed()
+        self.scope = QComboBox()
+        for scope, text in _SCOPES.items():
+            self.scope.addItem(text, scope)
+        describe(self.scope, "Where to look", "Choosing a stretch of time checks it. F5 cancels.")
+        self.scope.activated.connect(self._check)
+        self.tabs = QTabBar(expanding=False, accessibleName="Findings or slack")
+        for title in ("Findings", "Slack"):
+            self.tabs.addTab(title)
+        self.findings = Rows[Finding](
+            "Findings",
+            [
+                Column("Hazard", lambda it: it.title, swatch=lambda it: it.severity),
+                Column("Instruction", _instruction),
+                number_column("Times", lambda it: it.count, 6),
+            ],
+            "No hazard found.",
+            tip=lambda it: f"{it.severity.title()}: {it.title}\n{it.place}\n{it.first.text}",
+            identity=lambda it: (it.kind, it.bank, it.pc),
+        )
+        self.slack = Rows[Slack](
+            "Slack",
+            [
+                Column(
+                    "Spare",
+                    lambda it: str(it.dots),
+                    6,
+                    lambda it: it.dots,
+                    _urgency,
+                    mono=True,
+                    right=True,
+                ),
+                Column("Instruction", _instruction),
+                Column("Writes", lambda it: f"{it.target} in {it.period}"),
+            ],
+            "Nothing is written in HBlank or VBlank.",
+            tip=str,
+            identity=lambda it: (it.bank, it.pc, it.target, it.period),
+        )
+        self.details = Prose("About the chosen row")
+        menu = self.add_menu("filter", "Kinds of hazard", "Untick an effect that is meant.")
+        self.kinds = {
+            kind: menu.option(f"hazards/{kind}", hazard.title, True, hazard.explanation)
+            for kind, hazard in HAZARDS.items()
+        }
+        menu.changed.connect(self._list)
+        lists = QStackedWidget()
+        for rows in (self.findings, self.slack):
+            lists.addWidget(rows)
+            rows.picked.connect(self._visit)
+        self.tabs.currentChanged.connect(lists.setCurrentIndex)
+        self.tabs.currentChanged.connect(self._tell)
+        KeysPlayWhileRunning(window, self.findings, self.slack, self.details)
+        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter.addWidget(lists)
+        splitter.addWidget(self.details)
+        splitter.setSizes([500, 500])
+        gap = Caption()
+        self.column.addWidget(bar(self.tabs, gap, self.scope, stretch=gap))
+        self.column.addWidget(splitter, 1)
+
+    def refresh(self) -> None:
+        sample = self.sample
+        if self._past_changed(sample.future, sample.edits, id(sample.moment.symbols)):
+            self.scope.setCurrentIndex(0)  # a longer check no longer holds
+            self._changed = Changed()
+        if self.scope.currentData() != "frame":
+            return
+        if self.controller.running and time.perf_counter() < self._due:
+            return
+        if self._changed(sample.trace):
+            self._due = time.perf_counter() + _RUNNING_SECONDS
+            self.controller.ask(partial(self._search, "frame"), self._show, key=self)
+
+    def caption(self) -> str:
+        return self._about
+
+    def _check(self) -> None:
+        if (scope := self.scope.currentData()) == "frame":
+            self._changed, self._due = Changed(), 0.0
+            self.refresh()
+            return
+        self.controller.pause()
+        self._show(None)
+        self.controller.ask(partial(self._search, scope), self._show, key=self)
+        # A search that is cancelled gives no answer, so look once it is over.
+        self.controller.ask(lambda gb: None, self._give_up, key=self.scope)
+
+    def _search(self, scope: str, gb: GameBoy) -> tuple[Report, str]:
+        frame, progress = gb.position.frame, self.controller.check_cancelled
+        if scope == "frame":
+            return gb.hazards(), f"frame {frame}"
+        twin, frames = gb.copy(), _TEN_SECONDS
+        if scope != "ahead":
+            end = gb.history.end if scope == "history" else gb.clock
+            start = gb.history.start
+            start = start if scope == "history" else max(end - frames * DOTS_PER_FRAME, start)
+            twin.seek(min(start, end))
+            frames = max(-((start - end) // DOTS_PER_FRAME), 1)
+        about = f"{counted(frames, 'frame')} from frame {twin.position.frame}"
+        return twin.check(frames, progress=progress), about
+
+    def _give_up(self, _: None) -> None:
+        if self.report is None:
+            self.scope.setCurrentIndex(0)
+            self._check()
+
+    def _show(self, found: tuple[Report, str] | None) -> None:
+        self.report, self._about = found or (None, "checking…")
+        self.shell.docks["hazards"].title_bar.caption.setText(self._about)
+        self._list()
+
+    def _list(self) -> None:
+        hidden = [kind for kind, option in self.kinds.items() if not option.isChecked()]
+        report = self.report and self.report.without(hidden)
+        self.findings.empty = "No hazard found." if report else "Checking… F5 cancels."
+        if report and self.report and self.report.findings:
+            self.findings.empty = "The filter hides every finding."
+        self.findings.set_items(report.findings if report else ())
+        self.slack.set_items(report.slack if report else ())
+        count = len(self.findings.items)
+        self.tabs.setTabText(0, f"Findings ({count})" if count else "Findings")
+        self._tell()
+
+    def _visit(self, row: Finding | Slack) -> None:
+        self._tell()
+        visit(self, row.first.clock if isinstance(row, Finding) else row.clock)
+
+    def _tell(self) -> None:
+        paragraphs = []
+        if self.tabs.currentIndex():
+            if slack := self.slack.current:
+                link = partial(visit, self, slack.clock)
+                paragraphs.append(Paragraph(f"{slack}.", link=link, linked=str(slack.position)))
+            paragraphs.append(Paragraph(_SLACK_NOTE, "dim"))
+        elif finding := self.findings.current or next(iter(self.findings.items), None):
+            first, link = finding.first, partial(visit, self, finding.first.clock)
+            when = f"{finding.count:,} times, first at" if finding.count > 1 else "Once, at"
+            by = f", by {finding.place}" if finding.place else ""
+            paragraphs = [
+                Paragraph(f"{finding.severity.title()}: {finding.title}", finding.severity, True),
+                Paragraph(f"{when} {first.position}{by}.", link=link, linked=str(first.position)),
+                Paragraph(first.text),
+                Paragraph(f"Why: {finding.explanation}", "dim"),
+                Paragraph(f"Remedy: {finding.remedy}", "dim"),
+            ]
+        self.details.tell(paragraphs)
+
+
+def _instruction(row: Finding | Slack) -> str:
+    if row.bank is None or row.pc is None:
+        return ""
+    return row.label or address_text(row.bank, row.pc)
+
+
+def _urgency(slack: Slack) -> str:
+    return "warning" if slack.dots < _TIGHT else "text"
