@@ -7,6 +7,7 @@ The emulator lives on the worker's thread. The window reaches it only by handing
 from __future__ import annotations
 
 import time
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -324,7 +325,7 @@ class Controller(QObject):
             gb.trace(),
             gb.rom,
             range(history.start, history.end + 1),
-            (history, history.future),
+            (weakref.ref(history), history.future),
             history.abandoned_at,
             tuple(edit for edit in history.edits if edit.kind not in ("press", "release")),
             history.bookmarks,

@@ -141,3 +141,15 @@ def drag(widget, to, modifiers=Qt.KeyboardModifier.NoModifier):
     buttons = Qt.MouseButton.NoButton, Qt.MouseButton.LeftButton
     event = QMouseEvent(QEvent.Type.MouseMove, to, widget.mapToGlobal(to), *buttons, modifiers)
     QApplication.sendEvent(widget, event)
+
+
+def go_to_night(window):
+    """The demo's scene with the raster bug."""
+
+    def play(gb):
+        gb.press("select")
+        gb.step(frames=3)
+        gb.release("select")
+        gb.go_to(10, 0, frame=100)
+
+    do(window, play)

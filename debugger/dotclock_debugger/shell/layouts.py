@@ -72,6 +72,18 @@ def _raster(wide: int, high: int) -> Split:
     return _with_history(across((left, wide), (middle, 0.68), (right, 0.32)))
 
 
+def _code(wide: int, high: int) -> Split:
+    left = down(("screen", high), ("cpu registers pixel", _REST))
+    right = down(("memory", 0.6), ("breakpoints log events", 0.4))
+    return _with_history(across((left, wide), ("code", 0.5), (right, 0.5)))
+
+
+def _fixing(wide: int, high: int, vram_wide: int) -> Split:
+    left = down(("screen", high), ("hazards pixel code", _REST))
+    top = across(("whatif compare", _REST), (f"{_VRAM} registers", vram_wide))
+    return _with_history(across((left, wide), (down((top, 0.66), ("line", 0.34)), _REST)))
+
+
 _DEFAULT_LARGE = across(
     (
         down(
@@ -119,6 +131,18 @@ PRESETS = {
         "Large timelines, with the events and the code behind them.",
         _raster(_WIDE_3, _HIGH_3),
         _raster(_WIDE_2, _HIGH_2),
+    ),
+    "code": Preset(
+        "Code and Memory",
+        "The program, its memory and its breakpoints.",
+        _code(_WIDE_3, _HIGH_3),
+        _code(_WIDE_2, _HIGH_2),
+    ),
+    "fixing": Preset(
+        "Try a Fix",
+        "The hazards, and a large what-if beside the things that it can change.",
+        _fixing(_WIDE_2 + 70, _HIGH_2, 530),
+        _fixing(_WIDE_2, _HIGH_2, 350),
     ),
 }
 

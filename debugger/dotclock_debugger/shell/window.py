@@ -66,6 +66,7 @@ class MainWindow(QMainWindow):
         controller.sample_changed.connect(self._show_sample)
         controller.frame_changed.connect(self._take_turns)
         controller.selection_changed.connect(self.refresh_views)
+        controller.selection_changed.connect(self._show_story)
         controller.running_changed.connect(self.commands.refresh)
         controller.game_changed.connect(self._show_game)
         self.hazard_marks.found.connect(self.refresh_views)
@@ -192,6 +193,11 @@ class MainWindow(QMainWindow):
         assert self.controller.sample is not None
         fault = self.controller.sample.moment.cpu.fault
         self.status.say_until_moved(f"{stop}. {fault}" if fault else str(stop))
+
+    def _show_story(self) -> None:
+        """Picking a pixel brings the Pixel view to the front, unless the user has closed it."""
+        if self.controller.selection.kind == "pixel" and not self.docks["pixel"].isHidden():
+            self.show_view("pixel")
 
     def _restyle(self) -> None:
         recolor_icons(self)

@@ -69,9 +69,10 @@ class Chart(Drawing):
         self.setMinimumSize(240, 120)
 
     def lane(self, name: str) -> QRectF:
-        """A register that changes during the frame gets most of the room."""
+        """A register that changes during the frame gets more of the room."""
         room = self.width() - _LEFT - _GAP
-        narrow = min(room / len(self.names), _NARROW) if self.varying else room / len(self.names)
+        even = room / len(self.names)
+        narrow = max(min(even, _NARROW), room / (len(self.names) + 2 * len(self.varying)))
         extra = (room - narrow * len(self.names)) / max(len(self.varying), 1)
         before = self.names[: self.names.index(name)]
         left = _LEFT + narrow * len(before) + extra * len(self.varying.intersection(before))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QToolButton
 
 from dotclock.errors import DotclockError
@@ -52,11 +53,11 @@ class CodeView(View):
         )
         KeysPlayWhileRunning(window, self.listing, self.calls)
         self.tools.append(ToolButton("target", "Show PC", "", self._show_pc))
-        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter = self._splitter = QSplitter(Qt.Orientation.Vertical)
         splitter.addWidget(self.listing.holder)
         splitter.addWidget(self.calls)
         splitter.setStretchFactor(0, 1)
-        splitter.setSizes([1000, 4 * ROW_HEIGHT + 2])
+        self._stack_rows = -1
         buttons = [self._button(command) for command in _STEPS]
         self.column.addWidget(bar(*buttons, self.address, stretch=self.address))
         self.column.addWidget(self.registers)
@@ -71,6 +72,13 @@ class CodeView(View):
         else:
             self._followed = moment.clock, moment.cpu.pc
             self._show_pc()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """A low dock gives the listing all of its room. The handle still pulls the stack out."""
+        rows = 0 if self.height() < 300 else 4 if self.height() < 600 else 8
+        if rows != self._stack_rows:
+            self._stack_rows, stack = rows, rows * (ROW_HEIGHT + 1)
+            self._splitter.setSizes([self._splitter.height() - stack, stack])
 
     def _button(self, command: str) -> QToolButton:
         button = QToolButton()

@@ -5,8 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QPushButton, QSplitter
+from PySide6.QtWidgets import QComboBox, QPushButton
 
 from dotclock.debug.plain import counted
 from dotclock.errors import DotclockError
@@ -47,12 +46,9 @@ class CompareView(View):
         )
         self.pictures = PicturePair("The frame on both models")
         self.result = Prose("What differs")
-        splitter = QSplitter(Qt.Orientation.Vertical)
-        splitter.addWidget(self.pictures)
-        splitter.addWidget(self.result)
-        splitter.setSizes([550, 450])
         self.column.addWidget(bar(self.own, self.model, self.button, stretch=self.model))
-        self.column.addWidget(splitter, 1)
+        self.column.addWidget(self.pictures, 3)
+        self.column.addWidget(self.result, 1)
 
     def refresh(self) -> None:
         own = self.sample.moment.model

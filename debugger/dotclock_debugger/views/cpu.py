@@ -157,12 +157,16 @@ class CpuView(View):
             or f"{moment.code.describe(cpu.pc)}:  {instruction}  ({state_text(cpu)}{speed})"
         )
         end = min(cpu.sp + 2 * _STACK_WORDS, 0xE000 if cpu.sp <= 0xE000 else 0xFFFE)
-        self.stack.set_items([_word(moment, address) for address in range(cpu.sp, end, 2)])
+        words = [_word(moment, address) for address in range(cpu.sp, end, 2)]
+        if any(word.writer for word in words):  # after a state is loaded, no writer is known
+            while words[-1].writer is None:
+                words.pop()
+        self.stack.set_items(words)
 
 
 def writer_text(moment: Moment, writer: Writer | None) -> str:
     if writer is None:
-        return "nothing yet"
+        return "not known"
     if writer.pc is None or writer.bank is None:
         return "your edit"
     return place_text(moment.symbols, writer.bank, writer.pc)

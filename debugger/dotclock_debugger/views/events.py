@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _RUNNING_SECONDS = 0.5  # between lists: nobody reads faster, and a frame can have thousands
 _WITH_VALUE = (Kind.READ, Kind.WRITE, Kind.DMA_WRITE)
+_LABEL_COLUMN = 5
 _OFF_AT_FIRST = ("ppu", "halt")
 
 
@@ -46,7 +47,7 @@ class EventsView(View):
             "Events",
             [
                 number_column("Line", lambda event: event.position.line, 4),
-                number_column("Dot", lambda event: event.position.dot, 4),
+                number_column("Dot", lambda event: event.position.dot, 3),
                 Column("Event", _what, ink=_ink, swatch=_swatch),
                 Column("Value", _value, 5, mono=True),
                 Column("PC", _pc, 7, lambda event: (event.pc_bank, event.pc), mono=True),
@@ -74,6 +75,8 @@ class EventsView(View):
             events = list(map(read_event, trace.events[np.isin(categories(trace), kinds)]))
             listed = [event for event in events if self._has(event, words)] if words else events
             self.rows.set_items(listed)
+            self.rows.setColumnHidden(_LABEL_COLUMN, not moment.symbols)
+            self.rows.share_width()
             count = f"{len(listed)} of {len(events)}" if words else len(events)
             self._caption = f"frame {trace.frame}: {count} events"
         current = self.rows.current
@@ -98,7 +101,7 @@ class EventsView(View):
 
 def _what(event: Event) -> str:
     if event.kind != Kind.WRITE:
-        return event.text.replace(" interrupt", "")
+        return event.text.replace(" interrupt", "").replace("requested", "request")
     place = REGISTERS.get(event.address) or f"${event.address:04X}"
     return place if event.outcome == Outcome.DONE else f"{place} blocked"
 

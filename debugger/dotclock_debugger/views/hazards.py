@@ -51,7 +51,8 @@ class HazardsView(View):
             self.scope.addItem(text, scope)
         describe(self.scope, "Where to look", "Choosing a stretch of time checks it. F5 cancels.")
         self.scope.activated.connect(self._check)
-        self.tabs = QTabBar(expanding=False, accessibleName="Findings or slack")
+        self.tabs = QTabBar(expanding=False)
+        self.tabs.setAccessibleName("Findings or slack")
         for title in ("Findings", "Slack"):
             self.tabs.addTab(title)
         self.findings = Rows[Finding](

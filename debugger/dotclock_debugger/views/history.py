@@ -91,7 +91,10 @@ class Filmstrip(Drawing):
         count = max(round(field.width() / (field.height() * WIDTH / HEIGHT + 1)), 1)
         edges = [round(field.left() + field.width() * n / count) for n in range(count + 1)]
         return [
-            (QRectF(left, field.top(), right - left - 1, field.height()), self._key(left))
+            (
+                QRectF(left, field.top(), right - left - 1, field.height()),
+                self._key((left + right) / 2),
+            )
             for left, right in pairwise(edges)
         ]
 

@@ -32,7 +32,7 @@ class LogView(View):
             "Log",
             [
                 _position("Frame", 0, 6),
-                _position("Line", 1, 3),
+                _position("Line", 1, 4),
                 _position("Dot", 2, 3),
                 Column("Message", lambda entry: entry.text, ink=self._ink),
             ],

@@ -110,7 +110,7 @@ class MemoryView(View):
         if writer is not None:
             self.writer.setText(f"Written by {writer_text(moment, writer)} at {writer.position}")
         else:
-            self.writer.setText("ROM" if address < 0x8000 else "Not written since the start")
+            self.writer.setText("ROM" if address < 0x8000 else "No write to it is known")
 
     def _visit_writer(self) -> None:
         if writer := self.sample.moment.memory.writer(self.dump.address, self.dump.bank):

@@ -6,10 +6,15 @@ import re
 from functools import partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter
+
 from dotclock.errors import DotclockError
+from dotclock_debugger.theme import font, readable_on
 from dotclock_debugger.views.language import LAYERS
 from dotclock_debugger.views.links import visit
 from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_mark, draw_text
 from dotclock_debugger.widgets.fields import KeysPlayWhileRunning
 from dotclock_debugger.widgets.prose import Paragraph, Prose
 
@@ -26,8 +31,39 @@ _INVITATION = (
         "dim",
     ),
 )
+_CELL = 22
 _MOMENT = re.compile(r"(frame \d+, )?(line \d+, )?dot \d+")
 _INKS = {"Background": LAYERS[0].ink, "Window": LAYERS[1].ink, "Object": LAYERS[2].ink}
+
+
+class Origin(Drawing):
+    """The row of eight that the pixel was fetched in, as the PPU read it, and its colour."""
+
+    def __init__(self) -> None:
+        super().__init__("The pixel's row and colour")
+        self.explanation: Explanation | None = None
+        self.setFixedHeight(_CELL + 12)
+
+    def draw(self, painter: QPainter) -> None:
+        if (pixel := self.explanation) is None:
+            return
+        won = (each.row for each in pixel.objects if each.outcome == "won")
+        area = QRectF(10, 6, _CELL, _CELL)
+        if (row := next(won, pixel.background)) is not None:
+            for column in range(8):
+                index = row._replace(column=column).color_index
+                fill, cell = QColor(*[255 - 85 * index] * 3), area.translated(column * _CELL, 0)
+                draw_box(painter, cell, fill, "border", radius=0)
+                draw_text(painter, cell, str(index), readable_on(fill), align=CENTER)
+            draw_mark(painter, area.translated(row.column * _CELL, 0), "selection")
+            tip = "The colour indices of the eight pixels that were fetched together."
+            self.spot(painter, area.adjusted(0, 0, 7 * _CELL, 0), "Its row of the tile", tip)
+            area.translate(9 * _CELL + 6, 0)
+            draw_text(painter, area.translated(-_CELL - 3, 0), "\u2192", "dim", align=CENTER)
+        fill = QColor(*pixel.rgb)
+        area.setWidth(76)
+        draw_box(painter, area, fill, "border")
+        draw_text(painter, area, fill.name().upper(), readable_on(fill), font(mono=True), CENTER)
 
 
 class PixelView(View):
@@ -39,6 +75,8 @@ class PixelView(View):
         self._changed = Changed()
         self.story = Prose("The pixel's story")
         KeysPlayWhileRunning(window, self.story)
+        self.origin = Origin()
+        self.column.addWidget(self.origin)
         self.column.addWidget(self.story, 1)
 
     def refresh(self) -> None:
@@ -73,12 +111,14 @@ class PixelView(View):
     def _paragraph(self, line: StoryLine) -> Paragraph:
         link = None if line.clock is None else partial(visit, self, line.clock)
         moments = [found[0] for found in _MOMENT.finditer(line.text)]
-        ink = "dim" if line.depth else "text"
+        ink = "error" if " LOST " in line.text else "dim" if line.depth else "text"
         return Paragraph(line.text, ink, False, line.depth, link, moments[-1] if moments else "")
 
     def _fail(self, error: DotclockError) -> None:
         self._tell(None, Paragraph(str(error), "dim"))
 
     def _tell(self, explanation: Explanation | None, *paragraphs: Paragraph) -> None:
-        self.explanation = explanation
+        self.explanation = self.origin.explanation = explanation
+        self.origin.setVisible(explanation is not None)
+        self.origin.update()
         self.story.tell(paragraphs)

@@ -163,7 +163,7 @@ VIEWS = (
         "what_if:WhatIfView",
         "Try a change, and see the frame drawn again.",
         "Ctrl+Shift+W",
-        "registers",
+        "frame",
     ),
     ViewEntry(
         "compare",

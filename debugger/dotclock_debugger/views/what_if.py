@@ -6,9 +6,9 @@ from functools import partial
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QPushButton, QSplitter
+from PySide6.QtWidgets import QComboBox, QPushButton, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
+from dotclock.debug.plain import counted
 from dotclock.debug.position import HEIGHT
 from dotclock.errors import DotclockError
 from dotclock_debugger.views.view import Changed, View
@@ -36,7 +36,8 @@ _INVITATION = (
     "view, or drag a register write along the line timeline. The game is not touched until you "
     "keep the change."
 )
-_LISTED = 12
+_LISTED = 5
+_CONTROLS_WIDTH = 304
 
 
 class _Attempt:
@@ -73,35 +74,45 @@ class WhatIfView(View):
             "tile": TileEditor(),
             "palette": PaletteEditor(),
         }
-        self.kind = QComboBox(accessibleName="What to change")
+        self.kind = QComboBox()
+        describe(self.kind, "What to change")
         self.start = QComboBox()
         self.start.addItems(["from this dot", "from line 0"])
         describe(self.start, "When", "Only what the PPU reads after a change can show it.")
-        self.pictures = PicturePair("The frame before and after")
+        self.pictures = PicturePair("The frame before and after", flips=True)
         self.result = Prose("What changes")
         self.keep_button, self.drop_button = QPushButton("Keep"), QPushButton("Drop")
         describe(self.keep_button, "Keep", "Put the changes into the game. They can be undone.")
-        self.summary = Caption(ink="text", margin=2)
+        self.summary = Caption(ink="text", margin=6)
         self.keep_button.clicked.connect(self.keep)
         self.drop_button.clicked.connect(self.drop)
         self.highlight = self.add_menu("eye", "Show").option(
             "whatif/highlight", "Pick Out the Changed Pixels", True
         )
 
+        controls = QWidget()
+        column = QVBoxLayout(controls)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
         targets = [editor.target for editor in self.editors.values()]
-        self.column.addWidget(bar(self.kind, *targets, self.start, stretch=self.start))
+        column.addWidget(bar(self.kind, *targets, self.start, stretch=self.start))
         for kind, editor in self.editors.items():
             self.kind.addItem(editor.title, kind)
-            self.column.addWidget(editor)
+            column.addWidget(editor)
             editor.changed.connect(self.attempt)
             editor.retargeted.connect(self._show_editor)
+        column.addWidget(self.result, 1)
         self.kind.currentIndexChanged.connect(self._show_editor)
-        splitter = QSplitter(Qt.Orientation.Vertical)
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setWidget(controls)
+        scroller.setMinimumWidth(_CONTROLS_WIDTH // 2)
+        splitter = QSplitter()
+        splitter.addWidget(scroller)
         splitter.addWidget(self.pictures)
-        splitter.addWidget(self.result)
-        splitter.setSizes([700, 300])
+        splitter.setStretchFactor(1, 1)
+        splitter.setSizes([_CONTROLS_WIDTH, _CONTROLS_WIDTH])
         self.column.addWidget(splitter, 1)
-        buttons = bar(self.summary, self.drop_button, self.keep_button, stretch=self.summary)
+        buttons = bar(self.keep_button, self.drop_button, self.summary, stretch=self.summary)
         self.column.addWidget(buttons)
 
     def edit(self, kind: str, number: int) -> None:
@@ -180,18 +191,17 @@ class WhatIfView(View):
         self.start.setEnabled(preview is None)
         paragraphs = [Paragraph(self._problem, "error")] if self._problem else []
         if preview is None:
-            picture = self.sample.trace.picture()
-            titles = f"Frame {self.sample.trace.frame}", "Nothing changed yet"
-            self.pictures.show_pair((picture, picture), titles)
+            trace = self.sample.trace
+            self.pictures.show_pair((trace.picture(),), (f"Frame {trace.frame}, unchanged",))
             self.summary.setText("")
             paragraphs += [] if kept else [Paragraph(_INVITATION, "dim")]
         else:
-            titles = f"Frame {preview.frame} as it is", "With the changes"
+            titles = "Before", "After"
             changed = preview.changed if highlight.isChecked() else None
             self.pictures.show_pair((preview.before, preview.after), titles, changed)
-            self.summary.setText(
-                f"Changed: pixels {int(preview.changed.sum()):,}, lines {len(preview.line_changes)}"
-            )
+            pixels = counted(int(preview.changed.sum()), "pixel")
+            lengths = counted(len(preview.line_changes), "line length")
+            self.summary.setText(f"Frame {preview.frame}: {pixels} and {lengths} change.")
             paragraphs += _tell(preview)
         for each in reversed(kept):
             undo = partial(self.shell.game.edits.undo, each)
@@ -209,9 +219,9 @@ def _tell(preview: Preview) -> list[Paragraph]:
     for (_, old, new), run in runs:
         first, *rest = (change.line for _, change in run)
         lines = f"Lines {first} to {rest[-1]}" if rest else f"Line {first}"
-        text = f"{lines}: mode 3 takes {new} dots in place of {old} ({new - old:+})."
+        text = f"{lines}: {old} \u2192 {new} dots of mode 3"
         paragraphs.append(Paragraph(text, "changed"))
     changes = [Paragraph(text) for text in preview.changes[-_LISTED:]]
     if (more := len(preview.changes) - _LISTED) > 0:
         changes.insert(0, Paragraph(f"{more} earlier changes, and:", "dim"))
-    return paragraphs + changes
+    return changes + paragraphs

@@ -147,7 +147,8 @@ class RegisterEditor(Editor):
     title = "Register"
 
     def __init__(self) -> None:
-        self._choice = QComboBox(accessibleName="Register")
+        self._choice = QComboBox()
+        describe(self._choice, "Register")
         super().__init__(self._choice)
         for name in _EDITABLE:
             self._choice.addItem(name, ADDRESSES[name])
@@ -264,7 +265,7 @@ class TileEditor(Editor):
         super().__init__(self._tile)
         self.canvas = TileCanvas()
         self.pen = Swatches()
-        self._row(self.canvas, "Paint with", self.pen)
+        self._row(self.canvas, "Pen", self.pen)
         self.canvas.painted.connect(self._paint)
 
     def show_moment(self, moment: Moment) -> None:
@@ -280,7 +281,8 @@ class PaletteEditor(Editor):
     title = "Palette"
 
     def __init__(self) -> None:
-        self._choice = QComboBox(accessibleName="Palette")
+        self._choice = QComboBox()
+        describe(self._choice, "Palette")
         super().__init__(self._choice)
         self._names: dict[int, str] = {}
         self.swatches = Swatches()
@@ -290,7 +292,8 @@ class PaletteEditor(Editor):
             (*self.channels, self.shade), ("R ", "G ", "B ", "shade "), strict=True
         ):
             field.setPrefix(prefix)
-        self._row(self.swatches, *self.channels, self.shade)
+        self._row("Colour", self.swatches)
+        self._row(*self.channels, self.shade)
         self.swatches.chosen.connect(self.retargeted)
         self.shade.edited.connect(self._set)
         for channel in self.channels:

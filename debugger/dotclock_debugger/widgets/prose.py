@@ -49,6 +49,9 @@ class Prose(QTextBrowser):
         cursor.endEditBlock()
         self.verticalScrollBar().setValue(scrolled)
 
+    def sizeHint(self) -> QSize:
+        return QSize(120, 80)
+
     def minimumSizeHint(self) -> QSize:
         return QSize(120, 40)
 

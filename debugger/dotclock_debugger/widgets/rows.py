@@ -12,8 +12,8 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QPainter, QPaintEvent
-from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QApplication, QTableView
 
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.widgets.drawing import CENTER, LEFT, RIGHT, WRAPPED, draw_text
@@ -23,6 +23,7 @@ T = TypeVar("T")
 Index = QModelIndex | QPersistentModelIndex
 
 ROW_HEIGHT = 19
+_LEAST_TEXT = 104
 _Role = Qt.ItemDataRole
 _NO_INDEX = QModelIndex()
 
@@ -152,10 +153,7 @@ class Rows(QTableView, Generic[T]):
         header.sortIndicatorChanged.connect(lambda: self.set_items(self._given))
         digit = QFontMetrics(font(mono=True)).horizontalAdvance("0")
         for number, column in enumerate(columns):
-            if column.width:
-                header.resizeSection(number, column.width * digit + 14)
-            else:
-                header.setSectionResizeMode(number, QHeaderView.ResizeMode.Stretch)
+            header.resizeSection(number, column.width * digit + 16)
         self.clicked.connect(lambda index: self.picked.emit(self.items[index.row()]))
         self.doubleClicked.connect(lambda index: self.opened.emit(self.items[index.row()]))
 
@@ -195,6 +193,20 @@ class Rows(QTableView, Generic[T]):
 
     def texts(self, item: T) -> list[str]:
         return [column.text(item) for column in self._model.columns]
+
+    def share_width(self) -> None:
+        """The columns of text share what the others leave, but stay wide enough to read."""
+        shown = [n for n in range(len(self._model.columns)) if not self.isColumnHidden(n)]
+        flexible = [n for n in shown if not self._model.columns[n].width]
+        left = self.viewport().width() - sum(
+            self.columnWidth(n) for n in shown if n not in flexible
+        )
+        for number in flexible:
+            self.setColumnWidth(number, max(left // len(flexible), _LEAST_TEXT))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.share_width()
 
     def minimumSizeHint(self) -> QSize:
         return QSize(120, 2 * ROW_HEIGHT)
