@@ -108,16 +108,22 @@ def show_every_dock(window):
 
 
 def warm_start(folder):
-    environment = os.environ | {"XDG_CONFIG_HOME": str(folder)}
+    """The first start fills Python's bytecode cache, as an install does."""
+    environment = os.environ | dict.fromkeys(
+        ("XDG_CONFIG_HOME", "PYTHONPYCACHEPREFIX"), str(folder)
+    )
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     if display_problem():
         environment["QT_QPA_PLATFORM"] = "offscreen"
     seconds = []
-    for _ in range(5):
+    for _ in range(6):
         start = time.perf_counter()
         command = [sys.executable, "-c", FIRST_PICTURE]
         subprocess.run(command, env=environment, check=True, capture_output=True, timeout=60)
         seconds.append(time.perf_counter() - start)
-    report("warm start to the first picture", f"{statistics.median(seconds):.2f} s", "under 2 s")
+    report(
+        "warm start to the first picture", f"{statistics.median(seconds[1:]):.2f} s", "under 2 s"
+    )
 
 
 def main():

@@ -99,7 +99,7 @@ _DEFAULT_SMALL = across(
     (down(("screen", _HIGH_2), (_INSPECT_FEW, _REST)), _WIDE_2),
     (
         down(
-            (across(("frame", 0.5), ("mode3", 0.19), (_VRAM, 0.31)), 0.41),
+            (across(("frame", 0.49), ("mode3", 0.19), (_VRAM, 0.32)), 0.41),
             ("pipeline", 0.28),
             ("line", 0.31),
         ),

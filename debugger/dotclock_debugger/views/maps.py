@@ -9,7 +9,7 @@ from dotclock.debug.video import MAP_ADDRESSES, TileMap
 from dotclock_debugger.selection import Selection
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, rgb
-from dotclock_debugger.views.language import FETCHING, SELECTED, tile_place
+from dotclock_debugger.views.language import tile_place
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.detail import Detail
 from dotclock_debugger.widgets.drawing import draw_mark
@@ -28,8 +28,6 @@ _KEYS = (
     Key("Viewport", "background", "What the background showed, line by line.", "outline"),
     Key("Window", "window", "What the window showed.", "outline"),
     Key("This line", "cursor", "The part that the cursor's line shows.", "dash"),
-    FETCHING,
-    SELECTED,
 )
 
 
