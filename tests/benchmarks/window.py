@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
 from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer, qInstallMessageHandler
 from PySide6.QtTest import QTest
@@ -131,7 +132,10 @@ def main():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     application = QApplication.instance() or QApplication([])
     qInstallMessageHandler(lambda *_: None)
-    with tempfile.TemporaryDirectory() as folder:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch("platformdirs.user_data_path", return_value=Path(folder)),  # no breakpoints
+    ):
         window = open_window(Path(folder))
         steps(window)
         drag(window)

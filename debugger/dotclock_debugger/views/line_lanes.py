@@ -174,10 +174,12 @@ def _pixels(trace: FrameTrace, line: int) -> Lane:
     spans = []
     if line < HEIGHT:
         pixels = trace.pixels[line]
-        colors = to_rgb(pixels["color"], trace.cgb).tolist()
-        for x, (drawn, dot) in enumerate(pixels[["drawn", "dot"]].tolist()):
+        used = np.array(list(set(pixels["color"].tolist())))
+        channels = to_rgb(used, trace.cgb).tolist()
+        inks = {value: QColor(*rgb) for value, rgb in zip(used.tolist(), channels, strict=True)}
+        for x, (drawn, dot, value) in enumerate(pixels[["drawn", "dot", "color"]].tolist()):
             if drawn:
-                spans.append(Span(dot, dot + 1, QColor(*colors[x]), f"x {x}", 1.0, False))
+                spans.append(Span(dot, dot + 1, inks[value], f"x {x}", 1.0, False))
     return Lane("Pixel out", "The pixel that goes to the LCD, in its colour.", spans)
 
 

@@ -70,6 +70,7 @@ class _Diagram(Drawing):
         self._view = view
         self._parts: list[_Part] = []
         self._part_spots: dict[int, list[Spot]] = {}
+        self._scale = 1.0
         self._all_changed = Changed()
         self.setMinimumWidth(math.ceil(_size(_TWO_ROWS).width() * _SCALES[0]))
 
@@ -86,12 +87,9 @@ class _Diagram(Drawing):
             else _ONE_ROW
         )
 
-    @property
-    def _scale(self) -> float:
-        return min(max(self._fit(self._rows), _SCALES[0]), _SCALES[1])
-
     def refresh(self) -> None:
         moment = self._view.sample.moment
+        self._scale = min(max(self._fit(self._rows), _SCALES[0]), _SCALES[1])
         before, self._parts = self._parts, self._plan()
         selection, colors = self._view.controller.selection, moment.video.palettes.tobytes()
         if self._all_changed(self._view.sample.trace, selection, colors, self.size()):
