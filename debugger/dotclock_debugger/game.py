@@ -83,14 +83,15 @@ class Game:
     def start(self, then: Callable[[], object], failed: Failed) -> None:
         """Open what the command line names."""
         options = self._options
-        source = Source(options.rom, model=options.model)
+        source = Source(options.rom or options.state, model=options.model)
+        state = options.state if options.rom else None  # by itself, it finds its ROM
 
         def opened() -> None:
             if options.boot_rom is not None:
                 self.boot_roms[self.family] = str(options.boot_rom)
             then()
 
-        self._open(source, opened, failed, boot_rom=options.boot_rom, state=options.state)
+        self._open(source, opened, failed, boot_rom=options.boot_rom, state=state)
 
     def open(self, path: Path | None, member: str | None = None) -> None:
         """A ROM, an archive, or a state or session, which brings its ROM with it."""
@@ -139,7 +140,8 @@ class Game:
         def reloaded() -> None:
             if not replay:
                 self._controller.run()
-            where = ", and replayed to the same dot" if replay else ""
+            assert self._controller.sample is not None
+            where = f", at {self._controller.sample.moment.position}" if replay else ""
             self._window.status.say(f"Reloaded {self.stem}{where}.")
 
         self._open(self.source, reloaded, failed, previous=self._gb, replay=replay)

@@ -65,6 +65,18 @@ def test_a_new_future_replaces_the_file_only_once_the_game_saves_and_keeps_both_
     assert [file.read_bytes()[0] for file in files] == [12, 15, 10]
 
 
+def test_a_what_if_that_is_kept_in_the_past_leaves_the_file(save):
+    autosave = Autosave(gb := power_on(save))
+    count(gb, 5)
+    autosave.save()
+    gb.step(frames=-4)
+    what_if = gb.what_if()
+    what_if.poke(0xA000, 0)
+    what_if.keep()
+    assert not autosave.save(closing=True)
+    assert save.read_bytes()[0] == 15
+
+
 def test_a_replay_starts_from_the_save_that_the_run_started_from(save):
     old = power_on(save)
     count(old, 5)

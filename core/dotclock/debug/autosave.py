@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from dotclock.debug.edits import Edit
 from dotclock.formats.battery import MAX_FILE_SIZE
 from dotclock.formats.cartridge_memory import get_save
 from dotclock.formats.files import read_file, write_file
@@ -19,8 +20,8 @@ REWOUND_SUFFIX = ".rewound"
 class Autosave:
     """The file follows the end of the history, wherever the cursor is.
 
-    After a jump (a new future, a loaded state) the file is left alone until the game itself writes
-    to its RAM, and what the file held is then kept in `.sav.rewound`.
+    After a jump (a new future, a loaded state, a what-if in the past) the file is left alone until
+    the game itself writes to its RAM, and what it held is then kept in `.sav.rewound`.
     """
 
     def __init__(self, gb: GameBoy, path: Path | None = None) -> None:
@@ -29,6 +30,7 @@ class Autosave:
         self.path = path or gb.rom.beside(".sav") if gb.rom.has_battery else None
         self._future = gb.history.future
         self._known = self._on_disk = _ram(gb)  # RAM like `_known` holds no new progress
+        self._edits, self._end = _edits(gb), gb.history.end  # as of the last look
         self._looked_at: object = None
         self._latest = gb
 
@@ -46,6 +48,9 @@ class Autosave:
             self._future, branch = history.future, gb.copy()
             branch.seek(history.end if history.abandoned_at is None else history.abandoned_at)
             self._known = _ram(branch)
+        elif any(history.start <= it.clock < self._end for it in _edits(gb) ^ self._edits):
+            self.jumped()  # a what-if was kept or undone in the past, which changes the end
+        self._edits, self._end = _edits(gb), history.end
         present = self._present()
         ram = _ram(present)
         # A cartridge's clock changes all the time, so by itself it is written only at the end.
@@ -70,10 +75,14 @@ class Autosave:
         gb, history = self._gb, self._gb.history
         if gb.clock == history.end:
             return gb
-        if self._looked_at != (key := (history, history.future, history.end, len(history.edits))):
+        if self._looked_at != (key := (history, history.future, history.end, _edits(gb))):
             self._looked_at, self._latest = key, gb.copy()
             self._latest.seek(history.end)
         return self._latest
+
+
+def _edits(gb: GameBoy) -> set[Edit]:
+    return {edit for edit in gb.history.edits if edit.kind not in ("press", "release")}
 
 
 def _ram(gb: GameBoy) -> bytes:

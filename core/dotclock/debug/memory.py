@@ -142,13 +142,28 @@ class Memory:
 
     def writer(self, where: Address, bank: int | None = None) -> Writer | None:
         """Who last wrote a byte, or started the DMA that did. None if nothing has."""
-        console = self._console
+        return self.writers(where, 1, bank)[0]
+
+    def writers(self, where: Address, count: int, bank: int | None = None) -> list[Writer | None]:
+        """`writer` for each of the bytes that `read` gives."""
         bank, address = self.locate(where, bank)
+        end = min(address + whole_number("count", count, 0), 0x10000)
+        frame = self._console.ppu.frame
+        found: list[Writer | None] = []
+        while address < end:
+            length = min(end, (address | 0xFF) + 1) - address  # a page is all in one array
+            found += [read_stamp(stamp, frame) for stamp in self._stamps(bank, address, length)]
+            address += length
+        return found
+
+    def _stamps(self, bank: int | None, address: int, length: int) -> list[int]:
+        console = self._console
+        if address < 0x8000 or (address >> 13 == 5 and not console.cartridge.ram_size):
+            return [0] * length
         if address >= 0xFE00:
             stamps = console.writers.high if address >= 0xFF00 else console.writers.oam
-            return read_stamp(stamps[address & 0xFF], console.ppu.frame)
-        if address < 0x8000 or (address >> 13 == 5 and not console.cartridge.ram_size):
-            return None
-        bank = self.bank_at(address) if bank is None else bank
-        _, stamps, index = banked_cell(console, bank, address)
-        return read_stamp(stamps[index], console.ppu.frame)
+            index = address & 0xFF
+        else:
+            bank = self.bank_at(address) if bank is None else bank
+            _, stamps, index = banked_cell(console, bank, address)
+        return [stamps[n] for n in range(index, index + length)]

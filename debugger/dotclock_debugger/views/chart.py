@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QToolTip
 
 from dotclock.debug.bit_fields import bit_fields
@@ -66,6 +66,7 @@ class Chart(Drawing):
         self.names: tuple[str, ...] = REGISTERS
         self.varying: set[str] = set()
         self.ran = np.zeros(LINES_PER_FRAME, bool)  # the lines that the frame had
+        self._picture, self._picture_changed = QPixmap(), Changed()
         self.setMinimumSize(240, 120)
 
     def lane(self, name: str) -> QRectF:
@@ -87,23 +88,32 @@ class Chart(Drawing):
         return min(max(int(line), 0), LINES_PER_FRAME - 1)
 
     def draw(self, painter: QPainter) -> None:
-        sample = self._view.sample
-        for line in range(0, LINES_PER_FRAME, 16 if self.height() > 220 else 48):
-            area = QRectF(0, self.y_of(line) - 7, _LEFT - 5, 14)
-            draw_text(painter, area, str(line), "dim", font(10), RIGHT)
+        """The lanes once for each frame, and the cursor's line over them."""
+        sample, ratio = self._view.sample, self.devicePixelRatioF()
+        if self._picture_changed(sample.trace, self.names, self.size(), ratio):
+            self._picture = QPixmap(self.size() * ratio)
+            self._picture.setDevicePixelRatio(ratio)
+            self._picture.fill(color("panel"))
+            with QPainter(self._picture) as lanes:
+                for line in range(0, LINES_PER_FRAME, 16 if self.height() > 220 else 48):
+                    area = QRectF(0, self.y_of(line) - 7, _LEFT - 5, 14)
+                    draw_text(lanes, area, str(line), "dim", font(10), RIGHT)
+                for name in self.names:
+                    self._draw_lane(lanes, name, sample.trace)
+        painter.drawPixmap(0, 0, self._picture)
         for name in self.names:
-            self._draw_lane(painter, name, sample.trace, sample.moment.position.line)
+            lane, value = self.lane(name), _values(sample.trace, name)[sample.moment.position.line]
+            area = QRectF(lane.left() - _GAP, 15, lane.width() + 2 * _GAP, 15)
+            draw_text(painter, area, f"${value:02X}", "text", font(11, mono=True), CENTER)
         painter.setPen(color("cursor"))
         y = self.y_of(sample.moment.position.line + 0.5)
         painter.drawLine(QLineF(_LEFT - 3, y, self.width() - _GAP, y))
 
-    def _draw_lane(self, painter: QPainter, name: str, trace: FrameTrace, line: int) -> None:
+    def _draw_lane(self, painter: QPainter, name: str, trace: FrameTrace) -> None:
         lane, values = self.lane(name), _values(trace, name)
         ran, varies = self.ran, name in self.varying
         head = QRectF(lane.left() - _GAP, 1, lane.width() + 2 * _GAP, 15)
         draw_text(painter, head, name, "text" if varies else "dim", font(10, bold=varies), CENTER)
-        value = f"${values[line]:02X}"
-        draw_text(painter, head.translated(0, 14), value, "text", font(11, mono=True), CENTER)
         painter.fillRect(lane, color("well"))
         plot = lane.adjusted(_TICK + 1, 0, -1, 0)
         painter.setOpacity(1 if varies else 0.45)
@@ -147,10 +157,8 @@ class Chart(Drawing):
         xs = plot.left() + plot.width() * (offsets / span if span else offsets + 0.5)
         lines = np.flatnonzero(ran).tolist()
         points = [QPointF(xs[line], self.y_of(line + end)) for line in lines for end in (0, 1)]
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(color("fetch" if span else "dim"), 1))
         painter.drawPolyline(points)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         return f"{first:02X}…{(first + span) % 256:02X}" if span else ""
 
     def tip_at(self, point: QPointF) -> str:
@@ -190,7 +198,7 @@ class ChartView(View):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self.chart = Chart(self)
-        self._changed = Changed()
+        self._changed, self._line_changed = Changed(), Changed()
         menu = self.add_menu("filter", "Registers")
         self.only_written = menu.option("chart/written", "Only Those Written in This Frame")
         self.column.addWidget(self.chart, 1)
@@ -204,7 +212,8 @@ class ChartView(View):
                 names = tuple(n for n in names if len(_writes(trace, n))) or names
             chart.names, chart.ran = names, np.count_nonzero(trace.dots["ran"], axis=1) > 0
             chart.varying = {n for n in names if np.ptp(_values(trace, n)[chart.ran])}
-        self.chart.update()
+        if self._line_changed(trace, chart.names, self.sample.moment.position.line):
+            chart.update()
 
     def caption(self) -> str:
         return f"frame {self.sample.trace.frame}, at each line's first pixel"

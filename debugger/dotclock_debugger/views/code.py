@@ -12,7 +12,7 @@ from dotclock.errors import DotclockError
 from dotclock_debugger.views.cpu import CpuRegisters
 from dotclock_debugger.views.disassembly import Disassembly
 from dotclock_debugger.views.links import address_text
-from dotclock_debugger.views.view import View
+from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.fields import AddressField, KeysPlayWhileRunning, bar
 from dotclock_debugger.widgets.rows import ROW_HEIGHT, Column, Rows
 from dotclock_debugger.widgets.tools import ToolButton
@@ -35,6 +35,7 @@ class CodeView(View):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._followed: tuple[int, int] | None = None  # clock and PC
+        self._calls_changed = Changed()
         self.registers = CpuRegisters(self)
         self.listing = Disassembly(self)
         self.address = AddressField("Go to a label or address", lambda: self.sample.moment.symbols)
@@ -66,7 +67,8 @@ class CodeView(View):
     def refresh(self) -> None:
         moment = self.sample.moment
         self.registers.show_moment(moment)
-        self.calls.set_items(_levels(moment))
+        if self._calls_changed(levels := _levels(moment)):
+            self.calls.set_items(levels)
         if self._followed == (moment.clock, moment.cpu.pc):
             self.listing.reread()
         else:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QSizePolicy
 
 from dotclock_debugger.theme import font
 from dotclock_debugger.views.links import place_text, visit
-from dotclock_debugger.views.view import View
+from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_text
 from dotclock_debugger.widgets.fields import HexEdit, KeysPlayWhileRunning, bar
 from dotclock_debugger.widgets.rows import Column, Rows
@@ -37,6 +37,7 @@ class CpuRegisters(Drawing):
         self._view = view
         self._shown: tuple[int, CpuState] | None = None  # with its clock
         self._before: CpuState | None = None
+        self._changed = Changed()
         self._digit = QFontMetricsF(font(mono=True)).horizontalAdvance("0")
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
@@ -44,7 +45,8 @@ class CpuRegisters(Drawing):
         if self._shown != (moment.clock, moment.cpu):
             self._before = self._shown[1] if self._shown else None
             self._shown = moment.clock, moment.cpu
-        self.update()
+        if self._changed(self._before, moment.cpu):
+            self.update()
 
     def _places(self) -> list[QRectF]:
         places = []
@@ -125,6 +127,7 @@ class CpuView(View):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self.registers = CpuRegisters(self)
+        self._stack_changed = Changed()
         self.state = PlainLabel(dim=True, wrap=True)
         self.stack = Rows[_Word](
             "Stack",
@@ -161,7 +164,8 @@ class CpuView(View):
         if any(word.writer for word in words):  # after a state is loaded, no writer is known
             while words[-1].writer is None:
                 words.pop()
-        self.stack.set_items(words)
+        if self._stack_changed(words):
+            self.stack.set_items(words)
 
 
 def writer_text(moment: Moment, writer: Writer | None) -> str:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QContextMenuEvent,
@@ -27,6 +28,7 @@ from dotclock_debugger.widgets.legend import draw_shape
 from dotclock_debugger.widgets.listing import ROW, Listing
 
 if TYPE_CHECKING:
+    from dotclock import FrameTrace
     from dotclock.debug.code import CodeLine
     from dotclock_debugger.views.view import View
 
@@ -39,6 +41,21 @@ _PLAIN = {*"abcdehl", "af", "bc", "de", "hl", "sp", "z", "nz", "nc"}
 class Row(NamedTuple):
     line: CodeLine
     label: str | None  # None: the instruction itself
+
+
+class _Runs(NamedTuple):
+    times: int = 0
+    line: int = 0  # of the first
+    dot: int = 0
+
+
+@lru_cache(maxsize=1)
+def _counted(trace: FrameTrace) -> dict[int, _Runs]:
+    rows = trace.instructions
+    places = rows["pc_bank"].astype(int) << 16 | rows["pc"]
+    places, first, times = np.unique(places, return_index=True, return_counts=True)
+    columns = times.tolist(), rows["line"][first].tolist(), rows["dot"][first].tolist()
+    return dict(zip(places.tolist(), map(_Runs, *columns), strict=True))
 
 
 class Disassembly(Listing):
@@ -136,18 +153,15 @@ class Disassembly(Listing):
         if (operand := instruction.operand_address) is not None and operand >= 0x8000:
             x = self._write(painter, area, x, f" ; ${moment.memory.peek(operand):02X}", "dim")
 
-        runs = sample.trace.instructions
-        runs = runs[runs["pc"] == line.address]
-        runs = runs[runs["pc_bank"] == line.bank]
-        note = state_text(moment.cpu) if at_pc else f"{len(runs)}\u00d7" if len(runs) else ""
+        runs = _counted(sample.trace).get(line.bank << 16 | line.address, _Runs())
+        note = state_text(moment.cpu) if at_pc else f"{runs.times}\u00d7" if runs.times else ""
         free = area.adjusted(x - area.left() + 8, 0, -6, 0)
         if free.width() > len(note) * 6:
             draw_text(painter, free, note, "dim", font(11), RIGHT)
         tip = "Does not run in this frame."
-        if len(runs):
-            times = "once" if len(runs) == 1 else f"{len(runs)} times"
-            first = f"line {runs['line'][0]}, dot {runs['dot'][0]}"
-            tip = f"Runs {times} in this frame, first at {first}."
+        if runs.times:
+            times = "once" if runs.times == 1 else f"{runs.times} times"
+            tip = f"Runs {times} in this frame, first at line {runs.line}, dot {runs.dot}."
         title = f"{moment.code.describe(line.address, line.bank)}:  {instruction.text}"
         self.spot(painter, area, title, tip)
         gutter = QRectF(0, area.top(), GUTTER, ROW)

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
-from functools import partial
-from typing import TYPE_CHECKING
+from contextlib import suppress
+from functools import cache, partial
+from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QPainter, QResizeEvent
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QKeyEvent,
+    QKeySequence,
+    QPainter,
+    QResizeEvent,
+    QStaticText,
+)
 from PySide6.QtWidgets import QApplication
 
 from dotclock.errors import DotclockError
+from dotclock.registers import REGISTERS
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.links import run_to
-from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text
+from dotclock_debugger.widgets.drawing import CENTER, Spot, draw_box, draw_text
 from dotclock_debugger.widgets.fields import pop_up
 from dotclock_debugger.widgets.listing import ROW, Listing
 
@@ -23,6 +32,26 @@ if TYPE_CHECKING:
 RECENT_FRAMES = 60
 _MARGIN = 8
 _CELL, _WIDEST_CELL = 2.75, 3.4  # digits
+
+
+class _Page(NamedTuple):
+    """The bytes in sight."""
+
+    start: int = 0
+    data: bytes = b""
+    before: bytes = b""  # as the view showed them before the cursor last moved
+    tints: tuple[int, ...] = ()  # an opacity for each, by how lately it was written
+
+
+@cache
+def _digits(value: int, bold: bool) -> QStaticText:
+    text = QStaticText(f"{value:02X}")
+    text.prepare(font=font(mono=True, bold=bold))
+    return text
+
+
+def _tint(age: int) -> int:
+    return 0 if age >= RECENT_FRAMES else 90 if age <= 1 else 50 - 10 * (3 * age // RECENT_FRAMES)
 
 
 class HexDump(Listing):
@@ -38,18 +67,20 @@ class HexDump(Listing):
         self._typed: int | None = None  # the first digit of a new value
         self._moment: Moment | None = None
         self._before: Moment | None = None
-        self.bar.valueChanged.connect(lambda: self.update())
+        self._page = _Page()
+        self.bar.valueChanged.connect(self._read)
 
     def show_moment(self, moment: Moment) -> None:
         if moment is not self._moment:
             self._before, self._moment = self._moment, moment
-        self.update()
+        self._read()
 
     def forget(self) -> None:
         self._before = self._moment = None
 
     def show_span(self, span: range, bank: int | None) -> None:
         self.span, self.bank = span, bank
+        self._moment = self._view.sample.moment
         self._lay_out()
         self.choose(self.address if self.address in span else span.start)
 
@@ -69,13 +100,26 @@ class HexDump(Listing):
 
     def is_changed(self, address: int) -> bool:
         """Whether the byte differs from what the view showed before the cursor last moved."""
-        if self._moment is None or self._before is None:
-            return False
-        try:
-            before = self._before.memory.peek(address, self.bank)
-        except DotclockError:  # a state of another model has come between
-            return False
-        return before != self._moment.memory.peek(address, self.bank)
+        page, offset = self._page, address - self._page.start
+        return page.before[offset] != page.data[offset]
+
+    def _read(self) -> None:
+        """Most steps change nothing in sight, and then nothing is painted."""
+        addresses = self.span[self.bar.value() * self._across :][
+            : (self._rows() + 1) * self._across
+        ]
+        if (moment := self._moment) is None or not addresses:
+            return
+        stretch = addresses.start, len(addresses), self.bank
+        data = before = moment.memory.read(*stretch)
+        with suppress(DotclockError):  # a state of another model has come between
+            before = self._before.memory.read(*stretch) if self._before else data
+        frame = moment.position.frame
+        writers = moment.memory.writers(*stretch)
+        tints = tuple(_tint(frame - it.position.frame) if it else 0 for it in writers)
+        if (page := _Page(addresses.start, data, before, tints)) != self._page:
+            self._page = page
+            self.update()
 
     def _rows(self) -> int:
         return max(self.height() // ROW - 1, 1)
@@ -86,6 +130,7 @@ class HexDump(Listing):
         self.bar.setRange(0, max(len(self.span) // self._across - self._rows(), 0))
         self.bar.setPageStep(self._rows())
         self.bar.setValue(top // self._across)
+        self._read()
 
     def _cell(self, row: int, column: int) -> QRectF:
         room = (self.width() - _MARGIN) / self.digit - 6
@@ -93,41 +138,60 @@ class HexDump(Listing):
         width = min(max(room / self._across - with_letters, _CELL), _WIDEST_CELL) * self.digit
         return QRectF(_MARGIN + 5 * self.digit + column * width, (row + 1) * ROW, width, ROW)
 
+    def cell_of(self, address: int) -> QRectF:
+        return self._cell(*divmod(address - self._page.start, self._across))
+
     def draw(self, painter: QPainter) -> None:
-        if (moment := self._moment) is None:
-            return
-        across, face = self._across, font(mono=True)
+        page, across, face = self._page, self._across, font(mono=True)
         painter.fillRect(0, 0, self.width(), ROW, color("card"))
         for column in range(across):
             draw_text(painter, self._cell(-1, column), f"{column:X}", "dim", font(11), CENTER)
         letters = self._cell(0, across).left() + self.digit / 2
-        starts = self.span[self.bar.value() * across :: across][: self._rows() + 1]
-        for row, start in enumerate(starts):
+        for row, offset in enumerate(range(0, len(page.data), across)):
             area = QRectF(_MARGIN, (row + 1) * ROW, self.width(), ROW)
-            draw_text(painter, area, f"{start:04X}", "dim", face)
-            data = moment.memory.read(start, across, self.bank)
-            for column, value in enumerate(data):
-                self._draw_byte(painter, self._cell(row, column), moment, start + column, value)
+            draw_text(painter, area, f"{page.start + offset:04X}", "dim", face)
             if letters + across * self.digit <= self.width():
+                data = page.data[offset : offset + across]
                 text = "".join(chr(byte) if 32 <= byte < 127 else "\u00b7" for byte in data)
                 draw_text(painter, area.adjusted(letters - _MARGIN, 0, 0, 0), text, "dim", face)
+        self._draw_bytes(painter)
+        if self.address - page.start in range(len(page.data)):
+            cell = self.cell_of(self.address)
+            fill = None if self._typed is None else "well"
+            draw_box(painter, cell, fill, "selection", radius=2, width=1.5)
+            if self._typed is not None:
+                draw_text(painter, cell, f"{self._typed:X}_", "text", face, CENTER)
 
-    def _draw_byte(
-        self, painter: QPainter, cell: QRectF, moment: Moment, address: int, value: int
-    ) -> None:
-        writer = moment.memory.writer(address, self.bank)
-        if writer and (age := moment.position.frame - writer.position.frame) < RECENT_FRAMES:
-            tint = color("accent", 90 if age <= 1 else 50 - 30 * age // RECENT_FRAMES)
-            painter.fillRect(cell.adjusted(1, 1, -1, -1), tint)
-        changed, text = self.is_changed(address), f"{value:02X}"
-        if address == self.address:
-            draw_box(painter, cell, None, "selection", radius=2, width=1.5)
-            text = text if self._typed is None else f"{self._typed:X}_"
-        ink = "changed" if changed else "text" if value else "dim"
-        draw_text(painter, cell, text, ink, font(mono=True, bold=changed), CENTER)
+    def _draw_bytes(self, painter: QPainter) -> None:
+        page, first = self._page, self._cell(0, 0)
+        left, width = first.left(), first.width()
+        inset, drop = width / 2 - self.digit, (ROW - _digits(0, False).size().height()) / 2
+        inks: dict[str, list[tuple[QPointF, int]]] = {"dim": [], "text": [], "changed": []}
+        for offset, value in enumerate(page.data):
+            row, column = divmod(offset, self._across)
+            x, y = left + column * width, (row + 1) * ROW
+            if tint := page.tints[offset]:
+                painter.fillRect(QRectF(x + 1, y + 1, width - 2, ROW - 2), color("accent", tint))
+            ink = "changed" if value != page.before[offset] else "text" if value else "dim"
+            inks[ink].append((QPointF(x + inset, y + drop), value))
+        for ink, cells in inks.items():
+            bold = ink == "changed"
+            painter.setPen(color(ink))
+            painter.setFont(font(mono=True, bold=bold))
+            for point, value in cells:
+                painter.drawStaticText(point, _digits(value, bold))
+
+    def spot_at(self, point: QPointF) -> Spot | None:
+        first, moment = self._cell(0, 0), self._view.sample.moment
+        row, column = int(point.y() // ROW) - 1, int((point.x() - first.left()) // first.width())
+        offset = row * self._across + column
+        if column not in range(self._across) or offset not in range(len(self._page.data)):
+            return None
+        address = self._page.start + offset
         bank = moment.memory.bank_at(address) if self.bank is None else self.bank
-        label = moment.symbols.describe(bank, address) or ""
-        self.spot(painter, cell, f"${address:04X}", label, partial(self.choose, address))
+        label = REGISTERS.get(address) or moment.symbols.describe(bank, address) or ""
+        choose = partial(self.choose, address)
+        return Spot(self.cell_of(address), f"${address:04X}", label, choose, None)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._lay_out()

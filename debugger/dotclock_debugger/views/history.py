@@ -90,16 +90,12 @@ class Filmstrip(Drawing):
         field = self._field
         count = max(round(field.width() / (field.height() * WIDTH / HEIGHT + 1)), 1)
         edges = [round(field.left() + field.width() * n / count) for n in range(count + 1)]
+        span, top, height = self._view.sample.history, field.top(), field.height()
+        middles = (span[len(span) * (2 * n + 1) // (2 * count)] for n in range(count))
         return [
-            (
-                QRectF(left, field.top(), right - left - 1, field.height()),
-                self._key((left + right) / 2),
-            )
-            for left, right in pairwise(edges)
+            (QRectF(left, top, right - left - 1, height), clock // KEYFRAME_INTERVAL)
+            for (left, right), clock in zip(pairwise(edges), middles, strict=True)
         ]
-
-    def _key(self, x: float) -> int:
-        return self._clock_at(x) // KEYFRAME_INTERVAL
 
     def fetch_thumbnails(self) -> None:
         sample = self._view.sample
@@ -170,7 +166,7 @@ class Filmstrip(Drawing):
         preview.text = bookmark.name if bookmark else time_text(self._clock_at(x))
         if not bookmark and branch is not None and abs(self.x_of(branch) - x) <= _REACH:
             preview.text = "The new future starts here"
-        self._hovered = bookmark.clock // KEYFRAME_INTERVAL if bookmark else self._key(x)
+        self._hovered = (bookmark.clock if bookmark else self._clock_at(x)) // KEYFRAME_INTERVAL
         preview.image = self.thumbnails.get(self._hovered, preview.image)
         self.fetch_thumbnails()
         shell = self._view.shell
@@ -239,6 +235,7 @@ class HistoryView(View):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self.strip = Filmstrip(self)
+        self._changed = Changed()
         travel = window.game.travel
         self.other_future = ToolButton(
             "undo",
@@ -255,8 +252,12 @@ class HistoryView(View):
 
     def refresh(self) -> None:
         self.other_future.setEnabled(self.sample.branch is not None)
-        self.strip.fetch_thumbnails()
-        self.strip.update()
+        sample, strip = self.sample, self.strip
+        frames = sample.history.start // DOTS_PER_FRAME, sample.history.stop // DOTS_PER_FRAME
+        marks = round(strip.x_of(sample.moment.clock)), sample.bookmarks, sample.branch
+        if self._changed(frames, marks, sample.future, sample.edits):
+            strip.fetch_thumbnails()
+            strip.update()
 
     def caption(self) -> str:
         sample = self.sample

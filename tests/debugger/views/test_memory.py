@@ -1,7 +1,7 @@
 from PySide6.QtTest import QTest
 
 from tests.support.panels import choose_from_menu, enter, label_at_pc, moment, push
-from tests.support.windows import position, press, settle, spot, view
+from tests.support.windows import position, press, settle, view
 
 
 def test_a_changed_byte_is_marked_and_leads_to_its_write(scroller):
@@ -38,6 +38,6 @@ def test_typing_over_rom_changes_nothing(scroller):
 def test_the_menu_sets_a_breakpoint_on_the_label(scroller):
     memory = view(scroller, "memory")
     enter(scroller, memory.address, "C100")
-    cell = spot(memory.dump, "$C100").area.center()
+    cell = memory.dump.cell_of(0xC100).center()
     choose_from_menu(scroller, memory.dump, cell, "Break on Writes")
     assert [str(it) for it in scroller.controller.sample.breakpoints] == ["write wCount"]

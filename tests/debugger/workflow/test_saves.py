@@ -107,7 +107,7 @@ def test_a_session_opens_its_own_rom_on_its_dot(scroller, windows, rom):
     run_command(scroller, "open-demo")
     press(scroller, "Ctrl+L")
     pick_file(scroller, rom.with_name("bug.dcsession"))
-    for window in (scroller, windows(rom=rom.with_name("bug.dcsession"))):
+    for window in (scroller, windows(state=rom.with_name("bug.dcsession"))):
         sample = window.controller.sample
         assert (window.game.path, position(window)) == (rom, (7, 99, 9))
         assert (len(sample.bookmarks), str(sample.breakpoints[0])) == (1, "write wCount")
