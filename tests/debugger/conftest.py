@@ -33,6 +33,12 @@ def window(windows):
 
 
 @pytest.fixture
+def demo(windows):
+    """The same dot as `window`, with few views to draw."""
+    return windows(at=(64, 172), only=("screen", "pixel"))
+
+
+@pytest.fixture
 def rom(tmp_path):
     """A small program with symbols and a battery."""
     return build(tmp_path)

@@ -39,7 +39,7 @@ class CodeView(View):
         self.registers = CpuRegisters(self)
         self.listing = Disassembly(self)
         self.address = AddressField("Go to a label or address", lambda: self.sample.moment.symbols)
-        self.address.returnPressed.connect(self._go)
+        self.address.entered.connect(self._go)
         self.calls = Rows[_Level](
             "Call stack",
             [

@@ -44,7 +44,7 @@ class MemoryView(View):
         )
         self.region.currentIndexChanged.connect(self._show_region)
         self.bank.valueChanged.connect(self._show_bank)
-        self.address.returnPressed.connect(self._go)
+        self.address.entered.connect(self._go)
         self.dump.moved.connect(self._describe)
         self.controller.game_changed.connect(self.dump.forget)
         self.controller.game_changed.connect(window.refresh_views)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QObject, QPoint, QRectF, QStringListModel, Qt
+from PySide6.QtCore import QEvent, QObject, QPoint, QRectF, QStringListModel, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QCompleter, QHBoxLayout, QLineEdit, QMenu, QWidget
 
@@ -49,6 +49,8 @@ def parse_hex(text: str) -> int | None:
 class AddressField(QLineEdit):
     """Takes a label, a register's name or a hexadecimal address, and suggests names."""
 
+    entered = Signal()  # by Enter, or by choosing a suggestion
+
     def __init__(self, name: str, labels: Callable[[], Iterable[str]]) -> None:
         super().__init__()
         self._labels = labels
@@ -60,6 +62,9 @@ class AddressField(QLineEdit):
         self.setMinimumWidth(70)
         describe(self, name, "A label, a register such as SCX, $C000, or bank and address: 2:4000")
         self.textEdited.connect(self._suggest)
+        self.returnPressed.connect(self.entered)
+        # Queued, so that the suggestion is in the field by then.
+        completer.activated.connect(self.entered, Qt.ConnectionType.QueuedConnection)
 
     def address(self) -> str:
         """As the library reads it. Here a number needs no $."""

@@ -29,37 +29,37 @@ HEADER cgb, $80
 """
 
 
-def test_a_click_on_the_screen_tells_the_story_and_its_links_move_the_cursor(window):
-    click_pixel(window, view(window, "screen").canvas, 80, 100)
-    assert window.docks["pixel"].seen
-    pixel = view(window, "pixel")
+def test_a_click_on_the_screen_tells_the_story_and_its_links_move_the_cursor(demo):
+    click_pixel(demo, view(demo, "screen").canvas, 80, 100)
+    assert demo.docks["pixel"].seen
+    pixel = view(demo, "pixel")
     story, write = pixel.story.toPlainText(), pixel.explanation.writes["scx"]
     assert story.startswith("Pixel (80, 100)")
-    click_link(window, pixel.story, str(write.position))
-    assert (position(window), moment(window).cpu.pc) == (write.position, write.pc)
+    click_link(demo, pixel.story, str(write.position))
+    assert (position(demo), moment(demo).cpu.pc) == (write.position, write.pc)
     assert pixel.story.toPlainText() == story
-    press(window, "Esc")
+    press(demo, "Esc")
     assert pixel.story.toPlainText().startswith("Why does this pixel")
 
 
-def test_a_finding_leads_to_its_instruction_and_can_be_filtered_out(window):
-    go_to_night(window)
-    hazards = view(window, "hazards")
+def test_a_finding_leads_to_its_instruction_and_can_be_filtered_out(demo):
+    go_to_night(demo)
+    hazards = view(demo, "hazards")
     assert table(hazards.findings)[0][0] == "VRAM write lost"
-    click_row(window, hazards.findings, 0)
-    assert label_at_pc(window).startswith("AuroraHBlank")
-    assert moment(window).ppu.mode == 3
+    click_row(demo, hazards.findings, 0)
+    assert label_at_pc(demo).startswith("AuroraHBlank")
+    assert moment(demo).ppu.mode == 3
     assert "Remedy: " in hazards.details.toPlainText()
     in_one_frame = hazards.findings.items[0].count
     QTest.keyClick(hazards.scope, Qt.Key.Key_Down)
-    settle(window)
+    settle(demo)
     assert hazards.caption() == "99 frames from frame 0"
     assert hazards.findings.items[0].count > in_one_frame
     hazards.kinds["vram-write-lost"].trigger()
     assert "VRAM write lost" not in [row[0] for row in table(hazards.findings)]
     hazards.tabs.setCurrentIndex(1)
-    click_row(window, hazards.slack, 0)
-    assert position(window) == hazards.slack.items[0].position
+    click_row(demo, hazards.slack, 0)
+    assert position(demo) == hazards.slack.items[0].position
 
 
 def test_a_cancelled_check_goes_back_to_this_frame(scroller):

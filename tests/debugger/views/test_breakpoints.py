@@ -72,12 +72,12 @@ def test_a_logging_breakpoint_counts_and_fills_the_log_until_it_is_unticked(scro
 def test_breakpoints_come_back_with_their_rom_and_no_other(scroller, windows, rom):
     run_command(scroller, "break-on-ld-b-b")
     scroller.close()
-    assert windows().controller.sample.breakpoints == ()
-    again = windows(rom=rom)
+    assert windows(only=["screen"]).controller.sample.breakpoints == ()
+    again = windows(rom=rom, only=["screen"])
     assert again.commands["break-on-ld-b-b"].isChecked()
     assert ask(again, lambda gb: gb.run(frames=2)).position.line == 40
 
 
 def test_the_flag_at_launch_breaks_on_ld_b_b(windows, rom):
-    window = windows(rom=rom, break_on_ld_b_b=True)
+    window = windows(rom=rom, break_on_ld_b_b=True, only=["screen"])
     assert ask(window, lambda gb: gb.run(frames=2)).event.value == 0x40

@@ -1,4 +1,5 @@
 from PySide6.QtCore import QPointF
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 
 from dotclock_debugger.widgets.listing import ROW
@@ -73,6 +74,13 @@ def test_a_search_that_finds_nothing_leaves_the_cursor(scroller):
     choose_from_menu(scroller, listing, go_to_label(scroller, "Scroll"), "Run Back to Here")
     assert position(scroller) == first
     assert "There is no run" in scroller.status.currentMessage()
+
+
+def test_clicking_a_suggested_label_goes_there(scroller):
+    code = view(scroller, "code")
+    QTest.keyClicks(code.address, "stor")
+    click_row(scroller, code.address.completer().popup(), 0)
+    assert code.listing.chosen.labels == ("Storing",)
 
 
 def test_an_unknown_label_is_reported(scroller):

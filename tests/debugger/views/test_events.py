@@ -16,26 +16,26 @@ def test_choosing_an_event_moves_the_cursor_and_the_code(scroller):
     assert "Storing" in [row.label for row in scroller.docks["code"].view.listing.rows]
 
 
-def test_events_sort_by_a_column_and_filter_by_kind(window):
-    events = view(window, "events")
+def test_events_sort_by_a_column_and_filter_by_kind(demo):
+    events = view(demo, "events")
     header = events.rows.horizontalHeader()
-    click(window, header.viewport(), QPoint(header.sectionPosition(1) + 20, 8))
+    click(demo, header.viewport(), QPoint(header.sectionPosition(1) + 20, 8))
     dots = [int(row[1]) for row in table(events.rows)]
     assert dots == sorted(dots)
     assert "palette" in {event.category for event in events.rows.items}
     events.kinds["palette"].trigger()
     assert "palette" not in {event.category for event in events.rows.items}
-    click_row(window, events.rows, 0)
+    click_row(demo, events.rows, 0)
     QTest.keyClick(events.rows, Qt.Key.Key_Down)
-    settle(window)
-    assert position(window) == events.rows.items[1].position
+    settle(demo)
+    assert position(demo) == events.rows.items[1].position
 
 
 def test_a_label_is_never_read_as_markup(windows, tmp_path):
     rom = build(tmp_path, PROGRAM)
     symbols = rom.with_suffix(".sym")
     symbols.write_text(symbols.read_text().replace("Storing", "<b>Storing</b>"))
-    window = windows(rom=rom)
+    window = windows(rom=rom, only=["screen"])
     go(window, 10, 0, frame=2)
     events = view(window, "events")
     QTest.keyClicks(events.filter, "scx")
@@ -54,8 +54,8 @@ def test_the_chart_gives_a_register_line_by_line_and_moves_the_cursor(scroller):
     assert position(scroller) == (5, 60, 0)
 
 
-def test_the_log_shows_the_programs_message(window):
-    (message,) = view(window, "log").rows.items
+def test_the_log_shows_the_programs_message(demo):
+    (message,) = view(demo, "log").rows.items
     assert message.text == message.message.text != ""
-    click_row(window, view(window, "log").rows, 0)
-    assert position(window) == message.message.position
+    click_row(demo, view(demo, "log").rows, 0)
+    assert position(demo) == message.message.position

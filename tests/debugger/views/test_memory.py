@@ -15,15 +15,15 @@ def test_a_changed_byte_is_marked_and_leads_to_its_write(scroller):
     assert (label_at_pc(scroller), position(scroller)[:2]) == ("Scroll+$3", (5, 40))
 
 
-def test_typing_edits_a_bank_that_is_not_mapped(window):
-    memory = view(window, "memory")
-    enter(window, memory.address, "5:D010")
+def test_typing_edits_a_bank_that_is_not_mapped(demo):
+    memory = view(demo, "memory")
+    enter(demo, memory.address, "5:D010")
     assert (memory.region.currentText(), memory.bank.value()) == ("WRAMX", 5)
-    mapped = moment(window).memory.read(0xD010, 2)
+    mapped = moment(demo).memory.read(0xD010, 2)
     QTest.keyClicks(memory.dump, "4f2A")
-    settle(window)
-    assert moment(window).memory.read(0xD010, 2, bank=5) == b"\x4f\x2a"
-    assert moment(window).memory.read(0xD010, 2) == mapped
+    settle(demo)
+    assert moment(demo).memory.read(0xD010, 2, bank=5) == b"\x4f\x2a"
+    assert moment(demo).memory.read(0xD010, 2) == mapped
 
 
 def test_typing_over_rom_changes_nothing(scroller):

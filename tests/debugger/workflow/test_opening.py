@@ -34,7 +34,7 @@ def let_the_build_settle(window, polls=4):
 
 
 def test_a_rom_opens_by_dialog_by_drop_and_from_the_recent_list(windows, rom, tmp_path):
-    window, other = windows(), build(tmp_path, name="R&D ゲーム.GB")
+    window, other = windows(only=["screen"]), build(tmp_path, name="R&D ゲーム.GB")
     press(window, "Ctrl+O")
     pick_file(window, other)
     assert window.windowTitle() == "R&D ゲーム.GB - dotclock"
@@ -71,7 +71,7 @@ def test_an_archive_of_several_roms_asks_which(scroller, rom, tmp_path):
 def test_warnings_about_the_rom_and_its_symbols_reach_the_log(windows, rom):
     rom.write_bytes(rom.read_bytes()[:0x4000])
     rom.with_suffix(".sym").write_text("00:0150 Start\nnonsense here\n")
-    window = windows(rom=rom)
+    window = windows(rom=rom, only=["screen"])
     push(window, "Show the Log")
     texts = [row[3] for row in table(window.docks["log"].view.rows)]
     assert texts[0].startswith("game.gb: ")
@@ -130,7 +130,7 @@ def test_a_boot_rom_is_remembered_and_a_wrong_one_refused(scroller, windows, rom
     run_command(scroller, "boot-rom")
     pick_file(scroller, boot)
     scroller.close()
-    again = windows(rom=rom)
+    again = windows(rom=rom, only=["screen"])
     assert moment(again).memory.bank_at(0) == -1
     run_command(again, "no-boot-rom")
     assert moment(again).memory.bank_at(0) == 0

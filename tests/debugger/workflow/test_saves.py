@@ -31,7 +31,7 @@ def full_disk(monkeypatch, rom):
 def test_progress_is_saved_soon_and_loaded_next_time(scroller, windows, rom):
     make_progress(scroller, "b")
     wait_until(rom.with_suffix(".sav").exists)
-    assert moment(windows(rom=rom)).memory.peek(0xA000, 0) == 2
+    assert moment(windows(rom=rom, only=["screen"])).memory.peek(0xA000, 0) == 2
 
 
 def test_closing_while_rewound_saves_the_latest_progress(scroller, rom):
@@ -107,7 +107,7 @@ def test_a_session_opens_its_own_rom_on_its_dot(scroller, windows, rom):
     run_command(scroller, "open-demo")
     press(scroller, "Ctrl+L")
     pick_file(scroller, rom.with_name("bug.dcsession"))
-    for window in (scroller, windows(state=rom.with_name("bug.dcsession"))):
+    for window in (scroller, windows(state=rom.with_name("bug.dcsession"), only=["screen"])):
         sample = window.controller.sample
         assert (window.game.path, position(window)) == (rom, (7, 99, 9))
         assert (len(sample.bookmarks), str(sample.breakpoints[0])) == (1, "write wCount")
