@@ -83,7 +83,7 @@ class Game:
     def start(self, then: Callable[[], object], failed: Failed) -> None:
         """Open what the command line names."""
         options = self._options
-        source = Source(options.rom or options.state, model=options.model)
+        source = Source(options.rom or options.state, options.member, options.model)
         state = options.state if options.rom else None  # by itself, it finds its ROM
 
         def opened() -> None:

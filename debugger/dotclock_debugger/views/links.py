@@ -20,7 +20,7 @@ def address_text(bank: int, address: int) -> str:
     return f"{bank:02X}:{address:04X}" if bank > 0 else f"${address:04X}"
 
 
-def visit(view: View, when: int | Position, *, code: bool = True) -> None:
+def visit(view: View, when: int | Position) -> None:
     """Move the cursor to a clock or a position. Code follows it, so show that if there is room."""
     controller, window = view.controller, view.shell
     controller.pause()
@@ -29,9 +29,14 @@ def visit(view: View, when: int | Position, *, code: bool = True) -> None:
         key="cursor",
         failed=lambda error: window.status.say(str(error)),
     )
-    tabs = window.tabifiedDockWidgets(window.docks["code"])
-    if code and not any(tab.widget() is view for tab in tabs):
+
+    def shares_tabs() -> bool:
+        return any(tab.widget() is view for tab in window.tabifiedDockWidgets(window.docks["code"]))
+
+    if not shares_tabs():
         window.show_view("code")
+        if shares_tabs() and (dock := view.parentWidget()):  # it has opened over the view
+            dock.raise_()
 
 
 def run_to(view: View, what: str, *, backwards: bool, **trigger: Any) -> None:

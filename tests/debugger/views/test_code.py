@@ -78,6 +78,7 @@ def test_a_search_that_finds_nothing_leaves_the_cursor(scroller):
 
 def test_clicking_a_suggested_label_goes_there(scroller):
     code = view(scroller, "code")
+    code.address.setFocus()
     QTest.keyClicks(code.address, "stor")
     click_row(scroller, code.address.completer().popup(), 0)
     assert code.listing.chosen.labels == ("Storing",)

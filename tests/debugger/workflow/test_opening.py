@@ -55,7 +55,7 @@ def test_a_bad_file_leaves_the_game_open(scroller, tmp_path):
     assert (scroller.game.path.name, position(scroller)) == ("game.gb", (5, 10, 0))
 
 
-def test_an_archive_of_several_roms_asks_which(scroller, rom, tmp_path):
+def test_an_archive_of_several_roms_asks_which(scroller, windows, rom, tmp_path):
     with zipfile.ZipFile(tmp_path / "both.zip", "w") as archive:
         archive.write(rom, "one.gb")
         archive.write(rom, "two.gb")
@@ -66,6 +66,8 @@ def test_an_archive_of_several_roms_asks_which(scroller, rom, tmp_path):
     close_dialogs(scroller)
     assert scroller.windowTitle() == "two.gb - dotclock"
     assert scroller.game.recent.entries()[0] == (tmp_path / "both.zip", "two.gb")
+    named = windows(rom=tmp_path / "both.zip", member="one.gb", only=["screen"])
+    assert named.windowTitle() == "one.gb - dotclock"
 
 
 def test_warnings_about_the_rom_and_its_symbols_reach_the_log(windows, rom):
