@@ -134,7 +134,8 @@ class Chart(Drawing):
         painter.setOpacity(1)
         painter.fillRect(lane.adjusted(0, self.y_of(HEIGHT) - _TOP, 0, 0), color("mode1", 130))
         foot = QRectF(head.left(), lane.bottom(), head.width(), _BOTTOM)
-        draw_text(painter, foot, scale, "dim", font(9), CENTER)
+        if varies or lane.width() >= _NARROW - _GAP:
+            draw_text(painter, foot, scale, "dim", font(9), CENTER)
         writes = _writes(trace, name)
         for ink, chosen in (("dim", writes), ("error", writes[writes["mode"] == Mode.DRAWING])):
             for written in set(chosen["line"].tolist()):

@@ -43,7 +43,7 @@ class CodeView(View):
         self.calls = Rows[_Level](
             "Call stack",
             [
-                Column("Call stack", lambda level: level.label),
+                Column("Call stack", lambda level: level.label, label=True),
                 Column("", lambda level: level.doing, ink=lambda level: "dim"),
                 Column("Address", lambda it: address_text(it.bank, it.address), 7, mono=True),
             ],

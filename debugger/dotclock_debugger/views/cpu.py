@@ -134,7 +134,7 @@ class CpuView(View):
             [
                 Column("Stack", lambda word: f"${word.address:04X}", 5, mono=True),
                 Column("Value", lambda word: f"${word.value:04X}", 5, mono=True),
-                Column("Written by", lambda word: word.written_by),
+                Column("Written by", lambda word: word.written_by, label=True),
             ],
             "The stack is empty.",
             tip=lambda word: "Double-click to go to the write." if word.writer else "",

@@ -51,7 +51,7 @@ class EventsView(View):
                 Column("Event", _what, ink=_ink, swatch=_swatch),
                 Column("Value", _value, 5, mono=True),
                 Column("PC", _pc, 7, lambda event: (event.pc_bank, event.pc), mono=True),
-                Column("Label", self._label),
+                Column("Label", self._label, label=True),
             ],
             "No event of this frame passes the filters.",
             tip=lambda event: f"{event}\nIn mode {event.mode:d}. {self._label(event)}",

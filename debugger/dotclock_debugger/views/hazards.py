@@ -59,7 +59,7 @@ class HazardsView(View):
             "Findings",
             [
                 Column("Hazard", lambda it: it.title, swatch=lambda it: it.severity),
-                Column("Instruction", _instruction),
+                Column("Instruction", _instruction, label=True),
                 number_column("Times", lambda it: it.count, 6),
             ],
             "No hazard found.",
@@ -78,7 +78,7 @@ class HazardsView(View):
                     mono=True,
                     right=True,
                 ),
-                Column("Instruction", _instruction),
+                Column("Instruction", _instruction, label=True),
                 Column("Writes", lambda it: f"{it.target} in {it.period}"),
             ],
             "Nothing is written in HBlank or VBlank.",

@@ -50,7 +50,7 @@ class Prose(QTextBrowser):
         self.verticalScrollBar().setValue(scrolled)
 
     def sizeHint(self) -> QSize:
-        return QSize(120, 80)
+        return QSize(120, 96)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(120, 40)

@@ -13,7 +13,7 @@ from PySide6.QtCore import (
     Signal,
 )
 from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QApplication, QTableView
+from PySide6.QtWidgets import QApplication, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.widgets.drawing import CENTER, LEFT, RIGHT, WRAPPED, draw_text
@@ -39,6 +39,7 @@ class Column(Generic[T]):
     checked: Callable[[T], bool] | None = None
     mono: bool = False
     right: bool = False
+    label: bool = False  # shortened in the middle: a label ends in what tells it apart
 
 
 def number_column(title: str, value: Callable[[T], int], width: int) -> Column[T]:
@@ -108,6 +109,12 @@ class _Model(QAbstractTableModel, Generic[T]):
             self.endInsertRows()
 
 
+class _LabelDelegate(QStyledItemDelegate):
+    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
+        super().initStyleOption(option, index)
+        option.textElideMode = Qt.TextElideMode.ElideMiddle
+
+
 class Rows(QTableView, Generic[T]):
     picked = Signal(object)  # by a click or an arrow key
     opened = Signal(object)  # by a double click or Enter
@@ -136,7 +143,6 @@ class Rows(QTableView, Generic[T]):
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setShowGrid(False)
         self.setWordWrap(False)
-        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # a label ends in what tells it apart
         self.setTabKeyNavigation(False)
         self.setIconSize(QSize(8, 8))
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -154,6 +160,8 @@ class Rows(QTableView, Generic[T]):
         digit = QFontMetrics(font(mono=True)).horizontalAdvance("0")
         for number, column in enumerate(columns):
             header.resizeSection(number, column.width * digit + 16)
+            if column.label:
+                self.setItemDelegateForColumn(number, _LabelDelegate(self))
         self.clicked.connect(lambda index: self.picked.emit(self.items[index.row()]))
         self.doubleClicked.connect(lambda index: self.opened.emit(self.items[index.row()]))
 
