@@ -20,6 +20,7 @@ _FIRST_CUSHION = 80 * _MILLISECOND
 _CUSHION_GROWTH = 40 * _MILLISECOND
 _LARGEST_CUSHION = 200 * _MILLISECOND
 _BUFFER_BYTES = 2 * _LARGEST_CUSHION
+_DEVICE_PERIOD = 2048  # samples. Qt's own choice is so short that any busy moment is a crackle.
 _GREATEST_BEND = 0.005  # a twelfth of a semitone
 _SMOOTHING = 0.02  # cards take samples in gulps, which must not be heard as vibrato
 
@@ -40,7 +41,10 @@ def _open_sink(parent: QObject) -> "QAudioSink":
     stereo.setSampleRate(_RATE)
     stereo.setChannelCount(2)
     stereo.setSampleFormat(QAudioFormat.SampleFormat.Int16)
-    return QAudioSink(device, stereo, parent)
+    sink = QAudioSink(device, stereo, parent)
+    if hasattr(sink, "setNativePeriodFrameCount"):  # only in recent versions of Qt
+        sink.setNativePeriodFrameCount(_DEVICE_PERIOD)
+    return sink
 
 
 class Audio(QObject):
@@ -96,8 +100,8 @@ class Audio(QObject):
         if queued == 0 and self._stream is not None and not self._waiting:
             self._cushion = min(_LARGEST_CUSHION, self._cushion + _CUSHION_GROWTH)
         self._waiting += data
-        if queued == 0 and len(self._waiting) < self._cushion:
-            return  # once it has run dry, one gap sounds better than a gap every frame
+        if queued == 0 and len(self._waiting) < self._cushion + 4 * _DEVICE_PERIOD:
+            return  # fill the device and the cushion first: one gap is better than one a frame
         if self._stream is None:
             self._open()
         if self._stream is None:

@@ -88,7 +88,7 @@ def test_a_card_whose_clock_drifts_plays_for_minutes_without_a_gap(card, play, c
 
 
 def test_three_late_frames_leave_no_gap(card, play):
-    play(5)
+    play(8)
     card.take(3 * 804)
     play(3)
     card.take(3 * 804)
@@ -96,12 +96,12 @@ def test_three_late_frames_leave_no_gap(card, play):
 
 
 def test_after_running_dry_it_waits_for_a_larger_cushion(card, play):
-    play(5)
+    play(8)
     card.take(48000)
-    play(6)
+    play(9)
     assert not card.queue
-    play(2)
-    assert len(card.queue) > 7 * 4 * 800
+    play(1)
+    assert len(card.queue) > 9 * 4 * 800
 
 
 def test_a_rush_of_frames_leaves_no_lasting_delay(card, play):
@@ -114,34 +114,34 @@ def test_a_rush_of_frames_leaves_no_lasting_delay(card, play):
 
 
 def test_stopping_silences_at_once_and_frees_the_device(qapp, card, audio, play):
-    play(6)
+    play(8)
     audio.stop()
     qapp.processEvents()
     assert not card.is_open and not card.queue
 
 
 def test_muted_it_asks_for_no_samples(card, audio, play):
-    play(6)
+    play(8)
     audio.set_muted(True)
-    play(6)
+    play(8)
     assert audio.rate is None and not card.is_open
     audio.set_muted(False)
-    play(6)
+    play(8)
     assert card.queue
 
 
 def test_volume_reaches_the_card_before_and_while_it_plays(card, audio, play):
     audio.set_volume(0.5)
-    play(6)
+    play(8)
     assert 0 < card.volume < 0.5
     audio.set_volume(1)
     assert card.volume == 1
 
 
 def test_sound_comes_back_after_a_device_is_unplugged(card, play):
-    play(6)
+    play(8)
     card.is_open = False
-    play(7)
+    play(8)
     assert card.opened == 2 and card.queue
 
 
