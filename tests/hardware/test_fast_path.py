@@ -30,6 +30,8 @@ def fragment(rng):
         store(rng.choice(OTHER), byte): 5,
         f"ld b, {byte + 1 & 255}\n: dec b :: jr nz, :-": 6,
         f"ds {byte % 23}, 0": 3,
+        f"ld bc, {byte * 8 + 1}\n: dec bc :: ld a, b :: or c :: jr nz, :-": 1,
+        store("rSTAT", byte & 0x50): 2,
         f": ldh a, [rSTAT] :: and 3 :: cp {rng.choice([0, 2, 3])} :: jr nz, :-": 3,
         f": ldh a, [rLY] :: and {byte % 8} :: jr nz, :-": 2,
         f"ldh a, [{watched}] :: add d :: ld d, a": 5,
@@ -77,6 +79,7 @@ def scatter(console, seed):
     view(ppu.oam)[:160] = [
         rng.randrange(170) if i % 4 < 2 else rng.randrange(256) for i in range(160)
     ]
+    view(ppu.oam)[1:60:4] = rng.choices([0, 1, 7, 8, 166, 167, 168], k=15)
     view(console.wram)[0x100:0x1A0] = view(ppu.oam)[:160][::-1]
 
 

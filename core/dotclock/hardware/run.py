@@ -2,43 +2,54 @@
 
 from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.divider import catch_up
-from dotclock.hardware.fast.quiet import cpu_undisturbed, quiet_divider_cycles, quiet_dots
+from dotclock.hardware.fast.quiet import (
+    cpu_undisturbed,
+    dots_without_request,
+    quiet_divider_cycles,
+    quiet_dots,
+)
 from dotclock.hardware.fast.skip import skip_ppu, skip_timer
 from dotclock.hardware.fast.sprint import sprint
 from dotclock.hardware.interrupts import sample
 from dotclock.hardware.jit.loader import Entry
 from dotclock.hardware.machine import Console
-from dotclock.hardware.probe.probe import observe, unobserved_dots
+from dotclock.hardware.ppu.registers import settled
+from dotclock.hardware.probe.probe import observe, unobserved_dots, watches_ppu
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.tick import last_phase, tick
 
 
 @inlined
-def hurry(gb: Console) -> None:
-    """Between two M-cycles, take the fast path as far as it goes.
+def hurry(gb: Console) -> bool:
+    """Between two M-cycles, take the fast path. Returns whether it got anywhere.
 
     It always leaves a dot for `tick`, which rewrites all that describes a single dot.
     """
-    dots = quiet_dots(gb.ppu)
+    if not settled(gb.ppu) or not cpu_undisturbed(gb):
+        return False
+    quiet = dots = quiet_dots(gb.ppu)
+    if not gb.vram_dma.per_hblank and not (gb.probe.active and watches_ppu(gb)):
+        dots = max(quiet, dots_without_request(gb.ppu))
     shift = 1 if gb.ppu.double_speed else 2  # from M-cycles to dots
-    if dots >> shift <= 0 or not cpu_undisturbed(gb):
-        return
+    if dots >> shift <= 0:
+        return False
     dots = min(dots, gb.probe.until - gb.clock - 1)
     if gb.probe.active:
         dots = min(dots, unobserved_dots(gb))
     cycles = min(dots >> shift, quiet_divider_cycles(gb))
     if cycles <= 0:
-        return
+        return False
     if gb.cpu.sleep == Sleep.AWAKE:
-        cycles = sprint(gb, cycles, 1 << shift)
+        cycles = sprint(gb, cycles, quiet >> shift, 1 << shift)
         if cycles == 0:
-            return
+            return False
     else:
         sample(gb.interrupts)
     if gb.cpu.sleep != Sleep.STOPPED:
         skip_timer(gb.timer, cycles)
     skip_ppu(gb.ppu, cycles << shift)
     gb.clock += cycles << shift
+    return True
 
 
 @compiled
@@ -47,8 +58,8 @@ def _run(gb: Console) -> int:
     gb.caught_up = gb.clock
     reason = 0
     while gb.clock < gb.probe.until and reason == 0:
-        if gb.phase == last_phase(gb) and not gb.probe.exact:
-            hurry(gb)
+        if gb.phase == last_phase(gb) and not gb.probe.exact and hurry(gb):
+            continue
         tick(gb)
         if gb.probe.active:
             reason = observe(gb)

@@ -54,6 +54,25 @@ def quiet_dots(ppu: Ppu) -> int:
 
 
 @inlined
+def dots_without_request(ppu: Ppu) -> int:
+    """How long the PPU will request no interrupt, within this frame's visible lines or VBlank."""
+    enabled = ppu.seen.stat if ppu.on else 0
+    if ppu.first_line or ppu.dot >= LY_DOT:
+        return 0
+    if enabled & (Source.HBLANK | Source.OAM_SCAN) and not ppu.vblank:
+        return 0
+    last_line = HEIGHT - 1 if ppu.line < HEIGHT else LAST_LINE
+    if enabled & Source.LYC:
+        if not comparisons_settled(ppu):
+            return 0
+        if ppu.seen.lyc > ppu.line:
+            last_line = min(last_line, ppu.seen.lyc - 1)
+        elif ppu.seen.lyc == 0:  # which LY is from early in line 153
+            last_line = min(last_line, LAST_LINE - 1)
+    return (last_line - ppu.line) * DOTS_PER_LINE + LY_DOT - 1 - ppu.dot
+
+
+@inlined
 def cycles_before(divider: int, period: int) -> int:
     """Whole M-cycles before the one in which the divider reaches a multiple of `period`."""
     return (period - (divider & (period - 1)) - 1) // DIVIDER_STEP

@@ -15,6 +15,7 @@ from dotclock.hardware.tick import written_early
 
 READS = 1 << Access.READ | 1 << Access.FETCH
 WRITES = 1 << Access.WRITE
+_SEES_PPU = 0x80
 _BEFORE_THE_CYCLE = -1  # the PPU waits at the dot before the sprint
 
 _HARMLESS_WRITES = (io.P1, io.VBK, io.SVBK, io.BCPS, io.BCPD, io.OCPS, io.OCPD)
@@ -30,6 +31,8 @@ def closed_gates(has_clock: bool) -> NDArray[np.uint8]:
     gates[io.HDMA1 : io.HDMA5] ^= WRITES
     gates[[io.DIV, io.TIMA, io.PCM12, io.PCM34]] |= READS
     gates[0xFF10 : io.LCDC] |= READS
+    gates[0x8000:0xA000] |= _SEES_PPU
+    gates[[io.LY, io.STAT, io.BCPD, io.OCPD]] |= _SEES_PPU
     if has_clock:
         gates[0x6000:0x8000] |= WRITES
         gates[0xA000:0xC000] |= WRITES
@@ -37,23 +40,26 @@ def closed_gates(has_clock: bool) -> NDArray[np.uint8]:
 
 
 @compiled
-def sprint(gb: Console, cycles: int, cycle_dots: int) -> int:
-    """Returns how many of the M-cycles it ran.
+def sprint(gb: Console, cycles: int, quiet: int, cycle_dots: int) -> int:
+    """Returns how many of the M-cycles it ran. The PPU may be looked at in the first `quiet`.
 
     Nothing that it reads can change meanwhile. So a loop that comes round with the same registers
     and no write, as one that waits for LY does, will do so to the end, and its turns are skipped.
     """
     cpu = gb.cpu
     done = 0
-    loop_start = loop_place = -1
+    loop_start = loop_place = looked = -1
     loop_registers = 0
     latched, sampled = gb.interrupts.latched, gb.interrupts.sampled
     sample(gb.interrupts)
     while done < cycles:
         step = current_step(cpu)
         address, data = bus_address(cpu, step), 0
-        if gb.probe.gates[address] >> step.access & 1:
-            break
+        gate = gb.probe.gates[address]
+        if gate & (_SEES_PPU | 1 << step.access):
+            if gate >> step.access & 1 or done >= quiet:
+                break
+            looked = done
         if step.access == Access.WRITE:
             write_in_sprint(gb, address, byte_out(cpu, step), done * cycle_dots, cycle_dots)
             finish_cycle(cpu, gb.interrupts, step, address, data)
@@ -71,7 +77,8 @@ def sprint(gb: Console, cycles: int, cycle_dots: int) -> int:
         if step.action == Action.JUMP_RELATIVE or step.action == Action.JUMP:
             place, registers = place_in_program(cpu), packed_registers(cpu)
             if place == loop_place and registers == loop_registers:
-                done = cycles - (cycles - done) % (done - loop_start)
+                end = min(quiet, cycles) if looked >= loop_start else cycles
+                done = max(done, end - (end - done) % (done - loop_start))
             loop_start, loop_place, loop_registers = done, place, registers
     if done == 0:
         gb.interrupts.latched, gb.interrupts.sampled = latched, sampled

@@ -1,4 +1,4 @@
-"""Mode 3 in a quiet stretch: eight dots at a time where nothing stalls, else dot by dot."""
+"""Mode 3 in a quiet stretch: whole tiles, parts of tiles and whole object fetches at a time."""
 
 from dotclock.hardware.ppu.fetcher import (
     FetchStep,
@@ -7,8 +7,9 @@ from dotclock.hardware.ppu.fetcher import (
     push_tile,
     read_plane,
     read_tile,
+    run_fetcher,
 )
-from dotclock.hardware.ppu.fifo import clear_pixel, color_at
+from dotclock.hardware.ppu.fifo import Attribute, clear_pixel, color_at
 from dotclock.hardware.ppu.lcd import WIDTH, canvas
 from dotclock.hardware.ppu.mixer import (
     Rule,
@@ -17,12 +18,20 @@ from dotclock.hardware.ppu.mixer import (
     object_color,
     visible_background,
 )
-from dotclock.hardware.ppu.objects import ObjectStep
+from dotclock.hardware.ppu.objects import (
+    ObjectStep,
+    address_object_plane,
+    merge_object,
+    object_due,
+    read_object,
+)
 from dotclock.hardware.ppu.pipeline import fetch_dot, line_cost, screen_row, shift_dot
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
 from dotclock.hardware.record import compiled, constants, inlined
 from dotclock.hardware.traits import traits
+
+_LONGEST_STALL = 11  # for one object
 
 # Four pixels are coloured at once, as the 16-bit lanes of one number, leftmost lowest.
 _EVERY_LANE = 0x0001_0001_0001_0001
@@ -34,10 +43,13 @@ _LANES = constants(
 @compiled
 def draw(ppu: Ppu, dots: int) -> None:
     while dots:
-        tiles = min(plain_pixels(ppu), dots) >> 3 if ppu.bg_fifo.count == 0 else 0
-        if tiles > 0:
-            draw_tiles(ppu, tiles)
-            dots -= 8 * tiles
+        plain = min(plain_pixels(ppu), dots)
+        if plain >= 8 and ppu.bg_fifo.count == 0:
+            dots -= draw_tiles(ppu, plain >> 3)
+        elif plain > 0 and not ppu.scrolling:
+            dots -= draw_pixels(ppu, min(plain, ppu.bg_fifo.count or 8))
+        elif dots > _LONGEST_STALL and object_stalls(ppu):
+            dots -= fetch_object(ppu)
         else:
             fetch_dot(ppu)
             shift_dot(ppu)
@@ -45,51 +57,141 @@ def draw(ppu: Ppu, dots: int) -> None:
 
 
 @inlined
-def plain_pixels(ppu: Ppu) -> int:
-    """With the BG FIFO empty: how many pixels will follow with no object or window start."""
+def pipeline_steady(ppu: Ppu) -> bool:
+    """No object is being fetched, no window is about to start, and no pixel will be missing."""
     window = ppu.window
-    ready = ppu.fetcher.step >= FetchStep.HIGH and ppu.object_fetcher.step == ObjectStep.IDLE
-    if not ready or window.matched or window.was_matched or (ppu.scrolling and ppu.x):
+    if ppu.object_fetcher.step != ObjectStep.IDLE or window.matched or window.was_matched:
+        return False
+    return ppu.bg_fifo.count + ppu.fetcher.step >= FetchStep.HIGH
+
+
+@inlined
+def plain_pixels(ppu: Ppu) -> int:
+    """How many pixels will follow before an object or a match with WX."""
+    if not pipeline_steady(ppu) or (ppu.scrolling and ppu.x):
         return 0
     end = min(ppu.object_fetcher.next_x, LAST_X)
-    if window.armed and ppu.seen.wx >= ppu.x:
+    if ppu.window.armed and ppu.seen.wx >= ppu.x:
         end = min(end, ppu.seen.wx)
     return end - ppu.x
 
 
+@inlined
+def object_stalls(ppu: Ppu) -> bool:
+    return pipeline_steady(ppu) and object_due(ppu) and not ppu.scrolling
+
+
 @compiled
-def draw_tiles(ppu: Ppu, tiles: int) -> None:
-    """Eight dots for each: push a tile, fetch the next, and shift the first out."""
-    fifo = ppu.bg_fifo
-    row = screen_row(ppu) * WIDTH - FIRST_VISIBLE_X
-    attributes = -1
-    base = by_low = by_high = by_both = 0
-    ppu.first_fetch = False
-    for _ in range(tiles):
-        dropped = ppu.seen.scx & 7 if ppu.scrolling else 0
+def fetch_object(ppu: Ppu) -> int:
+    """The whole stall, up to the merge. Returns its dots."""
+    fetcher, dots = ppu.object_fetcher, 0
+    while dots == 0 or ppu.fetcher.step < FetchStep.HIGH:
+        step_fetcher(ppu)
+        dots += 1
+    ppu.fetcher.step = FetchStep.PUSH
+    read_object(ppu)
+    fetcher.low_address = address_object_plane(ppu)
+    fetcher.high_address = fetcher.low_address | 1
+    fetcher.low = ppu.vram[fetcher.low_address]
+    fetcher.high = ppu.fetcher.latch_8000 = ppu.vram[fetcher.high_address]
+    merge_object(ppu)  # a dot early, but a dot always follows
+    dots += ObjectStep.HIGH
+    line_cost(ppu).objects += dots
+    ppu.shifted = False
+    return dots
+
+
+@inlined
+def step_fetcher(ppu: Ppu) -> None:
+    fetcher = ppu.fetcher
+    if fetcher.step != FetchStep.PUSH:
+        fetcher.step += 1  # type: ignore[assignment]
+    if fetcher.step == FetchStep.PUSH and ppu.bg_fifo.count == 0:
         push_tile(ppu)
-        fetch_tile(ppu, dropped)
-        if ppu.x < FIRST_VISIBLE_X:
-            draw_edge(ppu, row, dropped)
-            continue
-        if fifo.attributes != attributes:
-            attributes = fifo.attributes
+    run_fetcher(ppu)
+
+
+@inlined
+def row_start(ppu: Ppu) -> int:
+    """Where the X counter's 0 would be in the picture."""
+    return screen_row(ppu) * WIDTH - FIRST_VISIBLE_X
+
+
+@compiled
+def draw_pixels(ppu: Ppu, pixels: int) -> int:
+    """Part of a tile. Returns the dots that it took."""
+    fifo, start = ppu.bg_fifo, ppu.x
+    for _ in range(pixels):
+        step_fetcher(ppu)
+        ppu.x += 1
+    ppu.x = start
+    paint(ppu, pixels)
+    fifo.low = fifo.low << pixels & 0xFF
+    fifo.high = fifo.high << pixels & 0xFF
+    fifo.count -= pixels
+    return pixels
+
+
+@compiled
+def paint(ppu: Ppu, pixels: int) -> None:
+    """Mix the FIFOs' next pixels one by one, and move the X counter and the OBJ FIFO on."""
+    fifo, row = ppu.bg_fifo, row_start(ppu)
+    for column in range(max(FIRST_VISIBLE_X - ppu.x, 0), pixels):
+        x = ppu.x + column
+        pixel = ppu.object_fifo.pixels[x & 7]
+        background = visible_background(ppu, color_at(fifo.low, fifo.high, column))
+        if choose(ppu, background, pixel) >= Rule.OVER_COLOR_0:
+            canvas(ppu).pixels[row + x] = object_color(ppu, pixel)
+        else:
+            canvas(ppu).pixels[row + x] = background_color(ppu, background)
+    leaving = min(pixels, ppu.object_fifo.count)
+    for column in range(leaving):
+        clear_pixel(ppu.object_fifo.pixels[(ppu.x + column) & 7])
+    ppu.object_fifo.count -= leaving
+    ppu.x += pixels
+    ppu.shifted = True
+
+
+@compiled
+def draw_tiles(ppu: Ppu, tiles: int) -> int:
+    """Eight dots for each: push a tile, fetch the next, and shift the first out.
+
+    Returns the dots that it took, which may be for one tile only.
+    """
+    fifo = ppu.bg_fifo
+    if ppu.x < FIRST_VISIBLE_X or ppu.object_fifo.count:
+        dropped = ppu.seen.scx & 7 if ppu.scrolling else 0
+        ppu.scrolling = ppu.first_fetch = False
+        line_cost(ppu).scx += dropped
+        turn_over(ppu, dropped)
+        paint(ppu, 8 - dropped)  # a tile that loses pixels lies wholly left of the screen
+        tiles = 1
+    else:
+        draw_background(ppu, tiles)
+    fifo.low = fifo.high = fifo.count = 0
+    return 8 * tiles
+
+
+@inlined
+def draw_background(ppu: Ppu, tiles: int) -> None:
+    fifo, row, pixels = ppu.bg_fifo, row_start(ppu), canvas(ppu).pixels
+    palette = -1
+    base = by_low = by_high = by_both = 0
+    for _ in range(tiles):
+        turn_over(ppu, 0)
+        if fifo.attributes & Attribute.CGB_PALETTE != palette:
+            palette = fifo.attributes & Attribute.CGB_PALETTE
             base = lanes_of(ppu, 0)
             by_low, by_high = base ^ lanes_of(ppu, 1), base ^ lanes_of(ppu, 2)
             by_both = by_low ^ by_high ^ base ^ lanes_of(ppu, 3)
         for half in range(2):
-            low, high = (
-                _LANES[fifo.low >> 4 - 4 * half & 15],
-                _LANES[fifo.high >> 4 - 4 * half & 15],
-            )
+            low = _LANES[fifo.low >> 4 - 4 * half & 15]
+            high = _LANES[fifo.high >> 4 - 4 * half & 15]
             colors = base ^ low & by_low ^ high & by_high ^ low & high & by_both
-            start = row + ppu.x + 4 * half
             for lane in range(4):
-                canvas(ppu).pixels[start + lane] = colors >> 16 * lane
-        if ppu.object_fifo.count:
-            draw_objects(ppu, row, 8)
+                pixels[row + ppu.x + 4 * half + lane] = colors >> 16 * lane
         ppu.x += 8
-    fifo.low = fifo.high = fifo.count = 0
+    ppu.shifted = True
 
 
 @inlined
@@ -98,8 +200,10 @@ def lanes_of(ppu: Ppu, index: int) -> int:
 
 
 @inlined
-def fetch_tile(ppu: Ppu, dropped: int) -> None:
+def turn_over(ppu: Ppu, dropped: int) -> None:
+    """Push the fetched tile, and fetch the next."""
     fetcher = ppu.fetcher
+    push_tile(ppu)
     moved = int(dropped == 0 and not traits(ppu).holds_fetch_address)  # before the map is read
     ppu.x += moved
     address_tile(ppu)
@@ -110,32 +214,3 @@ def fetch_tile(ppu: Ppu, dropped: int) -> None:
     fetcher.low = ppu.vram[fetcher.low_address]
     fetcher.high = read_plane(ppu, fetcher.high_address)
     fetcher.step = FetchStep.PUSH
-
-
-@compiled
-def draw_edge(ppu: Ppu, row: int, dropped: int) -> None:
-    """A tile that starts left of the screen. The line's first also pays for the fine scroll."""
-    fifo = ppu.bg_fifo
-    ppu.scrolling = False
-    line_cost(ppu).scx += dropped
-    for column in range(FIRST_VISIBLE_X - ppu.x, 8):
-        index = visible_background(ppu, color_at(fifo.low, fifo.high, column))
-        canvas(ppu).pixels[row + ppu.x + column] = background_color(ppu, index)
-    if ppu.object_fifo.count:
-        draw_objects(ppu, row, 8 - dropped)
-    ppu.x += 8 - dropped
-
-
-@compiled
-def draw_objects(ppu: Ppu, row: int, pixels: int) -> None:
-    """Shift that many out of the OBJ FIFO, over the background that is already drawn."""
-    fifo = ppu.bg_fifo
-    for column in range(pixels):
-        x = ppu.x + column
-        pixel = ppu.object_fifo.pixels[x & 7]
-        if pixel.color and x >= FIRST_VISIBLE_X:
-            background = visible_background(ppu, color_at(fifo.low, fifo.high, column))
-            if choose(ppu, background, pixel) >= Rule.OVER_COLOR_0:
-                canvas(ppu).pixels[row + x] = object_color(ppu, pixel)
-        clear_pixel(pixel)
-    ppu.object_fifo.count = max(ppu.object_fifo.count - pixels, 0)

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 EI, RETI = 0xFB, 0xD9
 _UNBOUNDED = 1 << 30
+_UNANNOUNCED = sum(1 << kind for kind in Kind if Kind.MODE <= kind <= Kind.LOCKS)
 _WINDOW_LAG = 3  # pixels by which the window's start can follow the match with WX
 
 
@@ -77,6 +78,12 @@ def observe(gb: Console) -> int:
         trace_dot(gb)
     remember(gb)
     return int(gb.probe.stopping)
+
+
+@inlined
+def watches_ppu(gb: Console) -> bool:
+    """Whether `observe` must see the PPU's events that request no interrupt."""
+    return gb.probe.wanted & _UNANNOUNCED != 0
 
 
 @compiled
