@@ -10,9 +10,10 @@ from dotclock.hardware.cartridge import ROM_BANK_SIZE, Mapper, map_banks
 from dotclock.hardware.fast.sprint import closed_gates
 from dotclock.hardware.machine import Console, Machine
 from dotclock.hardware.ppu.lcd import CGB_WHITE
+from dotclock.hardware.ppu.registers import SETTLED
 from dotclock.hardware.ppu.timing import NEVER
 from dotclock.hardware.record import attach, view
-from dotclock.hardware.traits import MAX_DELAY, Model, make_traits
+from dotclock.hardware.traits import Model, make_traits
 
 _DMG_BOOT_ROM_SIZE, _CGB_BOOT_ROM_SIZE = 256, 2304
 
@@ -74,7 +75,7 @@ def _reset(gb: Console) -> None:
     ppu, cgb = gb.ppu, gb.model != Model.DMG
     ppu.cgb_mode, ppu.priority_by_x = cgb, not cgb
     ppu.dma_address, ppu.hblank_dot = -1, NEVER
-    ppu.seen.age = MAX_DELAY + 1
+    ppu.seen.age = SETTLED
     for each in (ppu.registers, ppu.seen):
         each.obp0 = each.obp1 = 0 if cgb else 0xFF
     for picture in range(2):

@@ -62,13 +62,10 @@ def sprint(gb: Console, cycles: int, quiet: int, cycle_dots: int) -> int:
             looked = done
         if step.access == Access.WRITE:
             write_in_sprint(gb, address, byte_out(cpu, step), done * cycle_dots, cycle_dots)
-            finish_cycle(cpu, gb.interrupts, step, address, data)
-            done += 1
             loop_place = -1
-            if gb.interrupts.flags != gb.interrupts.latched:
-                break
-            continue
-        if step.access != Access.NONE:
+            if step.action == Action.VECTOR or address == io.P1:  # these can change IF
+                cycles = done + 1
+        elif step.access != Access.NONE:
             data = read(gb, address, _BEFORE_THE_CYCLE)
             if step.access == Access.FETCH and gb.probe.opcodes[data]:
                 break

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from dotclock.hardware.ppu.ppu import Ppu
 
 
+SETTLED = MAX_DELAY + 1
+
+
 class Lcdc(IntEnum):
     BG_ON = 0x01  # in CGB mode: the background may have priority
     OBJECTS_ON = 0x02
@@ -44,12 +47,12 @@ class Seen(Registers):
 
     tall_in_scan: bool
     window_on_for_wy: bool
-    age: Annotated[int, Span(0, MAX_DELAY + 1)]  # dots since the last write, up to a limit
+    age: Annotated[int, Span(0, SETTLED)]  # dots since the last write, while it is on its way
 
 
 @inlined
 def settled(ppu: Ppu) -> bool:
-    return ppu.seen.age > MAX_DELAY
+    return ppu.seen.age == SETTLED
 
 
 @inlined
@@ -61,10 +64,10 @@ def first_pixel_due(ppu: Ppu) -> bool:
 
 @compiled
 def deliver_writes(ppu: Ppu) -> None:
-    """Pass on each register whose delay is over. Runs on the dot of a write and the next two."""
+    """Pass on each register whose delay is over. Runs on the dot of a write and the next few."""
     new, seen, model = ppu.registers, ppu.seen, traits(ppu)
     age = seen.age
-    seen.age += 1
+    seen.age = age + 1 if age < model.mixer_delay else SETTLED  # no delay is longer than that one
     due = 0  # LCDC's bits
 
     # The OAM scan takes an object as tall if LCDC.2 is set on either side of a CGB's delay.
