@@ -18,7 +18,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 import dotclock
 from dotclock.errors import DotclockError
 from dotclock_debugger.audio import Audio
-from dotclock_debugger.player import Player
+from dotclock_debugger.player import FRAME_SECONDS, Player
 from dotclock_debugger.selection import Selection
 from dotclock_debugger.worker import Worker
 
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 Failed = Callable[[DotclockError], object]
 
-_SAMPLE_SECONDS = 0.1  # between samples while running
+_LEAST_FRAMES_A_SAMPLE = 6
 _LONG_SECONDS = 0.2
 _CLOSE_SECONDS = 5.0
 
@@ -89,6 +89,7 @@ class Controller(QObject):
         self.running = False
         self.searching = False  # long work is under way, which `pause` cancels
         self.trace_every_frame = False
+        self.frames_a_sample = 0  # while running: as many as the views need to take their turns
         self.audio = Audio(self)
         self.player = Player(self.audio)
         self._undelivered = 0
@@ -331,7 +332,8 @@ class Controller(QObject):
             history.bookmarks,
             gb.breakpoints,
         )
-        self._next_sample = time.perf_counter() + _SAMPLE_SECONDS
+        frames = max(self.frames_a_sample, _LEAST_FRAMES_A_SAMPLE)
+        self._next_sample = time.perf_counter() + (frames - 0.5) * FRAME_SECONDS
         self._post(self._show_sample)
 
     def _tick(self, run: int) -> float:

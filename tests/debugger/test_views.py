@@ -154,14 +154,16 @@ def test_the_pipeline_follows_an_object_from_its_slot_to_the_lcd(window):
     assert window.controller.selection.object == number
 
 
-def test_a_step_repaints_the_pipeline_and_registers_just_as_a_full_paint_would(window):
-    widgets = [view(window, "pipeline").diagram, view(window, "registers").sheet]
-    go(window, 64, 104)
-    for _ in range(16):
-        press(window, "F6")
+def test_a_dot_step_leaves_each_view_just_as_a_full_paint_would(windows):
+    window = windows(at=(64, 104), size=(1366, 730))
+    widgets = [view(window, id) for id in ("screen", "pipeline", "frame", "line", "registers")]
+    wait_until(lambda: window.hazard_marks.of(window.controller.sample.trace))
+    settle(window)
+    for key in ["F6"] * 12 + ["Shift+F6"] * 3 + ["F7"]:
+        press(window, key)
         stepped = window.screen().grabWindow(window.winId())
         for widget in widgets:
-            area = widget.visibleRegion().boundingRect()
+            area = widget.rect()
             shown = stepped.copy(area.translated(widget.mapTo(window, QPoint())))
             difference = channels(shown) - channels(widget.grab(area))
             assert abs(difference).max() < 8  # a clip changes the smoothing of an edge a little

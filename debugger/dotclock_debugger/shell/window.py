@@ -1,6 +1,5 @@
 """The main window: it holds the docks, the commands and the controller, and joins them up."""
 
-import math
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
@@ -30,7 +29,6 @@ if TYPE_CHECKING:
     from dotclock import Stop
 
 FULL_SIZE = QSize(1920, 1080)
-_FRAMES_A_ROUND = 8
 _Docking = QMainWindow.DockOption
 
 
@@ -176,11 +174,12 @@ class MainWindow(QMainWindow):
 
     def _take_turns(self) -> None:
         """Refreshing every view at once would make the Screen miss a frame."""
-        count = math.ceil(sum(dock.seen for dock in self.docks.values()) / _FRAMES_A_ROUND)
-        while self._waiting and (count or not self._waiting[0].seen):
+        self.controller.frames_a_sample = sum(dock.seen for dock in self.docks.values())
+        while self._waiting:
             dock = self._waiting.pop(0)
-            count -= dock.seen
             dock.refresh()
+            if dock.seen:
+                break
 
     def _show_game(self) -> None:
         assert self.controller.sample is not None

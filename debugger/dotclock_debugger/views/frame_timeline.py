@@ -60,7 +60,8 @@ class FrameTimelineView(View):
         self.tools.append(ToolButton("fit", "Show the whole frame", tip, self.plot.show_all))
         self.marked = np.zeros(0, bool)  # for each of the trace's events
         self.hazards: list[Mark] = []
-        self._changed = Changed()
+        self._dot = 0  # where the cursor is drawn
+        self._changed, self._line_changed = Changed(), Changed()
         self.plot.picked.connect(self._pick)
         self.controller.running_changed.connect(self.plot.update)
 
@@ -81,7 +82,14 @@ class FrameTimelineView(View):
             keys = [MODES[mode] for mode in (2, 3, 0, 1)] + [EVENTS[name] for name in shown]
             self.legend.set_keys(keys + [HAZARDS[severity] for severity in severities])
             self.plot.invalidate()
-        self.plot.update()
+        at = self.sample.moment.position
+        if self._line_changed(at.line):
+            self.plot.update()
+        else:
+            first, last = sorted((self._dot, at.dot))
+            swept = self.plot.area(first, 0, last + 1 - first, LINES_PER_FRAME)
+            self.plot.update(swept.adjusted(-_REACH, -_REACH, _REACH, _REACH).toAlignedRect())
+        self._dot = at.dot
 
     def _paint_dots(self) -> Picture:
         trace, selection = self.sample.trace, self.controller.selection

@@ -38,6 +38,7 @@ from dotclock_debugger.widgets.text import tooltip
 from dotclock_debugger.widgets.tools import ToolButton
 
 _NAMES, _VALUES, _RULER = 90, 112, 14  # the margins around the lanes
+_TAG = 28  # the width of the cursor's number
 _LEAST_DOTS = 24
 _REACH = 5  # widget units within which the pointer is on a mark
 _MARKED = EVENTS.keys() - {"ppu", "halt"}  # those two have lanes
@@ -58,7 +59,7 @@ class LineTimelineView(View):
                 "fit", "Show the whole line", tip, lambda: self.chart.show_dots(0, DOTS_PER_LINE)
             ),
         ]
-        self._hazards_changed = Changed()
+        self._hazards_changed, self._more_than_the_dot = Changed(), Changed()
         self._line_changed, self._cursor_moved = Changed(), Changed()
 
     def refresh(self) -> None:
@@ -73,7 +74,10 @@ class LineTimelineView(View):
         dot = moment.position.dot
         if self._cursor_moved(dot) and not chart.first <= dot < chart.first + chart.count:
             chart.show_dots(dot - chart.count / 2, chart.count)
-        chart.update()
+        selection = self.controller.selection
+        if self._more_than_the_dot(trace, moment.position.line, len(hazards), selection):
+            chart.update()
+        chart.move_cursor(dot)
 
     def _zoom_in(self) -> None:
         count = max(self.chart.count / 2, _LEAST_DOTS)
@@ -91,6 +95,7 @@ class _Chart(Drawing):
         self._picture = QPixmap()
         self._picture_changed = Changed()
         self._version = 0
+        self._dot = 0  # the cursor
         self._grip = 0.0
         self._dragged: tuple[Event, int] | None = None  # a write, and the dot it is over
         self.setMinimumSize(360, 158)
@@ -99,6 +104,13 @@ class _Chart(Drawing):
     def set_line(self, lanes: list[Lane], events: list[Event]) -> None:
         self.lanes, self.events = lanes, events
         self._version += 1
+        self.update()
+
+    def move_cursor(self, dot: int) -> None:
+        for x in (self.x_of(self._dot), self.x_of(dot)):
+            self.update(int(x) - _TAG - 1, 0, int(self._pitch) + 2 * _TAG + 4, self.height())
+        self.update(self.width() - _VALUES, 0, _VALUES, self.height())
+        self._dot = dot
 
     def show_dots(self, first: float, count: float) -> None:
         self.count = min(max(count, _LEAST_DOTS), DOTS_PER_LINE)
@@ -166,7 +178,7 @@ class _Chart(Drawing):
                 for lane, area in areas:
                     self._draw_lane(lanes, lane, area)
         painter.drawPixmap(0, 0, self._picture)
-        dot = self._view.sample.moment.position.dot
+        dot = self._dot
         for lane, area in areas:
             span = lane.at(dot)
             text = span.text if span else ""
@@ -249,7 +261,7 @@ class _Chart(Drawing):
         painter.fillRect(QRectF(left, field.top(), width, field.height()), color(ink, 70))
         for x in (left - 1, left + width) if width > 4 else (left + width // 2,):
             painter.fillRect(QRectF(x, field.top(), 1, field.height()), color(ink))
-        tag = QRectF(left + width / 2 - 14, 0, 28, _RULER)
+        tag = QRectF(left + (width - _TAG) / 2, 0, _TAG, _RULER)
         tag.moveLeft(min(max(tag.left(), field.left()), field.right() - tag.width()))
         if field.left() <= left < field.right():
             draw_box(painter, tag, ink)

@@ -33,7 +33,7 @@ class Mode3LengthView(View):
             self.plot.items.addItem(self._bars[key.ink], ignoreBounds=True)
         self.column.addWidget(self.plot, 1)
         self.column.addWidget(Legend([_BASE, *CAUSES.values()]))
-        self._changed = Changed()
+        self._changed, self._line_changed = Changed(), Changed()
         self.plot.picked.connect(
             lambda _, line: self.controller.go_to(int(line), self.sample.moment.position.dot)
         )
@@ -51,7 +51,8 @@ class Mode3LengthView(View):
             for (ink, bars), start, length in zip(self._bars.items(), starts, lengths, strict=True):
                 bars.setOpts(x0=start, width=length, y0=np.arange(HEIGHT), brush=color(ink))
             self.plot.invalidate()
-        self.plot.update()
+        if self._line_changed(self.sample.moment.position.line):
+            self.plot.update()
 
     def _draw_selection(self, painter: QPainter) -> None:
         """Light up the selected object's own share of each line."""

@@ -54,6 +54,7 @@ class ScreenView(View):
         self._last: FrameTrace | None = None  # of the finished frame, while paused
         self._parts: list[Overlays | None] = [None, None]  # up to the beam, and beyond it
         self._overlays_changed, self._frame_changed = Changed(), Changed()
+        self._beyond_the_line = Changed()
         self._settled = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settled.timeout.connect(self._trace_last_frame)
         self.controller.frame_changed.connect(self._show_if_seen)
@@ -140,7 +141,14 @@ class ScreenView(View):
         shown, selection = self._shown_overlays, self.controller.selection
         if self._overlays_changed(self._traces, shown, selection):
             self._parts = [Overlays(t, shown, selection) if t else None for t in self._traces]
-        self.canvas.set_picture(self._colored(picture))
+        moment, rows = self.sample.moment, None
+        options = self._layers, self.tint.value, self.colors.value, self.controller.running
+        same = not self._beyond_the_line(
+            self._parts, moment.position.line, moment.lcd_on, moment.finished_frame, options
+        )
+        if same and frame is None:
+            rows = range(moment.position.line, moment.position.line + 1)
+        self.canvas.set_picture(self._colored(picture), changed_rows=rows)
         self._tell()
 
     def _colored(self, picture: Picture) -> Picture:

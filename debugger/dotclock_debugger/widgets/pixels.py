@@ -65,11 +65,18 @@ class PixelCanvas(QAbstractScrollArea):
         self.viewport().setMouseTracking(True)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
-    def set_picture(self, picture: Picture, titles: Sequence[str] = ()) -> None:
+    def set_picture(
+        self, picture: Picture, titles: Sequence[str] = (), changed_rows: range | None = None
+    ) -> None:
+        """With `changed_rows`, only those and the marks about them are painted again."""
         before = self.image.size(), len(self._titles)
         self.image, self._titles = to_image(picture), titles
         if (self.image.size(), len(titles)) != before:
             self._arrange()
+        elif changed_rows is not None:
+            band = self.area(0, changed_rows.start, self.image.width(), len(changed_rows))
+            self.viewport().update(band.adjusted(-8, -8, 8, 8).toAlignedRect())
+            return
         self.redraw()
 
     def redraw(self) -> None:
