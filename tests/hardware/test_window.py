@@ -57,6 +57,16 @@ def test_wx_166_fills_the_next_line_on_dmg_and_one_pixel_on_cgb():
     assert row(cgb, 9) == "0" * 159 + "3"
 
 
+def test_toggling_the_window_in_hblank_after_wx_166_skips_a_row():
+    def first_dark_line(*accesses):
+        gb = window("dmg", fill(0x9C00, 32, 1), accesses=accesses, WX=166, WY=8)
+        return next(y for y in range(9, 30) if row(gb, y, 0, 1) == "3")
+
+    toggle = write(LINE + 2, 300, "rLCDC", OFF), write(LINE + 2, 340, "rLCDC", ON)
+    # Line 0 takes a row too, by the match that the frame before left.
+    assert (first_dark_line(), first_dark_line(*toggle)) == (15, 14)
+
+
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize(("wx", "pixels"), [(87, "3033"), (88, "3333")])
 def test_wx_met_again_at_a_tiles_edge_inserts_a_colour_0_pixel(model, wx, pixels):

@@ -15,7 +15,6 @@ from dotclock.hardware.oam_dma import (
     held_bus,
     oam_dma_running,
     oam_dma_source,
-    source_byte,
 )
 from dotclock.hardware.ppu.locks import oam_locked, palettes_locked, vram_locked
 from dotclock.hardware.record import compiled, inlined
@@ -131,7 +130,7 @@ def steered_by_dma(gb: Console, address: int) -> int:
 def read_in_conflict(gb: Console, address: int) -> int:
     """The DMA has the address lines, so the CPU gets the byte that is being copied."""
     gb.transfer.outcome = Outcome.DMA_CONFLICT
-    byte = source_byte(gb)
+    byte = gb.oam_dma.byte
     if address >= OAM:
         copy_oam_byte(gb, byte)
         return 0xFF
@@ -143,7 +142,7 @@ def read_in_conflict(gb: Console, address: int) -> int:
 def write_in_conflict(gb: Console, address: int, value: int) -> None:
     """The CPU's byte goes where the DMA's should. WRAM fights back, and low bits win."""
     gb.transfer.outcome = Outcome.DMA_CONFLICT
-    byte, bus = source_byte(gb), held_bus(gb)
+    byte, bus = gb.oam_dma.byte, held_bus(gb)
     if address >= OAM or bus == Bus.WRAM:
         value = byte
     elif traits(gb.ppu).cgb:

@@ -36,7 +36,7 @@ class Cartridge(Record):
     ram_enabled: bool
     rom_select: Bank
     ram_select: Annotated[int, Span(0, 15)]  # on MBC1 also the ROM bank's top bits
-    mode: bool  # MBC1: the top bits reach $0000 and RAM too. MBC3: the last latch write was odd.
+    mode: bool  # on MBC1, the top bits reach $0000 and RAM too
 
     # What they map.
     low_bank: Bank
@@ -88,7 +88,7 @@ def write_mapper(cartridge: Cartridge, address: int, value: int) -> None:
     elif register == 2:
         cartridge.ram_select = value & (3 if mapper <= Mapper.MBC1M else 15)
     else:
-        if cartridge.has_clock:
+        if cartridge.has_clock:  # any value latches it, though programs write 0 and then 1
             latch_rtc(cartridge.rtc)
         cartridge.mode = value & 1 != 0
     map_banks(cartridge)

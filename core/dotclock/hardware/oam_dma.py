@@ -29,6 +29,7 @@ class OamDma(Record):
 
     page: Byte
     starting: Annotated[int, Span(0, _START_DELAY)]
+    byte: Byte  # read as this M-cycle began, so a bank switch during it comes too late
 
 
 @compiled
@@ -52,6 +53,8 @@ def clock_oam_dma(gb: Console) -> None:
         dma.starting -= 1
         if dma.starting == 0:
             ppu.dma_address = 0
+    if ppu.dma_address >= 0:
+        dma.byte = source_byte(gb)
 
 
 @inlined

@@ -26,7 +26,7 @@ from dotclock.hardware.interrupts import sample
 from dotclock.hardware.io import is_sound
 from dotclock.hardware.joypad import low_lines
 from dotclock.hardware.machine import Console
-from dotclock.hardware.oam_dma import clock_oam_dma, copy_oam_byte, oam_dma_running, source_byte
+from dotclock.hardware.oam_dma import clock_oam_dma, copy_oam_byte, oam_dma_running
 from dotclock.hardware.ppu.oam_bug import corrupt_oam
 from dotclock.hardware.ppu.ppu import begin_dot, end_dot
 from dotclock.hardware.probe.writers import note_write, stamp
@@ -109,7 +109,7 @@ def end_cycle(gb: Console) -> None:
     elif gb.cpu.sleep == Sleep.AWAKE:
         cpu_cycle(gb, current_step(gb.cpu))
     if oam_dma_running(gb) and gb.transfer.outcome != Outcome.DMA_CONFLICT:
-        copy_oam_byte(gb, source_byte(gb))
+        copy_oam_byte(gb, gb.oam_dma.byte)
 
 
 @inlined

@@ -22,10 +22,16 @@ from dotclock.hardware.ppu.objects import (
     run_object_fetcher,
     step_object_fetcher,
 )
-from dotclock.hardware.ppu.signals import Activity
+from dotclock.hardware.ppu.signals import Activity, Signal
 from dotclock.hardware.ppu.stat import Source, lower_source, raise_source
 from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, FIRST_VISIBLE_X, LAST_X, MODE_3_DOT
-from dotclock.hardware.ppu.window import insert_pixel, start_window, window_starts, wx_matches
+from dotclock.hardware.ppu.window import (
+    follow_enable,
+    insert_pixel,
+    start_window,
+    window_starts,
+    wx_matches,
+)
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.traits import traits
 
@@ -54,6 +60,8 @@ def start_pipeline(ppu: Ppu) -> None:
     ppu.object_fetcher.step = ObjectStep.IDLE
     find_next_object(ppu)
     clear_cost(line_cost(ppu))
+    if ppu.window.active:  # by a match that the last line left
+        ppu.signals |= Signal.WINDOW_START
 
 
 @inlined
@@ -66,7 +74,7 @@ def fetch_dot(ppu: Ppu) -> None:
         fetcher.step += 1  # type: ignore[assignment]
     if window_starts(ppu):
         if ppu.x == LAST_X and traits(ppu).window_match_outlives_line:
-            ppu.window.active = True  # the line ends before the fetch can stall it
+            follow_enable(ppu)  # the line ends before the fetch can stall it
         else:
             start_window(ppu)
     if fetcher.step == FetchStep.PUSH and ppu.bg_fifo.count == 0:

@@ -16,7 +16,7 @@ from dotclock.hardware.ppu.registers import Lcdc, Registers, Seen, deliver_write
 from dotclock.hardware.ppu.signals import Activity, Mode, Signal
 from dotclock.hardware.ppu.stat import Source, Stat, lower_source
 from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LAST_LINE, LAST_X, NEVER
-from dotclock.hardware.ppu.window import Window, end_window_frame
+from dotclock.hardware.ppu.window import Window, end_window_frame, follow_enable
 from dotclock.hardware.record import Array, Byte, Count, Record, Span, Word, compiled, inlined
 from dotclock.hardware.traits import Traits
 
@@ -85,6 +85,8 @@ def begin_dot(ppu: Ppu) -> None:
 def end_dot(ppu: Ppu) -> None:
     if not settled(ppu):
         deliver_writes(ppu)
+        if not ppu.drawing:
+            follow_enable(ppu)
     if ppu.drawing:
         shift_dot(ppu)
     elif ppu.scan.dots_left:
@@ -108,8 +110,8 @@ def turn_off(ppu: Ppu) -> None:
     ppu.on = ppu.restarting = ppu.first_line = ppu.vblank = ppu.drawing = False
     ppu.ly = ppu.scan.count = ppu.scan.dots_left = 0
     ppu.hblank_dot = NEVER
-    end_window_frame(ppu)
     ppu.window.matched = ppu.window.was_matched = False
+    end_window_frame(ppu)
     set_mode(ppu, Mode.HBLANK)
     lower_source(ppu, Source.HBLANK | Source.VBLANK | Source.OAM_SCAN)
     ppu.signals |= Signal.LCD_OFF

@@ -73,7 +73,7 @@ def end_window(ppu: Ppu) -> None:
     """The fetcher goes back to the background with its next address. The FIFO is left alone."""
     if ppu.window.active:
         ppu.window.active = False
-        ppu.window.row = (ppu.window.row + 1) & 0xFF
+        ppu.window.row = 0 if ppu.vblank else (ppu.window.row + 1) & 0xFF
 
 
 @inlined
@@ -96,6 +96,19 @@ def end_window_line(ppu: Ppu) -> None:
     end_window(ppu)
     if not traits(ppu).window_match_outlives_line:
         ppu.window.matched = ppu.window.was_matched = False
+    follow_enable(ppu)
+
+
+@compiled
+def follow_enable(ppu: Ppu) -> None:
+    """Outside mode 3. With such a match kept, each toggle of LCDC.5 costs the window a row
+    (Gambatte window/on_screen/wxA6_late_we_reenable)."""
+    window = ppu.window
+    if not ppu.seen.lcdc & Lcdc.WINDOW_ON:
+        end_window(ppu)
+    elif window.matched and not window.active and traits(ppu).window_match_outlives_line:
+        window.active = True
+        window.column = 0
 
 
 @compiled
