@@ -19,7 +19,7 @@ _MILLISECOND = _RATE * 4 // 1000  # in bytes: a sample is left and right, 16 bit
 _FIRST_CUSHION = 80 * _MILLISECOND
 _CUSHION_GROWTH = 40 * _MILLISECOND
 _LARGEST_CUSHION = 200 * _MILLISECOND
-_BUFFER_BYTES = 2 * _LARGEST_CUSHION
+_BUFFER_BYTES = 3 * _LARGEST_CUSHION
 _DEVICE_PERIOD = 2048  # samples. Qt's own choice is so short that any busy moment is a crackle.
 _GREATEST_BEND = 0.005  # a twelfth of a semitone
 _SMOOTHING = 0.02  # cards take samples in gulps, which must not be heard as vibrato
@@ -108,7 +108,7 @@ class Audio(QObject):
             return
         wanted = queued + len(self._waiting)
         # After a stall the frames come in a rush. Skip them in one go, back to the cushion.
-        limit = self._cushion * (1 if self._is_skipping and queued else 2)
+        limit = self._cushion * (1 if self._is_skipping and queued else 3)
         self._is_skipping = wanted > limit
         if not self._is_skipping:
             self._fullness += _SMOOTHING * (wanted / self._cushion - self._fullness)
