@@ -23,6 +23,7 @@ def run_window(options: WindowOptions) -> int:
     if options.capture is not None:
         from dotclock_debugger.shell.capture import capture  # it loads the whole library
 
+        QLoggingCategory.setFilterRules("default.warning=false")  # on what it skips offscreen
         # Fresh settings give the same picture for everyone, and leave the user's own alone.
         with TemporaryDirectory() as folder:
             capture(MainWindow(options, Settings(Path(folder, "settings.ini"))), options)

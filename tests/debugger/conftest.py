@@ -3,6 +3,7 @@ import os
 import pytest
 from PySide6.QtCore import QEvent
 
+from dotclock_debugger.settings import Settings
 from tests.support.panels import build
 from tests.support.windows import open_window
 
@@ -13,6 +14,7 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 def windows(qtbot, qapp, tmp_path, monkeypatch):
     """Opens windows that share their settings, and closes them afterwards."""
     monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "data")
+    Settings(tmp_path / "settings.ini").set("muted", True)  # spare whoever runs the tests
     opened = []
 
     def open_one(**options):

@@ -178,6 +178,7 @@ def test_bending_the_rate_makes_no_click():
 
 
 def test_the_window_sounds_only_while_it_runs(card, window):
+    window.preferences.set_muted(False)
     for _ in range(8):
         press(window, "F8")
     assert card.opened == 0

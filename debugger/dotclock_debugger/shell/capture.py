@@ -1,7 +1,7 @@
 """`--capture`: a picture of the window, paused in mode 3."""
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QEventLoop, Qt, qInstallMessageHandler
+from PySide6.QtCore import QBuffer, QEventLoop, Qt
 from PySide6.QtWidgets import QApplication
 
 from dotclock import GameBoy
@@ -24,7 +24,6 @@ def capture(window: MainWindow, options: WindowOptions) -> None:
         if not window.game.from_state:
             window.controller.do(_go_before_a_pixel, lambda _: window.controller.step(dots=1))
 
-    qInstallMessageHandler(lambda *_: None)  # without a display, Qt remarks on each thing it skips
     window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)  # so no display limits its size
     window.showNormal()
     window.resize(FULL_SIZE)
@@ -42,7 +41,6 @@ def capture(window: MainWindow, options: WindowOptions) -> None:
         write_file(options.capture, bytes(png.data().data()))
     finally:
         window.close()
-        qInstallMessageHandler(None)
 
 
 def _go_before_a_pixel(gb: GameBoy) -> None:

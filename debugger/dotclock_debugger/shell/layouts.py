@@ -55,7 +55,7 @@ def _with_history(body: Split) -> Split:
 def _learning(high: int, *memories: str) -> Split:
     share = 1 / (len(memories) + 1)
     top = across(("screen", _WIDE_2), *((ids, share) for ids in (*memories, "registers")))
-    return down((top, high), ("pipeline", 0.48), ("line", 0.52))
+    return down((top, high), ("pipeline", 0.45), ("line", 0.55))
 
 
 def _vram(maps_high: int, tiles_wide: int, tiles_high: int) -> Split:
