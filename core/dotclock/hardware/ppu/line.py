@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from dotclock.hardware.interrupts import Interrupt
 from dotclock.hardware.ppu.lcd import HEIGHT, finish_frame
 from dotclock.hardware.ppu.oam_scan import start_scan
-from dotclock.hardware.ppu.pipeline import start_pipeline
+from dotclock.hardware.ppu.pipeline import start_pipeline, stop_pipeline
 from dotclock.hardware.ppu.signals import Mode, Signal
 from dotclock.hardware.ppu.stat import Source, compare_lyc, lower_source, raise_source, show_lyc
 from dotclock.hardware.ppu.timing import (
@@ -94,8 +94,9 @@ def end_of_line(ppu: Ppu) -> None:
         if not ppu.vblank:  # so line 144 starts with this pulse too, and line 0's comes late
             raise_source(ppu, Source.OAM_SCAN)
     elif ppu.dot == SCAN_DOT:
+        if ppu.drawing:  # writes to SCX can keep the fine scroll from ever ending
+            stop_pipeline(ppu, DOTS_PER_LINE)
         if visible_line_follows(ppu.line):
-            ppu.drawing = False
             ppu.hblank_dot = NEVER
             end_window_line(ppu)
             start_scan(ppu)
@@ -112,7 +113,6 @@ def end_of_line(ppu: Ppu) -> None:
 def start_vblank(ppu: Ppu) -> None:
     """LYC's source has just fallen, so it blocks nothing. The other two fall after this rises."""
     ppu.vblank = True
-    ppu.drawing = False
     ppu.requests |= Interrupt.VBLANK
     ppu.signals |= Signal.VBLANK_REQUEST
     end_window_frame(ppu)

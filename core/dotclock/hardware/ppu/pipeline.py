@@ -152,8 +152,13 @@ def shift_pixel(ppu: Ppu, background: int) -> None:
 
 @compiled
 def finish_pipeline(ppu: Ppu) -> None:
-    ppu.drawing = False
     ppu.x = LAST_X + 1
     ppu.hblank_dot = ppu.dot + 1
-    line_cost(ppu).mode3 = max(ppu.hblank_dot - MODE_3_DOT, 0)
+    stop_pipeline(ppu, ppu.hblank_dot)
     raise_source(ppu, Source.HBLANK)
+
+
+@inlined
+def stop_pipeline(ppu: Ppu, end_of_mode_3: int) -> None:
+    ppu.drawing = False
+    line_cost(ppu).mode3 = max(end_of_mode_3 - MODE_3_DOT, 0)
