@@ -68,3 +68,16 @@ def test_session_opens_with_the_rom_that_it_was_made_from(launches, tmp_path):
     GameBoy(load_rom(tmp_path / "two.zip", "b.gb")).save_session(tmp_path / "bug")
     assert main([str(tmp_path / "bug")]) == 0
     assert launches == [WindowOptions(tmp_path / "two.zip", state=tmp_path / "bug", member="b.gb")]
+
+
+def test_capture_with_its_file_left_out_does_not_overwrite_the_rom(launches, tmp_path, capsys):
+    (tmp_path / "game.gb").write_bytes(make_rom())
+    assert main(["--capture", str(tmp_path / "game.gb")]) == 2
+    assert "not overwritten" in capsys.readouterr().err
+    assert not launches
+
+
+@linux_only
+def test_with_no_display_a_missing_rom_is_still_named(no_display, capsys):
+    assert main(["nowhere.gb"]) == 2
+    assert "nowhere.gb: no such file" in capsys.readouterr().err

@@ -3,6 +3,7 @@
 import argparse
 import difflib
 import io
+import itertools
 import os
 import sys
 from collections.abc import Sequence
@@ -18,6 +19,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not fit the console's code page
         sys.stdout.reconfigure(errors="backslashreplace")
+    if words[:1] == ["help"] and not os.path.lexists("help"):
+        words = [*words[1:2], "--help"]
     name = words.pop(0) if words and words[0] in COMMANDS else None
     command = import_module(f"{__name__}.{name or 'window'}")
     parser = argparse.ArgumentParser(
@@ -29,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     command.add_arguments(parser)
     try:
         if name is None and words:
-            _catch_mistyped_command(words[0])
+            _catch_mistyped_command(words)
         status: int = command.run(parser.parse_intermixed_args(words))
         if sys.stdout:
             sys.stdout.flush()
@@ -52,7 +55,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return status
 
 
-def _catch_mistyped_command(word: str) -> None:
+def _catch_mistyped_command(words: list[str]) -> None:
+    word = words[0]
+    for before, name in itertools.pairwise(words):
+        if name in COMMANDS and not before.startswith("-") and not os.path.lexists(name):
+            raise DotclockError(f"the command comes first: `dotclock {name} ROM ...`")
     if word.isalpha() and not os.path.lexists(word):
         for name in difflib.get_close_matches(word, COMMANDS, n=1):
             raise DotclockError(f"{word}: no such file or command; did you mean `dotclock {name}`?")

@@ -29,6 +29,7 @@ from dotclock_debugger.cli.console import showing_progress
 from dotclock_debugger.cli.output import print_result
 from dotclock_debugger.cli.program import rom_and_state
 from dotclock_debugger.cli.start import start
+from dotclock_debugger.cli.targets import check_ending, check_output
 
 EPILOG = "example:\n  dotclock compare game.gb --models dmg cgb-c --frames 300 --picture both.png"
 
@@ -57,6 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Status:
+    check_output(arguments, arguments.picture)
+    check_ending(arguments.picture, ["png"])
     first, second = arguments.models
     state = rom_and_state(arguments)[1]
     arguments.model = None if state else first

@@ -12,10 +12,10 @@ battery    the cartridge's RAM and clock, as a .sav
 import argparse
 from pathlib import Path
 
-from dotclock import GameBoy
+from dotclock import DotclockError, GameBoy
 from dotclock.debug.exports import map_sheet, screens, tile_sheet
 from dotclock.debug.position import DOTS_PER_FRAME
-from dotclock.formats.pictures import FRAME_RATE, write_2bpp, write_animation, write_png
+from dotclock.formats.pictures import FRAME_RATE, write_2bpp, write_animation
 from dotclock_debugger.cli.arguments import (
     MAX_FRAMES,
     add_moment_arguments,
@@ -25,7 +25,9 @@ from dotclock_debugger.cli.arguments import (
 )
 from dotclock_debugger.cli.commands import Status
 from dotclock_debugger.cli.console import showing_progress, warn
+from dotclock_debugger.cli.output import write_picture
 from dotclock_debugger.cli.start import start_at_moment
+from dotclock_debugger.cli.targets import check_ending
 
 EPILOG = """examples:
   dotclock export tiles game.gb --frames 300 -o tiles.2bpp
@@ -34,6 +36,8 @@ EPILOG = """examples:
   dotclock export bess bug.dcsession --at 144 -o game.s0"""
 
 _THINGS = ("tiles", "maps", "animation", "state", "session", "bess", "battery")
+_PICTURES = {"tiles": ("png", "2bpp"), "maps": ("png",)}
+_MOST_PICTURES = 10_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("an animation")
     group.add_argument(
         "--count",
-        type=whole_number(1, MAX_FRAMES),
+        type=whole_number(1, _MOST_PICTURES),
         default=60,
         metavar="N",
         help="pictures (default: %(default)s)",
@@ -71,15 +75,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Status:
-    gb, path = start_at_moment(arguments), arguments.output
+    path = arguments.output
+    if arguments.thing in _PICTURES:
+        check_ending(path, _PICTURES[arguments.thing])
+    elif str(path) == "-":
+        raise DotclockError(f"give a file to write the {arguments.thing} to, not -")
+    gb = start_at_moment(arguments)
     video = gb.inspect().video
     match arguments.thing:
         case "tiles" if path.suffix.lower() == ".2bpp":
             write_2bpp(path, video.tiles[: video.banks])
         case "tiles":
-            write_png(path, tile_sheet(video, arguments.palette), arguments.scale)
+            write_picture(path, tile_sheet(video, arguments.palette), arguments.scale)
         case "maps":
-            write_png(path, map_sheet(video), arguments.scale)
+            write_picture(path, map_sheet(video), arguments.scale)
         case "animation":
             _animate(gb, arguments)
         case "state":

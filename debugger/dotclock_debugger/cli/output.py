@@ -2,31 +2,21 @@
 
 import argparse
 import json
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
-from dotclock.errors import DotclockError
+from dotclock.formats.pictures import Picture, encode_png, write_png
 from dotclock.formats.tables import replacing_text
 
-_INPUTS = ("rom", "state", "boot_rom", "symbols", "buttons")
 
-
-def check_output(arguments: argparse.Namespace) -> None:
-    """Refuse before the work is done what could not, or must not, be written after it."""
-    path: Path | None = getattr(arguments, "output", None)
-    if path is None:
-        return
-    if os.path.isdir(path):
-        raise DotclockError(f"{path}: cannot be written: it is a folder")
-    if not os.path.isdir(path.parent):
-        raise DotclockError(f"{path}: cannot be written: its folder does not exist")
-    for source in (getattr(arguments, name, None) for name in _INPUTS):
-        if source and os.path.exists(source) and os.path.exists(path) and path.samefile(source):
-            raise DotclockError(f"{path}: not overwritten, because it is one of the inputs")
+def write_picture(path: Path, picture: Picture, scale: int = 1) -> None:
+    if str(path) == "-":
+        sys.stdout.buffer.write(encode_png(picture, scale))
+    else:
+        write_png(path, picture, scale)
 
 
 def output_format(arguments: argparse.Namespace) -> Any:

@@ -6,21 +6,24 @@ from pathlib import Path
 import dotclock
 from dotclock import DotclockError, GameBoy
 from dotclock.debug.playback import schedule_buttons
-from dotclock.debug.position import DOTS_PER_FRAME
 from dotclock.debug.sessions import find_rom_of_state
 from dotclock.formats.archive import SeveralRomsError
 from dotclock.formats.buttons import load_buttons
 from dotclock.formats.rom import Rom, load_rom
 from dotclock_debugger.cli.arguments import DEFAULT_FRAMES
 from dotclock_debugger.cli.console import showing_progress, warn
-from dotclock_debugger.cli.output import check_output
 from dotclock_debugger.cli.program import rom_and_state
+from dotclock_debugger.cli.targets import check_ending, check_output
 
 
 def start(arguments: argparse.Namespace) -> GameBoy:
     """Every file is read before any long work, so that a mistake shows at once."""
-    check_output(arguments)
+    check_output(arguments, arguments.output)
+    if "formats" in arguments and arguments.format is None:
+        check_ending(arguments.output, arguments.formats)
     path, state = rom_and_state(arguments)
+    if arguments.member and path is None:
+        raise DotclockError("--member names a ROM in a .zip: give the .zip too")
     if state and arguments.battery:
         raise DotclockError("a state has its own battery RAM: give --state or --battery, not both")
     rom = _load_rom(path, arguments.member) if path else state and find_rom_of_state(state)
@@ -75,7 +78,7 @@ def _run(gb: GameBoy, frames: int, at: tuple[int, int] | None, until: str | None
     for breakpoint in enabled:
         breakpoint.enabled = False
     with showing_progress("Running") as progress:
-        stop = gb.run(dots=frames * DOTS_PER_FRAME, until=until, progress=progress)
+        stop = gb.run(frames, until=until, progress=progress)
     for breakpoint in enabled:
         breakpoint.enabled = True
     if until is not None and stop.reason != until:

@@ -10,6 +10,7 @@ from dotclock_debugger.cli.arguments import add_program_arguments
 from dotclock_debugger.cli.commands import COMMANDS
 from dotclock_debugger.cli.display import display_problem
 from dotclock_debugger.cli.program import rom_and_state
+from dotclock_debugger.cli.targets import check_output
 from dotclock_debugger.options import WindowOptions
 
 EPILOG = (
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    check_output(arguments, arguments.capture)
     rom, state = rom_and_state(arguments)
     member = arguments.member
     if rom is None and state is not None:
@@ -52,6 +54,10 @@ def run(arguments: argparse.Namespace) -> int:
     )
     if problem := display_problem():
         if options.capture is None:
+            if rom is not None:
+                from dotclock.formats.rom import load_rom
+
+                load_rom(rom, member)  # no dialog can tell what is wrong with it
             raise DotclockError(
                 f"cannot open the window: {problem}\nThese need no display: dotclock --capture "
                 f"FILE, and dotclock {' | '.join(COMMANDS)}"
