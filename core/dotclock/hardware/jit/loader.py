@@ -90,7 +90,8 @@ def _write_cache(path: Path, code: bytes) -> None:
 
 
 def _build(entry: Callable[..., Any], progress: Progress) -> bytes:
-    command = [sys.executable, "-m", "dotclock.hardware.jit.build"]
+    # With -P, a script in the user's folder cannot stand in for a module of the same name.
+    command = [sys.executable, "-P", "-m", "dotclock.hardware.jit.build"]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
     with (
         tempfile.TemporaryFile() as errors,
