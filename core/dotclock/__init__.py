@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from dotclock.errors import DotclockError
 
 if TYPE_CHECKING:
+    from dotclock.assembly import assemble
     from dotclock.comparing import compare
     from dotclock.debug.breakpoints import Breakpoint
     from dotclock.debug.compare import Comparison
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from dotclock.debug.provenance import Write
     from dotclock.debug.trace import FrameTrace
     from dotclock.debug.what_if import WhatIf
+    from dotclock.demo import demo_source
     from dotclock.gameboy import GameBoy
 
 __all__ = [
@@ -33,7 +35,9 @@ __all__ = [
     "Stop",
     "WhatIf",
     "Write",
+    "assemble",
     "compare",
+    "demo_source",
     "prepare",
 ]
 
@@ -50,7 +54,9 @@ _HOMES = {
     "Report": "debug.hazards.report",
     "WhatIf": "debug.what_if",
     "Write": "debug.provenance",
+    "assemble": "assembly",
     "compare": "comparing",
+    "demo_source": "demo",
 }
 
 

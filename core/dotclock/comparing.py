@@ -1,13 +1,12 @@
 """Runs a cartridge on two models, to find where they part."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from dotclock.debug.arguments import LAST_CLOCK, ArgumentError, one_of, whole_number
+from dotclock.debug.arguments import LAST_FRAME, ArgumentError, one_of, whole_number
 from dotclock.debug.compare import Comparison, compare_run
-from dotclock.debug.playback import schedule_buttons
+from dotclock.debug.playback import Buttons, read_buttons, schedule_buttons
 from dotclock.debug.player import Progress
 from dotclock.debug.position import DOTS_PER_FRAME
-from dotclock.formats.buttons import ButtonChange
 from dotclock.formats.files import StrPath
 from dotclock.formats.rom import Rom
 from dotclock.gameboy import GameBoy
@@ -18,13 +17,13 @@ def compare(
     rom: StrPath | bytes | Rom | None,
     models: Sequence[str] = ("dmg", "cgb-c"),
     frames: int = 60,
-    buttons: Iterable[ButtonChange] = (),
+    buttons: Buttons = None,
     progress: Progress | None = None,
 ) -> Comparison:
     """The frames, and those of the buttons, are counted on the first model."""
-    if isinstance(models, str) or len(models) != 2:
+    if not isinstance(models, Sequence) or isinstance(models, str) or len(models) != 2:
         raise ArgumentError(f"Name two models to compare, not {models!r}.")
-    until = whole_number("frames", frames, 0, LAST_CLOCK // DOTS_PER_FRAME) * DOTS_PER_FRAME
+    until = whole_number("frames", frames, 0, LAST_FRAME) * DOTS_PER_FRAME
     first = GameBoy(rom, one_of("model", models[0], MODELS))
-    schedule_buttons(first, sorted(buttons, key=lambda change: change[0]))
+    schedule_buttons(first, read_buttons(buttons))
     return compare_run(first, models[1], until, progress)

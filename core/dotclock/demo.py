@@ -4,11 +4,15 @@ from functools import cache
 from importlib.resources import files
 
 from dotclock.assembly import Program, assemble
+from dotclock.errors import DotclockError
 
 
 def demo_source(name: str) -> str:
     """The text of one of the demo's files. "main.asm" includes the others."""
-    return (files("dotclock_resources") / "demo" / name).read_text(encoding="utf-8")
+    sources = {file.name: file for file in (files("dotclock_resources") / "demo").iterdir()}
+    if name not in sources:
+        raise DotclockError(f"The demo has no file {name!r}. It has {', '.join(sorted(sources))}.")
+    return sources[name].read_text(encoding="utf-8")
 
 
 @cache

@@ -4,10 +4,10 @@ import copy
 import os
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any, Self, cast
+from typing import Any, Self
 
 from dotclock.debug.analysis import Analysis
-from dotclock.debug.arguments import ArgumentError, one_of, whole_number
+from dotclock.debug.arguments import ArgumentError, file_path, one_of, whole_number
 from dotclock.debug.breakpoints import Breakpoint
 from dotclock.debug.colors import Rgb
 from dotclock.debug.cpu_state import CpuState, cpu_state
@@ -19,7 +19,7 @@ from dotclock.debug.moment import Moment
 from dotclock.debug.navigator import Navigator
 from dotclock.debug.player import Progress
 from dotclock.debug.ppu_state import PpuState, ppu_state
-from dotclock.debug.recorder import record_frame, record_frames
+from dotclock.debug.recorder import record_events, record_frames, record_trace
 from dotclock.debug.screen import Line, finished_picture, picture_lines, picture_rgb
 from dotclock.debug.sessions import load_state, save_session
 from dotclock.debug.timeline import Timeline
@@ -60,7 +60,7 @@ class GameBoy(Analysis):
         if boot_rom is None or isinstance(boot_rom, _BYTES):
             self._boot_rom = None if boot_rom is None else bytes(boot_rom)
         else:
-            self._boot_rom = read_file(_path("boot_rom", boot_rom), _LARGEST_BOOT_ROM)
+            self._boot_rom = read_file(file_path("boot_rom", boot_rom), _LARGEST_BOOT_ROM)
         try:
             timeline = Timeline(Emulator(self._power_on()))
         except DotclockError as error:
@@ -68,7 +68,7 @@ class GameBoy(Analysis):
             raise DotclockError(f"{name}: {error}") from None
         self._navigator = Navigator(timeline, symbols, has_messages(self._rom.data))
         self._traces: dict[int, FrameTrace] = {}
-        self._battery = Battery(self._rom, self._console.cartridge)
+        self._battery = Battery(self._rom)
 
     def __repr__(self) -> str:
         return f"<GameBoy {self._model}, {self._rom.title or self._rom.name!r}, {self.position}>"
@@ -89,7 +89,7 @@ class GameBoy(Analysis):
     @symbols.setter
     def symbols(self, symbols: Symbols | StrPath) -> None:
         if not isinstance(symbols, Symbols):
-            symbols = load_symbols(_path("symbols", symbols))
+            symbols = load_symbols(file_path("symbols", symbols))
         self._navigator.symbols = symbols
         for breakpoint in self.breakpoints:
             breakpoint._rebind(symbols)
@@ -104,11 +104,18 @@ class GameBoy(Analysis):
 
     def copy(self) -> Self:
         """Another console at this dot with this history, and no breakpoints. It is cheap."""
-        twin, own = copy.copy(self), self._navigator
+        twin, own = object.__new__(type(self)), self._navigator
+        vars(twin).update(vars(self))
         twin._navigator = Navigator(own.timeline.copy(), own.symbols, own.has_messages)
         twin._traces, twin._listener = dict(self._traces), None
         twin._battery = copy.copy(self._battery)
         return twin
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self.copy()
 
     # Looking.
 
@@ -157,19 +164,17 @@ class GameBoy(Analysis):
         frame = self.position.frame if frame is None else whole_number("frame", frame, 0)
         trace = self._traces.pop(frame, None)
         if trace is None:
-            trace = cast(FrameTrace, record_frame(self._timeline.enter_frame(frame), frame, True))
+            trace = record_trace(self._timeline.enter_frame(frame), frame)
         self._traces = {**dict(list(self._traces.items())[1 - _TRACES_KEPT :]), frame: trace}
         return trace
 
     def frame_events(self, first: int, count: int) -> Iterator[FrameEvents]:
         """The events of frame after frame, in the history or beyond it. The cursor stays."""
-        return record_frames(self._timeline, _frames(first, count), False)
+        return record_frames(self._timeline, _frames(first, count), record_events)
 
     def frame_traces(self, first: int, count: int) -> Iterator[FrameTrace]:
         """Like `frame_events`, with the whole trace of each frame."""
-        return cast(
-            Iterator[FrameTrace], record_frames(self._timeline, _frames(first, count), True)
-        )
+        return record_frames(self._timeline, _frames(first, count), record_trace)
 
     # Input and edits. In the past, each of these starts a new future.
 
@@ -195,20 +200,23 @@ class GameBoy(Analysis):
 
     def undo(self, edit: Edit | Kept) -> None:
         """Take an edit or a kept what-if out of the history. The cursor stays at its clock."""
+        if not isinstance(edit, Edit | Kept):
+            raise ArgumentError(f"undo takes what a poke or a keep() returned, not {edit!r}.")
         edits = edit.edits if isinstance(edit, Kept) else (edit,)
         if missing := Counter(edits) - Counter(self.history.edits):
             raise ArgumentError(f"{next(iter(missing))} is not in the history.")
-        for each in edits:
-            self.history._unrecord(each)
-            self._forget_after(each.clock)
-        self._timeline.rebuild(self.clock)
+        with self._timeline.revising(self.clock):
+            for each in edits:
+                self.history._unrecord(each)
+                self._forget_after(each.clock)
 
     def restore_future(self) -> None:
         """Bring back the future that an edit in the past replaced, and go to where they part."""
-        self.history._swap_futures()
-        branch = cast(int, self.history.abandoned_at)
-        self._forget_after(branch)
-        self._timeline.rebuild(branch)
+        if (branch := self.history.abandoned_at) is None:
+            raise ArgumentError("No future has been replaced.")
+        with self._timeline.revising(branch):
+            self.history._swap_futures()
+            self._forget_after(branch)
 
     # Breakpoints.
 
@@ -243,6 +251,7 @@ class GameBoy(Analysis):
             log=log,
             enabled=enabled,
         )
+        breakpoint._check_bank(Memory(self._console, self.symbols))
         self._navigator.breakpoints.append(breakpoint)
         return breakpoint
 
@@ -267,19 +276,19 @@ class GameBoy(Analysis):
 
     def save_state(self, path: StrPath) -> None:
         """Write the machine as it is on this dot."""
-        write_state(_path("path", path), self._console, self._rom, self._boot_rom)
+        write_state(file_path("path", path), self._console, self._rom, self._boot_rom)
 
     def save_session(self, path: StrPath) -> tuple[str, ...]:
         """Write the state with its history, bookmarks and breakpoints. Returns any warnings."""
-        return save_session(self, _path("path", path))
+        return save_session(self, file_path("path", path))
 
     def export_bess(self, path: StrPath) -> tuple[str, ...]:
         """Write a state for other emulators. Returns warnings of what BESS cannot hold."""
-        return tuple(write_bess(_path("path", path), self._console, self._rom))
+        return tuple(write_bess(file_path("path", path), self._console, self._rom))
 
     def load_state(self, path: StrPath, *, progress: Progress | None = None) -> tuple[str, ...]:
         """Go to a state, session or BESS file, on the model that it names. Returns any warnings."""
-        return load_state(self, _path("path", path), progress)
+        return load_state(self, file_path("path", path), progress)
 
     def load_battery(
         self, path: StrPath | None = None, *, real_time: bool = False
@@ -289,18 +298,16 @@ class GameBoy(Analysis):
         With `real_time`, the cartridge's clock gains the time since the file was written.
         """
         machine = Machine.from_buffer_copy(self.snapshot())
-        warnings = self._battery.load(machine.cartridge, path and _path("path", path), real_time)
+        path = None if path is None else file_path("path", path)
+        warnings = self._battery.load(machine.cartridge, path, real_time)
         self._restart(machine)
         return warnings
 
     def save_battery(self, path: StrPath | None = None) -> None:
         """Write a .sav, by default the one last used or the one beside the ROM."""
-        self._battery.save(self._console.cartridge, path and _path("path", path))
-
-    @property
-    def battery_changed(self) -> bool:
-        """Whether the battery's RAM differs from what was last loaded or saved."""
-        return self._battery.differs(self._console.cartridge)
+        self._battery.save(
+            self._console.cartridge, None if path is None else file_path("path", path)
+        )
 
     def _power_on(self) -> Console:
         return power_on(self._rom, MODELS[self._model], self._boot_rom)
@@ -335,14 +342,10 @@ def _load(rom: StrPath | bytes | bytearray | Rom | None) -> tuple[Rom, Symbols]:
         labels = (Symbol(name, *place) for name, place in program.symbols.items())
         return load_rom(program.rom), Symbols(labels)
     if not isinstance(rom, Rom):
-        rom = load_rom(rom if isinstance(rom, _BYTES) else _path("rom", rom))
+        if not isinstance(rom, _BYTES | str | os.PathLike):
+            raise ArgumentError(f"rom must be a path or bytes, not {type(rom).__name__}.")
+        rom = load_rom(rom if isinstance(rom, _BYTES) else file_path("rom", rom))
     return rom, find_symbols(rom)
-
-
-def _path(name: str, value: Any) -> StrPath:
-    if not isinstance(value, str | os.PathLike):
-        raise ArgumentError(f"{name} must be a path, not {type(value).__name__}.")
-    return value
 
 
 def _frames(first: int, count: int) -> range:

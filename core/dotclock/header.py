@@ -1,5 +1,7 @@
 """What the boot ROM checks in a cartridge's header: the logo and the checksum."""
 
+import numpy as np
+
 LOGO_ADDRESS = 0x0104
 LOGO = bytes.fromhex(
     "CE ED 66 66 CC 0D 00 0B 03 73 00 83 00 0C 00 0D"
@@ -18,4 +20,5 @@ def header_checksum(rom: bytes | bytearray) -> int:
 
 def global_checksum(rom: bytes | bytearray) -> int:
     """The big-endian word that belongs at $014E: the sum of every other byte."""
-    return sum(rom) - sum(rom[GLOBAL_CHECKSUM_ADDRESS : GLOBAL_CHECKSUM_ADDRESS + 2]) & 0xFFFF
+    total = int(np.frombuffer(rom, np.uint8).sum(dtype=np.uint32))
+    return total - sum(rom[GLOBAL_CHECKSUM_ADDRESS : GLOBAL_CHECKSUM_ADDRESS + 2]) & 0xFFFF

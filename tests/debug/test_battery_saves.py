@@ -19,13 +19,10 @@ def console(tmp_path, cartridge=0x03):
 def test_save_is_written_only_when_asked_and_loads_again(tmp_path, cartridge):
     gb = console(tmp_path, cartridge)
     assert gb.load_battery() == ()
-    assert not gb.battery_changed
     gb.poke(0xA001, 0xF5)
     gb.run(frames=1)
-    assert gb.battery_changed
     assert os.listdir(tmp_path) == ["game.gb"]
     gb.save_battery()
-    assert not gb.battery_changed
     assert (tmp_path / "game.sav").read_bytes()[:2] == b"\xff\xf5"
     gb = console(tmp_path, cartridge)
     gb.load_battery()
@@ -59,6 +56,6 @@ def test_after_saving_elsewhere_the_save_keeps_going_there(tmp_path):
 def test_cartridge_without_a_battery_has_no_save(tmp_path):
     gb = console(tmp_path, 0x02)
     gb.poke(0xA000, 1)
-    assert (gb.load_battery(), gb.battery_changed) == ((), False)
+    assert gb.load_battery() == ()
     with pytest.raises(DotclockError, match="no battery"):
         gb.save_battery()

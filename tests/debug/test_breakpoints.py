@@ -256,3 +256,40 @@ def test_a_bad_breakpoint_is_refused(trigger, cause):
 @pytest.mark.parametrize("where", ["Here+$C", "Here + 12", "Here+12-Here+13"])
 def test_a_place_can_be_a_label_and_an_offset(where):
     assert hit(boot("Here: ds 20\n" + IDLE), execute=where).pc == 0x15C
+
+
+def test_a_breakpoint_on_the_entry_point_stops_once_at_clock_0_in_both_directions():
+    gb = boot(IDLE)
+    entry = gb.add_breakpoint(execute=0x100)
+    stop = gb.run(frames=1)
+    assert (stop.reason, stop.clock, stop.event.pc) == ("breakpoint", 0, 0x100)
+    assert gb.run(frames=1).reason == "done"
+    assert gb.run_back().breakpoints == (entry,)
+    assert gb.run_back().reason == "history start"
+    assert gb.run(frames=1).reason == "done"
+    gb.reset()
+    assert gb.run(frames=1).reason == "breakpoint"
+    assert entry.hits == 3
+
+
+def test_the_entry_point_heeds_a_condition_and_does_not_stop_a_step():
+    gb = boot(IDLE)
+    gb.add_breakpoint(execute=0x100, condition="a == $11")
+    assert gb.run(dots=1).reason == "done"
+    gb.reset()
+    gb.add_breakpoint(execute=0x100)
+    assert gb.step(instructions=1).clock == 4
+
+
+@pytest.mark.parametrize("trigger", [{"execute": 0x4000}, {"write": 0xD000}, {"tile": 5}])
+def test_a_bank_that_the_console_lacks_is_refused(trigger):
+    gb = boot(IDLE)
+    with pytest.raises(DotclockError, match="no bank 5"):
+        gb.add_breakpoint(bank=5, **trigger)
+    assert gb.breakpoints == ()
+
+
+def test_true_stands_for_any_address():
+    gb = boot(SCROLL)
+    gb.add_breakpoint(write=True)
+    assert gb.run(frames=1).event.address == 0xFF43

@@ -20,7 +20,7 @@ def color_index(row):
     return (row.low.value >> bit & 1) + 2 * (row.high.value >> bit & 1)
 
 
-def rebuild(pixel, written):
+def rebuild(pixel, written, palette_ram):
     """A pixel's colour by Pan Docs' rules, from the inputs that its explanation lists."""
     lcdc, under, cgb_mode = pixel.lcdc.value, pixel.background, pixel.dmg_palette is None
     index = color_index(under) if under and (cgb_mode or lcdc & 1) else 0
@@ -33,9 +33,14 @@ def rebuild(pixel, written):
             index, layer = color_index(top.row), "object"
             assert pixel.object == top.object
     assert (pixel.layer, pixel.color_index) == (layer, index)
-    if not cgb_mode:
-        return (0xFF - 0x55 * (pixel.dmg_palette.value >> 2 * index & 3),) * 3
-    color = written(pixel.writes["color_low"]) | written(pixel.writes["color_high"]) << 8
+    if cgb_mode:
+        color = written(pixel.writes["color_low"]) | written(pixel.writes["color_high"]) << 8
+    else:
+        shade = pixel.dmg_palette.value >> 2 * index & 3
+        if pixel.color is None:
+            return (0xFF - 0x55 * shade,) * 3
+        palette = 8 + (top.row.attributes.value >> 4 & 1) if layer == "object" else 0
+        color = int.from_bytes(palette_ram[8 * palette + 2 * shade :][:2], "little")
     return tuple((c := color >> shift & 31) << 3 | c >> 2 for shift in (0, 5, 10))
 
 
@@ -46,9 +51,17 @@ def is_rich(gb):
     return whole and len(set(trace.pixels["layer"].flat)) == 3 and len(trace.mid_line_writes) > 10
 
 
-@pytest.mark.parametrize(("seed", "model"), list(enumerate(MODELS, 1)))
-def test_every_pixel_of_a_random_scene_follows_from_its_explanation(seed, model):
-    gb = busy(model, seed)
+# One scene on each model is rebuilt whole, and the others at a few pixels of each line.
+SCENES = [
+    *((model, True, seed, 1) for seed, model in enumerate(MODELS, 1)),
+    *((model, True, seed, 53) for model in MODELS for seed in range(10, 15)),
+    *((model, False, seed, 53) for model in MODELS[1:] for seed in (20, 21)),
+]
+
+
+@pytest.mark.parametrize(("model", "cgb_mode", "seed", "stride"), SCENES)
+def test_each_pixel_of_a_random_scene_follows_from_its_explanation(model, cgb_mode, seed, stride):
+    gb = busy(model, seed, cgb_mode)
     assert any(gb.run(frames=1) and is_rich(gb) for _ in range(60))
     frame, screen = gb.finished_frame, gb.screen.tolist()
     rows = [
@@ -63,18 +76,18 @@ def test_every_pixel_of_a_random_scene_follows_from_its_explanation(seed, model)
         assert pc == write.pc
         return value
 
-    explainer = gb._explainer(frame)
+    explainer, palette_ram = gb._explainer(frame), gb.inspect().video.palette_ram.tobytes()
     for y in range(144):
-        for x in range(160):
+        for x in range(y % stride, 160, stride):
             pixel = explainer.explain(x, y)
-            color = (0, 0, 0) if pixel.cut_off else rebuild(pixel, written)
+            color = (0, 0, 0) if pixel.cut_off else rebuild(pixel, written, palette_ram)
             assert color == pixel.rgb == tuple(screen[y][x])
             if x % 8 == y % 8 and (row := pixel.background):
                 for read in (row.tile, row.low, row.high):
                     copied = read.write and read.write.dma
                     assert read.glitched or copied or written(read.write) == read.value
-        assert str(pixel).startswith(f"Pixel (159, {y})")
-    assert gb.explain(159, 143) == pixel
+        assert str(pixel).startswith(f"Pixel ({x}, {y})")
+    assert gb.explain(x, y) == pixel
 
 
 def test_a_background_pixel_names_its_cell_its_planes_and_their_writers():

@@ -137,3 +137,36 @@ def test_a_seek_that_has_far_to_replay_reports_progress_and_can_be_cancelled(sho
     with pytest.raises(ZeroDivisionError):
         gb.seek(bookmark.clock + 15 * FRAME, progress=lambda fraction: 1 / 0)
     assert gb.clock == clock
+
+
+@pytest.mark.parametrize("action", ["undo", "restore_future", "keep"])
+def test_ctrl_c_while_the_past_is_changed_leaves_the_state_in_step_with_the_log(
+    action, monkeypatch
+):
+    gb = boot(COUNTER)
+    gb.run(frames=40)
+    gb.press("a")
+    gb.run(frames=5)
+    gb.step(frames=-10)
+    edit, what_if = gb.poke(0xC100, 7), gb.what_if()
+    what_if.poke(0xC101, 9)
+    what_if.preview()
+    gb.run(frames=3)
+    before = gb.snapshot(), gb.history.edits, gb.history.end, gb.history.abandoned_at
+    change = {
+        "undo": lambda: gb.undo(edit),
+        "restore_future": gb.restore_future,
+        "keep": what_if.keep,
+    }[action]
+
+    def interrupted(console):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(player, "run", interrupted)
+        change()
+    gb.step(frames=-8)
+    gb.step(frames=8)
+    assert (gb.snapshot(), gb.history.edits, gb.history.end, gb.history.abandoned_at) == before
+    change()
+    assert gb.history.edits != before[1]

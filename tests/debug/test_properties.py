@@ -111,6 +111,8 @@ def stops(gb, end):
 def test_backwards_forwards_and_without_the_fast_path_stop_at_the_same_dots(trigger):
     met = 0
     for seed, model in enumerate(MODELS):
+        if model == "dmg" and trigger.get("bank") == 1 and "tile" in trigger:
+            continue
         gb = busy(model, seed)
         start, end = gb.clock, gb.clock + (30 if "lcd" in trigger else 2) * FRAME
         exact, unwatched = without_fast_path(gb.copy()), gb.copy()

@@ -155,3 +155,21 @@ def test_the_locks_table_has_each_edge():
         (locks["line"] == 5) & ((locks["value"] ^ locks["detail"]) & Lock.VRAM_WRITE != 0)
     ]
     assert edges["dot"].tolist() == [80, 252]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_traced_locks_are_the_machines_on_every_dot(model):
+    gb = busy(model, 4)
+    for trigger in ({"lcd": "off"}, {"write": "KEY1"}, {"line": 143}, {"line": 153}):
+        breakpoint = gb.add_breakpoint(**trigger)
+        assert gb.run(frames=600).reason == "breakpoint"
+        gb.remove_breakpoint(breakpoint)
+        gb.step(dots=-20)
+        for _ in range(2 * 456):
+            _, line, dot = gb.step().position
+            assert gb.trace().dots["locks"][line, dot] == sum(gb.ppu.locks), gb.position
+
+
+def test_a_register_can_be_named():
+    trace = boot(WAVE).trace(2)
+    assert trace.register("SCX").tolist() == trace.register(0xFF43).tolist()

@@ -91,13 +91,13 @@ wTicks: ds 1
 """
 
 
-def busy(model, seed=0):
+def busy(model, seed=0, cgb_mode=True):
     """A console that has filled its memory and is about to start the mischief."""
-    return _started(model, seed).copy()
+    return _started(model, seed, cgb_mode).copy()
 
 
 @functools.cache
-def _started(model, seed):
-    gb = boot(SOURCE.format(seed=seed), model)
+def _started(model, seed, cgb_mode):
+    gb = boot(SOURCE.format(seed=seed), model, cgb_mode=cgb_mode)
     assert gb.run(frames=60, until="ld b,b").reason == "ld b,b"
     return gb

@@ -15,6 +15,7 @@ from dotclock.assembly.sections import REGIONS, Section, parse_section, place
 from dotclock.assembly.symbols import SymbolTable
 from dotclock.assembly.text import is_string, split, string, string_bytes
 from dotclock.assembly.values import Value, apply, check_range, constant, resolve, to_bytes
+from dotclock.errors import DotclockError
 from dotclock.header import HEADER_END
 
 _DEFINITION = re.compile(rf"({NAME})\s*(\bEQU\b|(?:[-+*/%&|^]|<<|>>)?=)(.*)", re.IGNORECASE)
@@ -25,6 +26,8 @@ def assemble(source: str, include: Include | None = None, *, name: str = "source
 
     `include` gives the text of a file named by INCLUDE. Errors call the source `name`.
     """
+    if not isinstance(source, str):
+        raise DotclockError(f"assemble takes the source's text, not {type(source).__name__}.")
     return _Assembler(include).assemble(source, name)
 
 

@@ -1,10 +1,9 @@
 """The part of `GameBoy` that answers questions about a run."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Self, cast
 
-from dotclock.debug.arguments import LAST_CLOCK, ArgumentError, whole_number
+from dotclock.debug.arguments import LAST_FRAME, ArgumentError, whole_number
 from dotclock.debug.compare import Comparison, compare_run
 from dotclock.debug.explain import Explainer
 from dotclock.debug.explanation import Explanation
@@ -12,7 +11,7 @@ from dotclock.debug.hazards.inspector import Inspector
 from dotclock.debug.hazards.report import Report
 from dotclock.debug.memory import Address
 from dotclock.debug.moment import Moment
-from dotclock.debug.playback import schedule_buttons
+from dotclock.debug.playback import Buttons, read_buttons, schedule_buttons
 from dotclock.debug.player import Progress
 from dotclock.debug.position import DOTS_PER_FRAME, HEIGHT, WIDTH
 from dotclock.debug.provenance import Provenance, Write
@@ -21,7 +20,6 @@ from dotclock.debug.trace import FrameTrace
 from dotclock.debug.transport import Transport
 from dotclock.debug.what_if import WhatIf
 from dotclock.errors import DotclockError
-from dotclock.formats.buttons import ButtonChange
 from dotclock.formats.rom import Rom
 from dotclock.hardware.traits import Model
 
@@ -63,7 +61,11 @@ class Analysis(Transport, ABC):
                     f"Pixel ({x}, {y}) has no story: the PPU has not drawn what the screen shows. "
                     "The LCD is off, or has been on for less than two frames."
                 )
-            frame = picture.frame
+            if (frame := picture.frame) < self.history._oldest.position.frame:
+                raise DotclockError(
+                    f"Pixel ({x}, {y}) has no story: a state holds its picture, but not how that "
+                    "was drawn. Run on until a whole frame has been."
+                )
         return self._explainer(frame).explain(x, y)
 
     def last_write(self, address: Address, bank: int | None = None) -> Write | None:
@@ -78,7 +80,7 @@ class Analysis(Transport, ABC):
     def check(
         self,
         frames: int,
-        buttons: Iterable[ButtonChange] = (),
+        buttons: Buttons = None,
         progress: Progress | None = None,
         *,
         first: int | None = None,
@@ -88,12 +90,12 @@ class Analysis(Transport, ABC):
         It runs on a copy. Any `buttons` take the place of the input that the history holds, and
         their frames count from the start of the check.
         """
-        dots = whole_number("frames", frames, 0, LAST_CLOCK // DOTS_PER_FRAME) * DOTS_PER_FRAME
+        dots = whole_number("frames", frames, 0, LAST_FRAME) * DOTS_PER_FRAME
         twin, frame = cast("GameBoy", self.copy()), self.position.frame
         if first is not None:
             frame = whole_number("first", first, 0)
             twin.seek(twin._timeline.enter_frame(frame).console.clock)
-        if changes := sorted(buttons, key=lambda change: change[0]):
+        if changes := read_buttons(buttons):
             schedule_buttons(twin, changes)
         clocks = range(twin.clock + 1, twin.clock + dots + 1)
         return self._inspector().run(twin._timeline, frame, clocks, frames, progress)

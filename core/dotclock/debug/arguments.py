@@ -1,12 +1,16 @@
 """Checks on what a script passes in."""
 
 import operator
+import os
 from collections.abc import Collection
 from typing import Any
 
 from dotclock.errors import DotclockError
+from dotclock.formats.files import StrPath
+from dotclock.hardware.ppu.timing import DOTS_PER_FRAME
 
 LAST_CLOCK = 2**61
+LAST_FRAME = LAST_CLOCK // DOTS_PER_FRAME
 
 
 class ArgumentError(DotclockError, ValueError):
@@ -21,6 +25,14 @@ def whole_number(name: str, value: Any, low: int = -LAST_CLOCK, high: int = LAST
     if not low <= number <= high:
         raise ArgumentError(f"{name} must be from {low} to {high}, not {number}.")
     return number
+
+
+def file_path(name: str, value: Any) -> StrPath:
+    if not isinstance(value, str | os.PathLike):
+        raise ArgumentError(f"{name} must be a path, not {type(value).__name__}.")
+    if not os.fspath(value) or "\0" in os.fsdecode(value):
+        raise ArgumentError(f"{name} must name a file, and {value!r} cannot.")
+    return value
 
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> str:

@@ -3,22 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-PPU_REGISTERS = (
-    "LCDC",
-    "STAT",
-    "SCY",
-    "SCX",
-    "LY",
-    "LYC",
-    "DMA",
-    "BGP",
-    "OBP0",
-    "OBP1",
-    "WY",
-    "WX",
-)
 CGB_REGISTERS = ("KEY1", "VBK", "HDMA5", "BCPS", "BCPD", "OCPS", "OCPD", "OPRI", "SVBK")
-INTERRUPT_REGISTERS = ("IF", "IE")
 
 
 class BitField(NamedTuple):

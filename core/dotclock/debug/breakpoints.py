@@ -7,9 +7,9 @@ from typing import Any
 from dotclock.debug.arguments import ArgumentError, one_of, whole_number
 from dotclock.debug.conditions import compile_condition
 from dotclock.debug.events import INTERRUPTS, Event, Kind
-from dotclock.debug.memory import Address, locate
+from dotclock.debug.memory import Address, Memory, locate
 from dotclock.debug.position import DOTS_PER_LINE, LINES_PER_FRAME
-from dotclock.debug.watches import BLOCKED, Bounds, Watch
+from dotclock.debug.watches import BLOCKED, LOCKABLE, Bounds, Watch
 from dotclock.formats.symbols import BOOT_BANK, Symbols
 from dotclock.hardware.ppu.oam_scan import OBJECTS
 from dotclock.hardware.probe.banks import ECHO, ECHO_DISTANCE, without_echo
@@ -25,11 +25,10 @@ _ACCESSES = {
     "write": (Kind.WRITE, Kind.DMA_WRITE),
     "access": (Kind.READ, Kind.WRITE, Kind.DMA_WRITE),
 }
-_LOCKABLE = ((0x8000, 0x9FFF), (0xFE00, 0xFEFF), (0xFF69, 0xFF69), (0xFF6B, 0xFF6B))
 _SWITCHES = {
     "window": (Watch(Kind.WINDOW_START),),
     "blocked": tuple(
-        Watch(kind, place, outcomes=BLOCKED) for kind in _ACCESSES["access"] for place in _LOCKABLE
+        Watch(kind, place, outcomes=BLOCKED) for kind in _ACCESSES["access"] for place in LOCKABLE
     ),
     "ld_b_b": (Watch(Kind.EXECUTE, values=(LD_B_B, LD_B_B)),),
     "illegal_opcode": (Watch(Kind.ILLEGAL_OPCODE),),
@@ -118,6 +117,15 @@ class Breakpoint:
             for watch in watches
         )
 
+    def _check_bank(self, memory: Memory) -> None:
+        """One on a bank that the console lacks would wait for ever."""
+        if self._bank is None or self._bank == BOOT_BANK:
+            return
+        tiles = "tile" in self._trigger
+        places = [0x8000] if tiles else [end for watch in self._watches for end in watch.addresses]
+        if not any(memory.has_bank(self._bank, address) for address in places):
+            raise ArgumentError(f"There is no bank {self._bank} at ${places[0]:04X}.")
+
     def _rebind(self, symbols: Symbols) -> None:
         try:
             self._watches, self.error = self._resolve(symbols), None
@@ -153,9 +161,11 @@ def _plain_trigger(given: Mapping[str, Any]) -> dict[str, Any]:
         )
     for name, value in trigger.items():
         if name in _ACCESSES:
-            trigger[name] = _plain_addresses(value)
+            trigger[name] = _ANYWHERE if value is True else _plain_addresses(value)
         elif name in _SWITCHES and value is not True:
             raise ArgumentError(f"{name} must be True, not {value!r}.")
+        elif name == "mode3_over" and value is True:
+            raise ArgumentError("mode3_over must be a number of dots, such as 200.")
         elif not isinstance(value, str | bool):
             trigger[name] = whole_number(name, value)
     return trigger

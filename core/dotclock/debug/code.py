@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from dotclock.assembly import Instruction, disassemble
 from dotclock.assembly.opcodes import Flow
 from dotclock.debug.arguments import whole_number
-from dotclock.debug.memory import Address, Memory
+from dotclock.debug.memory import Address, Memory, locate
 from dotclock.debug.stamps import pushed_together, read_stamp
 from dotclock.formats.symbols import Symbols
 from dotclock.hardware.bus import HRAM
@@ -99,8 +99,9 @@ class Code:
             place += next_line.instruction.length
         return lines[-count:]
 
-    def describe(self, address: int, bank: int | None = None) -> str:
+    def describe(self, where: Address, bank: int | None = None) -> str:
         """A place as "Main+$1C", or failing a label as "$0150" or "02:$4000"."""
+        bank, address = locate(where, self._symbols, bank)
         bank = self._memory.bank_at(address) if bank is None else bank
         number = f"{bank:02X}:${address:04X}" if bank > 0 else f"${address:04X}"
         return self._symbols.describe(bank, address) or number

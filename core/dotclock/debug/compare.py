@@ -22,7 +22,7 @@ from dotclock.debug.plain import counted, plain
 from dotclock.debug.player import Progress
 from dotclock.debug.position import HEIGHT, WIDTH
 from dotclock.debug.ppu_state import Layer
-from dotclock.debug.recorder import record_frame
+from dotclock.debug.recorder import record_trace
 from dotclock.debug.stamps import own_writes
 from dotclock.debug.trace import FrameTrace
 from dotclock.errors import DotclockError
@@ -121,8 +121,7 @@ class _Run:
         self.place: _Place = (0, shift)  # of the next frame
 
     def next(self) -> FrameTrace:
-        trace = record_frame(self.player, self.frame, True)
-        assert isinstance(trace, FrameTrace)
+        trace = record_trace(self.player, self.frame, instructions=False)
         events, (starts, since) = trace.events, self.place
         if ((events["kind"] == Kind.LCD_ON) & (events["pc_bank"] != BOOT_BANK)).any():
             self.place = starts + 1, 0

@@ -38,6 +38,7 @@ _UNARY: dict[str, Program] = {
 _OPERATOR = re.compile("|".join(map(re.escape, sorted(_BINARY, key=len, reverse=True))))
 _NUMBER = re.compile(r"[$%]\w*|\d\w*")
 _NAME = re.compile(r"[^\W\d][\w.@#$]*")
+_HINTS = {"=": "to compare, write ==", "and": "for and, write &&", "or": "for or, write ||"}
 _BASES = {"$": 16, "0x": 16, "%": 2, "0b": 2, "": 10}
 
 
@@ -97,10 +98,8 @@ class _Parser:
             self._at = MAX_LENGTH
             raise self._error(f"a condition has at most {MAX_LENGTH} characters")
         program = self._expression(0).program
-        if found := self._next():
-            raise self._error(
-                "to compare, write ==" if found == "=" else f"expected an operator, not {found!r}"
-            )
+        if found := self._match(_NAME) or self._next():
+            raise self._error(_HINTS.get(found.lower(), f"expected an operator, not {found!r}"))
         return program
 
     def _error(self, cause: str) -> ConditionError:

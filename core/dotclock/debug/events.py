@@ -1,6 +1,10 @@
 """Things that happen on one dot: an access, an interrupt, a DMA, a change of mode."""
 
+from functools import reduce
 from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from dotclock.debug.position import Position
 from dotclock.hardware.ppu.signals import Mode
@@ -113,9 +117,21 @@ def name_sources(bits: int) -> str:
     return ", ".join(name for bit, name in _SOURCES.items() if bits & bit)
 
 
+def is_kind(rows: NDArray[np.void], *kinds: Kind) -> NDArray[np.bool_]:
+    """Which rows of an events table. Compared with an enum, numpy would widen the whole column."""
+    column = rows["kind"]
+    found: NDArray[np.bool_] = reduce(np.logical_or, (column == int(kind) for kind in kinds))
+    return found
+
+
+def row_fields(row: Any) -> dict[str, Any]:
+    """A row of any table, as plain values."""
+    return dict(zip(row.dtype.names, row.item(), strict=True))
+
+
 def read_event(row: Any) -> Event:
     """From a row of an events table."""
-    field = dict(zip(row.dtype.names, row.item(), strict=True))
+    field = row_fields(row)
     return Event(
         field["clock"],
         Position(field["frame"], field["line"], field["dot"]),

@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from dotclock.debug.arguments import whole_number
 from dotclock.debug.colors import to_rgb
-from dotclock.debug.events import Event, Kind, Outcome, read_event
+from dotclock.debug.events import Event, Kind, Outcome, read_event, row_fields
 from dotclock.debug.explanation import Contender, Explanation, Input, Read, TileRow
-from dotclock.debug.position import DOTS_PER_LINE, HEIGHT, WIDTH, Position
+from dotclock.debug.position import Position
 from dotclock.debug.ppu_state import Layer, Rule
 from dotclock.debug.provenance import Provenance, Write
-from dotclock.debug.trace import FrameTrace
+from dotclock.debug.trace import FrameTrace, first_position
 from dotclock.errors import DotclockError
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.io import BCPD, OCPD
@@ -27,7 +26,7 @@ class Explainer:
     ) -> None:
         self._trace, self._provenance = trace, provenance
         self._priority_by_x, self._since_power_on = priority_by_x, since_power_on
-        self._first_dot = divmod(int(trace.dots["ran"].argmax()), DOTS_PER_LINE)
+        self._first_dot = first_position(trace)[1:]
         # By bank and address, or by data register and place in its palette RAM.
         self._lost: dict[tuple[int, int], list[Event]] = {}
         events = trace.events
@@ -40,9 +39,8 @@ class Explainer:
         self._lines: dict[int, list[tuple[int, int, int, int]]] = {}
 
     def explain(self, x: int, y: int) -> Explanation:
-        x, y = whole_number("x", x, 0, WIDTH - 1), whole_number("y", y, 0, HEIGHT - 1)
         trace = self._trace
-        pixel = _fields(trace.pixels[y, x])
+        pixel = row_fields(trace.pixels[y, x])
         self._check_drawn(x, y, pixel)
         layer = Layer(pixel["layer"])
         background = None
@@ -177,7 +175,7 @@ class Explainer:
         return {name: self._input(fetch[f"for_{step}"][name].item()) for name in names}
 
     def _read(self, row: Any, line: int) -> Read:
-        read = _fields(row)
+        read = row_fields(row)
         position = Position(self._trace.frame, line, read["dot"])
         write = self._provenance.write(
             read["stamp"], read["source"], read["origin"], read["address"] >= OAM
@@ -208,10 +206,6 @@ class Explainer:
     def _input(self, setting: tuple[int, int]) -> Input:
         stamp, value = setting
         return Input(value, self._provenance.write(stamp))
-
-
-def _fields(row: Any) -> dict[str, Any]:
-    return dict(zip(row.dtype.names, row.item(), strict=True))
 
 
 def _row_writes(row: TileRow | None, winner: Contender | None) -> dict[str, Write | None]:

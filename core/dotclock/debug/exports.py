@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,16 +11,14 @@ from dotclock.debug.colors import Rgb
 from dotclock.debug.events import Event
 from dotclock.debug.player import Progress
 from dotclock.debug.position import DOTS_PER_FRAME
+from dotclock.debug.recorder import Frame
 from dotclock.debug.screen import Line
-from dotclock.debug.trace import FrameEvents
 from dotclock.debug.video import Video
 from dotclock.formats.symbols import Symbols
 from dotclock.formats.tables import Cell
 
 if TYPE_CHECKING:
     from dotclock.gameboy import GameBoy
-
-Frame = TypeVar("Frame", bound=FrameEvents)
 
 _CAUSES = ("scx", "window", "objects")
 LINE_COLUMNS = ("line", "mode3", *_CAUSES)

@@ -2,6 +2,7 @@
 
 import copy
 from bisect import bisect_left, bisect_right, insort
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import NamedTuple, Self
 
@@ -49,7 +50,8 @@ class History:
         self._since_power_on = first.clock == 0  # else who wrote the first bytes is not known
         self._future = 0
         self._abandoned: _Future | None = None
-        self._darkroom = emulator.copy()
+        self._like = emulator
+        self._darkroom: Emulator | None = None  # where thumbnails are developed
 
     @property
     def start(self) -> int:
@@ -97,6 +99,7 @@ class History:
     def thumbnail(self, clock: int) -> Rgb:
         """The screen at the last keyframe before `clock`, which takes no replay."""
         index = bisect_right(self._keyframes, whole_number("clock", clock), key=_clock)
+        self._darkroom = self._darkroom or self._like.copy()
         self._darkroom.restore(self._keyframes[max(index - 1, 0)])
         console = self._darkroom.console
         return picture_rgb(console, finished_picture(console))
@@ -110,8 +113,9 @@ class History:
     def _copy(self) -> Self:
         twin = copy.copy(self)
         for name, value in vars(self).items():
-            if isinstance(value, list | dict | Emulator):
+            if isinstance(value, list | dict):
                 setattr(twin, name, value.copy())
+        twin._darkroom = None
         return twin
 
     def _keyframe_before(self, clock: int) -> Keyframe:
@@ -188,6 +192,13 @@ class History:
         self._forget_after(edit.clock)  # a trace may have looked ahead
         self._edits.append(edit)
 
+    def _insert(self, edits: Sequence[Edit]) -> None:
+        """Unlike `_record` in the past, this leaves the later edits in place."""
+        self._forget_after(min(map(_clock, edits)))
+        for edit in edits:
+            insort(self._edits, edit, key=_clock)
+        self._reach(max(map(_clock, edits)))
+
     def _unrecord(self, edit: Edit) -> None:
         index = len(self._edits) - 1 - self._edits[::-1].index(edit)
         self._forget_after(edit.clock)
@@ -203,8 +214,8 @@ class History:
         return future
 
     def _swap_futures(self) -> None:
-        if (wanted := self._abandoned) is None:
-            raise ArgumentError("No future has been replaced.")
+        wanted = self._abandoned
+        assert wanted is not None
         self._abandoned = self._cut(wanted.branch)
         self._forget_after(wanted.branch)
         self._edits[bisect_left(self._edits, wanted.branch, key=_clock) :] = wanted.edits

@@ -117,17 +117,18 @@ class Memory:
     def locate(self, where: Address, bank: int | None = None) -> Place:
         """Resolve a name, and check that the bank exists."""
         place = locate(where, self._symbols, bank)
-        bank, address = place.bank, without_echo(place.address)
-        if bank is None or (bank < 0 and address < len(self._console.boot_rom)):
-            return place
-        if address < 0x8000:  # some mappers can put any bank in either half
-            banks = range(len(self._console.rom) // ROM_BANK_SIZE)
-        else:
-            below = [r for r in self.regions if r.start <= address < r.start + 0x2000]
-            banks = below[-1].banks if below else range(0)
-        if bank not in banks:
-            raise ArgumentError(f"There is no bank {bank} at ${place.address:04X}.")
+        if place.bank is not None and not self.has_bank(place.bank, place.address):
+            raise ArgumentError(f"There is no bank {place.bank} at ${place.address:04X}.")
         return place
+
+    def has_bank(self, bank: int, address: int) -> bool:
+        address = without_echo(address)
+        if bank < 0:
+            return address < len(self._console.boot_rom)
+        if address < 0x8000:  # some mappers can put any bank in either half
+            return bank < len(self._console.rom) // ROM_BANK_SIZE
+        below = [r for r in self.regions if r.start <= address < r.start + 0x2000]
+        return bool(below) and bank in below[-1].banks
 
     def peek(self, where: Address, bank: int | None = None) -> int:
         bank, address = self.locate(where, bank)

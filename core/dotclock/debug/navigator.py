@@ -56,11 +56,13 @@ class Navigator:
         self.has_messages = has_messages
         self.breakpoints: list[Breakpoint] = []
         self.log = Log()
+        self._met_entry = False  # the last run ended on a breakpoint at clock 0
         self._last_set: tuple[object, WatchSet] = (None, WatchSet())
 
     def forget_after(self, clock: int) -> None:
         """What came after this dot is not going to happen."""
         self.log.forget_after(clock)
+        self._met_entry &= clock >= 0
         for breakpoint in self.breakpoints:
             breakpoint._forget_after(clock)
 
@@ -71,9 +73,13 @@ class Navigator:
         timeline = self.timeline
         target, was_locked = timeline.console.clock + dots, self._is_locked()
         if dots < 0:
-            floor = max(target, timeline.floor)
+            floor, moves = max(target, timeline.floor), timeline.console.clock > 0
             hits = timeline.backward(floor, self._watches(goals, breakpoints, False), progress)
+            if not hits and moves and breakpoints:
+                hits = self._entry()
             return self._stop(hits, "done" if floor == target else "history start")
+        if dots and breakpoints and not self._met_entry and (hits := self._entry()):
+            return self._stop(hits, "done")
         hits = timeline.forward(target, self._watches(goals, breakpoints, True), progress)
         return self._stop(hits, "illegal opcode" if self._is_locked() > was_locked else "done")
 
@@ -139,6 +145,11 @@ class Navigator:
         depth = calls[0].stack_address if calls else self.timeline.console.cpu.sp
         return self.find(Watch(Kind.RETURN, condition=self._above(depth)), True, progress)
 
+    def _entry(self) -> list[Hit]:
+        if self.timeline.console.clock or not self.breakpoints:
+            return []
+        return self.timeline.entry(self._watches([], True, False))
+
     def _calls(self) -> tuple[Call, ...]:
         return Code(self.timeline.console, self.symbols).call_stack
 
@@ -152,6 +163,7 @@ class Navigator:
         console = self.timeline.console
         where = console.clock, position_of(console.ppu)
         met = [hit for hit in hits if isinstance(hit.reason, Breakpoint)]
+        self._met_entry = console.clock == 0 and (bool(met) or self._met_entry)
         if met:
             breakpoints = tuple(b for b in self.breakpoints if any(h.reason is b for h in met))
             return Stop("breakpoint", *where, breakpoints, met[0].event)

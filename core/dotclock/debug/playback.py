@@ -2,15 +2,42 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from dotclock.debug.arguments import LAST_FRAME, ArgumentError, file_path, one_of, whole_number
 from dotclock.debug.edits import Edit
 from dotclock.debug.position import DOTS_PER_FRAME
-from dotclock.formats.buttons import ButtonChange
+from dotclock.formats.buttons import BUTTONS, ButtonChange, load_buttons
+from dotclock.formats.files import StrPath
 
 if TYPE_CHECKING:
     from dotclock.gameboy import GameBoy
+
+
+Buttons = StrPath | Iterable[tuple[int, str, bool]] | None
+
+
+def read_buttons(buttons: Buttons) -> list[ButtonChange]:
+    """In order of time, from a file of presses or from rows of frame, button and whether held."""
+    if isinstance(buttons, str | os.PathLike):
+        return load_buttons(file_path("buttons", buttons))
+    try:
+        rows = [ButtonChange(*row) for row in (() if buttons is None else buttons)]
+    except TypeError:
+        raise ArgumentError(
+            f"buttons must be a file, or rows such as (60, 'start', True), not {buttons!r}."
+        ) from None
+    changes = (
+        ButtonChange(
+            whole_number("A button's frame", frame, 0, LAST_FRAME),
+            one_of("A button", button, BUTTONS),
+            bool(pressed),
+        )
+        for frame, button, pressed in rows
+    )
+    return sorted(changes, key=lambda change: change.frame)
 
 
 def schedule_buttons(gb: GameBoy, changes: Iterable[ButtonChange]) -> None:

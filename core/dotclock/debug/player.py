@@ -12,7 +12,7 @@ from dotclock.debug.history import KEYFRAME_INTERVAL, History
 from dotclock.debug.position import DOTS_PER_FRAME
 from dotclock.debug.watches import WatchSet
 from dotclock.hardware.probe.events import EventRow
-from dotclock.hardware.probe.watch import current_locks, remember
+from dotclock.hardware.probe.watch import current_locks, instruction_events, remember
 from dotclock.hardware.record import attach, dtype_of
 from dotclock.hardware.run import run
 
@@ -77,6 +77,14 @@ class Player:
                 if console.clock != before:
                     self._arrive(shortcut and console.clock == until)
             yield self._events[: probe.event_count]
+
+    def fetch_events(self, watches: WatchSet) -> Rows:
+        """Those of the instruction that has just been fetched, without running a dot."""
+        self._arm(watches)
+        self.console.probe.event_count = 0
+        remember(self.console)
+        instruction_events(self.console)
+        return self._events[: self.console.probe.event_count]
 
     def _arrive(self, shortcut: bool) -> None:
         try:

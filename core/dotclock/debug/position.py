@@ -14,6 +14,7 @@ __all__ = [
     "LINES_PER_FRAME",
     "WIDTH",
     "Position",
+    "beam_dots",
     "position_of",
 ]
 
@@ -29,6 +30,11 @@ class Position(NamedTuple):
 
     def __str__(self) -> str:
         return f"frame {self.frame}, line {self.line}, dot {self.dot}"
+
+
+def beam_dots(position: Position) -> int:
+    """The dots from the start of frame 0, had the beam skipped none."""
+    return position.frame * DOTS_PER_FRAME + position.line * DOTS_PER_LINE + position.dot
 
 
 def position_of(ppu: Ppu) -> Position:

@@ -8,10 +8,10 @@ from typing import Any
 from dotclock.debug.events import Event, Kind, read_event
 from dotclock.debug.memory import Address, Memory
 from dotclock.debug.plain import plain
-from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_LINE, Position, position_of
+from dotclock.debug.position import DOTS_PER_FRAME, Position, beam_dots, position_of
 from dotclock.debug.stamps import read_stamp
 from dotclock.debug.timeline import Timeline
-from dotclock.debug.trace import FrameTrace
+from dotclock.debug.trace import FrameTrace, first_position
 from dotclock.debug.watches import Watch, WatchSet
 from dotclock.formats.symbols import BOOT_BANK, Symbols, is_switched
 from dotclock.hardware.bus import OAM
@@ -97,8 +97,7 @@ class Provenance:
         known = {k.position: k.clock for k in (*history._keyframes, *history._shortcuts)}
         known[position_of(console.ppu)] = console.clock
         if trace is not None:
-            first = divmod(int(trace.dots["ran"].argmax()), DOTS_PER_LINE)
-            known[Position(trace.frame, *first)] = trace.start
+            known[first_position(trace)] = trace.start
         self._landmarks = sorted(known.items())
 
     def last_write(self, where: Address, bank: int | None) -> Write | None:
@@ -161,7 +160,7 @@ class Provenance:
                     break
                 before = landmark
             self._landmarks.sort()
-        return _dots(position) - _lead(*before)
+        return beam_dots(position) - _lead(*before)
 
     def _replay(self, clock: int) -> Iterator[tuple[Position, int]]:
         spare = self._timeline.spare
@@ -172,10 +171,6 @@ class Provenance:
                 yield from ((event.position, event.clock) for event in map(read_event, rows))
 
 
-def _dots(position: Position) -> int:
-    return position.frame * DOTS_PER_FRAME + position.line * DOTS_PER_LINE + position.dot
-
-
 def _lead(position: Position, clock: int) -> int:
     """The dots that the beam has skipped so far."""
-    return _dots(position) - clock
+    return beam_dots(position) - clock

@@ -1,6 +1,7 @@
 """Replays frames on the spare console and records them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,14 +10,15 @@ from dotclock.debug.player import NO_EVENTS, Player, Rows
 from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME, WIDTH
 from dotclock.debug.timeline import Timeline
 from dotclock.debug.trace import FrameEvents, FrameTrace
-from dotclock.debug.watches import BLOCKED, Watch, WatchSet
+from dotclock.debug.watches import BLOCKED, LOCKABLE, Watch, WatchSet
 from dotclock.hardware.ppu.oam_scan import OBJECTS
 from dotclock.hardware.ppu.signals import Signal
 from dotclock.hardware.probe.tables import DotRow, FetchRow, LineRow, PixelRow, ScanRow
 from dotclock.hardware.probe.tracer import follow_registers, trace_scan
-from dotclock.hardware.probe.watch import current_locks
 from dotclock.hardware.record import attach, dtype_of, raw
 from dotclock.hardware.traits import Model
+
+Frame = TypeVar("Frame", bound=FrameEvents)
 
 _VIDEO_WRITES = (
     (0x8000, 0x9FFF),
@@ -27,7 +29,6 @@ _VIDEO_WRITES = (
     (0xFF68, 0xFF6C),
     (0xFFFF, 0xFFFF),
 )
-_VIDEO_READS = ((0x8000, 0x9FFF), (0xFE00, 0xFEFF), (0xFF69, 0xFF69), (0xFF6B, 0xFF6B))
 _UNLISTED = {
     *(Kind.EXECUTE, Kind.READ, Kind.WRITE, Kind.DMA_WRITE, Kind.RETURN, Kind.MODE),
     *(Kind.MODE_3_END, Kind.OBJECT_FETCH, Kind.TILE_FETCH, Kind.FRAME, Kind.BEAM),
@@ -44,8 +45,8 @@ _EVENT_WATCHES = (
     Watch(Kind.DMA_WRITE, outcomes=BLOCKED, stops=False),
     *(Watch(Kind.WRITE, span, stops=False) for span in _VIDEO_WRITES),
     *(Watch(Kind.WRITE, span, outcomes=BLOCKED, stops=False) for span in _gaps(_VIDEO_WRITES)),
-    *(Watch(Kind.READ, span, stops=False) for span in _VIDEO_READS),
-    *(Watch(Kind.READ, span, outcomes=BLOCKED, stops=False) for span in _gaps(_VIDEO_READS)),
+    *(Watch(Kind.READ, span, stops=False) for span in LOCKABLE),
+    *(Watch(Kind.READ, span, outcomes=BLOCKED, stops=False) for span in _gaps(LOCKABLE)),
 )
 _EVENTS_ONLY = WatchSet(_EVENT_WATCHES)
 _EVERYTHING = WatchSet([*_EVENT_WATCHES, Watch(Kind.EXECUTE, stops=False)])
@@ -58,35 +59,40 @@ _TABLES = {
 }
 
 
-def record_frames(timeline: Timeline, frames: range, detail: bool) -> Iterator[FrameEvents]:
-    """With `detail` they are `FrameTrace`s. The timeline is free to move between two frames."""
+def record_frames(
+    timeline: Timeline, frames: range, record: Callable[[Player, int], Frame]
+) -> Iterator[Frame]:
+    """The timeline is free to move between two frames."""
     if frames:
         emulator = timeline.enter_frame(frames.start).emulator.copy()
         player = Player(timeline.history._copy(), emulator)
         for frame in frames:
-            yield record_frame(player, frame, detail)
+            yield record(player, frame)
 
 
-def record_frame(player: Player, frame: int, detail: bool) -> FrameEvents:
+def record_events(player: Player, frame: int, watches: WatchSet = _EVENTS_ONLY) -> FrameEvents:
     """From just before the frame, or within it, to its last dot."""
+    start = player.console.clock + 1
+    rows = _run_out(player, frame, watches)
+    return FrameEvents(frame, start, player.console.clock, rows)
+
+
+def record_trace(player: Player, frame: int, instructions: bool = True) -> FrameTrace:
+    """Like `record_events`, with every table. It is quicker without the instructions."""
     console, tracer = player.console, player.console.probe.tracer
-    start, first_locks = console.clock + 1, current_locks(console.ppu)
-    tables = {name: np.zeros(count, row) for name, (row, count) in _TABLES.items() if detail}
+    tables = {name: np.zeros(count, row) for name, (row, count) in _TABLES.items()}
     raw(tracer)[:] = 0
     for name, table in tables.items():
         attach(getattr(tracer, name), table)
-    tracer.frame, tracer.start, tracer.registers_moving = frame, start, True
+    tracer.frame, tracer.start, tracer.registers_moving = frame, console.clock + 1, True
     follow_registers(console)
-    if detail and console.ppu.signals & Signal.OBJECT_CHOSEN:
+    if console.ppu.signals & Signal.OBJECT_CHOSEN:
         trace_scan(console)  # the scan for line 0 starts at the end of the frame before
     try:
-        tracer.on = detail
-        rows = _run_out(player, frame, _EVERYTHING if detail else _EVENTS_ONLY)
+        tracer.on = True
+        events = record_events(player, frame, _EVERYTHING if instructions else _EVENTS_ONLY)
     finally:
         tracer.on = False
-    events = FrameEvents(frame, start, console.clock, first_locks, rows)
-    if not detail:
-        return events
     tables["fetches"] = tables["fetches"][1 : tracer.fetch_count + 1]
     tables["scans"] = tables["scans"][1 : tracer.scan_count + 1]
     return FrameTrace(events, tables, console.model != Model.DMG)

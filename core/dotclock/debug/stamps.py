@@ -11,6 +11,7 @@ from dotclock.hardware.probe.banks import BOOT_BANK
 from dotclock.hardware.probe.writers import BANK_SHIFT, DOT_SHIFT, FRAME_SHIFT, NO_BANK, stamp
 
 _PLACE = (1 << DOT_SHIFT) - 1  # all ones is no instruction's place: $FFFF has no banks
+_DOTS = (1 << FRAME_SHIFT - DOT_SHIFT) - 1
 _FRAMES = 1 << (64 - FRAME_SHIFT)
 
 
@@ -37,12 +38,28 @@ def own_writes(stamps: NDArray[np.int64]) -> NDArray[np.bool_]:
     return own
 
 
+def by_instruction(stamps: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """Which bytes were written, and not by a poke."""
+    written: NDArray[np.bool_] = (stamps != 0) & (stamps & _PLACE != _PLACE)
+    return written
+
+
+def stamp_places(stamps: NDArray[np.int64]) -> NDArray[np.int64]:
+    """A number for each that is equal for the same instruction."""
+    return stamps & _PLACE
+
+
+def stamp_dots(stamps: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Each one's dot within its frame."""
+    return stamps >> DOT_SHIFT & _DOTS
+
+
 def read_stamp(value: int, frame: int) -> Writer | None:
     """None if the byte was never written. `frame` is any not before the write, such as now."""
     value = int(value)
     if value == 0:
         return None
-    line, dot = divmod(value >> DOT_SHIFT & (1 << FRAME_SHIFT - DOT_SHIFT) - 1, DOTS_PER_LINE)
+    line, dot = divmod(value >> DOT_SHIFT & _DOTS, DOTS_PER_LINE)
     position = Position(frame - (frame - (value >> FRAME_SHIFT)) % _FRAMES, line, dot)
     if value & _PLACE == _PLACE:
         return Writer(position, None, None)

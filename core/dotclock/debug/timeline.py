@@ -1,6 +1,8 @@
 """The cursor in a history, and the ways of moving it. Watches decide where it comes to rest."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple, Self
 
@@ -8,11 +10,13 @@ from dotclock.debug.arguments import ArgumentError
 from dotclock.debug.edits import Edit, apply, checked
 from dotclock.debug.emulator import Emulator
 from dotclock.debug.events import Event, Kind, read_event
-from dotclock.debug.history import KEYFRAME_INTERVAL, History
+from dotclock.debug.history import KEYFRAME_INTERVAL, SPAN, History
 from dotclock.debug.player import Player, Progress, Rows
-from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_LINE, Position, position_of
+from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_LINE, Position, beam_dots, position_of
 from dotclock.debug.watches import Watch, WatchSet
 from dotclock.hardware.machine import Console
+
+_FURTHEST_AHEAD = SPAN // DOTS_PER_FRAME  # frames that a mere look may run beyond the history
 
 
 class Hit(NamedTuple):
@@ -26,7 +30,10 @@ class Timeline:
     def __init__(self, emulator: Emulator, history: History | None = None) -> None:
         self.history = history or History(emulator)
         self.player = Player(self.history, emulator)
-        self.spare = Player(self.history, emulator.copy())
+
+    @cached_property
+    def spare(self) -> Player:
+        return Player(self.history, self.player.emulator.copy())
 
     @property
     def console(self) -> Console:
@@ -52,6 +59,18 @@ class Timeline:
         self.spare.seek(clock, progress)
         self.player, self.spare = self.spare, self.player
 
+    @contextmanager
+    def revising(self, clock: int) -> Iterator[None]:
+        """Change the log's past, then go to `clock`. An interruption takes it all back."""
+        saved, player = self.history._copy(), self.player
+        try:
+            yield
+            self.rebuild(clock)
+        except BaseException:
+            if self.player is player:
+                vars(self.history).update(vars(saved))
+            raise
+
     def seek(self, clock: int, progress: Progress | None) -> None:
         if clock < (oldest := self.history._oldest.clock):
             raise ArgumentError(f"Clock {clock} is not in the history, which starts at {oldest}.")
@@ -73,6 +92,10 @@ class Timeline:
         finally:
             self.history._reach(console.clock)
         return []
+
+    def entry(self, watches: WatchSet) -> list[Hit]:
+        """What the watches make of the first instruction, which no dot fetches: clock 0 has it."""
+        return _react(self.player.fetch_events(watches), watches)
 
     def backward(self, floor: int, watches: WatchSet, progress: Progress | None) -> list[Hit]:
         """Go to the last dot before the cursor at which a watch gives a reason, or to `floor`."""
@@ -110,15 +133,23 @@ class Timeline:
     def enter_frame(self, frame: int) -> Player:
         """Put the spare console on the last dot before a frame, or on the history's first in it."""
         history, spare = self.history, self.spare
+        reached = max(history._keyframes[-1].position.frame, self.console.ppu.frame)
+        if frame > reached + _FURTHEST_AHEAD:
+            raise ArgumentError(
+                f"Frame {frame} is over ten minutes beyond the history's end. Run up to it first."
+            )
         keyframe = history._keyframe_before_frame(frame)
         if keyframe is None:
             if history._oldest.position.frame != frame:
-                raise ArgumentError(f"Frame {frame} is no longer in the history.")
+                raise ArgumentError(
+                    f"Frame {frame} is no longer in the history, which starts at "
+                    f"{history._oldest.position}."
+                )
             spare.load(history._oldest)
             return spare
         spare.load(keyframe)
         # A frame can come early, when the LCD is turned on, but never late.
-        latest = keyframe.clock + _dots_between(keyframe.position, Position(frame, 0, 0))
+        latest = keyframe.clock + frame * DOTS_PER_FRAME - beam_dots(keyframe.position)
         begins = WatchSet([Watch(Kind.FRAME, values=(frame, frame))])
         for rows in spare.watch(latest - 1, begins, shortcut=True):
             if len(rows):
@@ -148,8 +179,3 @@ def _react(rows: Rows, watches: WatchSet) -> list[Hit]:
         if (reason := watches.watches[number].react(event)) is not None:
             hits.append(Hit(event, reason))
     return hits
-
-
-def _dots_between(first: Position, last: Position) -> int:
-    frames, lines, dots = (b - a for a, b in zip(first, last, strict=True))
-    return frames * DOTS_PER_FRAME + lines * DOTS_PER_LINE + dots

@@ -7,15 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.assembly import disassemble
-from dotclock.debug.arguments import whole_number
+from dotclock.debug.arguments import ArgumentError, whole_number
 from dotclock.debug.colors import Rgb, frozen, to_rgb
-from dotclock.debug.events import Event, Kind, read_event
+from dotclock.debug.events import Event, Kind, is_kind, read_event
+from dotclock.debug.memory import Address, locate
 from dotclock.debug.player import Rows
-from dotclock.debug.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME, WIDTH
+from dotclock.debug.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME, WIDTH, Position
 from dotclock.debug.ppu_state import Activity, Layer, Mode
 from dotclock.debug.video import OBJECT_PALETTES, decode_palettes
 from dotclock.formats.symbols import Symbols, is_switched
-from dotclock.hardware.io import BGP, LCDC, OBP1
+from dotclock.hardware.io import BGP, LCDC, OBP1, WX
 from dotclock.hardware.ppu.fifo import Attribute
 from dotclock.hardware.probe.watch import TILES_PER_BANK
 
@@ -32,15 +33,14 @@ class TracedInstruction(NamedTuple):
 class FrameEvents:
     """One frame's events, from its first dot to its last."""
 
-    def __init__(self, frame: int, start: int, end: int, first_locks: int, rows: Rows) -> None:
+    def __init__(self, frame: int, start: int, end: int, rows: Rows) -> None:
         self.frame = frame
         self.start, self.end = start, end  # clocks, both included
-        self.first_locks = first_locks  # the `Lock` bits before `start`
-        kinds = rows["kind"]
-        self.locks = frozen(rows[kinds == Kind.LOCKS])
-        self.instructions = frozen(rows[kinds == Kind.EXECUTE])
+        locks, instructions = is_kind(rows, Kind.LOCKS), is_kind(rows, Kind.EXECUTE)
+        self.locks = frozen(rows.compress(locks))
+        self.instructions = frozen(rows.compress(instructions))
         # Accesses to video memory, writes to its registers, any blocked access, and the rest.
-        self.events = frozen(rows[~np.isin(kinds, (Kind.LOCKS, Kind.EXECUTE))])
+        self.events = frozen(rows.compress(~(locks | instructions)))
 
     @cached_property
     def event_list(self) -> tuple[Event, ...]:
@@ -64,8 +64,7 @@ class FrameTrace(FrameEvents):
 
     def clock_at(self, line: int, dot: int) -> int | None:
         """None for a dot that the frame did not have."""
-        line = whole_number("line", line, 0, LINES_PER_FRAME - 1)
-        row = self.dots[line, whole_number("dot", dot, 0, DOTS_PER_LINE - 1)]
+        row = self.dots[_line(line), whole_number("dot", dot, 0, DOTS_PER_LINE - 1)]
         return self.start + int(row["elapsed"]) if row["ran"] else None
 
     @cached_property
@@ -87,7 +86,7 @@ class FrameTrace(FrameEvents):
 
     def object_costs(self, line: int) -> dict[int, int]:
         """The dots that each object stalled a line for, in the order of their fetches."""
-        row = self.dots[line]
+        row = self.dots[_line(line)]
         costs: dict[int, int] = {}
         for number in row["object"][row["ran"] & (row["object"] >= 0)].tolist():
             costs[number] = costs.get(number, 0) + 1
@@ -103,12 +102,14 @@ class FrameTrace(FrameEvents):
 
     def _scanned(self, line: int, chosen: bool) -> list[int]:
         scans = self.scans
-        objects = scans["object"][(scans["line"] == line) & (scans["chosen"] == chosen)]
+        objects = scans["object"][(scans["line"] == _line(line)) & (scans["chosen"] == chosen)]
         return list(objects.tolist())
 
-    def register(self, address: int) -> NDArray[np.uint8]:
+    def register(self, register: Address) -> NDArray[np.uint8]:
         """One of LCDC to WX, line by line."""
-        address = whole_number("A PPU register's address", address, LCDC, LCDC + 11)
+        address = locate(register, Symbols()).address
+        if not LCDC <= address <= WX:
+            raise ArgumentError(f"A trace has the registers LCDC to WX, and not ${address:04X}.")
         return self.lines["registers"][:, address - LCDC]
 
     @cached_property
@@ -172,7 +173,7 @@ class FrameTrace(FrameEvents):
         self, line: int, symbols: Symbols | None = None
     ) -> list[TracedInstruction]:
         """The instructions that run during a line. Operands in a switched bank get no label."""
-        rows = self.instructions
+        rows, line = self.instructions, _line(line)
         first, end = np.searchsorted(rows["line"], [line, line + 1]).tolist()
         if first and not (first < end and rows["dot"][first] == 0):
             first -= 1
@@ -181,6 +182,11 @@ class FrameTrace(FrameEvents):
             _instruction(read_event(row), line, until, symbols or Symbols())
             for row, until in zip(rows[first:end], ends, strict=False)
         ]
+
+
+def first_position(trace: FrameTrace) -> Position:
+    """A frame starts late if the history does, or if turning the LCD on starts it."""
+    return Position(trace.frame, *divmod(int(trace.dots["ran"].argmax()), DOTS_PER_LINE))
 
 
 def _instruction(event: Event, line: int, until: int, symbols: Symbols) -> TracedInstruction:
@@ -195,6 +201,10 @@ def _instruction(event: Event, line: int, until: int, symbols: Symbols) -> Trace
     text = disassemble(lambda address: code[(address - event.pc) & 0xFFFF], event.pc, label).text
     dot = event.position.dot - (line - event.position.line) * DOTS_PER_LINE
     return TracedInstruction(event.clock, dot, until - event.clock, event.pc_bank, event.pc, text)
+
+
+def _line(line: int) -> int:
+    return whole_number("line", line, 0, LINES_PER_FRAME - 1)
 
 
 def _count(dots: NDArray[Any]) -> NDArray[np.intp]:

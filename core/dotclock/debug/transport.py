@@ -142,12 +142,16 @@ class Transport:
 
     def clock_at(self, position: Position) -> int:
         """The clock of a position. Raises if it has left the history, or its frame skipped it."""
+        if not isinstance(position, tuple | list) or len(position) != 3:
+            raise ArgumentError(f"A position is a frame, a line and a dot, not {position!r}.")
         frame, line, dot = position
-        frame = whole_number("frame", frame, 0, LAST_CLOCK // DOTS_PER_FRAME)
+        frame = whole_number("frame", frame, 0)
         return self._timeline.clock_at(Position(frame, _line(line), _dot(dot)))
 
-    def seek(self, clock: int | Bookmark, *, progress: Progress | None = None) -> Stop:
+    def seek(self, clock: int | Bookmark | Position, *, progress: Progress | None = None) -> Stop:
         """Go to any dot of the history, or run on to a later one. No breakpoint stops it."""
+        if isinstance(clock, Position):
+            clock = self.clock_at(clock)
         clock = whole_number("clock", clock.clock if isinstance(clock, Bookmark) else clock, 0)
         self._timeline.seek(min(clock, self.history.end), progress)
         return self._navigator.travel(clock - self.clock, [], False, progress)

@@ -23,6 +23,7 @@ Bounds = tuple[int, int]  # both ends included
 
 EVERYWHERE: Bounds = (0, 0xFFFF)
 BLOCKED = (Outcome.LOCKED, Outcome.DMA_CONFLICT)
+LOCKABLE = ((0x8000, 0x9FFF), (0xFE00, 0xFEFF), (0xFF69, 0xFF69), (0xFF6B, 0xFF6B))
 _ANY_VALUE: Bounds = (0, 2**62)
 _FETCHES = 1 << Access.FETCH
 _GATES = {Kind.WRITE: WRITES, Kind.EXECUTE: _FETCHES, Kind.RETURN: _FETCHES}

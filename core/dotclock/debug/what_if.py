@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import insort
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -168,6 +167,8 @@ class WhatIf:
 
         The instruction keeps its place and its time, so nothing after it moves.
         """
+        if not isinstance(event, Event):
+            raise ArgumentError(f"Give a write from a trace's event_list, not {event!r}.")
         frame, line, own_dot = event.position
         trace = self._base.trace(frame)
         if event.kind != Kind.WRITE or event.address < IO or event not in trace.event_list:
@@ -213,8 +214,9 @@ class WhatIf:
         oldest = gb.history._oldest.clock
         if gb.history is not self._history or any(edit.clock < oldest for edit in kept.edits):
             raise DotclockError("The dot of these changes is no longer in the history.")
+        base = self._copy()
         _insert(gb, kept.edits)
-        _insert(self._base, kept.edits)
+        self._base = base
         self.drop()
         return kept
 
@@ -234,8 +236,9 @@ class WhatIf:
 
     def _copy(self) -> GameBoy:
         if self._scratch is None:
-            self._scratch = self._base.copy()
-            _insert(self._scratch, self._edits())
+            scratch = self._base.copy()
+            _insert(scratch, self._edits())
+            self._scratch = scratch
         return self._scratch
 
     def _overwritten(self, trace: FrameTrace) -> tuple[str, ...]:
@@ -251,16 +254,10 @@ class WhatIf:
 
 
 def _insert(gb: GameBoy, edits: tuple[Edit, ...]) -> None:
-    """Unlike a poke in the past, this leaves the history's later edits in place."""
-    history, clocks = gb.history, [edit.clock for edit in edits]
-    if not clocks:
-        return
-    history._forget_after(min(clocks))
-    gb._forget_after(min(clocks))
-    for edit in edits:
-        insort(history._edits, edit, key=lambda edit: edit.clock)
-    history._reach(max(clocks))
-    gb._timeline.rebuild(gb.clock)
+    if edits:
+        with gb._timeline.revising(gb.clock):
+            gb._forget_after(min(edit.clock for edit in edits))
+            gb.history._insert(edits)
 
 
 def _name(address: int, bank: int | None) -> str:

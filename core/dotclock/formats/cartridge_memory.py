@@ -14,16 +14,12 @@ from dotclock.hardware.record import view
 
 
 class Battery:
-    """Ties a cartridge to its .sav files, and knows what they last held."""
+    """Ties a cartridge to its .sav files."""
 
-    def __init__(self, rom: Rom, cartridge: Cartridge) -> None:
+    def __init__(self, rom: Rom) -> None:
         self._rom = rom
         self._files: dict[Path, BatteryFile] = {}  # each remembers whether it could be read
         self._current: BatteryFile | None = None
-        self._stored = _ram(cartridge)
-
-    def differs(self, cartridge: Cartridge) -> bool:
-        return self._rom.has_battery and _ram(cartridge) != self._stored
 
     def load(self, cartridge: Cartridge, path: StrPath | None, real_time: bool) -> tuple[str, ...]:
         """With no `path`, having no battery or no save yet is no error."""
@@ -37,13 +33,13 @@ class Battery:
             if real_time and save.clock:
                 save = save._replace(clock=save.clock.at(int(time.time())))
             put_save(cartridge, save)
-        self._current, self._stored = file, _ram(cartridge)
+        self._current = file
         return file.warnings
 
     def save(self, cartridge: Cartridge, path: StrPath | None) -> None:
         file = self._file(path)
         file.store(get_save(cartridge, int(time.time())))
-        self._current, self._stored = file, _ram(cartridge)
+        self._current = file
 
     def _file(self, path: StrPath | None) -> BatteryFile:
         if not self._rom.has_battery:
@@ -52,10 +48,6 @@ class Battery:
             )
         file = self._current if path is None and self._current else BatteryFile(self._rom, path)
         return self._files.setdefault(file.path, file)
-
-
-def _ram(cartridge: Cartridge) -> bytes:
-    return view(cartridge.ram)[: cartridge.ram_size].tobytes()
 
 
 def get_save(cartridge: Cartridge, timestamp: int) -> Save:

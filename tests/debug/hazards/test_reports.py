@@ -182,3 +182,25 @@ def test_a_kind_can_be_left_out():
     assert (report.findings, report.marks) == ((), ())
     with pytest.raises(DotclockError, match="must be one of"):
         report.without(["vram"])
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_check_counts_what_the_single_frames_mark(model):
+    gb = busy(model, 1)
+    gb.seek(gb.trace().end)
+    frames = [gb.trace(gb.position.frame + n) for n in range(1, 9)]
+    end = gb.clock + 4 * 70224
+    assert frames[-1].end >= end
+    marks = [mark for each in frames for mark in gb.hazards(each.frame).marks if mark.clock <= end]
+    findings = [each for each in gb.check(4).findings if each.kind.startswith("mid-line")]
+    assert max(each.count for each in findings) > 4
+    for finding in findings:
+        own = [m for m in marks if (m.kind, m.pc) == (finding.kind, finding.pc)]
+        assert (finding.count, finding.first) == (len(own), own[0])
+
+
+def test_a_check_takes_a_file_of_buttons(tmp_path):
+    (tmp_path / "night.txt").write_text("8-10 select\n")
+    report = GameBoy().check(30, tmp_path / "night.txt")
+    assert report.errors
+    assert report == GameBoy().check(30, TO_THE_NIGHT)

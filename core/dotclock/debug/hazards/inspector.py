@@ -2,23 +2,24 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from dotclock.debug.hazards.accesses import find_errors
 from dotclock.debug.hazards.catalog import HAZARDS
 from dotclock.debug.hazards.drawing import find_in_picture
 from dotclock.debug.hazards.interrupts import SpuriousRequests, find_swallowed
-from dotclock.debug.hazards.report import Finding, Mark, Report, Slack
+from dotclock.debug.hazards.mid_line import find_mid_line_writes
+from dotclock.debug.hazards.report import Finding, Mark, Report
 from dotclock.debug.hazards.scene import Scene, note_start
-from dotclock.debug.hazards.slack import measure_slack
+from dotclock.debug.hazards.slack import SlackMeter
 from dotclock.debug.player import Progress
-from dotclock.debug.position import DOTS_PER_LINE
-from dotclock.debug.recorder import record_frame
+from dotclock.debug.recorder import record_trace
 from dotclock.debug.timeline import Timeline
-from dotclock.debug.trace import FrameTrace
+from dotclock.debug.trace import FrameTrace, first_position
 from dotclock.formats.symbols import BOOT_BANK, Symbols
 
-_Key = tuple[str, int | None, int | None]  # a kind or a target, and an instruction
+_Key = tuple[str, int | None, int | None]  # a kind, and an instruction
 
 
 class Inspector:
@@ -27,13 +28,13 @@ class Inspector:
         self._spurious = SpuriousRequests()
         self._firsts: dict[_Key, Mark] = {}
         self._counts: Counter[_Key] = Counter()
-        self._slack: dict[_Key, Slack] = {}
+        self._slack = SlackMeter()
         self._retrying: set[tuple[int | None, int | None]] = set()  # these need no slack
         self._refusal = " ".join(refusals)
 
     def frame(self, timeline: Timeline, trace: FrameTrace) -> Report:
-        scene = Scene(trace, note_start(timeline.enter_frame(trace.frame).console))
-        marks = self._inspect(scene, range(trace.start, trace.end + 1))
+        start = note_start(timeline.enter_frame(trace.frame).console)
+        marks = self._inspect(Scene(trace, start, range(trace.start, trace.end + 1)), False)
         return self._report(1, tuple(marks))
 
     def run(
@@ -41,20 +42,29 @@ class Inspector:
     ) -> Report:
         """Over these clocks, which begin in `frame`. It uses the timeline's spare console."""
         player = timeline.enter_frame(frame)
-        while player.console.clock + 1 < clocks.stop:
+
+        def record(frame: int) -> Scene | None:
+            if player.console.clock + 1 >= clocks.stop:
+                return None
             start = note_start(player.console)
-            trace = record_frame(player, frame, True)
-            assert isinstance(trace, FrameTrace)
-            self._inspect(Scene(trace, start), clocks)
-            frame += 1
-            if progress is not None:
-                progress(min(max(trace.end + 1 - clocks.start, 0) / max(len(clocks), 1), 1.0))
+            return Scene(record_trace(player, frame, instructions=False), start, clocks)
+
+        # The compiled core needs no GIL, so the next frame is traced while this one is searched.
+        with ThreadPoolExecutor(1, "dotclock-check") as tracer:
+            coming = tracer.submit(record, frame)
+            while (scene := coming.result()) is not None:
+                coming = tracer.submit(record, scene.trace.frame + 1)
+                self._inspect(scene, True)
+                if progress is not None:
+                    done = scene.trace.end + 1 - clocks.start
+                    progress(min(max(done, 0) / max(len(clocks), 1), 1.0))
         return self._report(frames, ())
 
-    def _inspect(self, scene: Scene, clocks: range) -> list[Mark]:
+    def _inspect(self, scene: Scene, grouped: bool) -> list[Mark]:
+        """Returns the occurrences, of which some are only counted if they may be `grouped`."""
         if self._refusal and not self._firsts:  # it stands whatever the frame holds
-            line, dot = divmod(int(scene.trace.dots["ran"].argmax()), DOTS_PER_LINE)
-            self._count(scene.mark("header-refused", line, dot, self._refusal))
+            _, line, dot = first_position(scene.trace)
+            self._count(scene.mark("header-refused", line, dot, self._refusal), 1)
         if scene.start.booting and not (scene.writes["pc_bank"] != BOOT_BANK).any():
             return []  # the boot ROM is not the user's to mend
         found = (
@@ -63,20 +73,20 @@ class Inspector:
             *self._spurious.find(scene),
             *find_in_picture(scene, self._since_power_on),
         )
-        marks = sorted((m for m in found if m.clock in clocks), key=lambda mark: mark.clock)
-        for mark in marks:
-            self._count(mark)
-        self._retrying.update(scene.trace.events[["pc_bank", "pc"]][scene.retried].tolist())
-        for new in measure_slack(scene, clocks):
-            key = f"{new.target} {new.period}", new.bank, new.pc
-            if old := self._slack.get(key):
-                new = replace(new if new.dots < old.dots else old, count=old.count + new.count)
-            self._slack[key] = new
-        return marks
+        tallies = [(mark, 1) for mark in found if mark.clock in scene.clocks]
+        tallies += find_mid_line_writes(scene, grouped)
+        tallies.sort(key=lambda tally: tally[0].clock)
+        for mark, count in tallies:
+            self._count(mark, count)
+        self._retrying.update(
+            scene.trace.events.compress(scene.retried)[["pc_bank", "pc"]].tolist()
+        )
+        self._slack.measure(scene)
+        return [mark for mark, _ in tallies]
 
-    def _count(self, mark: Mark) -> None:
+    def _count(self, mark: Mark, count: int) -> None:
         self._firsts.setdefault(key := (mark.kind, mark.bank, mark.pc), mark)
-        self._counts[key] += 1
+        self._counts[key] += count
 
     def _report(self, frames: int, marks: tuple[Mark, ...]) -> Report:
         findings = [self._finding(mark, self._counts[key]) for key, mark in self._firsts.items()]
@@ -87,7 +97,7 @@ class Inspector:
         }
         slack = (
             replace(each, label=self._label(each.bank, each.pc))
-            for each in sorted(self._slack.values(), key=lambda each: (each.dots, each.clock))
+            for each in self._slack.results()
             if (each.bank, each.pc) not in too_late and each.bank != BOOT_BANK
         )
         return Report(frames, tuple(findings), tuple(slack), marks)

@@ -98,7 +98,7 @@ class Report:
 
     def without(self, kinds: Iterable[str]) -> Self:
         """The report less some kinds of hazard, such as an effect that is meant."""
-        names = [kinds] if isinstance(kinds, str) else kinds
+        names = kinds if isinstance(kinds, Iterable) and not isinstance(kinds, str) else [kinds]
         ignored = {one_of("A hazard", kind, HAZARDS) for kind in names}
         findings = tuple(each for each in self.findings if each.kind not in ignored)
         marks = tuple(each for each in self.marks if each.kind not in ignored)

@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dotclock.debug.events import Event, Kind, Lock, Outcome, read_event
+from dotclock.debug.events import Event, Kind, Lock, Outcome, is_kind, read_event
 from dotclock.debug.hazards.report import Mark
 from dotclock.debug.player import Rows
 from dotclock.debug.position import DOTS_PER_LINE, LINES_PER_FRAME, Position
 from dotclock.debug.ppu_state import Mode
 from dotclock.debug.stamps import read_stamp
 from dotclock.debug.trace import FrameTrace
-from dotclock.hardware.bus import IO
 from dotclock.hardware.machine import Console
 from dotclock.hardware.record import view
 from dotclock.hardware.traits import Traits
 
 Clocks = NDArray[np.int64]
+Indices = NDArray[np.intp]  # of pixels, row by row, or of fetches
 Culprit = tuple[int | None, int | None]  # an instruction's bank and address
 
 _USUAL_LINE = 2  # the first whose start owes nothing to the LCD having been turned on
@@ -34,6 +34,13 @@ class Start(NamedTuple):
     traits: Traits
 
 
+class Tiles(NamedTuple):
+    """The background and window fetches that reached the screen, and each one's first pixel."""
+
+    fetches: Indices
+    pixels: Indices
+
+
 def note_start(console: Console) -> Start:
     return Start(
         view(console.writers.high).copy(),
@@ -45,22 +52,17 @@ def note_start(console: Console) -> Start:
 
 
 class Scene:
-    def __init__(self, trace: FrameTrace, start: Start) -> None:
+    def __init__(self, trace: FrameTrace, start: Start, clocks: range) -> None:
         self.trace, self.start = trace, start
+        self.clocks = clocks  # what happens on others is not asked about
 
     def events(self, *kinds: Kind) -> list[Event]:
         rows = self.trace.events
-        return list(map(read_event, rows[np.isin(rows["kind"], kinds)]))
+        return list(map(read_event, rows.compress(is_kind(rows, *kinds))))
 
     @cached_property
     def writes(self) -> Rows:
-        return self.trace.events[self.trace.events["kind"] == Kind.WRITE]
-
-    @cached_property
-    def written(self) -> frozenset[int]:
-        """The registers that the frame writes."""
-        addresses = self.writes["address"]
-        return frozenset(addresses[addresses >= IO].tolist())
+        return self.trace.events.compress(is_kind(self.trace.events, Kind.WRITE))
 
     @cached_property
     def retried(self) -> NDArray[np.bool_]:
@@ -72,8 +74,8 @@ class Scene:
         retried = np.zeros(len(rows), np.bool_)
         if not (rows["outcome"] == Outcome.LOCKED).any():
             return retried
-        accesses = np.flatnonzero(np.isin(rows["kind"], (Kind.READ, Kind.WRITE)))
-        events = list(map(read_event, rows[accesses]))
+        accesses = np.flatnonzero(is_kind(rows, Kind.READ, Kind.WRITE))
+        events = list(map(read_event, rows.take(accesses)))
         following: dict[tuple[int, int, Kind], tuple[Event, bool]] = {}  # and if it gets through
         for number in reversed(range(len(events))):
             event = events[number]
@@ -111,6 +113,17 @@ class Scene:
         """Not the frame that turning the LCD on starts. Its first line has no mode 2."""
         first = self.trace.dots[0, :40]
         return bool((first["mode"] == Mode.OAM_SCAN).any() or not first["ran"].any())
+
+    @cached_property
+    def drawn(self) -> Indices:
+        """The pixels that the LCD showed."""
+        return np.flatnonzero(self.trace.pixels["drawn"]) if self.shown else np.empty(0, np.intp)
+
+    @cached_property
+    def tiles(self) -> Tiles:
+        fetch = self.trace.pixels.ravel()["fetch"][self.drawn]
+        starts = np.flatnonzero((fetch >= 0) & (np.diff(fetch, prepend=-1) != 0))
+        return Tiles(fetch[starts].astype(np.intp), self.drawn[starts])
 
     def lock_edges(self, lock: Lock) -> tuple[Clocks, Clocks]:
         """The clocks on which a lock closes, also for the next frame's first line, and opens."""

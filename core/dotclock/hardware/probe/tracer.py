@@ -61,7 +61,7 @@ class Tracer(Record):
     object_fetches: Annotated[Array[Index], OBJECTS]
 
 
-@compiled
+@inlined
 def trace_dot(gb: Console) -> None:
     """Background fetches come before a dot's write arrives; object fetches and pixels after."""
     ppu, tracer = gb.ppu, gb.probe.tracer
@@ -151,14 +151,14 @@ def note_setting(gb: Console, into: Setting, address: int) -> None:
     into.stamp, into.value = setting.stamp, setting.value
 
 
-@compiled
+@inlined
 def note_addressing(gb: Console, into: Addressing) -> None:
     note_setting(gb, into.lcdc, LCDC)
     note_setting(gb, into.scx, SCX)
     note_setting(gb, into.scy, SCY)
 
 
-@compiled
+@inlined
 def note_vram_read(gb: Console, read: ByteRead, offset: int, value: int) -> None:
     writers = gb.writers
     read.dot, read.value = gb.ppu.dot, value

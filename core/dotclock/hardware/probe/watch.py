@@ -15,6 +15,7 @@ from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.pipeline import line_cost
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.signals import Activity, Mode, Signal
+from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, LY_DOT, MODE_3_DOT
 from dotclock.hardware.probe.banks import mapped_bank, peek_bank, vram_offset, without_echo
 from dotclock.hardware.probe.condition import evaluate
 from dotclock.hardware.probe.events import ANY_BANK, Kind, Lock
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
 
 TILES_PER_BANK = 384
+_LOCK_LAG = 4  # the most dots by which a lock follows its mode
 _RETURNS = constants(int(r in (0xC0, 0xC8, 0xC9, 0xD0, 0xD8, 0xD9)) for r in range(DISPATCH + 1))
 
 
@@ -89,7 +91,7 @@ def find_events(gb: Console) -> None:
         signal_events(gb)
     if gb.ppu.activity != Activity.IDLE:
         fetch_events(gb)
-    if wants(gb, Kind.LOCKS):
+    if wants(gb, Kind.LOCKS) and locks_may_change(gb.ppu):
         locks = current_locks(gb.ppu)
         if locks != gb.probe.before.locks:
             emit(gb, Kind.LOCKS, 0, locks, gb.probe.before.locks)
@@ -109,6 +111,16 @@ def remember(gb: Console) -> None:
     before.stat_sources = gb.ppu.stat.sources
 
 
+@inlined
+def locks_may_change(ppu: Ppu) -> bool:
+    """They move only around a line's start and mode 3's two ends, and with the LCD's switch."""
+    if ppu.signals & (Signal.LCD_ON | Signal.LCD_OFF) or ppu.dot == 0 or ppu.dot >= LY_DOT:
+        return True
+    if FIRST_FETCH_DOT <= ppu.dot <= MODE_3_DOT + _LOCK_LAG:
+        return True
+    return 0 <= ppu.dot - ppu.hblank_dot <= _LOCK_LAG
+
+
 @compiled
 def current_locks(ppu: Ppu) -> int:
     locks = 0
@@ -123,7 +135,7 @@ def current_locks(ppu: Ppu) -> int:
     return locks
 
 
-@compiled
+@inlined
 def bus_events(gb: Console) -> None:
     transfer, address = gb.transfer, gb.transfer.address
     if transfer.corrupted_oam:
