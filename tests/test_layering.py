@@ -36,14 +36,9 @@ def imports(folder):
         ("core/dotclock/hardware", [*UPPER, "dotclock.formats", "dotclock.assembly"]),
         ("core/dotclock/assembly", [*UPPER, "dotclock.formats", "dotclock.hardware"]),
         ("core/dotclock/formats", UPPER),
-        ("debugger", ["numba", "tests"]),
+        ("debugger", ["numba", "dotclock.hardware", "tests"]),
         ("resources", [*QT, "dotclock", "dotclock_debugger", "tests"]),
     ],
 )
 def test_a_layer_imports_nothing_above_or_beside_it(folder, forbidden):
     assert [found for found in imports(folder) if within(found[1], forbidden)] == []
-
-
-def test_the_debugger_reaches_into_the_hardware_only_to_have_it_compiled():
-    names = {name for _, name in imports("debugger") if within(name, ["dotclock.hardware"])}
-    assert [name for name in names if not within(name, ["dotclock.hardware.cache"])] == []

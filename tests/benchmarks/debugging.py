@@ -67,3 +67,12 @@ def explain(options: Namespace) -> None:
             times.append(wall_seconds(gb.explain, chance.randrange(160), chance.randrange(144)))
     report("explain a pixel, median", f"{1000 * median(times):.1f} ms")
     report("explain a pixel, slowest", f"{1000 * max(times):.1f} ms", "under 100 ms")
+
+
+def traces(options: Namespace) -> None:
+    gb, count = _console(options), 300
+    gb.run(frames=600 + count)
+    frames = range(gb.position.frame - count, gb.position.frame)
+    each = median(cpu_seconds(gb.trace, frame) for frame in frames)
+    report("trace a frame of the history, median", f"{1000 * each:.1f} ms")
+    report("check, a frame", f"{1000 * wall_seconds(gb.check, count) / count:.1f} ms")

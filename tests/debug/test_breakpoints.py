@@ -293,3 +293,9 @@ def test_true_stands_for_any_address():
     gb = boot(SCROLL)
     gb.add_breakpoint(write=True)
     assert gb.run(frames=1).event.address == 0xFF43
+
+
+def test_ld_b_b_is_found_when_it_is_the_very_first_instruction():
+    gb = boot('SECTION "entry", ROM0[$100]\nld b, b\n: jr :-')
+    assert gb.run(frames=1, until="ld b,b").reason == "ld b,b"
+    assert gb.run(frames=1, until="ld b,b").reason == "done"

@@ -56,7 +56,7 @@ class Navigator:
         self.has_messages = has_messages
         self.breakpoints: list[Breakpoint] = []
         self.log = Log()
-        self._met_entry = False  # the last run ended on a breakpoint at clock 0
+        self._met_entry = False  # the cursor is at clock 0, and a run has stopped there
         self._last_set: tuple[object, WatchSet] = (None, WatchSet())
 
     def forget_after(self, clock: int) -> None:
@@ -76,9 +76,9 @@ class Navigator:
             floor, moves = max(target, timeline.floor), timeline.console.clock > 0
             hits = timeline.backward(floor, self._watches(goals, breakpoints, False), progress)
             if not hits and moves and breakpoints:
-                hits = self._entry()
+                hits = self._entry(goals)
             return self._stop(hits, "done" if floor == target else "history start")
-        if dots and breakpoints and not self._met_entry and (hits := self._entry()):
+        if dots and breakpoints and not self._met_entry and (hits := self._entry(goals)):
             return self._stop(hits, "done")
         hits = timeline.forward(target, self._watches(goals, breakpoints, True), progress)
         return self._stop(hits, "illegal opcode" if self._is_locked() > was_locked else "done")
@@ -145,10 +145,12 @@ class Navigator:
         depth = calls[0].stack_address if calls else self.timeline.console.cpu.sp
         return self.find(Watch(Kind.RETURN, condition=self._above(depth)), True, progress)
 
-    def _entry(self) -> list[Hit]:
-        if self.timeline.console.clock or not self.breakpoints:
+    def _entry(self, goals: Sequence[Watch]) -> list[Hit]:
+        """At clock 0. A step's own goal is not met by the instruction that it starts from."""
+        if self.timeline.console.clock:
             return []
-        return self.timeline.entry(self._watches([], True, False))
+        asked = [goal for goal in goals if goal in UNTIL.values()]
+        return self.timeline.entry(self._watches(asked, True, False))
 
     def _calls(self) -> tuple[Call, ...]:
         return Code(self.timeline.console, self.symbols).call_stack
@@ -163,7 +165,7 @@ class Navigator:
         console = self.timeline.console
         where = console.clock, position_of(console.ppu)
         met = [hit for hit in hits if isinstance(hit.reason, Breakpoint)]
-        self._met_entry = console.clock == 0 and (bool(met) or self._met_entry)
+        self._met_entry = console.clock == 0 and (bool(hits) or self._met_entry)
         if met:
             breakpoints = tuple(b for b in self.breakpoints if any(h.reason is b for h in met))
             return Stop("breakpoint", *where, breakpoints, met[0].event)
