@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from dotclock.debug.arguments import LAST_FRAME, ArgumentError, one_of, whole_number
-from dotclock.debug.compare import Comparison, compare_run
+from dotclock.debug.compare import Comparison
+from dotclock.debug.lockstep import compare_run
 from dotclock.debug.playback import Buttons, read_buttons, schedule_buttons
 from dotclock.debug.player import Progress
 from dotclock.debug.position import DOTS_PER_FRAME

@@ -324,11 +324,11 @@ class GameBoy(Analysis):
         self._forget_after(-1)
 
     def _edit(self, kind: str, target: int | str, value: int = 0, bank: int | None = None) -> Edit:
+        self._traces = {n: trace for n, trace in self._traces.items() if trace.end < self.clock}
         in_the_past = self.clock < self.history.end
         edit = self._timeline.edit(Edit(self.clock, kind, target, value, bank))
         if in_the_past:
             self._navigator.forget_after(self.clock)
-        self._traces = {n: trace for n, trace in self._traces.items() if trace.end < self.clock}
         return edit
 
     def _forget_after(self, clock: int) -> None:

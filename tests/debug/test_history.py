@@ -1,7 +1,7 @@
 import pytest
 
 from dotclock import DotclockError
-from dotclock.debug import history, player
+from dotclock.debug import history, player, timeline
 from tests.support.consoles import boot
 
 FRAME = 70224
@@ -170,3 +170,15 @@ def test_ctrl_c_while_the_past_is_changed_leaves_the_state_in_step_with_the_log(
     assert (gb.snapshot(), gb.history.edits, gb.history.end, gb.history.abandoned_at) == before
     change()
     assert gb.history.edits != before[1]
+
+
+def test_ctrl_c_between_logging_an_edit_and_making_it_loses_neither(monkeypatch):
+    def interrupted(edit, console):
+        raise KeyboardInterrupt
+
+    gb = boot(COUNTER)
+    gb.run(frames=2)
+    monkeypatch.setattr(timeline, "apply", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        gb.poke(0xC100, 7)
+    assert (len(gb.history.edits), gb.peek(0xC100)) == (1, 7)

@@ -4,11 +4,12 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Self, cast
 
 from dotclock.debug.arguments import LAST_FRAME, ArgumentError, whole_number
-from dotclock.debug.compare import Comparison, compare_run
+from dotclock.debug.compare import Comparison
 from dotclock.debug.explain import Explainer
 from dotclock.debug.explanation import Explanation
 from dotclock.debug.hazards.inspector import Inspector
 from dotclock.debug.hazards.report import Report
+from dotclock.debug.lockstep import compare_run
 from dotclock.debug.memory import Address
 from dotclock.debug.moment import Moment
 from dotclock.debug.playback import Buttons, read_buttons, schedule_buttons

@@ -50,14 +50,24 @@ class Timeline:
 
     def edit(self, edit: Edit) -> Edit:
         edit = checked(edit, self.console)
-        self.history._record(edit)
-        apply(edit, self.console)
+        with self._mending():
+            self.history._record(edit)
+            apply(edit, self.console)
         return edit
 
     def rebuild(self, clock: int, progress: Progress | None = None) -> None:
         """Put the cursor at a clock in the history, whatever its console holds now."""
         self.spare.seek(clock, progress)
         self.player, self.spare = self.spare, self.player
+
+    @contextmanager
+    def _mending(self) -> Iterator[None]:
+        """Ctrl-C can fall between an edit's dot and the edit, so the cursor is then made anew."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.rebuild(self.console.clock)
+            raise
 
     @contextmanager
     def revising(self, clock: int) -> Iterator[None]:
@@ -75,22 +85,24 @@ class Timeline:
         if clock < (oldest := self.history._oldest.clock):
             raise ArgumentError(f"Clock {clock} is not in the history, which starts at {oldest}.")
         if 0 <= clock - self.console.clock <= DOTS_PER_FRAME:
-            self.player.advance(clock)
+            with self._mending():
+                self.player.advance(clock)
         else:
             self.rebuild(clock, progress)
 
     def forward(self, until: int, watches: WatchSet, progress: Progress | None) -> list[Hit]:
         """Returns what ended the run early, all of it on the cursor's dot."""
         console, start = self.console, self.console.clock
-        try:
-            for rows in self.player.watch(until, watches):
+        with self._mending():
+            try:
+                for rows in self.player.watch(until, watches):
+                    self.history._reach(console.clock)
+                    if len(rows) and (hits := _react(rows, watches)):
+                        return hits
+                    if progress is not None:
+                        progress((console.clock - start) / (until - start))
+            finally:
                 self.history._reach(console.clock)
-                if len(rows) and (hits := _react(rows, watches)):
-                    return hits
-                if progress is not None:
-                    progress((console.clock - start) / (until - start))
-        finally:
-            self.history._reach(console.clock)
         return []
 
     def entry(self, watches: WatchSet) -> list[Hit]:

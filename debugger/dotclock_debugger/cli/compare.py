@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from dotclock import DotclockError
-from dotclock.debug.compare import compare_run
+from dotclock.debug.lockstep import compare_run
 from dotclock.debug.position import DOTS_PER_FRAME
 from dotclock.formats.pictures import write_png
 from dotclock_debugger.cli.arguments import (
