@@ -7,6 +7,7 @@ import pytest
 
 import dotclock
 from dotclock import DotclockError, GameBoy
+from tests.support.rom_files import make_rom, make_zip
 
 MISTAKES = {
     "gb.trace(10**7)": "ten minutes beyond",
@@ -30,6 +31,7 @@ MISTAKES = {
     "gb.trace().register('DIV')": "LCDC to WX",
     "gb.what_if().move_write(5, 1)": "event_list",
     "dotclock.GameBoy(5)": "a path or bytes",
+    "dotclock.GameBoy(member='a.gb')": "member names",
     "dotclock.compare(None, None)": "two models",
     "dotclock.compare(None, buttons=[(1, 'x', True)])": "A button must be one of",
     "dotclock.assemble(b'nop')": "text",
@@ -80,3 +82,10 @@ def test_consoles_in_threads_do_not_disturb_each_other():
 
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(play, range(3))) == [play(0)] * 3
+
+
+def test_member_chooses_among_the_roms_of_an_archive():
+    archive = make_zip({"a.gb": make_rom(title=b"A"), "b.gb": make_rom(title=b"B")})
+    with pytest.raises(DotclockError, match="several ROMs"):
+        GameBoy(archive)
+    assert GameBoy(archive, member="b.gb").rom.title == "B"

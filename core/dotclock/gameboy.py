@@ -52,9 +52,14 @@ class GameBoy(Analysis):
         rom: StrPath | bytes | bytearray | Rom | None = None,
         model: str | None = None,
         boot_rom: StrPath | bytes | None = None,
+        *,
+        member: str | None = None,
     ) -> None:
-        """With no ROM, the demo. The model is "dmg", "cgb-c", "cgb-d", or the header's choice."""
-        self._rom, symbols = _load(rom)
+        """With no ROM, the demo. The model is "dmg", "cgb-c", "cgb-d", or the header's choice.
+
+        `member` names one of several ROMs in a .zip.
+        """
+        self._rom, symbols = _load(rom, member)
         default = "cgb-d" if self._rom.cgb else "dmg"
         self._model = default if model is None else one_of("model", model, MODELS)
         if boot_rom is None or isinstance(boot_rom, _BYTES):
@@ -336,7 +341,9 @@ class GameBoy(Analysis):
         self._traces = {}
 
 
-def _load(rom: StrPath | bytes | bytearray | Rom | None) -> tuple[Rom, Symbols]:
+def _load(rom: StrPath | bytes | bytearray | Rom | None, member: str | None) -> tuple[Rom, Symbols]:
+    if member is not None and (not isinstance(member, str) or isinstance(rom, Rom | None)):
+        raise ArgumentError(f"member names a ROM in the .zip that is given, and {member!r} cannot.")
     if rom is None:
         program = demo_program()
         labels = (Symbol(name, *place) for name, place in program.symbols.items())
@@ -344,7 +351,7 @@ def _load(rom: StrPath | bytes | bytearray | Rom | None) -> tuple[Rom, Symbols]:
     if not isinstance(rom, Rom):
         if not isinstance(rom, _BYTES | str | os.PathLike):
             raise ArgumentError(f"rom must be a path or bytes, not {type(rom).__name__}.")
-        rom = load_rom(rom if isinstance(rom, _BYTES) else file_path("rom", rom))
+        rom = load_rom(rom if isinstance(rom, _BYTES) else file_path("rom", rom), member)
     return rom, find_symbols(rom)
 
 
