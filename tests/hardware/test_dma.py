@@ -149,3 +149,10 @@ def test_hblank_dma_waits_while_the_cpu_is_halted():
     setup = BLOCKS + "\n" + store(LYC=20, STAT=0x40, IE=2)
     gb = play("cgb-c", write(5, 100, "rHDMA5", 0x87), Access(5, 120, "halt", 1), setup=setup)
     assert (gb.position.line, copied(gb)) == (20, 0)
+
+
+@pytest.mark.parametrize(("dot", "count"), [(247, 1), (251, 2), (255, 1)])
+def test_a_block_that_falls_due_as_halt_runs_makes_the_next_opcode_run_twice(dot, count):
+    setup = BLOCKS + "\n" + store(LYC=20, STAT=0x40, IE=2) + "\nld e, 0"
+    halt = Access(5, dot, "halt :: inc e", 1)
+    assert play("cgb-c", write(5, 100, "rHDMA5", 0x80), halt, setup=setup).cpu.e == count

@@ -20,7 +20,7 @@ from dotclock.hardware.bus import (
     write_in_conflict,
 )
 from dotclock.hardware.cpu.cpu import Sleep, bus_address, byte_out, current_step, finish_cycle
-from dotclock.hardware.cpu.microcode import Access, Action, Step
+from dotclock.hardware.cpu.microcode import STEPS, Access, Action, Step
 from dotclock.hardware.divider import set_divider
 from dotclock.hardware.interrupts import sample
 from dotclock.hardware.io import is_sound
@@ -92,8 +92,9 @@ def written_early(address: int) -> bool:
 @inlined
 def middle_of_cycle(gb: Console) -> None:
     sample(gb.interrupts)
-    if cpu_runs(gb):
+    if gb.cpu.sleep == Sleep.AWAKE:
         watch_hblank(gb)
+    if cpu_runs(gb):
         step = current_step(gb.cpu)
         if step.access == Access.WRITE and written_early(bus_address(gb.cpu, step)):
             cpu_write(gb, bus_address(gb.cpu, step), byte_out(gb.cpu, step))
@@ -128,6 +129,8 @@ def sleep_cycle(gb: Console) -> None:
         gb.cpu.sleep = Sleep.AWAKE
         gb.speed_switch_wait = 0
         gb.ppu.cut_off = False
+        if gb.vram_dma.due:
+            take_over(gb.vram_dma)
 
 
 @inlined
@@ -143,8 +146,18 @@ def cpu_cycle(gb: Console, step: Step) -> None:
     finish_cycle(gb.cpu, gb.interrupts, step, address, data)
     if step.action == Action.STOP:
         execute_stop(gb)
-    if gb.vram_dma.due and step.access >= Access.FETCH and gb.cpu.sleep == Sleep.AWAKE:
+    if gb.vram_dma.due and step.access >= Access.FETCH:
+        yield_to_vram_dma(gb, address, data)
+
+
+@inlined
+def yield_to_vram_dma(gb: Console, address: int, opcode: int) -> None:
+    """The opcode just fetched waits for the DMA. So after HALT, which did not move PC, it runs
+    twice, and the byte that STOP would skip runs (Gambatte dma/hdma_late_m3halt_m2unhalt_inc)."""
+    if gb.cpu.sleep == Sleep.AWAKE:
         take_over(gb.vram_dma)
+    elif gb.cpu.sleep == Sleep.HALTED and (gb.speed_switch_wait or not gb.cpu.ime):
+        gb.cpu.instruction, gb.cpu.place = address, opcode * STEPS
 
 
 @inlined

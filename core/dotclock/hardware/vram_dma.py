@@ -71,10 +71,11 @@ def start_in_hblank(gb: Console) -> None:
 
 @inlined
 def watch_hblank(gb: Console) -> None:
+    """An HBlank that starts while a block is being copied gets none of its own."""
     dma = gb.vram_dma
     if dma.per_hblank:
         hblank = in_hblank(gb)
-        dma.due = dma.due or (hblank and not dma.saw_hblank)
+        dma.due = dma.due or (hblank and not dma.saw_hblank and not dma.copying)
         dma.saw_hblank = hblank
 
 
