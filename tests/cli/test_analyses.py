@@ -44,6 +44,7 @@ def test_compare_finds_a_scroll_that_depends_on_the_model(dotclock):
     assert (status, json.loads(out)["line"]["mode3"]) == (1, [172, 173])
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
     assert dotclock("compare a.gb --frames 6 --models cgb-c cgb-d").status == 0
+    assert dotclock("compare a.gb --frames 0").status == 2
 
 
 def test_compare_takes_a_session_but_no_state(dotclock):

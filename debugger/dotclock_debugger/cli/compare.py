@@ -77,6 +77,8 @@ def run(arguments: argparse.Namespace) -> Status:
     other, until = second if gb.model == first else first, gb.clock + frames * DOTS_PER_FRAME
     with showing_progress("Comparing") as progress:
         comparison = compare_run(gb, other, until, progress)
+    if comparison.same and not comparison.frames:
+        raise DotclockError("No frame was shown on both models. Give more --frames.")
     print_result(arguments, str(comparison), comparison.to_dict())
     if arguments.picture:
         write_png(arguments.picture, np.hstack(comparison.pictures))
