@@ -35,12 +35,13 @@ class Task(NamedTuple):
 
 
 DEV = frozenset({"dev"})
+IN_PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
 START_DOTCLOCK = (
     "import sys; from dotclock_debugger.cli import main; sys.argv[0] = 'dotclock'; sys.exit(main())"
 )
 TASKS = {
     "run": Task([["-P", "-c", START_DOTCLOCK]], needs_qt=True),
-    "test": Task([["-m", "pytest"]], DEV, needs_qt=True),
+    "test": Task([["-m", "pytest", *IN_PARALLEL]], DEV, needs_qt=True),
     "lint": Task(
         [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]], DEV
     ),
