@@ -32,6 +32,9 @@ class Settings:
     def set(self, key: str, value: object) -> None:
         self._file.setValue(key, json.dumps(value))
 
+    def has_group(self, group: str) -> bool:
+        return any(key.startswith(f"{group}/") for key in self._file.allKeys())
+
     def remove(self, key: str) -> None:
         self._file.remove(key)
 

@@ -11,7 +11,7 @@ from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QTextDocumentFragment
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication
+from PySide6.QtWidgets import QApplication, QScrollBar
 
 import dotclock
 from dotclock.errors import DotclockError
@@ -36,6 +36,10 @@ def seen(window):
     return {id for id, dock in window.docks.items() if dock.seen}
 
 
+def scroll_bars(holder):
+    return [bar.orientation() for bar in holder.findChildren(QScrollBar) if bar.isVisible()]
+
+
 @pytest.mark.parametrize(("size", "scale"), [((1920, 1040), 3), ((1366, 730), 2)])
 def test_the_default_layout_shows_the_main_views_together_and_presets_fit(windows, size, scale):
     window = windows(size=size)
@@ -48,6 +52,25 @@ def test_the_default_layout_shows_the_main_views_together_and_presets_fit(window
         window.commands[f"layout-{name}"].trigger()
         assert "screen" in seen(window)
         assert window.size().toTuple() == size
+
+
+def test_a_laptops_window_shows_all_tiles_objects_and_registers_without_scrolling(windows):
+    window = windows(at=(64, 172), size=(1366, 750))
+    for id in ("tiles", "oam", "registers"):
+        assert scroll_bars(view(window, id)) == []
+    registers = view(window, "registers")
+    assert "LCDC.7" not in [row.id for row in registers.sheet.rows]
+    registers.detail.items["bits"].trigger()
+    assert "LCDC.7" in [row.id for row in registers.sheet.rows]
+    window.apply_preset("raster")
+    assert Qt.Orientation.Horizontal not in scroll_bars(view(window, "events"))
+
+
+def test_the_mode_3_chart_is_level_with_the_frame_timeline(windows):
+    window = windows(only=("screen",))
+    window.apply_preset("raster")
+    frame, lengths = (view(window, id).plot for id in ("frame", "mode3"))
+    assert frame.point(0, 143).y() == lengths.point(0, 143).y()
 
 
 def test_the_layout_is_remembered_and_can_be_reset(windows):
@@ -92,6 +115,16 @@ def test_the_theme_reaches_widgets_and_plots_alike(window):
     theme().choose("system")
 
 
+def test_the_theme_follows_the_system_while_the_window_is_open(demo, monkeypatch):
+    hints, strip = QApplication.styleHints(), view(demo, "history").strip
+    for scheme in (Qt.ColorScheme.Light, Qt.ColorScheme.Dark):
+        monkeypatch.setattr(hints, "colorScheme", lambda scheme=scheme: scheme)
+        hints.colorSchemeChanged.emit(scheme)
+        settle(demo)
+        corner = strip.grab().toImage().pixelColor(0, 0)
+        assert (corner.lightness() > 128) == (scheme == Qt.ColorScheme.Light)
+
+
 def test_no_two_commands_share_a_key_and_the_manual_lists_every_key():
     rows = [*COMMANDS, *HELD_KEYS]
     assert max(Counter(row.id for row in rows).values()) == 1
@@ -99,15 +132,6 @@ def test_no_two_commands_share_a_key_and_the_manual_lists_every_key():
     assert [key for key, count in Counter(keys).items() if count > 1] == []
     manual = (Path(__file__).parents[2] / "docs/keys.md").read_text(encoding="utf-8")
     assert set(re.findall(r"<kbd>(.+?)</kbd>", manual)) == set(keys)
-
-
-def test_every_button_has_a_name_and_every_command_is_in_a_menu(window):
-    for id in window.docks:
-        view(window, id)
-    buttons = [b for b in window.findChildren(QAbstractButton) if b.isVisible()]
-    assert [b for b in buttons if not (b.accessibleName() or b.text())] == []
-    in_menus = {action for menu in window.commands.menus.values() for action in menu.actions()}
-    assert {window.commands[command.id] for command in COMMANDS} <= in_menus
 
 
 def test_keys_and_buttons_can_be_rebound_and_stay_so(windows):

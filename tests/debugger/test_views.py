@@ -115,9 +115,16 @@ def test_pointing_at_a_tile_gives_its_address_both_numbers_and_its_bytes(window)
     tiles = view(window, "tiles")
     QTest.mouseMove(tiles.canvas.viewport(), tiles.canvas.area(12, 68).center().toPoint())
     heading, numbers, data = tiles.detail.lines
-    assert heading == "Tile at $8810 in bank 0"
+    assert heading == "Tile at $8810 in bank 0, written by LoadTileRow.nextTile+$4"
     assert numbers == "From $8000: $81    From $9000: $81 (-127)"
     assert bytes.fromhex(data) == ask(window, lambda gb: bytes(map(gb.peek, range(0x8810, 0x8820))))
+
+
+def test_a_reset_forgets_the_palettes_that_tiles_were_drawn_with(window):
+    canvas = view(window, "tiles").canvas
+    assert canvas.image.pixelColor(12, 68) != color("card")
+    press(window, "Ctrl+R")
+    assert canvas.image.pixelColor(12, 68) == color("card")
 
 
 def test_maps_light_what_each_line_really_showed(window):
@@ -129,7 +136,7 @@ def test_maps_light_what_each_line_really_showed(window):
     assert shown_pixel(maps.canvas, (x - 1) % 256, 256 * number + y) == color("background")
     click_pixel(window, maps.canvas, 8 * 3, 256 + 8)
     assert window.controller.selection.cell == 0x9C23
-    assert maps.detail.lines[0].endswith("$9C23, column 3, row 1")
+    assert maps.detail.lines[0].endswith("$9C23, column 3, row 1, written by Copy+$1")
 
 
 def test_oam_tells_which_objects_have_a_slot_and_which_were_dropped(window):
@@ -189,6 +196,13 @@ def test_the_mode_3_chart_gives_each_objects_cost_and_moves_to_a_line(window):
     costs = chart.sample.trace.object_costs(63)
     assert len(costs) == 10
     assert all(f"+ {cost} for object {n}" in chart.tip_at(200, 63) for n, cost in costs.items())
+    longer = next(
+        n
+        for n in range(40, 76)
+        if chart.sample.trace.slots(n) and not chart.sample.trace.slots(n - 1)
+    )
+    (first, cost), *_ = chart.sample.trace.object_costs(longer).items()
+    assert f"which has 172:<br>+{cost} for object {first}" in chart.tip_at(200, longer)
     assert shown(chart.plot, chart.plot.point(190, 62.5)) == color("objects")
     assert shown(chart.plot, chart.plot.point(175, 135.5)) == color("window")
     click(window, chart.plot, chart.plot.point(200, 135.5))

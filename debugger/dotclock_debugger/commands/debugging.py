@@ -107,6 +107,7 @@ COMMANDS = (
         lambda window: cast("BreakpointsView", window.show_view("breakpoints")).edit(),
         "Shift+F9",
         "On an access, the beam, an interrupt, a fetch, a long mode 3 and more.",
+        "add",
     ),
     Command(
         "break-on-ld-b-b",
@@ -133,6 +134,7 @@ COMMANDS = (
         lambda window: window.game.travel.go_to_present(),
         "Ctrl+End",
         "Move the cursor to the end of the history.",
+        "frame-forward",
     ),
     Command(
         "other-future",
@@ -140,6 +142,7 @@ COMMANDS = (
         "Switch to the Other Future",
         lambda window: window.game.travel.switch_future(),
         tip="Bring back what a button or an edit in the past replaced.",
+        icon="undo",
         enabled=_has_other_future,
     ),
     Command(

@@ -1,6 +1,6 @@
 """Every command and held key. Menus, toolbar, key bindings and the command list come from here."""
 
-from dotclock_debugger.commands import debugging, exports, files, machine, transport, window
+from dotclock_debugger.commands import debugging, exports, files, machine, tools, transport, window
 
 COMMANDS = (
     *files.COMMANDS,
@@ -14,7 +14,7 @@ COMMANDS = (
 HELD_KEYS = (*transport.HELD_KEYS, *debugging.HELD_KEYS)
 
 # Each has some menus list what there is as they open.
-MENU_FILLERS = (files.connect_menus, debugging.connect_menus)
+MENU_FILLERS = (files.connect_menus, debugging.connect_menus, tools.connect_menus)
 
 # The menus from top to bottom, as "Menu/Submenu:section". A line parts the sections.
 PLACES = (
@@ -51,6 +51,7 @@ PLACES = (
     "Machine/Volume",
     "View/Layout",
     "View/Theme",
+    tools.MENU,
     "View:views",
     "View:selection",
     "Help",

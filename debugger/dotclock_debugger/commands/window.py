@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from importlib import metadata
 from typing import TYPE_CHECKING
 
@@ -63,6 +64,11 @@ def _theme(choice: str) -> Command:
     )
 
 
+def _list_commands(dialog: type[KeysDialog | CommandList], window: MainWindow) -> None:
+    window.build_views()
+    dialog(window, window.commands).open()
+
+
 def _about(window: MainWindow) -> None:
     try:
         version = metadata.version("dotclock")
@@ -91,7 +97,7 @@ COMMANDS = (
         "keys",
         "Help",
         "Keys…",
-        lambda window: KeysDialog(window, window.commands).open(),
+        partial(_list_commands, KeysDialog),
         "Ctrl+K",
         "See and change the keys of the commands and of the Game Boy's buttons.",
         "keyboard",
@@ -101,7 +107,7 @@ COMMANDS = (
         "commands",
         "Help",
         "Find a Command…",
-        lambda window: CommandList(window, window.commands).open(),
+        partial(_list_commands, CommandList),
         "Ctrl+Shift+P",
         "Search all the menus.",
         "search",

@@ -21,6 +21,10 @@ def menu_path(place: str) -> str:
     return place.partition(":")[0]
 
 
+def menu_title(place: str) -> str:
+    return menu_path(place).replace("/", " > ")
+
+
 class Actions(QObject):
     """`actions["run"]` is the QAction of a command, `actions.menus["Run/Speed"]` a menu."""
 
@@ -38,7 +42,9 @@ class Actions(QObject):
         self.commands = sorted(commands, key=lambda command: places.index(command.place))
         self.held_keys = held_keys
         self.menus: dict[str, QMenu] = {}
-        self._actions = {command.id: self._create(command) for command in commands}
+        self._actions: dict[str, QAction] = {}
+        for command in commands:
+            self._connect(command, self._create(command))
         self._held_by_key: dict[QKeySequence, HeldKey] = {}
         self._down: dict[int, HeldKey] = {}
         self._fill_menus(places)
@@ -47,6 +53,14 @@ class Actions(QObject):
 
     def __getitem__(self, command: str) -> QAction:
         return self._actions[command]
+
+    def add(self, command: Command, action: QAction | None = None) -> QAction:
+        """Add a command that is in no table. The caller puts its action into a menu."""
+        action = action or self._create(command)
+        self.commands.append(command)
+        self._connect(command, action)
+        self._apply_key(command)
+        return action
 
     def refresh(self) -> None:
         """Ask each command again whether it is enabled and ticked."""
@@ -97,16 +111,19 @@ class Actions(QObject):
 
     def _create(self, command: Command) -> QAction:
         action = QAction(command.text, self._window)
-        action.setObjectName(command.id)
-        action.setStatusTip(command.tip)
         action.setCheckable(command.checked is not None)
-        action.setAutoRepeat(command.repeats)
-        action.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
         if command.icon:
             set_icon(action, command.icon)
+        return action
+
+    def _connect(self, command: Command, action: QAction) -> None:
+        self._actions[command.id] = action
+        action.setObjectName(command.id)
+        action.setStatusTip(command.tip)
+        action.setAutoRepeat(command.repeats)
+        action.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
         action.triggered.connect(partial(self._run, command))
         self._window.addAction(action)
-        return action
 
     def _run(self, command: Command, checked: bool = False) -> None:
         command.run(self._window)
@@ -115,11 +132,12 @@ class Actions(QObject):
 
     def _fill_menus(self, places: Sequence[str]) -> None:
         for place in places:
-            menu = self._menu(menu_path(place))
+            menu = self.menu(menu_path(place))
             menu.addSeparator()  # Qt hides one that is first, last or doubled
             menu.addActions([self[c.id] for c in self.commands if c.place == place])
 
-    def _menu(self, path: str) -> QMenu:
+    def menu(self, path: str) -> QMenu:
+        """It is made if it is not there."""
         if path not in self.menus:
             parent, _, title = path.rpartition("/")
             menu = self.menus[path] = QMenu(title if parent else f"&{title}", self._window)
@@ -127,16 +145,19 @@ class Actions(QObject):
             if not parent:
                 self._window.menuBar().addMenu(menu)
             else:
-                outer = self._menu(parent)
+                outer = self.menu(parent)
                 if outer.actions() and not outer.actions()[-1].menu():
                     outer.addSeparator()
                 outer.addMenu(menu)
         return self.menus[path]
 
+    def _apply_key(self, command: Command) -> None:
+        action, key = self[command.id], self.key_text(command)
+        action.setShortcut(self.key(command))
+        action.setToolTip(tooltip(command.tip, command.text + (f"  ({key})" if key else "")))
+
     def _apply_keys(self) -> None:
         for command in self.commands:
-            action, key = self[command.id], self.key_text(command)
-            action.setShortcut(self.key(command))
-            action.setToolTip(tooltip(command.tip, command.text + (f"  ({key})" if key else "")))
+            self._apply_key(command)
         self._held_by_key = {self.key(held): held for held in self.held_keys}
         self.rebound.emit()

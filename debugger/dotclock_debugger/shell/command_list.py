@@ -13,9 +13,9 @@ from PySide6.QtWidgets import (
 )
 
 from dotclock_debugger.commands.command import Command
-from dotclock_debugger.shell.actions import Actions, menu_path
+from dotclock_debugger.shell.actions import Actions, menu_path, menu_title
 from dotclock_debugger.theme import color
-from dotclock_debugger.widgets.text import PlainLabel
+from dotclock_debugger.widgets.text import PlainLabel, describe
 
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
@@ -42,11 +42,11 @@ class CommandList(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Commands")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(600, 420)
+        self.resize(720, 420)
         self._actions = actions
         self._shown: list[Command] = []
         self.search = QLineEdit(placeholderText="Type to find a command")
-        self.search.setAccessibleName("Search")
+        describe(self.search, "Search", "Lists the commands that have every word. Enter runs one.")
         self.table = key_table("Commands")
         self.table.setHeaderHidden(True)
         self._tip = PlainLabel(dim=True, wrap=True)
@@ -76,7 +76,7 @@ class CommandList(QDialog):
         self.table.clear()
         self._shown = sorted(found, key=lambda command: not matches(query, command.text))
         for command in self._shown:
-            menu = menu_path(command.place).replace("/", " > ")
+            menu = menu_title(command.place)
             item = QTreeWidgetItem([command.text, menu, self._actions.key_text(command)])
             item.setForeground(1, color("dim"))
             self.table.addTopLevelItem(item)

@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QWidget
 
+from dotclock_debugger.commands.tools import add_commands
 from dotclock_debugger.views.table import ViewEntry
 from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.text import Caption, PlainLabel, describe
@@ -36,7 +37,12 @@ class TitleBar(QWidget):
         self.name.setContentsMargins(0, 0, 8, 0)
         self._row.addWidget(self.caption, 1)
         for button in (
-            ToolButton("float", "Float or dock", "", dock.toggle_floating),
+            ToolButton(
+                "float",
+                "Float or dock",
+                "Dragging the title bar moves the view too.",
+                dock.toggle_floating,
+            ),
             ToolButton("close", "Close", "The View menu opens it again.", dock.close),
         ):
             self._row.addWidget(button)
@@ -66,9 +72,17 @@ class Dock(QDockWidget):
             signal.connect(window.tidy_tabs_soon)
 
     def refresh(self) -> None:
-        sample = self._window.controller.sample
         self._stale = True
-        if not self.seen or sample is None:
+        if self.seen:
+            self._show_sample()
+
+    def build(self) -> None:
+        """Have the view, and so its commands, even while it is out of sight."""
+        if self.view is None:
+            self._show_sample()
+
+    def _show_sample(self) -> None:
+        if (sample := self._window.controller.sample) is None:
             return
         self._stale = False
         view = self.view or self._build()
@@ -98,6 +112,7 @@ class Dock(QDockWidget):
         if blank:
             blank.deleteLater()
         self.title_bar.add_tools(view.tools)
+        add_commands(self._window, self.entry, view)
         return view
 
     def toggle_floating(self) -> None:

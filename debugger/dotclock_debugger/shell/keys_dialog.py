@@ -14,9 +14,9 @@ from PySide6.QtWidgets import (
 )
 
 from dotclock_debugger.commands.command import Command, HeldKey
-from dotclock_debugger.shell.actions import Actions, menu_path
+from dotclock_debugger.shell.actions import Actions, menu_title
 from dotclock_debugger.shell.command_list import key_table, matches
-from dotclock_debugger.widgets.text import PlainLabel
+from dotclock_debugger.widgets.text import PlainLabel, describe
 
 _Button = QDialogButtonBox.StandardButton
 
@@ -26,16 +26,17 @@ class KeysDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Keys")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(600, 540)
+        self.resize(720, 540)
         self._actions = actions
         self._rows: list[Command | HeldKey] = [*actions.held_keys, *actions.commands]
         self.search = QLineEdit(placeholderText="Find a command, a button or a key")
-        self.search.setAccessibleName("Search")
+        describe(self.search, "Search", "Lists the rows that have every word.")
         self.table = key_table("Keys")
         self._items = [
             QTreeWidgetItem(self.table, [row.text, self._where(row)]) for row in self._rows
         ]
         self.editor = QKeySequenceEdit()
+        describe(self.editor, "Key", "Press the new key for the chosen row.")
         self.editor.setMaximumSequenceLength(1)
         self.editor.setClearButtonEnabled(True)
         self.note = PlainLabel("Click a row, then press its new key.", dim=True)
@@ -66,7 +67,7 @@ class KeysDialog(QDialog):
 
     @staticmethod
     def _where(row: Command | HeldKey) -> str:
-        return "(held)" if isinstance(row, HeldKey) else menu_path(row.place).replace("/", " > ")
+        return "(held)" if isinstance(row, HeldKey) else menu_title(row.place)
 
     def _current(self) -> Command | HeldKey:
         return self._rows[self.table.currentIndex().row()]

@@ -52,9 +52,8 @@ def _with_history(body: Split) -> Split:
     return down((body, _REST), ("history", 54))
 
 
-def _learning(high: int, *memories: str) -> Split:
-    share = 1 / (len(memories) + 1)
-    top = across(("screen", _WIDE_2), *((ids, share) for ids in (*memories, "registers")))
+def _learning(high: int, middle: str, right: str) -> Split:
+    top = across(("screen", _WIDE_2), (middle, 0.51), (right, 0.49))
     return down((top, high), ("pipeline", 0.45), ("line", 0.55))
 
 
@@ -99,8 +98,8 @@ _DEFAULT_SMALL = across(
     (down(("screen", _HIGH_2), (_INSPECT_FEW, _REST)), _WIDE_2),
     (
         down(
-            (across(("frame", 0.49), ("mode3", 0.19), (_VRAM, 0.32)), 0.41),
-            ("pipeline", 0.28),
+            (across(("frame", 0.73), ("mode3", 0.27), (_VRAM, 404)), 0.42),
+            ("pipeline", 0.27),
             ("line", 0.31),
         ),
         _REST,
@@ -117,8 +116,8 @@ PRESETS = {
     "pipeline": Preset(
         "Learn the Pipeline",
         "A large pipeline and line timeline, beside the tiles and objects that they fetch.",
-        _learning(432, "tiles maps", "oam"),
-        _learning(_HIGH_2, "oam tiles maps"),
+        _learning(400, "tiles maps", "oam registers"),
+        _learning(_HIGH_2, "oam tiles maps", "registers"),
     ),
     "vram": Preset(
         "VRAM",
@@ -152,8 +151,7 @@ def arrange(
 ) -> None:
     """Lay the docks out as `preset` says within `room`, and close the others."""
     large = room.width() >= 1700 and room.height() >= 880
-    plan = _existing(preset.large if large else preset.small, docks)
-    assert plan is not None
+    plan = preset.large if large else preset.small
     for dock in docks.values():
         dock.setFloating(False)
         window.removeDockWidget(dock)
@@ -169,13 +167,6 @@ def arrange(
     fronts = [tabs[0] for tabs, _ in groups]
     window.resizeDocks(fronts, [size.width() for _, size in groups], _ACROSS)
     window.resizeDocks(fronts, [size.height() for _, size in groups], _DOWN)
-
-
-def _existing(part: Split | str, docks: Mapping[str, QDockWidget]) -> Split | str | None:
-    if isinstance(part, str):
-        return " ".join(id for id in part.split() if id in docks) or None
-    parts = [(kept, size) for inner, size in part.parts if (kept := _existing(inner, docks))]
-    return Split(part.direction, tuple(parts)) if parts else None
 
 
 def _first(part: Split | str) -> str:

@@ -101,6 +101,11 @@ class MainWindow(QMainWindow):
         dock.set_seen(True)
         return dock.view
 
+    def build_views(self) -> None:
+        """For what lists every command: a view's own exist only once it does."""
+        for dock in self.docks.values():
+            dock.build()
+
     def refresh_views(self) -> None:
         for dock in self.docks.values():
             dock.refresh()
@@ -184,6 +189,9 @@ class MainWindow(QMainWindow):
     def _show_game(self) -> None:
         assert self.controller.sample is not None
         self.refresh_views()
+        for id, dock in self.docks.items():
+            if self.settings.has_group(f"keys/{id}"):  # or the keys of its options would be dead
+                dock.build()
         rom = self.controller.sample.rom
         self.setWindowTitle(f"{rom.name if rom.path else 'Demo cartridge'} - dotclock")
         self.commands.refresh()

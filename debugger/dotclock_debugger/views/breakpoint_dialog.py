@@ -23,7 +23,7 @@ from dotclock.debug.position import DOTS_PER_LINE, LINES_PER_FRAME
 from dotclock.errors import DotclockError
 from dotclock_debugger.theme import MODE_NAMES, color, font
 from dotclock_debugger.widgets.fields import AddressField
-from dotclock_debugger.widgets.text import PlainLabel
+from dotclock_debugger.widgets.text import PlainLabel, describe
 
 if TYPE_CHECKING:
     from dotclock.formats.symbols import Symbols
@@ -105,6 +105,13 @@ class BreakpointDialog(QDialog):
         buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
         self.ok = buttons.button(standard.Ok)
         self._number_name = PlainLabel()
+        describe(self.kind, "When", "What the breakpoint waits for.")
+        describe(self.bank, "Bank", "It is met only while this one is mapped.")
+        describe(self.choice, "Which", "Narrows it down to one.")
+        describe(self.dot, "Dot", "0 to 79 are the OAM scan; drawing starts at 80.")
+        describe(self.condition, "Condition", "It is met only if this is not 0.")
+        describe(self.skip, "Skip first", "So many hits are counted, and passed by.")
+        describe(self.log, "Only log", "Each hit is listed with its line and dot.")
         form = self._form = QFormLayout(self)
         form.addRow("&When", self.kind)
         form.addRow("&Address", self.address)
@@ -184,7 +191,7 @@ class BreakpointDialog(QDialog):
         if kind.number:
             title, lowest, highest = kind.number
             self._number_name.setText(title)
-            self.number.setAccessibleName(title)
+            describe(self.number, title, f"From {max(lowest, 0)} to {highest}.")
             self.number.setRange(lowest, highest)
             self.number.setSpecialValueText("Any" if lowest == _ANY else "")
             self.number.setValue(lowest)

@@ -15,7 +15,7 @@ from dotclock_debugger.views.links import run_to
 from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, pop_up
 from dotclock_debugger.widgets.rows import Column, Rows, number_column
-from dotclock_debugger.widgets.tools import ToolButton
+from dotclock_debugger.widgets.tools import CommandButton, ToolButton
 
 if TYPE_CHECKING:
     from dotclock import Stop
@@ -34,9 +34,21 @@ class BreakpointsView(View):
         self.rows = Rows[Breakpoint](
             "Breakpoints",
             [
-                Column("Breakpoint", str, ink=_ink, checked=lambda it: it.enabled),
-                Column("Does", _effect, 8, ink=_ink),
-                number_column("Hits", lambda it: it.hits, 7),
+                Column(
+                    "Breakpoint",
+                    "What it waits for. Untick it to turn it off.",
+                    str,
+                    ink=_ink,
+                    checked=lambda it: it.enabled,
+                ),
+                Column(
+                    "Does",
+                    "Whether a hit stops the game, or only goes to the Log.",
+                    _effect,
+                    8,
+                    ink=_ink,
+                ),
+                number_column("Hits", "How often it has been met.", lambda it: it.hits, 7),
             ],
             _EMPTY,
             tip=lambda it: f"{it}\nIdle: {it.error}" if it.error else str(it),
@@ -46,12 +58,22 @@ class BreakpointsView(View):
         self.controller.stopped.connect(self._show_stop)
         KeysPlayWhileRunning(window, self.rows)
         self._for_current = [
-            ToolButton("run-back", "Run back to it", "", self._with(partial(self._run, True))),
-            ToolButton("edit", "Edit", "", self._with(self.edit)),
-            ToolButton("delete", "Delete", "", self._with(self._breakpoints.remove)),
+            ToolButton(
+                "run-back",
+                "Run Back to It",
+                "Go to the chosen breakpoint's last hit.",
+                self._with(partial(self._run, True)),
+            ),
+            ToolButton("edit", "Edit", "Change the chosen breakpoint.", self._with(self.edit)),
+            ToolButton(
+                "delete",
+                "Delete",
+                "Remove the chosen breakpoint.",
+                self._with(self._breakpoints.remove),
+            ),
         ]
         self.rows.selectionModel().selectionChanged.connect(self._enable_tools)
-        self.tools += [ToolButton("add", "New breakpoint", "", self.edit), *self._for_current]
+        self.tools += [CommandButton(window.commands["new-breakpoint"]), *self._for_current]
         self.column.addWidget(self.rows)
 
     def refresh(self) -> None:

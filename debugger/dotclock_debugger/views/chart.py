@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPen, QPixmap
-from PySide6.QtWidgets import QToolTip
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPen
 
 from dotclock.debug.bit_fields import bit_fields
 from dotclock.debug.events import Kind
@@ -16,6 +15,7 @@ from dotclock.debug.ppu_state import Mode
 from dotclock.registers import ADDRESSES
 from dotclock_debugger.theme import color, font, rgb
 from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.backdrop import Backdrop
 from dotclock_debugger.widgets.drawing import CENTER, RIGHT, Drawing, draw_text
 from dotclock_debugger.widgets.legend import Key, Legend
 from dotclock_debugger.widgets.pixels import Picture, to_image
@@ -66,7 +66,7 @@ class Chart(Drawing):
         self.names: tuple[str, ...] = REGISTERS
         self.varying: set[str] = set()
         self.ran = np.zeros(LINES_PER_FRAME, bool)  # the lines that the frame had
-        self._picture, self._picture_changed = QPixmap(), Changed()
+        self.backdrop = Backdrop(self, self._draw_lanes)
         self.setMinimumSize(240, 120)
 
     def lane(self, name: str) -> QRectF:
@@ -89,18 +89,8 @@ class Chart(Drawing):
 
     def draw(self, painter: QPainter) -> None:
         """The lanes once for each frame, and the cursor's line over them."""
-        sample, ratio = self._view.sample, self.devicePixelRatioF()
-        if self._picture_changed(sample.trace, self.names, self.size(), ratio):
-            self._picture = QPixmap(self.size() * ratio)
-            self._picture.setDevicePixelRatio(ratio)
-            self._picture.fill(color("panel"))
-            with QPainter(self._picture) as lanes:
-                for line in range(0, LINES_PER_FRAME, 16 if self.height() > 220 else 48):
-                    area = QRectF(0, self.y_of(line) - 7, _LEFT - 5, 14)
-                    draw_text(lanes, area, str(line), "dim", font(10), RIGHT)
-                for name in self.names:
-                    self._draw_lane(lanes, name, sample.trace)
-        painter.drawPixmap(0, 0, self._picture)
+        sample = self._view.sample
+        self.backdrop.paint(painter)
         for name in self.names:
             lane, value = self.lane(name), _values(sample.trace, name)[sample.moment.position.line]
             area = QRectF(lane.left() - _GAP, 15, lane.width() + 2 * _GAP, 15)
@@ -108,6 +98,13 @@ class Chart(Drawing):
         painter.setPen(color("cursor"))
         y = self.y_of(sample.moment.position.line + 0.5)
         painter.drawLine(QLineF(_LEFT - 3, y, self.width() - _GAP, y))
+
+    def _draw_lanes(self, painter: QPainter) -> None:
+        for line in range(0, LINES_PER_FRAME, 16 if self.height() > 220 else 48):
+            area = QRectF(0, self.y_of(line) - 7, _LEFT - 5, 14)
+            draw_text(painter, area, str(line), "dim", font(10), RIGHT)
+        for name in self.names:
+            self._draw_lane(painter, name, self._view.sample.trace)
 
     def _draw_lane(self, painter: QPainter, name: str, trace: FrameTrace) -> None:
         lane, values = self.lane(name), _values(trace, name)
@@ -179,12 +176,6 @@ class Chart(Drawing):
         ]
         return tooltip("\n".join(notes), f"Line {line}: {name} = ${value:02X} ({value})")
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent):
-            QToolTip.showText(event.globalPos(), self.tip_at(QPointF(event.pos())), self)
-            return True
-        return super().event(event)
-
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.mouseMoveEvent(event)
 
@@ -200,7 +191,7 @@ class ChartView(View):
         super().__init__(window)
         self.chart = Chart(self)
         self._changed, self._line_changed = Changed(), Changed()
-        menu = self.add_menu("filter", "Registers")
+        menu = self.add_menu("filter", "Registers", "Choose which get a lane.")
         self.only_written = menu.option("chart/written", "Only Those Written in This Frame")
         self.column.addWidget(self.chart, 1)
         self.column.addWidget(Legend(_KEYS))
@@ -213,7 +204,8 @@ class ChartView(View):
                 names = tuple(n for n in names if len(_writes(trace, n))) or names
             chart.names, chart.ran = names, np.count_nonzero(trace.dots["ran"], axis=1) > 0
             chart.varying = {n for n in names if np.ptp(_values(trace, n)[chart.ran])}
-        if self._line_changed(trace, chart.names, self.sample.moment.position.line):
+            chart.backdrop.invalidate()
+        if self._line_changed(self.sample.moment.position.line):
             chart.update()
 
     def caption(self) -> str:

@@ -6,16 +6,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QSplitter, QToolButton
+from PySide6.QtWidgets import QSplitter
 
-from dotclock.errors import DotclockError
-from dotclock_debugger.views.cpu import CpuRegisters
+from dotclock_debugger.views.cpu_registers import CpuRegisters
 from dotclock_debugger.views.disassembly import Disassembly
-from dotclock_debugger.views.links import address_text
+from dotclock_debugger.views.links import address_field, address_text
 from dotclock_debugger.views.view import Changed, View
-from dotclock_debugger.widgets.fields import AddressField, KeysPlayWhileRunning, bar
+from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
 from dotclock_debugger.widgets.rows import ROW_HEIGHT, Column, Rows
-from dotclock_debugger.widgets.tools import ToolButton
+from dotclock_debugger.widgets.tools import CommandButton, ToolButton
 
 if TYPE_CHECKING:
     from dotclock import Moment
@@ -38,14 +37,26 @@ class CodeView(View):
         self._calls_changed = Changed()
         self.registers = CpuRegisters(self)
         self.listing = Disassembly(self)
-        self.address = AddressField("Go to a label or address", lambda: self.sample.moment.symbols)
-        self.address.entered.connect(self._go)
+        self.address = address_field(self, "Go to a label or address", self._go)
         self.calls = Rows[_Level](
             "Call stack",
             [
-                Column("Call stack", lambda level: level.label, label=True),
-                Column("", lambda level: level.doing, ink=lambda level: "dim"),
-                Column("Address", lambda it: address_text(it.bank, it.address), 7, mono=True),
+                Column(
+                    "Call stack",
+                    "The routine under way, and then each that called it.",
+                    lambda level: level.label,
+                    label=True,
+                ),
+                Column(
+                    "", "What it is waiting on.", lambda level: level.doing, ink=lambda level: "dim"
+                ),
+                Column(
+                    "Address",
+                    "Click a row to see its code.",
+                    lambda it: address_text(it.bank, it.address),
+                    7,
+                    mono=True,
+                ),
             ],
             sortable=False,
         )
@@ -53,13 +64,17 @@ class CodeView(View):
             lambda level: self.listing.show_address(level.address, level.bank, choose=True)
         )
         KeysPlayWhileRunning(window, self.listing, self.calls)
-        self.tools.append(ToolButton("target", "Show PC", "", self._show_pc))
+        self.tools.append(
+            ToolButton(
+                "target", "Show PC", "Scroll back to the instruction under way.", self._show_pc
+            )
+        )
         splitter = self._splitter = QSplitter(Qt.Orientation.Vertical)
         splitter.addWidget(self.listing.holder)
         splitter.addWidget(self.calls)
         splitter.setStretchFactor(0, 1)
         self._stack_rows = -1
-        buttons = [self._button(command) for command in _STEPS]
+        buttons = [CommandButton(window.commands[command]) for command in _STEPS]
         self.column.addWidget(bar(*buttons, self.address, stretch=self.address))
         self.column.addWidget(self.registers)
         self.column.addWidget(splitter, 1)
@@ -82,23 +97,11 @@ class CodeView(View):
             self._stack_rows, stack = rows, rows * (ROW_HEIGHT + 1)
             self._splitter.setSizes([self._splitter.height() - stack, stack])
 
-    def _button(self, command: str) -> QToolButton:
-        button = QToolButton()
-        button.setDefaultAction(self.shell.commands[command])
-        button.setAccessibleName(self.shell.commands[command].text())
-        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        return button
-
     def _show_pc(self) -> None:
         self.calls.set_current(None)
         self.listing.show_address(self.sample.moment.cpu.pc)
 
-    def _go(self) -> None:
-        try:
-            bank, address = self.sample.moment.memory.locate(self.address.address())
-        except DotclockError as error:
-            self.shell.status.say(str(error))
-            return
+    def _go(self, bank: int | None, address: int) -> None:
         self.controller.pause()  # or the listing would go straight back to PC
         self.controller.ask(
             lambda gb: None, lambda _: self.listing.show_address(address, bank, choose=True)

@@ -38,13 +38,14 @@ class CompareView(View):
         self._game_changed, self._shown_changed = Changed(), Changed()
         self.own = PlainLabel(dim=True)
         self.model = QComboBox()
-        describe(self.model, "The other model")
+        describe(self.model, "The other model", "It gets the same program and buttons.")
         self.button = QPushButton("Compare")
+        describe(self.button, "Compare", "Replay from power-on to the cursor on both. F5 cancels.")
         self.button.clicked.connect(self._compare)
-        self.highlight = self.add_menu("eye", "Show").option(
+        self.highlight = self.add_menu("eye", "Show", "How the two pictures are drawn.").option(
             "compare/highlight", "Pick Out the Pixels That Differ", True
         )
-        self.pictures = PicturePair("The frame on both models")
+        self.pictures = PicturePair("The frame on both models", flips=True)
         self.result = Prose("What differs")
         self.column.addWidget(bar(self.own, self.model, self.button, stretch=self.model))
         self.column.addWidget(self.pictures, 3)

@@ -2,118 +2,21 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtCore import QRectF, QSize
-from PySide6.QtGui import QFontMetricsF, QPainter, QResizeEvent
-from PySide6.QtWidgets import QSizePolicy
-
-from dotclock_debugger.theme import font
-from dotclock_debugger.views.links import place_text, visit
+from dotclock_debugger.views.cpu_registers import CpuRegisters, state_text
+from dotclock_debugger.views.links import visit, writer_text
 from dotclock_debugger.views.view import Changed, View
-from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_text
-from dotclock_debugger.widgets.fields import HexEdit, KeysPlayWhileRunning, bar
+from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
 from dotclock_debugger.widgets.rows import Column, Rows
 from dotclock_debugger.widgets.text import PlainLabel
 
 if TYPE_CHECKING:
     from dotclock import Moment
-    from dotclock.debug.cpu_state import CpuState
     from dotclock.debug.stamps import Writer
     from dotclock_debugger.shell.window import MainWindow
 
-_WORDS = ("af", "bc", "de", "hl", "sp", "pc")
-_FLAGS = {"Z": "Zero", "N": "Subtraction", "H": "Half carry", "C": "Carry"}
-_ROW, _MARGIN, _GAP, _FLAG = 21, 8, 9, 17
 _STACK_WORDS = 32
-
-
-class CpuRegisters(Drawing):
-    """Flows over as many rows as it needs. A click edits a register or flips a flag."""
-
-    def __init__(self, view: View) -> None:
-        super().__init__("CPU registers")
-        self._view = view
-        self._shown: tuple[int, CpuState] | None = None  # with its clock
-        self._before: CpuState | None = None
-        self._changed = Changed()
-        self._digit = QFontMetricsF(font(mono=True)).horizontalAdvance("0")
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-
-    def show_moment(self, moment: Moment) -> None:
-        if self._shown != (moment.clock, moment.cpu):
-            self._before = self._shown[1] if self._shown else None
-            self._shown = moment.clock, moment.cpu
-        if self._changed(self._before, moment.cpu):
-            self.update()
-
-    def _places(self) -> list[QRectF]:
-        places = []
-        x, y = float(_MARGIN), 2
-        for width in [20 + 4 * self._digit] * len(_WORDS) + [4 * _FLAG + 32]:
-            if x > _MARGIN and x + width > self.width():
-                x, y = _MARGIN, y + _ROW
-            places.append(QRectF(x, y, width, _ROW - 3))
-            x += width + _GAP
-        return places
-
-    def sizeHint(self) -> QSize:
-        return QSize(100, int(self._places()[-1].bottom()) + 3)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self.updateGeometry()
-
-    def draw(self, painter: QPainter) -> None:
-        if self._shown is None:
-            return
-        cpu = self._shown[1]
-        *places, flags = self._places()
-        for name, place in zip(_WORDS, places, strict=True):
-            value, area = getattr(cpu, name), place.adjusted(20, 0, 1, 0)
-            changed = self._before is not None and getattr(self._before, name) != value
-            draw_text(painter, place, name.upper(), "dim", font(11))
-            draw_text(
-                painter, area, f"{value:04X}", "changed" if changed else "text", font(mono=True)
-            )
-            edit = partial(self._edit, name, area, value)
-            self.spot(painter, place, name.upper(), self._tip(name, value), edit)
-        for number, (letter, title) in enumerate(_FLAGS.items()):
-            area = QRectF(flags.left() + number * _FLAG, flags.top(), _FLAG - 2, flags.height())
-            bit = 0x80 >> number
-            flip = partial(self._set, "f", cpu.f ^ bit)
-            self._draw_flag(painter, area, letter, bool(cpu.f & bit))
-            self.spot(painter, area, f"{title} flag", "Click to flip it.", flip)
-        area = flags.adjusted(4 * _FLAG + 2, 0, 0, 0)
-        self._draw_flag(painter, area, "IME", cpu.ime)
-        flip = partial(self._set, "ime", int(not cpu.ime))
-        self.spot(painter, area, "Interrupt master enable", "Click to flip it.", flip)
-
-    def _draw_flag(self, painter: QPainter, area: QRectF, text: str, on: bool) -> None:
-        draw_box(painter, area, "accent" if on else "card")
-        draw_text(painter, area, text, "on_color" if on else "dim", font(11, bold=on), CENTER)
-
-    def _tip(self, name: str, value: int) -> str:
-        moment = self._view.sample.moment
-        label = moment.symbols.describe(moment.memory.bank_at(value), value)
-        points = (
-            f"Points at {label or f'${value:04X}'}, which holds ${moment.memory.peek(value):02X}."
-        )
-        return f"${value:04X} = {value}\n{'' if name == 'af' else points + chr(10)}Click to edit."
-
-    def _edit(self, name: str, area: QRectF, value: int) -> None:
-        self._view.controller.pause()
-        HexEdit(self, area, value, 4, partial(self._set, name))
-
-    def _set(self, name: str, value: int) -> None:
-        text = f"{name.upper()} = ${value:02X}"
-        self._view.shell.game.edits.make(text, lambda gb: gb.set_register(name, value))
-
-
-def state_text(cpu: CpuState) -> str:
-    if cpu.state == "running":
-        return f"{cpu.cycle} M-cycle{'s' * (cpu.cycle != 1)} in" if cpu.cycle else "just fetched"
-    return "taking an interrupt" if cpu.state == "interrupted" else cpu.state
 
 
 class _Word(NamedTuple):
@@ -132,9 +35,26 @@ class CpuView(View):
         self.stack = Rows[_Word](
             "Stack",
             [
-                Column("Stack", lambda word: f"${word.address:04X}", 5, mono=True),
-                Column("Value", lambda word: f"${word.value:04X}", 5, mono=True),
-                Column("Written by", lambda word: word.written_by, label=True),
+                Column(
+                    "Stack",
+                    "The addresses from SP upwards.",
+                    lambda word: f"${word.address:04X}",
+                    5,
+                    mono=True,
+                ),
+                Column(
+                    "Value",
+                    "The 16-bit word there.",
+                    lambda word: f"${word.value:04X}",
+                    5,
+                    mono=True,
+                ),
+                Column(
+                    "Written by",
+                    "The instruction that pushed it.",
+                    lambda word: word.written_by,
+                    label=True,
+                ),
             ],
             "The stack is empty.",
             tip=lambda word: "Double-click to go to the write." if word.writer else "",
@@ -166,14 +86,6 @@ class CpuView(View):
                 words.pop()
         if self._stack_changed(words):
             self.stack.set_items(words)
-
-
-def writer_text(moment: Moment, writer: Writer | None) -> str:
-    if writer is None:
-        return "not known"
-    if writer.pc is None or writer.bank is None:
-        return "your edit"
-    return place_text(moment.symbols, writer.bank, writer.pc)
 
 
 def _word(moment: Moment, address: int) -> _Word:

@@ -20,7 +20,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication
 
 from dotclock_debugger.theme import color, font
-from dotclock_debugger.views.cpu import state_text
+from dotclock_debugger.views.cpu_registers import state_text
 from dotclock_debugger.views.links import run_to
 from dotclock_debugger.widgets.drawing import RIGHT, draw_box, draw_text
 from dotclock_debugger.widgets.fields import pop_up

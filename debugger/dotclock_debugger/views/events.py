@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import time
 from typing import TYPE_CHECKING
 
 import numpy as np
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLineEdit
 
 from dotclock.debug.events import CATEGORIES, Event, Kind, Outcome, read_event
 from dotclock.registers import REGISTERS
 from dotclock_debugger.views.language import EVENTS
-from dotclock_debugger.views.links import address_text, visit
+from dotclock_debugger.views.links import address_text, place_text, visit
 from dotclock_debugger.views.marks import categories
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Throttle, View
 from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
 from dotclock_debugger.widgets.rows import Column, Rows, number_column
 from dotclock_debugger.widgets.text import describe
@@ -21,9 +21,9 @@ from dotclock_debugger.widgets.text import describe
 if TYPE_CHECKING:
     from dotclock_debugger.shell.window import MainWindow
 
-_RUNNING_SECONDS = 0.5  # between lists: nobody reads faster, and a frame can have thousands
 _WITH_VALUE = (Kind.READ, Kind.WRITE, Kind.DMA_WRITE)
-_LABEL_COLUMN = 5
+_PC_COLUMN, _LABEL_COLUMN = 4, 5
+_WIDE_ENOUGH_FOR_BOTH = 440
 _OFF_AT_FIRST = ("ppu", "halt")
 
 
@@ -31,13 +31,13 @@ class EventsView(View):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._changed = Changed()
-        self._due = 0.0
+        self._throttle = Throttle(self.controller)
         self._caption = ""
         self.filter = QLineEdit(placeholderText="Filter: SCX, a label, blocked…")
         self.filter.setClearButtonEnabled(True)
         describe(self.filter, "Filter", "Lists the events that have every word.")
         self.filter.textChanged.connect(self._refresh_now)
-        menu = self.add_menu("filter", "Kinds of event")
+        menu = self.add_menu("filter", "Kinds of Event", "Choose which are listed.")
         self.kinds = {
             name: menu.option(f"events/list-{name}", key.text, name not in _OFF_AT_FIRST, key.tip)
             for name, key in EVENTS.items()
@@ -46,12 +46,27 @@ class EventsView(View):
         self.rows = Rows[Event](
             "Events",
             [
-                number_column("Line", lambda event: event.position.line, 4),
-                number_column("Dot", lambda event: event.position.dot, 3),
-                Column("Event", _what, ink=_ink, swatch=_swatch),
-                Column("Value", _value, 5, mono=True),
-                Column("PC", _pc, 7, lambda event: (event.pc_bank, event.pc), mono=True),
-                Column("Label", self._label, label=True),
+                number_column(
+                    "Line", "The line on which it happens.", lambda event: event.position.line, 3
+                ),
+                number_column("Dot", "The dot of that line.", lambda event: event.position.dot, 3),
+                Column(
+                    "Event",
+                    "What is written, requested or started.",
+                    _what,
+                    ink=_ink,
+                    swatch=_swatch,
+                ),
+                Column("Value", "The byte that is written or read.", _value, 4, mono=True),
+                Column(
+                    "PC",
+                    "The instruction under way.",
+                    _pc,
+                    7,
+                    lambda event: (event.pc_bank, event.pc),
+                    mono=True,
+                ),
+                Column("Label", "That instruction, by your symbols.", self._label, label=True),
             ],
             "No event of this frame passes the filters.",
             tip=lambda event: f"{event}\nIn mode {event.mode:d}. {self._label(event)}",
@@ -63,9 +78,8 @@ class EventsView(View):
         self.column.addWidget(self.rows, 1)
 
     def refresh(self) -> None:
-        if self.controller.running and time.perf_counter() < self._due:
+        if not self._throttle.allows():
             return
-        self._due = time.perf_counter() + _RUNNING_SECONDS
         trace, moment = self.sample.trace, self.sample.moment
         kinds = [
             n for n, it in enumerate(CATEGORIES) if it not in EVENTS or self.kinds[it].isChecked()
@@ -75,8 +89,7 @@ class EventsView(View):
             events = list(map(read_event, trace.events[np.isin(categories(trace), kinds)]))
             listed = [event for event in events if self._has(event, words)] if words else events
             self.rows.set_items(listed)
-            self.rows.setColumnHidden(_LABEL_COLUMN, not moment.symbols)
-            self.rows.share_width()
+            self._choose_columns()
             count = f"{len(listed)} of {len(events)}" if words else len(events)
             self._caption = f"frame {trace.frame}: {count} events"
         current = self.rows.current
@@ -87,8 +100,17 @@ class EventsView(View):
     def caption(self) -> str:
         return self._caption
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._choose_columns()
+
+    def _choose_columns(self) -> None:
+        labels = bool(self.sample.moment.symbols)
+        self.rows.setColumnHidden(_LABEL_COLUMN, not labels)
+        self.rows.setColumnHidden(_PC_COLUMN, labels and self.width() < _WIDE_ENOUGH_FOR_BOTH)
+        self.rows.share_width()
+
     def _refresh_now(self) -> None:
-        self._due = 0.0
+        self._throttle.reset()
         self.shell.docks["events"].refresh()
 
     def _has(self, event: Event, words: list[str]) -> bool:
@@ -96,7 +118,7 @@ class EventsView(View):
         return all(word in text for word in words)
 
     def _label(self, event: Event) -> str:
-        return self.sample.moment.symbols.describe(event.pc_bank, event.pc) or ""
+        return place_text(self.sample.moment.symbols, event.pc_bank, event.pc)
 
 
 def _what(event: Event) -> str:

@@ -14,7 +14,7 @@ from dotclock.debug.hazards.report import Mark
 from dotclock.debug.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font, rgb
-from dotclock_debugger.views.language import EVENTS, HAZARDS, MODES, STALLS
+from dotclock_debugger.views.language import EVENTS, HAZARDS, MODES, STALLS, TIMING_LEGEND_ROWS
 from dotclock_debugger.views.marks import categories, draw_marks, event_tip
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.drawing import CENTER, draw_mark, draw_text
@@ -41,7 +41,7 @@ class FrameTimelineView(View):
         self.plot.set_bounds(0, 0, DOTS_PER_LINE, LINES_PER_FRAME)
         self._image = pg.ImageItem(axisOrder="row-major")
         self.plot.items.addItem(self._image)
-        self.legend = Legend()
+        self.legend = Legend(least_rows=TIMING_LEGEND_ROWS)
         self.column.addWidget(self.plot, 1)
         self.column.addWidget(self.legend)
         menu = self.add_menu("filter", "Events", "Choose which events are marked.")
@@ -55,9 +55,9 @@ class FrameTimelineView(View):
             )
             for severity, key in HAZARDS.items()
         }
-        self.fill = self.add_menu("eye", "Show").choice("frame/fill", _FILLS)
+        self.fill = self.add_menu("eye", "Show", "What fills mode 3.").choice("frame/fill", _FILLS)
         tip = "The wheel zooms, and the right button pans."
-        self.tools.append(ToolButton("fit", "Show the whole frame", tip, self.plot.show_all))
+        self.tools.append(ToolButton("fit", "Show the Whole Frame", tip, self.plot.show_all))
         self.marked = np.zeros(0, bool)  # for each of the trace's events
         self.hazards: list[Mark] = []
         self._dot = 0  # where the cursor is drawn

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -14,7 +13,7 @@ from dotclock.debug.hazards.report import Finding, Report, Slack
 from dotclock.debug.plain import counted
 from dotclock.debug.position import DOTS_PER_FRAME
 from dotclock_debugger.views.links import address_text, visit
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Throttle, View
 from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
 from dotclock_debugger.widgets.prose import Paragraph, Prose
 from dotclock_debugger.widgets.rows import Column, Rows, number_column
@@ -31,7 +30,6 @@ _SCOPES = {
     "ahead": "The next 10 seconds",
 }
 _TEN_SECONDS = 600  # frames
-_RUNNING_SECONDS = 0.5
 _TIGHT = 12  # dots: one more object costs a line up to 11
 _SLACK_NOTE = (
     "For each instruction that writes in HBlank or VBlank, the fewest dots that it had to spare. "
@@ -44,7 +42,7 @@ class HazardsView(View):
         super().__init__(window)
         self.report: Report | None = None
         self._about = ""
-        self._due = 0.0
+        self._throttle = Throttle(self.controller)
         self._changed, self._past_changed = Changed(), Changed()
         self.scope = QComboBox()
         for scope, text in _SCOPES.items():
@@ -58,9 +56,16 @@ class HazardsView(View):
         self.findings = Rows[Finding](
             "Findings",
             [
-                Column("Hazard", lambda it: it.title, swatch=lambda it: it.severity),
-                Column("Instruction", _instruction, label=True),
-                number_column("Times", lambda it: it.count, 6),
+                Column(
+                    "Hazard",
+                    "What goes wrong. Click a row to go to its first time.",
+                    lambda it: it.title,
+                    swatch=lambda it: it.severity,
+                ),
+                Column("Instruction", "The code that does it.", _instruction, label=True),
+                number_column(
+                    "Times", "How often, in the time that was checked.", lambda it: it.count, 6
+                ),
             ],
             "No hazard found.",
             tip=lambda it: f"{it.severity.title()}: {it.title}\n{it.place}\n{it.first.text}",
@@ -71,6 +76,7 @@ class HazardsView(View):
             [
                 Column(
                     "Spare",
+                    "The fewest dots by which it could have come later.",
                     lambda it: str(it.dots),
                     6,
                     lambda it: it.dots,
@@ -78,15 +84,17 @@ class HazardsView(View):
                     mono=True,
                     right=True,
                 ),
-                Column("Instruction", _instruction, label=True),
-                Column("Writes", lambda it: f"{it.target} in {it.period}"),
+                Column("Instruction", "The code that does it.", _instruction, label=True),
+                Column(
+                    "Writes", "What it writes, and when.", lambda it: f"{it.target} in {it.period}"
+                ),
             ],
             "Nothing is written in HBlank or VBlank.",
             tip=str,
             identity=lambda it: (it.bank, it.pc, it.target, it.period),
         )
         self.details = Prose("About the chosen row")
-        menu = self.add_menu("filter", "Kinds of hazard", "Untick an effect that is meant.")
+        menu = self.add_menu("filter", "Kinds of Hazard", "Untick an effect that is meant.")
         self.kinds = {
             kind: menu.option(f"hazards/{kind}", hazard.title, True, hazard.explanation)
             for kind, hazard in HAZARDS.items()
@@ -114,10 +122,7 @@ class HazardsView(View):
             self._changed = Changed()
         if self.scope.currentData() != "frame":
             return
-        if self.controller.running and time.perf_counter() < self._due:
-            return
-        if self._changed(sample.trace):
-            self._due = time.perf_counter() + _RUNNING_SECONDS
+        if self._throttle.allows() and self._changed(sample.trace):
             self.controller.ask(partial(self._search, "frame"), self._show, key=self)
 
     def caption(self) -> str:
@@ -125,7 +130,8 @@ class HazardsView(View):
 
     def _check(self) -> None:
         if (scope := self.scope.currentData()) == "frame":
-            self._changed, self._due = Changed(), 0.0
+            self._changed = Changed()
+            self._throttle.reset()
             self.refresh()
             return
         self.controller.pause()

@@ -53,6 +53,8 @@ HAZARDS = {  # by `Mark.severity`
     "error": Key("Error", "error", "A lost write, or another bug. Marked while paused.", "cross"),
 }
 
+TIMING_LEGEND_ROWS = 2  # the same under the frame timeline and the mode 3 chart keeps them level
+
 FETCHING = Key("Being fetched", "fetch", "What the PPU reads on this dot.", "outline")
 SELECTED = Key("Selected", "selection", "Click to select, Esc to clear.", "dashed")
 

@@ -2,18 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from dotclock.debug.search import go_to_match
+from dotclock.errors import DotclockError
+from dotclock_debugger.widgets.fields import AddressField
 
 if TYPE_CHECKING:
-    from dotclock import Position
+    from dotclock import Moment, Position
+    from dotclock.debug.stamps import Writer
     from dotclock.formats.symbols import Symbols
     from dotclock_debugger.views.view import View
 
 
 def place_text(symbols: Symbols, bank: int, address: int) -> str:
     return symbols.describe(bank, address) or address_text(bank, address)
+
+
+def writer_text(moment: Moment, writer: Writer | None) -> str:
+    if writer is None:
+        return "not known"
+    if writer.pc is None or writer.bank is None:
+        return "your edit"
+    return place_text(moment.symbols, writer.bank, writer.pc)
+
+
+def written_by(moment: Moment, address: int, count: int, bank: int) -> str:
+    """A clause that names the last write to any of these bytes, or nothing if none is known."""
+    writers = filter(None, moment.memory.writers(address, count, bank))
+    last = max(writers, key=lambda writer: writer.position, default=None)
+    return f", written by {writer_text(moment, last)}" if last else ""
 
 
 def address_text(bank: int, address: int) -> str:
@@ -52,3 +71,19 @@ def run_to(view: View, what: str, *, backwards: bool, **trigger: Any) -> None:
     controller.do(
         lambda gb: go_to_match(gb, trigger, backwards, controller.check_cancelled), report
     )
+
+
+def address_field(view: View, name: str, go: Callable[[int | None, int], object]) -> AddressField:
+    """`go` gets the bank and the address that the user enters. A mistake goes to the status bar."""
+    field = AddressField(name, lambda: view.sample.moment.symbols)
+
+    def entered() -> None:
+        try:
+            place = view.sample.moment.memory.locate(field.address())
+        except DotclockError as error:
+            view.shell.status.say(str(error))
+        else:
+            go(*place)
+
+    field.entered.connect(entered)
+    return field

@@ -31,10 +31,15 @@ class LogView(View):
         self.rows = Rows[Entry](
             "Log",
             [
-                _position("Frame", 0, 6),
-                _position("Line", 1, 4),
-                _position("Dot", 2, 3),
-                Column("Message", lambda entry: entry.text, ink=self._ink),
+                _position("Frame", "The frame in which it came.", 0, 6),
+                _position("Line", "The line of that frame.", 1, 4),
+                _position("Dot", "The dot of that line.", 2, 3),
+                Column(
+                    "Message",
+                    "Click one to go to its dot.",
+                    lambda entry: entry.text,
+                    ink=self._ink,
+                ),
             ],
             _EMPTY,
             tip=self._tip,
@@ -45,7 +50,11 @@ class LogView(View):
         )
         window.game.notices.changed.connect(self.refresh)
         KeysPlayWhileRunning(window, self.rows)
-        self.tools.append(ToolButton("delete", "Clear the log", "", self._clear))
+        self.tools.append(
+            ToolButton(
+                "delete", "Clear the Log", "Forget the messages and warnings so far.", self._clear
+            )
+        )
         self.column.addWidget(self.rows)
 
     def refresh(self) -> None:
@@ -79,8 +88,8 @@ class LogView(View):
         self.controller.do(lambda gb: gb.clear_messages())
 
 
-def _position(title: str, part: int, width: int) -> Column[Entry]:
+def _position(title: str, tip: str, part: int, width: int) -> Column[Entry]:
     def text(entry: Entry) -> str:
         return str(entry.message.position[part]) if entry.message else ""
 
-    return Column(title, text, width, mono=True, right=True)
+    return Column(title, tip, text, width, mono=True, right=True)

@@ -10,6 +10,7 @@ from dotclock_debugger.selection import Selection
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, rgb
 from dotclock_debugger.views.language import tile_place
+from dotclock_debugger.views.links import written_by
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.detail import Detail
 from dotclock_debugger.widgets.drawing import draw_mark
@@ -39,7 +40,9 @@ class MapsView(View):
         self.column.addWidget(self.canvas, 1)
         self.column.addWidget(Legend(_KEYS))
         self.column.addWidget(self.detail)
-        show = self.add_menu("eye", "Show")
+        show = self.add_menu(
+            "eye", "Show", "What is drawn over the maps, and where their tiles are found."
+        )
         self.viewport = show.option("maps/viewport", "What the Screen Showed", True)
         self.grid = show.option("maps/grid", "Grid")
         self.priority = show.option(
@@ -84,8 +87,8 @@ class MapsView(View):
         number, x, y = points[known].T
         shown[from_window[known].astype(int), number, y, x] = True
         kinds = np.full((2, _SIDE, _SIDE), int(known.any()), np.uint8)
-        kinds[halo(shown[0], wrap=True)] = 2
-        kinds[halo(shown[1], wrap=True)] = 3
+        kinds[halo(shown[0])] = 2
+        kinds[halo(shown[1])] = 3
         kinds[shown[0] | shown[1]] = 0
         inks = [
             (0, 0, 0, 0),
@@ -159,7 +162,8 @@ class MapsView(View):
                 tile_map, row, column = self._locate(cell)
                 place = tile_place(int(tile_map.tile_indices[row, column]), moment)
                 lines = (
-                    f"{heading} ${cell:04X}, column {column}, row {row}",
+                    f"{heading} ${cell:04X}, column {column}, row {row}"
+                    + written_by(moment, cell, 1, 0),
                     f"Tile ${tile_map.numbers[row, column]:02X}, at {place}",
                     _attributes(int(tile_map.attributes[row, column])) if moment.cgb_mode else "",
                 )

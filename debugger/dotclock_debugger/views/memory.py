@@ -6,13 +6,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QComboBox, QSpinBox
 
-from dotclock.errors import DotclockError
 from dotclock.registers import REGISTERS
-from dotclock_debugger.views.cpu import writer_text
 from dotclock_debugger.views.hex_dump import HexDump
-from dotclock_debugger.views.links import visit
+from dotclock_debugger.views.links import address_field, visit, writer_text
 from dotclock_debugger.views.view import View
-from dotclock_debugger.widgets.fields import AddressField, KeysPlayWhileRunning, bar
+from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
 from dotclock_debugger.widgets.legend import Key, Legend
 from dotclock_debugger.widgets.text import Caption, describe
 from dotclock_debugger.widgets.tools import ToolButton
@@ -34,8 +32,8 @@ class MemoryView(View):
         self.region = QComboBox()
         describe(self.region, "Region", "What the CPU sees, or one part with any of its banks.")
         self.bank = QSpinBox(prefix="bank $", displayIntegerBase=16)
-        describe(self.bank, "Bank")
-        self.address = AddressField("Go to", lambda: self.sample.moment.symbols)
+        describe(self.bank, "Bank", "Any of the region's, mapped or not.")
+        self.address = address_field(self, "Go to", self._go)
         self.dump = HexDump(self)
         self.value = Caption(ink="text", margin=8)
         self.writer = Caption(margin=2)
@@ -44,7 +42,6 @@ class MemoryView(View):
         )
         self.region.currentIndexChanged.connect(self._show_region)
         self.bank.valueChanged.connect(self._show_bank)
-        self.address.entered.connect(self._go)
         self.dump.moved.connect(self._describe)
         self.controller.game_changed.connect(self.dump.forget)
         self.controller.game_changed.connect(window.refresh_views)
@@ -84,12 +81,7 @@ class MemoryView(View):
         else:
             self.dump.show_span(range(region.start, region.start + region.size), self.bank.value())
 
-    def _go(self) -> None:
-        try:
-            bank, address = self.sample.moment.memory.locate(self.address.address())
-        except DotclockError as error:
-            self.shell.status.say(str(error))
-            return
+    def _go(self, bank: int | None, address: int) -> None:
         if bank is not None:
             spans = enumerate((range(r.start, r.start + r.size) for r in self._regions), 1)
             self.region.setCurrentIndex(next((n for n, span in spans if address in span), 0))

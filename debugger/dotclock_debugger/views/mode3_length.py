@@ -5,19 +5,19 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
+from dotclock import FrameTrace
 from dotclock.debug.position import HEIGHT, LINES_PER_FRAME
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font
-from dotclock_debugger.views.language import CAUSES
+from dotclock_debugger.views.language import CAUSES, TIMING_LEGEND_ROWS
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text
-from dotclock_debugger.widgets.legend import Key, Legend
+from dotclock_debugger.widgets.legend import Legend
 from dotclock_debugger.widgets.plot import Plot
 from dotclock_debugger.widgets.text import tooltip
 
 _PLAIN = 172
 _LEFT, _RIGHT = 160, 300  # the axis leaves out the dots that every line has
-_BASE = Key("Plain", "mode3", "172 dots: 12 to fill the pipeline, and one for each pixel.")
 
 
 class Mode3LengthView(View):
@@ -26,13 +26,13 @@ class Mode3LengthView(View):
         self.plot = Plot("Mode 3 length", self._draw_cursor, self.tip_at, self._draw_selection)
         self.plot.set_bounds(_LEFT, 0, _RIGHT, LINES_PER_FRAME)
         self._bars = {}
-        for key in (_BASE, *CAUSES.values()):
-            self._bars[key.ink] = pg.BarGraphItem(
+        for ink in ("mode3", *(key.ink for key in CAUSES.values())):
+            self._bars[ink] = pg.BarGraphItem(
                 x0=[0], width=[0], y0=[0], height=1, pen=pg.mkPen(None)
             )
-            self.plot.items.addItem(self._bars[key.ink], ignoreBounds=True)
+            self.plot.items.addItem(self._bars[ink], ignoreBounds=True)
         self.column.addWidget(self.plot, 1)
-        self.column.addWidget(Legend([_BASE, *CAUSES.values()]))
+        self.column.addWidget(Legend(list(CAUSES.values()), TIMING_LEGEND_ROWS))
         self._changed, self._line_changed = Changed(), Changed()
         self.plot.picked.connect(
             lambda _, line: self.controller.go_to(int(line), self.sample.moment.position.dot)
@@ -86,9 +86,20 @@ class Mode3LengthView(View):
         trace, line = self.sample.trace, int(y)
         if line >= HEIGHT or not trace.mode3[line]:
             return tooltip("It has no mode 3.", f"Line {line}")
-        lines = [f"{_PLAIN} for a plain line"]
-        for cause in ("scx", "window"):
-            if cost := trace.penalties[cause][line]:
-                lines.append(f"+ {cost} for the {CAUSES[cause].text.lower()}")
-        lines += [f"+ {cost} for object {n}" for n, cost in trace.object_costs(line).items()]
+        costs = _costs(trace, line)
+        lines = [f"{_PLAIN} for a plain line: 12 to fill the pipeline, and 160 pixels"]
+        lines += [f"+ {cost} for {cause}" for cause, cost in costs.items()]
+        if line and trace.mode3[line - 1] and (above := _costs(trace, line - 1)) != costs:
+            lines += ["", f"Against line {line - 1}, which has {trace.mode3[line - 1]}:"]
+            changes = {it: costs.get(it, 0) - above.get(it, 0) for it in above | costs}
+            lines += [f"{change:+} for {cause}" for cause, change in changes.items() if change]
         return tooltip("\n".join(lines), f"Line {line}: {trace.mode3[line]} dots")
+
+
+def _costs(trace: FrameTrace, line: int) -> dict[str, int]:
+    costs = {
+        f"the {CAUSES[cause].text.lower()}": cost
+        for cause in ("scx", "window")
+        if (cost := int(trace.penalties[cause][line]))
+    }
+    return costs | {f"object {n}": cost for n, cost in trace.object_costs(line).items()}

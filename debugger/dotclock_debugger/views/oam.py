@@ -14,6 +14,7 @@ from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import FETCHING, SELECTED, palette_names, pick_object
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.drawing import (
+    CENTER,
     RIGHT,
     Drawing,
     Scroller,
@@ -26,6 +27,7 @@ from dotclock_debugger.widgets.pixels import to_image
 
 _OBJECTS = 40
 _CARD = QSizeF(102, 48)
+_SMALL_CARD = QSizeF(38, 40)  # the picture and the index alone, so that all 40 are in sight
 _MARGIN = 4
 _KEYS = (
     Key("In a slot", "objects", "One of the first ten objects that the line crosses.", "outline"),
@@ -42,6 +44,9 @@ class OamView(View):
         self.column.addWidget(Scroller(self.cards), 1)
         self.column.addWidget(Legend(_KEYS))
         self._changed = Changed()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.cards.fit()
 
     def refresh(self) -> None:
         moment = self.sample.moment
@@ -63,12 +68,22 @@ class _Cards(Drawing):
         self._view = view
 
     @property
+    def _card(self) -> QSizeF:
+        room = self._view.size()
+        fitting = room.width() // _CARD.width() * (room.height() // _CARD.height())
+        return _CARD if fitting >= _OBJECTS / 2 else _SMALL_CARD
+
+    @property
     def _columns(self) -> int:
-        fitting = int((self.width() - 2 * _MARGIN) // _CARD.width())
+        fitting = int((self.width() - 2 * _MARGIN) // self._card.width())
         return math.ceil(_OBJECTS / math.ceil(_OBJECTS / min(max(fitting, 1), 10)))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.setMinimumHeight(int(math.ceil(_OBJECTS / self._columns) * _CARD.height()) + _MARGIN)
+        self.fit()
+
+    def fit(self) -> None:
+        rows = math.ceil(_OBJECTS / self._columns)
+        self.setMinimumHeight(int(rows * self._card.height()) + _MARGIN)
 
     def draw(self, painter: QPainter) -> None:
         sample, columns = self._view.sample, self._columns
@@ -90,25 +105,31 @@ class _Cards(Drawing):
         ink = "error" if state == "dropped" else "objects" if state else None
         draw_box(painter, card, "card", ink)
 
-        scale = int(min((card.height() - 6) // rows, (card.width() - 72) // 8))
-        size = QSizeF(8, rows) * max(scale, 1)
-        area = QRectF(QPointF(card.left() + 4, int(card.center().y() - size.height() / 2)), size)
-        alpha = (entry.color_indices > 0).astype(np.uint8) * 255
-        painter.fillRect(area, color("dim", 110))
-        painter.drawImage(area, to_image(np.dstack([entry.rgb, alpha])))
-
-        left = area.right() + 4
-        text = QRectF(left, int(card.center().y()) - 20, card.right() - left - 3, 14)
         plain = "text" if on_screen else "dim"
-        draw_text(painter, text, str(entry.number), plain, font(11, bold=True))
-        if ink:
-            draw_text(painter, text, state, ink, font(9), RIGHT)
         palette = palette_names(moment)[OBJECT_PALETTES + entry.palette]
-        flags = "X" * entry.flip_x + "Y" * entry.flip_y + "P" * entry.priority
-        tile = f"{entry.bank}:{entry.tile:02X}" if moment.cgb_mode else f"${entry.tile:02X}"
-        small = font(10)
-        draw_text(painter, text.translated(0, 13), f"{entry.x}, {entry.y}", plain, small)
-        draw_text(painter, text.translated(0, 26), f"{tile} p{entry.palette} {flags}", "dim", small)
+        if self._card is _SMALL_CARD:
+            _draw_picture(painter, card.adjusted(0, 3, 0, -14), entry)
+            label = f"{entry.number}\u00d7" if state == "dropped" else str(entry.number)
+            below = QRectF(card.left(), card.bottom() - 14, card.width(), 13)
+            draw_text(painter, below, label, ink or plain, font(10, bold=bool(ink)), CENTER)
+        else:
+            side = (card.width() - 72) // 8 * 8
+            room = QRectF(
+                card.left() + 4,
+                card.top() + 3,
+                min(side, (card.height() - 6) // rows * 8),
+                card.height() - 6,
+            )
+            left = _draw_picture(painter, room, entry).right() + 4
+            text = QRectF(left, int(card.center().y()) - 20, card.right() - left - 3, 14)
+            draw_text(painter, text, str(entry.number), plain, font(11, bold=True))
+            if ink:
+                draw_text(painter, text, state, ink, font(9), RIGHT)
+            flags = "X" * entry.flip_x + "Y" * entry.flip_y + "P" * entry.priority
+            tile = f"{entry.bank}:{entry.tile:02X}" if moment.cgb_mode else f"${entry.tile:02X}"
+            look = f"{tile} p{entry.palette} {flags}"
+            draw_text(painter, text.translated(0, 13), f"{entry.x}, {entry.y}", plain, font(10))
+            draw_text(painter, text.translated(0, 26), look, "dim", font(10))
 
         fetch = moment.ppu.object_fetcher
         if fetch and fetch.object == entry.number:
@@ -123,6 +144,18 @@ class _Cards(Drawing):
             partial(controller.select, pick_object(entry)),
             partial(controller.edit_requested.emit, "object", entry.number),
         )
+
+
+def _draw_picture(painter: QPainter, room: QRectF, entry: OamObject) -> QRectF:
+    """In the middle of `room`, as large as fits. Returns where."""
+    rows = len(entry.color_indices)
+    size = QSizeF(8, rows) * max(min(room.height() // rows, room.width() // 8), 1)
+    corner = room.center() - QPointF(size.width(), size.height()) / 2
+    area = QRectF(QPointF(corner.toPoint()), size)
+    alpha = (entry.color_indices > 0).astype(np.uint8) * 255
+    painter.fillRect(area, color("dim", 110))
+    painter.drawImage(area, to_image(np.dstack([entry.rgb, alpha])))
+    return area
 
 
 def _tip(entry: OamObject, palette: str, state: str, on_screen: bool) -> str:

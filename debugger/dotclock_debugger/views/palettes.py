@@ -3,9 +3,8 @@
 import math
 from functools import partial
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QResizeEvent
-from PySide6.QtWidgets import QToolTip
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent
 
 from dotclock.debug.position import HEIGHT
 from dotclock.debug.video import OBJECT_PALETTES
@@ -130,16 +129,15 @@ class _Chart(Drawing):
                 return int(offset.y() * HEIGHT / strip.height()), number, index
         return None
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and (found := self._color_at(QPointF(event.pos()))):
-            line, number, index = found
-            sample = self._view.sample
-            title = f"Line {line}: {palette_names(sample.moment)[number]}, colour {index}"
-            channels = sample.trace.palettes[line, number, index].tolist()
-            tip = _channels(channels) if sample.moment.cgb else f"Shade {3 - channels[0] // 0x55}"
-            QToolTip.showText(event.globalPos(), tooltip(tip, title), self)
-            return True
-        return super().event(event)
+    def tip_at(self, point: QPointF) -> str:
+        if (found := self._color_at(point)) is None:
+            return super().tip_at(point)
+        line, number, index = found
+        sample = self._view.sample
+        title = f"Line {line}: {palette_names(sample.moment)[number]}, colour {index}"
+        channels = sample.trace.palettes[line, number, index].tolist()
+        tip = _channels(channels) if sample.moment.cgb else f"Shade {3 - channels[0] // 0x55}"
+        return tooltip(tip, title)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.mouseMoveEvent(event)

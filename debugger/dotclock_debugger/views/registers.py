@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter, QResizeEvent
+from PySide6.QtGui import QFontMetrics, QPainter, QResizeEvent
 
 from dotclock import Moment
 from dotclock_debugger.shell.window import MainWindow
@@ -14,7 +14,12 @@ from dotclock_debugger.widgets.drawing import RIGHT, Drawing, Scroller, draw_box
 
 _ROW = 15
 _GAP = 5
-_COLUMN = 245
+_COLUMN, _BRIEF_COLUMN = 245, 155
+_DETAIL = {
+    "fit": "Bit by Bit Where There Is Room",
+    "bits": "Always Bit by Bit",
+    "brief": "Whole Registers Only",
+}
 
 
 class RegistersView(View):
@@ -22,14 +27,35 @@ class RegistersView(View):
         super().__init__(window)
         self.sheet = _Sheet(self)
         self.column.addWidget(Scroller(self.sheet))
+        tip = "A register's tooltip always has its bits."
+        self.detail = self.add_menu("eye", "Show", tip).choice("registers/detail", _DETAIL)
         self._moment: Moment | None = None
         self._groups: list[list[Row]] = []
+        self._changed_rows: set[str] = set()
         self._sample_changed = Changed()
 
     def refresh(self) -> None:
+        if self._sample_changed(self.sample.moment):
+            self._read()
+        self._show()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._show()
+
+    def _show(self) -> None:
+        rows = sum(map(len, self._groups))
+        room = max(self.width() // _COLUMN, 1) * self.height() // _ROW
+        # Somewhat too little room is no reason to hide the bits: they come first.
+        brief = {"bits": False, "brief": True}.get(self.detail.value, room < rows * 2 / 3)
+        groups = self._groups
+        if brief:
+            groups = [
+                [row] for group in groups for row in group if row.kind in ("register", "counter")
+            ]
+        self.sheet.show_rows(groups, self._changed_rows, brief)
+
+    def _read(self) -> None:
         moment, previous = self.sample.moment, self.controller.previous
-        if not self._sample_changed(moment):
-            return
         groups = register_groups(moment)
         if previous is None:
             before = groups
@@ -38,8 +64,9 @@ class RegistersView(View):
             before = self._groups if is_shown else register_groups(previous.moment)
         self._moment, self._groups = moment, groups
         values = {row.id: row.value for group in before for row in group}
-        changed = {r.id for group in groups for r in group if values.get(r.id, r.value) != r.value}
-        self.sheet.show_rows(groups, changed)
+        self._changed_rows = {
+            r.id for group in groups for r in group if values.get(r.id, r.value) != r.value
+        }
 
 
 class _Sheet(Drawing):
@@ -48,12 +75,14 @@ class _Sheet(Drawing):
         self._controller = view.controller
         self._groups: list[list[Row]] = []
         self._areas: list[QRectF] = []
+        self._brief = False
         self.rows: list[Row] = []
         self.changed: set[str] = set()
         self._theme_changed = Changed()
         self.setMinimumWidth(_COLUMN)
 
-    def show_rows(self, groups: list[list[Row]], changed: set[str]) -> None:
+    def show_rows(self, groups: list[list[Row]], changed: set[str], brief: bool) -> None:
+        self._brief = brief
         rows = [row for group in groups for row in group]
         old_rows, old_changed = self.rows, self.changed
         self._groups, self.rows, self.changed = groups, rows, changed
@@ -70,7 +99,7 @@ class _Sheet(Drawing):
 
     def _arrange(self) -> None:
         """Fill the columns evenly, never parting a group."""
-        columns = max(self.width() // _COLUMN, 1)
+        columns = max(self.width() // (_BRIEF_COLUMN if self._brief else _COLUMN), 1)
         width = (self.width() - 4) // columns
         share = len(self.rows) / columns
         self._areas, placed, column, y, height = [], 0, 0, 2, 0
@@ -80,8 +109,8 @@ class _Sheet(Drawing):
             for _ in group:
                 self._areas.append(QRectF(4 + column * width, y, width - 4, _ROW))
                 y += _ROW
-            placed, height, y = placed + len(group), max(height, y), y + _GAP
-        self.setMinimumHeight(height + 2)
+            placed, height, y = placed + len(group), max(height, y), y + _GAP * (not self._brief)
+        self.setMinimumHeight(height)
 
     def draw(self, painter: QPainter) -> None:
         for row, area in zip(self.rows, self._areas, strict=True):
@@ -101,9 +130,11 @@ class _Sheet(Drawing):
         ink = "changed" if changed else "text"
         if row.kind == "register":
             draw_text(painter, area, row.name, "accent", font(11, bold=True))
-            value = area.adjusted(54, 0, 0, 0)
+            value = area.adjusted(48, 0, 0, 0)
             draw_text(painter, value, row.value, ink, font(12, mono=True, bold=True))
-            draw_text(painter, value.adjusted(28, 0, 0, 0), row.note, "dim", font(11), RIGHT)
+            note = value.adjusted(24, 0, 0, 0)
+            if QFontMetrics(font(11)).horizontalAdvance(row.note) <= note.width():
+                draw_text(painter, note, row.note, "dim", font(11), RIGHT)
         elif row.kind == "heading":
             draw_text(painter, area, row.name, "accent", font(11, bold=True))
         else:

@@ -46,8 +46,10 @@ class ScreenView(View):
             for name, overlay in OVERLAYS.items()
         }
         menu = self.add_menu("layers", "Layers", "Hide layers. The game's timing stays the same.")
-        self.layers = [menu.option("", key.text, True) for key in LAYERS]
-        menu = self.add_menu("palette", "Colours")
+        self.layers = [menu.option("", key.text, True, key.tip) for key in LAYERS]
+        menu = self.add_menu(
+            "palette", "Colours", "How the picture is shown. The game sees no change."
+        )
         self.tint = menu.choice("screen/tint", {name: text for name, (text, _) in _TINTS.items()})
         self.colors = menu.choice("screen/colors", _COLORS)
 
@@ -223,7 +225,7 @@ class ScreenView(View):
         if self.controller.running:
             keys = {held.id: self.shell.commands.key_text(held) for held in HELD_KEYS}
             buttons = ("a", "b", "start", "select")
-            text = ", ".join(f"{name.title()}: {keys[f'button-{name}']}" for name in buttons)
+            text = ", ".join(f"{keys[f'button-{name}']} for {name.title()}" for name in buttons)
         elif self.canvas.pointer is None:
             text = "Click: select a pixel. Double-click: go to its dot."
         else:

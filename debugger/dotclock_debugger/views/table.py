@@ -89,7 +89,7 @@ VIEWS = (
         "History",
         "history:HistoryView",
         "The last ten minutes. Drag along it to go to any moment.",
-        "",
+        "Ctrl+Shift+T",
         "line",
     ),
     ViewEntry(
@@ -100,7 +100,9 @@ VIEWS = (
         "Ctrl+Shift+C",
         "registers",
     ),
-    ViewEntry("cpu", "CPU", "cpu:CpuView", "The CPU's registers and its stack.", "", "code"),
+    ViewEntry(
+        "cpu", "CPU", "cpu:CpuView", "The CPU's registers and its stack.", "Ctrl+Shift+K", "code"
+    ),
     ViewEntry(
         "memory",
         "Memory",
@@ -130,7 +132,7 @@ VIEWS = (
         "Register chart",
         "chart:ChartView",
         "Each PPU register's value down the frame.",
-        "",
+        "Ctrl+Shift+A",
         "frame",
     ),
     ViewEntry(
@@ -170,7 +172,7 @@ VIEWS = (
         "Compare models",
         "compare:CompareView",
         "Where another model first draws something else.",
-        "",
+        "Ctrl+Shift+D",
         "frame",
     ),
 )

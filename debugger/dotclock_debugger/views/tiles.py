@@ -8,7 +8,14 @@ from dotclock.debug.colors import to_rgb
 from dotclock_debugger.selection import TILES_PER_BANK, Selection
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import rgb
-from dotclock_debugger.views.language import CGB_PALETTES, fetched_tile, palette_names, tile_place
+from dotclock_debugger.views.language import (
+    CGB_PALETTES,
+    DMG_PALETTES,
+    fetched_tile,
+    palette_names,
+    tile_place,
+)
+from dotclock_debugger.views.links import written_by
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.detail import Detail
 from dotclock_debugger.widgets.drawing import draw_mark
@@ -27,16 +34,19 @@ class TilesView(View):
         self.column.addWidget(self.canvas, 1)
         self.column.addWidget(self.detail)
         palettes = {"last": "As Last Drawn", "greys": "Greys, by Colour Index"}
-        palettes |= {str(number): name for number, name in CGB_PALETTES.items()}
+        palettes |= {str(number): _both_names(number) for number in CGB_PALETTES}
         tip = "A tile holds only colour indices. By default each has the palette it was drawn with."
         self.palette_choice = self.add_menu("palette", "Palette", tip).choice(
             "tiles/palette", palettes
         )
-        self.grid = self.add_menu("grid", "Grid").option("tiles/grid", "Grid", True)
+        self.grid = self.add_menu(
+            "grid", "Grid", "Lines between the tiles, from twice their size on."
+        ).option("tiles/grid", "Grid", True)
         self.add_zoom(self.canvas, "tiles/zoom")
         self._last_palettes = np.full(2 * TILES_PER_BANK, -1)
+        self._last_bytes = np.zeros((2 * TILES_PER_BANK, 16), np.uint8)  # as they were then
         self._tiles = np.zeros((0, 8, 8, 3), np.uint8)
-        self._game_changed, self._trace_changed = Changed(), Changed()
+        self._game_changed = Changed()
         self._picture_changed, self._marks_changed = Changed(), Changed()
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(
@@ -48,24 +58,30 @@ class TilesView(View):
 
     def refresh(self) -> None:
         moment, trace = self.sample.moment, self.sample.trace
-        if self._game_changed(self.sample.rom.sha1, moment.model, moment.cgb_mode):
+        if self._game_changed(self.sample.future, moment.model, moment.cgb_mode):
             self._last_palettes[:] = -1
+            self._picture_changed = Changed()
             names = palette_names(moment)
             for number in CGB_PALETTES:
                 self.palette_choice.items[str(number)].setVisible(number in names)
-                self.palette_choice.items[str(number)].setText(names.get(number, ""))
-        if self._trace_changed(trace):
-            used = trace.tile_palettes.reshape(-1)
-            self._last_palettes[used >= 0] = used[used >= 0]
         video = moment.video
         inputs = video.vram.tobytes(), video.palettes.tobytes(), self.palette_choice.value
         if self._picture_changed(trace, *inputs):
+            self._remember_palettes()
             self._paint_tiles()
         if self._marks_changed(
             fetched_tile(moment), self.controller.selection, self.grid.isChecked()
         ):
             self.canvas.redraw()
         self._tell()
+
+    def _remember_palettes(self) -> None:
+        """A palette stays with a tile only until other pixels take its place."""
+        now = self.sample.moment.video.vram[:, : 16 * TILES_PER_BANK].reshape(-1, 16)
+        self._last_palettes[(now != self._last_bytes).any(axis=1)] = -1
+        self._last_bytes = now
+        used = self.sample.trace.tile_palettes.reshape(-1)
+        self._last_palettes[used >= 0] = used[used >= 0]
 
     def _paint_tiles(self) -> None:
         moment, choice = self.sample.moment, self.palette_choice.value
@@ -112,7 +128,8 @@ class TilesView(View):
                 unsigned = f"${index:02X}" if index < 256 else "out of reach"
                 signed = f"${index & 0xFF:02X} ({index - 256})" if index >= 128 else "out of reach"
                 lines = (
-                    f"{heading} at {tile_place(tile, moment)}",
+                    f"{heading} at {tile_place(tile, moment)}"
+                    + written_by(moment, 0x8000 + 16 * index, 16, bank),
                     f"From $8000: {unsigned}    From $9000: {signed}",
                     moment.video.vram[bank, 16 * index :][:16].tobytes().hex(" ", 2).upper(),
                 )
@@ -121,6 +138,11 @@ class TilesView(View):
         self.detail.tell(
             ("", "Point at a tile for its address and bytes.", "Click to see where it is used.")
         )
+
+
+def _both_names(palette: int) -> str:
+    on_dmg = f" ({DMG_PALETTES[palette]})" if palette in DMG_PALETTES else ""
+    return CGB_PALETTES[palette] + on_dmg
 
 
 def _tile_at(x: int, y: int) -> int:

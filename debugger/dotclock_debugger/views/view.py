@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
@@ -11,8 +12,10 @@ from dotclock_debugger.widgets.pixels import ZOOMS, PixelCanvas
 from dotclock_debugger.widgets.tools import MenuButton
 
 if TYPE_CHECKING:
-    from dotclock_debugger.controller import Sample
+    from dotclock_debugger.controller import Controller, Sample
     from dotclock_debugger.shell.window import MainWindow
+
+_THROTTLE_SECONDS = 0.5
 
 
 class View(QWidget):
@@ -26,7 +29,7 @@ class View(QWidget):
         assert window.controller.sample is not None
         # As of the last refresh. While the game runs, views take turns, and lag the controller.
         self.sample: Sample = window.controller.sample
-        self.tools: list[QWidget] = []  # go into the dock's title bar
+        self.tools: list[QWidget] = []  # go into the dock's title bar, and into View > Options
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(0, 0, 0, 0)
         self.column.setSpacing(0)
@@ -41,7 +44,7 @@ class View(QWidget):
         at = self.sample.moment.position
         return f"frame {at.frame}  line {at.line}  dot {at.dot}"
 
-    def add_menu(self, icon: str, name: str, tip: str = "") -> MenuButton:
+    def add_menu(self, icon: str, name: str, tip: str) -> MenuButton:
         """Add a menu of options to the title bar. The view is refreshed when one changes."""
         button = MenuButton(self.settings, icon, name, tip)
         button.changed.connect(self.refresh)
@@ -68,3 +71,21 @@ class Changed:
         inputs = (*inputs, theme().name)
         changed, self._inputs = inputs != self._inputs, inputs
         return changed
+
+
+class Throttle:
+    """Holds a list to two changes a second while the game runs: nobody reads faster."""
+
+    def __init__(self, controller: Controller) -> None:
+        self._controller = controller
+        self._due = 0.0
+
+    def allows(self) -> bool:
+        now = time.perf_counter()
+        if self._controller.running and now < self._due:
+            return False
+        self._due = now + _THROTTLE_SECONDS
+        return True
+
+    def reset(self) -> None:
+        self._due = 0.0

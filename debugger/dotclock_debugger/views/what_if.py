@@ -75,7 +75,7 @@ class WhatIfView(View):
             "palette": PaletteEditor(),
         }
         self.kind = QComboBox()
-        describe(self.kind, "What to change")
+        describe(self.kind, "What to change", "Changes of several kinds add up.")
         self.start = QComboBox()
         self.start.addItems(["from this dot", "from line 0"])
         describe(self.start, "When", "Only what the PPU reads after a change can show it.")
@@ -83,10 +83,11 @@ class WhatIfView(View):
         self.result = Prose("What changes")
         self.keep_button, self.drop_button = QPushButton("Keep"), QPushButton("Drop")
         describe(self.keep_button, "Keep", "Put the changes into the game. They can be undone.")
+        describe(self.drop_button, "Drop", "Forget the changes. The game never had them.")
         self.summary = Caption(ink="text", margin=6)
         self.keep_button.clicked.connect(self.keep)
         self.drop_button.clicked.connect(self.drop)
-        self.highlight = self.add_menu("eye", "Show").option(
+        self.highlight = self.add_menu("eye", "Show", "How the two pictures are drawn.").option(
             "whatif/highlight", "Pick Out the Changed Pixels", True
         )
 

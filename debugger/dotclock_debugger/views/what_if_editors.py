@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSpinBox, QVBoxLayout, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from dotclock import Moment
 from dotclock.debug.bit_fields import bit_fields
@@ -13,86 +13,13 @@ from dotclock.debug.video import MAP_ADDRESSES
 from dotclock.debug.what_if import WhatIf
 from dotclock.registers import ADDRESSES, REGISTERS
 from dotclock_debugger.selection import TILES_PER_BANK
-from dotclock_debugger.theme import font, readable_on
 from dotclock_debugger.views.language import palette_names
-from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_text
+from dotclock_debugger.views.what_if_inputs import FLAGS, Bits, Number, Swatches, TileCanvas
 from dotclock_debugger.widgets.text import PlainLabel, describe
 
 Change = Callable[[WhatIf], object]
 
 _EDITABLE = ("SCX", "SCY", "WX", "WY", "LCDC", "STAT", "LYC", "BGP", "OBP0", "OBP1")
-_FLAGS = (*["Palette on a CGB"] * 3, "Bank", "OBP1", "Flip X", "Flip Y", "Priority")
-_GREYS = [QColor(value, value, value) for value in (255, 170, 85, 0)]
-_BIT, _SWATCH, _TILE_PIXEL = 19, 30, 12
-
-
-class Number(QSpinBox):
-    """`edited` is for the user's changes alone."""
-
-    edited = Signal(int)
-
-    def __init__(self, name: str, highest: int = 0xFF, digits: int = 0) -> None:
-        """With `digits` it is hexadecimal."""
-        super().__init__()
-        self._digits = digits
-        self.setRange(0, highest)
-        self.setKeyboardTracking(False)
-        self.setWrapping(True)
-        if digits:
-            self.setPrefix("$")
-            self.setDisplayIntegerBase(16)
-        describe(self, name)
-        self.valueChanged.connect(self.edited)
-
-    def textFromValue(self, value: int) -> str:
-        return f"{value:0{self._digits}X}" if self._digits else str(value)
-
-    def display(self, value: int) -> None:
-        if value != self.value():
-            self.blockSignals(True)
-            self.setValue(value)
-            self.blockSignals(False)
-
-
-class Bits(Drawing):
-    """The bits of a `Number`, to flip with a click."""
-
-    def __init__(self, number: Number) -> None:
-        super().__init__("Bits")
-        self._number = number
-        self.names: tuple[str, ...] = _FLAGS  # from bit 0
-        self.setFixedSize(8 * _BIT, 22)
-
-    def draw(self, painter: QPainter) -> None:
-        value = self._number.value()
-        for bit, name in enumerate(self.names):
-            area, on = QRectF((7 - bit) * _BIT, 1, _BIT - 2, 20), value >> bit & 1
-            draw_box(painter, area, "accent" if on else "card")
-            draw_text(painter, area, str(on), "on_color" if on else "dim", font(mono=True), CENTER)
-            flip = partial(self._number.setValue, value ^ 1 << bit)
-            self.spot(painter, area, f"Bit {bit}", name, flip)
-
-
-class Swatches(Drawing):
-    chosen = Signal()
-
-    def __init__(self) -> None:
-        super().__init__("Colour index")
-        self.colors = _GREYS
-        self.index = 3
-        self.setFixedSize(4 * _SWATCH, 26)
-
-    def draw(self, painter: QPainter) -> None:
-        for index, fill in enumerate(self.colors):
-            area, chosen = QRectF(index * _SWATCH, 1, _SWATCH - 3, 24), index == self.index
-            draw_box(painter, area, fill, "selection" if chosen else "border", width=1 + 2 * chosen)
-            draw_text(painter, area, str(index), readable_on(fill), align=CENTER)
-            self.spot(painter, area, f"Colour {index}", "", partial(self._choose, index))
-
-    def _choose(self, index: int) -> None:
-        self.index = index
-        self.update()
-        self.chosen.emit()
 
 
 class Editor(QWidget):
@@ -148,11 +75,11 @@ class RegisterEditor(Editor):
 
     def __init__(self) -> None:
         self._choice = QComboBox()
-        describe(self._choice, "Register")
+        describe(self._choice, "Register", "A double click in Registers offers any other.")
         super().__init__(self._choice)
         for name in _EDITABLE:
             self._choice.addItem(name, ADDRESSES[name])
-        self.value = Number("Value", digits=2)
+        self.value = Number("Value", "The byte to write to it.", digits=2)
         self.bits = Bits(self.value)
         self._row("Value", self.value, self.bits)
         self._sets(self.value, WhatIf.poke)
@@ -175,12 +102,12 @@ class ObjectEditor(Editor):
     title = "Object"
 
     def __init__(self) -> None:
-        super().__init__(Number("Object", 39))
+        super().__init__(Number("Object", "Its index in OAM.", 39))
         self.fields = {
-            "y": Number("Y, 16 more than on the screen"),
-            "x": Number("X, 8 more than on the screen"),
-            "tile": Number("Tile", digits=2),
-            "flags": Number("Flags", digits=2),
+            "y": Number("Y", "16 more than on the screen."),
+            "x": Number("X", "8 more than on the screen."),
+            "tile": Number("Tile", "Its number, counted from $8000.", digits=2),
+            "flags": Number("Flags", "Its palette, bank, flips and priority.", digits=2),
         }
         y, x, tile, flags = self.fields.values()
         self._row("X", x, "Y", y, "Tile", tile)
@@ -201,13 +128,15 @@ class CellEditor(Editor):
     title = "Map cell"
 
     def __init__(self) -> None:
-        address = Number("Address", 0x9FFF, digits=4)
+        address = Number("Address", "The cell's, in either map.", 0x9FFF, digits=4)
         address.setMinimum(MAP_ADDRESSES[0])
         super().__init__(address)
-        self.tile = Number("Tile", digits=2)
-        self.attributes = Number("Attributes, in CGB mode", digits=2)
+        self.tile = Number("Tile", "Its number, found as LCDC.4 says.", digits=2)
+        self.attributes = Number(
+            "Attributes", "Palette, bank, flips and priority, in CGB mode.", digits=2
+        )
         self.bits = Bits(self.attributes)
-        self.bits.names = (*_FLAGS[:4], "Unused", *_FLAGS[5:])
+        self.bits.names = (*FLAGS[:4], "Unused", *FLAGS[5:])
         self._row("Tile", self.tile)
         self._row("Attributes", self.attributes, self.bits)
         self._sets(self.tile, lambda it, cell, value: it.set_map_cell(cell, tile=value))
@@ -221,46 +150,12 @@ class CellEditor(Editor):
         self.bits.setVisible(moment.cgb_mode)
 
 
-class TileCanvas(Drawing):
-    painted = Signal(int, int)
-
-    def __init__(self) -> None:
-        super().__init__("The tile's pixels")
-        self.indices = [[0] * 8] * 8
-        self._last: tuple[int, int] | None = None
-        self.setFixedSize(8 * _TILE_PIXEL + 1, 8 * _TILE_PIXEL + 1)
-        self.setCursor(Qt.CursorShape.CrossCursor)
-
-    def draw(self, painter: QPainter) -> None:
-        painter.fillRect(self.rect(), QColor(128, 128, 128))
-        for y, row in enumerate(self.indices):
-            for x, index in enumerate(row):
-                side = _TILE_PIXEL - 1
-                painter.fillRect(
-                    x * _TILE_PIXEL + 1, y * _TILE_PIXEL + 1, side, side, _GREYS[index]
-                )
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._last = None
-        self.mouseMoveEvent(event)
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self.mousePressEvent(event)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        pixel = int(event.position().x() // _TILE_PIXEL), int(event.position().y() // _TILE_PIXEL)
-        inside = min(pixel) >= 0 and max(pixel) < 8
-        if event.buttons() & Qt.MouseButton.LeftButton and inside and pixel != self._last:
-            self._last = pixel
-            self.painted.emit(*pixel)
-
-
 class TileEditor(Editor):
     title = "Tile"
 
     def __init__(self) -> None:
         self._tile = Number(
-            "Tile, counted from $8000; bank 1 starts at 384", 2 * TILES_PER_BANK - 1
+            "Tile", "Counted from $8000. Bank 1 starts at 384.", 2 * TILES_PER_BANK - 1
         )
         super().__init__(self._tile)
         self.canvas = TileCanvas()
@@ -282,12 +177,14 @@ class PaletteEditor(Editor):
 
     def __init__(self) -> None:
         self._choice = QComboBox()
-        describe(self._choice, "Palette")
+        describe(self._choice, "Palette", "The one whose colours are changed.")
         super().__init__(self._choice)
         self._names: dict[int, str] = {}
         self.swatches = Swatches()
-        self.channels = [Number(name, 31) for name in ("Red", "Green", "Blue")]
-        self.shade = Number("Shade: 0 is white, 3 is black", 3)
+        self.channels = [
+            Number(name, "From 0, for none, to 31.", 31) for name in ("Red", "Green", "Blue")
+        ]
+        self.shade = Number("Shade", "0 is white, and 3 is black.", 3)
         for field, prefix in zip(
             (*self.channels, self.shade), ("R ", "G ", "B ", "shade "), strict=True
         ):

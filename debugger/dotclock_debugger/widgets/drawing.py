@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
     QFont,
@@ -122,12 +122,18 @@ class Drawing(QWidget):
             painter.fillRect(self.rect(), color("panel"))
             self.draw(painter)
 
+    def tip_at(self, point: QPointF) -> str:
+        """Markup, from `tooltip`. Override it for parts too many to be spots."""
+        spot = self.spot_at(point)
+        return tooltip(spot.tip, spot.title) if spot else ""
+
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and (spot := self.spot_at(QPointF(event.pos()))):
-            text = tooltip(spot.tip, spot.title)
-            QToolTip.showText(event.globalPos(), text, self, spot.area.toAlignedRect())
-            return True
-        return super().event(event)
+        if not isinstance(event, QHelpEvent):
+            return super().event(event)
+        point = QPointF(event.pos())
+        within = spot.area.toAlignedRect() if (spot := self.spot_at(point)) else QRect()
+        QToolTip.showText(event.globalPos(), self.tip_at(point), self, within)
+        return True
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         spot = self.spot_at(event.position())

@@ -57,8 +57,9 @@ def draw_shape(
 class Legend(Drawing):
     """A row of keys that wraps when the dock is narrow."""
 
-    def __init__(self, keys: Sequence[Key] = ()) -> None:
+    def __init__(self, keys: Sequence[Key] = (), least_rows: int = 0) -> None:
         super().__init__("Legend")
+        self._least_rows = least_rows
         self.keys = tuple(keys)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
@@ -82,7 +83,8 @@ class Legend(Drawing):
 
     def sizeHint(self) -> QSize:
         places = self._places()
-        return QSize(100, int(places[-1].bottom()) + 2 if places else 0)
+        rows = len({place.top() for place in places})
+        return QSize(100, max(rows, self._least_rows) * _ROW + 3 if places else 0)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.updateGeometry()

@@ -32,10 +32,10 @@ def to_image(picture: Picture) -> QImage:
     return image.convertToFormat(fast)
 
 
-def halo(mask: NDArray[np.bool_], *, wrap: bool = False) -> NDArray[np.bool_]:
+def halo(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """The pixels that touch `mask` from outside, in its last two axes."""
     margins = [(0, 0)] * (mask.ndim - 2) + [(1, 1)] * 2
-    wide = np.pad(mask, margins, mode="wrap") if wrap else np.pad(mask, margins)
+    wide = np.pad(mask, margins)
     rows = wide[..., :-2, :] | wide[..., 1:-1, :] | wide[..., 2:, :]
     return (rows[..., :-2] | rows[..., 1:-1] | rows[..., 2:]) & ~mask
 
@@ -167,8 +167,10 @@ class PixelCanvas(QAbstractScrollArea):
         if self._zoom:
             ratio = self.devicePixelRatioF()
             self.scale = math.floor(self._zoom * ratio) / ratio
-        room = self.viewport().size()
-        excess = self._extent(self.scale, self._rows) - room
+        extent, room = self._extent(self.scale, self._rows), self.maximumViewportSize()
+        if not (room - extent).isValid():  # or scroll bars would keep each other needed
+            room = self.viewport().size()
+        excess = extent - room
         for bar, beyond, page in (
             (self.horizontalScrollBar(), excess.width(), room.width()),
             (self.verticalScrollBar(), excess.height(), room.height()),

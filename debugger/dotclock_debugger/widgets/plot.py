@@ -10,13 +10,13 @@ from PySide6.QtGui import (
     QMouseEvent,
     QPainter,
     QPaintEvent,
-    QPixmap,
     QResizeEvent,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from dotclock_debugger.theme import color, font, theme
+from dotclock_debugger.widgets.backdrop import Backdrop
 
 _STEPS = (1, 2, 4, 8, 16, 40, 80, 160)
 _LEAST_SPAN = 8
@@ -55,7 +55,7 @@ class Plot(QWidget):
         self._overlay = overlay
         self._tip_at = tip_at
         self._marks = marks
-        self._picture: QPixmap | None = None
+        self._backdrop = Backdrop(self, self._draw_items)
         self._grip = QPointF()
         self._bounds = QRectF(0, 0, 1, 1)
         self._axes = {side: _Axis(side, maxTickLength=3) for side in ("left", "bottom")}
@@ -94,8 +94,7 @@ class Plot(QWidget):
 
     def invalidate(self) -> None:
         """Call after a change to the items."""
-        self._picture = None
-        self.update()
+        self._backdrop.invalidate()
 
     @property
     def frame(self) -> QRectF:
@@ -122,22 +121,18 @@ class Plot(QWidget):
         self.invalidate()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        ratio = self.devicePixelRatioF()
-        if self._picture is None or self._picture.devicePixelRatio() != ratio:
-            self._picture = QPixmap(self.size() * ratio)
-            self._picture.setDevicePixelRatio(ratio)
-            self._picture.fill(color("panel"))
-            scene, whole = self._view.scene(), QRectF(self.rect())
-            scene.prepareForPaint()
-            with QPainter(self._picture) as painter:
-                scene.render(painter, whole, whole)
-                if self._marks:
-                    painter.setClipRect(self.frame.adjusted(-3, -3, 3, 3))
-                    self._marks(painter)
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._picture)
+            self._backdrop.paint(painter)
             painter.setClipRect(self.frame)
             self._overlay(painter)
+
+    def _draw_items(self, painter: QPainter) -> None:
+        scene, whole = self._view.scene(), QRectF(self.rect())
+        scene.prepareForPaint()
+        scene.render(painter, whole, whole)
+        if self._marks:
+            painter.setClipRect(self.frame.adjusted(-3, -3, 3, 3))
+            self._marks(painter)
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent):

@@ -23,7 +23,7 @@ T = TypeVar("T")
 Index = QModelIndex | QPersistentModelIndex
 
 ROW_HEIGHT = 19
-_LEAST_TEXT = 104
+_LEAST_TEXT = 72
 _Role = Qt.ItemDataRole
 _NO_INDEX = QModelIndex()
 
@@ -31,6 +31,7 @@ _NO_INDEX = QModelIndex()
 @dataclass(frozen=True)
 class Column(Generic[T]):
     title: str
+    tip: str
     text: Callable[[T], str]
     width: int = 0  # in digits; columns with none share what is left
     key: Callable[[T], Any] | None = None  # to sort by, where the text will not do
@@ -42,8 +43,8 @@ class Column(Generic[T]):
     label: bool = False  # shortened in the middle: a label ends in what tells it apart
 
 
-def number_column(title: str, value: Callable[[T], int], width: int) -> Column[T]:
-    return Column(title, lambda item: str(value(item)), width, value, mono=True, right=True)
+def number_column(title: str, tip: str, value: Callable[[T], int], width: int) -> Column[T]:
+    return Column(title, tip, lambda item: str(value(item)), width, value, mono=True, right=True)
 
 
 class _Model(QAbstractTableModel, Generic[T]):
@@ -64,9 +65,12 @@ class _Model(QAbstractTableModel, Generic[T]):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> object:
         if orientation != Qt.Orientation.Horizontal:
             return None
+        column = self.columns[section]
         if role == _Role.TextAlignmentRole:
-            return RIGHT if self.columns[section].right else LEFT
-        return self.columns[section].title if role == _Role.DisplayRole else None
+            return RIGHT if column.right else LEFT
+        if role == _Role.ToolTipRole:
+            return tooltip(column.tip, column.title)
+        return column.title if role == _Role.DisplayRole else None
 
     def data(self, index: Index, role: int = 0) -> object:
         column, item = self.columns[index.column()], self.items[index.row()]

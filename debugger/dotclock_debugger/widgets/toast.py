@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
 
-from dotclock_debugger.widgets.text import PlainLabel, menu_text
+from dotclock_debugger.widgets.text import PlainLabel, describe, menu_text
 from dotclock_debugger.widgets.tools import ToolButton
 
 _SHOWN_MS = 12_000
@@ -28,7 +28,7 @@ class Toast(QFrame):
         row.setSpacing(10)
         row.addWidget(self.label, 1)
         row.addWidget(self.button)
-        row.addWidget(ToolButton("close", "Dismiss", "", self.hide))
+        row.addWidget(ToolButton("close", "Dismiss", "It also goes by itself.", self.hide))
         self._timer = QTimer(self, singleShot=True, interval=_SHOWN_MS)
         self._timer.timeout.connect(self.hide)
         window.installEventFilter(self)
@@ -38,6 +38,7 @@ class Toast(QFrame):
         self._act = act
         self.label.setText(text)
         self.button.setText(menu_text(offer))
+        describe(self.button, offer, text)
         self._place()
         self.show()
         self.raise_()

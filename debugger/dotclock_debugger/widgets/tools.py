@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QMenu, QToolButton
 
 from dotclock_debugger.icons import set_icon
 from dotclock_debugger.settings import Settings
-from dotclock_debugger.widgets.text import describe, tooltip
+from dotclock_debugger.widgets.text import describe
 
 
 class ToolButton(QToolButton):
     def __init__(
-        self, icon: str, name: str, tip: str = "", click: Callable[[], object] | None = None
+        self, icon: str, name: str, tip: str, click: Callable[[], object] | None = None
     ) -> None:
         super().__init__()
         set_icon(self, icon)
@@ -21,6 +21,16 @@ class ToolButton(QToolButton):
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         if click:
             self.clicked.connect(lambda: click())
+
+
+class CommandButton(QToolButton):
+    """A second way to a command of the menus."""
+
+    def __init__(self, action: QAction) -> None:
+        super().__init__()
+        self.setDefaultAction(action)
+        self.setAccessibleName(action.text())
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
 
 class Option(QAction):
@@ -62,7 +72,7 @@ class MenuButton(ToolButton):
 
     changed = Signal()
 
-    def __init__(self, settings: Settings, icon: str, name: str, tip: str = "") -> None:
+    def __init__(self, settings: Settings, icon: str, name: str, tip: str) -> None:
         super().__init__(icon, name, tip)
         self._settings = settings
         self._menu = QMenu(name, self)
@@ -72,7 +82,7 @@ class MenuButton(ToolButton):
 
     def option(self, key: str, text: str, default: bool = False, tip: str = "") -> Option:
         option = Option(self._menu, self._settings, key, text, default)
-        option.setToolTip(tooltip(tip))
+        option.setStatusTip(tip)
         option.toggled.connect(self.changed)
         return option
 

@@ -18,7 +18,7 @@ from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_LINE, HEIGHT, WIDTH
 from dotclock.formats.pictures import FRAME_RATE, MAX_ANIMATION_PIXELS, write_animation
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.widgets.pixels import Picture
-from dotclock_debugger.widgets.text import PlainLabel
+from dotclock_debugger.widgets.text import PlainLabel, describe
 from dotclock_debugger.workflow.dialogs import choose_new_file
 from dotclock_debugger.workflow.exports import grab
 
@@ -44,6 +44,11 @@ class AnimationDialog(QDialog):
         self.count = QSpinBox(minimum=1, maximum=1000, value=120)
         self.rate = QSpinBox(minimum=1, maximum=100, value=60, suffix=" pictures a second")
         self.scale = QSpinBox(minimum=1, maximum=8, value=2, suffix=" \u00d7")
+        describe(self.subject, "Of", "The bare picture, or any view that is in sight.")
+        describe(self.step, "Each step is", "How far the cursor moves between pictures.")
+        describe(self.count, "Pictures", "Larger pictures allow fewer.")
+        describe(self.rate, "Rate", "60 with steps of a frame is the Game Boy's own speed.")
+        describe(self.scale, "Scale", "How many pixels wide each of the game's is.")
         standard = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
         form = QFormLayout(self)

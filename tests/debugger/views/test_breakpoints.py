@@ -28,7 +28,7 @@ def test_a_mistake_in_a_condition_is_shown_at_its_column(scroller):
     accept(scroller, box)
     rows = view(scroller, "breakpoints").rows
     click_row(scroller, rows, 0)
-    push(scroller, "Run back to it")
+    push(scroller, "Run Back to It")
     assert position(scroller)[:2] == (3, 40)
 
 

@@ -24,6 +24,17 @@ def test_the_slider_goes_to_a_frame_and_with_ctrl_to_a_dot(scroller):
     assert position(scroller) == (200, 10, 0)
 
 
+def test_the_strip_shows_each_scene_once(demo):
+    strip = view(demo, "history").strip
+    go(demo, 10, 0, frame=150)
+    day = len(strip.scenes())
+    assert day <= 3
+    QTest.keyPress(demo, Qt.Key.Key_Backspace)  # Select: the night
+    demo.controller.step(frames=90)
+    settle(demo)
+    assert day < len(strip.scenes()) <= day + 2
+
+
 def test_bookmarks_are_named_and_gone_to(scroller):
     press(scroller, "Ctrl+B")
     push(scroller, "Name It…")
