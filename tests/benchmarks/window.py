@@ -56,13 +56,13 @@ def timed(window, action, count):
     return seconds
 
 
-def steps(window):
+def steps(window, what):
     for name in ("dot-forward", "dot-back"):
         go(window, 64, 100 if name == "dot-forward" else 300)
         seconds = timed(window, lambda _, name=name: window.commands[name].trigger(), 200)
         median, slow = statistics.median(seconds), statistics.quantiles(seconds, n=20)[-1]
         figure = f"{median * 1000:.1f}, {slow * 1000:.1f} ms"
-        report(f"{name} with repaint: median, 95th percentile", figure, "under 16 ms")
+        report(f"{name}, {what}: median, 95th percentile", figure, "under 16 ms")
 
 
 def drag(window):
@@ -137,11 +137,12 @@ def main():
         mock.patch("platformdirs.user_data_path", return_value=Path(folder)),  # no breakpoints
     ):
         window = open_window(Path(folder))
-        steps(window)
+        steps(window, "default layout")
         drag(window)
         play(window, "playing, default layout")
         show_every_dock(window)
         play(window, f"playing, all {len(window.docks)} docks visible")
+        steps(window, "all docks")
         paused()
         window.close()
         application.processEvents()

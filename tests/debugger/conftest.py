@@ -14,6 +14,7 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 def windows(qtbot, qapp, tmp_path, monkeypatch):
     """Opens windows that share their settings, and closes them afterwards."""
     monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "data")
+    monkeypatch.setattr("dotclock_debugger.widgets.toast._SHOWN_MS", 10**9)  # however slow the test
     Settings(tmp_path / "settings.ini").set("muted", True)  # spare whoever runs the tests
     opened = []
 

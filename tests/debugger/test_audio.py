@@ -177,16 +177,16 @@ def test_bending_the_rate_makes_no_click():
     assert not samples.any()
 
 
-def test_the_window_sounds_only_while_it_runs(card, window):
-    window.preferences.set_muted(False)
+def test_the_window_sounds_only_while_it_runs(card, demo):
+    demo.preferences.set_muted(False)
     for _ in range(8):
-        press(window, "F8")
+        press(demo, "F8")
     assert card.opened == 0
-    press(window, "F5")
+    press(demo, "F5")
     wait_until(lambda: any(card.queue))
-    press(window, "Ctrl+M")
+    press(demo, "Ctrl+M")
     assert not card.is_open
-    press(window, "Ctrl+M")
+    press(demo, "Ctrl+M")
     wait_until(lambda: any(card.queue))
-    press(window, "F5")
+    press(demo, "F5")
     assert not card.is_open

@@ -40,7 +40,8 @@ class Monkey:
         self.trigger([c for c in COMMANDS if c.repeats or c.id == "run"])
 
     def command(self):
-        self.trigger([c for c in COMMANDS if c.id != "quit" and not c.id.startswith("theme")])
+        commands = self.window.commands.commands
+        self.trigger([c for c in commands if c.id != "quit" and not c.id.startswith("theme")])
 
     def trigger(self, commands):
         self.window.commands[self.random.choice(commands).id].trigger()

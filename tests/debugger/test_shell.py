@@ -104,14 +104,14 @@ def test_damaged_settings_read_as_the_defaults(windows, tmp_path):
     assert window.controller.player.sample_point[0] < 154
 
 
-def test_the_theme_reaches_widgets_and_plots_alike(window):
-    plot = view(window, "mode3").plot
+def test_the_theme_reaches_widgets_and_plots_alike(demo):
+    plot = view(demo, "mode3").plot
     for name, is_light in (("light", True), ("dark", False)):
-        window.commands[f"theme-{name}"].trigger()
-        settle(window)
+        demo.commands[f"theme-{name}"].trigger()
+        settle(demo)
         assert (color("panel").lightness() > 128) == is_light
         assert plot.grab().toImage().pixelColor(plot.width() - 20, 20) == color("panel")
-        assert window.palette().window().color().lightness() // 128 == is_light
+        assert demo.palette().window().color().lightness() // 128 == is_light
     theme().choose("system")
 
 
@@ -135,7 +135,7 @@ def test_no_two_commands_share_a_key_and_the_manual_lists_every_key():
 
 
 def test_keys_and_buttons_can_be_rebound_and_stay_so(windows):
-    window = windows()
+    window = windows(only=("screen",))
     press(window, "Ctrl+K")
     dialog = window.findChild(KeysDialog)
     for name, key in (("Next Dot", "F7"), ("Game Boy button: A", "K")):
@@ -151,13 +151,13 @@ def test_keys_and_buttons_can_be_rebound_and_stay_so(windows):
     assert ask(window, lambda gb: (gb.clock, gb.buttons)) == (1, {"a"})
 
 
-def test_the_command_list_finds_and_runs_a_command(window):
-    press(window, "Ctrl+Shift+P")
-    dialog = window.findChild(CommandList)
+def test_the_command_list_finds_and_runs_a_command(demo):
+    press(demo, "Ctrl+Shift+P")
+    dialog = demo.findChild(CommandList)
     QTest.keyClicks(dialog.search, "previous line")
     QTest.keyClick(dialog.search, Qt.Key.Key_Return)
-    settle(window)
-    assert position(window) == (60, 63, 172)
+    settle(demo)
+    assert position(demo) == (60, 63, 172)
 
 
 def test_a_tooltip_shows_markup_letter_for_letter():
@@ -165,16 +165,16 @@ def test_a_tooltip_shows_markup_letter_for_letter():
     assert QTextDocumentFragment.fromHtml(tooltip(text)).toPlainText() == text
 
 
-def test_an_unexpected_error_is_shown_once_and_logged(window, tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "excepthook", CrashReporter(window, tmp_path / "errors.log"))
-    window.controller.run()
+def test_an_unexpected_error_is_shown_once_and_logged(demo, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "excepthook", CrashReporter(demo, tmp_path / "errors.log"))
+    demo.controller.run()
     for _ in range(2):
-        window.controller.ask(lambda gb: 1 // 0)
-    wait_until(lambda: messages(window) and not window.controller.running)
-    settle(window)
-    assert len(messages(window)) == 1
+        demo.controller.ask(lambda gb: 1 // 0)
+    wait_until(lambda: messages(demo) and not demo.controller.running)
+    settle(demo)
+    assert len(messages(demo)) == 1
     assert "ZeroDivisionError" in (tmp_path / "errors.log").read_text()
-    assert ask(window, lambda gb: gb.model) == "cgb-d"
+    assert ask(demo, lambda gb: gb.model) == "cgb-d"
 
 
 def test_the_window_shows_progress_and_closes_while_the_core_compiles(qtbot, tmp_path, monkeypatch):

@@ -287,7 +287,7 @@ def test_palettes_are_shown_line_by_line(window):
 def test_every_view_copes_with_the_first_dot_vblank_and_the_lcd_off(windows, tmp_path, model):
     source = ": ldh a, [rLY] :: cp 145 :: jr nz, :-\nxor a :: ldh [rLCDC], a\n: jr :-"
     (tmp_path / "off.gb").write_bytes(assemble(source).rom)
-    window = windows(rom=tmp_path / "off.gb", model=model)
+    window = windows(rom=tmp_path / "off.gb", model=model, size=(1366, 750))
     sentences = []
     for move in (
         lambda gb: gb.seek(0),

@@ -11,6 +11,7 @@ from dotclock_debugger.options import WindowOptions
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.shell.window import MainWindow
 
+FRAME = 60  # the demo is well under way
 PATIENCE = 120  # seconds; the first test may have to wait for the core to compile
 
 
@@ -29,12 +30,13 @@ def settle(window):
     QApplication.processEvents()
 
 
-def open_window(folder, size=(1920, 1080), at=None, only=None, **options):
+def open_window(folder, size=None, at=None, only=None, **options):
     """A window with its game open and paused, by default on the first dot.
 
     Its settings are in `folder`.
     """
     window = MainWindow(WindowOptions(**options), Settings(folder / "settings.ini"))
+    size = size or ((1366, 750) if only else (1920, 1080))  # a large window is slow to paint
     if not window.settings.get("window/docks", ""):
         window.setWindowState(Qt.WindowState.WindowNoState)
         window.resize(*size)
@@ -44,6 +46,7 @@ def open_window(folder, size=(1920, 1080), at=None, only=None, **options):
     window.game.start(lambda: None, lambda error: window.report(str(error)))
     settle(window)
     if at:
+        _run_nearly_to(window, *at[2:])
         go(window, *at)
     window.show()
     window.activateWindow()
@@ -51,7 +54,12 @@ def open_window(folder, size=(1920, 1080), at=None, only=None, **options):
     return window
 
 
-def go(window, line, dot, frame=60):
+def _run_nearly_to(window, frame=FRAME):
+    """`go_to` runs its frames twice: to find the dot, and to get there."""
+    ask(window, lambda gb: gb.step(frames=max(frame - 8, 0)))
+
+
+def go(window, line, dot, frame=FRAME):
     window.controller.move(lambda gb: gb.go_to(line, dot, frame))
     settle(window)
 

@@ -12,7 +12,7 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent
 from dotclock.debug.breakpoints import Breakpoint
 from dotclock_debugger.views.breakpoint_dialog import BreakpointDialog
 from dotclock_debugger.views.links import run_to
-from dotclock_debugger.views.view import View
+from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, pop_up
 from dotclock_debugger.widgets.rows import Column, Rows, number_column
 from dotclock_debugger.widgets.tools import CommandButton, ToolButton
@@ -31,6 +31,7 @@ class BreakpointsView(View):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._breakpoints = window.game.breakpoints
+        self._changed = Changed()
         self.rows = Rows[Breakpoint](
             "Breakpoints",
             [
@@ -77,7 +78,9 @@ class BreakpointsView(View):
         self.column.addWidget(self.rows)
 
     def refresh(self) -> None:
-        self.rows.set_items(self.sample.breakpoints)
+        breakpoints = self.sample.breakpoints
+        if self._changed([(it, _ink(it), self.rows.texts(it)) for it in breakpoints]):
+            self.rows.set_items(breakpoints)
         self._enable_tools()
 
     def caption(self) -> str:

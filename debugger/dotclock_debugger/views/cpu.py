@@ -80,15 +80,17 @@ class CpuView(View):
             or f"{moment.code.describe(cpu.pc)}:  {instruction}  ({state_text(cpu)}{speed})"
         )
         end = min(cpu.sp + 2 * _STACK_WORDS, 0xE000 if cpu.sp <= 0xE000 else 0xFFFE)
-        words = [_word(moment, address) for address in range(cpu.sp, end, 2)]
-        if any(word.writer for word in words):  # after a state is loaded, no writer is known
-            while words[-1].writer is None:
-                words.pop()
+        words = _words(moment, range(cpu.sp, end, 2))
         if self._stack_changed(words):
             self.stack.set_items(words)
 
 
-def _word(moment: Moment, address: int) -> _Word:
-    value = int.from_bytes(moment.memory.read(address, 2), "little")
-    writer = moment.memory.writer(address)
-    return _Word(address, value, writer, writer_text(moment, writer))
+def _words(moment: Moment, addresses: range) -> list[_Word]:
+    """Up to the last that anything wrote. After a state is loaded, no writer is known."""
+    stretch = addresses.start, 2 * len(addresses)
+    data, writers = moment.memory.read(*stretch), moment.memory.writers(*stretch)[::2]
+    count = max((n + 1 for n, writer in enumerate(writers) if writer), default=len(writers))
+    return [
+        _Word(addresses[n], data[2 * n] | data[2 * n + 1] << 8, it, writer_text(moment, it))
+        for n, it in enumerate(writers[:count])
+    ]

@@ -22,6 +22,7 @@ from PySide6.QtWidgets import QApplication
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.cpu_registers import state_text
 from dotclock_debugger.views.links import run_to
+from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.drawing import RIGHT, draw_box, draw_text
 from dotclock_debugger.widgets.fields import pop_up
 from dotclock_debugger.widgets.legend import draw_shape
@@ -30,7 +31,6 @@ from dotclock_debugger.widgets.listing import ROW, Listing
 if TYPE_CHECKING:
     from dotclock import FrameTrace
     from dotclock.debug.code import CodeLine
-    from dotclock_debugger.views.view import View
 
 GUTTER = 28
 _WIDE_ENOUGH_FOR_BYTES = 460
@@ -67,6 +67,7 @@ class Disassembly(Listing):
         self._top = 0
         self._bank: int | None = None  # a ROM bank to show in place of the mapped one
         self._anchor: int | None = None  # kept in sight until the user scrolls
+        self._changed = Changed()
         self.bar.setRange(0, 0xFFFF)
         self.bar.setPageStep(48)
         self.bar.actionTriggered.connect(lambda: self._scroll_to(self.bar.sliderPosition()))
@@ -89,7 +90,11 @@ class Disassembly(Listing):
             self._top = before[0].address
             self._read()
         self.bar.setValue(self._top)
-        self.update()
+        sample = self._view.sample
+        values = [self._operand(row.line) for row in self.rows]
+        marks = [(it, str(it), it.enabled, it.log) for it in sample.breakpoints]
+        if self._changed(self.rows, self.chosen, values, marks, sample.moment.cpu, sample.trace):
+            self.update()
 
     def scroll_rows(self, count: int) -> None:
         if count < 0:
@@ -118,6 +123,13 @@ class Disassembly(Listing):
             line = self._code_line(address)
             self.rows += [Row(line, label) for label in (*line.labels, None)]
             address += line.instruction.length
+
+    def _operand(self, line: CodeLine) -> int | None:
+        """The byte of RAM or the register that an instruction names."""
+        address = line.instruction.operand_address
+        if address is None or address < 0x8000:
+            return None
+        return self._view.sample.moment.memory.peek(address)
 
     def draw(self, painter: QPainter) -> None:
         painter.fillRect(0, 0, GUTTER, self.height(), color("card"))
@@ -150,8 +162,8 @@ class Disassembly(Listing):
         x = self._write(painter, area, area.left() + 6, lead + " ", "dim")
         for number, token in enumerate(_TOKEN.findall(instruction.text)):
             x = self._write(painter, area, x, token, _ink(token) if number else "text")
-        if (operand := instruction.operand_address) is not None and operand >= 0x8000:
-            x = self._write(painter, area, x, f" ; ${moment.memory.peek(operand):02X}", "dim")
+        if (value := self._operand(line)) is not None:
+            x = self._write(painter, area, x, f" ; ${value:02X}", "dim")
 
         runs = _counted(sample.trace).get(line.bank << 16 | line.address, _Runs())
         note = state_text(moment.cpu) if at_pc else f"{runs.times}\u00d7" if runs.times else ""
@@ -178,7 +190,7 @@ class Disassembly(Listing):
     def _choose_at(self, y: float) -> CodeLine | None:
         number = int(y // ROW)
         self.chosen = self.rows[number].line if 0 <= number < len(self.rows) else None
-        self.update()
+        self.reread()
         return self.chosen
 
     def _follow(self, line: CodeLine) -> None:

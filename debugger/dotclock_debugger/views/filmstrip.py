@@ -172,6 +172,7 @@ class Filmstrip(Drawing):
     def draw(self, painter: QPainter) -> None:
         sample, field = self._view.sample, self._field
         self._draw_scenes(painter)
+        draw_box(painter, field.adjusted(-1, -1, 0, 1), None, "border", radius=0)
         x = round(self.x_of(sample.moment.clock))
         painter.fillRect(field.adjusted(x - field.left(), 0, 0, 0), color("panel", 130))
         painter.fillRect(QRectF(field.left(), field.bottom(), x - field.left(), 2), color("accent"))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 from dotclock_debugger.views.links import place_text, visit
-from dotclock_debugger.views.view import View
+from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.fields import KeysPlayWhileRunning
 from dotclock_debugger.widgets.rows import Column, Rows
 from dotclock_debugger.widgets.tools import ToolButton
@@ -28,6 +28,7 @@ class Entry(NamedTuple):
 class LogView(View):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
+        self._changed = Changed()
         self.rows = Rows[Entry](
             "Log",
             [
@@ -64,6 +65,9 @@ class LogView(View):
         return ""
 
     def _show(self, messages: tuple[Message, ...]) -> None:
+        past = sum(message.clock <= self.sample.moment.clock for message in messages)
+        if not self._changed(messages, past, tuple(self.shell.game.notices.warnings)):
+            return
         bar = self.rows.verticalScrollBar()
         following = bar.value() == bar.maximum()
         warnings = map(Entry, self.shell.game.notices.warnings)

@@ -12,7 +12,8 @@ _TIPS = {
     "SCY": "The row of the map at the top of the screen. Each fetch reads it anew.",
     "SCX": "The column of the map at the left of the screen. Its low 3 bits count only at the "
     "start of a line.",
-    "LY": "The line as the CPU reads it. It is 0 for most of line 153.",
+    "LY": "The line as the CPU reads it. It moves on a few dots before the line ends, can "
+    "read as a mix of both numbers as it does, and is 0 for most of line 153.",
     "LYC": "Compared with LY all the time. A match can request the STAT interrupt.",
     "WY": "The window is armed for the rest of the frame once this has equalled LY.",
     "WX": "The window starts when the X counter equals this. 7 is the screen's left edge.",

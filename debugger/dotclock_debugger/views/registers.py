@@ -130,9 +130,9 @@ class _Sheet(Drawing):
         ink = "changed" if changed else "text"
         if row.kind == "register":
             draw_text(painter, area, row.name, "accent", font(11, bold=True))
-            value = area.adjusted(48, 0, 0, 0)
+            value = area.adjusted(50 if self._brief else 54, 0, 0, 0)
             draw_text(painter, value, row.value, ink, font(12, mono=True, bold=True))
-            note = value.adjusted(24, 0, 0, 0)
+            note = value.adjusted(30, 0, 0, 0)
             if QFontMetrics(font(11)).horizontalAdvance(row.note) <= note.width():
                 draw_text(painter, note, row.note, "dim", font(11), RIGHT)
         elif row.kind == "heading":

@@ -154,7 +154,7 @@ class PixelCanvas(QAbstractScrollArea):
     def _best_fit(self) -> tuple[float, int]:
         """The largest scale that fits, and its rows of panels. Failing that, one that scrolls."""
         room, ratio = self.maximumViewportSize(), self.devicePixelRatioF()
-        grids = [rows for rows in (3, 2, 1, 6) if rows <= self._panels]
+        grids = [rows for rows in (3, 2, 1, 6) if self._panels % rows == 0]
         for steps in range(int(MAX_ZOOM * ratio), 0, -1):
             for rows in grids:
                 if (room - self._extent(steps / ratio, rows)).isValid():

@@ -1,5 +1,7 @@
 """The Pixel, Hazards and Compare models views."""
 
+import threading
+
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
@@ -64,9 +66,12 @@ def test_a_finding_leads_to_its_instruction_and_can_be_filtered_out(demo):
 
 def test_a_cancelled_check_goes_back_to_this_frame(scroller):
     hazards = view(scroller, "hazards")
+    cancelled = threading.Event()
+    scroller.controller.ask(lambda gb: cancelled.wait())  # so the check cannot finish first
     hazards.scope.setCurrentIndex(3)
     hazards.scope.activated.emit(3)
     scroller.controller.pause()
+    cancelled.set()
     settle(scroller)
     assert (hazards.scope.currentText(), hazards.caption()) == ("This frame", "frame 5")
 

@@ -13,7 +13,7 @@ def test_choosing_an_event_moves_the_cursor_and_the_code(scroller):
     click_row(scroller, events.rows, 0)
     assert position(scroller) == (5, 40, int(row[1]))
     assert label_at_pc(scroller) == "Storing"
-    assert "Storing" in [row.label for row in scroller.docks["code"].view.listing.rows]
+    assert "Storing" in [row.label for row in view(scroller, "code").listing.rows]
 
 
 def test_events_sort_by_a_column_and_filter_by_kind(demo):
