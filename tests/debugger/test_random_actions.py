@@ -5,7 +5,7 @@ import random
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QAction, QHelpEvent, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QMenu, QWidget
+from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
 from dotclock_debugger.commands.table import COMMANDS, HELD_KEYS
 from tests.support.windows import ask, position, press, settle
@@ -32,9 +32,8 @@ class Monkey:
         }
         self.random.choices(list(weights), list(weights.values()))[0]()
         QApplication.processEvents()
-        for popup in self.window.findChildren(QDialog) + self.window.findChildren(QMenu):
-            if popup.isVisible():
-                popup.close()
+        while popup := QApplication.activePopupWidget() or QApplication.activeModalWidget():
+            assert popup.close()
 
     def transport(self):
         self.trigger([c for c in COMMANDS if c.repeats or c.id == "run"])

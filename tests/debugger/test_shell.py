@@ -87,6 +87,19 @@ def test_the_layout_is_remembered_and_can_be_reset(windows):
     assert seen(second) >= TOGETHER
 
 
+def test_a_remembered_preset_comes_back_without_the_views_that_it_left_out(windows):
+    first = windows()
+    first.apply_preset("raster")
+    arranged = seen(first)
+    first.close()
+    second = windows()
+    assert seen(second) == arranged
+    screen = second.docks["screen"].geometry()
+    press(second, "Alt+6")
+    assert "tiles" in seen(second)
+    assert second.docks["screen"].geometry() == screen
+
+
 def test_a_view_that_a_preset_left_out_opens_from_the_menu(window):
     window.commands["layout-vram"].trigger()
     assert "line" not in seen(window)

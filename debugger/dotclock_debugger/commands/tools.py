@@ -10,7 +10,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
 from dotclock_debugger.commands.command import Command
-from dotclock_debugger.views.table import ViewEntry
+from dotclock_debugger.views.table import VIEWS, ViewEntry
 from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.tools import MenuButton, ToolButton
 
@@ -21,7 +21,16 @@ MENU = "View/Options"
 
 
 def connect_menus(window: MainWindow) -> None:
-    window.commands.menus[MENU].aboutToShow.connect(window.build_views)
+    window.commands.menus[MENU].aboutToShow.connect(partial(_list_views, window))
+
+
+def _list_views(window: MainWindow) -> None:
+    """In the order of the View menu, whichever was built first."""
+    window.build_views()
+    menus = window.commands.menus
+    for entry in VIEWS:
+        if menu := menus.get(f"{MENU}/{entry.title}"):
+            menus[MENU].addAction(menu.menuAction())
 
 
 def add_commands(window: MainWindow, entry: ViewEntry, view: View) -> None:

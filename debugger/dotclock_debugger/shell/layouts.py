@@ -154,6 +154,7 @@ def arrange(
     plan = preset.large if large else preset.small
     for dock in docks.values():
         dock.setFloating(False)
+        dock.hide()  # first, or a saved layout has it open in its old place
         window.removeDockWidget(dock)
     window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, docks[_first(plan)])
     _split(window, docks, plan)

@@ -87,10 +87,7 @@ class MainWindow(QMainWindow):
     def show_view(self, id: str) -> View | None:
         """Open a view and bring it to the front. It is None until a game is open."""
         dock = self.docks[id]
-        if (
-            not dock.isFloating()
-            and self.dockWidgetArea(dock) == Qt.DockWidgetArea.NoDockWidgetArea
-        ):
+        if not self._has_place(dock):
             hosts = [self.docks[dock.entry.beside], *reversed(self.docks.values())]
             host = next((d for d in hosts if not d.isHidden() and not d.isFloating()), None)
             self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
@@ -100,6 +97,9 @@ class MainWindow(QMainWindow):
         dock.raise_()
         dock.set_seen(True)
         return dock.view
+
+    def _has_place(self, dock: Dock) -> bool:
+        return dock.isFloating() or self.dockWidgetArea(dock) != Qt.DockWidgetArea.NoDockWidgetArea
 
     def build_views(self) -> None:
         """For what lists every command: a view's own exist only once it does."""
@@ -147,6 +147,8 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         self.settings.set("window/geometry", self.saveGeometry().toHex().toStdString())
         self.settings.set("window/docks", self.saveState().toHex().toStdString())
+        placeless = (id for id, dock in self.docks.items() if not self._has_place(dock))
+        self.settings.set("window/placeless", " ".join(placeless))
         self.closing.emit()
         self.controller.close()
         self.settings.save()
@@ -165,6 +167,10 @@ class MainWindow(QMainWindow):
                 self.setWindowState(Qt.WindowState.WindowMaximized)
         self.apply_preset("default")
         self._follows_size = not self.restoreState(stored("window/docks"))
+        if not self._follows_size:
+            # Qt gives each of these the place that it had in some earlier layout.
+            for id in self.docks.keys() & self.settings.get("window/placeless", "").split():
+                self.removeDockWidget(self.docks[id])
 
     def _show_sample(self) -> None:
         if not self.loading.isHidden():  # the first picture need not wait for the other views

@@ -43,7 +43,12 @@ _NARROW = 36
 _DMG_PALETTES = ("BGP", "OBP0", "OBP1")
 _KEYS = (
     Key("Write", "dim", "The register is written on this line.", "dash"),
-    Key("Write in mode 3", "error", "It is written while the line is being drawn.", "dash"),
+    Key(
+        "Write in mode 3",
+        "error",
+        "It is written while the line is being drawn. Points show the values.",
+        "dash",
+    ),
     Key("Bit set", "accent", "LCDC's bits 7 to 0, and STAT's interrupt sources."),
 )
 
@@ -57,6 +62,17 @@ def _writes(trace: FrameTrace, name: str) -> np.ndarray:
     events = trace.events
     events = events[events["address"] == ADDRESSES[name]]
     return np.compress(events["kind"] == Kind.WRITE, events)
+
+
+def _mid_line(trace: FrameTrace, name: str) -> np.ndarray:
+    writes = _writes(trace, name)
+    return np.compress(writes["mode"] == Mode.DRAWING, writes)
+
+
+def _seen(trace: FrameTrace, name: str, ran: np.ndarray) -> np.ndarray:
+    """Every value that drew a pixel. Those at the lines' starts alone can be all the same."""
+    written = _mid_line(trace, name)["value"] & (_STAT_ENABLES if name == "STAT" else 0xFF)
+    return np.unique(np.concatenate([_values(trace, name)[ran], written])).astype(int)
 
 
 class Chart(Drawing):
@@ -127,14 +143,13 @@ class Chart(Drawing):
             self._draw_cells(painter, plot, cells)
             scale = "0 … 3"
         else:
-            scale = self._draw_curve(painter, plot.adjusted(2, 0, -2, 0), values, ran)
+            scale = self._draw_curve(painter, plot.adjusted(2, 0, -2, 0), name, trace)
         painter.setOpacity(1)
         painter.fillRect(lane.adjusted(0, self.y_of(HEIGHT) - _TOP, 0, 0), color("mode1", 130))
         foot = QRectF(head.left(), lane.bottom(), head.width(), _BOTTOM)
         if varies or lane.width() >= _NARROW - _GAP:
             draw_text(painter, foot, scale, "dim", font(9), CENTER)
-        writes = _writes(trace, name)
-        for ink, chosen in (("dim", writes), ("error", writes[writes["mode"] == Mode.DRAWING])):
+        for ink, chosen in (("dim", _writes(trace, name)), ("error", _mid_line(trace, name))):
             for written in set(chosen["line"].tolist()):
                 top = self.y_of(written)
                 tick = QRectF(lane.left(), top, _TICK, max(self.y_of(written + 1) - top, 1.5))
@@ -146,15 +161,19 @@ class Chart(Drawing):
         for x in np.linspace(plot.left(), plot.right(), cells.shape[1] + 1)[1:-1].tolist():
             painter.drawLine(QLineF(x, plot.top(), x, plot.bottom() - 1))
 
-    def _draw_curve(self, painter: QPainter, plot: QRectF, values: Picture, ran: np.ndarray) -> str:
+    def _draw_curve(self, painter: QPainter, plot: QRectF, name: str, trace: FrameTrace) -> str:
         """A scroll register wraps, so the scale starts after the widest gap between its values."""
-        used = np.unique(values[ran]).astype(int)
+        used = _seen(trace, name, self.ran)
         first = used[(np.diff(used, append=used[0] + 256).argmax() + 1) % len(used)]
-        offsets = (values.astype(int) - first) % 256
-        span = offsets[ran].max()
-        xs = plot.left() + plot.width() * (offsets / span if span else offsets + 0.5)
-        lines = np.flatnonzero(ran).tolist()
-        points = [QPointF(xs[line], self.y_of(line + end)) for line in lines for end in (0, 1)]
+        span = ((used - first) % 256).max()
+        shares = (np.arange(256) - first) % 256 / span if span else np.full(256, 0.5)
+        xs = (plot.left() + plot.width() * shares).tolist()  # by value
+        written = _mid_line(trace, name)
+        painter.setPen(color("error"))
+        for value, line in set(written[["value", "line"]].tolist()):
+            painter.drawPoint(QPointF(xs[value], self.y_of(line + 0.5)))
+        values, lines = _values(trace, name), np.flatnonzero(self.ran).tolist()
+        points = [QPointF(xs[values[n]], self.y_of(n + end)) for n in lines for end in (0, 1)]
         painter.setPen(QPen(color("fetch" if span else "dim"), 1))
         painter.drawPolyline(points)
         return f"{first:02X}…{(first + span) % 256:02X}" if span else ""
@@ -203,7 +222,7 @@ class ChartView(View):
             if self.only_written.isChecked():
                 names = tuple(n for n in names if len(_writes(trace, n))) or names
             chart.names, chart.ran = names, np.count_nonzero(trace.dots["ran"], axis=1) > 0
-            chart.varying = {n for n in names if np.ptp(_values(trace, n)[chart.ran])}
+            chart.varying = {n for n in names if len(_seen(trace, n, chart.ran)) > 1}
             chart.backdrop.invalidate()
         if self._line_changed(self.sample.moment.position.line):
             chart.update()

@@ -54,6 +54,20 @@ def test_the_chart_gives_a_register_line_by_line_and_moves_the_cursor(scroller):
     assert position(scroller) == (5, 60, 0)
 
 
+def test_the_chart_notices_a_register_that_changes_only_within_lines(windows, tmp_path):
+    source = """
+    :   ldh a, [rLY] :: cp 40 :: jr nz, :-
+    :   ldh a, [rSTAT] :: and 3 :: cp 3 :: jr nz, :-
+        ld a, 9 :: ldh [rSCY], a
+        xor a :: ldh [rSCY], a
+    :   ldh a, [rLY] :: cp 40 :: jr z, :-
+        jr :---
+    """
+    window = windows(rom=build(tmp_path, source), at=(10, 0, 3), only=["screen"])
+    assert not window.controller.sample.trace.register(0xFF42).any()
+    assert view(window, "chart").chart.varying == {"SCY"}
+
+
 def test_the_log_shows_the_programs_message(demo):
     (message,) = view(demo, "log").rows.items
     assert message.text == message.message.text != ""
