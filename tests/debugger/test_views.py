@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QColor, QImage, QWheelEvent
+from PySide6.QtGui import QColor, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -14,6 +14,7 @@ from tests.support.windows import (
     click,
     click_pixel,
     go,
+    is_stale,
     position,
     press,
     settle,
@@ -35,11 +36,6 @@ def shown(widget, point):
 
 def shown_pixel(canvas, x, y):
     return shown(canvas.viewport(), canvas.area(x, y).center())
-
-
-def channels(pixmap):
-    image = pixmap.toImage().convertToFormat(QImage.Format.Format_RGB32)
-    return np.array(image.constBits(), int)
 
 
 def raw(picture, x, y):
@@ -168,12 +164,7 @@ def test_a_dot_step_leaves_each_view_just_as_a_full_paint_would(windows):
     settle(window)
     for key in ["F6"] * 12 + ["Shift+F6"] * 3 + ["F7"]:
         press(window, key)
-        stepped = window.screen().grabWindow(window.winId())
-        for widget in widgets:
-            area = widget.rect()
-            shown = stepped.copy(area.translated(widget.mapTo(window, QPoint())))
-            difference = channels(shown) - channels(widget.grab(area))
-            assert abs(difference).max() < 8  # a clip changes the smoothing of an edge a little
+        assert [widget for widget in widgets if is_stale(window, widget)] == []
 
 
 def test_the_frame_timeline_moves_the_cursor_and_snaps_to_marks(window):

@@ -2,8 +2,9 @@
 
 import time
 
-from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QKeySequence
+import numpy as np
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
@@ -106,3 +107,17 @@ def spot(drawing, title):
 
 def messages(window):
     return [box.text() for box in window.findChildren(QMessageBox) if box.isVisible()]
+
+
+def is_stale(window, widget):
+    """Whether what the user sees differs from what a full paint would give."""
+
+    def channels(pixmap):
+        image = pixmap.toImage().convertToFormat(QImage.Format.Format_RGB32)
+        return np.array(image.constBits(), int)
+
+    area = widget.rect()
+    seen = window.screen().grabWindow(window.winId())
+    seen = seen.copy(area.translated(widget.mapTo(window, QPoint())))
+    difference = channels(seen) - channels(widget.grab(area))
+    return abs(difference).max() >= 8  # a clip changes the smoothing of an edge a little

@@ -172,7 +172,7 @@ class HexDump(Listing):
             x, y = left + column * width, (row + 1) * ROW
             if tint := page.tints[offset]:
                 painter.fillRect(QRectF(x + 1, y + 1, width - 2, ROW - 2), color("accent", tint))
-            ink = "changed" if value != page.before[offset] else "text" if value else "dim"
+            ink = "changed" if self.is_changed(page.start + offset) else "text" if value else "dim"
             inks[ink].append((QPointF(x + inset, y + drop), value))
         for ink, cells in inks.items():
             bold = ink == "changed"

@@ -1,5 +1,6 @@
 """Draws the line timeline's lanes, and takes its clicks and drags."""
 
+from collections.abc import Iterator
 from typing import TypeVar
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -33,7 +34,7 @@ from dotclock_debugger.widgets.drawing import (
 from dotclock_debugger.widgets.text import tooltip
 
 _NAMES, _VALUES, _RULER = 90, 112, 14  # the margins around the lanes
-_TAG = 28  # the width of the cursor's number
+_TAG, _NUMBER = 28, 24  # the widths of the cursor's number, and of one on the ruler
 LEAST_DOTS = 24
 _REACH = 5  # widget units within which the pointer is on a mark
 _UNCLIPPED = int(Qt.TextFlag.TextDontClip)
@@ -62,7 +63,8 @@ class LineChart(Drawing):
 
     def move_cursor(self, dot: int) -> None:
         for x in (self.x_of(self._dot), self.x_of(dot)):
-            self.update(int(x) - _TAG - 1, 0, int(self._pitch) + 2 * _TAG + 4, self.height())
+            reach = _TAG + _NUMBER
+            self.update(int(x) - reach, 0, int(self._pitch) + 2 * reach + 2, self.height())
         self.update(self.width() - _VALUES, 0, _VALUES, self.height())
         self._dot = dot
 
@@ -147,12 +149,15 @@ class LineChart(Drawing):
         for lane, area in self.lane_areas():
             self._draw_lane(painter, lane, area)
 
-    def _draw_ruler(self, painter: QPainter) -> None:
+    def _ruler(self) -> Iterator[tuple[int, QRectF]]:
         step = next((step for step in (1, 2, 4, 8, 20, 40) if step * self._pitch >= 36), 80)
         for dot in range(-int(-self.first // step) * step, int(self.first + self.count), step):
-            x = round(self.x_of(dot))
-            painter.fillRect(x, 4, 1, _RULER - 4, color("border"))
-            draw_text(painter, QRectF(x + 3, 0, 30, _RULER), str(dot), "dim", font(10))
+            yield dot, QRectF(round(self.x_of(dot)) + 3, 0, _NUMBER, _RULER)
+
+    def _draw_ruler(self, painter: QPainter) -> None:
+        for dot, area in self._ruler():
+            painter.fillRect(int(area.left()) - 3, 4, 1, _RULER - 4, color("border"))
+            draw_text(painter, area, str(dot), "dim", font(10))
 
     def _draw_lane(self, painter: QPainter, lane: Lane, area: QRectF) -> None:
         face = self._font
@@ -215,6 +220,9 @@ class LineChart(Drawing):
         tag = QRectF(left + (width - _TAG) / 2, 0, _TAG, _RULER)
         tag.moveLeft(min(max(tag.left(), field.left()), field.right() - tag.width()))
         if field.left() <= left < field.right():
+            for _, area in self._ruler():
+                if area.intersects(tag):  # half a number would read as another
+                    painter.fillRect(area, color("panel"))
             draw_box(painter, tag, ink)
             draw_text(painter, tag, str(dot), "on_color", font(10, bold=True), CENTER)
 

@@ -21,6 +21,7 @@ from dotclock_debugger.views.what_if_editors import (
     RegisterEditor,
     TileEditor,
 )
+from dotclock_debugger.widgets.drawing import Drawing
 from dotclock_debugger.widgets.fields import bar
 from dotclock_debugger.widgets.picture_pair import PicturePair
 from dotclock_debugger.widgets.prose import Paragraph, Prose
@@ -180,7 +181,8 @@ class WhatIfView(View):
             editor.target.setVisible(chosen)
             if chosen:
                 editor.show_moment(self._moment or self.sample.moment)
-                editor.update()
+                for drawing in editor.findChildren(Drawing):  # opaque, so no parent repaints them
+                    drawing.update()
 
     def _show_result(self) -> None:
         preview, kept, highlight = self.preview, self.shell.game.edits.undoable, self.highlight

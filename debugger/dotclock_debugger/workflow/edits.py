@@ -64,4 +64,6 @@ class Edits:
         self._what_if().edit(kind, number)
 
     def _move_write(self, event: Event, dot: int) -> None:
-        self._what_if().attempt(lambda what_if: what_if.move_write(event, dot))
+        view = self._what_if()
+        view.edit("register", event.address)
+        view.attempt(lambda what_if: what_if.move_write(event, dot))

@@ -11,7 +11,7 @@ from tests.support.panels import (
     moment,
     table,
 )
-from tests.support.windows import click, position, press, spot, view, wait_until
+from tests.support.windows import click, is_stale, position, press, spot, view, wait_until
 
 
 def go_to_label(window, label):
@@ -96,3 +96,10 @@ def test_a_click_edits_a_register_or_flips_a_flag(scroller):
     carry = moment(scroller).cpu.f & 0x10
     click(scroller, registers, spot(registers, "Carry").area.center())
     assert (moment(scroller).cpu.de, moment(scroller).cpu.f & 0x10) == (0xBEEF, carry ^ 0x10)
+
+
+def test_steps_and_breakpoints_leave_the_listing_as_a_full_paint_would(scroller):
+    listing = view(scroller, "code").listing
+    for key in ["F6"] * 5 + ["F7", "F9", "F9", "F8"]:
+        press(scroller, key)
+        assert not is_stale(scroller, listing)

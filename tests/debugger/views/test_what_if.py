@@ -5,7 +5,7 @@ from PySide6.QtTest import QTest
 from dotclock.debug.events import Kind
 from dotclock_debugger.views.line_lanes import EVENT_LANE
 from tests.support.panels import click_link, drag, enter, moment, push
-from tests.support.windows import click, go, press, settle, spot, view
+from tests.support.windows import click, go, is_stale, press, settle, spot, view
 
 
 def edit(window, kind, number):
@@ -24,6 +24,7 @@ def test_a_change_shows_at_once_and_reaches_the_game_only_when_kept(scroller):
     click(scroller, editor.bits, spot(editor.bits, "Bit 1").area.center())
     assert "Lines 10 to 39: 176 → 178 dots of mode 3" in what_if.result.toPlainText()
     assert (editor.value.value(), moment(scroller).memory.peek("SCX")) == (6, 4)
+    assert not is_stale(scroller, editor.bits)
     push(scroller, "Drop")
     assert (editor.value.value(), what_if.preview) == (4, None)
     type_into(scroller, editor.value, "7")
@@ -63,6 +64,7 @@ def test_each_editor_changes_the_picture(windows, model):
     pen = spot(editor.pen, f"Colour {editor.canvas.indices[0][0] ^ 1}")
     click(window, editor.pen, pen.area.center())
     click(window, editor.canvas, QPointF(5, 5))
+    assert not is_stale(window, editor.canvas)
     assert changed_lines(what_if)[1] == 136
 
     what_if, editor = edit(window, "palette", 8)
