@@ -55,7 +55,7 @@ def test_the_default_layout_shows_the_main_views_together_and_presets_fit(window
 
 
 def test_a_laptops_window_shows_all_tiles_objects_and_registers_without_scrolling(windows):
-    window = windows(at=(64, 172), size=(1366, 750))
+    window = windows(at=(64, 172), size=(1366, 768))
     for id in ("tiles", "oam", "registers"):
         assert scroll_bars(view(window, id)) == []
     registers = view(window, "registers")

@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QComboBox, QPushButton
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QPushButton
 
 from dotclock.debug.plain import counted
 from dotclock.errors import DotclockError
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from dotclock_debugger.selection import Selection
     from dotclock_debugger.shell.window import MainWindow
 
+_LOW = 460
 _INVITATION = (
     "Compare plays your buttons on another model, from power-on to the cursor, and finds the first "
     "pixel and the first line length that differ. Pixels are compared by layer and colour index, "
@@ -48,8 +50,17 @@ class CompareView(View):
         self.pictures = PicturePair("The frame on both models", flips=True)
         self.result = Prose("What differs")
         self.column.addWidget(bar(self.own, self.model, self.button, stretch=self.model))
-        self.column.addWidget(self.pictures, 3)
-        self.column.addWidget(self.result, 1)
+        self._body = QBoxLayout(QBoxLayout.Direction.TopToBottom)
+        self._body.addWidget(self.pictures, 3)
+        self._body.addWidget(self.result, 1)
+        self.column.addLayout(self._body, 1)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a low dock the words go beside the pictures, which need all of its height."""
+        beside = self.height() < _LOW and self.width() > 1.5 * self.height()
+        ways = QBoxLayout.Direction
+        self._body.setDirection(ways.LeftToRight if beside else ways.TopToBottom)
+        self._body.setStretch(1, 2 if beside else 1)
 
     def refresh(self) -> None:
         own = self.sample.moment.model

@@ -127,8 +127,8 @@ def _counters(moment: Moment) -> list[Row]:
             "The enabled sources, ORed. While it is high, no other source can interrupt.",
         ),
         (
-            "Locked",
-            " ".join(locked).replace("PALETTE", "palettes") or "nothing",
+            "Locks",
+            " ".join(locked).replace("PALETTE", "palettes") or "none",
             "What the CPU cannot reach now: writes are lost, and reads give $FF.",
         ),
     )

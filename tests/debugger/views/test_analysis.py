@@ -82,6 +82,9 @@ def test_compare_finds_the_first_pixel_and_line_and_goes_there(windows, tmp_path
     push(window, "Compare")
     comparison = compare.comparison
     assert (comparison.models, comparison.line.mode3) == (("dmg", "cgb-c"), (173, 172))
+    window.resize(1366, 800)
+    window.apply_preset("fixing")
+    assert view(window, "compare").pictures.scale == 2
     click_link(window, compare.result, "First line")
     assert position(window) == (comparison.line.frames[0], 0, 80)
     click_link(window, compare.result, "First pixel")
