@@ -116,10 +116,10 @@ def _counters(moment: Moment) -> list[Row]:
             "Armed once WY has equalled LY in this frame; drawing once WX has matched too.",
         ),
         (
-            "Window y, x",
+            "Win. row, tile",
             f"{window.row}, {window.column}",
             "The window's own counters: its row of pixels, and its column of tiles. The row moves "
-            " only on lines where the window starts.",
+            "only on lines where the window starts.",
         ),
         (
             "STAT line",
