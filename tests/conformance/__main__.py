@@ -1,6 +1,7 @@
 """Run the public test ROMs. Exit status: 0 as listed, 1 a result has changed, 2 files missing."""
 
 import argparse
+import multiprocessing
 import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -11,7 +12,7 @@ from tqdm import tqdm
 
 import dotclock
 from tests.conformance import single_step
-from tests.conformance.cases import Case, rom_cases, run_rom
+from tests.conformance.cases import Case, rom_cases
 from tests.conformance.verdict import (
     KNOWN_FAILURES,
     read_known,
@@ -19,6 +20,7 @@ from tests.conformance.verdict import (
     surprises,
     update_known,
 )
+from tests.conformance.worker import run_case
 
 
 def _parser(cases: list[Case]) -> argparse.ArgumentParser:
@@ -33,12 +35,6 @@ def _parser(cases: list[Case]) -> argparse.ArgumentParser:
     add("--verbose", "-v", action="store_true", help="show the known failures too")
     add("--update", action="store_true", help=f"write the results to {KNOWN_FAILURES.name}")
     return parser
-
-
-def _run(case: Case, folder: Path, pictures: Path) -> str | None:
-    if case.check == single_step.CHECK:
-        return single_step.run_file(folder / case.rom)
-    return run_rom(case, folder, pictures)
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -65,8 +61,9 @@ def main(arguments: list[str] | None = None) -> int:
     dotclock.prepare()  # here, so that the workers do not each compile it
     if any(case.check == single_step.CHECK for case in cases):
         single_step.ENTRY.prepare()
-    with ProcessPoolExecutor(max(1, options.jobs)) as workers:
-        run = partial(_run, folder=options.roms, pictures=options.pictures)
+    fresh = multiprocessing.get_context("spawn")  # a fork of a process with threads can hang
+    with ProcessPoolExecutor(max(1, options.jobs), fresh) as workers:
+        run = partial(run_case, folder=options.roms, pictures=options.pictures)
         failures = workers.map(run, cases, chunksize=4)
         shown = tqdm(failures, total=len(cases), unit="case", leave=False, disable=None)
         results = dict(zip(cases, shown, strict=True))
