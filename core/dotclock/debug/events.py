@@ -13,7 +13,7 @@ from dotclock.hardware.probe.events import Kind, Lock
 from dotclock.hardware.transfer import Outcome
 from dotclock.registers import REGISTERS
 
-__all__ = ["CATEGORIES", "INTERRUPTS", "Event", "Kind", "Lock", "Outcome", "Source", "read_event"]
+__all__ = ["CATEGORIES", "INTERRUPTS", "Event", "Kind", "Lock", "Outcome", "Source", "read_events"]
 
 INTERRUPTS = {"vblank": 0x40, "stat": 0x48, "timer": 0x50, "serial": 0x58, "joypad": 0x60}
 CATEGORIES = ("register", "vram", "oam", "palette", "interrupt", "dma", "halt", "ppu", "other")
@@ -27,6 +27,10 @@ _SOURCES = {
 }
 _PALETTE_REGISTERS = (0xFF47, 0xFF48, 0xFF49, 0xFF68, 0xFF69, 0xFF6A, 0xFF6B)
 _ACCESSES = (Kind.READ, Kind.WRITE)
+# Several times faster than calling the enum.
+_KIND_OF = {int(kind): kind for kind in Kind}
+_OUTCOME_OF = {int(outcome): outcome for outcome in Outcome}
+_MODE_OF = {int(mode): mode for mode in Mode}
 _OUTCOMES = {
     Outcome.DONE: "",
     Outcome.LOCKED: " (blocked by the PPU)",
@@ -129,19 +133,20 @@ def row_fields(row: Any) -> dict[str, Any]:
     return dict(zip(row.dtype.names, row.item(), strict=True))
 
 
-def read_event(row: Any) -> Event:
-    """From a row of an events table."""
-    field = row_fields(row)
-    return Event(
-        field["clock"],
-        Position(field["frame"], field["line"], field["dot"]),
-        Kind(field["kind"]),
-        field["address"],
-        field["bank"],
-        field["value"],
-        field["detail"],
-        Outcome(field["outcome"]),
-        Mode(field["mode"]),
-        field["pc"],
-        field["pc_bank"],
+def read_events(rows: NDArray[np.void]) -> list[Event]:
+    """From an events table. Column by column is far faster than row by row."""
+
+    def column(name: str) -> Any:
+        return rows[name].tolist()
+
+    fields = zip(
+        column("clock"),
+        map(Position, column("frame"), column("line"), column("dot")),
+        map(_KIND_OF.__getitem__, column("kind")),
+        *map(column, ("address", "bank", "value", "detail")),
+        map(_OUTCOME_OF.__getitem__, column("outcome")),
+        map(_MODE_OF.__getitem__, column("mode")),
+        *map(column, ("pc", "pc_bank")),
+        strict=True,
     )
+    return list(map(Event._make, fields))

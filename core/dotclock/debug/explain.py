@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dotclock.debug.colors import to_rgb
-from dotclock.debug.events import Event, Kind, Outcome, read_event, row_fields
+from dotclock.debug.events import Event, Kind, Outcome, read_events, row_fields
 from dotclock.debug.explanation import Contender, Explanation, Input, Read, TileRow
 from dotclock.debug.position import Position
 from dotclock.debug.ppu_state import Layer, Rule
@@ -31,7 +31,7 @@ class Explainer:
         self._lost: dict[tuple[int, int], list[Event]] = {}
         events = trace.events
         lost = (events["kind"] == Kind.WRITE) & (events["outcome"] == Outcome.LOCKED)
-        for event in map(read_event, events[lost]):
+        for event in read_events(events[lost]):
             in_palette = event.address in (BCPD, OCPD)
             place = (event.address, event.detail) if in_palette else (event.bank, event.address)
             self._lost.setdefault(place, []).append(event)

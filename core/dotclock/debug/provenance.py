@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from dotclock.debug.events import Event, Kind, read_event
+from dotclock.debug.events import Event, Kind, read_events
 from dotclock.debug.memory import Address, Memory
 from dotclock.debug.plain import plain
 from dotclock.debug.position import DOTS_PER_FRAME, Position, beam_dots, position_of
@@ -168,7 +168,7 @@ class Provenance:
         spare.advance(clock)
         while True:
             for rows in spare.watch(spare.console.clock + DOTS_PER_FRAME, _LANDMARKS):
-                yield from ((event.position, event.clock) for event in map(read_event, rows))
+                yield from ((event.position, event.clock) for event in read_events(rows))
 
 
 def _lead(position: Position, clock: int) -> int:

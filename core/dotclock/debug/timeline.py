@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 from dotclock.debug.arguments import ArgumentError
 from dotclock.debug.edits import Edit, apply, checked
 from dotclock.debug.emulator import Emulator
-from dotclock.debug.events import Event, Kind, read_event
+from dotclock.debug.events import Event, Kind, read_events
 from dotclock.debug.history import KEYFRAME_INTERVAL, SPAN, History
 from dotclock.debug.player import Player, Progress, Rows
 from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_LINE, Position, beam_dots, position_of
@@ -186,8 +186,7 @@ class Timeline:
 
 def _react(rows: Rows, watches: WatchSet) -> list[Hit]:
     hits = []
-    for number, row in zip(rows["watch"].tolist(), rows, strict=True):
-        event = read_event(row)
+    for number, event in zip(rows["watch"].tolist(), read_events(rows), strict=True):
         if (reason := watches.watches[number].react(event)) is not None:
             hits.append(Hit(event, reason))
     return hits

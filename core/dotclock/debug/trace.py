@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from dotclock.assembly import disassemble
 from dotclock.debug.arguments import ArgumentError, whole_number
 from dotclock.debug.colors import Rgb, frozen, to_rgb
-from dotclock.debug.events import Event, Kind, is_kind, read_event
+from dotclock.debug.events import Event, Kind, is_kind, read_events
 from dotclock.debug.memory import Address, locate
 from dotclock.debug.player import Rows
 from dotclock.debug.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME, WIDTH, Position
@@ -44,7 +44,7 @@ class FrameEvents:
 
     @cached_property
     def event_list(self) -> tuple[Event, ...]:
-        return tuple(map(read_event, self.events))
+        return tuple(read_events(self.events))
 
 
 class FrameTrace(FrameEvents):
@@ -162,7 +162,7 @@ class FrameTrace(FrameEvents):
         """Each register write during a line's pixels, and the x of the first from its dot on."""
         events, found = self.events, []
         chosen = (events["kind"] == Kind.WRITE) & (events["address"] >= LCDC)
-        for event in map(read_event, events[chosen & (events["mode"] == Mode.DRAWING)]):
+        for event in read_events(events[chosen & (events["mode"] == Mode.DRAWING)]):
             columns = self.dots["x"][event.position.line, event.position.dot :]
             ran = self.dots["ran"][event.position.line, event.position.dot :]
             if len(later := columns[ran & (columns >= 0)]) and event.address != 0xFFFF:
@@ -179,8 +179,8 @@ class FrameTrace(FrameEvents):
             first -= 1
         ends = [*rows["clock"][first + 1 : end + 1].tolist(), self.end + 1]
         return [
-            _instruction(read_event(row), line, until, symbols or Symbols())
-            for row, until in zip(rows[first:end], ends, strict=False)
+            _instruction(event, line, until, symbols or Symbols())
+            for event, until in zip(read_events(rows[first:end]), ends, strict=False)
         ]
 
 

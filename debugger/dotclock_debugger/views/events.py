@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLineEdit
 
-from dotclock.debug.events import CATEGORIES, Event, Kind, Outcome, read_event
+from dotclock.debug.events import CATEGORIES, Event, Kind, Outcome, read_events
 from dotclock.registers import REGISTERS
 from dotclock_debugger.views.language import EVENTS
 from dotclock_debugger.views.links import address_text, place_text, visit
@@ -86,7 +86,7 @@ class EventsView(View):
         ]
         words = self.filter.text().lower().split()
         if self._changed(trace, id(moment.symbols), kinds, words):
-            events = list(map(read_event, trace.events[np.isin(categories(trace), kinds)]))
+            events = read_events(trace.events[np.isin(categories(trace), kinds)])
             listed = [event for event in events if self._has(event, words)] if words else events
             self.rows.set_items(listed)
             self._choose_columns()

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from dotclock.debug.events import CATEGORIES, Event, read_event
+from dotclock.debug.events import CATEGORIES, Event, read_events
 from dotclock.debug.hazards.report import Mark
 from dotclock.debug.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME
 from dotclock_debugger.shell.window import MainWindow
@@ -174,7 +174,7 @@ class FrameTimelineView(View):
         distances = np.hypot(xs - point.x(), ys - point.y())
         near = np.flatnonzero(self.marked & (distances <= _REACH))
         nearest = near[np.argsort(distances[near], kind="stable")][:_MOST_LISTED]
-        return [read_event(row) for row in self.sample.trace.events[nearest]]
+        return read_events(self.sample.trace.events[nearest])
 
     def _pick(self, dot: float, line: float, dragging: bool) -> None:
         near = [] if dragging else self._hazards_near(dot, line) or self._events_near(dot, line)

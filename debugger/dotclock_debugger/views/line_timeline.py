@@ -1,6 +1,6 @@
 """Line timeline: lanes of signals over the 456 dots of the cursor's line."""
 
-from dotclock.debug.events import read_event
+from dotclock.debug.events import read_events
 from dotclock.debug.position import DOTS_PER_LINE
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.views.language import EVENTS
@@ -35,7 +35,7 @@ class LineTimelineView(View):
         moment, trace, chart = self.sample.moment, self.sample.trace, self.chart
         if self._line_changed(trace, moment.position.line, id(moment.symbols)):
             marked = (trace.events["line"] == moment.position.line) & (categories(trace) >= 0)
-            events = [read_event(row) for row in trace.events[marked]]
+            events = read_events(trace.events[marked])
             chart.set_line(line_lanes(trace, moment), [e for e in events if e.category in _MARKED])
         hazards = self.shell.hazard_marks.of(trace)
         if self._hazards_changed(trace, moment.position.line, len(hazards)):

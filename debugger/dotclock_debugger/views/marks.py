@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPixmap
 
 from dotclock import FrameTrace, Moment
-from dotclock.debug.events import CATEGORIES, Event, Kind, Outcome, read_event
+from dotclock.debug.events import CATEGORIES, Event, Kind, Outcome, read_events
 from dotclock_debugger.theme import theme
 from dotclock_debugger.widgets.legend import Key, draw_shape
 
@@ -23,7 +23,7 @@ def categories(trace: FrameTrace) -> NDArray[np.intp]:
         address >= 0xFF00, address, address & 0xFF00
     )
     _, first, group = np.unique(alike, return_index=True, return_inverse=True)
-    found = np.array([CATEGORIES.index(read_event(row).category) for row in events[first]], int)
+    found = np.array([CATEGORIES.index(it.category) for it in read_events(events[first])], int)
     plain_read = (events["kind"] == Kind.READ) & (events["outcome"] == Outcome.DONE)
     return np.where(plain_read, -1, found[group])
 

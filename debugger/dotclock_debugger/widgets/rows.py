@@ -26,6 +26,8 @@ ROW_HEIGHT = 19
 _LEAST_TEXT = 72
 _Role = Qt.ItemDataRole
 _NO_INDEX = QModelIndex()
+_PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_TICKABLE = _PLAIN | Qt.ItemFlag.ItemIsUserCheckable
 
 
 @dataclass(frozen=True)
@@ -91,9 +93,7 @@ class _Model(QAbstractTableModel, Generic[T]):
         return None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        tickable = index.isValid() and self.columns[index.column()].checked
-        return flags | Qt.ItemFlag.ItemIsUserCheckable if tickable else flags
+        return _TICKABLE if index.isValid() and self.columns[index.column()].checked else _PLAIN
 
     def setData(self, index: Index, value: object, role: int = 0) -> bool:
         self.ticked.emit(self.items[index.row()], Qt.CheckState(value) == Qt.CheckState.Checked)

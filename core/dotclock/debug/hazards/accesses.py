@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from dotclock.debug.events import Event, Kind, Lock, Outcome, read_event
+from dotclock.debug.events import Event, Kind, Lock, Outcome, read_events
 from dotclock.debug.hazards.report import Mark
 from dotclock.debug.hazards.scene import Scene, blame
 from dotclock.debug.plain import counted
@@ -49,7 +49,7 @@ def _locked_out(scene: Scene) -> Iterator[Mark]:
     rows, edges = scene.trace.events, cache(scene.lock_edges)
     unusable = (rows["address"] >= OAM + OAM_SIZE) & (rows["address"] < IO)  # nothing to lose
     lost = (rows["outcome"] == Outcome.LOCKED) & ~unusable & ~scene.retried
-    for event in map(read_event, rows[lost]):
+    for event in read_events(rows[lost]):
         kind, lock = _LOCKED[event.category, event.kind]
         closes, opens = edges(lock)
         closed, opened = closes[closes <= event.clock], opens[opens > event.clock]
@@ -67,9 +67,8 @@ def _locked_out(scene: Scene) -> Iterator[Mark]:
 def _bus_conflicts(scene: Scene) -> Iterator[Mark]:
     """Only the first of each DMA, since the rest are what comes of it."""
     trace, over = scene.trace, -1
-    for row in trace.events[trace.events["outcome"] == Outcome.DMA_CONFLICT]:
-        if row["clock"] >= over:
-            event = read_event(row)
+    for event in read_events(trace.events[trace.events["outcome"] == Outcome.DMA_CONFLICT]):
+        if event.clock >= over:
             later = trace.dots.ravel()[event.position.line * DOTS_PER_LINE + event.position.dot :]
             free = np.flatnonzero(later["ran"] & ~later["oam_dma"])
             over = trace.start + int(later["elapsed"][free[0]]) if len(free) else trace.end + 1

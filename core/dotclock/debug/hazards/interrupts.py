@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dotclock.debug.events import INTERRUPTS, Event, Kind, name_sources, read_event
+from dotclock.debug.events import INTERRUPTS, Event, Kind, name_sources, read_events
 from dotclock.debug.hazards.report import Mark
 from dotclock.debug.hazards.scene import Scene, blame
 from dotclock.debug.plain import counted
@@ -49,7 +49,7 @@ class SpuriousRequests:
             ]
         )
         requested = bool(scene.start.interrupts_requested & Interrupt.STAT)
-        for event in map(read_event, rows[chosen]):
+        for event in read_events(rows[chosen]):
             if event.kind == Kind.STAT_REQUEST:
                 if event.clock not in quirks:
                     self._waiting = None

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dotclock.debug.events import Event, Kind, Lock, Outcome, is_kind, read_event
+from dotclock.debug.events import Event, Kind, Lock, Outcome, is_kind, read_events
 from dotclock.debug.hazards.report import Mark
 from dotclock.debug.player import Rows
 from dotclock.debug.position import DOTS_PER_LINE, LINES_PER_FRAME, Position
@@ -58,7 +58,7 @@ class Scene:
 
     def events(self, *kinds: Kind) -> list[Event]:
         rows = self.trace.events
-        return list(map(read_event, rows.compress(is_kind(rows, *kinds))))
+        return read_events(rows.compress(is_kind(rows, *kinds)))
 
     @cached_property
     def writes(self) -> Rows:
@@ -75,7 +75,7 @@ class Scene:
         if not (rows["outcome"] == Outcome.LOCKED).any():
             return retried
         accesses = np.flatnonzero(is_kind(rows, Kind.READ, Kind.WRITE))
-        events = list(map(read_event, rows.take(accesses)))
+        events = read_events(rows.take(accesses))
         following: dict[tuple[int, int, Kind], tuple[Event, bool]] = {}  # and if it gets through
         for number in reversed(range(len(events))):
             event = events[number]
