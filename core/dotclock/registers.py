@@ -82,3 +82,8 @@ def register_address(name: str) -> int | None:
     """The address of "LCDC", "lcdc" or "rLCDC"; None if no register has that name."""
     name = name.upper()
     return ADDRESSES.get(name) or ADDRESSES.get(name.removeprefix("R"))
+
+
+def name_address(address: int) -> str:
+    """A register's name, or else the number, as in "$8000"."""
+    return REGISTERS.get(address) or f"${address:04X}"

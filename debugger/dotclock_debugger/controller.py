@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, TypeVar
 from PySide6.QtCore import QObject, Qt, Signal
 
 import dotclock
+from dotclock.debug.edits import BUTTON_KINDS
 from dotclock.errors import DotclockError
 from dotclock_debugger.audio import Audio
 from dotclock_debugger.player import FRAME_SECONDS, Player
@@ -328,7 +329,7 @@ class Controller(QObject):
             range(history.start, history.end + 1),
             (weakref.ref(history), history.future),
             history.abandoned_at,
-            tuple(edit for edit in history.edits if edit.kind not in ("press", "release")),
+            tuple(edit for edit in history.edits if edit.kind not in BUTTON_KINDS),
             history.bookmarks,
             gb.breakpoints,
         )

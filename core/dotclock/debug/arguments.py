@@ -7,7 +7,7 @@ from typing import Any
 
 from dotclock.errors import DotclockError
 from dotclock.formats.files import StrPath
-from dotclock.hardware.ppu.timing import DOTS_PER_FRAME
+from dotclock.hardware.ppu.timing import DOTS_PER_FRAME, DOTS_PER_LINE, LINES_PER_FRAME
 
 LAST_CLOCK = 2**61
 LAST_FRAME = LAST_CLOCK // DOTS_PER_FRAME
@@ -25,6 +25,14 @@ def whole_number(name: str, value: Any, low: int = -LAST_CLOCK, high: int = LAST
     if not low <= number <= high:
         raise ArgumentError(f"{name} must be from {low} to {high}, not {number}.")
     return number
+
+
+def line_number(line: Any) -> int:
+    return whole_number("line", line, 0, LINES_PER_FRAME - 1)
+
+
+def dot_number(dot: Any) -> int:
+    return whole_number("dot", dot, 0, DOTS_PER_LINE - 1)
 
 
 def file_path(name: str, value: Any) -> StrPath:

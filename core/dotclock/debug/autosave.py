@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dotclock.debug.edits import Edit
+from dotclock.debug.edits import BUTTON_KINDS, Edit
 from dotclock.formats.battery import MAX_FILE_SIZE
 from dotclock.formats.cartridge_memory import get_save
 from dotclock.formats.files import read_file, write_file
@@ -82,7 +82,7 @@ class Autosave:
 
 
 def _edits(gb: GameBoy) -> set[Edit]:
-    return {edit for edit in gb.history.edits if edit.kind not in ("press", "release")}
+    return {edit for edit in gb.history.edits if edit.kind not in BUTTON_KINDS}
 
 
 def _ram(gb: GameBoy) -> bytes:

@@ -15,7 +15,7 @@ class BitField(NamedTuple):
 
 _Layout = tuple[int, int, str, Sequence[str]]  # highest bit, lowest bit, name, each value's meaning
 _OFF_ON, _NO_YES, _MAPS = ("off", "on"), ("no", "yes"), ("$9800", "$9C00")
-_SHADES = ("white", "light grey", "dark grey", "black")
+SHADE_NAMES = ("white", "light grey", "dark grey", "black")
 
 
 def _bit(bit: int, name: str, meanings: Sequence[str] = _OFF_ON) -> _Layout:
@@ -23,7 +23,7 @@ def _bit(bit: int, name: str, meanings: Sequence[str] = _OFF_ON) -> _Layout:
 
 
 def _palette(first: int) -> list[_Layout]:
-    return [(2 * n + 1, 2 * n, f"Colour {n}", _SHADES) for n in range(3, first - 1, -1)]
+    return [(2 * n + 1, 2 * n, f"Colour {n}", SHADE_NAMES) for n in range(3, first - 1, -1)]
 
 
 def _interrupts(meanings: Sequence[str]) -> list[_Layout]:

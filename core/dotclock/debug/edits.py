@@ -16,7 +16,8 @@ from dotclock.hardware.probe.writers import note_write
 from dotclock.hardware.tick import collect_requests
 from dotclock.hardware.traits import Model
 
-KINDS = ("press", "release", "poke", "register", "palette", "withhold")
+BUTTON_KINDS = ("press", "release")
+KINDS = (*BUTTON_KINDS, "poke", "register", "palette", "withhold")
 PALETTE_BYTES = 128  # the background's, then the objects'
 
 
@@ -31,7 +32,7 @@ class Edit(NamedTuple):
 def checked(edit: Edit, console: Console) -> Edit:
     """The edit in its plain form, if this console can take it."""
     clock, kind = whole_number("clock", edit.clock, 0), one_of("An edit", edit.kind, KINDS)
-    if kind in ("press", "release"):
+    if kind in BUTTON_KINDS:
         return Edit(clock, kind, one_of("A button", edit.target, BUTTONS))
     if kind == "register":
         name = one_of("A CPU register", edit.target, REGISTER_LIMITS)

@@ -11,7 +11,7 @@ from dotclock.hardware.ppu.signals import Mode
 from dotclock.hardware.ppu.stat import Source
 from dotclock.hardware.probe.events import Kind, Lock
 from dotclock.hardware.transfer import Outcome
-from dotclock.registers import REGISTERS
+from dotclock.registers import REGISTERS, name_address
 
 __all__ = ["CATEGORIES", "INTERRUPTS", "Event", "Kind", "Lock", "Outcome", "Source", "read_events"]
 
@@ -105,7 +105,7 @@ class Event(NamedTuple):
     def text(self) -> str:
         sources = name_sources(self.value)
         text = _KINDS[self.kind][1].format(
-            place=REGISTERS.get(self.address) or f"${self.address:04X}",
+            place=name_address(self.address),
             handler=_HANDLERS.get(self.address, "Cancelled"),
             sources=f" ({sources})" if sources else "",
             **self._asdict(),
@@ -126,11 +126,6 @@ def is_kind(rows: NDArray[np.void], *kinds: Kind) -> NDArray[np.bool_]:
     column = rows["kind"]
     found: NDArray[np.bool_] = reduce(np.logical_or, (column == int(kind) for kind in kinds))
     return found
-
-
-def row_fields(row: Any) -> dict[str, Any]:
-    """A row of any table, as plain values."""
-    return dict(zip(row.dtype.names, row.item(), strict=True))
 
 
 def read_events(rows: NDArray[np.void]) -> list[Event]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dotclock.debug.colors import to_rgb
-from dotclock.debug.events import Event, Kind, Outcome, read_events, row_fields
+from dotclock.debug.events import Event, Kind, Outcome, read_events
 from dotclock.debug.explanation import Contender, Explanation, Input, Read, TileRow
 from dotclock.debug.position import Position
 from dotclock.debug.ppu_state import Layer, Rule
@@ -40,7 +40,7 @@ class Explainer:
 
     def explain(self, x: int, y: int) -> Explanation:
         trace = self._trace
-        pixel = row_fields(trace.pixels[y, x])
+        pixel = _row_fields(trace.pixels[y, x])
         self._check_drawn(x, y, pixel)
         layer = Layer(pixel["layer"])
         background = None
@@ -175,7 +175,7 @@ class Explainer:
         return {name: self._input(fetch[f"for_{step}"][name].item()) for name in names}
 
     def _read(self, row: Any, line: int) -> Read:
-        read = row_fields(row)
+        read = _row_fields(row)
         position = Position(self._trace.frame, line, read["dot"])
         write = self._provenance.write(
             read["stamp"], read["source"], read["origin"], read["address"] >= OAM
@@ -206,6 +206,11 @@ class Explainer:
     def _input(self, setting: tuple[int, int]) -> Input:
         stamp, value = setting
         return Input(value, self._provenance.write(stamp))
+
+
+def _row_fields(row: Any) -> dict[str, Any]:
+    """A row of any table, as plain values."""
+    return dict(zip(row.dtype.names, row.item(), strict=True))
 
 
 def _row_writes(row: TileRow | None, winner: Contender | None) -> dict[str, Write | None]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dotclock.debug.colors import Rgb
+from dotclock.debug.colors import Rgb, to_rgb
 from dotclock.debug.events import Event
 from dotclock.debug.player import Progress
 from dotclock.debug.position import DOTS_PER_FRAME
@@ -95,8 +95,7 @@ def tile_sheet(video: Video, palette: int | None = None) -> Rgb:
 
     `palette` is a number in `Video.palettes`. With none, the colour indices are shown as greys.
     """
-    greys = np.array([[0xFF] * 3, [0xAA] * 3, [0x55] * 3, [0x00] * 3], np.uint8)
-    colors = greys if palette is None else video.palettes[palette]
+    colors = to_rgb(np.arange(4), False) if palette is None else video.palettes[palette]
     tiles = video.tiles[: video.banks].reshape(video.banks, -1, _TILES_ACROSS, 8, 8)
     indices = tiles.transpose(1, 3, 0, 2, 4).reshape(-1, video.banks * _TILES_ACROSS * 8)
     return colors.take(indices, axis=0)

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from dotclock.debug.arguments import one_of
 from dotclock.debug.colors import frozen
 from dotclock.debug.compare import Comparison, LineDifference, PixelDifference
-from dotclock.debug.edits import Edit, apply
+from dotclock.debug.edits import BUTTON_KINDS, Edit, apply
 from dotclock.debug.events import Kind
 from dotclock.debug.player import Progress
 from dotclock.debug.position import HEIGHT, WIDTH
@@ -96,7 +96,7 @@ def _compare(
 ) -> tuple[Comparison, bool]:
     """Also returns whether turning the LCD on has lined the frames up."""
     edits = first.history._edits  # any other edit would be a difference of the user's making
-    edits[:] = buttons = deque(edit for edit in edits if edit.kind in ("press", "release"))
+    edits[:] = buttons = deque(edit for edit in edits if edit.kind in BUTTON_KINDS)
     lead, follower, lined_up = _Run(first), _Run(second, shift), False
     waiting: deque[tuple[_Place, int, Edit]] = deque()
     blank = frozen(np.full((HEIGHT, WIDTH, 3), 0xFF, np.uint8))

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from dotclock.debug.arguments import ArgumentError
+from dotclock.debug.edits import BUTTON_KINDS
 from dotclock.debug.player import Progress
 from dotclock.debug.saved_breakpoints import dump_breakpoints, read_breakpoints
 from dotclock.formats.cartridge_memory import get_save, put_save
@@ -34,7 +35,7 @@ def replay(old: GameBoy, new: GameBoy, progress: Progress | None = None) -> str 
     machine = Machine.from_buffer_copy(new.snapshot())
     put_save(machine.cartridge, get_save(first._console.cartridge, 0))
     new._restart(machine)
-    new.history._edits[:] = [e for e in old.history.edits if e.kind in ("press", "release")]
+    new.history._edits[:] = [e for e in old.history.edits if e.kind in BUTTON_KINDS]
     new.history._reach(old.history.end)
     new._timeline.rebuild(new.clock)
     new.step(dots=old.clock - new.clock, progress=progress)

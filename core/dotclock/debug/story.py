@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+from dotclock.debug.bit_fields import SHADE_NAMES
 from dotclock.debug.plain import counted
 from dotclock.debug.provenance import Write, name_place
 from dotclock.hardware.ppu.fifo import Attribute
@@ -13,7 +14,6 @@ from dotclock.hardware.ppu.registers import Lcdc
 if TYPE_CHECKING:
     from dotclock.debug.explanation import Contender, Explanation, Input, Read, TileRow
 
-_SHADES = ("white", "light grey", "dark grey", "black")
 _RULES = {
     "no_object": "No opaque object pixel is here, so the {under} shows.",
     "objects_off": "LCDC.1 is clear, which hides object {object}.",
@@ -171,7 +171,7 @@ class _Teller:
             name = "BGP" if pixel.object is None else f"OBP{pixel.palette}"
             shade = f"shade {pixel.shade}"
             if pixel.color is None:
-                shade += f" ({_SHADES[pixel.shade]})"
+                shade += f" ({SHADE_NAMES[pixel.shade]})"
             text = f"{name} is ${pixel.dmg_palette.value:02X}, which makes colour {entry} {shade}."
             yield from self.input(text, pixel.dmg_palette)
             entry = pixel.shade

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.assembly import disassemble
-from dotclock.debug.arguments import ArgumentError, whole_number
+from dotclock.debug.arguments import ArgumentError, dot_number, line_number
 from dotclock.debug.colors import Rgb, frozen, to_rgb
 from dotclock.debug.events import Event, Kind, is_kind, read_events
 from dotclock.debug.memory import Address, locate
@@ -64,7 +64,7 @@ class FrameTrace(FrameEvents):
 
     def clock_at(self, line: int, dot: int) -> int | None:
         """None for a dot that the frame did not have."""
-        row = self.dots[_line(line), whole_number("dot", dot, 0, DOTS_PER_LINE - 1)]
+        row = self.dots[line_number(line), dot_number(dot)]
         return self.start + int(row["elapsed"]) if row["ran"] else None
 
     @cached_property
@@ -86,7 +86,7 @@ class FrameTrace(FrameEvents):
 
     def object_costs(self, line: int) -> dict[int, int]:
         """The dots that each object stalled a line for, in the order of their fetches."""
-        row = self.dots[_line(line)]
+        row = self.dots[line_number(line)]
         costs: dict[int, int] = {}
         for number in row["object"][row["ran"] & (row["object"] >= 0)].tolist():
             costs[number] = costs.get(number, 0) + 1
@@ -102,7 +102,9 @@ class FrameTrace(FrameEvents):
 
     def _scanned(self, line: int, chosen: bool) -> list[int]:
         scans = self.scans
-        objects = scans["object"][(scans["line"] == _line(line)) & (scans["chosen"] == chosen)]
+        objects = scans["object"][
+            (scans["line"] == line_number(line)) & (scans["chosen"] == chosen)
+        ]
         return list(objects.tolist())
 
     def register(self, register: Address) -> NDArray[np.uint8]:
@@ -173,7 +175,7 @@ class FrameTrace(FrameEvents):
         self, line: int, symbols: Symbols | None = None
     ) -> list[TracedInstruction]:
         """The instructions that run during a line. Operands in a switched bank get no label."""
-        rows, line = self.instructions, _line(line)
+        rows, line = self.instructions, line_number(line)
         first, end = np.searchsorted(rows["line"], [line, line + 1]).tolist()
         if first and not (first < end and rows["dot"][first] == 0):
             first -= 1
@@ -201,10 +203,6 @@ def _instruction(event: Event, line: int, until: int, symbols: Symbols) -> Trace
     text = disassemble(lambda address: code[(address - event.pc) & 0xFFFF], event.pc, label).text
     dot = event.position.dot - (line - event.position.line) * DOTS_PER_LINE
     return TracedInstruction(event.clock, dot, until - event.clock, event.pc_bank, event.pc, text)
-
-
-def _line(line: int) -> int:
-    return whole_number("line", line, 0, LINES_PER_FRAME - 1)
 
 
 def _count(dots: NDArray[Any]) -> NDArray[np.intp]:

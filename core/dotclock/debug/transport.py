@@ -5,7 +5,14 @@ from contextlib import ExitStack
 import numpy as np
 from numpy.typing import NDArray
 
-from dotclock.debug.arguments import LAST_CLOCK, ArgumentError, one_of, whole_number
+from dotclock.debug.arguments import (
+    LAST_CLOCK,
+    ArgumentError,
+    dot_number,
+    line_number,
+    one_of,
+    whole_number,
+)
 from dotclock.debug.events import Kind
 from dotclock.debug.history import SPAN, Bookmark, History
 from dotclock.debug.navigator import UNTIL, Navigator, Stop
@@ -130,9 +137,9 @@ class Transport:
         progress: Progress | None = None,
     ) -> Stop:
         """Go on to the next time that the beam is there. With no line, any line will do."""
-        lines = (0, LINES_PER_FRAME - 1) if line is None else (_line(line),) * 2
+        lines = (0, LINES_PER_FRAME - 1) if line is None else (line_number(line),) * 2
         return self._navigator.find(
-            Watch(Kind.BEAM, lines, (_dot(dot),) * 2), breakpoints, progress
+            Watch(Kind.BEAM, lines, (dot_number(dot),) * 2), breakpoints, progress
         )
 
     def go_to(self, line: int, dot: int = 0, frame: int | None = None) -> Stop:
@@ -146,7 +153,7 @@ class Transport:
             raise ArgumentError(f"A position is a frame, a line and a dot, not {position!r}.")
         frame, line, dot = position
         frame = whole_number("frame", frame, 0)
-        return self._timeline.clock_at(Position(frame, _line(line), _dot(dot)))
+        return self._timeline.clock_at(Position(frame, line_number(line), dot_number(dot)))
 
     def seek(self, clock: int | Bookmark | Position, *, progress: Progress | None = None) -> Stop:
         """Go to any dot of the history, or run on to a later one. No breakpoint stops it."""
@@ -177,14 +184,6 @@ class Transport:
 def _length(**amounts: int | None) -> int | None:
     lengths = [whole_number(u, n) * _UNITS[u] for u, n in amounts.items() if n is not None]
     return whole_number("The length in dots", sum(lengths)) if lengths else None
-
-
-def _line(line: int) -> int:
-    return whole_number("line", line, 0, LINES_PER_FRAME - 1)
-
-
-def _dot(dot: int) -> int:
-    return whole_number("dot", dot, 0, DOTS_PER_LINE - 1)
 
 
 def _spelled(until: object) -> object:

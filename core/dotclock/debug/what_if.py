@@ -174,7 +174,7 @@ class WhatIf:
         if event.kind != Kind.WRITE or event.address < IO or event not in trace.event_list:
             raise ArgumentError(f"This is not one of the history's register writes: {event}")
         name = _name(event.address, None)
-        clock = trace.clock_at(line, whole_number("dot", dot, 0, DOTS_PER_LINE - 1))
+        clock = trace.clock_at(line, dot)
         if clock is None:
             raise ArgumentError(f"Line {line} of frame {frame} has no dot {dot}.")
         if dot == own_dot:

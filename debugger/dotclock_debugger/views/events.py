@@ -9,7 +9,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLineEdit
 
 from dotclock.debug.events import CATEGORIES, Event, Kind, Outcome, read_events
-from dotclock.registers import REGISTERS
+from dotclock.registers import name_address
 from dotclock_debugger.views.language import EVENTS
 from dotclock_debugger.views.links import address_text, place_text, visit
 from dotclock_debugger.views.marks import categories
@@ -124,7 +124,7 @@ class EventsView(View):
 def _what(event: Event) -> str:
     if event.kind != Kind.WRITE:
         return event.text.replace(" interrupt", "").replace("requested", "request")
-    place = REGISTERS.get(event.address) or f"${event.address:04X}"
+    place = name_address(event.address)
     return place if event.outcome == Outcome.DONE else f"{place} blocked"
 
 

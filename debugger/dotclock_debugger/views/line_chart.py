@@ -15,7 +15,7 @@ from PySide6.QtGui import (
 from dotclock.debug.events import Event, Kind
 from dotclock.debug.hazards.report import Mark
 from dotclock.debug.position import DOTS_PER_LINE, HEIGHT
-from dotclock.registers import REGISTERS
+from dotclock.registers import REGISTERS, name_address
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import EVENTS, HAZARDS
 from dotclock_debugger.views.line_lanes import EVENT_LANE, Lane
@@ -311,5 +311,5 @@ def _fitting(text: str, metrics: QFontMetrics, width: float) -> str:
 
 def _short(event: Event) -> str:
     if event.kind == Kind.WRITE:
-        return f"{REGISTERS.get(event.address) or f'${event.address:04X}'} ${event.value:02X}"
+        return f"{name_address(event.address)} ${event.value:02X}"
     return event.text.replace(" interrupt", "").partition(" (")[0].partition(":")[0]

@@ -44,7 +44,7 @@ def visit(view: View, when: int | Position) -> None:
     controller, window = view.controller, view.shell
     controller.pause()
     controller.do(
-        lambda gb: gb.seek(when if isinstance(when, int) else gb.clock_at(when)),
+        lambda gb: gb.seek(when),
         key="cursor",
         failed=lambda error: window.status.say(str(error)),
     )

@@ -61,6 +61,8 @@ class ScreenView(View):
         self._settled.timeout.connect(self._trace_last_frame)
         self.controller.frame_changed.connect(self._show_if_seen)
         self.controller.running_changed.connect(self._show_if_seen)
+        self._read_keys()
+        window.commands.rebound.connect(self._read_keys)
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(self._select)
         self.canvas.double_clicked.connect(self._go_to_pixel)
@@ -220,12 +222,15 @@ class ScreenView(View):
         if pixel["drawn"]:
             self.controller.go_to(y, int(pixel["dot"]))
 
+    def _read_keys(self) -> None:
+        keys = {held.id: self.shell.commands.key_text(held) for held in HELD_KEYS}
+        hints = (f"{keys[f'button-{n}']} for {n.title()}" for n in ("a", "b", "start", "select"))
+        self._keys_hint = ", ".join(hints)
+
     def _tell(self) -> None:
         self._place_legend()
         if self.controller.running:
-            keys = {held.id: self.shell.commands.key_text(held) for held in HELD_KEYS}
-            buttons = ("a", "b", "start", "select")
-            text = ", ".join(f"{keys[f'button-{name}']} for {name.title()}" for name in buttons)
+            text = self._keys_hint
         elif self.canvas.pointer is None:
             text = "Click: select a pixel. Double-click: go to its dot."
         else:

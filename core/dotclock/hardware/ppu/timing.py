@@ -17,7 +17,6 @@ LY_RESET_DOT = 3  # on line 153, just after LYC is compared once more (wilbertpo
 
 FIRST_FETCH_DOT = 78
 MODE_3_DOT = 80
-PLAIN_MODE_3 = 172
 
 # The pipeline's X counter, which starts left of the screen.
 FIRST_VISIBLE_X = 8
