@@ -53,3 +53,42 @@ def test_compare_takes_a_session_but_no_state(dotclock):
     assert dotclock("compare session --models cgb-c cgb-d").out.startswith("cgb-d and cgb-c: ")
     assert "name that in --models" in dotclock("compare session").err
     assert "from power-on" in dotclock("compare state").err
+
+
+def test_whatif_tells_the_lines_that_a_scroll_lengthens(dotclock):
+    Path("a.gb").write_bytes(assemble(": jr :-").rom)
+    status, out, _ = dotclock("whatif a.gb --frames 3 --at 142 --set SCX=$03 --picture a.png")
+    assert (status, out.splitlines()[0]) == (0, "SCX = $03")
+    assert out.splitlines()[2:] == [f"Line {n}: mode 3 from 172 to 175 dots" for n in (142, 143)]
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_whatif_recolours_only_what_is_yet_to_be_drawn(dotclock):
+    Path("a.gb").write_bytes(assemble(": jr :-").rom)
+    told = json.loads(dotclock("whatif a.gb --frames 3 --at 143 --color 0:0=3 --json").out)
+    assert told["changed"] == [[x, 143] for x in range(160)]
+
+
+def test_whatif_moves_a_write_out_of_the_picture(dotclock):
+    source = ": ldh a, [rLY] :: cp 40 :: jr nz, :-\nds 30, 0\nld a, 3 :: ldh [rBGP], a\n"
+    source += ": ldh a, [rLY] :: cp 144 :: jr nz, :-\nxor a :: ldh [rBGP], a :: jr :--"
+    Path("a.gb").write_bytes(assemble(source).rom)
+    start = "whatif a.gb --frames 3 --at 0 --json --move"
+    status, _, err = dotclock(f"{start} 40:1=400")
+    assert (status, "no write on line 40, dot 1" in err) == (2, True)
+    dot = int(err.rpartition("writes: ")[2].partition(")")[0])
+    changed = json.loads(dotclock(f"{start} 40:{dot}=400").out)["changed"]
+    assert ({y for _, y in changed}, changed[-1]) == ({40}, [159, 40])
+
+
+def test_whatif_names_what_is_wrong_with_a_change(dotclock):
+    for change, cause in {
+        "": "say what to change",
+        "--set SCX": "needs a target, = and a number",
+        "--set SCX=fast": "needs a target, = and a number",
+        "--set SCX=256": "from 0 to 255",
+        "--set Nowhere=1": "is not a label",
+        "--color 0:4=1": "not from 0 to 3",
+    }.items():
+        status, _, err = dotclock(f"whatif --frames 2 {change}")
+        assert (status, cause in err) == (2, True), err

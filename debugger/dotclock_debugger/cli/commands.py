@@ -11,6 +11,7 @@ COMMANDS = {
     "lines": "list each line's mode 3 length and its causes",
     "explain": "tell why a pixel looks as it does",
     "check": "find raster bugs; made for CI",
+    "whatif": "try a change, and see what it does to the frame",
     "compare": "find where two models differ",
     "events": "list register and VRAM writes, interrupts and DMA",
     "trace": "write the PPU's signals on every dot, as VCD or CSV",
