@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 from dotclock.assembly import assemble
 from dotclock.debug.events import Kind
 from dotclock.debug.ppu_state import Activity, Layer
+from dotclock_debugger.shell.toolbar import Readout
 from dotclock_debugger.theme import color
 from tests.support.windows import (
     ask,
@@ -165,6 +166,18 @@ def test_a_dot_step_leaves_each_view_just_as_a_full_paint_would(windows):
     for key in ["F6"] * 12 + ["Shift+F6"] * 3 + ["F7"]:
         press(window, key)
         assert [widget for widget in widgets if is_stale(window, widget)] == []
+
+
+@pytest.mark.parametrize(
+    "id", ["tiles", "maps", "oam", "pipeline", "code", "cpu", "memory", "events", "whatif"]
+)
+def test_no_patch_of_a_view_is_left_behind_by_steps_of_any_size(windows, id):
+    window = windows(at=(64, 150), only={id})
+    widget = view(window, id)
+    for key in ["F6"] * 14 + ["F11"] * 4 + ["Shift+F6", "F7", "Shift+F7", "F8", "F6"]:
+        press(window, key)
+        assert not is_stale(window, widget), key
+        assert not is_stale(window, window.findChild(Readout)), key
 
 
 def test_the_frame_timeline_moves_the_cursor_and_snaps_to_marks(window):

@@ -18,7 +18,7 @@ from dotclock.hardware.probe.banks import peek_bank
 from dotclock.hardware.probe.events import ANY_BANK
 from dotclock.hardware.record import view
 
-_LONGEST_INSTRUCTION = 3
+LONGEST_INSTRUCTION = 3
 _LEAD_IN = 12  # bytes, over which a disassembly that starts out of step finds its feet
 _DEEPEST_STACK = 512  # bytes
 
@@ -85,7 +85,7 @@ class Code:
         """Code cannot be read backwards, so this is a reading that arrives at `address`."""
         if count == 0:
             return []
-        first = max(address - count * _LONGEST_INSTRUCTION - _LEAD_IN, 0)
+        first = max(address - count * LONGEST_INSTRUCTION - _LEAD_IN, 0)
         arriving: dict[int, CodeLine | None] = {address: None}
         for place in range(address - 1, first - 1, -1):
             line = self.line(place, bank if _same_part(place, address) else None)

@@ -1,6 +1,7 @@
 """Memory as the CPU sees it, and bank by bank."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from dotclock.debug.arguments import ArgumentError, whole_number
@@ -9,15 +10,17 @@ from dotclock.formats.symbols import Symbols, is_switched
 from dotclock.hardware.cartridge import RAM_BANK_SIZE, ROM_BANK_SIZE
 from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.banks import (
+    BOOT_BANK,
     cartridge_ram_offset,
     mapped_bank,
     peek_bank,
+    rom_offset,
     vram_offset,
     without_echo,
     wram_offset,
 )
 from dotclock.hardware.probe.events import ANY_BANK
-from dotclock.hardware.record import Array
+from dotclock.hardware.record import Array, table_bytes, view
 from dotclock.hardware.traits import Model
 from dotclock.registers import register_address
 
@@ -136,10 +139,21 @@ class Memory:
 
     def read(self, where: Address, count: int, bank: int | None = None) -> bytes:
         """`count` bytes, or as many as there are before $10000."""
-        bank, start = self.locate(where, bank)
-        end = min(start + whole_number("count", count, 0), 0x10000)
+        bank, address = self.locate(where, bank)
+        return b"".join(self._bytes(bank, page) for page in _pages(address, count))
+
+    def _bytes(self, bank: int | None, page: range) -> bytes:
+        console, start = self._console, page.start
+        if start >> 13 == 4 or 0xC000 <= start < 0xFE00:
+            data, _, index = banked_cell(console, self._bank(bank, start), start)
+            return bytes(memoryview(data)[index : index + len(page)])
+        if start < 0x8000 and (bank := self._bank(bank, start)) != BOOT_BANK:
+            return table_bytes(console.rom, rom_offset(console, bank, start), len(page))
         chosen = ANY_BANK if bank is None else bank
-        return bytes(peek_bank(self._console, chosen, address) for address in range(start, end))
+        return bytes([peek_bank(console, chosen, address) for address in page])
+
+    def _bank(self, bank: int | None, address: int) -> int:
+        return mapped_bank(self._console, address) if bank is None else bank
 
     def writer(self, where: Address, bank: int | None = None) -> Writer | None:
         """Who last wrote a byte, or started the DMA that did. None if nothing has."""
@@ -148,23 +162,28 @@ class Memory:
     def writers(self, where: Address, count: int, bank: int | None = None) -> list[Writer | None]:
         """`writer` for each of the bytes that `read` gives."""
         bank, address = self.locate(where, bank)
-        end = min(address + whole_number("count", count, 0), 0x10000)
         frame = self._console.ppu.frame
-        found: list[Writer | None] = []
-        while address < end:
-            length = min(end, (address | 0xFF) + 1) - address  # a page is all in one array
-            found += [read_stamp(stamp, frame) for stamp in self._stamps(bank, address, length)]
-            address += length
-        return found
+        return [
+            read_stamp(stamp, frame) if stamp else None
+            for page in _pages(address, count)
+            for stamp in self._stamps(bank, page)
+        ]
 
-    def _stamps(self, bank: int | None, address: int, length: int) -> list[int]:
-        console = self._console
+    def _stamps(self, bank: int | None, page: range) -> list[int]:
+        console, address, length = self._console, page.start, len(page)
         if address < 0x8000 or (address >> 13 == 5 and not console.cartridge.ram_size):
             return [0] * length
         if address >= 0xFE00:
             stamps = console.writers.high if address >= 0xFF00 else console.writers.oam
             index = address & 0xFF
         else:
-            bank = self.bank_at(address) if bank is None else bank
-            _, stamps, index = banked_cell(console, bank, address)
-        return [stamps[n] for n in range(index, index + length)]
+            _, stamps, index = banked_cell(console, self._bank(bank, address), address)
+        return list(view(stamps)[index : index + length].tolist())
+
+
+def _pages(address: int, count: int) -> Iterator[range]:
+    """A stretch of addresses, cut so that each piece lies in one array."""
+    end = min(address + whole_number("count", count, 0), 0x10000)
+    while address < end:
+        yield range(address, min(end, (address | 0xFF) + 1))
+        address = (address | 0xFF) + 1

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from dotclock.debug.code import Code
-from dotclock.debug.colors import Rgb, frozen
+from dotclock.debug.colors import Rgb, frozen, to_rgb
 from dotclock.debug.cpu_state import CpuState, cpu_state
 from dotclock.debug.emulator import Emulator
 from dotclock.debug.memory import Memory
@@ -15,6 +15,7 @@ from dotclock.debug.video import Video
 from dotclock.formats.symbols import Symbols
 from dotclock.hardware.ppu.lcd import canvas
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, MODE_3_DOT
+from dotclock.hardware.record import view
 from dotclock.hardware.traits import Model
 
 
@@ -76,8 +77,8 @@ class Moment:
     @cached_property
     def drawn(self) -> Rgb:
         """This frame's first `drawn_pixels`, and the last finished frame after them."""
-        count, picture = self.drawn_pixels, self.screen.copy()
+        colors = view(finished_picture(self._console).pixels).copy()
         if self.position.line < HEIGHT:
-            new = picture_rgb(self._console, canvas(self._console.ppu))
-            picture.reshape(-1, 3)[:count] = new.reshape(-1, 3)[:count]
-        return frozen(picture)
+            count = self.drawn_pixels
+            colors[:count] = view(canvas(self._console.ppu).pixels)[:count]
+        return frozen(to_rgb(colors.reshape(HEIGHT, WIDTH), self.cgb))

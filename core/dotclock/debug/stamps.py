@@ -1,5 +1,6 @@
 """Reads the stamps that say who last wrote a byte."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,7 @@ def stamp_dots(stamps: NDArray[np.int64]) -> NDArray[np.int64]:
     return stamps >> DOT_SHIFT & _DOTS
 
 
+@lru_cache(maxsize=4096)  # a step leaves nearly all the stamps in sight as they were
 def read_stamp(value: int, frame: int) -> Writer | None:
     """None if the byte was never written. `frame` is any not before the write, such as now."""
     value = int(value)

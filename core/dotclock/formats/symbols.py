@@ -11,6 +11,7 @@ from typing import NamedTuple
 _REGIONS = (0x0000, 0x4000, 0x8000, 0xA000, 0xC000, 0xD000, 0xE000, 0xFE00, 0xFF00, 0xFF80, 0xFFFF)
 _ROM0, _ROMX, _VRAM, _SRAM, _WRAMX, _IO = 0x0000, 0x4000, 0x8000, 0xA000, 0xD000, 0xFF00
 _SWITCHED = (_ROMX, _VRAM, _SRAM, _WRAMX)
+_REMEMBERED = 4096
 BOOT_BANK = -1  # the bank of a label in the boot ROM
 
 
@@ -38,6 +39,7 @@ class Symbols(Mapping[str, Symbol]):
         self._by_name: dict[str, Symbol] = {}
         for symbol in (*self.labels, *constants):
             self._by_name.setdefault(symbol.name, symbol)
+        self._floors: dict[tuple[int, int], tuple[int, tuple[str, ...]]] = {}
 
     def __getitem__(self, name: str) -> Symbol:
         return self._by_name[name]
@@ -71,6 +73,14 @@ class Symbols(Mapping[str, Symbol]):
         return f"{name}+${offset:X}" if offset else name
 
     def _floor(self, bank: int, address: int) -> tuple[int, tuple[str, ...]]:
+        """The last labelled place up to this one. Views ask about the same few on every step."""
+        if (found := self._floors.get((bank, address))) is None:
+            if len(self._floors) >= _REMEMBERED:
+                self._floors.clear()
+            found = self._floors[bank, address] = self._search(bank, address)
+        return found
+
+    def _search(self, bank: int, address: int) -> tuple[int, tuple[str, ...]]:
         region = _region(address)
         best: tuple[int, tuple[str, ...]] = (-1, ())
         for key in (_lookup_bank(region, bank), None):

@@ -182,6 +182,12 @@ def attach(table: Table[Any], rows: NDArray[Any]) -> None:
     handle.address, handle.length = rows.ctypes.data, rows.size
 
 
+def table_bytes(table: Table[int], start: int, count: int) -> bytes:
+    """A stretch of a table of bytes, as far as it reaches."""
+    handle = cast(TableHandle, table)
+    return ctypes.string_at(handle.address + start, max(min(count, handle.length - start), 0))
+
+
 def constants(values: Iterable[T]) -> Array[T]:
     """A look-up table, of integers or of rows, that compiled code can read as a global."""
     items: list[Any] = list(values)

@@ -12,7 +12,8 @@ from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QWidget
 from dotclock_debugger.commands.tools import add_commands
 from dotclock_debugger.views.table import ViewEntry
 from dotclock_debugger.views.view import View
-from dotclock_debugger.widgets.text import Caption, PlainLabel, describe
+from dotclock_debugger.widgets.caption import Caption
+from dotclock_debugger.widgets.text import PlainLabel, describe
 from dotclock_debugger.widgets.tools import ToolButton
 
 if TYPE_CHECKING:

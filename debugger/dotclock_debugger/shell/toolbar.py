@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QRectF, QSize, Qt
-from PySide6.QtGui import QFontMetricsF, QPainter, QResizeEvent
+from PySide6.QtCore import QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QFont, QPainter, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton
 
 from dotclock_debugger.commands.table import TOOLBAR
 from dotclock_debugger.commands.transport import SPEEDS
 from dotclock_debugger.controller import Controller
 from dotclock_debugger.icons import set_icon
-from dotclock_debugger.theme import MODE_NAMES, color, font
-from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_text
+from dotclock_debugger.theme import MODE_NAMES, font
+from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text, text_width
+from dotclock_debugger.widgets.patchwork import Patch, Patchwork
 from dotclock_debugger.widgets.tools import ToolButton
 
 if TYPE_CHECKING:
@@ -24,44 +26,62 @@ _FIELDS = {
     "line": (3, "0 to 143 are drawn; 144 to 153 are VBlank."),
     "dot": (3, "0 to 455 on each line. The cursor is the one dot that every view shows."),
 }
+_ROOMY = 138  # the width of a chip that names the mode
 _MODE_TIP = (
     "2: the PPU picks this line's objects.\n3: it draws the line.\n"
     "0: it rests until the next line.\n1: it rests until the next frame."
 )
 
 
-class Readout(Drawing):
+class Readout(Patchwork):
+    background = "chrome"
+
     def __init__(self, controller: Controller) -> None:
         super().__init__("Cursor")
         self._controller = controller
         self.setMinimumWidth(120)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        controller.sample_changed.connect(self.update)
+        controller.sample_changed.connect(self._refresh)
 
-    def draw(self, painter: QPainter) -> None:
-        painter.fillRect(self.rect(), color("chrome"))
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
         if self._controller.sample is None:
             return
         moment = self._controller.sample.moment
-        digits = font(14, mono=True, bold=True)
-        x, height = 10.0, self.height()
-        for name, (length, tip) in _FIELDS.items():
-            label = QFontMetricsF(font()).horizontalAdvance(name) + 6
+        patches, x, height = [], 10, self.height()
+        for name, (length, _) in _FIELDS.items():
             value = str(getattr(moment.position, name))
-            width = QFontMetricsF(digits).horizontalAdvance(value.ljust(length)) + 12
-            draw_text(painter, QRectF(x, 0, label, height), name, "dim")
-            draw_text(painter, QRectF(x + label, 0, width, height), value, "text", digits)
-            self.spot(painter, QRectF(x, 0, label + width, height), name.title(), tip)
-            x += label + width
-        mode, lit = moment.ppu.mode, moment.lcd_on
-        roomy = self.width() - x >= 138
-        chip = QRectF(x, (height - 22) // 2, 138 if roomy else 64, 22)
-        if chip.right() > self.width():
-            return
-        draw_box(painter, chip, f"mode{mode}" if lit else "lcd_off", "border", radius=11)
-        text = f"mode {mode}" + f" · {MODE_NAMES[mode]}" * roomy if lit else "LCD off"
+            width = text_width(name, font()) + text_width(value.ljust(length), _digits()) + 18
+            area = QRect(x, 0, round(width), height)
+            patches.append(Patch(area, value, partial(self._draw_field, area, name, value)))
+            x += area.width()
+        chip = QRect(x, (height - 22) // 2, _ROOMY if self.width() - x >= _ROOMY else 64, 22)
+        mode = moment.ppu.mode if moment.lcd_on else None
+        if chip.right() < self.width():
+            patches.append(Patch(chip, mode, partial(self._draw_mode, QRectF(chip), mode)))
+        self.show_patches(patches)
+
+    def _draw_field(self, place: QRect, name: str, value: str, painter: QPainter) -> None:
+        area = QRectF(place)
+        draw_text(painter, area, name, "dim")
+        number = area.adjusted(text_width(name, font()) + 6, 0, 0, 0)
+        draw_text(painter, number, value, "text", _digits())
+        self.spot(painter, area, name.title(), _FIELDS[name][1])
+
+    def _draw_mode(self, chip: QRectF, mode: int | None, painter: QPainter) -> None:
+        fill, text = "lcd_off", "LCD off"
+        if mode is not None:
+            fill = f"mode{mode}"
+            text = f"mode {mode}" + f" · {MODE_NAMES[mode]}" * (chip.width() == _ROOMY)
+        draw_box(painter, chip, fill, "border", radius=11)
         draw_text(painter, chip, text, align=CENTER)
         self.spot(painter, chip, "Mode", _MODE_TIP)
+
+
+def _digits() -> QFont:
+    return font(14, mono=True, bold=True)
 
 
 class Toolbar(QToolBar):

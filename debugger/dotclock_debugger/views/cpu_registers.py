@@ -5,15 +5,17 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QRectF, QSize
+from PySide6.QtCore import QPointF, QRectF, QSize
 from PySide6.QtGui import QFontMetricsF, QPainter, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from dotclock.debug.plain import counted
 from dotclock_debugger.theme import font
 from dotclock_debugger.views.view import Changed, View
-from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_text
+from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text
 from dotclock_debugger.widgets.fields import HexEdit
+from dotclock_debugger.widgets.patchwork import Patch, Patchwork
+from dotclock_debugger.widgets.text import tooltip
 
 if TYPE_CHECKING:
     from dotclock import Moment
@@ -24,7 +26,7 @@ _FLAGS = {"Z": "Zero", "N": "Subtraction", "H": "Half carry", "C": "Carry"}
 _ROW, _MARGIN, _GAP, _FLAG = 21, 8, 9, 17
 
 
-class CpuRegisters(Drawing):
+class CpuRegisters(Patchwork):
     """Flows over as many rows as it needs. A click edits a register or flips a flag."""
 
     def __init__(self, view: View) -> None:
@@ -40,8 +42,22 @@ class CpuRegisters(Drawing):
         if self._shown != (moment.clock, moment.cpu):
             self._before = self._shown[1] if self._shown else None
             self._shown = moment.clock, moment.cpu
-        if self._changed(self._before, moment.cpu):
-            self.update()
+        self._show()
+
+    def _show(self) -> None:
+        if self._shown is None or not self._changed(self._before, self._shown[1], self.width()):
+            return
+        cpu, patches = self._shown[1], []
+        *places, flags = self._places()
+        for name, place in zip(_WORDS, places, strict=True):
+            value = getattr(cpu, name)
+            changed = self._before is not None and getattr(self._before, name) != value
+            draw = partial(self._draw_word, place, name, value, changed)
+            patches.append(
+                Patch(place.adjusted(0, 0, 1, 0).toAlignedRect(), (value, changed), draw)
+            )
+        draw = partial(self._draw_flags, flags, cpu)
+        self.show_patches([*patches, Patch(flags.toAlignedRect(), (cpu.f, cpu.ime), draw)])
 
     def _places(self) -> list[QRectF]:
         places = []
@@ -58,21 +74,24 @@ class CpuRegisters(Drawing):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.updateGeometry()
+        self._show()
 
-    def draw(self, painter: QPainter) -> None:
-        if self._shown is None:
-            return
-        cpu = self._shown[1]
-        *places, flags = self._places()
-        for name, place in zip(_WORDS, places, strict=True):
-            value, area = getattr(cpu, name), place.adjusted(20, 0, 1, 0)
-            changed = self._before is not None and getattr(self._before, name) != value
-            draw_text(painter, place, name.upper(), "dim", font(11))
-            draw_text(
-                painter, area, f"{value:04X}", "changed" if changed else "text", font(mono=True)
-            )
-            edit = partial(self._edit, name, area, value)
-            self.spot(painter, place, name.upper(), self._tip(name, value), edit)
+    def tip_at(self, point: QPointF) -> str:
+        """What a register points at can change while it does not."""
+        spot = self.spot_at(point)
+        if spot and self._shown and (name := spot.title.lower()) in _WORDS:
+            return tooltip(self._tip(name, getattr(self._shown[1], name)), spot.title)
+        return super().tip_at(point)
+
+    def _draw_word(
+        self, place: QRectF, name: str, value: int, changed: bool, painter: QPainter
+    ) -> None:
+        area = place.adjusted(20, 0, 1, 0)
+        draw_text(painter, place, name.upper(), "dim", font(11))
+        draw_text(painter, area, f"{value:04X}", "changed" if changed else "text", font(mono=True))
+        self.spot(painter, place, name.upper(), "", partial(self._edit, name, area, value))
+
+    def _draw_flags(self, flags: QRectF, cpu: CpuState, painter: QPainter) -> None:
         for number, (letter, title) in enumerate(_FLAGS.items()):
             area = QRectF(flags.left() + number * _FLAG, flags.top(), _FLAG - 2, flags.height())
             bit = 0x80 >> number

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import (
     QContextMenuEvent,
     QKeyEvent,
@@ -19,6 +19,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication
 
+from dotclock.debug.code import LONGEST_INSTRUCTION
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.cpu_registers import state_text
 from dotclock_debugger.views.links import run_to
@@ -27,6 +28,7 @@ from dotclock_debugger.widgets.drawing import RIGHT, draw_box, draw_text
 from dotclock_debugger.widgets.fields import pop_up
 from dotclock_debugger.widgets.legend import draw_shape
 from dotclock_debugger.widgets.listing import ROW, Listing
+from dotclock_debugger.widgets.patchwork import Patch
 
 if TYPE_CHECKING:
     from dotclock import FrameTrace
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
 
 GUTTER = 28
 _WIDE_ENOUGH_FOR_BYTES = 460
+_SWITCHED = (0x0000, 0x0100, 0x4000, 0x8000, 0xA000, 0xD000)  # the boot ROM leaves $0100 free
 _TOKEN = re.compile(r"[\w.@#$]+|.")
 _PLAIN = {*"abcdehl", "af", "bc", "de", "hl", "sp", "z", "nz", "nc"}
 
@@ -67,7 +70,7 @@ class Disassembly(Listing):
         self._top = 0
         self._bank: int | None = None  # a ROM bank to show in place of the mapped one
         self._anchor: int | None = None  # kept in sight until the user scrolls
-        self._changed = Changed()
+        self._code_changed = Changed()
         self.bar.setRange(0, 0xFFFF)
         self.bar.setPageStep(48)
         self.bar.actionTriggered.connect(lambda: self._scroll_to(self.bar.sliderPosition()))
@@ -90,11 +93,21 @@ class Disassembly(Listing):
             self._top = before[0].address
             self._read()
         self.bar.setValue(self._top)
+        self._show_rows()
+
+    def _show_rows(self) -> None:
         sample = self._view.sample
-        values = [self._operand(row.line) for row in self.rows]
+        moment, cpu = sample.moment, sample.moment.cpu
+        here, chosen = (moment.memory.bank_at(cpu.pc), cpu.pc), self.chosen and _place(self.chosen)
         marks = [(it, str(it), it.enabled, it.log) for it in sample.breakpoints]
-        if self._changed(self.rows, self.chosen, values, marks, sample.moment.cpu, sample.trace):
-            self.update()
+        common = marks, sample.trace, moment.symbols.labels
+        patches, width = [], self.width()
+        for number, row in enumerate(self.rows):
+            place, area = _place(row.line), QRect(0, number * ROW, width, ROW)
+            state = state_text(cpu) if place == here else None
+            shows = row, state, place == chosen, self._operand(row.line), common
+            patches.append(Patch(area, shows, partial(self._draw_row, area, row, state)))
+        self.show_patches(patches)
 
     def scroll_rows(self, count: int) -> None:
         if count < 0:
@@ -118,8 +131,16 @@ class Disassembly(Listing):
         return code.listing(address, count, self._bank_for(address), before)
 
     def _read(self) -> None:
+        sample, count = self._view.sample, self.height() // ROW + 1
+        memory, labels = sample.moment.memory, sample.moment.symbols.labels
+        code = memory.read(self._top, LONGEST_INSTRUCTION * count)
+        banks = [memory.bank_at(start) for start in _SWITCHED]
+        if not self._code_changed(
+            self._top, self._bank, count, code, banks, labels, sample.rom.data
+        ):
+            return
         self.rows, address = [], self._top
-        while len(self.rows) <= self.height() // ROW and address <= 0xFFFF:
+        while len(self.rows) < count and address <= 0xFFFF:
             line = self._code_line(address)
             self.rows += [Row(line, label) for label in (*line.labels, None)]
             address += line.instruction.length
@@ -133,19 +154,23 @@ class Disassembly(Listing):
 
     def draw(self, painter: QPainter) -> None:
         painter.fillRect(0, 0, GUTTER, self.height(), color("card"))
-        for number, (line, label) in enumerate(self.rows):
-            area = QRectF(GUTTER, number * ROW, self.width() - GUTTER, ROW)
-            if label is None:
-                self._draw_instruction(painter, area, line)
-            else:
-                face = font(mono=True, bold=True)
-                draw_text(painter, area.adjusted(6, 0, 0, 0), f"{label}:", "accent", face)
+        super().draw(painter)
 
-    def _draw_instruction(self, painter: QPainter, area: QRectF, line: CodeLine) -> None:
+    def _draw_row(self, place: QRect, row: Row, state: str | None, painter: QPainter) -> None:
+        area = QRectF(place).adjusted(GUTTER, 0, 0, 0)
+        if row.label is None:
+            self._draw_instruction(painter, area, row.line, state)
+        else:
+            face = font(mono=True, bold=True)
+            draw_text(painter, area.adjusted(6, 0, 0, 0), f"{row.label}:", "accent", face)
+
+    def _draw_instruction(
+        self, painter: QPainter, area: QRectF, line: CodeLine, state: str | None
+    ) -> None:
+        """`state` is the CPU's, for the instruction under way."""
         sample = self._view.sample
         moment, instruction = sample.moment, line.instruction
-        at_pc = _place(line) == (moment.memory.bank_at(moment.cpu.pc), moment.cpu.pc)
-        if at_pc:
+        if state:
             painter.fillRect(area, color("accent_soft"))
             draw_shape(painter, "right", QPointF(GUTTER - 7, area.center().y()), 4.5, "accent")
         if self.chosen and _place(self.chosen) == _place(line):
@@ -166,7 +191,7 @@ class Disassembly(Listing):
             x = self._write(painter, area, x, f" ; ${value:02X}", "dim")
 
         runs = _counted(sample.trace).get(line.bank << 16 | line.address, _Runs())
-        note = state_text(moment.cpu) if at_pc else f"{runs.times}\u00d7" if runs.times else ""
+        note = state or (f"{runs.times}\u00d7" if runs.times else "")
         free = area.adjusted(x - area.left() + 8, 0, -6, 0)
         if free.width() > len(note) * 6:
             draw_text(painter, free, note, "dim", font(11), RIGHT)

@@ -85,7 +85,7 @@ class EventsView(View):
             n for n, it in enumerate(CATEGORIES) if it not in EVENTS or self.kinds[it].isChecked()
         ]
         words = self.filter.text().lower().split()
-        if self._changed(trace, id(moment.symbols), kinds, words):
+        if self._changed(trace, moment.symbols.labels, kinds, words):
             events = read_events(trace.events[np.isin(categories(trace), kinds)])
             listed = [event for event in events if self._has(event, words)] if words else events
             self.rows.set_items(listed)

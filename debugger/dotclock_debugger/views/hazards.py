@@ -14,10 +14,11 @@ from dotclock.debug.plain import counted
 from dotclock.debug.position import DOTS_PER_FRAME
 from dotclock_debugger.views.links import address_text, visit
 from dotclock_debugger.views.view import Changed, Throttle, View
+from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
 from dotclock_debugger.widgets.prose import Paragraph, Prose
 from dotclock_debugger.widgets.rows import Column, Rows, number_column
-from dotclock_debugger.widgets.text import Caption, describe
+from dotclock_debugger.widgets.text import describe
 
 if TYPE_CHECKING:
     from dotclock import GameBoy
@@ -117,7 +118,7 @@ class HazardsView(View):
 
     def refresh(self) -> None:
         sample = self.sample
-        if self._past_changed(sample.future, sample.edits, id(sample.moment.symbols)):
+        if self._past_changed(sample.future, sample.edits, sample.moment.symbols.labels):
             self.scope.setCurrentIndex(0)  # a longer check no longer holds
             self._changed = Changed()
         if self.scope.currentData() != "frame":

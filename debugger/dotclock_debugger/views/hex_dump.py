@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QKeyEvent,
@@ -24,6 +24,7 @@ from dotclock_debugger.views.links import run_to
 from dotclock_debugger.widgets.drawing import CENTER, Spot, draw_box, draw_text
 from dotclock_debugger.widgets.fields import pop_up
 from dotclock_debugger.widgets.listing import ROW, Listing
+from dotclock_debugger.widgets.patchwork import Patch
 
 if TYPE_CHECKING:
     from dotclock import Moment
@@ -35,7 +36,7 @@ _CELL, _WIDEST_CELL = 2.75, 3.4  # digits
 
 
 class _Page(NamedTuple):
-    """The bytes in sight."""
+    """The bytes in sight, or a row of them."""
 
     start: int = 0
     data: bytes = b""
@@ -92,7 +93,7 @@ class HexDump(Listing):
             self.bar.setValue(first + 1)
         elif not first <= row < first + self._rows():
             self.bar.setValue(row)
-        self.update()
+        self._show_rows()
         self.moved.emit()
 
     def scroll_rows(self, count: int) -> None:
@@ -116,10 +117,21 @@ class HexDump(Listing):
             before = self._before.memory.read(*stretch) if self._before else data
         frame = moment.position.frame
         writers = moment.memory.writers(*stretch)
-        tints = tuple(_tint(frame - it.position.frame) if it else 0 for it in writers)
+        tints = tuple([_tint(frame - it.position.frame) if it else 0 for it in writers])
         if (page := _Page(addresses.start, data, before, tints)) != self._page:
             self._page = page
-            self.update()
+            self._show_rows()
+
+    def _show_rows(self) -> None:
+        page, across, width = self._page, self._across, self.width()
+        patches = [Patch(QRect(0, 0, width, ROW), across, self._draw_heading)]
+        for row, offset in enumerate(range(0, len(page.data), across)):
+            part, start = slice(offset, offset + across), page.start + offset
+            bytes_ = _Page(start, page.data[part], page.before[part], page.tints[part])
+            chosen = (self.address, self._typed) if start <= self.address < start + across else None
+            area = QRect(0, (row + 1) * ROW, width, ROW)
+            patches.append(Patch(area, (bytes_, chosen), partial(self._draw_row, row, bytes_)))
+        self.show_patches(patches)
 
     def _rows(self) -> int:
         return max(self.height() // ROW - 1, 1)
@@ -131,6 +143,7 @@ class HexDump(Listing):
         self.bar.setPageStep(self._rows())
         self.bar.setValue(top // self._across)
         self._read()
+        self._show_rows()
 
     def _cell(self, row: int, column: int) -> QRectF:
         room = (self.width() - _MARGIN) / self.digit - 6
@@ -141,20 +154,19 @@ class HexDump(Listing):
     def cell_of(self, address: int) -> QRectF:
         return self._cell(*divmod(address - self._page.start, self._across))
 
-    def draw(self, painter: QPainter) -> None:
-        page, across, face = self._page, self._across, font(mono=True)
+    def _draw_heading(self, painter: QPainter) -> None:
         painter.fillRect(0, 0, self.width(), ROW, color("card"))
-        for column in range(across):
+        for column in range(self._across):
             draw_text(painter, self._cell(-1, column), f"{column:X}", "dim", font(11), CENTER)
-        letters = self._cell(0, across).left() + self.digit / 2
-        for row, offset in enumerate(range(0, len(page.data), across)):
-            area = QRectF(_MARGIN, (row + 1) * ROW, self.width(), ROW)
-            draw_text(painter, area, f"{page.start + offset:04X}", "dim", face)
-            if letters + across * self.digit <= self.width():
-                data = page.data[offset : offset + across]
-                text = "".join(chr(byte) if 32 <= byte < 127 else "\u00b7" for byte in data)
-                draw_text(painter, area.adjusted(letters - _MARGIN, 0, 0, 0), text, "dim", face)
-        self._draw_bytes(painter)
+
+    def _draw_row(self, row: int, page: _Page, painter: QPainter) -> None:
+        face, area = font(mono=True), QRectF(_MARGIN, (row + 1) * ROW, self.width(), ROW)
+        draw_text(painter, area, f"{page.start:04X}", "dim", face)
+        letters = self._cell(0, self._across).left() + self.digit / 2
+        if letters + self._across * self.digit <= self.width():
+            text = "".join(chr(byte) if 32 <= byte < 127 else "\u00b7" for byte in page.data)
+            draw_text(painter, area.adjusted(letters - _MARGIN, 0, 0, 0), text, "dim", face)
+        self._draw_bytes(painter, self._cell(row, 0), page)
         if self.address - page.start in range(len(page.data)):
             cell = self.cell_of(self.address)
             fill = None if self._typed is None else "well"
@@ -162,17 +174,15 @@ class HexDump(Listing):
             if self._typed is not None:
                 draw_text(painter, cell, f"{self._typed:X}_", "text", face, CENTER)
 
-    def _draw_bytes(self, painter: QPainter) -> None:
-        page, first = self._page, self._cell(0, 0)
-        left, width = first.left(), first.width()
+    def _draw_bytes(self, painter: QPainter, first: QRectF, page: _Page) -> None:
+        left, y, width = first.left(), first.top(), first.width()
         inset, drop = width / 2 - self.digit, (ROW - _digits(0, False).size().height()) / 2
         inks: dict[str, list[tuple[QPointF, int]]] = {"dim": [], "text": [], "changed": []}
-        for offset, value in enumerate(page.data):
-            row, column = divmod(offset, self._across)
-            x, y = left + column * width, (row + 1) * ROW
-            if tint := page.tints[offset]:
+        for column, value in enumerate(page.data):
+            x = left + column * width
+            if tint := page.tints[column]:
                 painter.fillRect(QRectF(x + 1, y + 1, width - 2, ROW - 2), color("accent", tint))
-            ink = "changed" if self.is_changed(page.start + offset) else "text" if value else "dim"
+            ink = "changed" if value != page.before[column] else "text" if value else "dim"
             inks[ink].append((QPointF(x + inset, y + drop), value))
         for ink, cells in inks.items():
             bold = ink == "changed"
@@ -223,7 +233,7 @@ class HexDump(Listing):
             self._view.shell.status.say("ROM cannot be changed.")
         elif self._typed is None:
             self._typed = digit
-            self.update()
+            self._show_rows()
         else:
             value = self._typed << 4 | digit
             text = f"${address:04X} = ${value:02X}"

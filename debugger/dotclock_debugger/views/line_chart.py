@@ -6,9 +6,9 @@ from typing import TypeVar
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QFont,
-    QFontMetrics,
     QMouseEvent,
     QPainter,
+    QResizeEvent,
     QWheelEvent,
 )
 
@@ -25,11 +25,13 @@ from dotclock_debugger.widgets.backdrop import Backdrop
 from dotclock_debugger.widgets.drawing import (
     CENTER,
     RIGHT,
+    UNCLIPPED,
     Drawing,
     draw_box,
     draw_mark,
     draw_text,
     resolve,
+    text_width,
 )
 from dotclock_debugger.widgets.text import tooltip
 
@@ -37,7 +39,6 @@ _NAMES, _VALUES, _RULER = 90, 112, 14  # the margins around the lanes
 _TAG, _NUMBER = 28, 24  # the widths of the cursor's number, and of one on the ruler
 LEAST_DOTS = 24
 _REACH = 5  # widget units within which the pointer is on a mark
-_UNCLIPPED = int(Qt.TextFlag.TextDontClip)
 
 M = TypeVar("M", Event, Mark)
 
@@ -51,22 +52,33 @@ class LineChart(Drawing):
         self.hazards: list[Mark] = []
         self.first, self.count = 0.0, float(DOTS_PER_LINE)  # the dots in view
         self._backdrop = Backdrop(self, self._draw_lanes)
+        self._areas: list[tuple[Lane, QRectF]] = []
         self._dot = 0  # the cursor
+        self._values: list[str] = []  # each lane's, at the cursor
         self._grip = 0.0
         self._dragged: tuple[Event, int] | None = None  # a write, and the dot it is over
         self.setMinimumSize(360, 158)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
 
     def set_line(self, lanes: list[Lane], events: list[Event]) -> None:
-        self.lanes, self.events = lanes, events
+        self.lanes, self.events, self._areas = lanes, events, []
         self._backdrop.invalidate()
 
     def move_cursor(self, dot: int) -> None:
         for x in (self.x_of(self._dot), self.x_of(dot)):
-            reach = _TAG + _NUMBER
-            self.update(int(x) - reach, 0, int(self._pitch) + 2 * reach + 2, self.height())
-        self.update(self.width() - _VALUES, 0, _VALUES, self.height())
-        self._dot = dot
+            reach, width = _TAG + _NUMBER, int(self._pitch) + 2
+            self.update(int(x) - reach, 0, width + 2 * reach, _RULER)
+            self.update(int(x) - 2, 0, width + 4, self.height())
+        values = [self._value(lane, dot) for lane in self.lanes]
+        for (_, area), old, new in zip(self.lane_areas(), self._values, values, strict=False):
+            if old != new:
+                self.update(_beside(area).toAlignedRect().adjusted(-2, 0, 0, 0))  # a j overhangs
+        self._dot, self._values = dot, values
+
+    def _value(self, lane: Lane, dot: int) -> str:
+        if lane.name == EVENT_LANE:
+            return next((_short(e) for e in self.events if e.position.dot == dot), "")
+        return span.text if (span := lane.at(dot)) else ""
 
     def show_dots(self, first: float, count: float) -> None:
         self.count = min(max(count, LEAST_DOTS), DOTS_PER_LINE)
@@ -81,7 +93,7 @@ class LineChart(Drawing):
 
     @property
     def _pitch(self) -> float:
-        return self._field.width() / self.count
+        return (self.width() - _NAMES - _VALUES) / self.count
 
     @property
     def _font(self) -> QFont:
@@ -95,6 +107,14 @@ class LineChart(Drawing):
         return int(min(max(self.first + (x - _NAMES) / self._pitch, 0), DOTS_PER_LINE - 1))
 
     def lane_areas(self) -> list[tuple[Lane, QRectF]]:
+        if not self._areas:
+            self._areas = self._lay_out()
+        return self._areas
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._areas = []
+
+    def _lay_out(self) -> list[tuple[Lane, QRectF]]:
         field = self._field
         unit = field.height() / sum(lane.weight for lane in self.lanes)
         areas, y = [], field.top()
@@ -125,22 +145,16 @@ class LineChart(Drawing):
 
     def draw(self, painter: QPainter) -> None:
         self._backdrop.paint(painter)
-        areas = self.lane_areas()
-        dot = self._dot
-        for lane, area in areas:
-            span = lane.at(dot)
-            text = span.text if span else ""
-            if lane.name == EVENT_LANE:
-                text = next((_short(e) for e in self.events if e.position.dot == dot), "")
-            if text:
-                value = QRectF(area.right() + 6, area.top() - 2, _VALUES - 6, area.height() + 4)
-                draw_text(painter, value, text, "text", self._font)
+        areas, face = self.lane_areas(), self._font
+        for (_, area), text in zip(areas, self._values, strict=True):
+            if text and self.exposed.intersects((beside := _beside(area)).toAlignedRect()):
+                draw_text(painter, beside, text, "text", face)
         painter.setClipRect(self._field.adjusted(0, -_RULER, 0, 0))
         self._draw_selection(painter, areas)
         for mark in self.hazards:
             place = self.x_of(mark.position.dot + 0.5), areas[0][1].center().y()
             draw_marks(painter, HAZARDS[mark.severity], [place], 5)
-        self._draw_cursor(painter, dot, "cursor")
+        self._draw_cursor(painter, self._dot, "cursor")
         if self._dragged:
             self._draw_cursor(painter, self._dragged[1], "changed")
 
@@ -150,9 +164,10 @@ class LineChart(Drawing):
             self._draw_lane(painter, lane, area)
 
     def _ruler(self) -> Iterator[tuple[int, QRectF]]:
-        step = next((step for step in (1, 2, 4, 8, 20, 40) if step * self._pitch >= 36), 80)
+        pitch, origin = self._pitch, self.x_of(0)
+        step = next((step for step in (1, 2, 4, 8, 20, 40) if step * pitch >= 36), 80)
         for dot in range(-int(-self.first // step) * step, int(self.first + self.count), step):
-            yield dot, QRectF(round(self.x_of(dot)) + 3, 0, _NUMBER, _RULER)
+            yield dot, QRectF(round(origin + dot * pitch) + 3, 0, _NUMBER, _RULER)
 
     def _draw_ruler(self, painter: QPainter) -> None:
         for dot, area in self._ruler():
@@ -162,12 +177,12 @@ class LineChart(Drawing):
     def _draw_lane(self, painter: QPainter, lane: Lane, area: QRectF) -> None:
         face = self._font
         name = QRectF(0, area.top(), _NAMES - 6, area.height())
-        draw_text(painter, name, lane.name, "dim", face, RIGHT | _UNCLIPPED)
+        draw_text(painter, name, lane.name, "dim", face, RIGHT | UNCLIPPED)
         painter.fillRect(area, color("card", 150))
         painter.setClipRect(area.adjusted(0, -2, 0, 2))
         if lane.name == EVENT_LANE:
             self._draw_events(painter, area)
-        pitch, origin, metrics = self._pitch, self.x_of(0), QFontMetrics(face)
+        pitch, origin = self._pitch, self.x_of(0)
         bottom, height = int(area.bottom()), area.height()
         first, last = self.first, self.first + self.count
         for span in lane.spans:
@@ -177,10 +192,10 @@ class LineChart(Drawing):
             width = round(origin + min(span.end, last) * pitch) - left
             level = max(round(height * span.level), 1)
             painter.fillRect(left, bottom - level, width, level, resolve(span.ink))
-            if span.labelled and width > 14 and (text := _fitting(span.text, metrics, width - 2)):
+            if span.labelled and width > 14 and (text := _fitting(span.text, face, width - 2)):
                 box = QRectF(left, area.top(), width, height)
                 ink = readable_on(color(span.ink)) if isinstance(span.ink, str) else color("text")
-                draw_text(painter, box, text, ink, face, CENTER | _UNCLIPPED)
+                draw_text(painter, box, text, ink, face, CENTER | UNCLIPPED)
         painter.setClipping(False)
 
     def _draw_events(self, painter: QPainter, area: QRectF) -> None:
@@ -191,7 +206,7 @@ class LineChart(Drawing):
             draw_marks(painter, EVENTS[event.category], [(x, area.center().y())], radius)
             room = QRectF(x + radius + 3, area.top(), following - x - 2 * radius - 3, area.height())
             if room.width() > 16:
-                text = _fitting(_short(event), QFontMetrics(face), room.width())
+                text = _fitting(_short(event), face, room.width())
                 draw_text(painter, room, text, "dim", face)
 
     def _draw_selection(self, painter: QPainter, areas: list[tuple[Lane, QRectF]]) -> None:
@@ -299,14 +314,18 @@ class LineChart(Drawing):
         self.show_dots(self.first + share * (self.count - count) - sideways, count)
 
 
+def _beside(lane: QRectF) -> QRectF:
+    return QRectF(lane.right() + 6, lane.top() - 2, _VALUES - 6, lane.height() + 4)
+
+
 def _is_movable(event: Event) -> bool:
     return event.kind == Kind.WRITE and event.address in REGISTERS
 
 
-def _fitting(text: str, metrics: QFontMetrics, width: float) -> str:
+def _fitting(text: str, face: QFont, width: float) -> str:
     """All of `text`, or else its first word, or else nothing."""
     choices = (text, text.partition(" ")[0])
-    return next((choice for choice in choices if metrics.horizontalAdvance(choice) <= width), "")
+    return next((choice for choice in choices if text_width(choice, face) <= width), "")
 
 
 def _short(event: Event) -> str:

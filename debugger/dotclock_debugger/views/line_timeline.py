@@ -33,7 +33,7 @@ class LineTimelineView(View):
 
     def refresh(self) -> None:
         moment, trace, chart = self.sample.moment, self.sample.trace, self.chart
-        if self._line_changed(trace, moment.position.line, id(moment.symbols)):
+        if self._line_changed(trace, moment.position.line, moment.symbols.labels):
             marked = (trace.events["line"] == moment.position.line) & (categories(trace) >= 0)
             events = read_events(trace.events[marked])
             chart.set_line(line_lanes(trace, moment), [e for e in events if e.category in _MARKED])

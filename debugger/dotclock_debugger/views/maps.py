@@ -72,10 +72,9 @@ class MapsView(View):
             self._veil = self._paint_veil()
         options = [option.isChecked() for option in (self.viewport, self.grid, self.priority)]
         fetched, line = moment.ppu.fetcher.map_address, moment.position.line
-        if self._marks_changed(
-            self.sample.trace, line, fetched, self.controller.selection, options
-        ):
+        if self._marks_changed(self.sample.trace, line, self.controller.selection, options):
             self.canvas.redraw()
+        self.canvas.move_mark(None if fetched is None else _pixels(fetched))
         self._tell()
 
     def _paint_veil(self) -> QImage:
@@ -99,8 +98,7 @@ class MapsView(View):
         return to_image(np.array(inks, np.uint8).take(kinds.reshape(-1, _SIDE), axis=0))
 
     def _area(self, cell: int) -> QRectF:
-        row, column = divmod(cell - MAP_ADDRESSES[0], _CELLS)
-        return self.canvas.area(8 * column, 8 * row, 8, 8)
+        return self.canvas.area(*_pixels(cell))
 
     def _draw_marks(self, painter: QPainter) -> None:
         canvas, selection = self.canvas, self.controller.selection
@@ -172,6 +170,11 @@ class MapsView(View):
         self.detail.tell(
             ("", "Point at a cell for its address and tile.", "Click to find it on the screen.")
         )
+
+
+def _pixels(cell: int) -> tuple[int, int, int, int]:
+    row, column = divmod(cell - MAP_ADDRESSES[0], _CELLS)
+    return 8 * column, 8 * row, 8, 8
 
 
 def _cell_at(x: int, y: int) -> int:

@@ -10,9 +10,10 @@ from dotclock.registers import REGISTERS
 from dotclock_debugger.views.hex_dump import HexDump
 from dotclock_debugger.views.links import address_field, visit, writer_text
 from dotclock_debugger.views.view import View
+from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
 from dotclock_debugger.widgets.legend import Key, Legend
-from dotclock_debugger.widgets.text import Caption, describe
+from dotclock_debugger.widgets.text import describe
 from dotclock_debugger.widgets.tools import ToolButton
 
 if TYPE_CHECKING:

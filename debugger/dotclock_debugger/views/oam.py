@@ -1,10 +1,12 @@
 """OAM: the 40 objects, and what this line's scan made of each."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSizeF
+from PySide6.QtCore import QPointF, QRect, QRectF, QSizeF
 from PySide6.QtGui import QPainter, QResizeEvent
 
 from dotclock.debug.position import HEIGHT, WIDTH
@@ -16,13 +18,13 @@ from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.drawing import (
     CENTER,
     RIGHT,
-    Drawing,
     Scroller,
     draw_box,
     draw_mark,
     draw_text,
 )
 from dotclock_debugger.widgets.legend import Key, Legend
+from dotclock_debugger.widgets.patchwork import Patch, Patchwork
 from dotclock_debugger.widgets.pixels import to_image
 
 _OBJECTS = 40
@@ -43,29 +45,29 @@ class OamView(View):
         self.cards = _Cards(self)
         self.column.addWidget(Scroller(self.cards), 1)
         self.column.addWidget(Legend(_KEYS))
-        self._changed = Changed()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.cards.fit()
 
     def refresh(self) -> None:
-        moment = self.sample.moment
-        video, fetch = moment.video, moment.ppu.object_fetcher
-        if self._changed(
-            self.sample.trace,
-            moment.position.line,
-            moment.ppu.registers["LCDC"],
-            fetch and fetch.object,
-            self.controller.selection,
-            *(memory.tobytes() for memory in (video.oam, video.vram, video.palettes)),
-        ):
-            self.cards.update()
+        self.cards.refresh()
 
 
-class _Cards(Drawing):
+class _Card(NamedTuple):
+    """What a card shows, besides the object's own four bytes."""
+
+    state: str  # "slot 3", "dropped" or ""
+    fetching: bool
+    selected: bool
+    picture: bytes
+
+
+class _Cards(Patchwork):
     def __init__(self, view: OamView) -> None:
         super().__init__("Objects")
         self._view = view
+        self._changed, self._objects_changed = Changed(), Changed()
+        self._objects: Sequence[OamObject] = ()
 
     @property
     def _card(self) -> QSizeF:
@@ -84,22 +86,41 @@ class _Cards(Drawing):
     def fit(self) -> None:
         rows = math.ceil(_OBJECTS / self._columns)
         self.setMinimumHeight(int(rows * self._card.height()) + _MARGIN)
+        self.refresh()
 
-    def draw(self, painter: QPainter) -> None:
-        sample, columns = self._view.sample, self._columns
-        line = sample.moment.position.line
+    def refresh(self) -> None:
+        sample, selected = self._view.sample, self._view.controller.selection.object
+        moment, video = sample.moment, sample.moment.video
+        memories = [memory.tobytes() for memory in (video.oam, video.vram, video.palettes)]
+        memories.append(bytes([moment.ppu.registers["LCDC"], moment.cgb_mode]))
+        if self._objects_changed(memories):
+            self._objects = video.objects
+        line, fetch = moment.position.line, moment.ppu.object_fetcher
+        fetched, layout = fetch and fetch.object, (self.size(), self._card, moment.cgb_mode)
+        if not self._changed(memories, sample.trace, line, fetched, selected, layout):
+            return
         states = {number: f"slot {n + 1}" for n, number in enumerate(sample.trace.slots(line))}
         states |= dict.fromkeys(sample.trace.dropped(line), "dropped")
-        height = min((self.height() - _MARGIN) // math.ceil(_OBJECTS / columns), 72)
-        size = QSizeF((self.width() - 2 * _MARGIN) // columns, height)
-        for entry in sample.moment.video.objects:
-            row, column = divmod(entry.number, columns)
-            corner = QPointF(_MARGIN + column * size.width(), 2 + row * size.height())
-            card = QRectF(corner, size).adjusted(1, 1, -2, -2)
-            self._draw_card(painter, card, entry, states.get(entry.number, ""))
+        patches = []
+        for entry, area in zip(self._objects, self._areas(), strict=True):
+            number, picture = entry.number, entry.rgb.tobytes() + entry.color_indices.tobytes()
+            card = _Card(states.get(number, ""), number == fetched, number == selected, picture)
+            shows = card, entry.y, entry.x, entry.tile, entry.flags, layout
+            patches.append(Patch(area, shows, partial(self._draw_card, area, entry, card)))
+        self.show_patches(patches)
 
-    def _draw_card(self, painter: QPainter, card: QRectF, entry: OamObject, state: str) -> None:
+    def _areas(self) -> list[QRect]:
+        columns = self._columns
+        width = (self.width() - 2 * _MARGIN) // columns
+        height = min((self.height() - _MARGIN) // math.ceil(_OBJECTS / columns), 72)
+        return [
+            QRect(_MARGIN + n % columns * width, 2 + n // columns * height, width - 1, height - 1)
+            for n in range(_OBJECTS)
+        ]
+
+    def _draw_card(self, area: QRect, entry: OamObject, shown: _Card, painter: QPainter) -> None:
         moment, controller = self._view.sample.moment, self._view.controller
+        card, state = QRectF(area).adjusted(1, 1, -1, -1), shown.state
         rows = len(entry.color_indices)
         on_screen = 0 < entry.x < WIDTH + 8 and 16 - rows < entry.y < HEIGHT + 16
         ink = "error" if state == "dropped" else "objects" if state else None
@@ -131,11 +152,10 @@ class _Cards(Drawing):
             draw_text(painter, text.translated(0, 13), f"{entry.x}, {entry.y}", plain, font(10))
             draw_text(painter, text.translated(0, 26), look, "dim", font(10))
 
-        fetch = moment.ppu.object_fetcher
-        if fetch and fetch.object == entry.number:
-            draw_mark(painter, card.adjusted(1, 1, -1, -1), "fetch")
-        if controller.selection.object == entry.number:
-            draw_mark(painter, card.adjusted(1, 1, -1, -1), "selection", dashed=True)
+        if shown.fetching:
+            draw_mark(painter, card.adjusted(2, 2, -2, -2), "fetch")
+        if shown.selected:
+            draw_mark(painter, card.adjusted(2, 2, -2, -2), "selection", dashed=True)
         self.spot(
             painter,
             card,

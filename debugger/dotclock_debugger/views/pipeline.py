@@ -6,28 +6,36 @@
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QFontMetricsF, QPainter, QPen, QResizeEvent, QTransform
+from PySide6.QtCore import QPointF, QRectF, QSize
+from PySide6.QtGui import QPainter, QPen, QResizeEvent, QTransform
 
+from dotclock import Moment
 from dotclock.debug.ppu_state import Activity, PpuState, Signal
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import STALLS
-from dotclock_debugger.views.pipeline_fetch import draw_fetcher, draw_object_fetcher, draw_slots
-from dotclock_debugger.views.pipeline_output import (
-    draw_bg_fifo,
-    draw_lcd,
-    draw_mixer,
-    draw_object_fifo,
-    draw_palette,
+from dotclock_debugger.views.pipeline_fetch import (
+    fetcher_pieces,
+    object_fetcher_pieces,
+    scan_pieces,
 )
-from dotclock_debugger.views.pipeline_stage import TITLE, Stage
+from dotclock_debugger.views.pipeline_output import (
+    bg_fifo_pieces,
+    lcd_pieces,
+    mixed,
+    mixer_pieces,
+    object_fifo_pieces,
+    palette_pieces,
+)
+from dotclock_debugger.views.pipeline_stage import TITLE, Piece, Stage
 from dotclock_debugger.views.view import Changed, View
-from dotclock_debugger.widgets.drawing import CENTER, Drawing, Scroller, Spot, draw_box, draw_text
+from dotclock_debugger.widgets.drawing import CENTER, Scroller, draw_box, draw_text, elided
 from dotclock_debugger.widgets.legend import draw_shape
+from dotclock_debugger.widgets.patchwork import Patch, Patchwork
 
 _Rows = tuple[tuple[int, ...], ...]
 
@@ -44,13 +52,10 @@ def _size(rows: _Rows) -> QSize:
 
 
 class _Part(NamedTuple):
-    """Painted again only when what it shows has changed, which keeps a dot step quick."""
-
-    area: QRectF
-    draw: Callable[[Stage, QRectF], None]
-    shows: object
+    pieces: Callable[[Moment, QRectF], Iterator[Piece]]
+    shows: object  # they are worked out again only when this changes
     arrow: str = ""  # the ink of the arrow that leaves it
-    arrow_drop: float = 0  # from the middle
+    arrow_drop: float = 0  # from the middle, as a share of the height
 
 
 class PipelineView(View):
@@ -64,14 +69,14 @@ class PipelineView(View):
         self.diagram.refresh()
 
 
-class _Diagram(Drawing):
+class _Diagram(Patchwork):
     def __init__(self, view: PipelineView) -> None:
         super().__init__("Pipeline")
         self._view = view
-        self._parts: list[_Part] = []
-        self._part_spots: dict[int, list[Spot]] = {}
         self._scale = 1.0
-        self._all_changed = Changed()
+        self._areas: list[QRectF] = []  # of the parts, before scaling
+        self._patches_of: dict[int, tuple[_Part, list[Patch]]] = {}
+        self._size_changed, self._all_changed = Changed(), Changed()
         self.setMinimumWidth(math.ceil(_size(_TWO_ROWS).width() * _SCALES[0]))
 
     def _fit(self, rows: _Rows) -> float:
@@ -88,16 +93,32 @@ class _Diagram(Drawing):
         )
 
     def refresh(self) -> None:
-        moment = self._view.sample.moment
-        self._scale = min(max(self._fit(self._rows), _SCALES[0]), _SCALES[1])
-        before, self._parts = self._parts, self._plan()
-        selection, colors = self._view.controller.selection, moment.video.palettes.tobytes()
-        if self._all_changed(self._view.sample.trace, selection, colors, self.size()):
+        if self._size_changed(self.size()):
+            self._scale = min(max(self._fit(self._rows), _SCALES[0]), _SCALES[1])
+            self._areas = self._lay_out()
+        sample, selection = self._view.sample, self._view.controller.selection
+        if self._all_changed(
+            self.size(), sample.trace, selection, sample.moment.video.palettes.tobytes()
+        ):
+            self._patches_of.clear()
             self.update()
-            return
-        for old, part in zip(before, self._parts, strict=True):
-            if old != part:
-                self.update(self._reach(part))
+        for number, part in enumerate(self._plan()):
+            if number not in self._patches_of or self._patches_of[number][0] != part:
+                self._patches_of[number] = part, self._patches_for(part, self._areas[number])
+        self.show_patches([patch for _, patches in self._patches_of.values() for patch in patches])
+
+    def _patches_for(self, part: _Part, area: QRectF) -> list[Patch]:
+        pieces = list(part.pieces(self._view.sample.moment, area))
+        if part.arrow:
+            y = area.center().y() + part.arrow_drop * area.height() + TITLE / 2
+            pieces.append(
+                Piece(QRectF(area.right() + 2, y - 5, _GAP - 3, 10), _draw_arrow, part.arrow)
+            )
+        scaled = QTransform.fromScale(self._scale, self._scale).mapRect
+        return [
+            Patch(scaled(piece.area).toAlignedRect(), piece.shows, partial(self._draw_piece, piece))
+            for piece in pieces
+        ]
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.setMinimumHeight(math.ceil(_size(self._rows).height() * _SCALES[0]))
@@ -105,21 +126,13 @@ class _Diagram(Drawing):
 
     def draw(self, painter: QPainter) -> None:
         painter.scale(self._scale, self._scale)
-        stage = Stage(painter, self, self._view.sample, self._view.controller)
-        for number, part in enumerate(self._parts):
-            if self.exposed.intersects(self._reach(part)):
-                self.spots = self._part_spots[number] = []
-                part.draw(stage, part.area)
-                if part.arrow:
-                    _draw_arrow(painter, part.area.translated(0, part.arrow_drop), part.arrow)
-        self.spots = [spot for spots in self._part_spots.values() for spot in spots]
+        super().draw(painter)
 
-    def _reach(self, part: _Part) -> QRect:
-        """Its place in the widget, with its arrow."""
-        area = part.area.adjusted(0, 0, _GAP - 2, 0)
-        return QTransform.fromScale(self._scale, self._scale).mapRect(area).toAlignedRect()
+    def _draw_piece(self, piece: Piece, painter: QPainter) -> None:
+        piece.draw(Stage(painter, self, self._view.sample, self._view.controller))
 
-    def _plan(self) -> list[_Part]:
+    def _lay_out(self) -> list[QRectF]:
+        """In the order of `_plan`."""
         width, rows = self.width() / self._scale, self._rows
         height = min((self.height() / self._scale - _HEADLINE) / len(rows), 1.4 * _ROW)
         columns = []
@@ -129,54 +142,61 @@ class _Diagram(Drawing):
             for share in shares:
                 columns.append(QRectF(x, y, share * room / sum(shares), height - 2))
                 x = columns[-1].right() + _GAP
-        slots, fetchers, fifos, mixer, palette, lcd = columns
-        (fetcher, object_fetcher), (bg_fifo, object_fifo) = _halves(fetchers), _halves(fifos)
+        slots, fetchers, fifos, *rest = columns
+        headline = QRectF(6, 1, width - 12, _HEADLINE - 6)
+        return [headline, slots, *_halves(fetchers), *_halves(fifos), *rest]
 
+    def _plan(self) -> list[_Part]:
         moment = self._view.sample.moment
         ppu, output = moment.ppu, moment.ppu.output
         layer = "window" if ppu.window.active else "background"
-        mixed = output and output._replace(x=0)
 
         def lit(condition: object, ink: str) -> str:
             return ink if condition else "border"
 
         return [
-            _Part(QRectF(6, 1, width - 12, _HEADLINE - 6), _draw_headline, moment.sentence),
+            _Part(_headline_pieces, moment.sentence),
             _Part(
-                slots,
-                draw_slots,
+                scan_pieces,
                 (ppu.slots, ppu.scanning, ppu.stalled_for, moment.position.line),
                 lit(ppu.stalled_for is not None, "objects"),
-                slots.height() / 4,
+                0.25,
             ),
-            _Part(fetcher, draw_fetcher, ppu.fetcher, lit(Signal.BG_PUSH in ppu.signals, layer)),
             _Part(
-                object_fetcher,
-                draw_object_fetcher,
-                (ppu.object_fetcher, ppu.stalled_for),
+                fetcher_pieces,
+                (ppu.fetcher, ppu.signals),
+                lit(Signal.BG_PUSH in ppu.signals, layer),
+            ),
+            _Part(
+                object_fetcher_pieces,
+                (ppu.object_fetcher, ppu.stalled_for, ppu.activity, ppu.signals),
                 lit(Signal.OBJECT_MERGE in ppu.signals, "objects"),
             ),
-            _Part(bg_fifo, draw_bg_fifo, ppu.bg_fifo, lit(output, layer)),
+            _Part(bg_fifo_pieces, ppu.bg_fifo, lit(output, layer)),
             _Part(
-                object_fifo,
-                draw_object_fifo,
+                object_fifo_pieces,
                 ppu.obj_fifo,
                 lit(output and output.object, "objects"),
             ),
-            _Part(mixer, draw_mixer, mixed, lit(output, "fetch")),
-            _Part(palette, draw_palette, mixed, lit(output and output.x >= 0, "fetch")),
-            _Part(lcd, draw_lcd, (output, moment.drawn_pixels, moment.position.line)),
+            _Part(mixer_pieces, mixed(moment), lit(output, "fetch")),
+            _Part(palette_pieces, mixed(moment), lit(output and output.x >= 0, "fetch")),
+            _Part(lcd_pieces, (output, moment.drawn_pixels, moment.position.line)),
         ]
 
 
-def _draw_headline(stage: Stage, area: QRectF) -> None:
-    word, fill = _state(stage.ppu)
+def _headline_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     chip = QRectF(area.left(), area.top(), 74, area.height())
-    draw_box(stage.painter, chip, fill, radius=area.height() / 2)
+    yield Piece(chip, _draw_chip, *_state(moment.ppu))
+    yield Piece(area.adjusted(chip.width() + 8, 0, 0, 0), _draw_sentence, moment.sentence)
+
+
+def _draw_chip(stage: Stage, chip: QRectF, word: str, fill: str) -> None:
+    draw_box(stage.painter, chip, fill, radius=chip.height() / 2)
     draw_text(stage.painter, chip, word, readable_on(color(fill)), font(10, bold=True), CENTER)
-    area, sentence = area.adjusted(chip.width() + 8, 0, 0, 0), stage.moment.sentence
-    shown = QFontMetricsF(font()).elidedText(sentence, Qt.TextElideMode.ElideRight, area.width())
-    draw_text(stage.painter, area, shown)
+
+
+def _draw_sentence(stage: Stage, area: QRectF, sentence: str) -> None:
+    draw_text(stage.painter, area, elided(sentence, font(), area.width()))
     stage.spot(area, "This dot", sentence)
 
 
@@ -200,8 +220,8 @@ def _halves(area: QRectF) -> tuple[QRectF, QRectF]:
     return upper, upper.translated(0, area.height() / 2 + 1)
 
 
-def _draw_arrow(painter: QPainter, source: QRectF, ink: str) -> None:
-    y = source.center().y() + TITLE / 2
+def _draw_arrow(stage: Stage, area: QRectF, ink: str) -> None:
+    painter, y = stage.painter, area.center().y()
     painter.setPen(QPen(color(ink), 2))
-    painter.drawLine(QPointF(source.right() + 3, y), QPointF(source.right() + _GAP - 8, y))
-    draw_shape(painter, "right", QPointF(source.right() + _GAP - 6, y), 4, ink, rim=False)
+    painter.drawLine(QPointF(area.left() + 1, y), QPointF(area.right() - 7, y))
+    draw_shape(painter, "right", QPointF(area.right() - 5, y), 4, ink, rim=False)

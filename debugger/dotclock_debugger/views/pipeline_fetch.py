@@ -1,15 +1,16 @@
 """The pipeline's left half: the OAM scan with its slots, and the two fetchers."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Iterator
+from itertools import zip_longest
 from typing import NamedTuple
 
 from PySide6.QtCore import QRectF
 
+from dotclock import Moment
 from dotclock.debug.ppu_state import Activity, Fetch, FetchStep, ObjectFetch, Signal, Slot
 from dotclock_debugger.selection import Selection
 from dotclock_debugger.theme import color, font
-from dotclock_debugger.views.pipeline_stage import Stage, columns, rows
+from dotclock_debugger.views.pipeline_stage import Piece, Stage, columns, draw_empty, headed, rows
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text
 
 _OBJECTS, _SLOTS = 40, 10
@@ -24,37 +25,39 @@ class _Step(NamedTuple):
     address: int | None
     value: str
     tip: str
-    click: Callable[[], object] | None = None
+    pick: Selection | int | None = None  # what a click selects; a number is an object's
 
 
-def draw_slots(stage: Stage, area: QRectF) -> None:
-    ppu = stage.ppu
+def scan_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
+    ppu = moment.ppu
     tip = (
         "In mode 2 the PPU looks at each of the 40 objects for 2 dots. The first 10 whose Y puts "
         "them on this line take a slot; X plays no part."
     )
     note = f"{len(ppu.slots)} of 10 slots"
-    area = stage.title(area, "OAM scan", tip, note)
-    _draw_scan(stage, QRectF(area.left(), area.top(), area.width(), 9))
+    heading, area = headed(area, "OAM scan", tip, note)
+    yield heading
+    ticks, chosen = QRectF(area.left(), area.top(), area.width(), 9), [s.object for s in ppu.slots]
+    yield Piece(ticks, _draw_scan, chosen, ppu.scanning, moment.position.line)
     grid = [cell for row in rows(area.adjusted(0, 13, 0, 0), 2, 2) for cell in columns(row, 5)]
-    for number, cell in enumerate(grid):
-        if number < len(ppu.slots):
-            _draw_slot(stage, cell, number, ppu.slots[number])
+    for number, (cell, slot) in enumerate(zip_longest(grid, ppu.slots)):
+        if slot is None:
+            yield Piece(cell, draw_empty)
         else:
-            draw_box(stage.painter, cell, None, "border")
+            yield Piece(cell, _draw_slot, number, slot, ppu.stalled_for == slot.object)
 
 
-def _draw_scan(stage: Stage, area: QRectF) -> None:
+def _draw_scan(
+    stage: Stage, area: QRectF, chosen: list[int], scanning: int | None, line: int
+) -> None:
     """A tick for each object in OAM, as far as the scan has got."""
-    ppu, position = stage.ppu, stage.moment.position
-    chosen = {slot.object for slot in ppu.slots}
-    dropped = stage.trace.dropped(position.line) if len(chosen) == _SLOTS else []
+    dropped = stage.trace.dropped(line) if len(chosen) == _SLOTS else []
     for number, tick in enumerate(columns(area, _OBJECTS, 1)):
         if number in chosen:
             ink = "objects"
-        elif number == ppu.scanning:
+        elif number == scanning:
             ink = "cursor"
-        elif number in dropped and (ppu.scanning is None or number < ppu.scanning):
+        elif number in dropped and (scanning is None or number < scanning):
             ink = "error"
             tick = tick.adjusted(0, 4, 0, 0)
         else:
@@ -66,9 +69,8 @@ def _draw_scan(stage: Stage, area: QRectF) -> None:
     stage.spot(area, "The 40 objects in OAM", tip)
 
 
-def _draw_slot(stage: Stage, cell: QRectF, number: int, slot: Slot) -> None:
+def _draw_slot(stage: Stage, cell: QRectF, number: int, slot: Slot, current: bool) -> None:
     painter = stage.painter
-    current = stage.ppu.stalled_for == slot.object
     waiting = not slot.fetched and not current
     draw_box(painter, cell, "objects" if current else "card", "objects" if waiting else None)
     ink = "on_color" if current else "text" if waiting else "dim"
@@ -86,33 +88,33 @@ def _draw_slot(stage: Stage, cell: QRectF, number: int, slot: Slot) -> None:
     stage.spot(cell, f"Slot {number + 1}: object {slot.object}", tip, stage.picker(slot.object))
 
 
-def draw_fetcher(stage: Stage, area: QRectF) -> None:
-    ppu, fetch = stage.ppu, stage.ppu.fetcher
+def fetcher_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
+    ppu, fetch = moment.ppu, moment.ppu.fetcher
     layer = "window" if fetch.for_window else "background"
     tip = "Reads one row of one tile in 6 dots, then waits until the BG FIFO has room for it."
     note = "" if fetch.attributes is None else f"attr ${fetch.attributes:02X}"
-    area = stage.title(area, f"{layer.title()} fetcher", tip, note)
+    heading, area = headed(area, f"{layer.title()} fetcher", tip, note)
+    yield heading
     pick = Selection("cell", cell=fetch.map_address, tile=fetch.tile_index)
     tile = _Step(
         "Tile",
         fetch.map_address,
         _byte(fetch.tile),
         "The tile's number, from the map cell that the scroll and the position point to.",
-        partial(stage.controller.select, pick) if fetch.running else None,
+        pick if fetch.running else None,
     )
     cells = columns(area, 4)
-    _draw_steps(
-        stage, cells, [tile, *_planes(stage, fetch)], fetch.step if fetch.running else -1, layer
-    )
+    at = fetch.step if fetch.running else -1
+    yield from _steps(cells, [tile, *_planes(moment, fetch)], at, layer)
     holding = fetch.running and fetch.step == FetchStep.PUSH
     pushed = Signal.BG_PUSH in ppu.signals
     state = "pushed" if pushed else "waiting" if holding else ""
     tip = "The 8 pixels go into the BG FIFO once that is empty. It is tried on every dot."
-    _draw_handover(stage, cells[3], "Push", state, layer if holding or pushed else None, tip)
+    yield Piece(cells[3], _draw_handover, "Push", state, layer if holding or pushed else None, tip)
 
 
-def draw_object_fetcher(stage: Stage, area: QRectF) -> None:
-    ppu, fetch = stage.ppu, stage.ppu.object_fetcher
+def object_fetcher_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
+    ppu, fetch = moment.ppu, moment.ppu.object_fetcher
     tip = (
         "When the pixels reach an object they stop. The object waits for the background fetch to "
         "end, and then its own takes 6 dots."
@@ -120,59 +122,66 @@ def draw_object_fetcher(stage: Stage, area: QRectF) -> None:
     note = "" if fetch is None else f"object {fetch.object}"
     if ppu.activity == Activity.OBJECT_WAIT:
         note = f"object {ppu.stalled_for} waits"
-    area = stage.title(area, "Object fetcher", tip, note)
+    heading, area = headed(area, "Object fetcher", tip, note)
+    yield heading
     entry = _Step(
         "OAM",
         None if fetch is None else 0xFE02 + 4 * fetch.object,
         "" if fetch is None or fetch.tile is None else f"{_byte(fetch.tile)} {_byte(fetch.flags)}",
         "The object's tile number and flags, read from OAM now rather than in the scan.",
-        None if fetch is None else stage.picker(fetch.object),
+        None if fetch is None else fetch.object,
     )
     cells = columns(area, 4)
-    _draw_steps(
-        stage, cells, [entry, *_planes(stage, fetch)], fetch.step if fetch else -1, "objects"
+    yield from _steps(
+        cells, [entry, *_planes(moment, fetch)], fetch.step if fetch else -1, "objects"
     )
     merged = Signal.OBJECT_MERGE in ppu.signals
     tip = "The 8 pixels join the OBJ FIFO. They replace only pixels that are transparent"
-    tip += ", or of an object later in OAM." if stage.moment.cgb_mode else "."
-    _draw_handover(stage, cells[3], "Merge", "merged" * merged, "objects" if merged else None, tip)
+    tip += ", or of an object later in OAM." if moment.cgb_mode else "."
+    yield Piece(
+        cells[3], _draw_handover, "Merge", "merged" * merged, "objects" if merged else None, tip
+    )
 
 
 def _byte(value: int | None) -> str:
     return "" if value is None else f"${value:02X}"
 
 
-def _planes(stage: Stage, fetch: Fetch | ObjectFetch | None) -> list[_Step]:
+def _planes(moment: Moment, fetch: Fetch | ObjectFetch | None) -> list[_Step]:
     low, high = _PLANE_TIP.format(bit=0), _PLANE_TIP.format(bit=1)
     if fetch is None or fetch.tile_index is None:
         return [_Step("Low", None, "", low), _Step("High", None, "", high)]
-    pick = partial(stage.controller.select, Selection("tile", tile=fetch.tile_index))
-    bank = f"\nIn bank {fetch.bank}." * stage.moment.cgb_mode
+    pick = Selection("tile", tile=fetch.tile_index)
+    bank = f"\nIn bank {fetch.bank}." * moment.cgb_mode
     return [
         _Step("Low", fetch.low_address, _byte(fetch.low), low + bank, pick),
         _Step("High", fetch.high_address, _byte(fetch.high), high + bank, pick),
     ]
 
 
-def _draw_steps(stage: Stage, cells: list[QRectF], steps: list[_Step], at: int, ink: str) -> None:
+def _steps(cells: list[QRectF], steps: list[_Step], at: int, ink: str) -> Iterator[Piece]:
     """Each step takes two dots: one forms the address, and one reads the byte. `at` counts them."""
-    painter = stage.painter
     for number, (cell, step) in enumerate(zip(cells, steps, strict=False)):
-        current, reached = at // 2 == number, at >= 2 * number
-        draw_box(painter, cell, color(ink, 60) if current else "card", ink if current else None)
-        name, address, value = rows(cell.adjusted(2, 2, -2, -2), 3)
-        draw_text(
-            painter, name, step.name, "text" if reached else "dim", font(10, bold=current), CENTER
-        )
-        texts = ("" if step.address is None else f"${step.address:04X}", step.value)
-        for half, (line, text) in enumerate(zip((address, value), texts, strict=True)):
-            lit = at == 2 * number + half
-            if lit:
-                draw_box(painter, line, ink, radius=2)
-            if text:
-                face = font(11, mono=True, bold=lit)
-                draw_text(painter, line, text, "on_color" if lit else "text", face, CENTER)
-        stage.spot(cell, step.name, step.tip, step.click)
+        yield Piece(cell, _draw_step, step, min(max(at - 2 * number, -1), 2), ink)
+
+
+def _draw_step(stage: Stage, cell: QRectF, step: _Step, dot: int, ink: str) -> None:
+    """`dot` is 0 or 1 during the step, -1 before it and 2 after it."""
+    painter, current = stage.painter, dot in (0, 1)
+    draw_box(painter, cell, color(ink, 60) if current else "card", ink if current else None)
+    name, address, value = rows(cell.adjusted(2, 2, -2, -2), 3)
+    draw_text(
+        painter, name, step.name, "dim" if dot < 0 else "text", font(10, bold=current), CENTER
+    )
+    texts = ("" if step.address is None else f"${step.address:04X}", step.value)
+    for half, (line, text) in enumerate(zip((address, value), texts, strict=True)):
+        lit = dot == half
+        if lit:
+            draw_box(painter, line, ink, radius=2)
+        if text:
+            face = font(11, mono=True, bold=lit)
+            draw_text(painter, line, text, "on_color" if lit else "text", face, CENTER)
+    stage.spot(cell, step.name, step.tip, None if step.pick is None else stage.picker(step.pick))
 
 
 def _draw_handover(

@@ -1,9 +1,13 @@
 """The pipeline's right half: both FIFOs, the mixer, the palette and the LCD."""
 
+from collections.abc import Iterator
+from itertools import zip_longest
+
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor
 
+from dotclock import Moment
 from dotclock.debug.colors import to_rgb
 from dotclock.debug.narration import RULES
 from dotclock.debug.position import HEIGHT, WIDTH
@@ -12,12 +16,14 @@ from dotclock.debug.video import OBJECT_PALETTES
 from dotclock_debugger.selection import pick_pixel
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import palette_names
-from dotclock_debugger.views.pipeline_stage import Stage, columns, rows
+from dotclock_debugger.views.pipeline_stage import Piece, Stage, columns, draw_empty, headed, rows
 from dotclock_debugger.widgets.drawing import CENTER, RIGHT, draw_box, draw_mark, draw_text
 
 _DEPTH = 8
 _LOUPE = 12  # pixels of the line that the LCD shows
 _WRAPPED = CENTER | int(Qt.TextFlag.TextWordWrap)
+_MIXER_TIP = "Takes a pixel from each FIFO, and lets one of them through."
+_LCD_TIP = "The pixel that goes out on this dot. Below it, the last pixels of this line."
 _INKS = {"background": "background", "window": "window", "object": "objects"}
 _SHORT_RULES = {
     Rule.NO_OBJECT: "No opaque object pixel",
@@ -43,26 +49,24 @@ def _draw_swatch(stage: Stage, area: QRectF, fill: QColor, text: str) -> None:
     draw_text(stage.painter, area, text, readable_on(fill), font(12, mono=True, bold=True), CENTER)
 
 
-def draw_bg_fifo(stage: Stage, area: QRectF) -> None:
+def bg_fifo_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     tip = "Background or window pixels. One leaves on each dot that is not stalled."
-    _draw_fifo(stage, area, "BG FIFO", stage.ppu.bg_fifo, tip)
+    return _fifo_pieces(area, "BG FIFO", moment.ppu.bg_fifo, tip)
 
 
-def draw_object_fifo(stage: Stage, area: QRectF) -> None:
+def object_fifo_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     tip = "Object pixels, which leave in step with those of the BG FIFO."
-    _draw_fifo(stage, area, "OBJ FIFO", stage.ppu.obj_fifo, tip)
+    return _fifo_pieces(area, "OBJ FIFO", moment.ppu.obj_fifo, tip)
 
 
-def _draw_fifo(
-    stage: Stage, area: QRectF, name: str, pixels: tuple[FifoPixel, ...], tip: str
-) -> None:
+def _fifo_pieces(
+    area: QRectF, name: str, pixels: tuple[FifoPixel, ...], tip: str
+) -> Iterator[Piece]:
     tip += " The next to leave is on the right. Each holds a colour index, not yet a colour."
-    cells = columns(stage.title(area, name, tip, f"{len(pixels)} of {_DEPTH}"), _DEPTH)
-    for place, cell in enumerate(reversed(cells)):
-        if place < len(pixels):
-            _draw_fifo_pixel(stage, cell, pixels[place])
-        else:
-            draw_box(stage.painter, cell, None, "border")
+    heading, area = headed(area, name, tip, f"{len(pixels)} of {_DEPTH}")
+    yield heading
+    for cell, pixel in zip_longest(reversed(columns(area, _DEPTH)), pixels):
+        yield Piece(cell, draw_empty) if pixel is None else Piece(cell, _draw_fifo_pixel, pixel)
 
 
 def _draw_fifo_pixel(stage: Stage, cell: QRectF, pixel: FifoPixel) -> None:
@@ -95,10 +99,19 @@ def _draw_fifo_pixel(stage: Stage, cell: QRectF, pixel: FifoPixel) -> None:
         )
 
 
-def draw_mixer(stage: Stage, area: QRectF) -> None:
-    painter, output = stage.painter, stage.ppu.output
-    tip = "Takes a pixel from each FIFO, and lets one of them through."
-    area = stage.title(area, "Mixer", tip)
+def mixer_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
+    heading, area = headed(area, "Mixer", _MIXER_TIP)
+    yield heading
+    yield Piece(area, _draw_mixer, mixed(moment))
+
+
+def mixed(moment: Moment) -> MixedPixel | None:
+    """The dot's output without its place, so that a run of one colour is painted once."""
+    return moment.ppu.output and moment.ppu.output._replace(x=0)
+
+
+def _draw_mixer(stage: Stage, area: QRectF, output: MixedPixel | None) -> None:
+    painter = stage.painter
     draw_box(painter, area, "card")
     inner = area.adjusted(4, 4, -4, -4)
     upper = QRectF(inner.left(), inner.top(), inner.width(), 24)
@@ -113,7 +126,7 @@ def draw_mixer(stage: Stage, area: QRectF) -> None:
     draw_text(painter, middle, _SHORT_RULES[output.rule], "text", font(10), _WRAPPED)
     number = None if output.object is None else output.object.object
     reason = RULES[output.rule].format(object=number, layer=output.background.layer)
-    stage.spot(area, "Mixer", f"{tip}\nThe {output.layer} wins: {reason}.")
+    stage.spot(area, "Mixer", f"{_MIXER_TIP}\nThe {output.layer} wins: {reason}.")
 
 
 def _draw_input(stage: Stage, area: QRectF, pixel: FifoPixel, wins: bool) -> None:
@@ -132,13 +145,17 @@ def _winner(output: MixedPixel) -> FifoPixel:
     return output.object if output.layer == "object" and output.object else output.background
 
 
-def draw_palette(stage: Stage, area: QRectF) -> None:
-    output = stage.ppu.output
+def palette_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     tip = (
         "Turns the winner's colour index into a colour. It comes last, so a write to a palette "
         "shows from the very next pixel."
     )
-    area = stage.title(area, "Palette", tip)
+    heading, area = headed(area, "Palette", tip)
+    yield heading
+    yield Piece(area, _draw_palette, mixed(moment))
+
+
+def _draw_palette(stage: Stage, area: QRectF, output: MixedPixel | None) -> None:
     draw_box(stage.painter, area, "card")
     if output is None:
         return
@@ -151,15 +168,18 @@ def draw_palette(stage: Stage, area: QRectF) -> None:
     draw_mark(stage.painter, entries[output.color_index], "fetch")
 
 
-def draw_lcd(stage: Stage, area: QRectF) -> None:
-    painter, moment, output = stage.painter, stage.moment, stage.ppu.output
-    tip = "The pixel that goes out on this dot. Below it, the last pixels of this line."
-    area = stage.title(area, "LCD", tip)
+def lcd_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
+    heading, area = headed(area, "LCD", _LCD_TIP)
+    yield heading
+    yield Piece(area, _draw_lcd, moment.ppu.output, moment.position.line, moment.drawn_pixels)
+
+
+def _draw_lcd(stage: Stage, area: QRectF, output: MixedPixel | None, line: int, drawn: int) -> None:
+    painter, moment = stage.painter, stage.moment
     draw_box(painter, area, "card")
     inner = area.adjusted(5, 5, -5, -4)
     swatch = inner.adjusted(0, 0, 0, -32)
     label = QRectF(inner.left(), swatch.bottom() + 2, inner.width(), 16)
-    line = moment.position.line
     if output is None or output.x < 0:
         text = "No pixel" if output is None else "Off screen"
         draw_text(painter, swatch, text, "dim", font(10), _WRAPPED)
@@ -173,10 +193,10 @@ def draw_lcd(stage: Stage, area: QRectF) -> None:
         stage.spot(
             swatch,
             f"Pixel {x}, {line}: {value}",
-            tip,
+            _LCD_TIP,
             lambda: stage.controller.select(pick_pixel(trace, x, min(line, HEIGHT - 1))),
         )
-    count = moment.drawn_pixels - line * WIDTH
+    count = drawn - line * WIDTH
     if line < HEIGHT and count > 0:
         pixels = moment.drawn[line, max(count - _LOUPE, 0) : count].tolist()
         strip = QRectF(inner.left(), inner.bottom() - 10, inner.width(), 10)

@@ -82,7 +82,9 @@ class PixelView(View):
     def refresh(self) -> None:
         sample, selection = self.sample, self.controller.selection
         pixel, frame = selection.pixel, selection.frame
-        if not self._changed(pixel, frame, sample.future, sample.edits, id(sample.moment.symbols)):
+        if not self._changed(
+            pixel, frame, sample.future, sample.edits, sample.moment.symbols.labels
+        ):
             return
         if pixel is None:
             self._tell(None, *_INVITATION)

@@ -1,5 +1,6 @@
 """What the Registers view lists, and what it teaches about each."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from dotclock import Moment
@@ -73,11 +74,15 @@ def register_groups(moment: Moment) -> list[list[Row]]:
 
 
 def _register(moment: Moment, name: str) -> Row:
-    address = ADDRESSES[name]
-    value = (
-        moment.ppu.registers[name] if name in moment.ppu.registers else moment.memory.peek(address)
-    )
-    fields = bit_fields(name, value, moment.cgb_mode)
+    value = moment.ppu.registers.get(name)
+    if value is None:
+        value = moment.memory.peek(ADDRESSES[name])
+    return _register_row(name, value, moment.cgb_mode)
+
+
+@lru_cache(maxsize=256)
+def _register_row(name: str, value: int, cgb_mode: bool) -> Row:
+    address, fields = ADDRESSES[name], bit_fields(name, value, cgb_mode)
     if name in ("BGP", "OBP0", "OBP1"):
         note = "shades " + " ".join(str(field.value) for field in reversed(fields))
     elif name in ("IF", "IE"):
@@ -96,8 +101,13 @@ def _register(moment: Moment, name: str) -> Row:
 
 
 def _with_bits(moment: Moment, name: str) -> list[Row]:
-    rows = [_register(moment, name)]
-    for field in bit_fields(name, moment.ppu.registers[name], moment.cgb_mode):
+    return [_register(moment, name), *_bit_rows(name, moment.ppu.registers[name], moment.cgb_mode)]
+
+
+@lru_cache(maxsize=256)
+def _bit_rows(name: str, value: int, cgb_mode: bool) -> list[Row]:
+    rows = []
+    for field in bit_fields(name, value, cgb_mode):
         id = f"{name}.{field.bits}"
         tip = _BIT_TIPS.get(id, _SOURCE_TIP)
         rows.append(Row(id, "bit", field.name, field.meaning, field.bits, tip, ADDRESSES[name]))

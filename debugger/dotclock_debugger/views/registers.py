@@ -2,15 +2,16 @@
 
 from functools import partial
 
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QFontMetrics, QPainter, QResizeEvent
+from PySide6.QtCore import QRect, QRectF
+from PySide6.QtGui import QPainter, QResizeEvent
 
 from dotclock import Moment
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.register_rows import Row, register_groups
 from dotclock_debugger.views.view import Changed, View
-from dotclock_debugger.widgets.drawing import RIGHT, Drawing, Scroller, draw_box, draw_text
+from dotclock_debugger.widgets.drawing import RIGHT, Scroller, draw_box, draw_text, text_width
+from dotclock_debugger.widgets.patchwork import Patch, Patchwork
 
 _ROW = 15
 _GAP = 5
@@ -69,33 +70,32 @@ class RegistersView(View):
         }
 
 
-class _Sheet(Drawing):
+class _Sheet(Patchwork):
     def __init__(self, view: RegistersView) -> None:
         super().__init__("Registers")
         self._controller = view.controller
         self._groups: list[list[Row]] = []
-        self._areas: list[QRectF] = []
+        self._areas: list[QRect] = []
         self._brief = False
         self.rows: list[Row] = []
         self.changed: set[str] = set()
-        self._theme_changed = Changed()
+        self._shape_changed = Changed()
         self.setMinimumWidth(_COLUMN)
 
     def show_rows(self, groups: list[list[Row]], changed: set[str], brief: bool) -> None:
-        self._brief = brief
-        rows = [row for group in groups for row in group]
-        old_rows, old_changed = self.rows, self.changed
-        self._groups, self.rows, self.changed = groups, rows, changed
-        if self._theme_changed(len(rows)):
+        self._groups, self.changed, self._brief = groups, changed, brief
+        self.rows = [row for group in groups for row in group]
+        if self._shape_changed(len(self.rows), self.width()):
             self._arrange()
-            self.update()
-            return
-        for old, row, area in zip(old_rows, rows, self._areas, strict=True):
-            if old != row or row.id in changed ^ old_changed:
-                self.update(area.toAlignedRect())
+        self.show_patches(
+            [
+                Patch(area, (row, row.id in changed), partial(self._draw_row, row, area))
+                for row, area in zip(self.rows, self._areas, strict=True)
+            ]
+        )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._arrange()
+        self.show_rows(self._groups, self.changed, self._brief)
 
     def _arrange(self) -> None:
         """Fill the columns evenly, never parting a group."""
@@ -107,22 +107,16 @@ class _Sheet(Drawing):
             if placed + len(group) / 2 > share * (column + 1) and placed:
                 column, y = column + 1, 2
             for _ in group:
-                self._areas.append(QRectF(4 + column * width, y, width - 4, _ROW))
+                self._areas.append(QRect(4 + column * width, y, width - 4, _ROW))
                 y += _ROW
             placed, height, y = placed + len(group), max(height, y), y + _GAP * (not self._brief)
         self.setMinimumHeight(height)
 
-    def draw(self, painter: QPainter) -> None:
-        for row, area in zip(self.rows, self._areas, strict=True):
-            if self.exposed.intersects(area.toAlignedRect()):
-                self._draw_row(painter, row, area)
-            edit = None
-            if row.address is not None:
-                edit = partial(self._controller.edit_requested.emit, "register", row.address)
-            self.spot(painter, area, row.id if row.kind == "bit" else row.name, row.tip, None, edit)
-
-    def _draw_row(self, painter: QPainter, row: Row, area: QRectF) -> None:
-        changed = row.id in self.changed
+    def _draw_row(self, row: Row, place: QRect, painter: QPainter) -> None:
+        area, changed, edit = QRectF(place), row.id in self.changed, None
+        if row.address is not None:
+            edit = partial(self._controller.edit_requested.emit, "register", row.address)
+        self.spot(painter, area, row.id if row.kind == "bit" else row.name, row.tip, None, edit)
         if changed:
             draw_box(painter, area, color("changed", 45), radius=2)
             painter.fillRect(QRectF(area.left(), area.top(), 2, _ROW), color("changed"))
@@ -133,7 +127,7 @@ class _Sheet(Drawing):
             value = area.adjusted(50 if self._brief else 54, 0, 0, 0)
             draw_text(painter, value, row.value, ink, font(12, mono=True, bold=True))
             note = value.adjusted(30, 0, 0, 0)
-            if QFontMetrics(font(11)).horizontalAdvance(row.note) <= note.width():
+            if text_width(row.note, font(11)) <= note.width():
                 draw_text(painter, note, row.note, "dim", font(11), RIGHT)
         elif row.kind == "heading":
             draw_text(painter, area, row.name, "accent", font(11, bold=True))

@@ -15,10 +15,10 @@ from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import LAYERS
 from dotclock_debugger.views.screen_overlays import OVERLAYS, Overlays
 from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text
 from dotclock_debugger.widgets.legend import Legend
 from dotclock_debugger.widgets.pixels import Picture, PixelCanvas
-from dotclock_debugger.widgets.text import Caption
 
 _TINTS = {  # a DMG's shades, from white to black
     "grey": ("Grey (Raw)", "ffffff aaaaaa 555555 000000"),

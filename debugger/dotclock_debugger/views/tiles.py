@@ -69,10 +69,10 @@ class TilesView(View):
         if self._picture_changed(trace, *inputs):
             self._remember_palettes()
             self._paint_tiles()
-        if self._marks_changed(
-            fetched_tile(moment), self.controller.selection, self.grid.isChecked()
-        ):
+        if self._marks_changed(self.controller.selection, self.grid.isChecked()):
             self.canvas.redraw()
+        fetched = fetched_tile(moment)
+        self.canvas.move_mark(None if fetched is None else _pixels(fetched))
         self._tell()
 
     def _remember_palettes(self) -> None:
@@ -105,7 +105,7 @@ class TilesView(View):
         self.canvas.set_picture(sheet, titles)
 
     def _area(self, tile: int) -> QRectF:
-        return self.canvas.area(tile % _ACROSS * 8, tile // _ACROSS * 8, 8, 8)
+        return self.canvas.area(*_pixels(tile))
 
     def _draw_marks(self, painter: QPainter) -> None:
         if self.grid.isChecked() and self.canvas.scale >= 2:
@@ -143,6 +143,10 @@ class TilesView(View):
 def _both_names(palette: int) -> str:
     on_dmg = f" ({DMG_PALETTES[palette]})" if palette in DMG_PALETTES else ""
     return CGB_PALETTES[palette] + on_dmg
+
+
+def _pixels(tile: int) -> tuple[int, int, int, int]:
+    return tile % _ACROSS * 8, tile // _ACROSS * 8, 8, 8
 
 
 def _tile_at(x: int, y: int) -> int:

@@ -21,11 +21,12 @@ from dotclock_debugger.views.what_if_editors import (
     RegisterEditor,
     TileEditor,
 )
-from dotclock_debugger.widgets.drawing import Drawing
+from dotclock_debugger.views.what_if_inputs import Input
+from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.fields import bar
 from dotclock_debugger.widgets.picture_pair import PicturePair
 from dotclock_debugger.widgets.prose import Paragraph, Prose
-from dotclock_debugger.widgets.text import Caption, describe
+from dotclock_debugger.widgets.text import describe
 
 if TYPE_CHECKING:
     from dotclock import GameBoy, Moment
@@ -181,8 +182,8 @@ class WhatIfView(View):
             editor.target.setVisible(chosen)
             if chosen:
                 editor.show_moment(self._moment or self.sample.moment)
-                for drawing in editor.findChildren(Drawing):  # opaque, so no parent repaints them
-                    drawing.update()
+                for each in editor.findChildren(Input):
+                    each.refresh()
 
     def _show_result(self) -> None:
         preview, kept, highlight = self.preview, self.shell.game.edits.undoable, self.highlight

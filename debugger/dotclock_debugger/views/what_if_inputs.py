@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter
 from PySide6.QtWidgets import QSpinBox
 
 from dotclock_debugger.theme import font, readable_on
+from dotclock_debugger.views.view import Changed
 from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_text
 from dotclock_debugger.widgets.text import describe
 
@@ -43,7 +44,20 @@ class Number(QSpinBox):
             self.blockSignals(False)
 
 
-class Bits(Drawing):
+class Input(Drawing):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._changed = Changed()
+
+    def shows(self) -> object:
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        if self._changed(self.shows()):
+            self.update()
+
+
+class Bits(Input):
     """The bits of a `Number`, to flip with a click."""
 
     def __init__(self, number: Number) -> None:
@@ -51,6 +65,9 @@ class Bits(Drawing):
         self._number = number
         self.names: tuple[str, ...] = FLAGS  # from bit 0
         self.setFixedSize(8 * _BIT, 22)
+
+    def shows(self) -> object:
+        return self._number.value(), self.names
 
     def draw(self, painter: QPainter) -> None:
         value = self._number.value()
@@ -62,7 +79,7 @@ class Bits(Drawing):
             self.spot(painter, area, f"Bit {bit}", name, flip)
 
 
-class Swatches(Drawing):
+class Swatches(Input):
     chosen = Signal()
 
     def __init__(self) -> None:
@@ -70,6 +87,9 @@ class Swatches(Drawing):
         self.colors = _GREYS
         self.index = 3
         self.setFixedSize(4 * _SWATCH, 26)
+
+    def shows(self) -> object:
+        return self.colors, self.index
 
     def draw(self, painter: QPainter) -> None:
         for index, fill in enumerate(self.colors):
@@ -86,11 +106,11 @@ class Swatches(Drawing):
 
     def _choose(self, index: int) -> None:
         self.index = index
-        self.update()
+        self.refresh()
         self.chosen.emit()
 
 
-class TileCanvas(Drawing):
+class TileCanvas(Input):
     painted = Signal(int, int)
 
     def __init__(self) -> None:
@@ -99,6 +119,9 @@ class TileCanvas(Drawing):
         self._last: tuple[int, int] | None = None
         self.setFixedSize(8 * _TILE_PIXEL + 1, 8 * _TILE_PIXEL + 1)
         self.setCursor(Qt.CursorShape.CrossCursor)
+
+    def shows(self) -> object:
+        return [tuple(row) for row in self.indices]
 
     def draw(self, painter: QPainter) -> None:
         painter.fillRect(self.rect(), QColor(128, 128, 128))

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QFontMetrics, QImage, QPainter
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QSizePolicy
 
 from dotclock_debugger.theme import color, font
-from dotclock_debugger.widgets.drawing import Drawing, draw_text
+from dotclock_debugger.widgets.drawing import Drawing, draw_text, elided
 from dotclock_debugger.widgets.pixels import Picture, to_image
 
 _LINE = 14
@@ -41,7 +41,7 @@ class Detail(Drawing):
         width = self.width() - left - 2
         for number, line in enumerate(self.lines):
             face = font(11, bold=number == 0 and self._image is not None)
-            shown = QFontMetrics(face).elidedText(line, Qt.TextElideMode.ElideRight, width)
+            shown = elided(line, face, width)
             area = QRectF(left, 3 + number * _LINE, width, _LINE)
             draw_text(painter, area, shown, "dim" if number else self._ink, face)
         self.spot(painter, QRectF(self.rect()), "", "\n".join(self.lines))

@@ -1,18 +1,21 @@
 """A widget painted by hand, whose parts have tooltips and can be clicked."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
     QFont,
+    QFontMetricsF,
     QHelpEvent,
     QMouseEvent,
     QPainter,
     QPaintEvent,
     QPen,
     QRegion,
+    QStaticText,
 )
 from PySide6.QtWidgets import QScrollArea, QToolTip, QWidget
 
@@ -24,6 +27,8 @@ LEFT = int(_Align.AlignLeft | _Align.AlignVCenter)
 RIGHT = int(_Align.AlignRight | _Align.AlignVCenter)
 CENTER = int(_Align.AlignCenter)
 WRAPPED = LEFT | int(Qt.TextFlag.TextWordWrap)
+UNCLIPPED = int(Qt.TextFlag.TextDontClip)
+_ROOM_ON_THE_LEFT = {LEFT: 0.0, CENTER: 0.5, RIGHT: 1.0}
 
 Ink = str | QColor  # a name of the theme, or a colour that the game chose
 
@@ -48,9 +53,38 @@ def draw_text(
     face: QFont | None = None,
     align: int = LEFT,
 ) -> None:
+    face = font() if face is None else face
     painter.setPen(resolve(ink))
-    painter.setFont(face or font())
+    painter.setFont(face)
+    if (share := _ROOM_ON_THE_LEFT.get(align & ~UNCLIPPED)) is not None and "\n" not in text:
+        glyphs, width, height = _laid_out(text, face)
+        left, top, room, depth = area.left(), area.top(), area.width(), area.height()
+        if width <= room:
+            corner = QPointF(left + (room - width) * share, top + (depth - height) / 2)
+            painter.drawStaticText(corner, glyphs)
+            return
     painter.drawText(area, align, text)
+
+
+def text_width(text: str, face: QFont) -> float:
+    return _laid_out(text, face)[1]
+
+
+def elided(
+    text: str, face: QFont, width: float, mode: Qt.TextElideMode = Qt.TextElideMode.ElideRight
+) -> str:
+    if text_width(text, face) <= width:
+        return text
+    return QFontMetricsF(face).elidedText(text, mode, width)
+
+
+@lru_cache(maxsize=4096)
+def _laid_out(text: str, face: QFont) -> tuple[QStaticText, float, float]:
+    """With its width and height. Laying a word out costs more than painting it, and most recur."""
+    glyphs = QStaticText(text)
+    glyphs.setTextFormat(Qt.TextFormat.PlainText)
+    glyphs.prepare(font=face)
+    return glyphs, glyphs.size().width(), QFontMetricsF(face).height()
 
 
 def draw_box(
@@ -91,6 +125,8 @@ def draw_mark(painter: QPainter, area: QRectF, ink: Ink, *, dashed: bool = False
 class Drawing(QWidget):
     """Subclasses implement `draw`, and call `spot` there for each part that explains itself."""
 
+    background = "panel"
+
     def __init__(self, name: str) -> None:
         super().__init__()
         self.spots: list[Spot] = []
@@ -119,7 +155,7 @@ class Drawing(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         self.spots, self.exposed = [], event.region()
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), color("panel"))
+            painter.fillRect(event.rect(), color(self.background))
             self.draw(painter)
 
     def tip_at(self, point: QPointF) -> str:

@@ -5,13 +5,13 @@ from PySide6.QtGui import QFontMetricsF, QWheelEvent
 from PySide6.QtWidgets import QHBoxLayout, QScrollBar, QWidget
 
 from dotclock_debugger.theme import font
-from dotclock_debugger.widgets.drawing import Drawing
+from dotclock_debugger.widgets.patchwork import Patchwork
 
 ROW = 17
 _WHEEL_PER_ROW = 40  # three rows to a notch
 
 
-class Listing(Drawing):
+class Listing(Patchwork):
     """Subclasses implement `scroll_rows`. `holder` is the widget to lay out."""
 
     def __init__(self, name: str) -> None:

@@ -58,8 +58,10 @@ class PixelCanvas(QAbstractScrollArea):
         self.scale = 1.0  # widget units to a pixel of the picture
         self._titles: Sequence[str] = ()
         self._rows = 1
+        self._corners: dict[int, QPointF] = {}  # by panel, until anything moves
         self._overlay = overlay
         self._zoom = 0
+        self._mark: tuple[int, int, int, int] | None = None
         self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.viewport().setMouseTracking(True)
@@ -81,6 +83,15 @@ class PixelCanvas(QAbstractScrollArea):
 
     def redraw(self) -> None:
         self.viewport().update()
+
+    def move_mark(self, pixels: tuple[int, int, int, int] | None) -> None:
+        """Paint again only where the mark that moves with the dot was, and where it is now."""
+        if pixels == self._mark:
+            return
+        for place in (self._mark, pixels):
+            if place is not None:
+                self.viewport().update(self.area(*place).adjusted(-8, -8, 8, 8).toAlignedRect())
+        self._mark = pixels
 
     def set_zoom(self, zoom: int) -> None:
         """0 fits the picture to the widget."""
@@ -140,6 +151,11 @@ class PixelCanvas(QAbstractScrollArea):
         return QSize(math.ceil(width), math.ceil(pitch.height() * rows))
 
     def _corner(self, panel: int) -> QPointF:
+        if panel not in self._corners:
+            self._corners[panel] = self._place(panel)
+        return self._corners[panel]
+
+    def _place(self, panel: int) -> QPointF:
         spare = self.viewport().size() - self._extent(self.scale, self._rows)
         row, column = divmod(panel, math.ceil(self._panels / self._rows))
         if self._rows == 3:  # keep the three blocks of a bank of tiles together
@@ -178,6 +194,11 @@ class PixelCanvas(QAbstractScrollArea):
             bar.setRange(0, max(beyond, 0))
             bar.setPageStep(page)
             bar.setSingleStep(16)
+        self._corners.clear()
+
+    def scrollContentsBy(self, dx: int, dy: int) -> None:
+        self._corners.clear()
+        self.redraw()
 
     def minimumSizeHint(self) -> QSize:
         return QSize(80, 60)

@@ -8,15 +8,24 @@ from PySide6.QtCore import (
     QAbstractTableModel,
     QModelIndex,
     QPersistentModelIndex,
+    QRectF,
     QSize,
     Qt,
     Signal,
 )
 from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QApplication, QStyledItemDelegate, QStyleOptionViewItem, QTableView
+from PySide6.QtWidgets import QApplication, QTableView
 
 from dotclock_debugger.theme import color, font
-from dotclock_debugger.widgets.drawing import CENTER, LEFT, RIGHT, WRAPPED, draw_text
+from dotclock_debugger.widgets.drawing import (
+    CENTER,
+    LEFT,
+    RIGHT,
+    WRAPPED,
+    draw_box,
+    draw_text,
+    elided,
+)
 from dotclock_debugger.widgets.text import tooltip
 
 T = TypeVar("T")
@@ -24,6 +33,7 @@ Index = QModelIndex | QPersistentModelIndex
 
 ROW_HEIGHT = 19
 _LEAST_TEXT = 72
+_PADDING = 6
 _Role = Qt.ItemDataRole
 _NO_INDEX = QModelIndex()
 _PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -78,14 +88,6 @@ class _Model(QAbstractTableModel, Generic[T]):
         column, item = self.columns[index.column()], self.items[index.row()]
         if role == _Role.DisplayRole:
             return column.text(item)
-        if role == _Role.FontRole:
-            return font(mono=column.mono)
-        if role == _Role.TextAlignmentRole:
-            return RIGHT if column.right else LEFT
-        if role == _Role.ForegroundRole and column.ink:
-            return color(column.ink(item))
-        if role == _Role.DecorationRole and column.swatch:
-            return color(column.swatch(item))
         if role == _Role.CheckStateRole and column.checked:
             return Qt.CheckState.Checked if column.checked(item) else Qt.CheckState.Unchecked
         if role == _Role.ToolTipRole:
@@ -111,12 +113,6 @@ class _Model(QAbstractTableModel, Generic[T]):
             self.endRemoveRows()
         elif after > before:
             self.endInsertRows()
-
-
-class _LabelDelegate(QStyledItemDelegate):
-    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
-        super().initStyleOption(option, index)
-        option.textElideMode = Qt.TextElideMode.ElideMiddle
 
 
 class Rows(QTableView, Generic[T]):
@@ -148,7 +144,6 @@ class Rows(QTableView, Generic[T]):
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
-        self.setIconSize(QSize(8, 8))
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(ROW_HEIGHT)
@@ -164,8 +159,6 @@ class Rows(QTableView, Generic[T]):
         digit = QFontMetrics(font(mono=True)).horizontalAdvance("0")
         for number, column in enumerate(columns):
             header.resizeSection(number, column.width * digit + 16)
-            if column.label:
-                self.setItemDelegateForColumn(number, _LabelDelegate(self))
         self.clicked.connect(lambda index: self.picked.emit(self.items[index.row()]))
         self.doubleClicked.connect(lambda index: self.opened.emit(self.items[index.row()]))
 
@@ -237,8 +230,43 @@ class Rows(QTableView, Generic[T]):
                 self.picked.emit(self.current)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if not self.items:
-            with QPainter(self.viewport()) as painter:
+        """By hand: Qt would call into the model seven times for each cell."""
+        with QPainter(self.viewport()) as painter:
+            if not self.items:
                 area = self.viewport().rect().adjusted(16, 0, -16, 0).toRectF()
                 draw_text(painter, area, self.empty, "dim", align=WRAPPED & ~LEFT | CENTER)
+                return
+            places = [
+                (column, self.columnViewportPosition(n), self.columnWidth(n))
+                for n, column in enumerate(self._model.columns)
+                if not self.isColumnHidden(n)
+            ]
+            selected = {index.row() for index in self.selectionModel().selectedRows()}
+            first, last = self.rowAt(event.rect().top()), self.rowAt(event.rect().bottom())
+            for row in (
+                range(first, last + 1 if last >= 0 else len(self.items)) if first >= 0 else ()
+            ):
+                top = self.rowViewportPosition(row)
+                for column, left, width in places:
+                    cell = QRectF(left, top, width, ROW_HEIGHT)
+                    if row in selected:
+                        painter.fillRect(cell, color("accent_soft"))
+                    _draw_cell(painter, cell, column, self.items[row])
+
+
+def _draw_cell(painter: QPainter, cell: QRectF, column: Column[T], item: T) -> None:
+    area = cell.adjusted(_PADDING, 0, -_PADDING, 0)
+    if column.checked:
+        on = column.checked(item)
+        box = QRectF(area.left(), int(area.center().y()) - 6, 12, 12)
+        draw_box(painter, box, "accent" if on else "well", "accent" if on else "dim")
+        area.setLeft(box.right() + _PADDING)
+    if column.swatch:
+        swatch = QRectF(area.left(), int(area.center().y()) - 4, 8, 8)
+        painter.fillRect(swatch, color(column.swatch(item)))
+        area.setLeft(swatch.right() + _PADDING)
+    face, modes = font(mono=column.mono), Qt.TextElideMode
+    mode = modes.ElideMiddle if column.label else modes.ElideRight
+    text = elided(column.text(item).replace("\n", " "), face, area.width(), mode)
+    ink = column.ink(item) if column.ink else "text"
+    draw_text(painter, area, text, ink, face, RIGHT if column.right else LEFT)

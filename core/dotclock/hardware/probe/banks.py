@@ -29,6 +29,11 @@ def mapped_bank(gb: Console, address: int) -> int:
 
 
 @inlined
+def rom_offset(gb: Console, bank: int, address: int) -> int:
+    return (bank * ROM_BANK_SIZE + (address & 0x3FFF)) & (len(gb.rom) - 1)
+
+
+@inlined
 def vram_offset(bank: int, address: int) -> int:
     return (bank & 1) * VRAM_BANK_SIZE + (address & 0x1FFF)
 
@@ -59,4 +64,4 @@ def peek_bank(gb: Console, bank: int, address: int) -> int:
         return gb.ppu.vram[vram_offset(bank, address)]
     if bank == BOOT_BANK:
         return gb.boot_rom[address] if address < len(gb.boot_rom) else 0xFF
-    return gb.rom[(bank * ROM_BANK_SIZE + (address & 0x3FFF)) & (len(gb.rom) - 1)]
+    return gb.rom[rom_offset(gb, bank, address)]

@@ -1,0 +1,43 @@
+"""A drawing made of patches, each painted again only when what it shows has changed."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from PySide6.QtCore import QRect
+from PySide6.QtGui import QPainter
+
+from dotclock_debugger.widgets.drawing import Drawing, Spot
+
+
+class Patch(NamedTuple):
+    area: QRect  # all that `draw` touches
+    shows: object  # all that its picture and its spots depend on, but for the theme
+    draw: Callable[[QPainter], None]
+
+
+class Patchwork(Drawing):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._patches: list[Patch] = []
+        self._patch_spots: list[list[Spot]] = []
+
+    def show_patches(self, patches: list[Patch]) -> None:
+        before, self._patches = self._patches, patches
+        if len(before) != len(patches):
+            self._patch_spots = [[] for _ in patches]
+            self.update()
+            return
+        for old, new in zip(before, patches, strict=True):
+            if old is new:
+                continue
+            if old.area != new.area:
+                self.update(old.area.united(new.area))
+            elif old.shows != new.shows:
+                self.update(new.area)
+
+    def draw(self, painter: QPainter) -> None:
+        for number, patch in enumerate(self._patches):
+            if self.exposed.intersects(patch.area):
+                self.spots = self._patch_spots[number] = []
+                patch.draw(painter)
+        self.spots = [spot for spots in self._patch_spots for spot in spots]
