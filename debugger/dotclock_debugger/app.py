@@ -12,6 +12,7 @@ from dotclock.errors import DotclockError
 from dotclock_debugger.options import WindowOptions
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.shell.crash import CrashReporter
+from dotclock_debugger.shell.garbage import shorten_collections
 from dotclock_debugger.shell.interrupts import Interrupts
 from dotclock_debugger.shell.window import MainWindow
 
@@ -31,6 +32,7 @@ def run_window(options: WindowOptions) -> int:
     window = MainWindow(options, Settings())
     sys.excepthook = CrashReporter(window)
     Interrupts(window, signal.SIGINT, signal.SIGTERM)
+    shorten_collections(window.controller)
     window.show()
     application.processEvents()  # paint once, before loading the emulator competes for the CPU
     start(window, options)

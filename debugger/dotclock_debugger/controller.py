@@ -60,6 +60,7 @@ class Frame:
     number: int
     picture: Picture
     trace: FrameTrace | None  # only with `Controller.trace_every_frame`
+    due: float  # when it should have been shown, by `time.perf_counter`
 
 
 class _CancelledError(Exception):
@@ -90,7 +91,8 @@ class Controller(QObject):
         self.running = False
         self.searching = False  # long work is under way, which `pause` cancels
         self.trace_every_frame = False
-        self.frames_a_sample = 0  # while running: as many as the views need to take their turns
+        self.frames_a_sample = 0  # while running, at the least
+        self.views_waiting = False  # some have yet to show the sample, so the next can wait
         self.audio = Audio(self)
         self.player = Player(self.audio)
         self._undelivered = 0
@@ -103,6 +105,7 @@ class Controller(QObject):
         self._job_cancellations = 0
         self._job_started = 0.0
         self._next_sample = 0.0
+        self._sample_due = False  # with the next frame
         self._newest: Sample | None = None
         self._newest_frame: Frame | None = None
         self._worker = Worker(crashed=partial(self._post, self.pause))
@@ -334,12 +337,15 @@ class Controller(QObject):
             gb.breakpoints,
         )
         frames = max(self.frames_a_sample, _LEAST_FRAMES_A_SAMPLE)
-        self._next_sample = time.perf_counter() + (frames - 0.5) * FRAME_SECONDS
+        self._next_sample = time.perf_counter() + (frames - 1.5) * FRAME_SECONDS
+        self._sample_due = False
         self._post(self._show_sample)
 
     def _tick(self, run: int) -> float:
         gb = self._game()
         stop, seconds = self.player.advance(gb)
+        # Beyond normal speed a frame takes as long as it takes, and is never late.
+        due = self._worker.due if self.player.speed == 1 else time.perf_counter()
         if stop.reason != "done" and self.player.speed > 0:
             self._worker.repeat(None)
             self._publish(gb)
@@ -347,10 +353,14 @@ class Controller(QObject):
             return 0.0
         trace = gb.trace() if self.trace_every_frame else None
         if trace is None or not trace.pixels["drawn"].any():
-            self._newest_frame = Frame(gb.finished_frame, gb.screen, None)
+            self._newest_frame = Frame(gb.finished_frame, gb.screen, None, due)
         else:
-            self._newest_frame = Frame(trace.frame, trace.picture(), trace)
+            self._newest_frame = Frame(trace.frame, trace.picture(), trace, due)
         self._post(self._show_frame)
-        if time.perf_counter() >= self._next_sample:
+        if self._sample_due:
             self._publish(gb)
+        elif time.perf_counter() >= self._next_sample and not self.views_waiting:
+            self._sample_due = True
+        if self._sample_due or self.trace_every_frame:
+            gb._timeline.keep_shortcut()  # so that the next trace has one frame to replay
         return seconds

@@ -25,7 +25,7 @@ class Worker:
         self._jobs: deque[_Job] = deque()
         self._wake = threading.Condition()
         self._tick: Callable[[], float] | None = None
-        self._due = 0.0
+        self.due = 0.0  # when the tick under way, or else the next, should start
         self.closing = False
         self._thread = threading.Thread(target=self._serve, name="emulator", daemon=True)
         self._thread.start()
@@ -43,7 +43,7 @@ class Worker:
     def repeat(self, tick: Callable[[], float] | None) -> None:
         """Call `tick` again and again; it returns the seconds that it stands for. None stops."""
         with self._wake:
-            self._tick, self._due = tick, time.perf_counter()
+            self._tick, self.due = tick, time.perf_counter()
             self._wake.notify()
 
     def close(self, timeout: float) -> None:
@@ -65,7 +65,7 @@ class Worker:
     def _do_tick(self, tick: Callable[[], float]) -> None:
         seconds = tick()
         with self._wake:
-            self._due += seconds
+            self.due += seconds
 
     def _next(self) -> Callable[[], None] | None:
         with self._wake:
@@ -73,8 +73,8 @@ class Worker:
                 now = time.perf_counter()
                 if self.closing:
                     return None
-                if self._tick and now >= self._due:
-                    self._due = max(self._due, now - _MOST_LAG)
+                if self._tick and now >= self.due:
+                    self.due = max(self.due, now - _MOST_LAG)
                     return partial(self._do_tick, self._tick)
-                self._wake.wait(self._due - now if self._tick else None)
+                self._wake.wait(self.due - now if self._tick else None)
             return self._jobs.popleft().work

@@ -55,6 +55,11 @@ class Timeline:
             apply(edit, self.console)
         return edit
 
+    def keep_shortcut(self) -> None:
+        """Make the dots after the cursor quick to replay."""
+        if not self.history._edits_at(self.console.clock):  # a keyframe must come before those
+            self.history._keep_shortcut(self.player.emulator)
+
     def rebuild(self, clock: int, progress: Progress | None = None) -> None:
         """Put the cursor at a clock in the history, whatever its console holds now."""
         self.spare.seek(clock, progress)

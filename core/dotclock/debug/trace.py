@@ -138,12 +138,12 @@ class FrameTrace(FrameEvents):
     @cached_property
     def map_points(self) -> NDArray[np.int16]:
         """[144, 160, 3]: the map (0 or 1), x and y that each pixel's tile came from, or all -1."""
-        points = np.full((HEIGHT, WIDTH, 3), -1, np.int16)
-        known = self.pixels["drawn"] & (self.pixels["fetch"] >= 0)
-        fetch = self.pixels["fetch"][known]
-        address = self.fetches["tile"]["address"][fetch]
-        x = (address & 31) * 8 + self.pixels["column"][known]
-        points[known] = np.stack([address >> 10 & 1, x, self.fetches["y"][fetch]], axis=-1)
+        address = self.fetches["tile"]["address"]
+        corners = np.full((len(address) + 1, 3), -1, np.int16)  # by fetch, and last for none
+        corners[:-1] = np.stack([address >> 10 & 1, (address & 31) * 8, self.fetches["y"]], axis=-1)
+        fetch = np.where(self.pixels["drawn"], self.pixels["fetch"], -1).clip(-1)
+        points = corners.take(fetch, axis=0)
+        points[..., 1] += self.pixels["column"] * (fetch >= 0)
         return frozen(points)
 
     @cached_property

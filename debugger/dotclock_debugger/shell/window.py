@@ -20,6 +20,7 @@ from dotclock_debugger.shell.layouts import PRESETS, arrange
 from dotclock_debugger.shell.loading import LoadingCard
 from dotclock_debugger.shell.status import StatusBar
 from dotclock_debugger.shell.toolbar import Toolbar
+from dotclock_debugger.shell.turns import Turns
 from dotclock_debugger.theme import theme
 from dotclock_debugger.views.table import VIEWS
 from dotclock_debugger.views.view import View
@@ -50,7 +51,7 @@ class MainWindow(QMainWindow):
         self._tidying = QTimer(self, singleShot=True, interval=0)
         self._tidying.timeout.connect(self._tidy_tabs)
         self.docks = {entry.id: Dock(self, entry) for entry in VIEWS}
-        self._waiting: list[Dock] = []  # for their turn to show the running game
+        self._turns = Turns(controller, self.docks.values())
         self.status = StatusBar(controller)
         self.setStatusBar(self.status)
         self.game: Game = Game(self, options)
@@ -62,7 +63,6 @@ class MainWindow(QMainWindow):
         self.loading = LoadingCard(self)
 
         controller.sample_changed.connect(self._show_sample)
-        controller.frame_changed.connect(self._take_turns)
         controller.selection_changed.connect(self.refresh_views)
         controller.selection_changed.connect(self._show_story)
         controller.running_changed.connect(self.commands.refresh)
@@ -178,19 +178,10 @@ class MainWindow(QMainWindow):
             self.docks["screen"].refresh()
             self.repaint()
         if self.controller.frame is None or abs(self.controller.player.speed) < 1:
-            self._waiting.clear()
+            self._turns.dismiss()
             self.refresh_views()
         else:
-            self._waiting += [dock for dock in self.docks.values() if dock not in self._waiting]
-
-    def _take_turns(self) -> None:
-        """Refreshing every view at once would make the Screen miss a frame."""
-        self.controller.frames_a_sample = sum(dock.seen for dock in self.docks.values())
-        while self._waiting:
-            dock = self._waiting.pop(0)
-            dock.refresh()
-            if dock.seen:
-                break
+            self._turns.line_up()
 
     def _show_game(self) -> None:
         assert self.controller.sample is not None

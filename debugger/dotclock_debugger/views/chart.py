@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +10,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPen
 
 from dotclock.debug.bit_fields import bit_fields
-from dotclock.debug.events import Kind
+from dotclock.debug.events import Kind, is_kind
 from dotclock.debug.position import HEIGHT, LINES_PER_FRAME
 from dotclock.debug.ppu_state import Mode
 from dotclock.registers import ADDRESSES
@@ -58,15 +59,15 @@ def _values(trace: FrameTrace, name: str) -> Picture:
     return values & np.uint8(_STAT_ENABLES) if name == "STAT" else values
 
 
+@lru_cache(maxsize=len(REGISTERS))
 def _writes(trace: FrameTrace, name: str) -> np.ndarray:
     events = trace.events
-    events = events[events["address"] == ADDRESSES[name]]
-    return np.compress(events["kind"] == Kind.WRITE, events)
+    return events.compress((events["address"] == ADDRESSES[name]) & is_kind(events, Kind.WRITE))
 
 
 def _mid_line(trace: FrameTrace, name: str) -> np.ndarray:
     writes = _writes(trace, name)
-    return np.compress(writes["mode"] == Mode.DRAWING, writes)
+    return np.compress(writes["mode"] == int(Mode.DRAWING), writes)
 
 
 def _seen(trace: FrameTrace, name: str, ran: np.ndarray) -> np.ndarray:
@@ -150,10 +151,11 @@ class Chart(Drawing):
         if varies or lane.width() >= _NARROW - _GAP:
             draw_text(painter, foot, scale, "dim", font(9), CENTER)
         for ink, chosen in (("dim", _writes(trace, name)), ("error", _mid_line(trace, name))):
-            for written in set(chosen["line"].tolist()):
-                top = self.y_of(written)
-                tick = QRectF(lane.left(), top, _TICK, max(self.y_of(written + 1) - top, 1.5))
-                painter.fillRect(tick, color(ink))
+            left, pitch = lane.left(), self.y_of(1) - _TOP
+            for line in set(chosen["line"].tolist()):
+                painter.fillRect(
+                    QRectF(left, _TOP + pitch * line, _TICK, max(pitch, 1.5)), color(ink)
+                )
 
     def _draw_cells(self, painter: QPainter, plot: QRectF, cells: Picture) -> None:
         painter.drawImage(plot, to_image(cells))
@@ -172,8 +174,18 @@ class Chart(Drawing):
         painter.setPen(color("error"))
         for value, line in set(written[["value", "line"]].tolist()):
             painter.drawPoint(QPointF(xs[value], self.y_of(line + 0.5)))
-        values, lines = _values(trace, name), np.flatnonzero(self.ran).tolist()
-        points = [QPointF(xs[values[n]], self.y_of(n + end)) for n in lines for end in (0, 1)]
+        lines = np.flatnonzero(self.ran)
+        values = _values(trace, name)[lines]
+        starts = np.flatnonzero(np.diff(values, prepend=-1))  # of each run of one value
+        tops, bottoms = lines[starts], np.append(lines[starts[1:] - 1], lines[-1:]) + 1
+        pitch = self.y_of(1) - _TOP
+        points = [
+            QPointF(xs[value], _TOP + pitch * line)
+            for value, *ends in zip(
+                *(it.tolist() for it in (values[starts], tops, bottoms)), strict=True
+            )
+            for line in ends
+        ]
         painter.setPen(QPen(color("fetch" if span else "dim"), 1))
         painter.drawPolyline(points)
         return f"{first:02X}…{(first + span) % 256:02X}" if span else ""

@@ -15,7 +15,7 @@ from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.detail import Detail
 from dotclock_debugger.widgets.drawing import draw_mark
 from dotclock_debugger.widgets.legend import Key, Legend
-from dotclock_debugger.widgets.pixels import PixelCanvas, halo, to_image
+from dotclock_debugger.widgets.pixels import PixelCanvas, halo, to_indexed_image
 
 _SIDE = 256
 _CELLS = 32
@@ -83,8 +83,8 @@ class MapsView(View):
         points, from_window = trace.map_points, trace.pixels["from_window"]
         known = points[..., 0] >= 0
         shown = np.zeros((2, 2, _SIDE, _SIDE), bool)  # by layer and map
-        number, x, y = points[known].T
-        shown[from_window[known].astype(int), number, y, x] = True
+        number, x, y = points.astype(np.int32).transpose(2, 0, 1)
+        shown.reshape(-1)[(((from_window * 2 + number) * _SIDE + y) * _SIDE + x)[known]] = True
         kinds = np.full((2, _SIDE, _SIDE), int(known.any()), np.uint8)
         kinds[halo(shown[0])] = 2
         kinds[halo(shown[1])] = 3
@@ -95,7 +95,7 @@ class MapsView(View):
             (*rgb("background"), 255),
             (*rgb("window"), 255),
         ]
-        return to_image(np.array(inks, np.uint8).take(kinds.reshape(-1, _SIDE), axis=0))
+        return to_indexed_image(kinds.reshape(-1, _SIDE), inks)
 
     def _area(self, cell: int) -> QRectF:
         return self.canvas.area(*_pixels(cell))

@@ -13,7 +13,7 @@ from dotclock_debugger.theme import color, font, rgb
 from dotclock_debugger.views.language import CAUSES, EVENTS, LAYERS, STALLS
 from dotclock_debugger.widgets.drawing import draw_mark, draw_text
 from dotclock_debugger.widgets.legend import Key
-from dotclock_debugger.widgets.pixels import PixelCanvas, halo, to_image
+from dotclock_debugger.widgets.pixels import PixelCanvas, halo, to_indexed_image
 
 
 class Overlay(NamedTuple):
@@ -82,8 +82,8 @@ class Overlays:
 
     def _tint(self, kinds: np.typing.NDArray[np.intp], inks: list[str], alpha: int) -> None:
         """Kind 0 stays clear, and the others take the inks in turn."""
-        colors = np.array([(0, 0, 0, 0), *((*rgb(ink), alpha) for ink in inks)], np.uint8)
-        self._tints.append(to_image(colors.take(kinds, axis=0)))
+        colors = [(0, 0, 0, 0), *((*rgb(ink), alpha) for ink in inks)]
+        self._tints.append(to_indexed_image(kinds.astype(np.uint8), colors))
 
     def _tint_stalls(self, trace: FrameTrace) -> None:
         dots = trace.dots[:HEIGHT]

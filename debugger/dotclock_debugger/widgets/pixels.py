@@ -32,6 +32,14 @@ def to_image(picture: Picture) -> QImage:
     return image.convertToFormat(fast)
 
 
+def to_indexed_image(kinds: NDArray[np.uint8], inks: Sequence[Sequence[int]]) -> QImage:
+    """Each pixel takes the red, green, blue and alpha that its kind numbers."""
+    height, width = kinds.shape
+    image = QImage(kinds.tobytes(), width, height, width, QImage.Format.Format_Indexed8)
+    image.setColorTable([QColor(*ink).rgba() for ink in inks])
+    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+
+
 def halo(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """The pixels that touch `mask` from outside, in its last two axes."""
     margins = [(0, 0)] * (mask.ndim - 2) + [(1, 1)] * 2
