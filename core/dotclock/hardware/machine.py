@@ -6,6 +6,7 @@ from dotclock.hardware.apu.apu import Apu
 from dotclock.hardware.apu.speaker import Speaker
 from dotclock.hardware.cartridge import Cartridge
 from dotclock.hardware.cpu.cpu import Cpu
+from dotclock.hardware.fast.pace import Pace
 from dotclock.hardware.interrupts import Interrupts
 from dotclock.hardware.joypad import Joypad
 from dotclock.hardware.oam_dma import OamDma
@@ -57,6 +58,7 @@ class Console(Machine):
     rom: Table[Byte]
     boot_rom: Table[Byte]
     caught_up: Count  # the clock that the APU and the cartridge's clock have reached
+    pace: Pace
     speaker: Speaker
     probe: Probe
     writers: Writers

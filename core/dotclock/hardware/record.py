@@ -209,3 +209,16 @@ def inlined(function: F) -> F:
     """Like `compiled`, for a function so hot that it must be copied into each caller."""
     cast(Any, function).inline = True
     return function
+
+
+def specialised(cases: int) -> Callable[[F], F]:
+    """Like `inlined`, with a copy for each value below `cases` that the first argument can have.
+
+    In each copy that argument is a constant, and so is all that it looks up in `constants`.
+    """
+
+    def mark(function: F) -> F:
+        cast(Any, function).cases = cases
+        return inlined(function)
+
+    return mark

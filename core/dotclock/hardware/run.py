@@ -4,6 +4,7 @@ from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.divider import catch_up
 from dotclock.hardware.fast.quiet import (
     cpu_undisturbed,
+    dots_on_this_ly,
     dots_without_request,
     quiet_divider_cycles,
     quiet_dots,
@@ -14,7 +15,7 @@ from dotclock.hardware.interrupts import sample
 from dotclock.hardware.jit.loader import Entry
 from dotclock.hardware.machine import Console
 from dotclock.hardware.ppu.registers import settled
-from dotclock.hardware.probe.probe import observe, unobserved_dots, watches_ppu
+from dotclock.hardware.probe.probe import observe, unobserved_dots, watches_ppu, worth_observing
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.tick import last_phase, tick
 
@@ -40,7 +41,7 @@ def hurry(gb: Console) -> bool:
     if cycles <= 0:
         return False
     if gb.cpu.sleep == Sleep.AWAKE:
-        cycles = sprint(gb, cycles, quiet >> shift, 1 << shift)
+        cycles = sprint(gb, cycles, quiet >> shift, dots_on_this_ly(gb.ppu) >> shift)
         if cycles == 0:
             return False
     else:
@@ -61,7 +62,7 @@ def _run(gb: Console) -> int:
         if gb.phase == last_phase(gb) and not gb.probe.exact and hurry(gb):
             continue
         tick(gb)
-        if gb.probe.active:
+        if gb.probe.active and worth_observing(gb):
             reason = observe(gb)
     catch_up(gb)
     return reason

@@ -124,12 +124,18 @@ def finish_cycle(cpu: Cpu, interrupts: Interrupts, step: Step, address: int, dat
     act(cpu, interrupts, step)
 
     if step.access >= Access.FETCH and cpu.sleep == Sleep.AWAKE:
-        cpu.instruction = address
-        if interrupts.sampled != 0 and ime and cpu.ime:
-            cpu.ime = False
-            cpu.place = DISPATCH * STEPS
-        else:
-            cpu.place = data * STEPS
+        start_instruction(cpu, interrupts.sampled != 0 and ime, address, data)
+
+
+@inlined
+def start_instruction(cpu: Cpu, requested: bool, address: int, opcode: int) -> None:
+    """Or put it off for an interrupt, unless DI has just come between."""
+    cpu.instruction = address
+    if requested and cpu.ime:
+        cpu.ime = False
+        cpu.place = DISPATCH * STEPS
+    else:
+        cpu.place = opcode * STEPS
 
 
 @inlined

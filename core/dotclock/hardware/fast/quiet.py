@@ -24,6 +24,9 @@ from dotclock.hardware.timer import DIVIDER_STEP, Reload, tap
 from dotclock.hardware.traits import traits
 from dotclock.hardware.vram_dma import in_hblank
 
+FIRST_FETCH_DOTS = 6
+_EARLIEST_LAST_PIXEL = FIRST_FETCH_DOT + FIRST_FETCH_DOTS + LAST_X
+
 
 @inlined
 def comparisons_settled(ppu: Ppu) -> bool:
@@ -59,8 +62,6 @@ def dots_without_request(ppu: Ppu) -> int:
     enabled = ppu.seen.stat if ppu.on else 0
     if ppu.first_line or ppu.dot >= LY_DOT:
         return 0
-    if enabled & (Source.HBLANK | Source.OAM_SCAN) and not ppu.vblank:
-        return 0
     last_line = HEIGHT - 1 if ppu.line < HEIGHT else LAST_LINE
     if enabled & Source.LYC:
         if not comparisons_settled(ppu):
@@ -69,7 +70,28 @@ def dots_without_request(ppu: Ppu) -> int:
             last_line = min(last_line, ppu.seen.lyc - 1)
         elif ppu.seen.lyc == 0:  # which LY is from early in line 153
             last_line = min(last_line, LAST_LINE - 1)
-    return (last_line - ppu.line) * DOTS_PER_LINE + LY_DOT - 1 - ppu.dot
+    if enabled & Source.OAM_SCAN and not ppu.vblank:
+        last_line = min(last_line, ppu.line)
+    dots = (last_line - ppu.line) * DOTS_PER_LINE + LY_DOT - 1 - ppu.dot
+    if enabled & Source.HBLANK and not ppu.vblank:
+        dots = min(dots, dots_before_last_pixel(ppu))
+    return dots
+
+
+@inlined
+def dots_before_last_pixel(ppu: Ppu) -> int:
+    """At the least, in this line or the next."""
+    if ppu.drawing:
+        return LAST_X - ppu.x
+    line_start = 0 if ppu.dot < FIRST_FETCH_DOT else DOTS_PER_LINE
+    return line_start + _EARLIEST_LAST_PIXEL + (ppu.seen.scx & 7) - 1 - ppu.dot
+
+
+@inlined
+def dots_on_this_ly(ppu: Ppu) -> int:
+    if ppu.first_line or (ppu.line == LAST_LINE and ppu.dot <= LY_RESET_DOT):
+        return 0
+    return LY_DOT - 1 - ppu.dot
 
 
 @inlined

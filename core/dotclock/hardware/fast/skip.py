@@ -1,9 +1,23 @@
 """Moves the timer and the PPU over a quiet stretch."""
 
-from dotclock.hardware.fast.quiet import quiet_dots
-from dotclock.hardware.fast.tiles import draw
-from dotclock.hardware.ppu.oam_scan import SCAN_DOTS, consider_object, latch_oam
+from dotclock.hardware.fast.quiet import FIRST_FETCH_DOTS, comparisons_settled, quiet_dots
+from dotclock.hardware.fast.tiles import draw, fetch_tile, window_steady
+from dotclock.hardware.ppu.fetcher import FetchStep, address_tile
+from dotclock.hardware.ppu.lcd import HEIGHT
+from dotclock.hardware.ppu.line import line_events, move_beam, set_mode
+from dotclock.hardware.ppu.oam_scan import OBJECTS, SCAN_DOTS, consider_object, latch_oam, scan_dot
+from dotclock.hardware.ppu.pipeline import start_pipeline
 from dotclock.hardware.ppu.ppu import Ppu, begin_dot, end_dot
+from dotclock.hardware.ppu.signals import Mode
+from dotclock.hardware.ppu.timing import (
+    DOTS_PER_LINE,
+    FIRST_FETCH_DOT,
+    LAST_LINE,
+    LY_DOT,
+    OAM_SOURCE_END_DOT,
+    SCAN_DOT,
+    VBLANK_DOT,
+)
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.timer import DIVIDER_STEP, Timer, tap
 
@@ -22,16 +36,64 @@ def skip_ppu(ppu: Ppu, dots: int) -> None:
     while dots:
         quiet = min(quiet_dots(ppu), dots)
         if quiet <= 0:
-            begin_dot(ppu)
-            end_dot(ppu)
-            dots -= 1
+            dots -= pass_event(ppu, dots)
             continue
         if ppu.drawing:
-            draw(ppu, quiet)
+            quiet = draw(ppu, min(dots, LY_DOT - 1 - ppu.dot))
         elif ppu.scan.dots_left:
             scan(ppu, min(quiet, ppu.scan.dots_left))
         ppu.dot += quiet
         dots -= quiet
+
+
+@inlined
+def pass_event(ppu: Ppu, most: int) -> int:
+    """Returns the dots that it took."""
+    if ppu.on and not ppu.first_line and not ppu.drawing and most >= FIRST_FETCH_DOTS:
+        if ppu.dot == LY_DOT - 1 and ppu.line != LAST_LINE:
+            turn_line(ppu)
+            return DOTS_PER_LINE + OAM_SOURCE_END_DOT - (LY_DOT - 1)
+        if ppu.dot == FIRST_FETCH_DOT - 1 and ppu.line < HEIGHT and plain_start(ppu):
+            first_fetch(ppu)
+            return FIRST_FETCH_DOTS
+    begin_dot(ppu)
+    end_dot(ppu)
+    return 1
+
+
+@inlined
+def turn_line(ppu: Ppu) -> None:
+    """The dots between two lines. Spelled out, each is compiled with only its own events."""
+    idle_dot(ppu, LY_DOT)
+    idle_dot(ppu, SCAN_DOT)
+    idle_dot(ppu, VBLANK_DOT)
+    move_beam(ppu)
+    idle_dot(ppu, 0)
+    idle_dot(ppu, OAM_SOURCE_END_DOT)
+
+
+@inlined
+def idle_dot(ppu: Ppu, dot: int) -> None:
+    ppu.dot = dot
+    line_events(ppu)
+    if ppu.scan.dots_left:
+        scan_dot(ppu)
+
+
+@inlined
+def plain_start(ppu: Ppu) -> bool:
+    return comparisons_settled(ppu) and window_steady(ppu) and not ppu.window.active
+
+
+@inlined
+def first_fetch(ppu: Ppu) -> None:
+    start_pipeline(ppu)
+    set_mode(ppu, Mode.DRAWING)
+    address_tile(ppu)
+    fetch_tile(ppu)
+    ppu.fetcher.step = FetchStep.HIGH
+    ppu.shifted = False
+    ppu.dot += FIRST_FETCH_DOTS
 
 
 @inlined
@@ -40,11 +102,17 @@ def scan(ppu: Ppu, dots: int) -> None:
     first = (SCAN_DOTS - state.dots_left) >> 1
     state.dots_left -= dots
     end = (SCAN_DOTS - state.dots_left) >> 1
-    for entry in range(first, end):
-        if (ppu.ly + 16 - ppu.oam[entry * 4]) & ~15 == 0:
-            state.entry = entry
-            latch_oam(ppu, entry * 4)
+    near = 0  # a bit for each object that would be on this line if it were tall
+    for entry in range(OBJECTS):
+        near |= int((ppu.ly + 16 - ppu.oam[entry * 4]) & ~15 == 0) << entry
+    near = (near & (1 << end) - 1) >> first
+    state.entry = first
+    while near:
+        if near & 1:
+            latch_oam(ppu, state.entry * 4)
             consider_object(ppu)
+        near >>= 1
+        state.entry += 1
     if end > first:
         latch_oam(ppu, (end - 1) * 4)
     state.entry = (SCAN_DOTS - 1 - state.dots_left) >> 1

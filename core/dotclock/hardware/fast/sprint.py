@@ -5,20 +5,42 @@ from numpy.typing import NDArray
 
 from dotclock.hardware import io
 from dotclock.hardware.bus import HRAM, IO, OAM, read, write
-from dotclock.hardware.cpu.cpu import Cpu, bus_address, byte_out, current_step, finish_cycle
-from dotclock.hardware.cpu.microcode import A, Access, Action
+from dotclock.hardware.cartridge import ROM_BANK_SIZE, rom_bank
+from dotclock.hardware.cpu.cpu import (
+    Cpu,
+    act,
+    bus_address,
+    byte_out,
+    finish_cycle,
+    start_instruction,
+)
+from dotclock.hardware.cpu.microcode import MICROCODE, A, Access, Action, Pointer, Step
 from dotclock.hardware.interrupts import sample
 from dotclock.hardware.machine import Console
+from dotclock.hardware.memory import wram_index
 from dotclock.hardware.probe.writers import note_write, stamp
-from dotclock.hardware.record import compiled, inlined
+from dotclock.hardware.record import compiled, constants, inlined, specialised
 from dotclock.hardware.tick import written_early
 
 READS = 1 << Access.READ | 1 << Access.FETCH
 WRITES = 1 << Access.WRITE
 _SEES_PPU = 0x80
+_NOT_PLAIN = 0x40  # neither ROM, WRAM nor HRAM
 _BEFORE_THE_CYCLE = -1  # the PPU waits at the dot before the sprint
+_REFUSED = -1
 
 _HARMLESS_WRITES = (io.P1, io.VBK, io.SVBK, io.BCPS, io.BCPD, io.OCPS, io.OCPD)
+
+
+def _is_plain_fetch(step: Step) -> bool:
+    return step.access == Access.FETCH and step.pointer == Pointer.PC
+
+
+# Each different step of the microcode is compiled on its own. The plain fetches come last.
+_STEPS = constants(sorted({bytes(s): s for s in MICROCODE}.values(), key=_is_plain_fetch))
+_FIRST_FETCH = sum(not _is_plain_fetch(step) for step in _STEPS)
+_NUMBERS = {bytes(step): number for number, step in enumerate(_STEPS)}
+_STEP_AT = constants(_NUMBERS[bytes(step)] for step in MICROCODE)
 
 
 def closed_gates(has_clock: bool) -> NDArray[np.uint8]:
@@ -33,6 +55,8 @@ def closed_gates(has_clock: bool) -> NDArray[np.uint8]:
     gates[0xFF10 : io.LCDC] |= READS
     gates[0x8000:0xA000] |= _SEES_PPU
     gates[[io.LY, io.STAT, io.BCPD, io.OCPD]] |= _SEES_PPU
+    for part in (slice(0x8000, 0xC000), slice(IO, HRAM), io.IE):
+        gates[part] |= _NOT_PLAIN
     if has_clock:
         gates[0x6000:0x8000] |= WRITES
         gates[0xA000:0xC000] |= WRITES
@@ -40,53 +64,139 @@ def closed_gates(has_clock: bool) -> NDArray[np.uint8]:
 
 
 @compiled
-def sprint(gb: Console, cycles: int, quiet: int, cycle_dots: int) -> int:
-    """Returns how many of the M-cycles it ran. The PPU may be looked at in the first `quiet`.
-
-    Nothing that it reads can change meanwhile. So a loop that comes round with the same registers
-    and no write, as one that waits for LY does, will do so to the end, and its turns are skipped.
-    """
-    cpu = gb.cpu
-    done = 0
-    loop_start = loop_place = looked = -1
-    loop_registers = 0
+def sprint(gb: Console, cycles: int, quiet: int, same_ly: int) -> int:
+    """Returns how many of the M-cycles it ran."""
+    pace = gb.pace
+    pace.cycles, pace.quiet, pace.same_ly = cycles, quiet, same_ly
+    pace.loop_place = -1
+    pace.rom_end = 0 if gb.booting else 0x8000
+    follow_mapper(gb)
     latched, sampled = gb.interrupts.latched, gb.interrupts.sampled
     sample(gb.interrupts)
-    while done < cycles:
-        step = current_step(cpu)
-        address, data = bus_address(cpu, step), 0
-        gate = gb.probe.gates[address]
-        if gate & (_SEES_PPU | 1 << step.access):
-            if gate >> step.access & 1 or done >= quiet:
-                break
-            looked = done
-        if step.access == Access.WRITE:
-            write_in_sprint(gb, address, byte_out(cpu, step), done * cycle_dots, cycle_dots)
-            loop_place = -1
-            if step.action == Action.VECTOR or address == io.P1:  # these can change IF
-                cycles = done + 1
-        elif step.access != Access.NONE:
-            data = read(gb, address, _BEFORE_THE_CYCLE)
-            if step.access == Access.FETCH and gb.probe.opcodes[data]:
-                break
-        finish_cycle(cpu, gb.interrupts, step, address, data)
-        done += 1
-        if step.action == Action.JUMP_RELATIVE or step.action == Action.JUMP:
-            place, registers = place_in_program(cpu), packed_registers(cpu)
-            if place == loop_place and registers == loop_registers:
-                end = min(quiet, cycles) if looked >= loop_start else cycles
-                done = max(done, end - (end - done) % (done - loop_start))
-            loop_start, loop_place, loop_registers = done, place, registers
+    done = 0
+    while done < pace.cycles:
+        number = _STEP_AT[gb.cpu.place]
+        if number < _FIRST_FETCH:
+            done = run_cycle(number, gb, done)
+        elif fetch(gb, number, done):
+            done += 1
+        else:
+            break
     if done == 0:
         gb.interrupts.latched, gb.interrupts.sampled = latched, sampled
     return done
 
 
 @inlined
-def write_in_sprint(gb: Console, address: int, value: int, elapsed: int, cycle_dots: int) -> None:
-    when = stamp(gb, elapsed + (cycle_dots >> 1 if written_early(address) else cycle_dots))
+def fetch(gb: Console, number: int, done: int) -> bool:
+    """An instruction's last M-cycle. All share the code that reads the next opcode."""
+    cpu, address = gb.cpu, gb.cpu.pc
+    opcode = read_in_sprint(gb, Access.FETCH, address, done)
+    if opcode == _REFUSED or gb.probe.opcodes[opcode]:
+        return False
+    requested = gb.interrupts.sampled != 0 and cpu.ime
+    cpu.pc = (address + 1) & 0xFFFF
+    act_in_fetch(number - _FIRST_FETCH, gb)
+    start_instruction(cpu, requested, address, opcode)
+    return True
+
+
+@specialised(len(_STEPS) - _FIRST_FETCH)
+def act_in_fetch(number: int, gb: Console) -> None:
+    act(gb.cpu, gb.interrupts, _STEPS[_FIRST_FETCH + number])
+
+
+@specialised(_FIRST_FETCH)
+def run_cycle(number: int, gb: Console, done: int) -> int:
+    """Returns how many M-cycles are then done. One that must be left to `tick` ends the sprint."""
+    cpu, step = gb.cpu, _STEPS[number]
+    address, data = bus_address(cpu, step), 0
+    if step.access == Access.NONE:
+        if address >> 8 == OAM >> 8:
+            data = _REFUSED
+    elif step.access == Access.WRITE:
+        data = write_in_sprint(gb, address, byte_out(cpu, step), done)
+    elif step.access == Access.PREFETCH:
+        data = _REFUSED
+    else:
+        data = read_in_sprint(gb, step.access, address, done)
+    if data == _REFUSED or (step.access == Access.FETCH and gb.probe.opcodes[data]):
+        gb.pace.cycles = done
+        return done
+    finish_cycle(cpu, gb.interrupts, step, address, data)
+    if step.action == Action.VECTOR:  # it changes IF
+        gb.pace.cycles = done + 1
+    if step.action == Action.JUMP_RELATIVE or step.action == Action.JUMP:
+        return skip_turns(gb, done + 1)
+    return done + 1
+
+
+@inlined
+def follow_mapper(gb: Console) -> None:
+    for half in range(2):
+        start = half * ROM_BANK_SIZE
+        offset = rom_bank(gb.cartridge, start) * ROM_BANK_SIZE & (len(gb.rom) - 1)
+        gb.pace.rom_offsets[half] = offset - start
+
+
+@inlined
+def read_in_sprint(gb: Console, access: Access, address: int, done: int) -> int:
+    if not gb.probe.gates[address] & (_NOT_PLAIN | 1 << access):
+        if address < gb.pace.rom_end:
+            return gb.rom[gb.pace.rom_offsets[address >> 14] + address]
+        if address >= HRAM:
+            return gb.hram[address & 0x7F]
+        if address >= 0xC000:
+            return gb.wram[wram_index(gb, address)]
+    return read_anywhere(gb, access, address, done)
+
+
+@compiled
+def read_anywhere(gb: Console, access: Access, address: int, done: int) -> int:
+    if not may_access(gb, access, address, done):
+        return _REFUSED
+    return read(gb, address, _BEFORE_THE_CYCLE)
+
+
+@compiled
+def write_in_sprint(gb: Console, address: int, value: int, done: int) -> int:
+    if not may_access(gb, Access.WRITE, address, done):
+        return _REFUSED
+    dots = 2 if gb.ppu.double_speed else 4
+    when = stamp(gb, done * dots + (dots >> 1 if written_early(address) else dots))
     if write(gb, address, value, _BEFORE_THE_CYCLE):
         note_write(gb, address, when)
+    gb.pace.loop_place = -1
+    if address < 0x8000:
+        follow_mapper(gb)
+    elif address == io.P1:  # it can change IF
+        gb.pace.cycles = done + 1
+    return 0
+
+
+@inlined
+def may_access(gb: Console, access: Access, address: int, done: int) -> bool:
+    gate = gb.probe.gates[address]
+    if gate & _SEES_PPU:
+        steady = gb.pace.same_ly if address == io.LY else gb.pace.quiet
+        if done >= steady:
+            return False
+        gb.pace.steady = min(gb.pace.steady, steady)
+    return not gate >> access & 1
+
+
+@inlined
+def skip_turns(gb: Console, done: int) -> int:
+    """After a jump. Nothing that the CPU reads can change in a sprint, so a loop that comes round
+    with the same registers and no write, as one that waits for LY does, will do so to the end."""
+    pace = gb.pace
+    place, registers = place_in_program(gb.cpu), packed_registers(gb.cpu)
+    if place == pace.loop_place and registers == pace.loop_registers:
+        end = pace.steady
+        done = max(done, end - (end - done) % (done - pace.loop_start))
+    pace.loop_start, pace.loop_place, pace.loop_registers = done, place, registers
+    pace.steady = pace.cycles
+    return done
 
 
 @inlined

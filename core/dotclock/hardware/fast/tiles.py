@@ -1,23 +1,19 @@
 """Mode 3 in a quiet stretch: whole tiles, parts of tiles and whole object fetches at a time."""
 
+from dotclock.hardware.fast.paint import paint, pick, row_start, shade
 from dotclock.hardware.ppu.fetcher import (
+    VRAM_BANK_SIZE,
     FetchStep,
     address_plane,
     address_tile,
+    plane_address,
     push_tile,
     read_plane,
     read_tile,
     run_fetcher,
 )
-from dotclock.hardware.ppu.fifo import Attribute, clear_pixel, color_at
-from dotclock.hardware.ppu.lcd import WIDTH, canvas
-from dotclock.hardware.ppu.mixer import (
-    Rule,
-    background_color,
-    choose,
-    object_color,
-    visible_background,
-)
+from dotclock.hardware.ppu.fifo import MIRRORED, Attribute
+from dotclock.hardware.ppu.lcd import canvas
 from dotclock.hardware.ppu.objects import (
     ObjectStep,
     address_object_plane,
@@ -25,24 +21,21 @@ from dotclock.hardware.ppu.objects import (
     object_due,
     read_object,
 )
-from dotclock.hardware.ppu.pipeline import fetch_dot, line_cost, screen_row, shift_dot
+from dotclock.hardware.ppu.palettes import palette_color
+from dotclock.hardware.ppu.pipeline import fetch_dot, line_cost, shift_dot
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
-from dotclock.hardware.record import compiled, constants, inlined
+from dotclock.hardware.record import compiled, inlined, specialised
 from dotclock.hardware.traits import traits
 
 _LONGEST_STALL = 11  # for one object
 
-# Four pixels are coloured at once, as the 16-bit lanes of one number, leftmost lowest.
-_EVERY_LANE = 0x0001_0001_0001_0001
-_LANES = constants(
-    sum(0x7FFF << 16 * lane for lane in range(4) if nibble & 8 >> lane) for nibble in range(16)
-)
-
 
 @compiled
-def draw(ppu: Ppu, dots: int) -> None:
-    while dots:
+def draw(ppu: Ppu, most: int) -> int:
+    """Up to `most` dots, but not the one on which the last pixel comes up. Returns how many."""
+    dots = most
+    while dots and ppu.x < LAST_X:
         plain = min(plain_pixels(ppu), dots)
         if plain >= 8 and ppu.bg_fifo.count == 0:
             dots -= draw_tiles(ppu, plain >> 3)
@@ -51,16 +44,26 @@ def draw(ppu: Ppu, dots: int) -> None:
         elif dots > _LONGEST_STALL and object_stalls(ppu):
             dots -= fetch_object(ppu)
         else:
-            fetch_dot(ppu)
-            shift_dot(ppu)
+            draw_dot(ppu)
             dots -= 1
+    return most - dots
+
+
+@compiled
+def draw_dot(ppu: Ppu) -> None:
+    fetch_dot(ppu)
+    shift_dot(ppu)
+
+
+@inlined
+def window_steady(ppu: Ppu) -> bool:
+    return not ppu.window.matched and not ppu.window.was_matched
 
 
 @inlined
 def pipeline_steady(ppu: Ppu) -> bool:
     """No object is being fetched, no window is about to start, and no pixel will be missing."""
-    window = ppu.window
-    if ppu.object_fetcher.step != ObjectStep.IDLE or window.matched or window.was_matched:
+    if ppu.object_fetcher.step != ObjectStep.IDLE or not window_steady(ppu):
         return False
     return ppu.bg_fifo.count + ppu.fetcher.step >= FetchStep.HIGH
 
@@ -84,10 +87,9 @@ def object_stalls(ppu: Ppu) -> bool:
 @compiled
 def fetch_object(ppu: Ppu) -> int:
     """The whole stall, up to the merge. Returns its dots."""
-    fetcher, dots = ppu.object_fetcher, 0
-    while dots == 0 or ppu.fetcher.step < FetchStep.HIGH:
-        step_fetcher(ppu)
-        dots += 1
+    fetcher = ppu.object_fetcher
+    dots = max(FetchStep.HIGH - ppu.fetcher.step, 1) if ppu.bg_fifo.count else FetchStep.PUSH
+    step_fetcher(ppu, dots, 0)
     ppu.fetcher.step = FetchStep.PUSH
     read_object(ppu)
     fetcher.low_address = address_object_plane(ppu)
@@ -101,30 +103,42 @@ def fetch_object(ppu: Ppu) -> int:
     return dots
 
 
-@inlined
-def step_fetcher(ppu: Ppu) -> None:
-    fetcher = ppu.fetcher
-    if fetcher.step != FetchStep.PUSH:
-        fetcher.step += 1  # type: ignore[assignment]
-    if fetcher.step == FetchStep.PUSH and ppu.bg_fifo.count == 0:
-        push_tile(ppu)
-    run_fetcher(ppu)
-
-
-@inlined
-def row_start(ppu: Ppu) -> int:
-    """Where the X counter's 0 would be in the picture."""
-    return screen_row(ppu) * WIDTH - FIRST_VISIBLE_X
-
-
 @compiled
+def step_fetcher(ppu: Ppu, dots: int, moved: int) -> None:
+    """The background fetcher's dots, of which only the first may push a tile.
+
+    `moved` is how far the X counter goes between the first and the second, which is the last one
+    that can use it.
+    """
+    first = ppu.fetcher.step + 1
+    if ppu.bg_fifo.count == 0:
+        push_tile(ppu)
+        first = FetchStep.TILE_ADDRESS
+    end = first + dots
+    take_step(ppu, FetchStep.TILE_ADDRESS, first, end)
+    moved = moved if first == FetchStep.TILE_ADDRESS else 0
+    ppu.x += moved
+    take_step(ppu, FetchStep.TILE, first, end)
+    ppu.x -= moved
+    take_step(ppu, FetchStep.LOW_ADDRESS, first, end)
+    take_step(ppu, FetchStep.LOW, first, end)
+    take_step(ppu, FetchStep.HIGH_ADDRESS, first, end)
+    take_step(ppu, FetchStep.HIGH, first, end)
+    ppu.fetcher.step = min(end - 1, FetchStep.PUSH)  # type: ignore[assignment]
+
+
+@inlined
+def take_step(ppu: Ppu, step: FetchStep, first: int, end: int) -> None:
+    if first <= step < end:
+        ppu.fetcher.step = step
+        run_fetcher(ppu)
+
+
+@inlined
 def draw_pixels(ppu: Ppu, pixels: int) -> int:
     """Part of a tile. Returns the dots that it took."""
-    fifo, start = ppu.bg_fifo, ppu.x
-    for _ in range(pixels):
-        step_fetcher(ppu)
-        ppu.x += 1
-    ppu.x = start
+    fifo = ppu.bg_fifo
+    step_fetcher(ppu, pixels, 1)
     paint(ppu, pixels)
     fifo.low = fifo.low << pixels & 0xFF
     fifo.high = fifo.high << pixels & 0xFF
@@ -132,85 +146,85 @@ def draw_pixels(ppu: Ppu, pixels: int) -> int:
     return pixels
 
 
-@compiled
-def paint(ppu: Ppu, pixels: int) -> None:
-    """Mix the FIFOs' next pixels one by one, and move the X counter and the OBJ FIFO on."""
-    fifo, row = ppu.bg_fifo, row_start(ppu)
-    for column in range(max(FIRST_VISIBLE_X - ppu.x, 0), pixels):
-        x = ppu.x + column
-        pixel = ppu.object_fifo.pixels[x & 7]
-        background = visible_background(ppu, color_at(fifo.low, fifo.high, column))
-        if choose(ppu, background, pixel) >= Rule.OVER_COLOR_0:
-            canvas(ppu).pixels[row + x] = object_color(ppu, pixel)
-        else:
-            canvas(ppu).pixels[row + x] = background_color(ppu, background)
-    leaving = min(pixels, ppu.object_fifo.count)
-    for column in range(leaving):
-        clear_pixel(ppu.object_fifo.pixels[(ppu.x + column) & 7])
-    ppu.object_fifo.count -= leaving
-    ppu.x += pixels
-    ppu.shifted = True
-
-
-@compiled
+@inlined
 def draw_tiles(ppu: Ppu, tiles: int) -> int:
     """Eight dots for each: push a tile, fetch the next, and shift the first out.
 
     Returns the dots that it took, which may be for one tile only.
     """
     fifo = ppu.bg_fifo
-    if ppu.x < FIRST_VISIBLE_X or ppu.object_fifo.count:
-        dropped = ppu.seen.scx & 7 if ppu.scrolling else 0
-        ppu.scrolling = ppu.first_fetch = False
-        line_cost(ppu).scx += dropped
-        turn_over(ppu, dropped)
-        paint(ppu, 8 - dropped)  # a tile that loses pixels lies wholly left of the screen
-        tiles = 1
+    dropped = ppu.seen.scx & 7 if ppu.scrolling else 0
+    ppu.scrolling = ppu.first_fetch = False
+    line_cost(ppu).scx += dropped
+    turn_over(ppu, dropped)
+    paint(ppu, 8 - dropped)  # a tile that loses pixels lies wholly left of the screen
+    if tiles > 1 and ppu.x >= FIRST_VISIBLE_X and ppu.object_fifo.count == 0 and not dropped:
+        draw_run(ppu, tiles - 1)
     else:
-        draw_background(ppu, tiles)
+        tiles = 1
     fifo.low = fifo.high = fifo.count = 0
     return 8 * tiles
 
 
 @inlined
-def draw_background(ppu: Ppu, tiles: int) -> None:
-    fifo, row, pixels = ppu.bg_fifo, row_start(ppu), canvas(ppu).pixels
-    palette = -1
-    base = by_low = by_high = by_both = 0
-    for _ in range(tiles):
-        turn_over(ppu, 0)
-        if fifo.attributes & Attribute.CGB_PALETTE != palette:
-            palette = fifo.attributes & Attribute.CGB_PALETTE
-            base = lanes_of(ppu, 0)
-            by_low, by_high = base ^ lanes_of(ppu, 1), base ^ lanes_of(ppu, 2)
-            by_both = by_low ^ by_high ^ base ^ lanes_of(ppu, 3)
-        for half in range(2):
-            low = _LANES[fifo.low >> 4 - 4 * half & 15]
-            high = _LANES[fifo.high >> 4 - 4 * half & 15]
-            colors = base ^ low & by_low ^ high & by_high ^ low & high & by_both
-            for lane in range(4):
-                pixels[row + ppu.x + 4 * half + lane] = colors >> 16 * lane
-        ppu.x += 8
-    ppu.shifted = True
-
-
-@inlined
-def lanes_of(ppu: Ppu, index: int) -> int:
-    return background_color(ppu, visible_background(ppu, index)) * _EVERY_LANE
-
-
-@inlined
 def turn_over(ppu: Ppu, dropped: int) -> None:
     """Push the fetched tile, and fetch the next."""
-    fetcher = ppu.fetcher
     push_tile(ppu)
     moved = int(dropped == 0 and not traits(ppu).holds_fetch_address)  # before the map is read
     ppu.x += moved
     address_tile(ppu)
     ppu.x -= moved
+    fetch_tile(ppu)
+    ppu.fetcher.step = FetchStep.PUSH
+
+
+@inlined
+def fetch_tile(ppu: Ppu) -> None:
+    """From the map cell that has been addressed."""
+    fetcher = ppu.fetcher
     read_tile(ppu)
     fetcher.low_address = address_plane(ppu)
     fetcher.high_address = fetcher.low_address | 1
     fetcher.low = ppu.vram[fetcher.low_address]
     fetcher.high = read_plane(ppu, fetcher.high_address)
-    fetcher.step = FetchStep.PUSH
+
+
+@compiled
+def draw_run(ppu: Ppu, tiles: int) -> None:
+    """Tiles with no object, of which the fetcher holds the first. They are its map row's next."""
+    fetcher, row = ppu.fetcher, ppu.fetcher.map_address & ~31
+    first = fetcher.map_address & 31
+    paint_run(int(ppu.cgb_mode and not ppu.cut_off), ppu, tiles)
+    last = row | first + tiles - 1 & 31
+    ppu.bg_fifo.attributes = ppu.vram[VRAM_BANK_SIZE + last] if ppu.cgb_mode else 0
+    ppu.bg_fifo.from_window = fetcher.for_window
+    if ppu.window.active:
+        ppu.window.column = (ppu.window.column + tiles) & 31
+    ppu.x += 8 * tiles
+    fetcher.map_address = row | first + tiles & 31
+    fetch_tile(ppu)
+
+
+@specialised(2)
+def paint_run(with_attributes: int, ppu: Ppu, tiles: int) -> None:
+    fetcher, vram, picture = ppu.fetcher, ppu.vram, canvas(ppu).pixels
+    row, at, y, at_8000 = (
+        fetcher.map_address & ~31,
+        row_start(ppu) + ppu.x,
+        fetcher.y,
+        fetcher.tiles_at_8000,
+    )
+    c0, c1, c2, c3 = shade(ppu, 0), shade(ppu, 1), shade(ppu, 2), shade(ppu, 3)
+    for number in range(tiles):
+        cell = row | fetcher.map_address + number & 31
+        attributes = vram[VRAM_BANK_SIZE + cell] if with_attributes else 0
+        address = plane_address(vram[cell], attributes, y, at_8000)
+        low, high = vram[address], vram[address + 1]
+        if attributes & Attribute.FLIP_X:
+            low, high = MIRRORED[low], MIRRORED[high]
+        if with_attributes:
+            ram, palette = ppu.bg_palettes, attributes & Attribute.CGB_PALETTE
+            c0, c1 = palette_color(ram, palette, 0), palette_color(ram, palette, 1)
+            c2, c3 = palette_color(ram, palette, 2), palette_color(ram, palette, 3)
+        for column in range(8):
+            picture[at + 8 * number + column] = pick(low, high, column, c0, c1, c2, c3)

@@ -112,8 +112,23 @@ def _translate(function: Any) -> Any:
         module.link_in(other, preserve=True)
     translated = module.get_function(result.fndesc.mangled_name)
     translated.name = extension.symbol(function)
-    translated.add_function_attribute("alwaysinline" if function.inline else "noinline")
+    if not extension.cases(function):
+        translated.add_function_attribute("alwaysinline" if function.inline else "noinline")
     return module
+
+
+def _flatten(core: Any, passes: Any) -> None:
+    """Inline all but the specialised functions, and get their values out of memory.
+
+    Copying one then folds its constants on the way, so that what a copy does not need is never made.
+    """
+    manager = llvm.create_new_module_pass_manager()
+    for _ in range(2):
+        manager.add_sroa_pass()
+        manager.add_instruction_combine_pass()
+        manager.add_simplify_cfg_pass()
+        manager.add_always_inliner_pass()
+    manager.run(core, passes)
 
 
 def build(entry: Callable[..., Any], report: Callable[[float], None]) -> bytes:
@@ -137,7 +152,12 @@ def build(entry: Callable[..., Any], report: Callable[[float], None]) -> bytes:
             variable.linkage = "internal"
     machine = target_machine()
     core.triple, core.data_layout = machine.triple, str(machine.target_data)
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    options = llvm.create_pipeline_tuning_options(speed_level=3)
+    options.slp_vectorization = True
+    passes = llvm.create_pass_builder(machine, options)
+    _flatten(core, passes)
+    for function in filter(extension.cases, functions):
+        core.get_function(extension.symbol(function)).add_function_attribute("alwaysinline")
     passes.getModulePassManager().run(core, passes)
     report((1 + _TRANSLATION_SHARE) / 2)
     return bytes(machine.emit_object(core))

@@ -84,7 +84,6 @@ def declare(function: Callable[..., Any]) -> None:
     """Let other compiled functions call `function`."""
     sig = signature(function)
 
-    @imputils.lower_builtin(function, *sig.args)  # type: ignore[untyped-decorator]
     def call(context: Any, builder: Any, _: Any, args: Any) -> Any:
         convention = context.call_conv
         shape = convention.get_function_type(sig.return_type, sig.args)
@@ -94,6 +93,28 @@ def declare(function: Callable[..., Any]) -> None:
             with cgutils.if_unlikely(builder, status.is_error):
                 convention.return_exc(builder)
         return result
+
+    def call_a_copy(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        blocks = [builder.append_basic_block() for _ in range(cases(function))]
+        switch, after = builder.switch(args[0], blocks[0]), builder.append_basic_block()
+        builder.position_at_end(after)
+        result = builder.phi(context.get_value_type(sig.return_type))
+        for case, block in enumerate(blocks):
+            switch.add_case(_LONG(case), block)
+            builder.position_at_end(block)
+            result.add_incoming(
+                call(context, builder, sig, [_LONG(case), *args[1:]]), builder.block
+            )
+            builder.branch(after)
+        builder.position_at_end(after)
+        return result
+
+    imputils.lower_builtin(function, *sig.args)(call_a_copy if cases(function) else call)
+
+
+def cases(function: Callable[..., Any]) -> int:
+    """How many copies a `specialised` function has. Any other has 0."""
+    return getattr(function, "cases", 0)
 
 
 class Callee:

@@ -81,11 +81,16 @@ def address_plane(ppu: Ppu) -> int:
     fetcher = ppu.fetcher
     if not traits(ppu).latches_scy:
         fetcher.y = map_row(ppu)
-    row = (~fetcher.y if fetcher.attributes & Attribute.FLIP_Y else fetcher.y) & 7
     fetcher.tiles_at_8000 = ppu.seen.lcdc & Lcdc.TILES_AT_8000 != 0
-    block = 0 if fetcher.tiles_at_8000 or fetcher.tile & 0x80 else 0x1000
-    bank = VRAM_BANK_SIZE if fetcher.attributes & Attribute.BANK else 0
-    return bank | block | fetcher.tile << 4 | row << 1
+    return plane_address(fetcher.tile, fetcher.attributes, fetcher.y, fetcher.tiles_at_8000)
+
+
+@inlined
+def plane_address(tile: int, attributes: int, y: int, tiles_at_8000: bool) -> int:
+    row = (~y if attributes & Attribute.FLIP_Y else y) & 7
+    block = 0 if tiles_at_8000 or tile & 0x80 else 0x1000
+    bank = VRAM_BANK_SIZE if attributes & Attribute.BANK else 0
+    return bank | block | tile << 4 | row << 1
 
 
 @inlined

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Annotated
 
 from dotclock.hardware.cpu.cpu import Sleep, routine
-from dotclock.hardware.cpu.microcode import DISPATCH
+from dotclock.hardware.cpu.microcode import DISPATCH, Access
 from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Mode
@@ -78,6 +78,13 @@ def observe(gb: Console) -> int:
         trace_dot(gb)
     remember(gb)
     return int(gb.probe.stopping)
+
+
+@inlined
+def worth_observing(gb: Console) -> bool:
+    """Most runs watch only for an instruction, such as the `ld d, d` of a debug message."""
+    only_instructions = gb.probe.wanted == 1 << Kind.EXECUTE and not gb.probe.tracer.on
+    return not only_instructions or gb.transfer.access >= Access.FETCH
 
 
 @inlined

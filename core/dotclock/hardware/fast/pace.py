@@ -1,0 +1,18 @@
+"""What a sprint keeps track of. None of it outlasts the sprint."""
+
+from typing import Annotated
+
+from dotclock.hardware.record import Array, Long, Record
+
+
+class Pace(Record):
+    cycles: Long  # where it ends
+    quiet: Long  # the PPU may be looked at before this M-cycle
+    same_ly: Long  # and LY before this one
+    rom_end: Long  # plain reads reach the cartridge's ROM below this address
+    rom_offsets: Annotated[Array[Long], 2]  # from an address in either half to its place in the ROM
+    steady: Long  # all that the CPU has read since the last jump holds before this M-cycle
+    # The last jump, which may turn out to be a loop's.
+    loop_start: Long
+    loop_place: Long
+    loop_registers: Long
