@@ -9,11 +9,12 @@ from dotclock.hardware.fast.quiet import (
     quiet_divider_cycles,
     quiet_dots,
 )
-from dotclock.hardware.fast.skip import skip_ppu, skip_timer
+from dotclock.hardware.fast.skip import skip_oam_dma, skip_ppu, skip_timer
 from dotclock.hardware.fast.sprint import sprint
 from dotclock.hardware.interrupts import sample
 from dotclock.hardware.jit.loader import Entry
 from dotclock.hardware.machine import Console
+from dotclock.hardware.oam_dma import OAM_SIZE, oam_dma_running
 from dotclock.hardware.ppu.registers import settled
 from dotclock.hardware.probe.probe import observe, unobserved_dots, watches_ppu, worth_observing
 from dotclock.hardware.record import compiled, inlined
@@ -38,6 +39,8 @@ def hurry(gb: Console) -> bool:
     if gb.probe.active:
         dots = min(dots, unobserved_dots(gb))
     cycles = min(dots >> shift, quiet_divider_cycles(gb))
+    if oam_dma_running(gb):
+        cycles = min(cycles, OAM_SIZE - 1 - gb.ppu.dma_address)
     if cycles <= 0:
         return False
     if gb.cpu.sleep == Sleep.AWAKE:
@@ -46,6 +49,8 @@ def hurry(gb: Console) -> bool:
             return False
     else:
         sample(gb.interrupts)
+    if oam_dma_running(gb):
+        skip_oam_dma(gb, cycles)
     if gb.cpu.sleep != Sleep.STOPPED:
         skip_timer(gb.timer, cycles)
     skip_ppu(gb.ppu, cycles << shift)

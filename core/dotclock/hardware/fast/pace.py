@@ -9,6 +9,7 @@ class Pace(Record):
     cycles: Long  # where it ends
     quiet: Long  # the PPU may be looked at before this M-cycle
     same_ly: Long  # and LY before this one
+    lowest: Long  # of the addresses that the CPU may use, which OAM DMA raises to HRAM
     rom_end: Long  # plain reads reach the cartridge's ROM below this address
     rom_offsets: Annotated[Array[Long], 2]  # from an address in either half to its place in the ROM
     steady: Long  # all that the CPU has read since the last jump holds before this M-cycle

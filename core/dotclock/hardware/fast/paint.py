@@ -1,6 +1,7 @@
-"""Colours the pixels of a tile all at once, in a form that compiles to vector instructions."""
+"""Colours the pixels of a tile all at once."""
 
-from dotclock.hardware.ppu.fifo import clear_pixel, color_at
+from dotclock.hardware.fast.wide import put_pixels
+from dotclock.hardware.ppu.fifo import Attribute, clear_pixel, color_at
 from dotclock.hardware.ppu.lcd import WIDTH, canvas
 from dotclock.hardware.ppu.mixer import (
     Rule,
@@ -12,10 +13,9 @@ from dotclock.hardware.ppu.mixer import (
 from dotclock.hardware.ppu.pipeline import screen_row
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
-from dotclock.hardware.record import compiled, constants, inlined
+from dotclock.hardware.record import compiled, inlined
 
-# Eight for each byte: all ones for each bit that is set, leftmost first.
-_MASKS = constants(0x7FFF * (byte >> 7 - n & 1) for byte in range(0x100) for n in range(8))
+_FIFTEEN_BITS = 0x7FFF_7FFF_7FFF_7FFF
 
 
 @inlined
@@ -25,17 +25,28 @@ def row_start(ppu: Ppu) -> int:
 
 
 @inlined
-def shade(ppu: Ppu, index: int) -> int:
-    """The colour of a background pixel of the tile in the FIFO."""
-    return background_color(ppu, visible_background(ppu, index))
+def cgb_colors(ppu: Ppu, attributes: int) -> int:
+    """A background palette's four, as `put_pixels` takes them."""
+    colors, start = 0, (attributes & Attribute.CGB_PALETTE) * 8
+    for byte in range(8):
+        colors |= ppu.bg_palettes.data[start + byte] << 8 * byte
+    return colors & _FIFTEEN_BITS
 
 
 @inlined
-def pick(low: int, high: int, column: int, c0: int, c1: int, c2: int, c3: int) -> int:
-    """One of four colours, by a column of two planes."""
-    odd = _MASKS[8 * low + column]
-    lower, upper = c0 ^ (c0 ^ c1) & odd, c2 ^ (c2 ^ c3) & odd
-    return lower ^ (lower ^ upper) & _MASKS[8 * high + column]
+def has_cgb_colors(ppu: Ppu) -> bool:
+    return ppu.cgb_mode and not ppu.cut_off
+
+
+@inlined
+def tile_colors(ppu: Ppu) -> int:
+    """Those of the tile in the FIFO."""
+    if has_cgb_colors(ppu):
+        return cgb_colors(ppu, ppu.bg_fifo.attributes)
+    colors = 0
+    for index in range(4):
+        colors |= background_color(ppu, visible_background(ppu, index)) << 16 * index
+    return colors
 
 
 @compiled
@@ -56,11 +67,7 @@ def paint_background(ppu: Ppu, pixels: int) -> None:
     shift = 8 + ppu.x - first
     low, high = ppu.bg_fifo.low << 8 >> shift & 0xFF, ppu.bg_fifo.high << 8 >> shift & 0xFF
     new = (0xFF00 >> pixels & 0xFF) << 8 >> shift & 0xFF
-    picture, at = canvas(ppu).pixels, row_start(ppu) + first
-    c0, c1, c2, c3 = shade(ppu, 0), shade(ppu, 1), shade(ppu, 2), shade(ppu, 3)
-    for column in range(8):
-        old, color = picture[at + column], pick(low, high, column, c0, c1, c2, c3)
-        picture[at + column] = old ^ (old ^ color) & _MASKS[8 * new + column]
+    put_pixels(canvas(ppu), row_start(ppu) + first, low, high, new, tile_colors(ppu))
 
 
 @inlined

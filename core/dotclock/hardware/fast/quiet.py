@@ -116,9 +116,17 @@ def quiet_divider_cycles(gb: Console) -> int:
 
 
 @inlined
+def ppu_rests(ppu: Ppu) -> bool:
+    """It will not look at OAM before the longest OAM DMA has ended."""
+    return not ppu.on or HEIGHT <= ppu.line < LAST_LINE - 2
+
+
+@inlined
 def cpu_undisturbed(gb: Console) -> bool:
     sleep, dma = gb.cpu.sleep, gb.vram_dma
-    if oam_dma_running(gb) or gb.oam_dma.starting or dma.copying or gb.speed_switch_wait:
+    if gb.oam_dma.starting or dma.copying or gb.speed_switch_wait:
+        return False
+    if oam_dma_running(gb) and (sleep != Sleep.AWAKE or not ppu_rests(gb.ppu)):
         return False
     if sleep == Sleep.HALTED:
         return gb.interrupts.flags & gb.interrupts.enable == 0

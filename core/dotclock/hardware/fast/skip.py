@@ -1,11 +1,14 @@
-"""Moves the timer and the PPU over a quiet stretch."""
+"""Moves the timer, OAM DMA and the PPU over a quiet stretch."""
 
 from dotclock.hardware.fast.quiet import FIRST_FETCH_DOTS, comparisons_settled, quiet_dots
 from dotclock.hardware.fast.tiles import draw, fetch_tile, window_steady
+from dotclock.hardware.fast.wide import lowest_bit, objects_near
+from dotclock.hardware.machine import Console
+from dotclock.hardware.oam_dma import clock_oam_dma, copy_oam_byte
 from dotclock.hardware.ppu.fetcher import FetchStep, address_tile
 from dotclock.hardware.ppu.lcd import HEIGHT
 from dotclock.hardware.ppu.line import line_events, move_beam, set_mode
-from dotclock.hardware.ppu.oam_scan import OBJECTS, SCAN_DOTS, consider_object, latch_oam, scan_dot
+from dotclock.hardware.ppu.oam_scan import SCAN_DOTS, consider_object, latch_oam, scan_dot
 from dotclock.hardware.ppu.pipeline import start_pipeline
 from dotclock.hardware.ppu.ppu import Ppu, begin_dot, end_dot
 from dotclock.hardware.ppu.signals import Mode
@@ -28,6 +31,14 @@ def skip_timer(timer: Timer, cycles: int) -> None:
     if period:
         timer.tima += ((timer.divider & (period - 1)) + cycles * DIVIDER_STEP) // period
     timer.divider = (timer.divider + cycles * DIVIDER_STEP) & 0xFFFF
+
+
+@compiled
+def skip_oam_dma(gb: Console, cycles: int) -> None:
+    """While the CPU keeps to HRAM. It must not end meanwhile."""
+    for _ in range(cycles):
+        clock_oam_dma(gb)
+        copy_oam_byte(gb, gb.oam_dma.byte)
 
 
 @compiled
@@ -102,17 +113,12 @@ def scan(ppu: Ppu, dots: int) -> None:
     first = (SCAN_DOTS - state.dots_left) >> 1
     state.dots_left -= dots
     end = (SCAN_DOTS - state.dots_left) >> 1
-    near = 0  # a bit for each object that would be on this line if it were tall
-    for entry in range(OBJECTS):
-        near |= int((ppu.ly + 16 - ppu.oam[entry * 4]) & ~15 == 0) << entry
-    near = (near & (1 << end) - 1) >> first
-    state.entry = first
+    near = objects_near(ppu, ppu.ly) & (1 << end) - (1 << first)
     while near:
-        if near & 1:
-            latch_oam(ppu, state.entry * 4)
-            consider_object(ppu)
-        near >>= 1
-        state.entry += 1
+        state.entry = lowest_bit(near)
+        latch_oam(ppu, state.entry * 4)
+        consider_object(ppu)
+        near &= near - 1
     if end > first:
         latch_oam(ppu, (end - 1) * 4)
     state.entry = (SCAN_DOTS - 1 - state.dots_left) >> 1

@@ -18,6 +18,7 @@ from dotclock.hardware.cpu.microcode import MICROCODE, A, Access, Action, Pointe
 from dotclock.hardware.interrupts import sample
 from dotclock.hardware.machine import Console
 from dotclock.hardware.memory import wram_index
+from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.probe.writers import note_write, stamp
 from dotclock.hardware.record import compiled, constants, inlined, specialised
 from dotclock.hardware.tick import written_early
@@ -69,7 +70,8 @@ def sprint(gb: Console, cycles: int, quiet: int, same_ly: int) -> int:
     pace = gb.pace
     pace.cycles, pace.quiet, pace.same_ly = cycles, quiet, same_ly
     pace.loop_place = -1
-    pace.rom_end = 0 if gb.booting else 0x8000
+    pace.lowest = HRAM if oam_dma_running(gb) else 0
+    pace.rom_end = 0 if gb.booting or pace.lowest else 0x8000
     follow_mapper(gb)
     latched, sampled = gb.interrupts.latched, gb.interrupts.sampled
     sample(gb.interrupts)
@@ -146,7 +148,7 @@ def read_in_sprint(gb: Console, access: Access, address: int, done: int) -> int:
             return gb.rom[gb.pace.rom_offsets[address >> 14] + address]
         if address >= HRAM:
             return gb.hram[address & 0x7F]
-        if address >= 0xC000:
+        if address >= 0xC000 and not gb.pace.lowest:
             return gb.wram[wram_index(gb, address)]
     return read_anywhere(gb, access, address, done)
 
@@ -182,7 +184,7 @@ def may_access(gb: Console, access: Access, address: int, done: int) -> bool:
         if done >= steady:
             return False
         gb.pace.steady = min(gb.pace.steady, steady)
-    return not gate >> access & 1
+    return not gate >> access & 1 and address >= gb.pace.lowest
 
 
 @inlined

@@ -1,6 +1,7 @@
 """Mode 3 in a quiet stretch: whole tiles, parts of tiles and whole object fetches at a time."""
 
-from dotclock.hardware.fast.paint import paint, pick, row_start, shade
+from dotclock.hardware.fast.paint import cgb_colors, has_cgb_colors, paint, row_start, tile_colors
+from dotclock.hardware.fast.wide import put_pixels
 from dotclock.hardware.ppu.fetcher import (
     VRAM_BANK_SIZE,
     FetchStep,
@@ -21,9 +22,9 @@ from dotclock.hardware.ppu.objects import (
     object_due,
     read_object,
 )
-from dotclock.hardware.ppu.palettes import palette_color
 from dotclock.hardware.ppu.pipeline import fetch_dot, line_cost, shift_dot
 from dotclock.hardware.ppu.ppu import Ppu
+from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
 from dotclock.hardware.record import compiled, inlined, specialised
 from dotclock.hardware.traits import traits
@@ -43,6 +44,8 @@ def draw(ppu: Ppu, most: int) -> int:
             dots -= draw_pixels(ppu, min(plain, ppu.bg_fifo.count or 8))
         elif dots > _LONGEST_STALL and object_stalls(ppu):
             dots -= fetch_object(ppu)
+        elif window_stalls(ppu):
+            dots -= fetch_window(ppu, min(dots, FetchStep.HIGH - ppu.fetcher.step))
         else:
             draw_dot(ppu)
             dots -= 1
@@ -84,6 +87,28 @@ def object_stalls(ppu: Ppu) -> bool:
     return pipeline_steady(ppu) and object_due(ppu) and not ppu.scrolling
 
 
+@inlined
+def window_stalls(ppu: Ppu) -> bool:
+    """It has started, and the FIFO waits for its first tile."""
+    window = ppu.window
+    if ppu.bg_fifo.count or ppu.fetcher.step >= FetchStep.HIGH or ppu.first_fetch:
+        return False
+    shown = window.active and ppu.seen.lcdc & Lcdc.WINDOW_ON != 0
+    return (
+        shown
+        and window.matched == window.was_matched
+        and ppu.object_fetcher.step == ObjectStep.IDLE
+    )
+
+
+@inlined
+def fetch_window(ppu: Ppu, dots: int) -> int:
+    take_steps(ppu, ppu.fetcher.step + 1, dots, 0)
+    line_cost(ppu).window += dots
+    ppu.shifted = False
+    return dots
+
+
 @compiled
 def fetch_object(ppu: Ppu) -> int:
     """The whole stall, up to the merge. Returns its dots."""
@@ -103,20 +128,23 @@ def fetch_object(ppu: Ppu) -> int:
     return dots
 
 
-@compiled
+@inlined
 def step_fetcher(ppu: Ppu, dots: int, moved: int) -> None:
-    """The background fetcher's dots, of which only the first may push a tile.
-
-    `moved` is how far the X counter goes between the first and the second, which is the last one
-    that can use it.
-    """
-    first = ppu.fetcher.step + 1
+    """The background fetcher's dots, of which only the first may push a tile."""
     if ppu.bg_fifo.count == 0:
         push_tile(ppu)
-        first = FetchStep.TILE_ADDRESS
+        take_steps(ppu, FetchStep.TILE_ADDRESS, dots, moved)
+    elif ppu.fetcher.step >= FetchStep.HIGH:
+        ppu.fetcher.step = FetchStep.PUSH
+    else:
+        take_steps(ppu, ppu.fetcher.step + 1, dots, 0)
+
+
+@compiled
+def take_steps(ppu: Ppu, first: int, dots: int, moved: int) -> None:
+    """`moved` is how far the X counter goes between the two dots that read the map."""
     end = first + dots
     take_step(ppu, FetchStep.TILE_ADDRESS, first, end)
-    moved = moved if first == FetchStep.TILE_ADDRESS else 0
     ppu.x += moved
     take_step(ppu, FetchStep.TILE, first, end)
     ppu.x -= moved
@@ -194,7 +222,7 @@ def draw_run(ppu: Ppu, tiles: int) -> None:
     """Tiles with no object, of which the fetcher holds the first. They are its map row's next."""
     fetcher, row = ppu.fetcher, ppu.fetcher.map_address & ~31
     first = fetcher.map_address & 31
-    paint_run(int(ppu.cgb_mode and not ppu.cut_off), ppu, tiles)
+    paint_run(int(has_cgb_colors(ppu)), ppu, tiles)
     last = row | first + tiles - 1 & 31
     ppu.bg_fifo.attributes = ppu.vram[VRAM_BANK_SIZE + last] if ppu.cgb_mode else 0
     ppu.bg_fifo.from_window = fetcher.for_window
@@ -207,14 +235,14 @@ def draw_run(ppu: Ppu, tiles: int) -> None:
 
 @specialised(2)
 def paint_run(with_attributes: int, ppu: Ppu, tiles: int) -> None:
-    fetcher, vram, picture = ppu.fetcher, ppu.vram, canvas(ppu).pixels
+    fetcher, vram, picture = ppu.fetcher, ppu.vram, canvas(ppu)
     row, at, y, at_8000 = (
         fetcher.map_address & ~31,
         row_start(ppu) + ppu.x,
         fetcher.y,
         fetcher.tiles_at_8000,
     )
-    c0, c1, c2, c3 = shade(ppu, 0), shade(ppu, 1), shade(ppu, 2), shade(ppu, 3)
+    colors = tile_colors(ppu)
     for number in range(tiles):
         cell = row | fetcher.map_address + number & 31
         attributes = vram[VRAM_BANK_SIZE + cell] if with_attributes else 0
@@ -223,8 +251,5 @@ def paint_run(with_attributes: int, ppu: Ppu, tiles: int) -> None:
         if attributes & Attribute.FLIP_X:
             low, high = MIRRORED[low], MIRRORED[high]
         if with_attributes:
-            ram, palette = ppu.bg_palettes, attributes & Attribute.CGB_PALETTE
-            c0, c1 = palette_color(ram, palette, 0), palette_color(ram, palette, 1)
-            c2, c3 = palette_color(ram, palette, 2), palette_color(ram, palette, 3)
-        for column in range(8):
-            picture[at + 8 * number + column] = pick(low, high, column, c0, c1, c2, c3)
+            colors = cgb_colors(ppu, attributes)
+        put_pixels(picture, at + 8 * number, low, high, 0xFF, colors)

@@ -23,6 +23,7 @@ from numba.core.registry import cpu_target
 
 from dotclock.hardware.jit import extension
 from dotclock.hardware.jit.loader import ENTRY_SYMBOL, OBJECT_FOLLOWS, target_machine
+from dotclock.hardware.jit.vectors import LOWERINGS
 from dotclock.hardware.record import inlined
 
 _TRANSLATION_SHARE = 0.6  # of the time; LLVM takes the rest
@@ -132,9 +133,12 @@ def _flatten(core: Any, passes: Any) -> None:
 
 
 def build(entry: Callable[..., Any], report: Callable[[float], None]) -> bytes:
-    functions = _reachable(entry)
+    lowerings = {} if extension.CHECK_BOUNDS else LOWERINGS  # they check nothing
+    functions = [function for function in _reachable(entry) if function not in lowerings]
     for function in functions:
         extension.declare(function)
+    for function, lowering in lowerings.items():
+        extension.declare_lowering(function, lowering)
     with global_compiler_lock:
         core = _translate(entry)
         for done, function in enumerate(functions[1:]):
@@ -153,7 +157,7 @@ def build(entry: Callable[..., Any], report: Callable[[float], None]) -> bytes:
     machine = target_machine()
     core.triple, core.data_layout = machine.triple, str(machine.target_data)
     options = llvm.create_pipeline_tuning_options(speed_level=3)
-    options.slp_vectorization = True
+    options.loop_vectorization = False  # the loops are short, and it costs time
     passes = llvm.create_pass_builder(machine, options)
     _flatten(core, passes)
     for function in filter(extension.cases, functions):

@@ -112,6 +112,16 @@ def declare(function: Callable[..., Any]) -> None:
     imputils.lower_builtin(function, *sig.args)(call_a_copy if cases(function) else call)
 
 
+def declare_lowering(function: Callable[..., Any], lowering: Callable[..., Any]) -> None:
+    """Have calls of `function` written by `lowering`, which gets a builder and the arguments."""
+
+    def call(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        result = lowering(builder, *args)
+        return context.get_dummy_value() if result is None else result
+
+    imputils.lower_builtin(function, *signature(function).args)(call)
+
+
 def cases(function: Callable[..., Any]) -> int:
     """How many copies a `specialised` function has. Any other has 0."""
     return getattr(function, "cases", 0)
@@ -162,7 +172,7 @@ _array_operation(operator.setitem, lambda item: types.none)
 _array_operation(len, lambda item: types.int64)
 
 
-def _tag(builder: Any, instruction: Any, home: str) -> None:
+def tag(builder: Any, instruction: Any, home: str) -> None:
     """Tell LLVM which field is touched, so that it can keep the others in registers."""
     add, zero = builder.module.add_metadata, _LONG(0)
     kind = add([home, add(["dotclock"]), zero])
@@ -174,7 +184,7 @@ def _load(builder: Any, pointer: Any, ctype: Any, home: str) -> Any:
         return pointer
     stored = ir.IntType(8 * ctypes.sizeof(ctype))
     value = builder.load(builder.bitcast(pointer, stored.as_pointer()))
-    _tag(builder, value, home)
+    tag(builder, value, home)
     if ctype is ctypes.c_bool:
         return builder.icmp_unsigned("!=", value, stored(0))
     return (builder.zext if ctype in _UNSIGNED else builder.sext)(value, _LONG)
@@ -183,16 +193,16 @@ def _load(builder: Any, pointer: Any, ctype: Any, home: str) -> Any:
 def _store(builder: Any, pointer: Any, ctype: Any, home: str, value: Any) -> None:
     stored = ir.IntType(8 * ctypes.sizeof(ctype))
     value = (builder.zext if ctype is ctypes.c_bool else builder.trunc)(value, stored)
-    _tag(builder, builder.store(value, builder.bitcast(pointer, stored.as_pointer())), home)
+    tag(builder, builder.store(value, builder.bitcast(pointer, stored.as_pointer())), home)
 
 
-def _field_pointer(builder: Any, owner: RecordType, pointer: Any, name: str) -> Any:
-    return builder.gep(pointer, [_LONG(getattr(owner.record, name).offset)], inbounds=True)
+def field_pointer(builder: Any, record: type[Record], pointer: Any, name: str) -> Any:
+    return builder.gep(pointer, [_LONG(getattr(record, name).offset)], inbounds=True)
 
 
 @imputils.lower_getattr_generic(RecordType)  # type: ignore[untyped-decorator]
 def _get_field(context: Any, builder: Any, owner: RecordType, pointer: Any, name: str) -> Any:
-    place = _field_pointer(builder, owner, pointer, name)
+    place = field_pointer(builder, owner.record, pointer, name)
     return _load(builder, place, *_field(owner.record, name))
 
 
@@ -200,7 +210,7 @@ def _get_field(context: Any, builder: Any, owner: RecordType, pointer: Any, name
 def _set_field(context: Any, builder: Any, sig: Any, args: Any, name: str) -> None:
     ctype, home = _field(sig.args[0].record, name)
     value = context.cast(builder, args[1], sig.args[1], _value_type(ctype, home))
-    _store(builder, _field_pointer(builder, sig.args[0], args[0], name), ctype, home, value)
+    _store(builder, field_pointer(builder, sig.args[0].record, args[0], name), ctype, home, value)
 
 
 @imputils.lower_builtin(len, ArrayType)  # type: ignore[untyped-decorator]

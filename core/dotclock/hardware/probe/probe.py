@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from dotclock.hardware.cpu.cpu import Sleep, routine
 from dotclock.hardware.cpu.microcode import DISPATCH, Access
+from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Mode
@@ -98,6 +99,8 @@ def unobserved_dots(gb: Console) -> int:
     """How many dots the fast path may take before `observe` must see one."""
     dots = _UNBOUNDED
     if wants(gb, Kind.INTERRUPT) and may_dispatch(gb):
+        return 0
+    if oam_dma_running(gb) and wants(gb, Kind.DMA_WRITE):
         return 0
     if wants(gb, Kind.BEAM) or wants(gb, Kind.FRAME):
         dots = dots_before_beam(gb)

@@ -1,0 +1,62 @@
+"""The functions of `fast/wide.py` as LLVM's vector operations, which it finds poorly by itself."""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+
+from dotclock.hardware.fast import wide
+from dotclock.hardware.jit.extension import field_pointer, tag
+from dotclock.hardware.ppu.lcd import Picture
+from dotclock.hardware.ppu.oam_scan import OBJECTS
+from dotclock.hardware.ppu.ppu import Ppu
+
+_BIT, _WORD, _INT, _LONG = (ir.IntType(bits) for bits in (1, 16, 32, 64))
+
+
+def _vector(kind: Any, values: list[int]) -> Any:
+    return ir.Constant(ir.VectorType(kind, len(values)), values)
+
+
+def _spread(builder: Any, value: Any, kind: Any, lanes: int, part: int = 0) -> Any:
+    """One part of a 64-bit value, counted from the lowest, in every lane."""
+    parts = builder.bitcast(value, ir.VectorType(kind, 64 // kind.width))
+    return builder.shuffle_vector(parts, parts, _vector(_INT, [part] * lanes))
+
+
+def _put_pixels(builder: Any, picture: Any, at: Any, *values: Any) -> None:
+    *planes, colors = values
+    columns = _vector(_WORD, [0x80 >> column for column in range(8)])
+    low, high, chosen = (
+        builder.icmp_unsigned("==", builder.and_(_spread(builder, it, _WORD, 8), columns), columns)
+        for it in planes
+    )
+    c0, c1, c2, c3 = (_spread(builder, colors, _WORD, 8, index) for index in range(4))
+    new = builder.select(high, builder.select(low, c3, c2), builder.select(low, c1, c0))
+    start = builder.gep(field_pointer(builder, Picture, picture, "pixels"), [builder.add(at, at)])
+    place = builder.bitcast(start, new.type.as_pointer())
+    old = builder.load(place, align=2)
+    for access in (old, builder.store(builder.select(chosen, new, old), place, align=2)):
+        tag(builder, access, "Picture.pixels")
+
+
+def _objects_near(builder: Any, ppu: Any, line: Any) -> Any:
+    shape = ir.VectorType(_INT, OBJECTS)
+    oam = builder.bitcast(field_pointer(builder, Ppu, ppu, "oam"), shape.as_pointer())
+    entries = builder.load(oam, align=1)
+    tag(builder, entries, "Ppu.oam")
+    ys = builder.and_(entries, _vector(_INT, [0xFF] * OBJECTS))
+    rows = builder.sub(_spread(builder, builder.add(line, _LONG(16)), _INT, OBJECTS), ys)
+    near = builder.icmp_unsigned("<", rows, _vector(_INT, [16] * OBJECTS))
+    return builder.zext(builder.bitcast(near, ir.IntType(OBJECTS)), _LONG)
+
+
+def _lowest_bit(builder: Any, bits: Any) -> Any:
+    return builder.cttz(bits, _BIT(0))
+
+
+LOWERINGS: dict[object, Callable[..., Any]] = {
+    wide.put_pixels: _put_pixels,
+    wide.objects_near: _objects_near,
+    wide.lowest_bit: _lowest_bit,
+}
