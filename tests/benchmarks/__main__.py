@@ -20,7 +20,7 @@ BENCHMARKS = {
     "symbols": starting.symbols,
     "start": starting.start,
     "compile": starting.first_compile,
-    "window": lambda options: importlib.import_module("tests.benchmarks.window").main(),
+    "window": lambda options: importlib.import_module("tests.benchmarks.window").main(options),
 }
 _ON_REQUEST = ("window",)  # it needs Qt
 

@@ -1,11 +1,13 @@
-"""The window's speed, with the demo at 1920 x 1080, on the display if there is one."""
+"""The window's speed, with the demo and any ROMs given at 1920 x 1080, on the display if there is one."""
 
 import os
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from itertools import pairwise
 from pathlib import Path
 from unittest import mock
 
@@ -14,8 +16,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from dotclock_debugger.cli.display import display_problem
+from dotclock_debugger.shell.garbage import shorten_collections
 from tests.benchmarks.report import report
 from tests.support.windows import go, open_window
+
+_FRAME = 900  # past most games' first blank screens
 
 # Runs the real command, and leaves as soon as the Screen has painted.
 FIRST_PICTURE = """
@@ -58,7 +63,7 @@ def timed(window, action, count):
 
 def steps(window, what):
     for name in ("dot-forward", "dot-back"):
-        go(window, 64, 100 if name == "dot-forward" else 300)
+        go(window, 64, 100 if name == "dot-forward" else 300, _FRAME)
         seconds = timed(window, lambda _, name=name: window.commands[name].trigger(), 200)
         median, slow = statistics.median(seconds), statistics.quantiles(seconds, n=20)[-1]
         figure = f"{median * 1000:.1f}, {slow * 1000:.1f} ms"
@@ -74,20 +79,45 @@ def drag(window):
     report("dragging across the frame timeline", f"{1 / statistics.mean(seconds):.0f} /s", "30")
 
 
-def play(window, what):
+def held_key(window, what):
+    """The key repeats 30 times a second, whether the last step is on show or not."""
+    go(window, 64, 100, _FRAME)
     shown = []
-    count = window.controller.frame_changed.connect(lambda: shown.append(None))
-    window.controller.run()
+    count = window.controller.sample_changed.connect(lambda: shown.append(None))
+    repeat = QTimer(interval=33, timerType=Qt.TimerType.PreciseTimer)
+    repeat.timeout.connect(window.commands["dot-forward"].trigger)
+    repeat.start()
+    idle(4)
+    repeat.stop()
+    finish(window)
+    window.controller.disconnect(count)
+    steps = window.controller.sample.moment.position.dot - 100
+    report(f"a held key, {what}: steps shown", f"{len(shown)} of {steps}", "all")
+
+
+def play(window, what):
+    controller, shown, samples = window.controller, [], []
+    counts = (
+        controller.frame_changed.connect(lambda: shown.append(time.perf_counter())),
+        controller.sample_changed.connect(lambda: samples.append(None)),
+    )
+    controller.run()
     idle(1)
     shown.clear()
-    first, cpu, wall = window.controller.frame.number, time.process_time(), time.perf_counter()
-    idle(5)
+    samples.clear()
+    first, cpu, wall = controller.frame.number, time.process_time(), time.perf_counter()
+    idle(10)
     cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
-    report(f"{what}: emulated", f"{(window.controller.frame.number - first) / wall:.1f} /s", "59.7")
+    gaps = [later - earlier for earlier, later in pairwise(shown)]
+    report(f"{what}: emulated", f"{(controller.frame.number - first) / wall:.1f} /s", "59.7")
     report(f"{what}: on the Screen", f"{len(shown) / wall:.1f} /s", "59.7")
+    slow = statistics.quantiles(gaps, n=100)[-1]
+    report(f"{what}: between frames, 99th percentile", f"{slow * 1000:.0f} ms", "")
+    report(f"{what}: the other views", f"{len(samples) / wall:.1f} /s", "")
     report(f"{what}: CPU", f"{cpu / wall:.0%} of a core", "under 100%")
-    window.controller.disconnect(count)
-    window.controller.pause()
+    for count in counts:
+        controller.disconnect(count)
+    controller.pause()
     finish(window)
 
 
@@ -127,27 +157,36 @@ def warm_start(folder):
     )
 
 
-def main():
+def measure(folder, rom):
+    print(rom.name if rom else "the demo")
+    window = open_window(folder, rom=rom)
+    shorten_collections(window.controller)  # as the application does
+    window.controller.game_changed.emit()
+    idle(0.5)
+    steps(window, "default layout")
+    drag(window)
+    play(window, "playing, default layout")
+    show_every_dock(window)
+    play(window, f"playing, all {len(window.docks)} docks")
+    steps(window, "all docks")
+    held_key(window, "all docks")
+    paused()
+    window.close()
+    QApplication.processEvents()
+
+
+def main(options):
     if display_problem():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     application = QApplication.instance() or QApplication([])
     qInstallMessageHandler(lambda *_: None)
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        mock.patch("platformdirs.user_data_path", return_value=Path(folder)),  # no breakpoints
-    ):
-        window = open_window(Path(folder))
-        steps(window, "default layout")
-        drag(window)
-        play(window, "playing, default layout")
-        show_every_dock(window)
-        play(window, f"playing, all {len(window.docks)} docks visible")
-        steps(window, "all docks")
-        paused()
-        window.close()
-        application.processEvents()
+    for rom in [None, *options.roms]:
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            mock.patch("platformdirs.user_data_path", return_value=Path(folder)),  # no breakpoints
+        ):
+            copy = rom and Path(shutil.copy(rom, folder))  # or a battery save would go beside it
+            measure(Path(folder), copy)
+    application.processEvents()
+    with tempfile.TemporaryDirectory() as folder:
         warm_start(Path(folder))
-
-
-if __name__ == "__main__":
-    main()

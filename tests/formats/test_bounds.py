@@ -10,7 +10,7 @@ def test_no_rom_and_no_state_that_loads_takes_the_core_outside_an_array(pytestco
         env={**os.environ, "NUMBA_BOUNDSCHECK": "1"},
         capture_output=True,
         text=True,
-        timeout=600,
+        timeout=200,
     )
     assert result.returncode == 0, f"{result.stdout.splitlines()[-1:]}\n{result.stderr}"
     assert result.stdout.splitlines()[-1] == "cgb-d 59"

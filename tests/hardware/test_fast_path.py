@@ -6,12 +6,14 @@ import pytest
 
 from dotclock.assembly import assemble
 from dotclock.formats.rom import load_rom
+from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.ppu.timing import DOTS_PER_FRAME
 from dotclock.hardware.record import view
 from tests.support.consoles import MODELS
 from tests.support.twins import Twins
 
 VIDEO = ["rSCX", "rSCY", "rLYC", "rSTAT", "rBGP", "rOBP0", "rOBP1", "rWY", "rWX"]
+ENDS_THE_PROGRAM = bytes.fromhex("10 76 D3 DB DD E3 E4 EB EC ED F4 FC FD")
 OTHER = ["rP1", "rSB", "rSC", "rDIV", "rTIMA", "rTMA", "rTAC", "rIF", "rVBK", "rSVBK", "rBCPS"]
 OTHER += ["rBCPD", "rOCPS", "rOCPD", "rNR12", "rNR14", "rNR21", "rNR24", "rNR52"]
 
@@ -39,6 +41,7 @@ def fragment(rng):
         store("rIE", byte | 1) + " :: ei :: halt :: nop": 2,
         store("rIE", byte | 1) + " :: di :: xor a :: ldh [rIF], a :: halt :: nop": 0.5,
         f"di :: ld a, {rng.choice([0x00, 0x80, 0xC1])} :: call $FF80": 0.5,
+        f"di\n: ldh a, [rLY] :: cp {143 + byte % 11} :: jr c, :-\nld a, $C1 :: call $FF80": 0.3,
         store("rHDMA1", 0xC0) + " :: " + store("rHDMA5", byte & 0x87): 1,
         f"ld hl, rLCDC :: res 7, [hl] :: ds {byte % 40}, 0 :: set 7, [hl]": 0.3,
         "call SwitchSpeed": 0.15,
@@ -93,6 +96,27 @@ def test_random_programs_and_scenes_run_the_same_fast_and_exact(model, seed):
     for _ in range(30):
         longest = rng.choice([20, 2_000, DOTS_PER_FRAME])
         assert twins.run(rng.randrange(1, longest)) is None
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("mapper", [0x03, 0x1B])
+def test_random_bytes_run_the_same_fast_and_exact(model, mapper):
+    """Every opcode, from every kind of memory, with banks switched under the running code."""
+    rng = random.Random(mapper)
+    harmless = [code for code in range(256) if code not in ENDS_THE_PROGRAM]
+    header = assemble(f"HEADER cgb, $80\nHEADER type, {mapper}\nHEADER ram, 3").rom[0x134:0x150]
+    data = bytearray(rng.choices(harmless, k=8 * 0x4000))
+    data[0x134:0x150], data[0x148] = header, 2
+    twins = Twins(load_rom(bytes(data)), model)
+    ram = rng.choices(harmless, k=0x8000)
+    for console in twins.consoles:
+        view(console.wram)[:], view(console.hram)[:] = ram, ram[:0x80]
+    for _ in range(300):
+        start, stack = rng.choice([0x200, 0x4000, 0xC000, 0xFF80]), rng.randrange(0xC000, 0xFE00)
+        start += rng.randrange(0x3000 if start < 0xFF80 else 0x70)
+        for cpu in (console.cpu for console in twins.consoles):
+            cpu.pc, cpu.sp, cpu.place, cpu.sleep = start, stack, 0, Sleep.AWAKE
+        assert twins.run(rng.randrange(1, 2_000)) is None
 
 
 def test_a_difference_between_twins_is_named():

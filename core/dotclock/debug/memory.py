@@ -147,8 +147,8 @@ class Memory:
         if start >> 13 == 4 or 0xC000 <= start < 0xFE00:
             data, _, index = banked_cell(console, self._bank(bank, start), start)
             return bytes(memoryview(data)[index : index + len(page)])
-        if start < 0x8000 and (bank := self._bank(bank, start)) != BOOT_BANK:
-            return table_bytes(console.rom, rom_offset(console, bank, start), len(page))
+        if start < 0x8000 and (mapped := self._bank(bank, start)) != BOOT_BANK:
+            return table_bytes(console.rom, rom_offset(console, mapped, start), len(page))
         chosen = ANY_BANK if bank is None else bank
         return bytes([peek_bank(console, chosen, address) for address in page])
 

@@ -8,7 +8,7 @@ store keeps the low bits. In Python a field typed as an enum reads as a plain `i
 
 import ctypes
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import (
@@ -53,6 +53,7 @@ class Array(Generic[T]):
         def __getitem__(self, index: int) -> T: ...
         def __setitem__(self, index: int, value: T) -> None: ...
         def __len__(self) -> int: ...
+        def __iter__(self) -> Iterator[T]: ...
         def __buffer__(self, flags: int) -> memoryview: ...
 
 

@@ -23,7 +23,7 @@ from dotclock.hardware.tick import last_phase, tick
 
 @inlined
 def hurry(gb: Console) -> bool:
-    """Between two M-cycles, take the fast path. Returns whether it got anywhere.
+    """Between two M-cycles, take the fast path. Returns whether another may follow at once.
 
     It always leaves a dot for `tick`, which rewrites all that describes a single dot.
     """
@@ -43,6 +43,7 @@ def hurry(gb: Console) -> bool:
         cycles = min(cycles, OAM_SIZE - 1 - gb.ppu.dma_address)
     if cycles <= 0:
         return False
+    gb.pace.barred = False
     if gb.cpu.sleep == Sleep.AWAKE:
         cycles = sprint(gb, cycles, quiet >> shift, dots_on_this_ly(gb.ppu) >> shift)
         if cycles == 0:
@@ -55,7 +56,7 @@ def hurry(gb: Console) -> bool:
         skip_timer(gb.timer, cycles)
     skip_ppu(gb.ppu, cycles << shift)
     gb.clock += cycles << shift
-    return True
+    return not gb.pace.barred
 
 
 @compiled

@@ -12,6 +12,11 @@ class Pace(Record):
     lowest: Long  # of the addresses that the CPU may use, which OAM DMA raises to HRAM
     rom_end: Long  # plain reads reach the cartridge's ROM below this address
     rom_offsets: Annotated[Array[Long], 2]  # from an address in either half to its place in the ROM
+    barred: bool  # it has come to an access that only `tick` may make
+    # What `sample` replaced, and for which M-cycle. If that one is not run, it is put back.
+    sampled_for: Long
+    latched: Long
+    sampled: Long
     steady: Long  # all that the CPU has read since the last jump holds before this M-cycle
     # The last jump, which may turn out to be a loop's.
     loop_start: Long

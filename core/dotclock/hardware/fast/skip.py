@@ -46,13 +46,13 @@ def skip_ppu(ppu: Ppu, dots: int) -> None:
     """From event to event. None of them may request an interrupt."""
     while dots:
         quiet = min(quiet_dots(ppu), dots)
+        if quiet > 0 and ppu.drawing:
+            quiet = draw(ppu, min(dots, LY_DOT - 1 - ppu.dot))
+        elif quiet > 0 and ppu.scan.dots_left:
+            scan(ppu, min(quiet, ppu.scan.dots_left))
         if quiet <= 0:
             dots -= pass_event(ppu, dots)
             continue
-        if ppu.drawing:
-            quiet = draw(ppu, min(dots, LY_DOT - 1 - ppu.dot))
-        elif ppu.scan.dots_left:
-            scan(ppu, min(quiet, ppu.scan.dots_left))
         ppu.dot += quiet
         dots -= quiet
 

@@ -19,6 +19,7 @@ from dotclock.hardware.interrupts import sample
 from dotclock.hardware.machine import Console
 from dotclock.hardware.memory import wram_index
 from dotclock.hardware.oam_dma import oam_dma_running
+from dotclock.hardware.probe.banks import rom_offset
 from dotclock.hardware.probe.writers import note_write, stamp
 from dotclock.hardware.record import compiled, constants, inlined, specialised
 from dotclock.hardware.tick import written_early
@@ -66,15 +67,14 @@ def closed_gates(has_clock: bool) -> NDArray[np.uint8]:
 
 @compiled
 def sprint(gb: Console, cycles: int, quiet: int, same_ly: int) -> int:
-    """Returns how many of the M-cycles it ran."""
+    """Returns how many of the M-cycles it ran. `Pace` explains the limits."""
     pace = gb.pace
     pace.cycles, pace.quiet, pace.same_ly = cycles, quiet, same_ly
     pace.loop_place = -1
     pace.lowest = HRAM if oam_dma_running(gb) else 0
     pace.rom_end = 0 if gb.booting or pace.lowest else 0x8000
     follow_mapper(gb)
-    latched, sampled = gb.interrupts.latched, gb.interrupts.sampled
-    sample(gb.interrupts)
+    sample_for(gb, 0)
     done = 0
     while done < pace.cycles:
         number = _STEP_AT[gb.cpu.place]
@@ -84,9 +84,17 @@ def sprint(gb: Console, cycles: int, quiet: int, same_ly: int) -> int:
             done += 1
         else:
             break
-    if done == 0:
-        gb.interrupts.latched, gb.interrupts.sampled = latched, sampled
+    if done == pace.sampled_for:
+        gb.interrupts.latched, gb.interrupts.sampled = pace.latched, pace.sampled
     return done
+
+
+@inlined
+def sample_for(gb: Console, cycle: int) -> None:
+    """Every M-cycle samples the interrupts, but it matters only after IF has changed."""
+    pace, interrupts = gb.pace, gb.interrupts
+    pace.sampled_for, pace.latched, pace.sampled = cycle, interrupts.latched, interrupts.sampled
+    sample(interrupts)
 
 
 @inlined
@@ -119,15 +127,15 @@ def run_cycle(number: int, gb: Console, done: int) -> int:
     elif step.access == Access.WRITE:
         data = write_in_sprint(gb, address, byte_out(cpu, step), done)
     elif step.access == Access.PREFETCH:
-        data = _REFUSED
+        data, gb.pace.barred = _REFUSED, True
     else:
         data = read_in_sprint(gb, step.access, address, done)
     if data == _REFUSED or (step.access == Access.FETCH and gb.probe.opcodes[data]):
         gb.pace.cycles = done
         return done
     finish_cycle(cpu, gb.interrupts, step, address, data)
-    if step.action == Action.VECTOR:  # it changes IF
-        gb.pace.cycles = done + 1
+    if step.action == Action.VECTOR:
+        sample_for(gb, done + 1)
     if step.action == Action.JUMP_RELATIVE or step.action == Action.JUMP:
         return skip_turns(gb, done + 1)
     return done + 1
@@ -137,7 +145,7 @@ def run_cycle(number: int, gb: Console, done: int) -> int:
 def follow_mapper(gb: Console) -> None:
     for half in range(2):
         start = half * ROM_BANK_SIZE
-        offset = rom_bank(gb.cartridge, start) * ROM_BANK_SIZE & (len(gb.rom) - 1)
+        offset = rom_offset(gb, rom_bank(gb.cartridge, start), start)
         gb.pace.rom_offsets[half] = offset - start
 
 
@@ -184,7 +192,8 @@ def may_access(gb: Console, access: Access, address: int, done: int) -> bool:
         if done >= steady:
             return False
         gb.pace.steady = min(gb.pace.steady, steady)
-    return not gate >> access & 1 and address >= gb.pace.lowest
+    gb.pace.barred = gate >> access & 1 != 0
+    return not gb.pace.barred and address >= gb.pace.lowest
 
 
 @inlined

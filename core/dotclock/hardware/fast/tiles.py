@@ -36,7 +36,7 @@ _LONGEST_STALL = 11  # for one object
 def draw(ppu: Ppu, most: int) -> int:
     """Up to `most` dots, but not the one on which the last pixel comes up. Returns how many."""
     dots = most
-    while dots and ppu.x < LAST_X:
+    while dots > 0 and ppu.x < LAST_X:
         plain = min(plain_pixels(ppu), dots)
         if plain >= 8 and ppu.bg_fifo.count == 0:
             dots -= draw_tiles(ppu, plain >> 3)

@@ -121,7 +121,7 @@ def _translate(function: Any) -> Any:
 def _flatten(core: Any, passes: Any) -> None:
     """Inline all but the specialised functions, and get their values out of memory.
 
-    Copying one then folds its constants on the way, so that what a copy does not need is never made.
+    Copying one then folds its constants on the way, and never makes what a copy does not need.
     """
     manager = llvm.create_new_module_pass_manager()
     for _ in range(2):

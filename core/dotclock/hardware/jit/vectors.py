@@ -55,7 +55,7 @@ def _lowest_bit(builder: Any, bits: Any) -> Any:
     return builder.cttz(bits, _BIT(0))
 
 
-LOWERINGS: dict[object, Callable[..., Any]] = {
+LOWERINGS: dict[Callable[..., Any], Callable[..., Any]] = {
     wide.put_pixels: _put_pixels,
     wide.objects_near: _objects_near,
     wide.lowest_bit: _lowest_bit,
