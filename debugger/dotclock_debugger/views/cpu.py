@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from dotclock_debugger.views.cpu_registers import CpuRegisters, state_text
 from dotclock_debugger.views.links import visit, writer_text
 from dotclock_debugger.views.view import Changed, View
-from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
+from dotclock_debugger.widgets.caption import Caption
+from dotclock_debugger.widgets.fields import KeysPlayWhileRunning
 from dotclock_debugger.widgets.rows import Column, Rows
 from dotclock_debugger.widgets.text import PlainLabel
 
@@ -31,7 +32,9 @@ class CpuView(View):
         super().__init__(window)
         self.registers = CpuRegisters(self)
         self._stack_changed = Changed()
-        self.state = PlainLabel(dim=True, wrap=True)
+        self.state = Caption(margin=8)
+        self.fault = PlainLabel(wrap=True)
+        self.fault.setContentsMargins(8, 2, 8, 2)
         self.stack = Rows[_Word](
             "Stack",
             [
@@ -66,7 +69,8 @@ class CpuView(View):
         )
         KeysPlayWhileRunning(window, self.stack)
         self.column.addWidget(self.registers)
-        self.column.addWidget(bar(self.state))
+        self.column.addWidget(self.state)
+        self.column.addWidget(self.fault)
         self.column.addWidget(self.stack, 1)
 
     def refresh(self) -> None:
@@ -76,9 +80,10 @@ class CpuView(View):
         instruction = moment.code.line(cpu.pc).instruction.text
         speed = ", at double speed" if moment.double_speed else ""
         self.state.setText(
-            cpu.fault
-            or f"{moment.code.describe(cpu.pc)}:  {instruction}  ({state_text(cpu)}{speed})"
+            f"{moment.code.describe(cpu.pc)}: {instruction} ({state_text(cpu)}{speed})"
         )
+        self.fault.setText(cpu.fault or "")
+        self.fault.setVisible(bool(cpu.fault))
         end = min(cpu.sp + 2 * _STACK_WORDS, 0xE000 if cpu.sp <= 0xE000 else 0xFFFE)
         words = _words(moment, range(cpu.sp, end, 2))
         if self._stack_changed(words):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -33,6 +34,7 @@ class EventsView(View):
         self._changed = Changed()
         self._throttle = Throttle(self.controller)
         self._caption = ""
+        self._listed: list[Event] = []  # in the order of time, however they are sorted
         self.filter = QLineEdit(placeholderText="Filter: SCX, a label, blocked…")
         self.filter.setClearButtonEnabled(True)
         describe(self.filter, "Filter", "Lists the events that have every word.")
@@ -88,14 +90,16 @@ class EventsView(View):
         if self._changed(trace, moment.symbols.labels, kinds, words):
             events = read_events(trace.events[np.isin(categories(trace), kinds)])
             listed = [event for event in events if self._has(event, words)] if words else events
+            self._listed = listed
             self.rows.set_items(listed)
             self._choose_columns()
             count = f"{len(listed)} of {len(events)}" if words else len(events)
             self._caption = f"frame {trace.frame}: {count} events"
         current = self.rows.current
         if not self.controller.running and (current is None or current.clock != moment.clock):
-            here = (event for event in self.rows.items if event.clock == moment.clock)
-            self.rows.set_current(next(here, None))
+            at = bisect_left(self._listed, moment.clock, key=lambda event: event.clock)
+            here = [event for event in self._listed[at : at + 1] if event.clock == moment.clock]
+            self.rows.set_current(here[0] if here else None)
 
     def caption(self) -> str:
         return self._caption

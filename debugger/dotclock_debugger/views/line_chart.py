@@ -1,6 +1,7 @@
 """Draws the line timeline's lanes, and takes its clicks and drags."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import TypeVar
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -63,6 +64,11 @@ class LineChart(Drawing):
     def set_line(self, lanes: list[Lane], events: list[Event]) -> None:
         self.lanes, self.events, self._areas = lanes, events, []
         self._backdrop.invalidate()
+
+    def set_hazards(self, hazards: list[Mark]) -> None:
+        if hazards != self.hazards:
+            self.hazards = hazards
+            self._backdrop.invalidate()
 
     def move_cursor(self, dot: int) -> None:
         for x in (self.x_of(self._dot), self.x_of(dot)):
@@ -194,9 +200,19 @@ class LineChart(Drawing):
             painter.fillRect(left, bottom - level, width, level, resolve(span.ink))
             if span.labelled and width > 14 and (text := _fitting(span.text, face, width - 2)):
                 box = QRectF(left, area.top(), width, height)
+                if lane is self.lanes[0]:
+                    box = self._clear_of_hazards(box, text_width(text, face))
                 ink = readable_on(color(span.ink)) if isinstance(span.ink, str) else color("text")
                 draw_text(painter, box, text, ink, face, CENTER | UNCLIPPED)
         painter.setClipping(False)
+
+    def _clear_of_hazards(self, box: QRectF, needed: float) -> QRectF:
+        """The widest part of a mode's span that has no mark on it, if its label fits there."""
+        xs = (self.x_of(mark.position.dot + 0.5) for mark in self.hazards)
+        edges = [box.left(), *sorted(x for x in xs if box.left() < x < box.right()), box.right()]
+        left, right = max(pairwise(edges), key=lambda gap: gap[1] - gap[0])
+        fits = right - left >= needed + 2 * _REACH
+        return QRectF(left, box.top(), right - left, box.height()) if fits else box
 
     def _draw_events(self, painter: QPainter, area: QRectF) -> None:
         face = self._font

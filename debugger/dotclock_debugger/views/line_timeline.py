@@ -39,7 +39,7 @@ class LineTimelineView(View):
             chart.set_line(line_lanes(trace, moment), [e for e in events if e.category in _MARKED])
         hazards = self.shell.hazard_marks.of(trace)
         if self._hazards_changed(trace, moment.position.line, len(hazards)):
-            chart.hazards = [m for m in hazards if m.position.line == moment.position.line]
+            chart.set_hazards([m for m in hazards if m.position.line == moment.position.line])
         dot = moment.position.dot
         if self._cursor_moved(dot) and not chart.first <= dot < chart.first + chart.count:
             chart.show_dots(dot - chart.count / 2, chart.count)

@@ -56,7 +56,7 @@ class ScreenView(View):
         self._last: FrameTrace | None = None  # of the finished frame, while paused
         self._parts: list[Overlays | None] = [None, None]  # up to the beam, and beyond it
         self._overlays_changed, self._frame_changed = Changed(), Changed()
-        self._beyond_the_line = Changed()
+        self._beyond_the_line, self._legend_moved = Changed(), Changed()
         self._settled = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settled.timeout.connect(self._trace_last_frame)
         self.controller.frame_changed.connect(self._show_if_seen)
@@ -228,7 +228,8 @@ class ScreenView(View):
         self._keys_hint = ", ".join(hints)
 
     def _tell(self) -> None:
-        self._place_legend()
+        if self._legend_moved(self.legend.keys, self.canvas.pointer is None):
+            self._place_legend()
         if self.controller.running:
             text = self._keys_hint
         elif self.canvas.pointer is None:

@@ -8,6 +8,7 @@ from PySide6.QtCore import (
     QAbstractTableModel,
     QModelIndex,
     QPersistentModelIndex,
+    QRect,
     QRectF,
     QSize,
     Qt,
@@ -229,6 +230,10 @@ class Rows(QTableView, Generic[T]):
             if self.current is not before and self.current is not None:
                 self.picked.emit(self.current)
 
+    def _rows_in(self, area: QRect) -> range:
+        first, last = self.rowAt(area.top()), self.rowAt(area.bottom())
+        return range(first, len(self.items) if last < 0 else last + 1) if first >= 0 else range(0)
+
     def paintEvent(self, event: QPaintEvent) -> None:
         """By hand: Qt would call into the model seven times for each cell."""
         with QPainter(self.viewport()) as painter:
@@ -242,10 +247,7 @@ class Rows(QTableView, Generic[T]):
                 if not self.isColumnHidden(n)
             ]
             selected = {index.row() for index in self.selectionModel().selectedRows()}
-            first, last = self.rowAt(event.rect().top()), self.rowAt(event.rect().bottom())
-            for row in (
-                range(first, last + 1 if last >= 0 else len(self.items)) if first >= 0 else ()
-            ):
+            for row in self._rows_in(event.rect()):
                 top = self.rowViewportPosition(row)
                 for column, left, width in places:
                     cell = QRectF(left, top, width, ROW_HEIGHT)
