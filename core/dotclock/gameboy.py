@@ -291,9 +291,14 @@ class GameBoy(Analysis):
         """Write a state for other emulators. Returns warnings of what BESS cannot hold."""
         return tuple(write_bess(file_path("path", path), self._console, self._rom))
 
-    def load_state(self, path: StrPath, *, progress: Progress | None = None) -> tuple[str, ...]:
-        """Go to a state, session or BESS file, on the model that it names. Returns any warnings."""
-        return load_state(self, file_path("path", path), progress)
+    def load_state(
+        self, path: StrPath, *, replay: bool = False, progress: Progress | None = None
+    ) -> tuple[str, ...]:
+        """Go to a state, session or BESS file, on the model that it names. Returns any warnings.
+
+        If a session's past no longer leads to its saved dot, `replay` keeps the past instead.
+        """
+        return load_state(self, file_path("path", path), replay, progress)
 
     def load_battery(
         self, path: StrPath | None = None, *, real_time: bool = False

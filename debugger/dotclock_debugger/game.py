@@ -244,6 +244,8 @@ class Game:
         self.notices.clear()
         if opening.personal:
             self.notices.warn(opening.warnings)
+            if opening.state is not None:
+                self.states.offer_replay(opening.state, opening.warnings)
         self._window.commands.refresh()
 
     def _fail(self, error: DotclockError) -> None:

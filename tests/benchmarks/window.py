@@ -1,4 +1,4 @@
-"""The window's speed, with the demo and any ROMs given at 1920 x 1080, on the display if there is one."""
+"""The window's speed at 1920 x 1080, on the display if there is one."""
 
 import os
 import shutil

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from dotclock import GameBoy
 from dotclock.debug.bit_fields import bit_fields
 from dotclock.debug.colors import lcd_corrected
 from dotclock.debug.ppu_state import Activity, FetchStep, Lock
@@ -169,3 +170,16 @@ def test_the_boot_roms_writes_are_not_put_down_to_the_cartridge():
     gb = boot(IDLE, boot_rom=bytes.fromhex("EA00C0").ljust(256, b"\0"))
     gb.run(lines=1)
     assert gb.inspect().memory.writer(0xC000)[1:] == (-1, 0)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_reading_a_stretch_gives_what_each_address_does(model):
+    gb = GameBoy(model=model)
+    gb.run(frames=10)
+    memory = gb.inspect().memory
+    assert memory.read(0x0033, 0x10000) == bytes(map(memory.peek, range(0x0033, 0x10000)))
+    assert memory.writers(0x97F3, 0x400) == [memory.writer(0x97F3 + n) for n in range(0x400)]
+    for region in memory.regions:
+        start, bank = region.start + 3, region.banks[-1]
+        each = bytes(memory.peek(start + n, bank) for n in range(region.size - 3))
+        assert memory.read(start, region.size - 3, bank) == each

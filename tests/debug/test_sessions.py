@@ -77,11 +77,23 @@ def test_breakpoint_on_a_label_works_for_someone_without_the_symbols(played, pat
     assert gb.cpu.pc == played.symbols["VBlank"].address
 
 
-def test_session_whose_replay_goes_astray_still_opens_on_its_dot(played, path):
+def test_session_whose_replay_goes_astray_opens_on_its_dot_with_its_future(played, path):
     edit(path, lambda session: session["edits"].pop(0))
     gb = GameBoy()
-    assert "no history" in gb.load_state(path)[0]
+    assert "without its past" in gb.load_state(path)[0]
     assert (gb.snapshot(), gb.history.start) == (played.snapshot(), played.clock)
+    for each in (gb, played):
+        each.seek(played.history.end)
+    assert (gb.snapshot(), gb.history.edits) == (played.snapshot(), played.history.edits[-1:])
+
+
+def test_session_whose_replay_goes_astray_can_keep_its_past_instead(played, path):
+    edit(path, lambda session: session["edits"].pop(0))
+    gb = GameBoy()
+    assert "This is its replay" in gb.load_state(path, replay=True)[0]
+    assert (gb.clock, gb.history.start, gb.history.end) == (played.clock, 0, played.history.end)
+    assert gb.history.bookmarks == played.history.bookmarks
+    assert (gb.peek(0xD000), played.peek(0xD000)) == (0, 7)
 
 
 def test_cancelled_replay_leaves_the_game_untouched(path):

@@ -1,3 +1,6 @@
+import gc
+import weakref
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -5,6 +8,8 @@ from PySide6.QtWidgets import QApplication, QToolButton
 
 from dotclock.assembly import assemble
 from dotclock_debugger.shell.beam_dialog import BeamDialog
+from dotclock_debugger.shell.garbage import shorten_collections
+from tests.support.panels import run_command
 from tests.support.windows import ask, go, messages, position, press, settle, wait_until
 
 
@@ -59,6 +64,29 @@ def test_go_to_asks_for_a_line_and_dot_and_a_run_pauses_on_the_sample_point(wind
     run_for(window, 2)
     assert position(window)[1:] == (10, 300)
     assert not window.controller.running
+
+
+@pytest.mark.parametrize("latest_start", [60, -60], ids=["time to spare", "always late"])
+def test_every_view_follows_a_running_game(window, monkeypatch, latest_start):
+    monkeypatch.setattr("dotclock_debugger.shell.turns._LATEST_START", latest_start)
+    registers, shown = window.docks["registers"].view, set()
+    press(window, "F5")
+    wait_until(lambda: shown.add(registers.sample.moment.position.frame) or len(shown) > 3)
+    press(window, "F5")
+    assert registers.sample is window.controller.sample
+
+
+def test_a_closed_game_is_freed_though_collections_pass_over_the_open_one(window):
+    shorten_collections(window.controller)
+    try:
+        run_command(window, "open-demo")
+        wait_until(gc.get_freeze_count)
+        history = ask(window, lambda gb: weakref.ref(gb.history))
+        run_command(window, "open-demo")
+        wait_until(lambda: history() is None)
+    finally:
+        window.close()
+        gc.unfreeze()
 
 
 def test_the_keyboard_holds_buttons_until_the_window_loses_focus(window):

@@ -6,9 +6,10 @@ the log from the one to the other, which rebuilds the keyframes and who wrote ea
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dotclock.debug.edits import Edit, checked
+from dotclock.debug.history import Bookmark
 from dotclock.debug.player import Progress
 from dotclock.debug.position import DOTS_PER_SECOND
 from dotclock.debug.saved_breakpoints import dump_breakpoints, read_breakpoints
@@ -25,6 +26,26 @@ if TYPE_CHECKING:
 
 REACH_MINUTES = 30  # of history on either side of the cursor; it bounds the time that a load takes
 _REACH = REACH_MINUTES * 60 * DOTS_PER_SECOND
+
+# A past that does not lead to the cursor would show something false, so it is one or the other.
+PAST_DIFFERS = (
+    "The session opens on its dot, without its past: it was made by a version of dotclock that "
+    "emulates differently. That past, with its bookmarks, can be replayed on this version instead."
+)
+_DOT_DIFFERS = (
+    "The session was made by a version of dotclock that emulates differently. This is its replay, "
+    "which does not arrive at the very state that was saved."
+)
+_NO_BOOT_ROM = (
+    "The session opens on its dot, without its past: that starts in a boot ROM which is not loaded."
+)
+
+
+class _Session(NamedTuple):
+    start: Machine
+    end: int
+    edits: list[Edit]
+    bookmarks: list[Bookmark]
 
 
 def find_rom_of_state(path: StrPath) -> Rom | None:
@@ -75,7 +96,9 @@ def _first_machine(gb: GameBoy) -> Console:
     return emulator.console
 
 
-def load_state(gb: GameBoy, path: StrPath, progress: Progress | None) -> tuple[str, ...]:
+def load_state(
+    gb: GameBoy, path: StrPath, replay: bool, progress: Progress | None
+) -> tuple[str, ...]:
     """All the work is done on a twin, so an error or a cancelled replay changes nothing."""
     file = read_state(path)
     machine, notes = file.restore(gb.rom, gb._boot_rom)
@@ -85,10 +108,15 @@ def load_state(gb: GameBoy, path: StrPath, progress: Progress | None) -> tuple[s
     if isinstance(file, OwnState) and file.session is not None:
         with reporting_damage(path):
             breakpoints = read_breakpoints(file.session.get("breakpoints"))
-            twin._navigator.breakpoints = []
-            if problem := _replay(twin, file, file.session, progress):
-                twin._restart(machine)
-                notes.append(f"The session opens on its dot, but with no history: {problem}.")
+            session = _read_session(twin, file, file.session)
+        twin._navigator.breakpoints = []
+        if session.start.booting and not file.has_boot_rom(gb._boot_rom):
+            _keep_future(twin, machine, session)
+            notes.append(_NO_BOOT_ROM)
+        elif not _replay(twin, session, progress):
+            if not replay:
+                _keep_future(twin, machine, session)
+            notes.append(_DOT_DIFFERS if replay else PAST_DIFFERS)
         twin._navigator.breakpoints = breakpoints
     twin._listener = gb._listener
     vars(gb).update(vars(twin))
@@ -97,30 +125,42 @@ def load_state(gb: GameBoy, path: StrPath, progress: Progress | None) -> tuple[s
     return tuple(notes)
 
 
-def _replay(
-    gb: GameBoy, file: OwnState, session: dict[str, Any], progress: Progress | None
-) -> str | None:
-    """Give `gb`, which stands at the cursor, the session's history. Returns why it cannot."""
+def _replay(gb: GameBoy, session: _Session, progress: Progress | None) -> bool:
+    """Give `gb`, which stands at the cursor, the history. Returns whether that leads there."""
     cursor, wanted = gb.clock, gb.snapshot()
+    _begin(gb, session)
+    gb.step(dots=cursor - session.start.clock, progress=progress)
+    return gb.snapshot() == wanted
+
+
+def _keep_future(gb: GameBoy, machine: Machine, session: _Session) -> None:
+    edits = [edit for edit in session.edits if edit.clock > machine.clock]  # it has the others
+    bookmarks = [mark for mark in session.bookmarks if mark.clock >= machine.clock]
+    _begin(gb, _Session(machine, session.end, edits, bookmarks))
+
+
+def _begin(gb: GameBoy, session: _Session) -> None:
+    gb._restart(session.start)
+    gb.history._edits[:] = session.edits
+    gb.history._reach(session.end)
+    for bookmark in session.bookmarks:
+        gb.history.add_bookmark(*bookmark)
+    gb._timeline.rebuild(session.start.clock)
+
+
+def _read_session(gb: GameBoy, file: OwnState, session: dict[str, Any]) -> _Session:
+    """`gb` stands at its cursor."""
+    cursor = gb.clock
     start: Machine = file.read_machine(session.get("start"), gb.rom, "session.start")
     expect_integer(start.clock, max(cursor - 2 * _REACH, 0), cursor, "session.start.clock")
     end = expect_integer(session.get("end"), cursor, cursor + _REACH, "session.end")
     edits = _read_edits(session.get("edits"), gb._console, start.clock, end)
-    if start.booting and not file.has_boot_rom(gb._boot_rom):
-        return "that starts in a boot ROM which is not loaded"
-
-    gb._restart(start)
-    gb.history._edits[:] = edits
-    gb.history._reach(end)
+    bookmarks = []
     for entry in expect(session.get("bookmarks"), list, "session.bookmarks"):
         mark = expect(entry, dict, "a bookmark")
         clock = expect_integer(mark.get("clock"), start.clock, end, "a bookmark's clock")
-        gb.history.add_bookmark(clock, expect(mark.get("name"), str, "a bookmark's name"))
-    gb._timeline.rebuild(start.clock)
-    gb.step(dots=cursor - start.clock, progress=progress)
-    if gb.snapshot() != wanted:
-        return "it was made by a version of dotclock that emulates differently"
-    return None
+        bookmarks.append(Bookmark(clock, expect(mark.get("name"), str, "a bookmark's name")))
+    return _Session(start, end, edits, bookmarks)
 
 
 def _read_edits(entries: object, console: Console, start: int, end: int) -> list[Edit]:

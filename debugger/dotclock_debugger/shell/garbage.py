@@ -15,7 +15,11 @@ def shorten_collections(controller: Controller) -> None:
     So once a game is open, all that exists is set aside, until the next game may make it garbage.
     """
     timer = QTimer(controller, singleShot=True, interval=_SETTLE_MS)
-    timer.timeout.connect(gc.freeze)
-    controller.game_changed.connect(gc.unfreeze)
-    controller.game_changed.connect(gc.collect)
+    timer.timeout.connect(_set_aside)
     controller.game_changed.connect(timer.start)
+
+
+def _set_aside() -> None:
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dotclock.debug.saved_breakpoints import breakpoints_path
+from dotclock.debug.sessions import PAST_DIFFERS
 from dotclock.errors import DotclockError
 from dotclock.formats.state import read_state
 from dotclock_debugger.workflow.dialogs import choose_file, choose_new_file
@@ -63,7 +65,12 @@ class States:
         self.load(self.slot_path("undo"), "the state from before the last load")
 
     def load(
-        self, path: Path, name: str = "", otherwise: Callable[[], object] | None = None
+        self,
+        path: Path,
+        name: str = "",
+        otherwise: Callable[[], object] | None = None,
+        *,
+        replay: bool = False,
     ) -> None:
         """`otherwise` takes over if the file is for another ROM."""
 
@@ -71,7 +78,9 @@ class States:
 
         def jump(gb: GameBoy) -> tuple[str, ...]:
             before = gb.copy()
-            warnings = gb.load_state(path, progress=window.controller.check_cancelled)
+            warnings = gb.load_state(
+                path, replay=replay, progress=window.controller.check_cancelled
+            )
             with suppress(DotclockError):
                 _save_in_new_folder(before, undo)
             return warnings
@@ -85,11 +94,17 @@ class States:
             if warnings is not None:
                 window.status.say(f"Loaded {name or path}")
                 window.game.notices.warn(warnings)
+                self.offer_replay(path, warnings)
                 window.commands.refresh()
             elif otherwise:
                 otherwise()
 
         window.controller.do(load, loaded)
+
+    def offer_replay(self, path: Path, warnings: Sequence[str]) -> None:
+        if PAST_DIFFERS in warnings:
+            replay = partial(self.load, path, replay=True)
+            self._window.game.notices.toast.say(PAST_DIFFERS, "Replay Its Past", replay)
 
     def ask_to_load(self) -> None:
         kinds = ["State or session (*.dcstate *.dcsession)", _BESS]

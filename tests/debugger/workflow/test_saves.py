@@ -1,4 +1,6 @@
 import errno
+import gzip
+import json
 import os
 
 import pytest
@@ -111,6 +113,21 @@ def test_a_session_opens_its_own_rom_on_its_dot(scroller, windows, rom):
         sample = window.controller.sample
         assert (window.game.path, position(window)) == (rom, (7, 99, 9))
         assert (len(sample.bookmarks), str(sample.breakpoints[0])) == (1, "write wCount")
+
+
+def test_a_session_that_replays_differently_offers_its_past(scroller, windows, rom):
+    press(scroller, "Ctrl+B")
+    do(scroller, lambda gb: (gb.poke(0xD000, 7), gb.step(frames=2)))
+    do(scroller, lambda gb: gb.save_session(rom.with_name("bug.dcsession")))
+    path = rom.with_name("bug.dcsession")
+    document = json.loads(gzip.decompress(path.read_bytes()))
+    document["session"]["edits"][0]["value"] = 8  # as if this version emulated differently
+    path.write_bytes(gzip.compress(json.dumps(document).encode()))
+    window = windows(state=path, only=["screen"])
+    assert (moment(window).memory.peek(0xD000), window.controller.sample.bookmarks) == (7, ())
+    push(window, "Replay Its Past")
+    assert moment(window).memory.peek(0xD000) == 8
+    assert window.controller.sample.bookmarks == scroller.controller.sample.bookmarks != ()
 
 
 def test_a_damaged_state_leaves_the_game_as_it_is(scroller, rom):
