@@ -22,6 +22,13 @@ def store(register, value):
     return f"ld a, {value} :: ldh [{register}], a"
 
 
+SWITCH_SPEED = f"""
+    SwitchSpeed:
+        {store("rKEY1", 1)} :: ldh a, [rKEY1] :: inc a :: ret z
+        {store("rP1", 0x30)} :: stop :: ret
+"""
+
+
 def fragment(rng):
     byte = rng.randrange(256)
     memory = rng.choice([0x8000, 0x9800, 0xA000, 0xC000, 0xD000, 0xFE00]) + byte
@@ -60,9 +67,7 @@ def program(rng):
     Loop:
         {chr(10).join(fragment(rng) for _ in range(40))}
         jp Loop
-    SwitchSpeed:
-        {store("rKEY1", 1)} :: ldh a, [rKEY1] :: inc a :: ret z
-        {store("rP1", 0x30)} :: stop :: ret
+    {SWITCH_SPEED}
     Dma:
         ldh [rDMA], a :: ld a, 40
     :   dec a :: jr nz, :-
@@ -117,6 +122,26 @@ def test_random_bytes_run_the_same_fast_and_exact(model, mapper):
         for cpu in (console.cpu for console in twins.consoles):
             cpu.pc, cpu.sp, cpu.place, cpu.sleep = start, stack, 0, Sleep.AWAKE
         assert twins.run(rng.randrange(1, 2_000)) is None
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("speed", ["", "call SwitchSpeed"], ids=["normal", "double"])
+@pytest.mark.parametrize("sources", [0x00, 0x08, 0x20, 0x48])
+def test_a_log_of_ly_and_of_each_interrupt_is_the_same_fast_and_exact(model, speed, sources):
+    """Nothing stalls these lines, so each request comes on the first dot that it could."""
+    source = f"""
+        HEADER cgb, $80
+        {speed}
+        {store("rSTAT", sources)} :: {store("rIE", 2)} :: ld hl, $C000 :: ei
+    :   ldh a, [rLY] :: add [hl] :: ld [hl], a :: inc l :: jr nz, :-
+        inc b :: ld a, b :: ldh [rSCX], a :: jr :-
+    {SWITCH_SPEED}
+    SECTION "stat", ROM0[$48]
+        reti
+    """
+    twins = Twins(load_rom(assemble(source).rom), model)
+    for _ in range(30):
+        assert twins.run(DOTS_PER_FRAME + 1) is None
 
 
 def test_a_difference_between_twins_is_named():
