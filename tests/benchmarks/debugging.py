@@ -53,7 +53,11 @@ def breakpoints(options: Namespace) -> None:
     plain, watched = _console(options), _console(options)
     for trigger in _TRIGGERS:
         watched.add_breakpoint(condition=_NEVER, **trigger)
-    share = cpu_seconds(plain.run, options.frames) / cpu_seconds(watched.run, options.frames)
+    # In turns, which share out a change in the machine's load.
+    turns = [
+        [cpu_seconds(gb.run, options.frames // 12) for gb in (plain, watched)] for _ in range(12)
+    ]
+    share = sum(a for a, _ in turns) / sum(b for _, b in turns)
     assert watched.snapshot() == plain.snapshot(), "a breakpoint fired"
     report("speed with ten conditional breakpoints", f"{share:.0%}", "50% or more")
 

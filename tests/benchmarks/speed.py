@@ -53,5 +53,8 @@ def main(options: Namespace) -> None:
 
 def scaling(options: Namespace) -> None:
     """On the demo, whose frames all cost about the same."""
-    short, long = (cpu_seconds(GameBoy().run, n * options.frames) for n in (1, 10))
+    gb, short, long = GameBoy(), 0.0, 0.0
+    for _ in range(10):  # in turns, as above
+        long += cpu_seconds(gb.run, options.frames)
+        short += cpu_seconds(GameBoy().run, options.frames) / 10
     report("ten times the frames", f"{long / short:.1f} x", "10 x the time")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dotclock.debug.events import Event, Kind, Outcome
+from dotclock.debug.position import LINES_PER_FRAME
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.cpu.microcode import Access
 from dotclock.hardware.fast.sprint import WRITES, closed_gates
@@ -14,7 +15,7 @@ from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.banks import ECHO, ECHO_DISTANCE
 from dotclock.hardware.probe.condition import Op, Operation
 from dotclock.hardware.probe.events import ANY_BANK, KINDS, WatchRow
-from dotclock.hardware.probe.probe import EI, RETI, Probe
+from dotclock.hardware.probe.probe import Probe
 from dotclock.hardware.probe.watch import TILES_PER_BANK
 from dotclock.hardware.record import attach, dtype_of, view
 
@@ -25,6 +26,8 @@ EVERYWHERE: Bounds = (0, 0xFFFF)
 BLOCKED = (Outcome.LOCKED, Outcome.DMA_CONFLICT)
 LOCKABLE = ((0x8000, 0x9FFF), (0xFE00, 0xFEFF), (0xFF69, 0xFF69), (0xFF6B, 0xFF6B))
 _ANY_VALUE: Bounds = (0, 2**62)
+_LINES = np.arange(LINES_PER_FRAME)
+_VECTORS = [0x00, 0x40, 0x48, 0x50, 0x58, 0x60]  # a dispatch that is cancelled goes to the first
 _FETCHES = 1 << Access.FETCH
 _GATES = {Kind.WRITE: WRITES, Kind.EXECUTE: _FETCHES, Kind.RETURN: _FETCHES}
 # The fast path gives no sign of these.
@@ -81,8 +84,9 @@ class WatchSet:
         probe.wanted = sum(1 << kind for kind in self.kinds)
         probe.active = bool(self.watches)
         view(probe.gates)[:] = _closed_gates(console.cartridge.has_clock)
-        for flags in (probe.opcodes, probe.beam_lines, probe.tile_numbers):
+        for flags in (probe.opcodes, probe.tile_numbers):
             view(flags)[:] = False
+        view(probe.lines_to_beam)[:] = LINES_PER_FRAME - _LINES
         for watch in self.watches:
             _close(watch, probe)
 
@@ -110,12 +114,14 @@ def _close(watch: Watch, probe: Probe) -> None:
     """Keep the fast path from what the watch must see."""
     gates, opcodes = view(probe.gates), view(probe.opcodes)
     if watch.kind == Kind.BEAM:
-        view(probe.beam_lines)[watch.addresses[0] : watch.addresses[1] + 1] = True
+        first, last = watch.addresses
+        ahead = view(probe.lines_to_beam)[: last + 1]
+        ahead[:] = np.minimum(ahead, (first - _LINES[: last + 1]).clip(0))
     elif watch.kind == Kind.TILE_FETCH:
         tiles = np.arange(2 * TILES_PER_BANK)[watch.values[0] : watch.values[1] + 1]
         view(probe.tile_numbers)[tiles % TILES_PER_BANK & 0xFF] = True
     elif watch.kind == Kind.INTERRUPT:
-        opcodes[[EI, RETI]] = True
+        gates[_VECTORS] |= _FETCHES
     elif watch.kind == Kind.EXECUTE and watch.values != _ANY_VALUE:
         opcodes[watch.values[0] : watch.values[1] + 1] = True
     elif watch.kind == Kind.READ or watch.kind in _GATES:

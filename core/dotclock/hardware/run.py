@@ -17,6 +17,7 @@ from dotclock.hardware.machine import Console
 from dotclock.hardware.oam_dma import OAM_SIZE, oam_dma_running
 from dotclock.hardware.ppu.registers import settled
 from dotclock.hardware.probe.probe import observe, unobserved_dots, watches_ppu, worth_observing
+from dotclock.hardware.probe.watch import remember
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.tick import last_phase, tick
 
@@ -56,6 +57,8 @@ def hurry(gb: Console) -> bool:
         skip_timer(gb.timer, cycles)
     skip_ppu(gb.ppu, cycles << shift)
     gb.clock += cycles << shift
+    if gb.probe.active:
+        remember(gb)
     return not gb.pace.barred
 
 

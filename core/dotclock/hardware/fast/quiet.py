@@ -1,9 +1,12 @@
 """How long nothing will happen that the CPU could notice. Each answer may be too short."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.divider import sequencer_tap
 from dotclock.hardware.joypad import low_lines
-from dotclock.hardware.machine import Console
 from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.ppu.lcd import HEIGHT
 from dotclock.hardware.ppu.ppu import Ppu
@@ -23,6 +26,9 @@ from dotclock.hardware.serial import serial_tap
 from dotclock.hardware.timer import DIVIDER_STEP, Reload, tap
 from dotclock.hardware.traits import traits
 from dotclock.hardware.vram_dma import in_hblank
+
+if TYPE_CHECKING:
+    from dotclock.hardware.machine import Console
 
 FIRST_FETCH_DOTS = 6
 _EARLIEST_LAST_PIXEL = FIRST_FETCH_DOT + FIRST_FETCH_DOTS + LAST_X

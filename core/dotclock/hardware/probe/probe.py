@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Annotated
 
-from dotclock.hardware.cpu.cpu import Sleep, routine
-from dotclock.hardware.cpu.microcode import DISPATCH, Access
+from dotclock.hardware.cpu.cpu import Sleep
+from dotclock.hardware.cpu.microcode import Access
+from dotclock.hardware.fast.quiet import dots_before_last_pixel
 from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Mode
-from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LINES_PER_FRAME
+from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LINES_PER_FRAME, LY_DOT
 from dotclock.hardware.probe.condition import STACK_SIZE, Operation
 from dotclock.hardware.probe.events import KINDS, EventRow, Kind, WatchRow
 from dotclock.hardware.probe.tracer import Tracer, trace_dot
@@ -30,9 +31,10 @@ from dotclock.hardware.record import (
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
 
-EI, RETI = 0xFB, 0xD9
 _UNBOUNDED = 1 << 30
-_UNANNOUNCED = sum(1 << kind for kind in Kind if Kind.MODE <= kind <= Kind.LOCKS)
+_UNANNOUNCED = (
+    sum(1 << kind for kind in Kind if Kind.MODE <= kind <= Kind.LOCKS) ^ 1 << Kind.MODE_3_END
+)
 _WINDOW_LAG = 3  # pixels by which the window's start can follow the match with WX
 
 
@@ -58,7 +60,8 @@ class Probe(Record):
     watches: Table[WatchRow]  # sorted by kind
     first_watch: Annotated[Array[Word], KINDS + 1]
     wanted: Count  # a bit for each kind that has a watch
-    beam_lines: Annotated[Array[bool], LINES_PER_FRAME]  # those that a BEAM watch is on
+    # From each line to the next that a BEAM watch is on, or else to the next frame.
+    lines_to_beam: Annotated[Array[Byte], LINES_PER_FRAME]
     tile_numbers: Annotated[Array[bool], 0x100]  # that could stand for a watched tile
     program: Table[Operation]
     stack: Annotated[Array[Long], STACK_SIZE]
@@ -98,12 +101,12 @@ def watches_ppu(gb: Console) -> bool:
 def unobserved_dots(gb: Console) -> int:
     """How many dots the fast path may take before `observe` must see one."""
     dots = _UNBOUNDED
-    if wants(gb, Kind.INTERRUPT) and may_dispatch(gb):
-        return 0
     if oam_dma_running(gb) and wants(gb, Kind.DMA_WRITE):
         return 0
     if wants(gb, Kind.BEAM) or wants(gb, Kind.FRAME):
         dots = dots_before_beam(gb)
+    if wants(gb, Kind.MODE_3_END):
+        dots = min(dots, dots_before_hblank(gb))
     if gb.ppu.drawing:
         if wants(gb, Kind.TILE_FETCH) and may_fetch_tile(gb):
             return 0
@@ -116,20 +119,20 @@ def unobserved_dots(gb: Console) -> int:
 
 
 @inlined
-def may_dispatch(gb: Console) -> bool:
-    """The fetch of EI and of RETI must be among `Probe.opcodes`."""
-    now = routine(gb.cpu)
-    if now == DISPATCH or now == EI or now == RETI:  # noqa: SIM109
-        return True
-    return gb.cpu.ime and gb.interrupts.flags & gb.interrupts.enable != 0
+def dots_before_hblank(gb: Console) -> int:
+    """Both the dot on which mode 3 ends and the one before must be seen."""
+    ppu = gb.ppu
+    if ppu.drawing:
+        return min(dots_before_last_pixel(ppu), LY_DOT - 1 - ppu.dot)
+    return 0 if ppu.mode == Mode.DRAWING else dots_before_last_pixel(ppu)
 
 
 @inlined
 def dots_before_beam(gb: Console) -> int:
     probe, line, dot = gb.probe, gb.ppu.line, gb.ppu.dot
     goal = DOTS_PER_LINE
-    if not probe.beam_lines[line]:
-        return goal - dot - 1
+    if probe.lines_to_beam[line]:
+        return probe.lines_to_beam[line] * DOTS_PER_LINE - dot - 1
     for number in range(probe.first_watch[Kind.BEAM], probe.first_watch[Kind.BEAM + 1]):
         watch = probe.watches[number]
         if watch.first_address <= line <= watch.last_address and dot < watch.highest_value:

@@ -98,7 +98,7 @@ def find_events(gb: Console) -> None:
             gb.probe.before.locks = locks
     if gb.ppu.frame != gb.probe.before.frame:
         emit(gb, Kind.FRAME, 0, gb.ppu.frame, 0)
-    if gb.probe.beam_lines[gb.ppu.line]:
+    if gb.probe.lines_to_beam[gb.ppu.line] == 0:
         emit(gb, Kind.BEAM, gb.ppu.line, gb.ppu.dot, 0)
 
 
