@@ -73,7 +73,7 @@ class LineChart(Drawing):
     def move_cursor(self, dot: int) -> None:
         for x in (self.x_of(self._dot), self.x_of(dot)):
             reach, width = _TAG + _NUMBER, int(self._pitch) + 2
-            self.update(int(x) - reach, 0, width + 2 * reach, _RULER)
+            self.update(int(x) - reach, 0, width + 2 * reach, _RULER + 1)
             self.update(int(x) - 2, 0, width + 4, self.height())
         values = [self._value(lane, dot) for lane in self.lanes]
         for (_, area), old, new in zip(self.lane_areas(), self._values, values, strict=False):

@@ -38,7 +38,7 @@ class Caption(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         area = QRectF(self._margin, 0, self.width() - 2 * self._margin, self.height())
         with QPainter(self) as painter:
-            painter.fillRect(event.rect(), color("panel"))
+            painter.fillRect(event.rect().adjusted(-1, -1, 1, 1), color("panel"))
             draw_text(painter, area, self._fitted(area.width()), self._ink)
 
     def _fitted(self, width: float) -> str:

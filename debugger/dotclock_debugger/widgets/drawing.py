@@ -155,7 +155,7 @@ class Drawing(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         self.spots, self.exposed = [], event.region()
         with QPainter(self) as painter:
-            painter.fillRect(event.rect(), color(self.background))
+            painter.fillRect(event.rect().adjusted(-1, -1, 1, 1), color(self.background))
             self.draw(painter)
 
     def tip_at(self, point: QPointF) -> str:
