@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from dotclock import DotclockError
+
 _MODELS = {"dmg": 0x002, "cgb-c": 0x203, "cgb-d": 0x204}
 _KEYS = ("right", "left", "up", "down", "a", "b", "select", "start")
 _ENCODE = ctypes.CFUNCTYPE(ctypes.c_uint32, ctypes.c_void_p, *[ctypes.c_uint8] * 3)
@@ -63,16 +65,14 @@ def has_pyboy() -> bool:
 
 
 class PyBoy:
-    def __init__(self, rom: bytes, model: str):
+    def __init__(self, rom: bytes, model: str, name: str = "the ROM"):
         import pyboy
 
-        self._gb = pyboy.PyBoy(
-            io.BytesIO(rom),
-            window="null",
-            cgb=model != "dmg",
-            sound_emulated=False,
-            log_level="CRITICAL",
-        )
+        options = {"window": "null", "sound_emulated": False, "log_level": "CRITICAL"}
+        try:
+            self._gb = pyboy.PyBoy(io.BytesIO(rom), cgb=model != "dmg", **options)
+        except pyboy.utils.PyBoyException as error:
+            raise DotclockError(f"PyBoy cannot run {name} ({error}). Try --no-pyboy.") from None
         self._gb.set_emulation_speed(0)
 
     def run(self, frames: int) -> None:

@@ -22,7 +22,7 @@ def _measure(rom: Path | None, options: Namespace) -> dict[str, float]:
             peer = SameBoy(options.sameboy.resolve(), boot_roms, data, gb.model)
             peers["SameBoy"] = stack.enter_context(closing(peer))
         if options.pyboy and has_pyboy():
-            peers["PyBoy"] = stack.enter_context(closing(PyBoy(data, gb.model)))
+            peers["PyBoy"] = stack.enter_context(closing(PyBoy(data, gb.model, gb.rom.name)))
         for peer in peers.values():
             finish_booting(peer, data)
         emulators = {"dotclock": gb, **peers}
