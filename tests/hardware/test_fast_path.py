@@ -9,11 +9,11 @@ from dotclock.formats.rom import load_rom
 from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.ppu.timing import DOTS_PER_FRAME
 from dotclock.hardware.record import view
+from tests.formats.hostile_machines import ILLEGAL_OR_SLEEPING
 from tests.support.consoles import MODELS
 from tests.support.twins import Twins
 
 VIDEO = ["rSCX", "rSCY", "rLYC", "rSTAT", "rBGP", "rOBP0", "rOBP1", "rWY", "rWX"]
-ENDS_THE_PROGRAM = bytes.fromhex("10 76 D3 DB DD E3 E4 EB EC ED F4 FC FD")
 OTHER = ["rP1", "rSB", "rSC", "rDIV", "rTIMA", "rTMA", "rTAC", "rIF", "rVBK", "rSVBK", "rBCPS"]
 OTHER += ["rBCPD", "rOCPS", "rOCPD", "rNR12", "rNR14", "rNR21", "rNR24", "rNR52"]
 
@@ -108,7 +108,7 @@ def test_random_programs_and_scenes_run_the_same_fast_and_exact(model, seed):
 def test_random_bytes_run_the_same_fast_and_exact(model, mapper):
     """Every opcode, from every kind of memory, with banks switched under the running code."""
     rng = random.Random(mapper)
-    harmless = [code for code in range(256) if code not in ENDS_THE_PROGRAM]
+    harmless = [code for code in range(256) if code not in ILLEGAL_OR_SLEEPING]
     header = assemble(f"HEADER cgb, $80\nHEADER type, {mapper}\nHEADER ram, 3").rom[0x134:0x150]
     data = bytearray(rng.choices(harmless, k=8 * 0x4000))
     data[0x134:0x150], data[0x148] = header, 2

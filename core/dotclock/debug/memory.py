@@ -9,12 +9,12 @@ from dotclock.debug.stamps import Writer, read_stamp
 from dotclock.formats.symbols import Symbols, is_switched
 from dotclock.hardware.cartridge import RAM_BANK_SIZE, ROM_BANK_SIZE
 from dotclock.hardware.machine import Console
+from dotclock.hardware.memory import rom_offset
 from dotclock.hardware.probe.banks import (
     BOOT_BANK,
     cartridge_ram_offset,
     mapped_bank,
     peek_bank,
-    rom_offset,
     vram_offset,
     without_echo,
     wram_offset,

@@ -21,6 +21,11 @@ WRAM_BANK_SIZE = 0x1000
 
 
 @inlined
+def rom_offset(gb: Console, bank: int, address: int) -> int:
+    return (bank * ROM_BANK_SIZE + (address & 0x3FFF)) & (len(gb.rom) - 1)
+
+
+@inlined
 def vram_index(gb: Console, address: int) -> int:
     return gb.vram_bank * VRAM_BANK_SIZE + (address & 0x1FFF)
 
@@ -54,8 +59,7 @@ def read_memory(gb: Console, address: int) -> int:
     if address < 0x8000:
         if in_boot_rom(gb, address):
             return gb.boot_rom[address]
-        offset = rom_bank(gb.cartridge, address) * ROM_BANK_SIZE + (address & 0x3FFF)
-        return gb.rom[offset & (len(gb.rom) - 1)]
+        return gb.rom[rom_offset(gb, rom_bank(gb.cartridge, address), address)]
     if address >= 0xC000:
         return gb.wram[wram_index(gb, address)]
     if address < 0xA000:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
@@ -13,7 +13,6 @@ from PySide6.QtGui import (
     QKeySequence,
     QPainter,
     QResizeEvent,
-    QStaticText,
 )
 from PySide6.QtWidgets import QApplication
 
@@ -21,7 +20,7 @@ from dotclock.errors import DotclockError
 from dotclock.registers import REGISTERS
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.links import run_to
-from dotclock_debugger.widgets.drawing import CENTER, Spot, draw_box, draw_text
+from dotclock_debugger.widgets.drawing import CENTER, Spot, draw_box, draw_text, laid_out
 from dotclock_debugger.widgets.fields import pop_up
 from dotclock_debugger.widgets.listing import ROW, Listing
 from dotclock_debugger.widgets.patchwork import Patch
@@ -42,13 +41,6 @@ class _Page(NamedTuple):
     data: bytes = b""
     before: bytes = b""  # as the view showed them before the cursor last moved
     tints: tuple[int, ...] = ()  # an opacity for each, by how lately it was written
-
-
-@cache
-def _digits(value: int, bold: bool) -> QStaticText:
-    text = QStaticText(f"{value:02X}")
-    text.prepare(font=font(mono=True, bold=bold))
-    return text
 
 
 def _tint(age: int) -> int:
@@ -176,20 +168,23 @@ class HexDump(Listing):
 
     def _draw_bytes(self, painter: QPainter, first: QRectF, page: _Page) -> None:
         left, y, width = first.left(), first.top(), first.width()
-        inset, drop = width / 2 - self.digit, (ROW - _digits(0, False).size().height()) / 2
+        inset, drop = (
+            width / 2 - self.digit,
+            (ROW - laid_out("00", font(mono=True))[0].size().height()) / 2,
+        )
         inks: dict[str, list[tuple[QPointF, int]]] = {"dim": [], "text": [], "changed": []}
         for column, value in enumerate(page.data):
             x = left + column * width
             if tint := page.tints[column]:
                 painter.fillRect(QRectF(x + 1, y + 1, width - 2, ROW - 2), color("accent", tint))
-            ink = "changed" if value != page.before[column] else "text" if value else "dim"
+            ink = "changed" if self.is_changed(page.start + column) else "text" if value else "dim"
             inks[ink].append((QPointF(x + inset, y + drop), value))
         for ink, cells in inks.items():
-            bold = ink == "changed"
+            face = font(mono=True, bold=ink == "changed")
             painter.setPen(color(ink))
-            painter.setFont(font(mono=True, bold=bold))
+            painter.setFont(face)
             for point, value in cells:
-                painter.drawStaticText(point, _digits(value, bold))
+                painter.drawStaticText(point, laid_out(f"{value:02X}", face)[0])
 
     def spot_at(self, point: QPointF) -> Spot | None:
         first, moment = self._cell(0, 0), self._view.sample.moment

@@ -66,9 +66,8 @@ class LineChart(Drawing):
         self._backdrop.invalidate()
 
     def set_hazards(self, hazards: list[Mark]) -> None:
-        if hazards != self.hazards:
-            self.hazards = hazards
-            self._backdrop.invalidate()
+        self.hazards = hazards
+        self._backdrop.invalidate()
 
     def move_cursor(self, dot: int) -> None:
         for x in (self.x_of(self._dot), self.x_of(dot)):

@@ -76,7 +76,7 @@ class _Diagram(Patchwork):
         self._scale = 1.0
         self._areas: list[QRectF] = []  # of the parts, before scaling
         self._patches_of: dict[int, tuple[_Part, list[Patch]]] = {}
-        self._size_changed, self._all_changed = Changed(), Changed()
+        self._all_changed = Changed()
         self.setMinimumWidth(math.ceil(_size(_TWO_ROWS).width() * _SCALES[0]))
 
     def _fit(self, rows: _Rows) -> float:
@@ -93,13 +93,12 @@ class _Diagram(Patchwork):
         )
 
     def refresh(self) -> None:
-        if self._size_changed(self.size()):
-            self._scale = min(max(self._fit(self._rows), _SCALES[0]), _SCALES[1])
-            self._areas = self._lay_out()
         sample, selection = self._view.sample, self._view.controller.selection
         if self._all_changed(
             self.size(), sample.trace, selection, sample.moment.video.palettes.tobytes()
         ):
+            self._scale = min(max(self._fit(self._rows), _SCALES[0]), _SCALES[1])
+            self._areas = self._lay_out()
             self._patches_of.clear()
             self.update()
         for number, part in enumerate(self._plan()):

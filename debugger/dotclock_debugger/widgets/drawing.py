@@ -57,7 +57,7 @@ def draw_text(
     painter.setPen(resolve(ink))
     painter.setFont(face)
     if (share := _ROOM_ON_THE_LEFT.get(align & ~UNCLIPPED)) is not None and "\n" not in text:
-        glyphs, width, height = _laid_out(text, face)
+        glyphs, width, height = laid_out(text, face)
         left, top, room, depth = area.left(), area.top(), area.width(), area.height()
         if width <= room:
             corner = QPointF(left + (room - width) * share, top + (depth - height) / 2)
@@ -67,7 +67,7 @@ def draw_text(
 
 
 def text_width(text: str, face: QFont) -> float:
-    return _laid_out(text, face)[1]
+    return laid_out(text, face)[1]
 
 
 def elided(
@@ -79,7 +79,7 @@ def elided(
 
 
 @lru_cache(maxsize=4096)
-def _laid_out(text: str, face: QFont) -> tuple[QStaticText, float, float]:
+def laid_out(text: str, face: QFont) -> tuple[QStaticText, float, float]:
     """With its width and height. Laying a word out costs more than painting it, and most recur."""
     glyphs = QStaticText(text)
     glyphs.setTextFormat(Qt.TextFormat.PlainText)

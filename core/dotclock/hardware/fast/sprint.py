@@ -17,12 +17,11 @@ from dotclock.hardware.cpu.cpu import (
 from dotclock.hardware.cpu.microcode import MICROCODE, A, Access, Action, Pointer, Step
 from dotclock.hardware.interrupts import sample
 from dotclock.hardware.machine import Console
-from dotclock.hardware.memory import wram_index
+from dotclock.hardware.memory import rom_offset, wram_index
 from dotclock.hardware.oam_dma import oam_dma_running
-from dotclock.hardware.probe.banks import rom_offset
 from dotclock.hardware.probe.writers import note_write, stamp
 from dotclock.hardware.record import compiled, constants, inlined, specialised
-from dotclock.hardware.tick import written_early
+from dotclock.hardware.tick import last_phase, written_early
 
 READS = 1 << Access.READ | 1 << Access.FETCH
 WRITES = 1 << Access.WRITE
@@ -172,7 +171,7 @@ def read_anywhere(gb: Console, access: Access, address: int, done: int) -> int:
 def write_in_sprint(gb: Console, address: int, value: int, done: int) -> int:
     if not may_access(gb, Access.WRITE, address, done):
         return _REFUSED
-    dots = 2 if gb.ppu.double_speed else 4
+    dots = last_phase(gb) + 1
     when = stamp(gb, done * dots + (dots >> 1 if written_early(address) else dots))
     if write(gb, address, value, _BEFORE_THE_CYCLE):
         note_write(gb, address, when)

@@ -236,17 +236,12 @@ def draw_run(ppu: Ppu, tiles: int) -> None:
 @specialised(2)
 def paint_run(with_attributes: int, ppu: Ppu, tiles: int) -> None:
     fetcher, vram, picture = ppu.fetcher, ppu.vram, canvas(ppu)
-    row, at, y, at_8000 = (
-        fetcher.map_address & ~31,
-        row_start(ppu) + ppu.x,
-        fetcher.y,
-        fetcher.tiles_at_8000,
-    )
+    row, at = fetcher.map_address & ~31, row_start(ppu) + ppu.x
     colors = tile_colors(ppu)
     for number in range(tiles):
         cell = row | fetcher.map_address + number & 31
         attributes = vram[VRAM_BANK_SIZE + cell] if with_attributes else 0
-        address = plane_address(vram[cell], attributes, y, at_8000)
+        address = plane_address(vram[cell], attributes, fetcher.y, fetcher.tiles_at_8000)
         low, high = vram[address], vram[address + 1]
         if attributes & Attribute.FLIP_X:
             low, high = MIRRORED[low], MIRRORED[high]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from dotclock.hardware.bus import OAM, peek
-from dotclock.hardware.cartridge import MAX_RAM, RAM_BANK_SIZE, ROM_BANK_SIZE
-from dotclock.hardware.memory import WRAM_BANK_SIZE, bank_at, in_boot_rom
+from dotclock.hardware.cartridge import MAX_RAM, RAM_BANK_SIZE
+from dotclock.hardware.memory import WRAM_BANK_SIZE, bank_at, in_boot_rom, rom_offset
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE
 from dotclock.hardware.probe.events import ANY_BANK
 from dotclock.hardware.record import compiled, inlined
@@ -26,11 +26,6 @@ def without_echo(address: int) -> int:
 @compiled
 def mapped_bank(gb: Console, address: int) -> int:
     return BOOT_BANK if in_boot_rom(gb, address) else bank_at(gb, address)
-
-
-@inlined
-def rom_offset(gb: Console, bank: int, address: int) -> int:
-    return (bank * ROM_BANK_SIZE + (address & 0x3FFF)) & (len(gb.rom) - 1)
 
 
 @inlined
