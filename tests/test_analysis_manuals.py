@@ -2,7 +2,7 @@ import re
 import shlex
 from pathlib import Path
 
-from dotclock.debug.hazards.catalog import HAZARDS
+from dotclock.analysis.hazards.catalog import HAZARDS
 from dotclock_debugger.cli import main
 
 DOCS = Path(__file__).parents[1] / "docs"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dotclock.assembly import assemble
-from dotclock.formats.pictures import write_png
+from dotclock.exports.pictures import write_png
 from tests.conformance import __main__ as runner
 from tests.conformance.cases import Case, run_rom
 

@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING
 from dotclock.errors import DotclockError
 
 if TYPE_CHECKING:
+    from dotclock.analysis.compare.comparison import Comparison
+    from dotclock.analysis.compare.start import compare
+    from dotclock.analysis.hazards.report import Report
+    from dotclock.analysis.pixel.explanation import Explanation
+    from dotclock.analysis.what_if import WhatIf
+    from dotclock.analysis.writes import Write
     from dotclock.assembly import assemble
-    from dotclock.comparing import compare
-    from dotclock.debug.breakpoints import Breakpoint
-    from dotclock.debug.compare import Comparison
-    from dotclock.debug.explanation import Explanation
-    from dotclock.debug.hazards.report import Report
-    from dotclock.debug.moment import Moment
-    from dotclock.debug.navigator import Stop
-    from dotclock.debug.position import Position
-    from dotclock.debug.provenance import Write
-    from dotclock.debug.trace import FrameTrace
-    from dotclock.debug.what_if import WhatIf
+    from dotclock.breakpoints.breakpoint import Breakpoint
     from dotclock.demo import demo_source
     from dotclock.gameboy import GameBoy
+    from dotclock.inspection.moment import Moment
+    from dotclock.inspection.position import Position
+    from dotclock.session.search import Stop
+    from dotclock.tracing.trace import FrameTrace
 
 __all__ = [
     "Breakpoint",
@@ -43,19 +43,19 @@ __all__ = [
 
 # Imported on first use, so that the command line and the window start without numpy's delay.
 _HOMES = {
-    "Breakpoint": "debug.breakpoints",
-    "FrameTrace": "debug.trace",
+    "Breakpoint": "breakpoints.breakpoint",
+    "FrameTrace": "tracing.trace",
     "GameBoy": "gameboy",
-    "Moment": "debug.moment",
-    "Position": "debug.position",
-    "Stop": "debug.navigator",
-    "Comparison": "debug.compare",
-    "Explanation": "debug.explanation",
-    "Report": "debug.hazards.report",
-    "WhatIf": "debug.what_if",
-    "Write": "debug.provenance",
+    "Moment": "inspection.moment",
+    "Position": "inspection.position",
+    "Stop": "session.search",
+    "Comparison": "analysis.compare.comparison",
+    "Explanation": "analysis.pixel.explanation",
+    "Report": "analysis.hazards.report",
+    "WhatIf": "analysis.what_if",
+    "Write": "analysis.writes",
     "assemble": "assembly",
-    "compare": "comparing",
+    "compare": "analysis.compare.start",
     "demo_source": "demo",
 }
 

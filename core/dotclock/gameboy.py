@@ -6,38 +6,38 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, Self
 
-from dotclock.debug.analysis import Analysis
-from dotclock.debug.arguments import ArgumentError, file_path, one_of, whole_number
-from dotclock.debug.breakpoints import Breakpoint
-from dotclock.debug.colors import Rgb
-from dotclock.debug.cpu_state import CpuState, cpu_state
-from dotclock.debug.edits import Edit
-from dotclock.debug.emulator import Emulator
-from dotclock.debug.memory import Address, Memory
-from dotclock.debug.messages import Log, Message, has_messages
-from dotclock.debug.moment import Moment
-from dotclock.debug.navigator import Navigator
-from dotclock.debug.player import Progress
-from dotclock.debug.ppu_state import PpuState, ppu_state
-from dotclock.debug.recorder import record_events, record_frames, record_trace
-from dotclock.debug.screen import Line, finished_picture, picture_lines, picture_rgb
-from dotclock.debug.sessions import load_state, save_session
-from dotclock.debug.timeline import Timeline
-from dotclock.debug.trace import FrameEvents, FrameTrace
-from dotclock.debug.what_if import Kept
+from dotclock.analysis.questions import Analysis
+from dotclock.analysis.what_if import Kept
+from dotclock.arguments import ArgumentError, file_path, one_of, whole_number
+from dotclock.breakpoints.breakpoint import Breakpoint
+from dotclock.breakpoints.messages import Log, Message, has_messages
 from dotclock.demo import demo_program
 from dotclock.errors import DotclockError
-from dotclock.formats.cartridge_memory import Battery
 from dotclock.formats.files import StrPath, read_file
-from dotclock.formats.rom import Rom, load_rom
-from dotclock.formats.state import write_bess, write_state
-from dotclock.formats.symbol_files import find_symbols, load_symbols
-from dotclock.formats.symbols import Symbol, Symbols
+from dotclock.formats.rom.rom import Rom, load_rom
+from dotclock.formats.saves.cartridge_memory import Battery
+from dotclock.formats.states.state import write_bess, write_state
+from dotclock.formats.symbols.symbol_files import find_symbols, load_symbols
+from dotclock.formats.symbols.symbols import Symbol, Symbols
 from dotclock.hardware.joypad import Button
 from dotclock.hardware.machine import Console, Machine
 from dotclock.hardware.power import power_on
 from dotclock.hardware.record import raw, size_of, view
 from dotclock.hardware.traits import MODELS, Model
+from dotclock.history.cursor import Timeline
+from dotclock.history.edits import Edit
+from dotclock.history.keyframes import Emulator
+from dotclock.history.replayer import Progress
+from dotclock.inspection.colors import Rgb
+from dotclock.inspection.cpu_state import CpuState, cpu_state
+from dotclock.inspection.memory import Address, Memory
+from dotclock.inspection.moment import Moment
+from dotclock.inspection.ppu_state import PpuState, ppu_state
+from dotclock.inspection.screen import Line, finished_picture, picture_lines, picture_rgb
+from dotclock.saving.session_files import load_state, save_session
+from dotclock.session.search import Navigator
+from dotclock.tracing.recorder import record_events, record_frames, record_trace
+from dotclock.tracing.trace import FrameEvents, FrameTrace
 
 _BYTES = bytes | bytearray | memoryview
 _LARGEST_BOOT_ROM = 1 << 20

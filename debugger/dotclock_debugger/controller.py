@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, TypeVar
 from PySide6.QtCore import QObject, Qt, Signal
 
 import dotclock
-from dotclock.debug.edits import BUTTON_KINDS
 from dotclock.errors import DotclockError
+from dotclock.history.edits import BUTTON_KINDS
 from dotclock_debugger.audio import Audio
 from dotclock_debugger.player import FRAME_SECONDS, Player
 from dotclock_debugger.selection import Selection
@@ -25,9 +25,9 @@ from dotclock_debugger.worker import Worker
 
 if TYPE_CHECKING:
     from dotclock import Breakpoint, FrameTrace, GameBoy, Moment, Stop
-    from dotclock.debug.edits import Edit
-    from dotclock.debug.history import Bookmark
-    from dotclock.formats.rom import Rom
+    from dotclock.formats.rom.rom import Rom
+    from dotclock.history.edits import Edit
+    from dotclock.history.history import Bookmark
     from dotclock_debugger.widgets.pixels import Picture
 
 T = TypeVar("T")

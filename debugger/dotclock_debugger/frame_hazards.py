@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 if TYPE_CHECKING:
     from dotclock import FrameTrace
-    from dotclock.debug.hazards.report import Mark
+    from dotclock.analysis.hazards.report import Mark
     from dotclock_debugger.controller import Controller
 
 SETTLE_MS = 120  # that the cursor rests in a frame before costly work starts on it

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dotclock.errors import DotclockError
-from dotclock.formats.archive import SeveralRomsError
-from dotclock.formats.rom import load_rom
-from dotclock.formats.state_container import is_state_file
-from dotclock.formats.symbol_files import find_symbols
+from dotclock.formats.rom.archive import SeveralRomsError
+from dotclock.formats.rom.rom import load_rom
+from dotclock.formats.states.container import is_state_file
+from dotclock.formats.symbols.symbol_files import find_symbols
 from dotclock_debugger.options import WindowOptions
 from dotclock_debugger.workflow.breakpoints import Breakpoints
 from dotclock_debugger.workflow.dialogs import ask_text

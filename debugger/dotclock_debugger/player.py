@@ -6,7 +6,7 @@ import math
 import time
 from typing import TYPE_CHECKING
 
-from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_LINE, DOTS_PER_SECOND
+from dotclock.inspection.position import DOTS_PER_FRAME, DOTS_PER_LINE, DOTS_PER_SECOND
 from dotclock_debugger.audio import Audio
 
 if TYPE_CHECKING:

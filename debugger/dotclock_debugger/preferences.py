@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from dotclock.debug.position import DOTS_PER_LINE, LINES_PER_FRAME
+from dotclock.inspection.position import DOTS_PER_LINE, LINES_PER_FRAME
 from dotclock_debugger.controller import Controller
 from dotclock_debugger.player import DEFAULT_SAMPLE_POINT
 from dotclock_debugger.settings import Settings

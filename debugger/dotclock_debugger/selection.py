@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dotclock import FrameTrace
-from dotclock.debug.ppu_state import Layer
+from dotclock.inspection.ppu_state import Layer
 
 TILES_PER_BANK = 384
 

@@ -6,7 +6,7 @@ from argparse import Namespace
 from statistics import median, quantiles
 
 from dotclock import GameBoy
-from dotclock.debug.position import DOTS_PER_SECOND
+from dotclock.inspection.position import DOTS_PER_SECOND
 from tests.benchmarks.report import cpu_seconds, report, wall_seconds
 
 _MINUTE = 60 * DOTS_PER_SECOND

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 
 from dotclock import GameBoy
-from dotclock.formats.symbol_files import load_symbols
+from dotclock.formats.symbols.symbol_files import load_symbols
 from tests.benchmarks.report import report, wall_seconds
 
 _LABELS = 100_000

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from dotclock import GameBoy
-from dotclock.formats.pictures import write_png
+from dotclock.exports.pictures import write_png
 
 _FIBONACCI = (3, 5, 8, 13, 21, 34)
 _FRAMES_BETWEEN_LOOKS = 20

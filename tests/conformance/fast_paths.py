@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 
 import dotclock
-from dotclock.formats.rom import load_rom
+from dotclock.formats.rom.rom import load_rom
 from dotclock.hardware.joypad import set_joypad
 from dotclock.hardware.ppu.timing import DOTS_PER_FRAME
 from tests.support.consoles import MODELS

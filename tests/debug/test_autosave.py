@@ -4,8 +4,8 @@ import pytest
 
 from dotclock import GameBoy
 from dotclock.assembly import assemble
-from dotclock.debug.autosave import Autosave
-from dotclock.debug.rebuild import replay
+from dotclock.saving.autosave import Autosave
+from dotclock.saving.new_build import replay
 
 # It counts in its save the frames on which A is held.
 COUNTER = """

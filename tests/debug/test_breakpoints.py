@@ -3,8 +3,8 @@ import json
 import pytest
 
 from dotclock import DotclockError
-from dotclock.debug.events import Kind, Outcome
-from dotclock.formats.symbols import Symbol, Symbols
+from dotclock.formats.symbols.symbols import Symbol, Symbols
+from dotclock.inspection.events import Kind, Outcome
 from tests.support.consoles import boot
 
 IDLE = ": jr :-\n"

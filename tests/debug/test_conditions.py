@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dotclock.debug.conditions import MAX_LENGTH, MAX_NESTING, ConditionError
+from dotclock.breakpoints.conditions import MAX_LENGTH, MAX_NESTING, ConditionError
 from tests.support.consoles import finish
 
 SOURCE = """

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from dotclock import DotclockError, GameBoy
-from dotclock.debug.events import Kind
+from dotclock.inspection.events import Kind
 from tests.support.busy import busy
 from tests.support.consoles import MODELS, boot
 from tests.support.rasters import LINE, objects, put, raster
@@ -199,7 +199,7 @@ def test_each_link_of_a_story_leads_to_its_dot_across_restarts_of_the_lcd():
 
 
 def test_a_write_that_has_left_the_history_is_still_named(monkeypatch):
-    monkeypatch.setattr("dotclock.debug.history.SPAN", 1)
+    monkeypatch.setattr("dotclock.history.history.SPAN", 1)
     gb = raster(setup="Old: ld [$8000], a")
     gb.run(frames=130)
     write = gb.explain(0, 0).writes["low"]

@@ -1,7 +1,7 @@
 import pytest
 
 from dotclock import DotclockError
-from dotclock.debug import history, player, timeline
+from dotclock.history import cursor, history, replayer
 from tests.support.consoles import boot
 
 FRAME = 70224
@@ -15,7 +15,7 @@ COUNTER = """
 @pytest.fixture
 def short_memory(monkeypatch):
     """A keyframe each frame, and a history of ten."""
-    for module in (history, player):
+    for module in (history, replayer):
         monkeypatch.setattr(module, "KEYFRAME_INTERVAL", FRAME)
     monkeypatch.setattr(history, "SPAN", 10 * FRAME)
 
@@ -178,7 +178,7 @@ def test_ctrl_c_between_logging_an_edit_and_making_it_loses_neither(monkeypatch)
 
     gb = boot(COUNTER)
     gb.run(frames=2)
-    monkeypatch.setattr(timeline, "apply", interrupted)
+    monkeypatch.setattr(cursor, "apply", interrupted)
     with pytest.raises(KeyboardInterrupt):
         gb.poke(0xC100, 7)
     assert (len(gb.history.edits), gb.peek(0xC100)) == (1, 7)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from dotclock import GameBoy
-from dotclock.debug.bit_fields import bit_fields
-from dotclock.debug.colors import lcd_corrected
-from dotclock.debug.ppu_state import Activity, FetchStep, Lock
+from dotclock.inspection.bit_fields import bit_fields
+from dotclock.inspection.colors import lcd_corrected
+from dotclock.inspection.ppu_state import Activity, FetchStep, Lock
 from tests.support.busy import busy
 from tests.support.consoles import MODELS, boot
 

@@ -5,9 +5,9 @@ import random
 import pytest
 
 from dotclock import DotclockError, GameBoy
-from dotclock.debug.saved_breakpoints import load_breakpoints, save_breakpoints
-from dotclock.debug.sessions import find_rom_of_state
-from dotclock.formats.symbols import Symbol, Symbols
+from dotclock.formats.symbols.symbols import Symbol, Symbols
+from dotclock.saving.breakpoint_files import load_breakpoints, save_breakpoints
+from dotclock.saving.session_files import find_rom_of_state
 from tests.support.rom_files import damaged_copies, make_rom
 
 

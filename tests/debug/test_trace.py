@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from dotclock.debug.events import Kind, Lock
-from dotclock.debug.ppu_state import Layer
-from dotclock.debug.stamps import read_stamp
+from dotclock.inspection.events import Kind, Lock
+from dotclock.inspection.ppu_state import Layer
+from dotclock.inspection.stamps import read_stamp
 from tests.support.busy import busy
 from tests.support.consoles import MODELS, boot
 

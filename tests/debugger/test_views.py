@@ -6,8 +6,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from dotclock.assembly import assemble
-from dotclock.debug.events import Kind
-from dotclock.debug.ppu_state import Activity, Layer
+from dotclock.inspection.events import Kind
+from dotclock.inspection.ppu_state import Activity, Layer
 from dotclock_debugger.shell.toolbar import Readout
 from dotclock_debugger.theme import color
 from tests.support.windows import (

@@ -8,7 +8,7 @@ import random
 import sys
 
 from dotclock.demo import demo_program
-from dotclock.formats.rom import load_rom
+from dotclock.formats.rom.rom import load_rom
 from dotclock.hardware.cartridge import map_banks
 from dotclock.hardware.machine import Machine
 from dotclock.hardware.power import configure

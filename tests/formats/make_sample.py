@@ -7,7 +7,7 @@ import gzip
 from pathlib import Path
 
 from dotclock import GameBoy
-from dotclock.formats.migrations import current_version
+from dotclock.formats.states.migrations import current_version
 
 SAMPLES = Path(__file__).with_name("samples")
 ROM = SAMPLES / "demo.gb.gz"  # the demo as it was, since a state loads only with its own build

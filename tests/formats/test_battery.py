@@ -7,7 +7,8 @@ import sys
 import pytest
 
 from dotclock.errors import DotclockError
-from dotclock.formats.battery import (
+from dotclock.formats.rom.rom import load_rom
+from dotclock.formats.saves.battery import (
     BatteryFile,
     Clock,
     ClockRegisters,
@@ -15,7 +16,6 @@ from dotclock.formats.battery import (
     encode_save,
     parse_save,
 )
-from dotclock.formats.rom import load_rom
 from tests.support.rom_files import damaged_copies, make_rom
 
 PLAIN = load_rom(make_rom(cartridge=0x03, ram=2))
@@ -132,8 +132,9 @@ def test_linked_save_stays_a_link(path):
 
 STALLING_WRITER = """
 import sys
-from dotclock.formats import battery, files
-from dotclock.formats.rom import load_rom
+from dotclock.formats import files
+from dotclock.formats.saves import battery
+from dotclock.formats.rom.rom import load_rom
 
 def write_half(path, data):
     if path.suffix != ".sav":

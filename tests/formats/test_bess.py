@@ -6,9 +6,9 @@ import pytest
 from dotclock.assembly import assemble
 from dotclock.demo import demo_program
 from dotclock.errors import DotclockError
-from dotclock.formats.bess.blocks import encode_bess, parse_bess
-from dotclock.formats.rom import load_rom
-from dotclock.formats.state import read_state, write_bess
+from dotclock.formats.rom.rom import load_rom
+from dotclock.formats.states.bess.blocks import encode_bess, parse_bess
+from dotclock.formats.states.state import read_state, write_bess
 from dotclock.hardware.bus import peek, poke
 from dotclock.hardware.traits import MODELS
 from tests.support.bare_consoles import advance, resumed, started

@@ -8,9 +8,9 @@ from PIL import Image, ImageSequence
 from vcd.reader import TokenKind, tokenize
 
 from dotclock.errors import DotclockError
-from dotclock.formats.pictures import write_2bpp, write_animation, write_png
-from dotclock.formats.tables import write_table
-from dotclock.formats.waveform import Signal, Stretch, print_vcd
+from dotclock.exports.pictures import write_2bpp, write_animation, write_png
+from dotclock.exports.tables import write_table
+from dotclock.exports.waveform import Signal, Stretch, print_vcd
 
 
 def test_png_is_scaled_without_smoothing(tmp_path):

@@ -6,8 +6,8 @@ import zipfile
 import pytest
 
 from dotclock.errors import DotclockError
-from dotclock.formats.archive import SeveralRomsError
-from dotclock.formats.rom import load_rom
+from dotclock.formats.rom.archive import SeveralRomsError
+from dotclock.formats.rom.rom import load_rom
 from dotclock.header import LOGO
 from tests.support.rom_files import damaged_copies, make_rom, make_zip
 

@@ -6,10 +6,10 @@ import pytest
 
 from dotclock.demo import demo_program
 from dotclock.errors import DotclockError
-from dotclock.formats import migrations
-from dotclock.formats.rom import load_rom
-from dotclock.formats.state import read_state, write_state
-from dotclock.formats.state_container import is_state_file
+from dotclock.formats.rom.rom import load_rom
+from dotclock.formats.states import migrations
+from dotclock.formats.states.container import is_state_file
+from dotclock.formats.states.state import read_state, write_state
 from dotclock.hardware.power import power_on
 from dotclock.hardware.traits import MODELS
 from tests.support.bare_consoles import advance, resumed, started, state_bytes

@@ -1,8 +1,8 @@
 import pytest
 
-from dotclock.formats.rom import load_rom
-from dotclock.formats.symbol_files import find_symbols, parse_symbols
-from dotclock.formats.symbols import BOOT_BANK, Symbol
+from dotclock.formats.rom.rom import load_rom
+from dotclock.formats.symbols.symbol_files import find_symbols, parse_symbols
+from dotclock.formats.symbols.symbols import BOOT_BANK, Symbol
 from tests.support.rom_files import damaged_copies, make_rom
 
 CLEAN = """; généré par rgblink

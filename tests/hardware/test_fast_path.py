@@ -5,7 +5,7 @@ import random
 import pytest
 
 from dotclock.assembly import assemble
-from dotclock.formats.rom import load_rom
+from dotclock.formats.rom.rom import load_rom
 from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.ppu.timing import DOTS_PER_FRAME
 from dotclock.hardware.record import view

@@ -2,7 +2,7 @@
 
 from dotclock import GameBoy
 from dotclock.assembly import assemble
-from dotclock.formats.symbols import Symbol, Symbols
+from dotclock.formats.symbols.symbols import Symbol, Symbols
 
 MODELS = ("dmg", "cgb-c", "cgb-d")
 

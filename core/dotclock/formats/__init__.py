@@ -1,1 +1,1 @@
-"""The files that dotclock reads and writes. Private: use `dotclock.GameBoy`."""
+"""The files that dotclock reads, with errors that are fit to show to a user."""

@@ -5,7 +5,7 @@ The exit status is 1 if there is an error, or with --strict a warning, so a proj
 
 import argparse
 
-from dotclock.debug.hazards.catalog import HAZARDS
+from dotclock.analysis.hazards.catalog import HAZARDS
 from dotclock_debugger.cli.arguments import (
     add_output_arguments,
     add_start_arguments,

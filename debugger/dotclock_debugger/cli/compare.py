@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from dotclock import DotclockError
-from dotclock.debug.lockstep import compare_run
-from dotclock.debug.position import DOTS_PER_FRAME
-from dotclock.formats.pictures import write_png
+from dotclock.analysis.compare.lockstep import compare_run
+from dotclock.exports.pictures import write_png
+from dotclock.inspection.position import DOTS_PER_FRAME
 from dotclock_debugger.cli.arguments import (
     DEFAULT_FRAMES,
     MAX_FRAMES,

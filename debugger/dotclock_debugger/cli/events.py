@@ -3,11 +3,11 @@
 import argparse
 from collections.abc import Iterable, Iterator
 
-from dotclock.debug.events import CATEGORIES, Event
-from dotclock.debug.exports import EVENT_COLUMNS, event_rows, events_ahead
-from dotclock.debug.position import DOTS_PER_FRAME
-from dotclock.formats.symbols import Symbols
-from dotclock.formats.tables import Cell, print_table
+from dotclock.exports.contents import EVENT_COLUMNS, event_rows, events_ahead
+from dotclock.exports.tables import Cell, print_table
+from dotclock.formats.symbols.symbols import Symbols
+from dotclock.inspection.events import CATEGORIES, Event
+from dotclock.inspection.position import DOTS_PER_FRAME
 from dotclock_debugger.cli.arguments import (
     add_output_arguments,
     add_start_arguments,

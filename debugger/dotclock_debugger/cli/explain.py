@@ -3,7 +3,7 @@
 import argparse
 
 from dotclock import GameBoy
-from dotclock.debug.position import HEIGHT, WIDTH
+from dotclock.inspection.position import HEIGHT, WIDTH
 from dotclock_debugger.cli.arguments import (
     add_moment_arguments,
     add_output_arguments,

@@ -13,9 +13,9 @@ import argparse
 from pathlib import Path
 
 from dotclock import DotclockError, GameBoy
-from dotclock.debug.exports import map_sheet, screens, tile_sheet
-from dotclock.debug.position import DOTS_PER_FRAME
-from dotclock.formats.pictures import FRAME_RATE, write_2bpp, write_animation
+from dotclock.exports.contents import map_sheet, screens, tile_sheet
+from dotclock.exports.pictures import FRAME_RATE, write_2bpp, write_animation
+from dotclock.inspection.position import DOTS_PER_FRAME
 from dotclock_debugger.cli.arguments import (
     MAX_FRAMES,
     add_moment_arguments,

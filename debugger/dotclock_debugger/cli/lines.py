@@ -5,8 +5,8 @@ All figures are dots. A plain line takes 172; scx, window and objects sum to the
 
 import argparse
 
-from dotclock.debug.exports import LINE_COLUMNS, line_rows
-from dotclock.formats.tables import print_table
+from dotclock.exports.contents import LINE_COLUMNS, line_rows
+from dotclock.exports.tables import print_table
 from dotclock_debugger.cli.arguments import (
     add_moment_arguments,
     add_output_arguments,

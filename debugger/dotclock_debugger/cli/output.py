@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
-from dotclock.formats.pictures import Picture, encode_png, write_png
-from dotclock.formats.tables import replacing_text
+from dotclock.exports.pictures import Picture, encode_png, write_png
+from dotclock.exports.tables import replacing_text
 
 
 def write_picture(path: Path, picture: Picture, scale: int = 1) -> None:

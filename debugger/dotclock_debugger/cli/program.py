@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from dotclock.errors import DotclockError
-from dotclock.formats.state_container import is_state_file
+from dotclock.formats.states.container import is_state_file
 
 
 def rom_and_state(arguments: argparse.Namespace) -> tuple[Path | None, Path | None]:

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import dotclock
 from dotclock import DotclockError, GameBoy
-from dotclock.debug.playback import schedule_buttons
-from dotclock.debug.sessions import find_rom_of_state
-from dotclock.formats.archive import SeveralRomsError
 from dotclock.formats.buttons import load_buttons
-from dotclock.formats.rom import Rom, load_rom
+from dotclock.formats.rom.archive import SeveralRomsError
+from dotclock.formats.rom.rom import Rom, load_rom
+from dotclock.saving.session_files import find_rom_of_state
+from dotclock.session.buttons import schedule_buttons
 from dotclock_debugger.cli.arguments import DEFAULT_FRAMES
 from dotclock_debugger.cli.console import showing_progress, warn
 from dotclock_debugger.cli.program import rom_and_state

@@ -5,8 +5,8 @@ They are the beam, mode, fetcher, FIFOs, pixel, STAT sources, locks, DMA and the
 
 import argparse
 
-from dotclock.debug.position import DOTS_PER_FRAME
-from dotclock.debug.signals import print_trace
+from dotclock.exports.signals import print_trace
+from dotclock.inspection.position import DOTS_PER_FRAME
 from dotclock_debugger.cli.arguments import (
     MAX_FRAMES,
     add_output_arguments,

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from dotclock import FrameTrace
-from dotclock.debug.events import Event, Kind
 from dotclock.errors import DotclockError
-from dotclock.formats.pictures import write_png
+from dotclock.exports.pictures import write_png
+from dotclock.inspection.events import Event, Kind
 from dotclock_debugger.cli.arguments import (
     add_moment_arguments,
     add_output_arguments,

@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     rom, state = rom_and_state(arguments)
     member = arguments.member
     if rom is None and state is not None:
-        from dotclock.debug.sessions import find_rom_of_state  # too slow for every launch
+        from dotclock.saving.session_files import find_rom_of_state  # too slow for every launch
 
         if found := find_rom_of_state(state):
             rom, member = found.path, found.member
@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
     if problem := display_problem():
         if options.capture is None:
             if rom is not None:
-                from dotclock.formats.rom import load_rom
+                from dotclock.formats.rom.rom import load_rom
 
                 load_rom(rom, member)  # no dialog can tell what is wrong with it
             raise DotclockError(

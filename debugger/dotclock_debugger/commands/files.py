@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from dotclock.formats.archive import ARCHIVE_SUFFIXES, ROM_SUFFIXES
+from dotclock.formats.rom.archive import ARCHIVE_SUFFIXES, ROM_SUFFIXES
 from dotclock_debugger.commands.command import Command, always
 from dotclock_debugger.workflow.dialogs import choose_file
 from dotclock_debugger.workflow.states import SLOTS

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
 
-from dotclock.debug.position import DOTS_PER_LINE, LINES_PER_FRAME
+from dotclock.inspection.position import DOTS_PER_LINE, LINES_PER_FRAME
 from dotclock_debugger.widgets.text import PlainLabel, describe
 
 _Button = QDialogButtonBox.StandardButton

@@ -5,10 +5,10 @@ from PySide6.QtCore import QBuffer, QEventLoop, Qt
 from PySide6.QtWidgets import QApplication
 
 from dotclock import GameBoy
-from dotclock.debug.position import HEIGHT, WIDTH
-from dotclock.debug.ppu_state import FetchStep
 from dotclock.errors import DotclockError
 from dotclock.formats.files import write_file
+from dotclock.inspection.position import HEIGHT, WIDTH
+from dotclock.inspection.ppu_state import FetchStep
 from dotclock_debugger.options import WindowOptions
 from dotclock_debugger.shell.window import FULL_SIZE, MainWindow
 

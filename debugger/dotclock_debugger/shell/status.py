@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStatusBar
 
-from dotclock.debug.position import DOTS_PER_FRAME
+from dotclock.inspection.position import DOTS_PER_FRAME
 from dotclock_debugger.controller import Controller
 from dotclock_debugger.widgets.text import PlainLabel
 

@@ -17,16 +17,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dotclock.debug.breakpoints import Breakpoint
-from dotclock.debug.conditions import ConditionError
-from dotclock.debug.position import DOTS_PER_LINE, LINES_PER_FRAME
+from dotclock.breakpoints.breakpoint import Breakpoint
+from dotclock.breakpoints.conditions import ConditionError
 from dotclock.errors import DotclockError
+from dotclock.inspection.position import DOTS_PER_LINE, LINES_PER_FRAME
 from dotclock_debugger.theme import MODE_NAMES, color, font
 from dotclock_debugger.widgets.fields import AddressField
 from dotclock_debugger.widgets.text import PlainLabel, describe
 
 if TYPE_CHECKING:
-    from dotclock.formats.symbols import Symbols
+    from dotclock.formats.symbols.symbols import Symbols
 
 _ANY = -1
 _EXCERPT = 28  # characters of a condition on each side of its mistake

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent
 
-from dotclock.debug.breakpoints import Breakpoint
+from dotclock.breakpoints.breakpoint import Breakpoint
 from dotclock_debugger.views.breakpoint_dialog import BreakpointDialog
 from dotclock_debugger.views.links import run_to
 from dotclock_debugger.views.view import Changed, View

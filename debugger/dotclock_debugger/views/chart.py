@@ -9,10 +9,10 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPen
 
-from dotclock.debug.bit_fields import bit_fields
-from dotclock.debug.events import Kind, is_kind
-from dotclock.debug.position import HEIGHT, LINES_PER_FRAME
-from dotclock.debug.ppu_state import Mode
+from dotclock.inspection.bit_fields import bit_fields
+from dotclock.inspection.events import Kind, is_kind
+from dotclock.inspection.position import HEIGHT, LINES_PER_FRAME
+from dotclock.inspection.ppu_state import Mode
 from dotclock.registers import ADDRESSES
 from dotclock_debugger.theme import color, font, rgb
 from dotclock_debugger.views.view import Changed, View

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QPushButton
 
-from dotclock.debug.plain import counted
 from dotclock.errors import DotclockError
+from dotclock.wording.plain import counted
 from dotclock_debugger.commands.machine import MODELS
 from dotclock_debugger.selection import pick_pixel
 from dotclock_debugger.views.view import Changed, View
@@ -20,7 +20,7 @@ from dotclock_debugger.widgets.text import PlainLabel, describe
 
 if TYPE_CHECKING:
     from dotclock import GameBoy
-    from dotclock.debug.compare import Comparison, LineDifference, PixelDifference
+    from dotclock.analysis.compare.comparison import Comparison, LineDifference, PixelDifference
     from dotclock_debugger.selection import Selection
     from dotclock_debugger.shell.window import MainWindow
 

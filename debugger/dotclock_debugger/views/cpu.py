@@ -14,7 +14,7 @@ from dotclock_debugger.widgets.text import PlainLabel
 
 if TYPE_CHECKING:
     from dotclock import Moment
-    from dotclock.debug.stamps import Writer
+    from dotclock.inspection.stamps import Writer
     from dotclock_debugger.shell.window import MainWindow
 
 _STACK_WORDS = 32

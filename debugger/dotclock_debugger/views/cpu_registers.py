@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize
 from PySide6.QtGui import QFontMetricsF, QPainter, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy
 
-from dotclock.debug.plain import counted
+from dotclock.wording.plain import counted
 from dotclock_debugger.theme import font
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text
@@ -19,7 +19,7 @@ from dotclock_debugger.widgets.text import tooltip
 
 if TYPE_CHECKING:
     from dotclock import Moment
-    from dotclock.debug.cpu_state import CpuState
+    from dotclock.inspection.cpu_state import CpuState
 
 _WORDS = ("af", "bc", "de", "hl", "sp", "pc")
 _FLAGS = {"Z": "Zero", "N": "Subtraction", "H": "Half carry", "C": "Carry"}

@@ -19,7 +19,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication
 
-from dotclock.debug.code import LONGEST_INSTRUCTION
+from dotclock.inspection.code import LONGEST_INSTRUCTION
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.cpu_registers import state_text
 from dotclock_debugger.views.links import run_to
@@ -32,7 +32,7 @@ from dotclock_debugger.widgets.patchwork import Patch
 
 if TYPE_CHECKING:
     from dotclock import FrameTrace
-    from dotclock.debug.code import CodeLine
+    from dotclock.inspection.code import CodeLine
 
 GUTTER = 28
 _WIDE_ENOUGH_FOR_BYTES = 460

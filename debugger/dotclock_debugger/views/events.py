@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLineEdit
 
-from dotclock.debug.events import CATEGORIES, Event, Kind, Outcome, read_events
+from dotclock.inspection.events import CATEGORIES, Event, Kind, Outcome, read_events
 from dotclock.registers import name_address
 from dotclock_debugger.views.language import EVENTS
 from dotclock_debugger.views.links import address_text, place_text, visit

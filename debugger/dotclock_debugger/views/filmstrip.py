@@ -10,8 +10,14 @@ import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QContextMenuEvent, QImage, QMouseEvent, QPainter, QWheelEvent
 
-from dotclock.debug.history import KEYFRAME_INTERVAL, Bookmark
-from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_LINE, DOTS_PER_SECOND, HEIGHT, WIDTH
+from dotclock.history.history import KEYFRAME_INTERVAL, Bookmark
+from dotclock.inspection.position import (
+    DOTS_PER_FRAME,
+    DOTS_PER_LINE,
+    DOTS_PER_SECOND,
+    HEIGHT,
+    WIDTH,
+)
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_text

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from dotclock.debug.events import CATEGORIES, Event, read_events
-from dotclock.debug.hazards.report import Mark
-from dotclock.debug.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME
+from dotclock.analysis.hazards.report import Mark
+from dotclock.inspection.events import CATEGORIES, Event, read_events
+from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font, rgb
 from dotclock_debugger.views.language import EVENTS, HAZARDS, MODES, STALLS, TIMING_LEGEND_ROWS

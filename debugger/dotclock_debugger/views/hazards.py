@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSplitter, QStackedWidget, QTabBar
 
-from dotclock.debug.hazards.catalog import HAZARDS
-from dotclock.debug.hazards.report import Finding, Report, Slack
-from dotclock.debug.plain import counted
-from dotclock.debug.position import DOTS_PER_FRAME
+from dotclock.analysis.hazards.catalog import HAZARDS
+from dotclock.analysis.hazards.report import Finding, Report, Slack
+from dotclock.inspection.position import DOTS_PER_FRAME
+from dotclock.wording.plain import counted
 from dotclock_debugger.views.links import address_text, visit
 from dotclock_debugger.views.view import Changed, Throttle, View
 from dotclock_debugger.widgets.caption import Caption

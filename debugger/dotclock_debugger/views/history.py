@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from dotclock.debug.position import DOTS_PER_FRAME
+from dotclock.inspection.position import DOTS_PER_FRAME
 from dotclock_debugger.views.filmstrip import Filmstrip
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.tools import CommandButton

@@ -1,8 +1,8 @@
 """The words, colours and shapes that mean the same in every view."""
 
 from dotclock import Moment
-from dotclock.debug.ppu_state import Activity
-from dotclock.debug.video import OBJECT_PALETTES, OamObject
+from dotclock.inspection.ppu_state import Activity
+from dotclock.inspection.video import OBJECT_PALETTES, OamObject
 from dotclock_debugger.selection import TILES_PER_BANK, Selection
 from dotclock_debugger.theme import MODE_NAMES
 from dotclock_debugger.widgets.legend import Key

@@ -13,9 +13,9 @@ from PySide6.QtGui import (
     QWheelEvent,
 )
 
-from dotclock.debug.events import Event, Kind
-from dotclock.debug.hazards.report import Mark
-from dotclock.debug.position import DOTS_PER_LINE, HEIGHT
+from dotclock.analysis.hazards.report import Mark
+from dotclock.inspection.events import Event, Kind
+from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT
 from dotclock.registers import REGISTERS, name_address
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import EVENTS, HAZARDS

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from PySide6.QtGui import QColor
 
 from dotclock import FrameTrace, Moment
-from dotclock.debug.colors import to_rgb
-from dotclock.debug.events import Kind
-from dotclock.debug.position import DOTS_PER_LINE, HEIGHT
-from dotclock.debug.ppu_state import Activity, FetchStep, Lock, ObjectStep, Source
+from dotclock.inspection.colors import to_rgb
+from dotclock.inspection.events import Kind
+from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT
+from dotclock.inspection.ppu_state import Activity, FetchStep, Lock, ObjectStep, Source
 from dotclock_debugger.theme import color
 from dotclock_debugger.views.language import CAUSES, MODES, STALLS
 from dotclock_debugger.widgets.drawing import Ink

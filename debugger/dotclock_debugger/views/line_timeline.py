@@ -1,7 +1,7 @@
 """Line timeline: lanes of signals over the 456 dots of the cursor's line."""
 
-from dotclock.debug.events import read_events
-from dotclock.debug.position import DOTS_PER_LINE
+from dotclock.inspection.events import read_events
+from dotclock.inspection.position import DOTS_PER_LINE
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.views.language import EVENTS
 from dotclock_debugger.views.line_chart import LEAST_DOTS, LineChart

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from dotclock.debug.search import go_to_match
 from dotclock.errors import DotclockError
+from dotclock.session.matches import go_to_match
 from dotclock_debugger.widgets.fields import AddressField
 
 if TYPE_CHECKING:
     from dotclock import Moment, Position
-    from dotclock.debug.stamps import Writer
-    from dotclock.formats.symbols import Symbols
+    from dotclock.formats.symbols.symbols import Symbols
+    from dotclock.inspection.stamps import Writer
     from dotclock_debugger.views.view import View
 
 

@@ -11,7 +11,7 @@ from dotclock_debugger.widgets.rows import Column, Rows
 from dotclock_debugger.widgets.tools import ToolButton
 
 if TYPE_CHECKING:
-    from dotclock.debug.messages import Message
+    from dotclock.breakpoints.messages import Message
     from dotclock_debugger.shell.window import MainWindow
 
 _EMPTY = (

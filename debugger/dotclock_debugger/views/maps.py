@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QImage, QPainter
 
-from dotclock.debug.position import HEIGHT
-from dotclock.debug.video import MAP_ADDRESSES, TileMap
+from dotclock.inspection.position import HEIGHT
+from dotclock.inspection.video import MAP_ADDRESSES, TileMap
 from dotclock_debugger.selection import Selection
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, rgb

@@ -17,7 +17,7 @@ from dotclock_debugger.widgets.text import describe
 from dotclock_debugger.widgets.tools import ToolButton
 
 if TYPE_CHECKING:
-    from dotclock.debug.memory import Region
+    from dotclock.inspection.memory import Region
     from dotclock_debugger.shell.window import MainWindow
 
 _KEYS = (

@@ -6,7 +6,7 @@ from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
 from dotclock import FrameTrace
-from dotclock.debug.position import HEIGHT, LINES_PER_FRAME
+from dotclock.inspection.position import HEIGHT, LINES_PER_FRAME
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import CAUSES, TIMING_LEGEND_ROWS

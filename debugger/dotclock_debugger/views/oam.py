@@ -9,8 +9,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF, QSizeF
 from PySide6.QtGui import QPainter, QResizeEvent
 
-from dotclock.debug.position import HEIGHT, WIDTH
-from dotclock.debug.video import OBJECT_PALETTES, OamObject
+from dotclock.inspection.position import HEIGHT, WIDTH
+from dotclock.inspection.video import OBJECT_PALETTES, OamObject
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import FETCHING, SELECTED, palette_names, pick_object

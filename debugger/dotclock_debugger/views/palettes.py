@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent
 
-from dotclock.debug.position import HEIGHT
-from dotclock.debug.video import OBJECT_PALETTES
+from dotclock.inspection.position import HEIGHT
+from dotclock.inspection.video import OBJECT_PALETTES
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import palette_names

@@ -14,7 +14,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize
 from PySide6.QtGui import QPainter, QPen, QResizeEvent, QTransform
 
 from dotclock import Moment
-from dotclock.debug.ppu_state import Activity, PpuState, Signal
+from dotclock.inspection.ppu_state import Activity, PpuState, Signal
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import STALLS

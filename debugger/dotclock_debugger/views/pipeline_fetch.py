@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF
 
 from dotclock import Moment
-from dotclock.debug.ppu_state import Activity, Fetch, FetchStep, ObjectFetch, Signal, Slot
+from dotclock.inspection.ppu_state import Activity, Fetch, FetchStep, ObjectFetch, Signal, Slot
 from dotclock_debugger.selection import Selection
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.pipeline_stage import Piece, Stage, columns, draw_empty, headed, rows

@@ -8,11 +8,11 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor
 
 from dotclock import Moment
-from dotclock.debug.colors import to_rgb
-from dotclock.debug.narration import RULES
-from dotclock.debug.position import HEIGHT, WIDTH
-from dotclock.debug.ppu_state import FifoPixel, MixedPixel, Rule
-from dotclock.debug.video import OBJECT_PALETTES
+from dotclock.inspection.colors import to_rgb
+from dotclock.inspection.dot_sentence import RULES
+from dotclock.inspection.position import HEIGHT, WIDTH
+from dotclock.inspection.ppu_state import FifoPixel, MixedPixel, Rule
+from dotclock.inspection.video import OBJECT_PALETTES
 from dotclock_debugger.selection import pick_pixel
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import palette_names

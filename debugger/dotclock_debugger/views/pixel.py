@@ -19,8 +19,8 @@ from dotclock_debugger.widgets.fields import KeysPlayWhileRunning
 from dotclock_debugger.widgets.prose import Paragraph, Prose
 
 if TYPE_CHECKING:
-    from dotclock.debug.explanation import Explanation
-    from dotclock.debug.story import StoryLine
+    from dotclock.analysis.pixel.explanation import Explanation
+    from dotclock.analysis.pixel.story import StoryLine
     from dotclock_debugger.shell.window import MainWindow
 
 _INVITATION = (

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from dotclock import Moment
-from dotclock.debug.bit_fields import CGB_REGISTERS, bit_fields
+from dotclock.inspection.bit_fields import CGB_REGISTERS, bit_fields
 from dotclock.registers import ADDRESSES
 
 _TIPS = {

@@ -5,8 +5,8 @@ from PySide6.QtCore import QLineF, QPointF, QTimer
 from PySide6.QtGui import QPainter, QRegion
 
 from dotclock import FrameTrace
-from dotclock.debug.colors import lcd_corrected
-from dotclock.debug.position import HEIGHT, WIDTH
+from dotclock.inspection.colors import lcd_corrected
+from dotclock.inspection.position import HEIGHT, WIDTH
 from dotclock_debugger.commands.transport import HELD_KEYS
 from dotclock_debugger.frame_hazards import SETTLE_MS
 from dotclock_debugger.selection import Selection, pick_pixel

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from dotclock.debug.colors import to_rgb
+from dotclock.inspection.colors import to_rgb
 from dotclock_debugger.selection import TILES_PER_BANK, Selection
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import rgb

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QComboBox, QPushButton, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
-from dotclock.debug.plain import counted
-from dotclock.debug.position import HEIGHT
 from dotclock.errors import DotclockError
+from dotclock.inspection.position import HEIGHT
+from dotclock.wording.plain import counted
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.views.what_if_editors import (
     CellEditor,
@@ -30,7 +30,7 @@ from dotclock_debugger.widgets.text import describe
 
 if TYPE_CHECKING:
     from dotclock import GameBoy, Moment
-    from dotclock.debug.what_if import Preview, WhatIf
+    from dotclock.analysis.what_if import Preview, WhatIf
     from dotclock_debugger.shell.window import MainWindow
 
 _INVITATION = (

@@ -8,9 +8,9 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from dotclock import Moment
-from dotclock.debug.bit_fields import bit_fields
-from dotclock.debug.video import MAP_ADDRESSES
-from dotclock.debug.what_if import WhatIf
+from dotclock.analysis.what_if import WhatIf
+from dotclock.inspection.bit_fields import bit_fields
+from dotclock.inspection.video import MAP_ADDRESSES
 from dotclock.registers import ADDRESSES, REGISTERS
 from dotclock_debugger.selection import TILES_PER_BANK
 from dotclock_debugger.views.language import palette_names

@@ -13,9 +13,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dotclock.debug.exports import screens
-from dotclock.debug.position import DOTS_PER_FRAME, DOTS_PER_LINE, HEIGHT, WIDTH
-from dotclock.formats.pictures import FRAME_RATE, MAX_ANIMATION_PIXELS, write_animation
+from dotclock.exports.contents import screens
+from dotclock.exports.pictures import FRAME_RATE, MAX_ANIMATION_PIXELS, write_animation
+from dotclock.inspection.position import DOTS_PER_FRAME, DOTS_PER_LINE, HEIGHT, WIDTH
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.widgets.pixels import Picture
 from dotclock_debugger.widgets.text import PlainLabel, describe

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from dotclock.debug.saved_breakpoints import save_breakpoints
 from dotclock.errors import DotclockError
-from dotclock.formats.symbols import is_switched
+from dotclock.formats.symbols.symbols import is_switched
 from dotclock.registers import REGISTERS
+from dotclock.saving.breakpoint_files import save_breakpoints
 
 if TYPE_CHECKING:
     from dotclock import Breakpoint, GameBoy

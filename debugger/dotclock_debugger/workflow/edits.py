@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
-from dotclock.debug.edits import Edit
-from dotclock.debug.what_if import Kept
+from dotclock.analysis.what_if import Kept
+from dotclock.history.edits import Edit
 
 if TYPE_CHECKING:
     from dotclock import GameBoy
-    from dotclock.debug.events import Event
+    from dotclock.inspection.events import Event
     from dotclock_debugger.shell.window import MainWindow
     from dotclock_debugger.views.what_if import WhatIfView
 

@@ -8,10 +8,10 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
 from dotclock import GameBoy, Moment
-from dotclock.debug import exports
-from dotclock.debug.signals import write_trace
-from dotclock.formats.pictures import write_2bpp, write_png
-from dotclock.formats.tables import write_table
+from dotclock.exports import contents as exports
+from dotclock.exports.pictures import write_2bpp, write_png
+from dotclock.exports.signals import write_trace
+from dotclock.exports.tables import write_table
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.widgets.pixels import Picture, to_image
 from dotclock_debugger.workflow.dialogs import choose_new_file

@@ -8,20 +8,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dotclock import GameBoy
-from dotclock.debug.autosave import Autosave
-from dotclock.debug.rebuild import carry_breakpoints, replay
-from dotclock.debug.saved_breakpoints import load_breakpoints
-from dotclock.debug.sessions import find_rom_of_state
 from dotclock.errors import DotclockError
-from dotclock.formats.rom import load_rom
-from dotclock.formats.state_container import is_state_file
-from dotclock.formats.symbol_files import symbol_paths
+from dotclock.formats.rom.rom import load_rom
+from dotclock.formats.states.container import is_state_file
+from dotclock.formats.symbols.symbol_files import symbol_paths
+from dotclock.saving.autosave import Autosave
+from dotclock.saving.breakpoint_files import load_breakpoints
+from dotclock.saving.new_build import carry_breakpoints, replay
+from dotclock.saving.session_files import find_rom_of_state
 from dotclock_debugger.workflow.watcher import Stamps, stamp
 
 if TYPE_CHECKING:
     from dotclock import GameBoy
-    from dotclock.debug.autosave import Autosave
-    from dotclock.formats.rom import Rom
+    from dotclock.formats.rom.rom import Rom
+    from dotclock.saving.autosave import Autosave
 
 
 @dataclass(frozen=True)

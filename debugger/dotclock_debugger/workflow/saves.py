@@ -18,7 +18,7 @@ from dotclock_debugger.workflow.dialogs import choose_new_file
 
 if TYPE_CHECKING:
     from dotclock import GameBoy
-    from dotclock.debug.autosave import Autosave
+    from dotclock.saving.autosave import Autosave
     from dotclock_debugger.shell.window import MainWindow
 
 _DELAY_MS = 1000

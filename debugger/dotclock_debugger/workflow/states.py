@@ -9,10 +9,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dotclock.debug.saved_breakpoints import breakpoints_path
-from dotclock.debug.sessions import PAST_DIFFERS
 from dotclock.errors import DotclockError
-from dotclock.formats.state import read_state
+from dotclock.formats.states.state import read_state
+from dotclock.saving.breakpoint_files import breakpoints_path
+from dotclock.saving.session_files import PAST_DIFFERS
 from dotclock_debugger.workflow.dialogs import choose_file, choose_new_file
 
 if TYPE_CHECKING:

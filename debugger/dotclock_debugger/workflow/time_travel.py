@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
-from dotclock.debug.position import DOTS_PER_SECOND
+from dotclock.inspection.position import DOTS_PER_SECOND
 from dotclock_debugger.workflow.dialogs import ask_text
 
 if TYPE_CHECKING:
     from dotclock import GameBoy
-    from dotclock.debug.history import Bookmark
+    from dotclock.history.history import Bookmark
     from dotclock_debugger.controller import Sample
     from dotclock_debugger.shell.window import MainWindow
 

@@ -3,7 +3,7 @@
 import pytest
 
 from dotclock import GameBoy
-from dotclock.debug.hazards.catalog import HAZARDS
+from dotclock.analysis.hazards.catalog import HAZARDS
 from tests.support.rasters import LINE, objects, put, raster
 
 MODE_2, MODE_3, HBLANK = 2, 30, 75  # M-cycles into the line

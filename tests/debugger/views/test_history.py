@@ -2,7 +2,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QInputDialog
 
-from dotclock.debug.position import DOTS_PER_FRAME
+from dotclock.inspection.position import DOTS_PER_FRAME
 from tests.support.panels import close_dialogs, dialog, do, drag, moment, push, run_command
 from tests.support.windows import click, go, position, press, settle, view, wait_until
 

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
-from dotclock.debug.events import Kind
+from dotclock.inspection.events import Kind
 from dotclock_debugger.views.line_lanes import EVENT_LANE
 from tests.support.panels import click_link, drag, enter, moment, push
 from tests.support.windows import click, go, is_stale, press, settle, spot, view

@@ -1,4 +1,4 @@
-"""The rows of a frame's trace. `dotclock.debug.trace` shows them as numpy tables."""
+"""The rows of a frame's trace. `dotclock.tracing.trace` shows them as numpy tables."""
 
 from enum import IntEnum
 from typing import Annotated

@@ -1,0 +1,1 @@
+"""Where two models first draw the same program differently."""

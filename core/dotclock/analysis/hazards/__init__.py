@@ -1,0 +1,1 @@
+"""Raster bugs, found unasked in the traces of frames."""

@@ -1,0 +1,143 @@
+"""What a search for hazards found."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any, NamedTuple, Self
+
+from dotclock.analysis.hazards.catalog import HAZARDS
+from dotclock.analysis.writes import name_place
+from dotclock.arguments import one_of
+from dotclock.inspection.position import Position
+from dotclock.wording.plain import counted, plain
+
+_WIDTH = 100
+_LISTED = 8  # instructions of one kind, and rows of slack, in the short text
+
+
+class Mark(NamedTuple):
+    """One occurrence of a hazard."""
+
+    kind: str
+    position: Position
+    clock: int
+    text: str
+    bank: int | None = None  # of the instruction to blame. None, like `pc`, if there is none.
+    pc: int | None = None
+    missed_by: int | None = None  # the fewest dots, earlier or later, that would have avoided it
+
+    @property
+    def severity(self) -> str:
+        return HAZARDS[self.kind].severity
+
+
+@dataclass(frozen=True)
+class Finding:
+    """All occurrences of one hazard at one instruction."""
+
+    kind: str
+    severity: str
+    title: str
+    bank: int | None
+    pc: int | None
+    label: str | None
+    count: int
+    first: Mark
+    explanation: str
+    remedy: str
+
+    @property
+    def place(self) -> str:
+        """The instruction, or "" if there is none."""
+        if self.bank is None or self.pc is None:
+            return ""
+        return name_place(self.bank, self.pc, self.label)
+
+    def __str__(self) -> str:
+        return "\n".join(_describe([self], 1))
+
+
+@dataclass(frozen=True)
+class Slack:
+    """The closest that an instruction's writes came to being too late."""
+
+    bank: int
+    pc: int
+    label: str | None
+    target: str  # "VRAM", "OAM", "palette RAM" or a register's name
+    period: str  # "HBlank" (with the mode 2 after it) or "VBlank"
+    dots: int  # it could have come this many later
+    count: int  # of its writes
+    position: Position  # of the closest
+    clock: int
+
+    @property
+    def place(self) -> str:
+        return name_place(self.bank, self.pc, self.label)
+
+    def __str__(self) -> str:
+        spare = f"{counted(self.dots, 'dot')} to spare"
+        return f"{spare}: {self.place} writes {self.target} in {self.period}, at {self.position}"
+
+
+@dataclass(frozen=True)
+class Report:
+    frames: int
+    findings: tuple[Finding, ...]  # errors first; within a kind, by first occurrence
+    slack: tuple[Slack, ...]  # tightest first, without the instructions that did come too late
+    marks: tuple[Mark, ...]  # every occurrence, in a report of a single frame
+
+    @property
+    def errors(self) -> tuple[Finding, ...]:
+        return tuple(each for each in self.findings if each.severity == "error")
+
+    @property
+    def warnings(self) -> tuple[Finding, ...]:
+        return tuple(each for each in self.findings if each.severity == "warning")
+
+    def without(self, kinds: Iterable[str]) -> Self:
+        """The report less some kinds of hazard, such as an effect that is meant."""
+        names = kinds if isinstance(kinds, Iterable) and not isinstance(kinds, str) else [kinds]
+        ignored = {one_of("A hazard", kind, HAZARDS) for kind in names}
+        findings = tuple(each for each in self.findings if each.kind not in ignored)
+        marks = tuple(each for each in self.marks if each.kind not in ignored)
+        return replace(self, findings=findings, marks=marks)
+
+    def text(self, everything: bool = False) -> str:
+        """Long lists of instructions are cut short, unless `everything` is asked for."""
+        limit = None if everything else _LISTED
+        kinds = groupby(self.findings, lambda finding: finding.kind)
+        parts = ["\n".join(_describe(list(findings), limit)) for _, findings in kinds]
+        if self.slack:
+            rows = [f"  {slack}" for slack in self.slack[:limit]]
+            parts.append("\n".join(["Slack, tightest first", *rows, *_rest(self.slack, limit)]))
+        totals = f"{counted(len(self.errors), 'error')}, {counted(len(self.warnings), 'warning')}"
+        return "\n\n".join([*parts, f"{totals} in {counted(self.frames, 'frame')}."])
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"errors": len(self.errors), "warnings": len(self.warnings), **plain(self)}
+
+
+def _describe(findings: list[Finding], limit: int | None) -> Iterator[str]:
+    kind = findings[0]
+    yield f"{kind.severity}: {kind.title} [{kind.kind}]"
+    for finding in findings[:limit]:
+        when = f"{counted(finding.count, 'time')}, first at" if finding.count > 1 else "once, at"
+        yield f"  {finding.place}{': ' if finding.place else ''}{when} {finding.first.position}"
+        yield from _wrap(finding.first.text, 4)
+    yield from _rest(findings, limit)
+    yield from _wrap(f"Why: {kind.explanation}", 2)
+    yield from _wrap(f"Remedy: {kind.remedy}", 2)
+
+
+def _rest(rows: list[Finding] | tuple[Slack, ...], limit: int | None) -> list[str]:
+    more = 0 if limit is None else len(rows) - limit
+    return [f"  ... and {more:,} more"] if more > 0 else []
+
+
+def _wrap(text: str, indent: int) -> list[str]:
+    return [" " * indent + line for line in textwrap.wrap(text, _WIDTH - indent)]

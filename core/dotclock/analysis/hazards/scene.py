@@ -1,0 +1,168 @@
+"""One frame as the searches for hazards see it."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dotclock.analysis.hazards.report import Mark
+from dotclock.hardware.machine import Console
+from dotclock.hardware.record import view
+from dotclock.hardware.traits import Traits
+from dotclock.history.replayer import Rows
+from dotclock.inspection.events import Event, Kind, Lock, Outcome, is_kind, read_events
+from dotclock.inspection.position import DOTS_PER_LINE, LINES_PER_FRAME, Position
+from dotclock.inspection.ppu_state import Mode
+from dotclock.inspection.stamps import read_stamp
+from dotclock.tracing.trace import FrameTrace
+
+Clocks = NDArray[np.int64]
+Indices = NDArray[np.intp]  # of pixels, row by row, or of fetches
+Culprit = tuple[int | None, int | None]  # an instruction's bank and address
+
+_USUAL_LINE = 2  # the first whose start owes nothing to the LCD having been turned on
+
+
+class Start(NamedTuple):
+    """What a frame's trace does not hold of the console before it."""
+
+    register_stamps: NDArray[np.int64]  # by the low byte of the address
+    interrupts_enabled: int
+    interrupts_requested: int
+    booting: bool
+    traits: Traits
+
+
+class Tiles(NamedTuple):
+    """The background and window fetches that reached the screen, and each one's first pixel."""
+
+    fetches: Indices
+    pixels: Indices
+
+
+def note_start(console: Console) -> Start:
+    return Start(
+        view(console.writers.high).copy(),
+        console.interrupts.enable,
+        console.interrupts.flags,
+        console.booting,
+        Traits.from_buffer_copy(console.ppu.models[console.ppu.double_speed]),
+    )
+
+
+class Scene:
+    def __init__(self, trace: FrameTrace, start: Start, clocks: range) -> None:
+        self.trace, self.start = trace, start
+        self.clocks = clocks  # what happens on others is not asked about
+
+    def events(self, *kinds: Kind) -> list[Event]:
+        rows = self.trace.events
+        return read_events(rows.compress(is_kind(rows, *kinds)))
+
+    @cached_property
+    def writes(self) -> Rows:
+        return self.trace.events.compress(is_kind(self.trace.events, Kind.WRITE))
+
+    @cached_property
+    def retried(self) -> NDArray[np.bool_]:
+        """Which events are locked accesses that their instruction repeats until one gets through.
+
+        That is the idiom `ld [hl], a`, `cp [hl]`, `jr nz`, which needs no look at STAT.
+        """
+        rows = self.trace.events
+        retried = np.zeros(len(rows), np.bool_)
+        if not (rows["outcome"] == Outcome.LOCKED).any():
+            return retried
+        accesses = np.flatnonzero(is_kind(rows, Kind.READ, Kind.WRITE))
+        events = read_events(rows.take(accesses))
+        following: dict[tuple[int, int, Kind], tuple[Event, bool]] = {}  # and if it gets through
+        for number in reversed(range(len(events))):
+            event = events[number]
+            key, succeeds = (event.pc_bank, event.pc, event.kind), event.outcome == Outcome.DONE
+            if event.outcome == Outcome.LOCKED:
+                again, gets_through = following.get(key, (event, False))
+                succeeds = gets_through and _repeats(events[max(number - 1, 0)], event, again)
+                succeeds |= _confirms(event, events[min(number + 1, len(events) - 1)])
+                retried[accesses[number]] = succeeds
+            following[key] = event, succeeds
+        return retried
+
+    def last_write(self, register: int, clock: int) -> Any:
+        """The row of the frame's last write to a register before a clock, or None."""
+        rows = self.writes
+        found = np.flatnonzero((rows["address"] == register) & (rows["clock"] < clock))
+        return rows[found[-1]] if len(found) else None
+
+    def writer(self, register: int, clock: int) -> Culprit:
+        """Who had last written a register by then, in this frame or before it."""
+        if (row := self.last_write(register, clock)) is not None:
+            return int(row["pc_bank"]), int(row["pc"])
+        return self.culprit(self.start.register_stamps[register & 0xFF])
+
+    def culprit(self, stamp: int) -> Culprit:
+        writer = read_stamp(stamp, self.trace.frame)
+        return (None, None) if writer is None else (writer.bank, writer.pc)
+
+    def mark(self, kind: str, line: int, dot: int, text: str, who: Culprit = (None, None)) -> Mark:
+        clock = self.trace.start + int(self.trace.dots["elapsed"][line, dot])
+        return Mark(kind, Position(self.trace.frame, int(line), int(dot)), clock, text, *who)
+
+    @cached_property
+    def shown(self) -> bool:
+        """Not the frame that turning the LCD on starts. Its first line has no mode 2."""
+        first = self.trace.dots[0, :40]
+        return bool((first["mode"] == Mode.OAM_SCAN).any() or not first["ran"].any())
+
+    @cached_property
+    def drawn(self) -> Indices:
+        """The pixels that the LCD showed."""
+        return np.flatnonzero(self.trace.pixels["drawn"]) if self.shown else np.empty(0, np.intp)
+
+    @cached_property
+    def tiles(self) -> Tiles:
+        fetch = self.trace.pixels.ravel()["fetch"][self.drawn]
+        starts = np.flatnonzero((fetch >= 0) & (np.diff(fetch, prepend=-1) != 0))
+        return Tiles(fetch[starts].astype(np.intp), self.drawn[starts])
+
+    def lock_edges(self, lock: Lock) -> tuple[Clocks, Clocks]:
+        """The clocks on which a lock closes, also for the next frame's first line, and opens."""
+        rows = self.trace.locks
+        now, before = rows["value"] & int(lock) != 0, rows["detail"] & int(lock) != 0
+        return self.each_line(rows["clock"][now & ~before]), rows["clock"][before & ~now]
+
+    def each_line(self, clocks: Clocks) -> Clocks:
+        """Something early in each visible line, and where it must fall beyond this frame's ends."""
+        trace = self.trace
+        if (usual := trace.clock_at(_USUAL_LINE, 0)) is None:
+            return clocks
+        near = clocks[np.abs(clocks - usual) < DOTS_PER_LINE // 2]
+        if not len(near):
+            return clocks
+        offset, last = int(near[0]) - usual, trace.dots[LINES_PER_FRAME - 1, -1]
+        if offset < 0 and self.shown:
+            return np.insert(clocks, 0, trace.start + offset)
+        goes_on = offset >= 0 and last["ran"] and last["lcd_on"]
+        return np.append(clocks, trace.end + 1 + offset) if goes_on else clocks
+
+
+def _repeats(before: Event, event: Event, again: Event) -> bool:
+    """A read must come again at once, or be checking a write: a handler's next run is no retry."""
+    if (event.bank, event.address, event.detail) != (again.bank, again.address, again.detail):
+        return False
+    if event.kind == Kind.WRITE:
+        return event.value == again.value
+    checks = before.kind == Kind.WRITE and before.address == event.address
+    return checks or again.clock - event.clock < DOTS_PER_LINE // 4
+
+
+def _confirms(write: Event, read: Event) -> bool:
+    """The loop also ends when the lost byte turns out to be there already."""
+    if (write.kind, read.kind, read.outcome) != (Kind.WRITE, Kind.READ, Outcome.DONE):
+        return False
+    return (write.bank, write.address, write.value) == (read.bank, read.address, read.value)
+
+
+def blame(kind: str, event: Event, text: str, missed_by: int | None = None) -> Mark:
+    """An occurrence at an event, and by the instruction under way."""
+    return Mark(kind, event.position, event.clock, text, event.pc_bank, event.pc, missed_by)

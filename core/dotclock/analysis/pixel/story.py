@@ -1,0 +1,208 @@
+"""A pixel's explanation in plain words, a line at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from dotclock.analysis.writes import Write, name_place
+from dotclock.hardware.ppu.fifo import Attribute
+from dotclock.hardware.ppu.registers import Lcdc
+from dotclock.inspection.bit_fields import SHADE_NAMES
+from dotclock.wording.plain import counted
+
+if TYPE_CHECKING:
+    from dotclock.analysis.pixel.explanation import Contender, Explanation, Input, Read, TileRow
+
+_RULES = {
+    "no_object": "No opaque object pixel is here, so the {under} shows.",
+    "objects_off": "LCDC.1 is clear, which hides object {object}.",
+    "object_behind": "Object {object}'s priority flag puts it behind the {under}'s colours 1 to 3.",
+    "tile_in_front": "The map cell's priority attribute puts its colours 1 to 3 before objects.",
+    "over_color_0": "Object {object} wins: the {under} has colour 0, which hides no object.",
+    "priority_off": "Object {object} wins: in CGB mode a clear LCDC.0 puts all objects in front.",
+    "object_in_front": "Object {object} wins: no priority bit puts the {under} in front.",
+}
+_OUTCOMES = {
+    "won": "It is the pixel.",
+    "lost": "It reaches the mixer, and loses there.",
+    "transparent": "Its colour here is 0, which is transparent.",
+    "not fetched": "It has a slot, but objects were off (LCDC.1) when its fetch was due.",
+    "dropped": "It is dropped: ten objects before it in OAM are on this line.",
+}
+
+
+class StoryLine(NamedTuple):
+    text: str
+    clock: int | None = None  # of what it tells, to go there
+    write: Write | None = None
+    depth: int = 0  # 1 for who wrote the line above, and 2 for who wrote a DMA's source
+
+
+class Section(NamedTuple):
+    title: str
+    lines: tuple[StoryLine, ...]
+
+    def __str__(self) -> str:
+        return "\n".join([self.title, *("  " * (1 + s.depth) + s.text for s in self.lines)])
+
+
+def tell(pixel: Explanation) -> tuple[Section, ...]:
+    """The layer that won comes first."""
+    teller = _Teller(pixel)
+    layers = [Section(teller.under.capitalize(), tuple(teller.background()))]
+    for each in pixel.objects:
+        section = Section(f"Object {each.object}", tuple(teller.object(each)))
+        layers.insert(0 if each.outcome == "won" else len(layers), section)
+    return (
+        Section(f"Pixel ({pixel.x}, {pixel.y})", tuple(teller.summary())),
+        *layers,
+        Section("Mixer", tuple(teller.mixer())),
+        Section("Palette", tuple(teller.palette())),
+    )
+
+
+class _Teller:
+    def __init__(self, pixel: Explanation) -> None:
+        self.pixel = pixel
+        self.under = "background" if pixel.background is None else pixel.background.layer
+
+    def summary(self) -> Iterator[StoryLine]:
+        pixel = self.pixel
+        owner = f"the {pixel.layer}" if pixel.object is None else f"object {pixel.object}"
+        color = "#{:02X}{:02X}{:02X}".format(*pixel.rgb)
+        yield StoryLine(f"Colour {pixel.color_index} of {owner}, shown as {color}.")
+        yield StoryLine(f"It leaves the FIFO at {pixel.position}.", pixel.clock)
+
+    def background(self) -> Iterator[StoryLine]:
+        row = self.pixel.background
+        if row is None:
+            yield StoryLine("No fetch brought it: the PPU inserts a colour 0 where X meets WX.")
+            return
+        cell = row.tile
+        where = f"column {cell.address & 31}, row {cell.address >> 5 & 31}"
+        scroll = (
+            f" with SCX {cell.scx.value}, SCY {cell.scy.value}" if cell.scx and cell.scy else ""
+        )
+        what = f"Map cell ${cell.address:04X} ({where}) holds tile ${cell.value:02X}"
+        yield from self.read(what, cell, scroll)
+        if row.attributes is not None:
+            what = f"Its attributes are ${row.flags:02X} ({self.flags(row)})"
+            yield from self.read(what, row.attributes)
+        yield from self.planes(row)
+        if cell.scx and cell.scy:
+            fine = self.pixel.fine_scroll
+            dropped = f" Its low bits dropped {counted(fine, 'pixel')} as the line began."
+            yield from self.input(f"SCX is {cell.scx.value}.{dropped if fine else ''}", cell.scx)
+            yield from self.input(f"SCY is {cell.scy.value}, so the map's y is {row.y}.", cell.scy)
+        if row.wx and row.wy:
+            yield from self.input(f"WX is {row.wx.value}.", row.wx)
+            yield from self.input(
+                f"WY is {row.wy.value}. The window is at its row {row.y}.", row.wy
+            )
+        yield from self.changes(row)
+
+    def object(self, contender: Contender) -> Iterator[StoryLine]:
+        yield StoryLine(_OUTCOMES.get(contender.outcome) or self.outranked())
+        if contender.y and contender.x:
+            yield from self.read(f"Its Y is {contender.y.value}", contender.y)
+            yield from self.read(f"Its X is {contender.x.value}", contender.x)
+        if (row := contender.row) is None or row.attributes is None:
+            return
+        if row.tile.address & 0xFF != 4 * contender.object + 2:
+            yield StoryLine(f"OAM DMA is running, so the fetch reads ${row.tile.address:04X}.")
+        yield from self.read(f"Its tile is ${row.tile.value:02X}", row.tile)
+        yield from self.read(f"Its flags are ${row.flags:02X} ({self.flags(row)})", row.attributes)
+        yield from self.planes(row)
+        yield from self.changes(row)
+
+    def outranked(self) -> str:
+        rival = next(each for each in self.pixel.objects if each.outcome in ("won", "lost"))
+        why = "has a lower X, or the same X and a lower index"
+        if not self.pixel.priority_by_x:
+            why = "comes earlier in OAM"
+        return f"It is covered by object {rival.object}, which {why}."
+
+    def flags(self, row: TileRow) -> str:
+        words = ["OBP1" if row.flags & Attribute.DMG_PALETTE else "OBP0"]
+        if self.pixel.dmg_palette is None:
+            words = [f"palette {row.flags & Attribute.CGB_PALETTE}", f"bank {row.low.bank}"]
+        names = {Attribute.FLIP_X: "X flip", Attribute.FLIP_Y: "Y flip"}
+        names[Attribute.PRIORITY] = "priority"
+        return ", ".join(words + [name for bit, name in names.items() if row.flags & bit])
+
+    def planes(self, row: TileRow) -> Iterator[StoryLine]:
+        for name, plane in (("Low", row.low), ("High", row.high)):
+            place = f"{name_place(plane.bank, plane.address)} (row {plane.address >> 1 & 7})"
+            scroll = f" with SCY {plane.scy.value}" if plane.scy else ""
+            yield from self.read(f"{name} plane {place} is %{plane.value:08b}", plane, scroll)
+            if plane.glitched:
+                yield StoryLine("LCDC.4 changed under that read, so it got another byte.")
+        if row.high.address != row.low.address + 1:
+            yield StoryLine("The planes do not belong together: a register changed between them.")
+        yield StoryLine(f"Bit {row.bit} of the planes gives colour {row.color_index}.")
+
+    def changes(self, row: TileRow) -> Iterator[StoryLine]:
+        """Registers that were not the same for each read of a fetch, and for the mixer."""
+        reads = {"tile number": row.tile, "low plane": row.low, "high plane": row.high}
+        for register in ("scy", "lcdc"):
+            last = row.tile.scy if register == "scy" else self.pixel.lcdc
+            for name, read in reads.items():
+                now: Input | None = getattr(read, register)
+                if now and last and now.value != last.value:
+                    value = now.value if register == "scy" else f"${now.value:02X}"
+                    yield from self.input(f"For the {name}, {register.upper()} is {value}.", now)
+                last = now
+
+    def mixer(self) -> Iterator[StoryLine]:
+        pixel = self.pixel
+        rival = next((o.object for o in pixel.objects if o.outcome in ("won", "lost")), None)
+        if pixel.dmg_palette is not None and not pixel.lcdc.value & Lcdc.BG_ON:
+            yield StoryLine(f"LCDC.0 is clear, which turns the {self.under} into colour 0.")
+        yield StoryLine(_RULES[pixel.rule].format(under=self.under, object=rival))
+        yield from self.input(f"LCDC is ${pixel.lcdc.value:02X}.", pixel.lcdc)
+
+    def palette(self) -> Iterator[StoryLine]:
+        pixel, entry = self.pixel, self.pixel.color_index
+        if pixel.cut_off:
+            yield StoryLine("STOP has cut the PPU off from its palettes, so it draws black.")
+            return
+        if pixel.dmg_palette is not None and pixel.shade is not None:
+            name = "BGP" if pixel.object is None else f"OBP{pixel.palette}"
+            shade = f"shade {pixel.shade}"
+            if pixel.color is None:
+                shade += f" ({SHADE_NAMES[pixel.shade]})"
+            text = f"{name} is ${pixel.dmg_palette.value:02X}, which makes colour {entry} {shade}."
+            yield from self.input(text, pixel.dmg_palette)
+            entry = pixel.shade
+        if pixel.color is not None:
+            side = "background" if pixel.object is None else "object"
+            channels = ", ".join(str(pixel.color >> shift & 31) for shift in (0, 5, 10))
+            value = f"${pixel.color:04X} (RGB {channels})"
+            yield StoryLine(f"Colour {entry} of {side} palette {pixel.palette} is {value}.")
+            yield from self.written(pixel.writes["color_low"], "low byte ")
+            yield from self.written(pixel.writes["color_high"], "high byte ")
+            yield from self.lost(pixel.lost_color)
+
+    def read(self, what: str, read: Read, registers: str = "") -> Iterator[StoryLine]:
+        yield StoryLine(f"{what}, read on dot {read.position.dot}{registers}.", read.clock)
+        yield from self.written(read.write)
+        yield from self.lost(read.lost)
+
+    def lost(self, write: Write | None) -> Iterator[StoryLine]:
+        if write is not None:
+            text = f"a newer write by {write.author} at {write.position} was LOST to the PPU's lock"
+            yield StoryLine(text, write.clock, write, 1)
+
+    def input(self, text: str, register: Input) -> Iterator[StoryLine]:
+        yield StoryLine(text)
+        yield from self.written(register.write)
+
+    def written(self, write: Write | None, what: str = "", depth: int = 1) -> Iterator[StoryLine]:
+        if write is None:
+            since = "power-on" if self.pixel.since_power_on else "the state was loaded"
+            yield StoryLine(f"{what}not written since {since}", depth=depth)
+            return
+        yield StoryLine(what + write.text, write.clock, write, depth)
+        if write.source_address is not None and write.source_address >= 0x8000:
+            yield from self.written(write.origin, "that byte was ", depth + 1)

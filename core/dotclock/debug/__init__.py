@@ -1,1 +1,0 @@
-"""History, traces and analyses, all built on replay. Private: use `dotclock.GameBoy`."""

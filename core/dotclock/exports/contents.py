@@ -1,0 +1,106 @@
+"""What the window and the command line export, as rows and pictures for `dotclock.formats`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dotclock.exports.tables import Cell
+from dotclock.formats.symbols.symbols import Symbols
+from dotclock.history.replayer import Progress
+from dotclock.inspection.colors import Rgb, to_rgb
+from dotclock.inspection.events import Event
+from dotclock.inspection.position import DOTS_PER_FRAME
+from dotclock.inspection.screen import Line
+from dotclock.inspection.video import Video
+from dotclock.tracing.recorder import Frame
+
+if TYPE_CHECKING:
+    from dotclock.gameboy import GameBoy
+
+_CAUSES = ("scx", "window", "objects")
+LINE_COLUMNS = ("line", "mode3", *_CAUSES)
+EVENT_COLUMNS = (
+    *("clock", "frame", "line", "dot", "mode", "category", "kind"),
+    *("address", "value", "bank", "pc", "label", "text"),
+)
+_TILES_ACROSS = 16
+
+
+def line_rows(lines: Sequence[Line]) -> Iterator[tuple[Cell, ...]]:
+    for number, line in enumerate(lines):
+        yield number, line.mode3, *(line.penalties[cause] for cause in _CAUSES)
+
+
+def event_rows(events: Iterable[Event], symbols: Symbols) -> Iterator[tuple[Cell, ...]]:
+    """`bank`, `pc` and `label` are those of the instruction under way."""
+    for event in events:
+        yield (
+            *(event.clock, *event.position, int(event.mode), event.category),
+            *(event.kind.name.lower(), event.address, event.value, event.pc_bank, event.pc),
+            *(symbols.describe(event.pc_bank, event.pc), event.text),
+        )
+
+
+def events_ahead(gb: GameBoy, dots: int, progress: Progress | None = None) -> Iterator[Event]:
+    """The events of the next `dots` dots. The cursor stays."""
+    start = gb.clock
+    for frame in frames_ahead(gb, gb.frame_events, dots, progress):
+        yield from (event for event in frame.event_list if start < event.clock <= start + dots)
+
+
+def frames_ahead(
+    gb: GameBoy,
+    record: Callable[[int, int], Iterator[Frame]],
+    dots: int,
+    progress: Progress | None = None,
+) -> Iterator[Frame]:
+    """Every frame that has one of the next `dots` dots."""
+    start = gb.clock
+    # Turning the LCD on starts a frame, so there may be any number of them.
+    for frame in record(gb.position.frame, dots + 1):
+        yield frame
+        if frame.end >= start + dots:
+            return
+        if progress is not None:
+            progress((frame.end - start) / dots)
+
+
+def screens(
+    gb: GameBoy, count: int, dots_apart: int = DOTS_PER_FRAME, progress: Progress | None = None
+) -> Iterator[Rgb]:
+    """An animation's pictures, from the cursor on, which stays.
+
+    Less than a frame apart, each shows the frame as far as the beam has drawn it, over a dimmed
+    last frame.
+    """
+    twin = gb.copy()
+    for index in range(count):
+        twin.step(dots=dots_apart if index else 0)
+        if dots_apart >= DOTS_PER_FRAME:
+            yield twin.screen
+        else:
+            moment = twin.inspect()
+            picture = moment.drawn.copy()
+            picture.reshape(-1, 3)[moment.drawn_pixels :] //= 2
+            yield picture
+        if progress is not None:
+            progress((index + 1) / count)
+
+
+def tile_sheet(video: Video, palette: int | None = None) -> Rgb:
+    """Every tile, sixteen across, with a CGB's second bank to the right of the first.
+
+    `palette` is a number in `Video.palettes`. With none, the colour indices are shown as greys.
+    """
+    colors = to_rgb(np.arange(4), False) if palette is None else video.palettes[palette]
+    tiles = video.tiles[: video.banks].reshape(video.banks, -1, _TILES_ACROSS, 8, 8)
+    indices = tiles.transpose(1, 3, 0, 2, 4).reshape(-1, video.banks * _TILES_ACROSS * 8)
+    return colors.take(indices, axis=0)
+
+
+def map_sheet(video: Video) -> Rgb:
+    """The map at $9800, and to its right the one at $9C00."""
+    return np.hstack([video.tile_map(0).rgb, video.tile_map(1).rgb])

@@ -1,0 +1,1 @@
+"""ROM files, the archives that hold them, and the cartridge that a header describes."""

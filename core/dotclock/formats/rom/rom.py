@@ -1,0 +1,203 @@
+"""Loading a ROM as people really have it: packed, cut short, overdumped or mislabelled."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from dotclock.errors import DotclockError
+from dotclock.formats.files import KIB, StrPath, find_ignoring_case, format_size, read_file
+from dotclock.formats.rom.archive import MAX_ARCHIVE_SIZE, ROM_SUFFIXES, Unpacked, unpack
+from dotclock.formats.rom.cartridge_type import ROM_SIZE_ADDRESS, Mapper, read_cartridge_type
+from dotclock.formats.rom.foreign import identify_foreign
+from dotclock.header import (
+    GLOBAL_CHECKSUM_ADDRESS,
+    HEADER_CHECKSUM_ADDRESS,
+    LOGO,
+    LOGO_ADDRESS,
+    global_checksum,
+    header_checksum,
+)
+
+TITLE_ADDRESS = 0x0134
+_CGB_FLAG_ADDRESS = 0x0143
+_SMALLEST_FILE = HEADER_CHECKSUM_ADDRESS + 1  # all that the boot ROM looks at
+_SMALLEST_ROM = 32 * KIB
+_LARGEST_SIZE_CODE = 8
+_COPIER_HEADER_SIZE = 512
+_LOGO_TOP_HALF = LOGO[: len(LOGO) // 2]
+
+
+@dataclass(frozen=True)
+class Rom:
+    """A cartridge: its bytes, and the hardware that is on its board."""
+
+    data: bytes = field(repr=False)  # a power of two long, and at least 32 KiB
+    name: str  # the file's name, or the member's inside a .zip
+    path: Path | None  # absolute; None for a ROM given as bytes
+    member: str | None  # which file of a .zip with several ROMs
+    title: str
+    mapper: Mapper
+    ram_size: int  # MBC2: 512, a byte for each four-bit cell
+    has_battery: bool
+    has_clock: bool
+    has_rumble: bool
+    cgb: bool  # the header asks for colour
+    sha1: str  # of `data`, so every packing of one cartridge has the same
+    warnings: tuple[str, ...]
+
+    def refusals(self, *, cgb: bool = False) -> tuple[str, ...]:
+        """Why the boot ROM of a DMG, or of a CGB, would lock up; empty if it would not."""
+        return _refusals(self.data, cgb)
+
+    def beside(self, suffix: str) -> Path | None:
+        """Where the companion file with this ending (".sav", ".sym") is, or belongs."""
+        if self.path is None:
+            return None
+        name = Path(self.name if self.member else self.path.name)
+        if name.suffix.lower() == ".gz" and Path(name.stem).suffix.lower() in ROM_SUFFIXES:
+            name = Path(name.stem)
+        path = self.path.with_name(name.stem + suffix)
+        return find_ignoring_case(path) or path
+
+
+def load_rom(source: StrPath | bytes | bytearray | memoryview, member: str | None = None) -> Rom:
+    """Load a ROM, a .gz or a .zip. `member` chooses among several ROMs in a .zip."""
+    if isinstance(source, bytes | bytearray | memoryview):
+        path, label, packed = None, "ROM", bytes(source)
+    else:
+        path, label = Path(source).absolute(), str(source)
+        packed = read_file(source, MAX_ARCHIVE_SIZE)
+    file = unpack(packed, label, member)
+    name = _name(file, path)
+    if file.member is not None:
+        label = f"{label} ({name})"
+
+    warnings: list[str] = []
+    data = _without_copier_header(file.data, warnings)
+    _check_is_rom(data, label)
+    data = _without_overdump(data, warnings)
+    warnings += _size_warnings(data)
+    checksum_warnings = _global_checksum_warnings(data)
+    data = data.ljust(max(_SMALLEST_ROM, 1 << (len(data) - 1).bit_length()), b"\xff")
+    try:
+        board = read_cartridge_type(data, label, warnings)
+    except DotclockError as error:
+        if data.startswith(_LOGO_TOP_HALF, LOGO_ADDRESS):
+            raise
+        raise DotclockError(f"{error}. It has no logo, and may be no Game Boy ROM at all") from None
+    return Rom(
+        data=data,
+        name=name,
+        path=path,
+        member=None if file.alone else file.member,
+        title=_title(data),
+        mapper=board.mapper,
+        ram_size=board.ram_size,
+        has_battery=board.has_battery,
+        has_clock=board.has_clock,
+        has_rumble=board.has_rumble,
+        cgb=bool(data[_CGB_FLAG_ADDRESS] & 0x80),
+        sha1=hashlib.sha1(data, usedforsecurity=False).hexdigest(),
+        warnings=(*_refusals(data, cgb=False), *warnings, *checksum_warnings),
+    )
+
+
+def _name(file: Unpacked, path: Path | None) -> str:
+    if file.member is not None:
+        name = PurePosixPath(file.member.replace("\\", "/")).name
+        # The name becomes part of a save's path, on any system.
+        return "".join(c if c.isprintable() and c not in ':*?"<>|' else "_" for c in name)
+    return path.name if path else "ROM"
+
+
+def _check_is_rom(data: bytes, label: str) -> None:
+    if not data:
+        raise DotclockError(f"{label}: the file is empty")
+    if not data.startswith(_LOGO_TOP_HALF, LOGO_ADDRESS) and (kind := identify_foreign(data)):
+        raise DotclockError(f"{label}: this is {kind}, not a Game Boy ROM")
+    if len(data) < _SMALLEST_FILE:
+        raise DotclockError(
+            f"{label}: too short for a Game Boy ROM: {format_size(len(data))}, "
+            f"where the header alone takes {_SMALLEST_FILE}"
+        )
+
+
+def _without_copier_header(data: bytes, warnings: list[str]) -> bytes:
+    shifted = data.startswith(LOGO, LOGO_ADDRESS + _COPIER_HEADER_SIZE)
+    if not shifted or data.startswith(LOGO, LOGO_ADDRESS) or len(data) % KIB != _COPIER_HEADER_SIZE:
+        return data
+    warnings.append(
+        "The file starts with a copier's 512-byte header, which is skipped. "
+        "Real hardware would not boot it as it is."
+    )
+    return data[_COPIER_HEADER_SIZE:]
+
+
+def _declared_size(data: bytes) -> int | None:
+    code = data[ROM_SIZE_ADDRESS]
+    return _SMALLEST_ROM << code if code <= _LARGEST_SIZE_CODE else None
+
+
+def _without_overdump(data: bytes, warnings: list[str]) -> bytes:
+    """Drop what follows the declared size, if it only repeats the ROM or is blank."""
+    size = _declared_size(data)
+    if size is None or len(data) <= size:
+        return data
+    rom, excess = data[:size], data[size:]
+    repeats = (rom * (len(data) // size)).startswith(excess)
+    if not repeats and excess.strip(b"\0") and excess.strip(b"\xff"):
+        return data
+    warnings.append(
+        f"The file is an overdump: the {format_size(len(excess))} after the header's size of "
+        f"{format_size(size)} hold nothing new and are left out. Real hardware would run it."
+    )
+    return rom
+
+
+def _size_warnings(data: bytes) -> list[str]:
+    size = _declared_size(data)
+    if len(data) == size:
+        return []
+    if len(data) < _SMALLEST_ROM:
+        return [
+            f"The file is only {format_size(len(data))}; it is padded to 32 KiB with $FF, "
+            "as real hardware would read it from an erased flash chip."
+        ]
+    claim = format_size(size) if size else f"an unknown code, ${data[ROM_SIZE_ADDRESS]:02X}"
+    return [
+        f"The file is {format_size(len(data))} but the header's ROM size is {claim}; the file is "
+        "trusted. Real hardware ignores the size code too."
+    ]
+
+
+def _global_checksum_warnings(data: bytes) -> list[str]:
+    stored = data[GLOBAL_CHECKSUM_ADDRESS : GLOBAL_CHECKSUM_ADDRESS + 2]
+    if len(stored) < 2 or int.from_bytes(stored) == (actual := global_checksum(data)):
+        return []
+    return [
+        f"The global checksum is ${stored.hex().upper()} and should be ${actual:04X}. "
+        "Real hardware does not check it."
+    ]
+
+
+def _refusals(data: bytes, cgb: bool) -> tuple[str, ...]:
+    reasons = []
+    if not data.startswith(_LOGO_TOP_HALF, LOGO_ADDRESS):
+        reasons.append("The header's logo is wrong. Real hardware would lock up at boot.")
+    elif not cgb and not data.startswith(LOGO, LOGO_ADDRESS):
+        reasons.append(
+            "The lower half of the header's logo is wrong. On real hardware a DMG would lock up "
+            "at boot; a CGB checks only the upper half."
+        )
+    stored, actual = data[HEADER_CHECKSUM_ADDRESS], header_checksum(data)
+    if stored != actual:
+        reasons.append(
+            f"The header checksum is ${stored:02X} and should be ${actual:02X}. "
+            "Real hardware would lock up at boot."
+        )
+    return tuple(reasons)
+
+
+def _title(data: bytes) -> str:
+    title = data[TITLE_ADDRESS : _CGB_FLAG_ADDRESS + 1].split(b"\0")[0]
+    return "".join(chr(byte) for byte in title if 0x20 <= byte < 0x7F).strip()

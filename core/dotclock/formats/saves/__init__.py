@@ -1,0 +1,1 @@
+"""Battery saves: a cartridge's RAM and clock."""

@@ -1,0 +1,1 @@
+"""State and session files, and the BESS states of other emulators."""

@@ -1,0 +1,1 @@
+"""Best Effort Save States, which SameBoy, BGB and Emulicious read and write."""

@@ -1,0 +1,1 @@
+"""A program's labels, and the files in which linkers write them."""

@@ -1,0 +1,82 @@
+"""All that reaches the machine from outside. An edit acts after the dot of its clock."""
+
+from typing import NamedTuple
+
+from dotclock.arguments import ArgumentError, one_of, whole_number
+from dotclock.formats.buttons import BUTTONS
+from dotclock.formats.symbols.symbols import Symbols
+from dotclock.hardware.bus import OAM, poke
+from dotclock.hardware.joypad import Button, set_joypad
+from dotclock.hardware.machine import Console
+from dotclock.hardware.probe.banks import vram_offset
+from dotclock.hardware.probe.writers import note_write
+from dotclock.hardware.tick import collect_requests
+from dotclock.hardware.traits import Model
+from dotclock.inspection.cpu_state import REGISTER_LIMITS, set_register
+from dotclock.inspection.memory import Memory, banked_cell
+from dotclock.inspection.stamps import poke_stamp
+
+BUTTON_KINDS = ("press", "release")
+KINDS = (*BUTTON_KINDS, "poke", "register", "palette", "withhold")
+PALETTE_BYTES = 128  # the background's, then the objects'
+
+
+class Edit(NamedTuple):
+    clock: int
+    kind: str
+    target: int | str  # a button, an address, a CPU register, or a place in palette RAM
+    value: int = 0
+    bank: int | None = None
+
+
+def checked(edit: Edit, console: Console) -> Edit:
+    """The edit in its plain form, if this console can take it."""
+    clock, kind = whole_number("clock", edit.clock, 0), one_of("An edit", edit.kind, KINDS)
+    if kind in BUTTON_KINDS:
+        return Edit(clock, kind, one_of("A button", edit.target, BUTTONS))
+    if kind == "register":
+        name = one_of("A CPU register", edit.target, REGISTER_LIMITS)
+        return Edit(clock, kind, name, whole_number(name, edit.value, 0, REGISTER_LIMITS[name]))
+    value = whole_number("A byte", edit.value, 0, 0xFF)
+    if kind == "palette":
+        if console.model == Model.DMG:
+            raise ArgumentError("A DMG has no palette RAM: poke BGP, OBP0 or OBP1.")
+        offset = whole_number("A place in palette RAM", edit.target, 0, PALETTE_BYTES - 1)
+        return Edit(clock, kind, offset, value)
+    bank, address = Memory(console, Symbols()).locate(edit.target, edit.bank)
+    if bank is not None and address < 0x8000:
+        raise ArgumentError("ROM cannot be changed. With no bank, a poke there goes to the mapper.")
+    return Edit(clock, kind, address, value, bank)
+
+
+def apply(edit: Edit, console: Console) -> None:
+    console.caught_up = console.clock
+    if edit.kind == "poke":
+        _poke(console, edit.bank, int(edit.target), edit.value)
+    elif edit.kind == "withhold":
+        # With 1 the CPU's write on the next dot is dropped. The 0 that follows on that dot makes
+        # the run pause there, which keeps the fast path from it.
+        console.writers.withheld = edit.value and console.clock + 1
+    elif edit.kind == "register":
+        set_register(console, str(edit.target), edit.value)
+    elif edit.kind == "palette":
+        offset = int(edit.target)
+        ram = console.ppu.object_palettes if offset & 0x40 else console.ppu.bg_palettes
+        ram.data[offset & 0x3F] = edit.value
+        console.writers.palettes[offset] = poke_stamp(console)
+    else:
+        joypad, button = console.joypad, Button[str(edit.target).upper()]
+        held = joypad.held | button if edit.kind == "press" else joypad.held & ~button
+        set_joypad(joypad, console.interrupts, held, joypad.select)
+
+
+def _poke(console: Console, bank: int | None, address: int, value: int) -> None:
+    if bank is None or address >= OAM:
+        poke(console, address, value)
+        note_write(console, address, poke_stamp(console))
+        collect_requests(console)
+        return
+    memory, stamps, index = banked_cell(console, bank, address)
+    memory[index], stamps[index] = value, poke_stamp(console)
+    if address < 0xA000:
+        console.writers.vram_source[vram_offset(bank, address)] = 0

@@ -1,0 +1,97 @@
+"""One console in memory of its own, and the copies that are made of its state."""
+
+import ctypes
+import functools
+from collections.abc import Iterator
+from typing import NamedTuple, Self
+
+from dotclock.hardware.cartridge import MAX_RAM, Cartridge
+from dotclock.hardware.machine import Console, Machine
+from dotclock.hardware.probe.writers import Writers
+from dotclock.hardware.record import Record, raw, size_of
+from dotclock.inspection.position import Position, position_of
+
+_PAGE = 2048
+_PAGE_OVERHEAD = 48  # of a `bytes` object
+
+
+class Keyframe(NamedTuple):
+    """A console's state and writers, in pages that it shares with its neighbours in time."""
+
+    clock: int
+    position: Position
+    pages: tuple[bytes, ...]
+
+    def bytes_beyond(self, other: "Keyframe | None") -> int:
+        """The memory that it takes, given that `other` is kept anyway."""
+        own = len(self.pages)
+        if other is not None:
+            own = sum(a is not b for a, b in zip(self.pages, other.pages, strict=True))
+        return own * (_PAGE + _PAGE_OVERHEAD) + 8 * len(self.pages)
+
+
+class Emulator:
+    """A `Console` laid over a `bytearray`, which pages can be compared with without a copy."""
+
+    def __init__(self, like: Console) -> None:
+        """A console with the state of `like`, and the same cartridge, but nothing attached."""
+        self._memory = bytearray(size_of(Console))
+        self._view = memoryview(self._memory)
+        self.console = Console.from_buffer(self._memory)
+        self._parts, self._pages = _layout(like.cartridge.ram_size)
+        source = raw(like).data
+        for part in (*self._parts, _field(Console, "rom"), _field(Console, "boot_rom")):
+            self._view[part] = source[part]
+        vars(self.console)["tables"] = vars(like)["tables"]  # they keep the ROMs alive
+
+    def copy(self) -> Self:
+        return type(self)(self.console)
+
+    def snapshot(self) -> bytes:
+        return bytes(self._view[: size_of(Machine)])
+
+    def keyframe(self, near: Keyframe | None) -> Keyframe:
+        view, holds = self._view, self._memory.startswith
+        if near is None:
+            blank = bytes(_PAGE)
+            pages = [
+                blank if at.stop - at.start == _PAGE and holds(blank, at.start) else bytes(view[at])
+                for at in self._pages
+            ]
+        else:
+            pages = [
+                page if holds(page, at.start) else bytes(view[at])
+                for page, at in zip(near.pages, self._pages, strict=True)
+            ]
+        return Keyframe(self.console.clock, position_of(self.console.ppu), tuple(pages))
+
+    def restore(self, keyframe: Keyframe) -> None:
+        view = self._view
+        for page, at in zip(keyframe.pages, self._pages, strict=True):
+            view[at] = page
+
+
+def _field(record: type[Record], name: str) -> slice:
+    field = getattr(record, name)
+    return slice(field.offset, field.offset + field.size)
+
+
+@functools.cache
+def _layout(ram_size: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
+    """The parts of a console that a keyframe holds, and the same cut into pages."""
+    writers = _field(Console, "writers")
+    ram = _field(Machine, "cartridge").start + _field(Cartridge, "ram").start
+    stamps = writers.start + _field(Writers, "cartridge_ram").start
+    stamp_size = ctypes.sizeof(ctypes.c_int64)
+    parts = (
+        slice(0, ram + ram_size),
+        slice(ram + MAX_RAM, size_of(Machine)),
+        slice(writers.start, stamps + ram_size * stamp_size),
+        slice(stamps + MAX_RAM * stamp_size, writers.stop),
+    )
+    return parts, tuple(page for part in parts for page in _cut(part))
+
+
+def _cut(part: slice) -> Iterator[slice]:
+    for start in range(part.start, part.stop, _PAGE):
+        yield slice(start, min(start + _PAGE, part.stop))

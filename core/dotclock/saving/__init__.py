@@ -1,0 +1,1 @@
+"""What outlives a session: states, the battery's save, breakpoints, and the run on a new build."""

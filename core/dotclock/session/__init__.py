@@ -1,0 +1,1 @@
+"""An open game with its history and breakpoints, and the ways to move through it."""

@@ -1,0 +1,1 @@
+"""A frame replayed into numpy tables of dots, events, fetches and pixels."""

@@ -1,0 +1,122 @@
+"""Replays frames on the spare console and records them."""
+
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+import numpy as np
+
+from dotclock.breakpoints.watches import BLOCKED, LOCKABLE, Watch, WatchSet
+from dotclock.hardware.ppu.oam_scan import OBJECTS
+from dotclock.hardware.ppu.signals import Signal
+from dotclock.hardware.probe.tables import DotRow, FetchRow, LineRow, PixelRow, ScanRow
+from dotclock.hardware.probe.tracer import follow_registers, trace_scan
+from dotclock.hardware.record import attach, dtype_of, raw
+from dotclock.hardware.traits import Model
+from dotclock.history.cursor import Timeline
+from dotclock.history.replayer import NO_EVENTS, Player, Rows
+from dotclock.inspection.events import Kind
+from dotclock.inspection.position import (
+    DOTS_PER_FRAME,
+    DOTS_PER_LINE,
+    HEIGHT,
+    LINES_PER_FRAME,
+    WIDTH,
+)
+from dotclock.tracing.trace import FrameEvents, FrameTrace
+
+Frame = TypeVar("Frame", bound=FrameEvents)
+
+_VIDEO_WRITES = (
+    (0x8000, 0x9FFF),
+    (0xFE00, 0xFEFF),
+    (0xFF0F, 0xFF0F),
+    (0xFF40, 0xFF4F),
+    (0xFF51, 0xFF55),
+    (0xFF68, 0xFF6C),
+    (0xFFFF, 0xFFFF),
+)
+_UNLISTED = {
+    *(Kind.EXECUTE, Kind.READ, Kind.WRITE, Kind.DMA_WRITE, Kind.RETURN, Kind.MODE),
+    *(Kind.MODE_3_END, Kind.OBJECT_FETCH, Kind.TILE_FETCH, Kind.FRAME, Kind.BEAM),
+}
+
+
+def _gaps(spans: tuple[tuple[int, int], ...]) -> list[tuple[int, int]]:
+    edges = [0, *(edge for first, last in spans for edge in (first, last + 1)), 0x10000]
+    return [(a, b - 1) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
+
+
+_EVENT_WATCHES = (
+    *(Watch(kind, stops=kind == Kind.LCD_ON) for kind in Kind if kind not in _UNLISTED),
+    Watch(Kind.DMA_WRITE, outcomes=BLOCKED, stops=False),
+    *(Watch(Kind.WRITE, span, stops=False) for span in _VIDEO_WRITES),
+    *(Watch(Kind.WRITE, span, outcomes=BLOCKED, stops=False) for span in _gaps(_VIDEO_WRITES)),
+    *(Watch(Kind.READ, span, stops=False) for span in LOCKABLE),
+    *(Watch(Kind.READ, span, outcomes=BLOCKED, stops=False) for span in _gaps(LOCKABLE)),
+)
+_EVENTS_ONLY = WatchSet(_EVENT_WATCHES)
+_EVERYTHING = WatchSet([*_EVENT_WATCHES, Watch(Kind.EXECUTE, stops=False)])
+_TABLES = {
+    "dots": (dtype_of(DotRow), DOTS_PER_FRAME),
+    "lines": (dtype_of(LineRow), LINES_PER_FRAME),
+    "pixels": (dtype_of(PixelRow), WIDTH * HEIGHT),
+    "fetches": (dtype_of(FetchRow), HEIGHT * DOTS_PER_LINE // 6),  # a fetch takes six dots
+    "scans": (dtype_of(ScanRow), (HEIGHT + 1) * OBJECTS + 1),
+}
+
+
+def record_frames(
+    timeline: Timeline, frames: range, record: Callable[[Player, int], Frame]
+) -> Iterator[Frame]:
+    """The timeline is free to move between two frames."""
+    if frames:
+        emulator = timeline.enter_frame(frames.start).emulator.copy()
+        player = Player(timeline.history._copy(), emulator)
+        for frame in frames:
+            yield record(player, frame)
+
+
+def record_events(player: Player, frame: int, watches: WatchSet = _EVENTS_ONLY) -> FrameEvents:
+    """From just before the frame, or within it, to its last dot."""
+    start = player.console.clock + 1
+    rows = _run_out(player, frame, watches)
+    return FrameEvents(frame, start, player.console.clock, rows)
+
+
+def record_trace(player: Player, frame: int, instructions: bool = True) -> FrameTrace:
+    """Like `record_events`, with every table. It is quicker without the instructions."""
+    console, tracer = player.console, player.console.probe.tracer
+    tables = {name: np.zeros(count, row) for name, (row, count) in _TABLES.items()}
+    raw(tracer)[:] = 0
+    for name, table in tables.items():
+        attach(getattr(tracer, name), table)
+    tracer.frame, tracer.start, tracer.registers_moving = frame, console.clock + 1, True
+    follow_registers(console)
+    if console.ppu.signals & Signal.OBJECT_CHOSEN:
+        trace_scan(console)  # the scan for line 0 starts at the end of the frame before
+    try:
+        tracer.on = True
+        events = record_events(player, frame, _EVERYTHING if instructions else _EVENTS_ONLY)
+    finally:
+        tracer.on = False
+    tables["fetches"] = tables["fetches"][1 : tracer.fetch_count + 1]
+    tables["scans"] = tables["scans"][1 : tracer.scan_count + 1]
+    return FrameTrace(events, tables, console.model != Model.DMG)
+
+
+def _run_out(player: Player, frame: int, watches: WatchSet) -> Rows:
+    ppu, batches = player.console.ppu, []
+
+    def at_the_end() -> bool:
+        last_dot = ppu.line == LINES_PER_FRAME - 1 and ppu.dot == DOTS_PER_LINE - 1
+        return ppu.frame == frame and (last_dot or ppu.restarting)
+
+    while not at_the_end():
+        # Stopping short of the end allows for the dots that a first line skips.
+        done = ppu.line * DOTS_PER_LINE + ppu.dot if ppu.frame == frame else -1
+        dots = DOTS_PER_FRAME - 1 - done - (DOTS_PER_LINE if done < DOTS_PER_LINE else 0)
+        for rows in player.watch(player.console.clock + dots, watches):
+            batches.append(rows.tobytes())
+            if at_the_end():
+                break
+    return np.frombuffer(b"".join(batches), NO_EVENTS.dtype)

@@ -1,0 +1,210 @@
+"""A frame replayed with tracing on, as numpy tables. `hardware.probe.tables` has their columns."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dotclock.arguments import ArgumentError, dot_number, line_number
+from dotclock.assembly import disassemble
+from dotclock.formats.symbols.symbols import Symbols, is_switched
+from dotclock.hardware.io import BGP, LCDC, OBP1, WX
+from dotclock.hardware.ppu.fifo import Attribute
+from dotclock.hardware.probe.watch import TILES_PER_BANK
+from dotclock.history.replayer import Rows
+from dotclock.inspection.colors import Rgb, frozen, to_rgb
+from dotclock.inspection.events import Event, Kind, is_kind, read_events
+from dotclock.inspection.memory import Address, locate
+from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME, WIDTH, Position
+from dotclock.inspection.ppu_state import Activity, Layer, Mode
+from dotclock.inspection.video import OBJECT_PALETTES, decode_palettes
+
+
+class TracedInstruction(NamedTuple):
+    clock: int  # of the dot that fetched its opcode
+    dot: int  # the same in its line. Negative if it began on an earlier line.
+    length: int  # in dots, until the next instruction, with any HALT, DMA or dispatch between
+    bank: int
+    pc: int
+    text: str
+
+
+class FrameEvents:
+    """One frame's events, from its first dot to its last."""
+
+    def __init__(self, frame: int, start: int, end: int, rows: Rows) -> None:
+        self.frame = frame
+        self.start, self.end = start, end  # clocks, both included
+        locks, instructions = is_kind(rows, Kind.LOCKS), is_kind(rows, Kind.EXECUTE)
+        self.locks = frozen(rows.compress(locks))
+        self.instructions = frozen(rows.compress(instructions))
+        # Accesses to video memory, writes to its registers, any blocked access, and the rest.
+        self.events = frozen(rows.compress(~(locks | instructions)))
+
+    @cached_property
+    def event_list(self) -> tuple[Event, ...]:
+        return tuple(read_events(self.events))
+
+
+class FrameTrace(FrameEvents):
+    """Also a row for each dot, line, pixel, fetch, and object that an OAM scan found.
+
+    The frame's future dots are those that the recorded edits lead to.
+    """
+
+    def __init__(self, events: FrameEvents, tables: dict[str, Rows], cgb: bool) -> None:
+        vars(self).update(vars(events))
+        self.cgb = cgb
+        self.dots = frozen(tables["dots"].reshape(LINES_PER_FRAME, DOTS_PER_LINE))
+        self.lines = frozen(tables["lines"])
+        self.pixels = frozen(tables["pixels"].reshape(HEIGHT, WIDTH))
+        self.fetches = frozen(tables["fetches"])
+        self.scans = frozen(tables["scans"])
+
+    def clock_at(self, line: int, dot: int) -> int | None:
+        """None for a dot that the frame did not have."""
+        row = self.dots[line_number(line), dot_number(dot)]
+        return self.start + int(row["elapsed"]) if row["ran"] else None
+
+    @cached_property
+    def mode3(self) -> NDArray[np.intp]:
+        """Each visible line's, in dots."""
+        return _count(self.dots["mode"][:HEIGHT] == Mode.DRAWING)
+
+    @cached_property
+    def penalties(self) -> dict[str, NDArray[np.intp]]:
+        """Each visible line's stalled dots, by cause."""
+        activity = self.dots["activity"][:HEIGHT].copy()
+        return {
+            "scx": _count(activity == Activity.FINE_SCROLL),
+            "window": _count(activity == Activity.WINDOW_FETCH),
+            "objects": _count(
+                (activity == Activity.OBJECT_WAIT) | (activity == Activity.OBJECT_FETCH)
+            ),
+        }
+
+    def object_costs(self, line: int) -> dict[int, int]:
+        """The dots that each object stalled a line for, in the order of their fetches."""
+        row = self.dots[line_number(line)]
+        costs: dict[int, int] = {}
+        for number in row["object"][row["ran"] & (row["object"] >= 0)].tolist():
+            costs[number] = costs.get(number, 0) + 1
+        return costs
+
+    def slots(self, line: int) -> list[int]:
+        """The objects that a line's OAM scan chose."""
+        return self._scanned(line, True)
+
+    def dropped(self, line: int) -> list[int]:
+        """The objects on a line that came after the tenth."""
+        return self._scanned(line, False)
+
+    def _scanned(self, line: int, chosen: bool) -> list[int]:
+        scans = self.scans
+        objects = scans["object"][
+            (scans["line"] == line_number(line)) & (scans["chosen"] == chosen)
+        ]
+        return list(objects.tolist())
+
+    def register(self, register: Address) -> NDArray[np.uint8]:
+        """One of LCDC to WX, line by line."""
+        address = locate(register, Symbols()).address
+        if not LCDC <= address <= WX:
+            raise ArgumentError(f"A trace has the registers LCDC to WX, and not ${address:04X}.")
+        return self.lines["registers"][:, address - LCDC]
+
+    @cached_property
+    def palettes(self) -> Rgb:
+        """[144, 16, 4] colours: `Video.palettes` at each line's first pixel."""
+        lines = self.lines[:HEIGHT]
+        dmg = lines["registers"][:, BGP - LCDC : OBP1 - LCDC + 1]
+        return frozen(
+            decode_palettes(lines["palettes"], dmg, self.cgb, bool(lines["cgb_mode"].any()))
+        )
+
+    def picture(self, background: bool = True, window: bool = True, objects: bool = True) -> Rgb:
+        """What the PPU put out, less the hidden layers. Under the window there is no background."""
+        pixels = self.pixels
+        white = 0x7FFF if self.cgb else 0
+        shown = np.where(pixels["from_window"], window, background)
+        colors = np.where(shown, pixels["background_color"], white)
+        if objects:
+            enabled = (pixels["object"] >= 0) & (pixels["lcdc"]["value"] & 0x02 != 0)
+            wins = (pixels["layer"] == Layer.OBJECT) | (enabled & ~shown)
+            colors = np.where(wins, pixels["object_color"], colors)
+        return to_rgb(np.where(pixels["drawn"], colors, white), self.cgb)
+
+    @cached_property
+    def map_points(self) -> NDArray[np.int16]:
+        """[144, 160, 3]: the map (0 or 1), x and y that each pixel's tile came from, or all -1."""
+        address = self.fetches["tile"]["address"]
+        corners = np.full((len(address) + 1, 3), -1, np.int16)  # by fetch, and last for none
+        corners[:-1] = np.stack([address >> 10 & 1, (address & 31) * 8, self.fetches["y"]], axis=-1)
+        fetch = np.where(self.pixels["drawn"], self.pixels["fetch"], -1).clip(-1)
+        points = corners.take(fetch, axis=0)
+        points[..., 1] += self.pixels["column"] * (fetch >= 0)
+        return frozen(points)
+
+    @cached_property
+    def tile_palettes(self) -> NDArray[np.int8]:
+        """[2, 384]: the palette (as in `Video.palettes`) each tile was last fetched with, or -1."""
+        fetches = self.fetches
+        used = fetches["queued_dot"] >= 0
+        flags, is_object = fetches["attributes"]["value"][used], fetches["object"][used] >= 0
+        cgb_mode = self.lines["cgb_mode"].any()
+        palette = flags & int(Attribute.CGB_PALETTE) if cgb_mode else flags >> 4 & 1
+        tiles = (fetches["low"]["address"][used] & 0x1FFF) >> 4
+        palettes = np.full((2, TILES_PER_BANK), -1, np.int8)
+        palettes[fetches["low"]["bank"][used], tiles] = palette + OBJECT_PALETTES * is_object
+        return frozen(palettes)
+
+    @cached_property
+    def mid_line_writes(self) -> tuple[tuple[Event, int], ...]:
+        """Each register write during a line's pixels, and the x of the first from its dot on."""
+        events, found = self.events, []
+        chosen = (events["kind"] == Kind.WRITE) & (events["address"] >= LCDC)
+        for event in read_events(events[chosen & (events["mode"] == Mode.DRAWING)]):
+            columns = self.dots["x"][event.position.line, event.position.dot :]
+            ran = self.dots["ran"][event.position.line, event.position.dot :]
+            if len(later := columns[ran & (columns >= 0)]) and event.address != 0xFFFF:
+                found.append((event, int(later[0])))
+        return tuple(found)
+
+    def line_instructions(
+        self, line: int, symbols: Symbols | None = None
+    ) -> list[TracedInstruction]:
+        """The instructions that run during a line. Operands in a switched bank get no label."""
+        rows, line = self.instructions, line_number(line)
+        first, end = np.searchsorted(rows["line"], [line, line + 1]).tolist()
+        if first and not (first < end and rows["dot"][first] == 0):
+            first -= 1
+        ends = [*rows["clock"][first + 1 : end + 1].tolist(), self.end + 1]
+        return [
+            _instruction(event, line, until, symbols or Symbols())
+            for event, until in zip(read_events(rows[first:end]), ends, strict=False)
+        ]
+
+
+def first_position(trace: FrameTrace) -> Position:
+    """A frame starts late if the history does, or if turning the LCD on starts it."""
+    return Position(trace.frame, *divmod(int(trace.dots["ran"].argmax()), DOTS_PER_LINE))
+
+
+def _instruction(event: Event, line: int, until: int, symbols: Symbols) -> TracedInstruction:
+    code = bytes([event.value]) + event.detail.to_bytes(2, "little")
+
+    def label(address: int) -> str | None:
+        beside = address >> 14 == event.pc >> 14 and address < 0x8000
+        if is_switched(address) and not beside:
+            return None
+        return next(iter(symbols.at(event.pc_bank if beside else 0, address)), None)
+
+    text = disassemble(lambda address: code[(address - event.pc) & 0xFFFF], event.pc, label).text
+    dot = event.position.dot - (line - event.position.line) * DOTS_PER_LINE
+    return TracedInstruction(event.clock, dot, until - event.clock, event.pc_bank, event.pc, text)
+
+
+def _count(dots: NDArray[Any]) -> NDArray[np.intp]:
+    counts: NDArray[np.intp] = np.count_nonzero(dots, axis=1)
+    return frozen(counts)

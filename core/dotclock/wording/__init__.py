@@ -1,0 +1,1 @@
+"""Results as a user reads them: sentences whose parts carry their meaning, and plain JSON."""
