@@ -19,7 +19,7 @@ def launches(monkeypatch):
     """The options of each window that the command line opens."""
     opened = []
     app = SimpleNamespace(run_window=lambda options: opened.append(options) or 0)
-    monkeypatch.setitem(sys.modules, "dotclock_debugger.app", app)
+    monkeypatch.setitem(sys.modules, "dotclock_debugger.shell.app", app)
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
     return opened
 

@@ -13,7 +13,7 @@ from vcd.reader import TokenKind, tokenize
 
 from dotclock import GameBoy
 from dotclock.assembly import assemble
-from dotclock_debugger.cli.commands import COMMANDS
+from dotclock_debugger.cli.subcommands.table import COMMANDS
 from tests.support.rom_files import make_rom, make_zip
 
 

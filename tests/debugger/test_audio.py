@@ -4,8 +4,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from dotclock_debugger import audio as audio_module
-from dotclock_debugger.audio import Audio
+from dotclock_debugger.engine import audio as audio_module
+from dotclock_debugger.engine.audio import Audio
 from tests.support.consoles import boot
 from tests.support.windows import press, wait_until
 

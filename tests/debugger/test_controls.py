@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dotclock_debugger.shell.command_list import CommandList
-from dotclock_debugger.views.breakpoint_dialog import BreakpointDialog
+from dotclock_debugger.commands.command_list import CommandList
+from dotclock_debugger.views.program.breakpoint_dialog import BreakpointDialog
 from dotclock_debugger.widgets.rows import Rows
 from tests.support.windows import press, settle
 

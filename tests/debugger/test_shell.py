@@ -15,14 +15,14 @@ from PySide6.QtWidgets import QApplication, QScrollBar
 
 import dotclock
 from dotclock.errors import DotclockError
-from dotclock_debugger.app import run_window, start
+from dotclock_debugger.commands.command_list import CommandList
+from dotclock_debugger.commands.keys_dialog import KeysDialog
 from dotclock_debugger.commands.table import COMMANDS, HELD_KEYS
+from dotclock_debugger.docks.layouts import PRESETS
 from dotclock_debugger.options import WindowOptions
 from dotclock_debugger.settings import Settings
-from dotclock_debugger.shell.command_list import CommandList
+from dotclock_debugger.shell.app import run_window, start
 from dotclock_debugger.shell.crash import CrashReporter
-from dotclock_debugger.shell.keys_dialog import KeysDialog
-from dotclock_debugger.shell.layouts import PRESETS
 from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, theme
 from dotclock_debugger.widgets.text import tooltip

@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolButton
 
 from dotclock.assembly import assemble
-from dotclock_debugger.shell.beam_dialog import BeamDialog
+from dotclock_debugger.commands.beam_dialog import BeamDialog
 from dotclock_debugger.shell.garbage import shorten_collections
 from tests.support.panels import run_command
 from tests.support.windows import ask, go, messages, position, press, settle, wait_until
@@ -68,7 +68,7 @@ def test_go_to_asks_for_a_line_and_dot_and_a_run_pauses_on_the_sample_point(wind
 
 @pytest.mark.parametrize("latest_start", [60, -60], ids=["time to spare", "always late"])
 def test_every_view_follows_a_running_game(window, monkeypatch, latest_start):
-    monkeypatch.setattr("dotclock_debugger.shell.turns._LATEST_START", latest_start)
+    monkeypatch.setattr("dotclock_debugger.docks.turns._LATEST_START", latest_start)
     registers, shown = window.docks["registers"].view, set()
     press(window, "F5")
     wait_until(lambda: shown.add(registers.sample.moment.position.frame) or len(shown) > 3)

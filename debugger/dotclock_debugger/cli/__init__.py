@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from dotclock.errors import DotclockError
-from dotclock_debugger.cli.commands import COMMANDS, Status
-from dotclock_debugger.cli.console import report
+from dotclock_debugger.cli.messages import report
+from dotclock_debugger.cli.subcommands.table import COMMANDS, Status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if words[:1] == ["help"] and not os.path.lexists("help"):
         words = [*words[1:2], "--help"]
     name = words.pop(0) if words and words[0] in COMMANDS else None
-    command = import_module(f"{__name__}.{name or 'window'}")
+    command = import_module(f"{__name__}.subcommands.{name}" if name else f"{__name__}.window")
     parser = argparse.ArgumentParser(
         prog=f"dotclock {name}" if name else "dotclock",
         description=command.__doc__,

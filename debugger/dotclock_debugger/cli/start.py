@@ -11,7 +11,7 @@ from dotclock.formats.rom.rom import Rom, load_rom
 from dotclock.saving.session_files import find_rom_of_state
 from dotclock.session.buttons import schedule_buttons
 from dotclock_debugger.cli.arguments import DEFAULT_FRAMES
-from dotclock_debugger.cli.console import showing_progress, warn
+from dotclock_debugger.cli.messages import showing_progress, warn
 from dotclock_debugger.cli.program import rom_and_state
 from dotclock_debugger.cli.targets import check_ending, check_output
 

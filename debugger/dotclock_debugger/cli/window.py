@@ -7,9 +7,9 @@ from pathlib import Path
 
 from dotclock.errors import DotclockError
 from dotclock_debugger.cli.arguments import add_program_arguments
-from dotclock_debugger.cli.commands import COMMANDS
 from dotclock_debugger.cli.display import display_problem
 from dotclock_debugger.cli.program import rom_and_state
+from dotclock_debugger.cli.subcommands.table import COMMANDS
 from dotclock_debugger.cli.targets import check_output
 from dotclock_debugger.options import WindowOptions
 
@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
             )
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     try:
-        from dotclock_debugger.app import run_window
+        from dotclock_debugger.shell.app import run_window
     except ImportError as error:
         raise DotclockError(
             f"cannot load Qt: {error}\n`python3 dev.py run` finds the system libraries it needs."

@@ -1,1 +1,1 @@
-"""What the user can ask for. `table.py` lists it all, for menus, keys and the command list."""
+"""What the user can ask for, as one table behind the menus, the keys and the command list."""

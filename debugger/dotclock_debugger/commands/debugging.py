@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, cast
 
 from dotclock_debugger.commands.command import Command, HeldKey
 from dotclock_debugger.widgets.text import menu_text
-from dotclock_debugger.workflow.time_travel import time_text
+from dotclock_debugger.workflow.history import time_text
 
 if TYPE_CHECKING:
     from dotclock_debugger.shell.window import MainWindow
-    from dotclock_debugger.views.breakpoints import BreakpointsView
-    from dotclock_debugger.views.code import CodeView
+    from dotclock_debugger.views.program.breakpoints import BreakpointsView
+    from dotclock_debugger.views.program.code import CodeView
 
 
 def _step(how: str, window: MainWindow) -> None:

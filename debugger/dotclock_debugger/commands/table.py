@@ -1,20 +1,28 @@
 """Every command and held key. Menus, toolbar, key bindings and the command list come from here."""
 
-from dotclock_debugger.commands import debugging, exports, files, machine, tools, transport, window
+from dotclock_debugger.commands import (
+    debugging,
+    exports,
+    files,
+    machine,
+    running,
+    view_options,
+    views_and_help,
+)
 
 COMMANDS = (
     *files.COMMANDS,
     *exports.COMMANDS,
-    *transport.COMMANDS,
+    *running.COMMANDS,
     *debugging.COMMANDS,
     *machine.COMMANDS,
-    *window.COMMANDS,
+    *views_and_help.COMMANDS,
 )
 
-HELD_KEYS = (*transport.HELD_KEYS, *debugging.HELD_KEYS)
+HELD_KEYS = (*running.HELD_KEYS, *debugging.HELD_KEYS)
 
 # Each has some menus list what there is as they open.
-MENU_FILLERS = (files.connect_menus, debugging.connect_menus, tools.connect_menus)
+MENU_FILLERS = (files.connect_menus, debugging.connect_menus, view_options.connect_menus)
 
 # The menus from top to bottom, as "Menu/Submenu:section". A line parts the sections.
 PLACES = (
@@ -51,7 +59,7 @@ PLACES = (
     "Machine/Volume",
     "View/Layout",
     "View/Theme",
-    tools.MENU,
+    view_options.MENU,
     "View:views",
     "View:selection",
     "Help",

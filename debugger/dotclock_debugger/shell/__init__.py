@@ -1,1 +1,1 @@
-"""The frame around the views: docks, layouts, menus, dialogs and start-up."""
+"""The main window, which alone knows every part, and how it starts and ends."""

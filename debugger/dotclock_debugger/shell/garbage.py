@@ -4,7 +4,7 @@ import gc
 
 from PySide6.QtCore import QTimer
 
-from dotclock_debugger.controller import Controller
+from dotclock_debugger.engine.controller import Controller
 
 _SETTLE_MS = 250  # by when the views have been built
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStatusBar
 
 from dotclock.inspection.position import DOTS_PER_FRAME
-from dotclock_debugger.controller import Controller
+from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.widgets.text import PlainLabel
 
 _MESSAGE_MS = 10_000

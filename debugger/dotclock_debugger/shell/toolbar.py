@@ -9,9 +9,9 @@ from PySide6.QtCore import QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QFont, QPainter, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton
 
+from dotclock_debugger.commands.running import SPEEDS
 from dotclock_debugger.commands.table import TOOLBAR
-from dotclock_debugger.commands.transport import SPEEDS
-from dotclock_debugger.controller import Controller
+from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.icons import set_icon
 from dotclock_debugger.theme import MODE_NAMES, font
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text, text_width

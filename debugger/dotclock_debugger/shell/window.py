@@ -6,25 +6,25 @@ from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QMenu, QTabBar, QTabWidget
 
+from dotclock_debugger.commands.actions import Actions
 from dotclock_debugger.commands.table import COMMANDS, HELD_KEYS, MENU_FILLERS, PLACES
-from dotclock_debugger.controller import Controller
-from dotclock_debugger.frame_hazards import FrameHazards
-from dotclock_debugger.game import Game
+from dotclock_debugger.docks.dock import Dock
+from dotclock_debugger.docks.layouts import PRESETS, arrange
+from dotclock_debugger.docks.turns import Turns
+from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.frame_hazards import FrameHazards
+from dotclock_debugger.engine.preferences import Preferences
 from dotclock_debugger.icons import icon, recolor_icons
 from dotclock_debugger.options import WindowOptions
-from dotclock_debugger.preferences import Preferences
 from dotclock_debugger.settings import Settings
-from dotclock_debugger.shell.actions import Actions
-from dotclock_debugger.shell.dock import Dock
-from dotclock_debugger.shell.layouts import PRESETS, arrange
 from dotclock_debugger.shell.loading import LoadingCard
 from dotclock_debugger.shell.status import StatusBar
 from dotclock_debugger.shell.toolbar import Toolbar
-from dotclock_debugger.shell.turns import Turns
 from dotclock_debugger.theme import theme
 from dotclock_debugger.views.table import VIEWS
 from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.text import show_message
+from dotclock_debugger.workflow.game import Game
 
 if TYPE_CHECKING:
     from dotclock import Stop

@@ -1,1 +1,1 @@
-"""One file a view. `table.py` lists them."""
+"""What the docks show, in folders by subject, with `table.py` to list them."""

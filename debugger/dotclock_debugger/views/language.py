@@ -3,7 +3,7 @@
 from dotclock import Moment
 from dotclock.inspection.ppu_state import Activity
 from dotclock.inspection.video import OBJECT_PALETTES, OamObject
-from dotclock_debugger.selection import TILES_PER_BANK, Selection
+from dotclock_debugger.engine.selection import TILES_PER_BANK, Selection
 from dotclock_debugger.theme import MODE_NAMES
 from dotclock_debugger.widgets.legend import Key
 

@@ -16,14 +16,14 @@ VIEWS = (
     ViewEntry(
         "screen",
         "Screen",
-        "screen:ScreenView",
+        "video.screen.view:ScreenView",
         "The frame as drawn so far, over the last one.",
         "Alt+1",
     ),
     ViewEntry(
         "pipeline",
         "Pipeline",
-        "pipeline:PipelineView",
+        "pipeline.view:PipelineView",
         "What the PPU does on this dot, from OAM and VRAM to the LCD.",
         "Alt+2",
         "line",
@@ -31,7 +31,7 @@ VIEWS = (
     ViewEntry(
         "frame",
         "Frame timeline",
-        "frame_timeline:FrameTimelineView",
+        "timelines.frame_timeline:FrameTimelineView",
         "All 154 lines of 456 dots, coloured by mode, with events marked.",
         "Alt+3",
         "line",
@@ -39,7 +39,7 @@ VIEWS = (
     ViewEntry(
         "line",
         "Line timeline",
-        "line_timeline:LineTimelineView",
+        "timelines.line.view:LineTimelineView",
         "The signals of the PPU and the CPU's instructions over this line's 456 dots.",
         "Alt+4",
         "pipeline",
@@ -47,17 +47,22 @@ VIEWS = (
     ViewEntry(
         "mode3",
         "Mode 3 length",
-        "mode3_length:Mode3LengthView",
+        "timelines.mode3_length:Mode3LengthView",
         "How long each line took to draw, and what delayed it.",
         "Alt+5",
     ),
     ViewEntry(
-        "tiles", "Tiles", "tiles:TilesView", "The 8 x 8 pictures in VRAM.", "Alt+6", "palettes"
+        "tiles",
+        "Tiles",
+        "video.tiles:TilesView",
+        "The 8 x 8 pictures in VRAM.",
+        "Alt+6",
+        "palettes",
     ),
     ViewEntry(
         "maps",
         "Maps",
-        "maps:MapsView",
+        "video.maps:MapsView",
         "Both tile maps, with the part that each line really showed.",
         "Alt+7",
         "palettes",
@@ -65,7 +70,7 @@ VIEWS = (
     ViewEntry(
         "oam",
         "OAM",
-        "oam:OamView",
+        "video.oam:OamView",
         "The 40 objects, and which of them are on this line.",
         "Alt+8",
         "palettes",
@@ -73,21 +78,21 @@ VIEWS = (
     ViewEntry(
         "palettes",
         "Palettes",
-        "palettes:PalettesView",
+        "video.palettes:PalettesView",
         "The palettes now, and line by line down the frame.",
         "Alt+9",
     ),
     ViewEntry(
         "registers",
         "Registers",
-        "registers:RegistersView",
+        "video.registers.view:RegistersView",
         "The PPU's registers bit by bit, and its inner counters.",
         "Alt+0",
     ),
     ViewEntry(
         "history",
         "History",
-        "history:HistoryView",
+        "timelines.history.view:HistoryView",
         "The last ten minutes. Drag along it to go to any moment.",
         "Ctrl+Shift+T",
         "line",
@@ -95,18 +100,23 @@ VIEWS = (
     ViewEntry(
         "code",
         "Code",
-        "code:CodeView",
+        "program.code:CodeView",
         "The instructions at the cursor, and the calls that led there.",
         "Ctrl+Shift+C",
         "registers",
     ),
     ViewEntry(
-        "cpu", "CPU", "cpu:CpuView", "The CPU's registers and its stack.", "Ctrl+Shift+K", "code"
+        "cpu",
+        "CPU",
+        "program.cpu:CpuView",
+        "The CPU's registers and its stack.",
+        "Ctrl+Shift+K",
+        "code",
     ),
     ViewEntry(
         "memory",
         "Memory",
-        "memory:MemoryView",
+        "program.memory:MemoryView",
         "Every byte of every bank. Type to change one.",
         "Ctrl+Shift+M",
         "code",
@@ -114,7 +124,7 @@ VIEWS = (
     ViewEntry(
         "breakpoints",
         "Breakpoints",
-        "breakpoints:BreakpointsView",
+        "program.breakpoints:BreakpointsView",
         "What stops the game, in either direction.",
         "Ctrl+Shift+B",
         "code",
@@ -122,7 +132,7 @@ VIEWS = (
     ViewEntry(
         "events",
         "Events",
-        "events:EventsView",
+        "timelines.events:EventsView",
         "This frame's writes, interrupts and DMAs, with the code behind them.",
         "Ctrl+Shift+E",
         "tiles",
@@ -130,7 +140,7 @@ VIEWS = (
     ViewEntry(
         "chart",
         "Register chart",
-        "chart:ChartView",
+        "timelines.register_chart:ChartView",
         "Each PPU register's value down the frame.",
         "Ctrl+Shift+A",
         "frame",
@@ -138,7 +148,7 @@ VIEWS = (
     ViewEntry(
         "log",
         "Log",
-        "log:LogView",
+        "program.log:LogView",
         "The program's messages, logged hits, and warnings about files.",
         "Ctrl+Shift+L",
         "tiles",
@@ -146,7 +156,7 @@ VIEWS = (
     ViewEntry(
         "pixel",
         "Pixel",
-        "pixel:PixelView",
+        "answers.pixel:PixelView",
         "Why the selected pixel looks as it does.",
         "Ctrl+Shift+I",
         "registers",
@@ -154,7 +164,7 @@ VIEWS = (
     ViewEntry(
         "hazards",
         "Hazards",
-        "hazards:HazardsView",
+        "answers.hazards:HazardsView",
         "Lost writes and other raster bugs, with their remedies.",
         "Ctrl+Shift+H",
         "registers",
@@ -162,7 +172,7 @@ VIEWS = (
     ViewEntry(
         "whatif",
         "What if",
-        "what_if:WhatIfView",
+        "answers.what_if.view:WhatIfView",
         "Try a change, and see the frame drawn again.",
         "Ctrl+Shift+W",
         "frame",
@@ -170,7 +180,7 @@ VIEWS = (
     ViewEntry(
         "compare",
         "Compare models",
-        "compare:CompareView",
+        "answers.compare:CompareView",
         "Where another model first draws something else.",
         "Ctrl+Shift+D",
         "frame",

@@ -12,7 +12,7 @@ from dotclock_debugger.widgets.pixels import ZOOMS, PixelCanvas
 from dotclock_debugger.widgets.tools import MenuButton
 
 if TYPE_CHECKING:
-    from dotclock_debugger.controller import Controller, Sample
+    from dotclock_debugger.engine.controller import Controller, Sample
     from dotclock_debugger.shell.window import MainWindow
 
 _THROTTLE_SECONDS = 0.5

@@ -1,1 +1,1 @@
-"""Building blocks that the views share."""
+"""Building blocks for the views, which know nothing of the Game Boy."""

@@ -13,7 +13,7 @@ from dotclock.saving.breakpoint_files import save_breakpoints
 
 if TYPE_CHECKING:
     from dotclock import Breakpoint, GameBoy
-    from dotclock_debugger.controller import Sample
+    from dotclock_debugger.engine.controller import Sample
     from dotclock_debugger.shell.window import MainWindow
 
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from dotclock import GameBoy
     from dotclock.inspection.events import Event
     from dotclock_debugger.shell.window import MainWindow
-    from dotclock_debugger.views.what_if import WhatIfView
+    from dotclock_debugger.views.answers.what_if.view import WhatIfView
 
 
 class Edits:

@@ -1,7 +1,7 @@
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from dotclock_debugger.views.breakpoint_dialog import KINDS, BreakpointDialog
+from dotclock_debugger.views.program.breakpoint_dialog import KINDS, BreakpointDialog
 from tests.support.panels import click_row, close_dialogs, dialog, do, push, run_command, table
 from tests.support.windows import ask, click, position, press, settle, view
 

@@ -3,7 +3,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
 from dotclock.inspection.events import Kind
-from dotclock_debugger.views.line_lanes import EVENT_LANE
+from dotclock_debugger.views.timelines.line.lanes import EVENT_LANE
 from tests.support.panels import click_link, drag, enter, moment, push
 from tests.support.windows import click, go, is_stale, press, settle, spot, view
 

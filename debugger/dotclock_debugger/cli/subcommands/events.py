@@ -1,0 +1,52 @@
+"""List writes to video memory and registers, interrupts, DMA and HALT, with their instructions."""
+
+import argparse
+from collections.abc import Iterable, Iterator
+
+from dotclock.exports.contents import EVENT_COLUMNS, event_rows, events_ahead
+from dotclock.exports.tables import Cell, print_table
+from dotclock.formats.symbols.symbols import Symbols
+from dotclock.inspection.events import CATEGORIES, Event
+from dotclock.inspection.position import DOTS_PER_FRAME
+from dotclock_debugger.cli.arguments import (
+    add_output_arguments,
+    add_start_arguments,
+    add_stretch_arguments,
+)
+from dotclock_debugger.cli.messages import showing_progress
+from dotclock_debugger.cli.output import output_format, output_stream
+from dotclock_debugger.cli.start import start_of_stretch
+from dotclock_debugger.cli.subcommands.table import Status
+
+EPILOG = "example:\n  dotclock events game.gb --skip 300 --only register --only interrupt"
+
+_BRIEF_COLUMNS = ("frame", "line", "dot", "event", "pc", "label")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_start_arguments(parser)
+    add_stretch_arguments(parser, frames=1)
+    parser.add_argument(
+        "--only",
+        action="append",
+        choices=CATEGORIES,
+        metavar="CATEGORY",
+        help=f"one of {', '.join(CATEGORIES)}; can be given several times",
+    )
+    add_output_arguments(parser, ("table", "csv", "json"))
+
+
+def run(arguments: argparse.Namespace) -> Status:
+    gb, kind = start_of_stretch(arguments), output_format(arguments)
+    columns, rows = (_BRIEF_COLUMNS, _brief) if kind == "table" else (EVENT_COLUMNS, event_rows)
+    with output_stream(arguments) as stream, showing_progress("Recording") as progress:
+        events = events_ahead(gb, arguments.frames * DOTS_PER_FRAME, progress)
+        chosen = (event for event in events if event.category in (arguments.only or CATEGORIES))
+        print_table(stream, columns, rows(chosen, gb.symbols), kind)
+    return Status.DONE
+
+
+def _brief(events: Iterable[Event], symbols: Symbols) -> Iterator[tuple[Cell, ...]]:
+    for event in events:
+        place = f"${event.pc_bank:02X}:{event.pc:04X}"
+        yield *event.position, event.text, place, symbols.describe(event.pc_bank, event.pc)

@@ -1,0 +1,43 @@
+"""Tell why a pixel of the last finished frame looks as it does, and who wrote its inputs."""
+
+import argparse
+
+from dotclock import GameBoy
+from dotclock.inspection.position import HEIGHT, WIDTH
+from dotclock_debugger.cli.arguments import (
+    add_moment_arguments,
+    add_output_arguments,
+    add_start_arguments,
+    whole_number,
+)
+from dotclock_debugger.cli.messages import warn
+from dotclock_debugger.cli.output import print_result
+from dotclock_debugger.cli.start import start_at_moment
+from dotclock_debugger.cli.subcommands.table import Status
+
+EPILOG = "example:\n  dotclock explain game.gb --frame 300 80 72"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_start_arguments(parser)
+    parser.add_argument("x", type=whole_number(0, WIDTH - 1), metavar="X", help="0 is the left")
+    parser.add_argument("y", type=whole_number(0, HEIGHT - 1), metavar="Y", help="0 is the top")
+    add_moment_arguments(parser)
+    add_output_arguments(parser, ("text", "json"))
+
+
+def run(arguments: argparse.Namespace) -> Status:
+    gb = start_at_moment(arguments)
+    _reach_a_replayable_frame(gb)
+    explanation = gb.explain(arguments.x, arguments.y)
+    print_result(arguments, str(explanation), explanation.to_dict())
+    return Status.DONE
+
+
+def _reach_a_replayable_frame(gb: GameBoy) -> None:
+    """A state holds its last picture, but not how that was drawn."""
+    first = gb.copy()
+    first.seek(gb.history.start)
+    if first.clock and gb.finished_frame <= first.position.frame:
+        gb.go_to(HEIGHT, 0, first.position.frame + 1)
+        warn([f"the state holds no whole frame's history, so this is frame {gb.finished_frame}"])

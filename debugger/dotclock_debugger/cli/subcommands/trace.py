@@ -1,0 +1,39 @@
+"""Write the PPU's signals on every dot, as a VCD for GTKWave or Surfer, or as CSV.
+
+They are the beam, mode, fetcher, FIFOs, pixel, STAT sources, locks, DMA and the CPU's writes.
+"""
+
+import argparse
+
+from dotclock.exports.signals import print_trace
+from dotclock.inspection.position import DOTS_PER_FRAME
+from dotclock_debugger.cli.arguments import (
+    MAX_FRAMES,
+    add_output_arguments,
+    add_start_arguments,
+    add_stretch_arguments,
+    whole_number,
+)
+from dotclock_debugger.cli.messages import showing_progress
+from dotclock_debugger.cli.output import output_format, output_stream
+from dotclock_debugger.cli.start import start_of_stretch
+from dotclock_debugger.cli.subcommands.table import Status
+
+EPILOG = """examples:
+  dotclock trace game.gb --skip 300 --frames 2 -o game.vcd
+  dotclock trace game.gb --skip 300 --at 39:455 --dots 456 -o line40.csv"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_start_arguments(parser)
+    add_stretch_arguments(parser, frames=1).add_argument(
+        "--dots", type=whole_number(1, MAX_FRAMES), metavar="N", help="look at N dots instead"
+    )
+    add_output_arguments(parser, ("vcd", "csv"))
+
+
+def run(arguments: argparse.Namespace) -> Status:
+    gb, dots = start_of_stretch(arguments), arguments.dots or arguments.frames * DOTS_PER_FRAME
+    with output_stream(arguments) as stream, showing_progress("Tracing") as progress:
+        print_trace(stream, gb, dots, output_format(arguments) == "csv", progress)
+    return Status.DONE

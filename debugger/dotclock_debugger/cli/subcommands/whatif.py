@@ -1,0 +1,103 @@
+"""Make changes at a moment, on a scratch copy, and tell how the frame is drawn differently.
+
+The frame is the beam's, or in VBlank the next. A value is decimal, $hex, 0xhex or %binary.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from dotclock import FrameTrace
+from dotclock.errors import DotclockError
+from dotclock.exports.pictures import write_png
+from dotclock.inspection.events import Event, Kind
+from dotclock_debugger.cli.arguments import (
+    add_moment_arguments,
+    add_output_arguments,
+    add_start_arguments,
+    beam_position,
+    whole_number,
+)
+from dotclock_debugger.cli.output import print_result
+from dotclock_debugger.cli.start import start_at_moment
+from dotclock_debugger.cli.subcommands.table import Status
+from dotclock_debugger.cli.targets import check_ending, check_output
+
+EPILOG = "example:\n  dotclock whatif game.gb --frames 300 --at 40 --set SCX=3 --picture both.png"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_start_arguments(parser)
+    add_moment_arguments(parser)
+    group = parser.add_argument_group("what to change (each can be repeated)")
+    for name, parse, form, text in (
+        ("--set", _assignment, "PLACE=BYTE", "a register, a label, $FE00 or 1:$9800"),
+        ("--color", _color, "PALETTE:INDEX=COLOR", "BGR555 or a shade; 8 and up are for objects"),
+        ("--move", _move, "LINE:DOT=DOT", "the register write on that dot, to another of its line"),
+    ):
+        group.add_argument(name, type=parse, action="append", default=[], metavar=form, help=text)
+    parser.add_argument(
+        "--picture", type=Path, metavar="FILE", help="save the frame before and after as a PNG"
+    )
+    add_output_arguments(parser, ("text", "json"))
+
+
+def run(arguments: argparse.Namespace) -> Status:
+    if not (arguments.set or arguments.color or arguments.move):
+        raise DotclockError("say what to change, with --set, --color or --move")
+    check_output(arguments, arguments.picture)
+    check_ending(arguments.picture, ["png"])
+    gb = start_at_moment(arguments)
+    what_if = gb.what_if()
+    for place, value in arguments.set:
+        what_if.poke(place, value)
+    for palette, index, color in arguments.color:
+        what_if.set_color(palette, index, color)
+    frame = what_if.frame
+    for line, dot, to in arguments.move:
+        what_if.move_write(_write_at(gb.trace(frame), line, dot), to)
+    preview = what_if.preview()
+    lengths = (f"Line {line}: mode 3 from {a} to {b} dots" for line, a, b in preview.line_changes)
+    text = "\n".join([*preview.changes, str(preview), *lengths])
+    print_result(arguments, text, preview.to_dict())
+    if arguments.picture:
+        write_png(arguments.picture, np.hstack([preview.before, preview.after]))
+    return Status.DONE
+
+
+def _write_at(trace: FrameTrace, line: int, dot: int) -> Event:
+    writes = [e for e in trace.event_list if e.kind == Kind.WRITE and e.position.line == line]
+    for event in writes:
+        if event.position.dot == dot:
+            return event
+    dots = ", ".join(str(event.position.dot) for event in writes) or "none"
+    raise DotclockError(
+        f"frame {trace.frame} has no write on line {line}, dot {dot} (the line's writes: {dots})"
+    )
+
+
+def _assignment(text: str) -> tuple[str, int]:
+    target, _, value = text.rpartition("=")
+    try:
+        number = int(value) if value.isdigit() else int(_with_prefix(value), 0)
+    except ValueError:
+        target = ""
+    if not target:
+        raise argparse.ArgumentTypeError(f"{text!r} needs a target, = and a number")
+    return target, number
+
+
+def _with_prefix(number: str) -> str:
+    return number.replace("$", "0x", 1).replace("%", "0b", 1)
+
+
+def _color(text: str) -> tuple[int, int, int]:
+    target, color = _assignment(text)
+    palette, _, index = target.partition(":")
+    return whole_number(0, 15)(palette), whole_number(0, 3)(index), color
+
+
+def _move(text: str) -> tuple[int, int, int]:
+    target, to = _assignment(text)
+    return *beam_position(target), to

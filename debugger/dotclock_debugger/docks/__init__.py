@@ -1,0 +1,1 @@
+"""The docks that hold the views, and their layouts."""

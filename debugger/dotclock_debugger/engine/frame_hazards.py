@@ -1,0 +1,51 @@
+"""The hazards of the frame on show, for the timelines to mark."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+if TYPE_CHECKING:
+    from dotclock import FrameTrace
+    from dotclock.analysis.hazards.report import Mark
+    from dotclock_debugger.engine.controller import Controller
+
+SETTLE_MS = 120  # that the cursor rests in a frame before costly work starts on it
+
+
+class FrameHazards(QObject):
+    """Finding them can take several frames' time, so it waits for a pause."""
+
+    found = Signal()
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self._controller = controller
+        self._known: tuple[FrameTrace | None, tuple[Mark, ...]] = None, ()
+        self._wanted: FrameTrace | None = None
+        self._settled = QTimer(self, singleShot=True, interval=SETTLE_MS)
+        self._settled.timeout.connect(self._find)
+
+    def of(self, trace: FrameTrace) -> tuple[Mark, ...]:
+        """Empty until `found`."""
+        if self._known[0] is trace:
+            return self._known[1]
+        if trace is not self._wanted and not self._controller.running:
+            self._wanted = trace
+            self._settled.start()
+        return ()
+
+    def _find(self) -> None:
+        trace, sample = self._wanted, self._controller.sample
+        if trace is None or sample is None or trace is not sample.trace:
+            self._wanted = None
+            return
+
+        def arrived(marks: tuple[Mark, ...]) -> None:
+            self._known, self._wanted = (trace, marks), None
+            self.found.emit()
+
+        self._controller.ask(
+            lambda gb: gb.hazards().marks if gb.trace() is trace else (), arrived, key=self
+        )

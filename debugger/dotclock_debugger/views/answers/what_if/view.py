@@ -1,0 +1,231 @@
+"""Try a change on a scratch copy, see the frame drawn again, and keep it or drop it."""
+
+from __future__ import annotations
+
+from functools import partial
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QComboBox, QPushButton, QScrollArea, QSplitter, QVBoxLayout, QWidget
+
+from dotclock.errors import DotclockError
+from dotclock.inspection.position import HEIGHT
+from dotclock.wording.plain import counted
+from dotclock_debugger.views.answers.picture_pair import PicturePair
+from dotclock_debugger.views.answers.what_if.editors import (
+    CellEditor,
+    Change,
+    Editor,
+    ObjectEditor,
+    PaletteEditor,
+    RegisterEditor,
+    TileEditor,
+)
+from dotclock_debugger.views.answers.what_if.inputs import Input
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.caption import Caption
+from dotclock_debugger.widgets.fields import bar
+from dotclock_debugger.widgets.prose import Paragraph, Prose
+from dotclock_debugger.widgets.text import describe
+
+if TYPE_CHECKING:
+    from dotclock import GameBoy, Moment
+    from dotclock.analysis.what_if import Preview, WhatIf
+    from dotclock_debugger.shell.window import MainWindow
+
+_INVITATION = (
+    "Change a value above, double-click a register, object, map cell, tile or palette in its own "
+    "view, or drag a register write along the line timeline. The game is not touched until you "
+    "keep the change."
+)
+_LISTED = 5
+_CONTROLS_WIDTH = 304
+
+
+class _Attempt:
+    """One what-if, from its first change until it is kept or dropped. It lives on the worker."""
+
+    def __init__(self, from_top: bool) -> None:
+        self._from_top = from_top
+        self._what_if: WhatIf | None = None
+
+    def on(self, gb: GameBoy) -> WhatIf:
+        if self._what_if is None:
+            cursor = gb.clock
+            if self._from_top and gb.position.line < HEIGHT:
+                gb.seek(gb.trace().start)
+            self._what_if = gb.what_if()
+            gb.seek(cursor)
+        return self._what_if
+
+
+class WhatIfView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.preview: Preview | None = None
+        self._attempt: _Attempt | None = None
+        self._moment: Moment | None = None  # of the scratch copy
+        self._problem = ""
+        self._requests = 0
+        self._past: object = None
+        self._shown_changed = Changed()
+        self.editors: dict[str, Editor] = {
+            "register": RegisterEditor(),
+            "object": ObjectEditor(),
+            "cell": CellEditor(),
+            "tile": TileEditor(),
+            "palette": PaletteEditor(),
+        }
+        self.kind = QComboBox()
+        describe(self.kind, "What to change", "Changes of several kinds add up.")
+        self.start = QComboBox()
+        self.start.addItems(["from this dot", "from line 0"])
+        describe(self.start, "When", "Only what the PPU reads after a change can show it.")
+        self.pictures = PicturePair("The frame before and after", flips=True)
+        self.result = Prose("What changes")
+        self.keep_button, self.drop_button = QPushButton("Keep"), QPushButton("Drop")
+        describe(self.keep_button, "Keep", "Put the changes into the game. They can be undone.")
+        describe(self.drop_button, "Drop", "Forget the changes. The game never had them.")
+        self.summary = Caption(ink="text", margin=6)
+        self.keep_button.clicked.connect(self.keep)
+        self.drop_button.clicked.connect(self.drop)
+        self.highlight = self.add_menu("eye", "Show", "How the two pictures are drawn.").option(
+            "whatif/highlight", "Pick Out the Changed Pixels", True
+        )
+
+        controls = QWidget()
+        column = QVBoxLayout(controls)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        targets = [editor.target for editor in self.editors.values()]
+        column.addWidget(bar(self.kind, *targets, self.start, stretch=self.start))
+        for kind, editor in self.editors.items():
+            self.kind.addItem(editor.title, kind)
+            column.addWidget(editor)
+            editor.changed.connect(self.attempt)
+            editor.retargeted.connect(self._show_editor)
+        column.addWidget(self.result, 1)
+        self.kind.currentIndexChanged.connect(self._show_editor)
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setWidget(controls)
+        scroller.setMinimumWidth(_CONTROLS_WIDTH // 2)
+        splitter = QSplitter()
+        splitter.addWidget(scroller)
+        splitter.addWidget(self.pictures)
+        splitter.setStretchFactor(1, 1)
+        splitter.setSizes([_CONTROLS_WIDTH, _CONTROLS_WIDTH])
+        self.column.addWidget(splitter, 1)
+        buttons = bar(self.keep_button, self.drop_button, self.summary, stretch=self.summary)
+        self.column.addWidget(buttons)
+
+    def edit(self, kind: str, number: int) -> None:
+        self.kind.setCurrentIndex(self.kind.findData(kind))
+        self.editors[kind].aim(number)
+        self._show_editor()
+
+    def attempt(self, change: Change) -> None:
+        controller = self.controller
+        controller.pause()
+        attempt = self._attempt = self._attempt or _Attempt(self.start.currentIndex() == 1)
+        self._problem = ""
+        self._requests += 1
+
+        def draw(gb: GameBoy) -> tuple[Preview, Moment]:
+            return attempt.on(gb).preview(), attempt.on(gb).inspect()
+
+        controller.ask(lambda gb: change(attempt.on(gb)), failed=self._fail)
+        controller.ask(
+            draw, partial(self._show_preview, self._requests), key=self, failed=self._fail
+        )
+
+    def keep(self) -> None:
+        if (attempt := self._attempt) is not None:
+            self.shell.game.edits.keep(lambda gb: attempt.on(gb).keep())
+            self.drop()
+
+    def drop(self) -> None:
+        self._forget()
+        self.shell.docks["whatif"].refresh()
+
+    def refresh(self) -> None:
+        if self._past != (past := (self.sample.future, self.sample.edits)):
+            self._past = past
+            self._forget()  # the scratch copy is of a history that is no more
+        self._show_editor()
+        self._show_result()
+
+    def caption(self) -> str:
+        if self._moment is None:
+            return super().caption()
+        return f"a scratch copy of {self._moment.position}"
+
+    def _forget(self) -> None:
+        self._attempt = self._moment = self.preview = None
+        self._problem = ""
+        self._requests += 1
+
+    def _show_preview(self, request: int, result: tuple[Preview, Moment]) -> None:
+        if request == self._requests:  # or it would undo what the user has typed since
+            self.preview, self._moment = result
+            if not self.preview.changes:
+                self._attempt = self._moment = self.preview = None
+            self.shell.docks["whatif"].refresh()
+
+    def _fail(self, error: DotclockError) -> None:
+        self._problem = str(error)
+        self._show_result()
+
+    def _show_editor(self) -> None:
+        for kind, editor in self.editors.items():
+            chosen = kind == self.kind.currentData()
+            editor.setVisible(chosen)
+            editor.target.setVisible(chosen)
+            if chosen:
+                editor.show_moment(self._moment or self.sample.moment)
+                for each in editor.findChildren(Input):
+                    each.refresh()
+
+    def _show_result(self) -> None:
+        preview, kept, highlight = self.preview, self.shell.game.edits.undoable, self.highlight
+        shown = preview or self.sample.trace
+        if not self._shown_changed(shown, kept, self._problem, highlight.isChecked()):
+            return
+        for button in (self.keep_button, self.drop_button):
+            button.setEnabled(preview is not None)
+        self.start.setEnabled(preview is None)
+        paragraphs = [Paragraph(self._problem, "error")] if self._problem else []
+        if preview is None:
+            trace = self.sample.trace
+            self.pictures.show_pair((trace.picture(),), (f"Frame {trace.frame}, unchanged",))
+            self.summary.setText("")
+            paragraphs += [] if kept else [Paragraph(_INVITATION, "dim")]
+        else:
+            titles = "Before", "After"
+            changed = preview.changed if highlight.isChecked() else None
+            self.pictures.show_pair((preview.before, preview.after), titles, changed)
+            pixels = counted(int(preview.changed.sum()), "pixel")
+            lengths = counted(len(preview.line_changes), "line length")
+            self.summary.setText(f"Frame {preview.frame}: {pixels} and {lengths} change.")
+            paragraphs += _tell(preview)
+        for each in reversed(kept):
+            undo = partial(self.shell.game.edits.undo, each)
+            text = f"Undo  {'; '.join(each.changes[:_LISTED])}"
+            paragraphs.append(Paragraph(text, "dim", link=undo, linked="Undo"))
+        self.result.tell(paragraphs)
+
+
+def _tell(preview: Preview) -> list[Paragraph]:
+    paragraphs = [Paragraph(note, "warning") for note in preview.overwritten]
+    if not (preview.changed.any() or preview.line_changes or paragraphs):
+        note = "Nothing that the PPU reads after this dot of the frame is affected."
+        paragraphs.append(Paragraph(note, "warning"))
+    runs = groupby(enumerate(preview.line_changes), lambda it: (it[1].line - it[0], *it[1][1:]))
+    for (_, old, new), run in runs:
+        first, *rest = (change.line for _, change in run)
+        lines = f"Lines {first} to {rest[-1]}" if rest else f"Line {first}"
+        text = f"{lines}: {old} \u2192 {new} dots of mode 3"
+        paragraphs.append(Paragraph(text, "changed"))
+    changes = [Paragraph(text) for text in preview.changes[-_LISTED:]]
+    if (more := len(preview.changes) - _LISTED) > 0:
+        changes.insert(0, Paragraph(f"{more} earlier changes, and:", "dim"))
+    return changes + paragraphs

@@ -1,0 +1,1 @@
+"""The CPU's side: code, memory, breakpoints and the log."""

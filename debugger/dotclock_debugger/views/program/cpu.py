@@ -1,0 +1,101 @@
+"""The CPU's registers and its stack."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from dotclock_debugger.views.links import visit, writer_text
+from dotclock_debugger.views.program.cpu_registers import CpuRegisters, state_text
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.caption import Caption
+from dotclock_debugger.widgets.fields import KeysPlayWhileRunning
+from dotclock_debugger.widgets.rows import Column, Rows
+from dotclock_debugger.widgets.text import PlainLabel
+
+if TYPE_CHECKING:
+    from dotclock import Moment
+    from dotclock.inspection.stamps import Writer
+    from dotclock_debugger.shell.window import MainWindow
+
+_STACK_WORDS = 32
+
+
+class _Word(NamedTuple):
+    address: int
+    value: int
+    writer: Writer | None
+    written_by: str
+
+
+class CpuView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.registers = CpuRegisters(self)
+        self._stack_changed = Changed()
+        self.state = Caption(margin=8)
+        self.fault = PlainLabel(wrap=True)
+        self.fault.setContentsMargins(8, 2, 8, 2)
+        self.stack = Rows[_Word](
+            "Stack",
+            [
+                Column(
+                    "Stack",
+                    "The addresses from SP upwards.",
+                    lambda word: f"${word.address:04X}",
+                    5,
+                    mono=True,
+                ),
+                Column(
+                    "Value",
+                    "The 16-bit word there.",
+                    lambda word: f"${word.value:04X}",
+                    5,
+                    mono=True,
+                ),
+                Column(
+                    "Written by",
+                    "The instruction that pushed it.",
+                    lambda word: word.written_by,
+                    label=True,
+                ),
+            ],
+            "The stack is empty.",
+            tip=lambda word: "Double-click to go to the write." if word.writer else "",
+            identity=lambda word: word.address,
+            sortable=False,
+        )
+        self.stack.opened.connect(
+            lambda word: visit(self, word.writer.position) if word.writer else None
+        )
+        KeysPlayWhileRunning(window, self.stack)
+        self.column.addWidget(self.registers)
+        self.column.addWidget(self.state)
+        self.column.addWidget(self.fault)
+        self.column.addWidget(self.stack, 1)
+
+    def refresh(self) -> None:
+        moment = self.sample.moment
+        cpu = moment.cpu
+        self.registers.show_moment(moment)
+        instruction = moment.code.line(cpu.pc).instruction.text
+        speed = ", at double speed" if moment.double_speed else ""
+        self.state.setText(
+            f"{moment.code.describe(cpu.pc)}: {instruction} ({state_text(cpu)}{speed})"
+        )
+        self.fault.setText(cpu.fault or "")
+        self.fault.setVisible(bool(cpu.fault))
+        end = min(cpu.sp + 2 * _STACK_WORDS, 0xE000 if cpu.sp <= 0xE000 else 0xFFFE)
+        words = _words(moment, range(cpu.sp, end, 2))
+        if self._stack_changed(words):
+            self.stack.set_items(words)
+
+
+def _words(moment: Moment, addresses: range) -> list[_Word]:
+    """Up to the last that anything wrote. After a state is loaded, no writer is known."""
+    stretch = addresses.start, 2 * len(addresses)
+    data, writers = moment.memory.read(*stretch), moment.memory.writers(*stretch)[::2]
+    count = max((n + 1 for n, writer in enumerate(writers) if writer), default=len(writers))
+    return [
+        _Word(addresses[n], data[2 * n] | data[2 * n + 1] << 8, it, writer_text(moment, it))
+        for n, it in enumerate(writers[:count])
+    ]

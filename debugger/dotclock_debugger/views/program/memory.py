@@ -1,0 +1,110 @@
+"""Memory as the CPU sees it, or any bank of it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QComboBox, QSpinBox
+
+from dotclock.registers import REGISTERS
+from dotclock_debugger.views.links import address_field, visit, writer_text
+from dotclock_debugger.views.program.hex_dump import HexDump
+from dotclock_debugger.views.view import View
+from dotclock_debugger.widgets.caption import Caption
+from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
+from dotclock_debugger.widgets.legend import Key, Legend
+from dotclock_debugger.widgets.text import describe
+from dotclock_debugger.widgets.tools import ToolButton
+
+if TYPE_CHECKING:
+    from dotclock.inspection.memory import Region
+    from dotclock_debugger.shell.window import MainWindow
+
+_KEYS = (
+    Key("Changed", "changed", "The byte differs from what this view showed a step ago."),
+    Key("Written lately", "accent", "Strong: in this frame or the last. It fades over a second."),
+)
+
+
+class MemoryView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._regions: tuple[Region, ...] = ()
+        self.region = QComboBox()
+        describe(self.region, "Region", "What the CPU sees, or one part with any of its banks.")
+        self.bank = QSpinBox(prefix="bank $", displayIntegerBase=16)
+        describe(self.bank, "Bank", "Any of the region's, mapped or not.")
+        self.address = address_field(self, "Go to", self._go)
+        self.dump = HexDump(self)
+        self.value = Caption(ink="text", margin=8)
+        self.writer = Caption(margin=2)
+        self.to_write = ToolButton(
+            "target", "Go to the last write", "Move the cursor to that dot.", self._visit_writer
+        )
+        self.region.currentIndexChanged.connect(self._show_region)
+        self.bank.valueChanged.connect(self._show_bank)
+        self.dump.moved.connect(self._describe)
+        self.controller.game_changed.connect(self.dump.forget)
+        self.controller.game_changed.connect(window.refresh_views)
+        KeysPlayWhileRunning(window, self.dump)
+        self.column.addWidget(bar(self.region, self.bank, self.address, stretch=self.address))
+        self.column.addWidget(self.dump.holder, 1)
+        self.column.addWidget(Legend(_KEYS))
+        self.column.addWidget(self.value)
+        self.column.addWidget(bar(self.writer, self.to_write, stretch=self.writer))
+
+    def refresh(self) -> None:
+        moment = self.sample.moment
+        if moment.memory.regions != self._regions:
+            self._regions = moment.memory.regions
+            self.region.clear()
+            self.region.addItems(["CPU's view", *(region.name for region in self._regions)])
+        self.dump.show_moment(moment)
+        self._describe()
+
+    def _chosen_region(self) -> Region | None:
+        index = self.region.currentIndex()
+        return self._regions[index - 1] if index > 0 else None
+
+    def _show_region(self) -> None:
+        region = self._chosen_region()
+        self.bank.setVisible(region is not None and len(region.banks) > 1)
+        if region is not None:
+            self.bank.blockSignals(True)
+            self.bank.setRange(region.banks[0], region.banks[-1])
+            self.bank.setValue(self.sample.moment.memory.bank_at(region.start))
+            self.bank.blockSignals(False)
+        self._show_bank()
+
+    def _show_bank(self) -> None:
+        if (region := self._chosen_region()) is None:
+            self.dump.show_span(range(0x10000), None)
+        else:
+            self.dump.show_span(range(region.start, region.start + region.size), self.bank.value())
+
+    def _go(self, bank: int | None, address: int) -> None:
+        if bank is not None:
+            spans = enumerate((range(r.start, r.start + r.size) for r in self._regions), 1)
+            self.region.setCurrentIndex(next((n for n, span in spans if address in span), 0))
+            self.bank.setValue(bank)
+        elif address not in self.dump.span:
+            self.region.setCurrentIndex(0)
+        self.dump.choose(address)
+        self.dump.setFocus()
+
+    def _describe(self) -> None:
+        moment, address, bank = self.sample.moment, self.dump.address, self.dump.bank
+        value, writer = moment.memory.peek(address, bank), moment.memory.writer(address, bank)
+        shown = moment.memory.bank_at(address) if bank is None else bank
+        name = REGISTERS.get(address) or moment.symbols.describe(shown, address)
+        place = f"${address:04X}  {name}" if name else f"${address:04X}"
+        self.value.setText(f"{place}  =  ${value:02X}   {value}   %{value:08b}")
+        self.to_write.setEnabled(writer is not None)
+        if writer is not None:
+            self.writer.setText(f"Written by {writer_text(moment, writer)} at {writer.position}")
+        else:
+            self.writer.setText("ROM" if address < 0x8000 else "No write to it is known")
+
+    def _visit_writer(self) -> None:
+        if writer := self.sample.moment.memory.writer(self.dump.address, self.dump.bank):
+            visit(self, writer.position)

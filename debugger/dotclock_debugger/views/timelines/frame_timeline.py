@@ -1,0 +1,201 @@
+"""Frame timeline: all 456 x 154 dots, coloured by mode, with the events marked."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import NDArray
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPen
+
+from dotclock.analysis.hazards.report import Mark
+from dotclock.inspection.events import CATEGORIES, Event, read_events
+from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME
+from dotclock_debugger.shell.window import MainWindow
+from dotclock_debugger.theme import color, font, rgb
+from dotclock_debugger.views.language import EVENTS, HAZARDS, MODES, STALLS, TIMING_LEGEND_ROWS
+from dotclock_debugger.views.timelines.marks import categories, draw_marks, event_tip
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.drawing import CENTER, draw_mark, draw_text
+from dotclock_debugger.widgets.legend import Legend
+from dotclock_debugger.widgets.pixels import Picture
+from dotclock_debugger.widgets.plot import Plot
+from dotclock_debugger.widgets.text import tooltip
+from dotclock_debugger.widgets.tools import ToolButton
+
+_REACH = 5  # widget units within which the pointer is on a mark
+_FEW_MARKS = 200  # so few that they can be larger without hiding each other
+_MOST_LISTED = 6
+_FILLS = {
+    "stalls": "Mode 3 Shows Its Stalls",
+    "picture": "Mode 3 Shows Its Pixels",
+    "plain": "Mode 3 Is Plain",
+}
+
+
+class FrameTimelineView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.plot = Plot("Frame timeline", self._draw_cursor, self.tip_at, self._draw_events)
+        self.plot.set_bounds(0, 0, DOTS_PER_LINE, LINES_PER_FRAME)
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self.plot.items.addItem(self._image)
+        self.legend = Legend(least_rows=TIMING_LEGEND_ROWS)
+        self.column.addWidget(self.plot, 1)
+        self.column.addWidget(self.legend)
+        menu = self.add_menu("filter", "Events", "Choose which events are marked.")
+        self.filters = {
+            category: menu.option(f"frame/{category}", key.text, category != "ppu", key.tip)
+            for category, key in EVENTS.items()
+        }
+        self.hazard_filters = {
+            severity: menu.option(
+                f"frame/{severity}", f"Hazard: {key.text}", severity == "error", key.tip
+            )
+            for severity, key in HAZARDS.items()
+        }
+        self.fill = self.add_menu("eye", "Show", "What fills mode 3.").choice("frame/fill", _FILLS)
+        tip = "The wheel zooms, and the right button pans."
+        self.tools.append(ToolButton("fit", "Show the Whole Frame", tip, self.plot.show_all))
+        self.marked = np.zeros(0, bool)  # for each of the trace's events
+        self.hazards: list[Mark] = []
+        self._dot = 0  # where the cursor is drawn
+        self._changed, self._line_changed = Changed(), Changed()
+        self.plot.picked.connect(self._pick)
+        self.controller.running_changed.connect(self.plot.update)
+
+    def caption(self) -> str:
+        return f"frame {self.sample.trace.frame}"
+
+    def refresh(self) -> None:
+        trace = self.sample.trace
+        shown = [category for category, option in self.filters.items() if option.isChecked()]
+        severities = [name for name, option in self.hazard_filters.items() if option.isChecked()]
+        hazards = self.shell.hazard_marks.of(trace) if severities else ()
+        if self._changed(
+            trace, shown, severities, len(hazards), self.fill.value, self.controller.selection
+        ):
+            self.marked = np.isin(categories(trace), [CATEGORIES.index(c) for c in shown])
+            self.hazards = [mark for mark in hazards if mark.severity in severities]
+            self._image.setImage(self._paint_dots(), autoLevels=False, levels=None)
+            keys = [MODES[mode] for mode in (2, 3, 0, 1)] + [EVENTS[name] for name in shown]
+            self.legend.set_keys(keys + [HAZARDS[severity] for severity in severities])
+            self.plot.invalidate()
+        at = self.sample.moment.position
+        if self._line_changed(at.line):
+            self.plot.update()
+        else:
+            first, last = sorted((self._dot, at.dot))
+            swept = self.plot.area(first, 0, last + 1 - first, LINES_PER_FRAME)
+            self.plot.update(swept.adjusted(-_REACH, -_REACH, _REACH, _REACH).toAlignedRect())
+        self._dot = at.dot
+
+    def _paint_dots(self) -> Picture:
+        trace, selection = self.sample.trace, self.controller.selection
+        dots = trace.dots
+        inks = [*(rgb(key.ink) for key in MODES), rgb("lcd_off"), rgb("selection")]
+        kinds = np.where(dots["lcd_on"], dots["mode"], np.uint8(4))
+        if self.fill.value == "stalls":
+            for activity, cause in STALLS.items():
+                kinds[dots["activity"] == activity] = len(inks)
+                inks.append(tuple((np.add(rgb(cause), rgb("mode3")) // 2).tolist()))
+        if selection.object is not None:
+            kinds[dots["ran"] & (dots["object"] == selection.object)] = 5
+        picture = np.array(inks, np.uint8).take(kinds, axis=0)
+        lit = selection.screen_pixels(trace) if selection.kind != "object" else None
+        if self.fill.value == "picture" or lit is not None:
+            drawn = trace.pixels["drawn"]
+            if self.fill.value == "picture":
+                colors = (trace.picture()[drawn] + np.array(rgb("mode3"), np.uint16)) // 2
+                picture[np.nonzero(drawn)[0], trace.pixels["dot"][drawn]] = colors
+            if lit is not None:
+                picture[np.nonzero(lit)[0], trace.pixels["dot"][lit]] = rgb("selection")
+        return picture
+
+    def _places(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Where each event is in the widget."""
+        events, dot = self.sample.trace.events, self.plot.area(0, 0, 1, 1)
+        return (
+            dot.center().x() + events["dot"] * dot.width(),
+            dot.center().y() + events["line"] * dot.height(),
+        )
+
+    def _draw_events(self, painter: QPainter) -> None:
+        trace = self.sample.trace
+        if not trace.dots["lcd_on"].any():
+            draw_text(painter, self.plot.frame, "The LCD is off", "dim", font(14), CENTER)
+        xs, ys = self._places()
+        radius = int(min(max(self.plot.area(0, 0, 1, 1).height(), 2), 5))
+        radius += int(self.marked.sum() < _FEW_MARKS)
+        for category, key in reversed(EVENTS.items()):
+            chosen = self.marked & (categories(trace) == CATEGORIES.index(category))
+            points = zip(xs[chosen].tolist(), ys[chosen].tolist(), strict=True)
+            draw_marks(painter, key, points, radius)
+        for severity, key in HAZARDS.items():
+            marks = (mark for mark in self.hazards if mark.severity == severity)
+            draw_marks(painter, key, map(self._locator(), marks), radius + 2)
+
+    def _locator(self) -> Callable[[Mark], tuple[float, float]]:
+        dot = self.plot.area(0, 0, 1, 1)
+        x, y, width, height = dot.center().x(), dot.center().y(), dot.width(), dot.height()
+        return lambda mark: (x + mark.position.dot * width, y + mark.position.line * height)
+
+    def _hazards_near(self, dot: float, line: float) -> list[Mark]:
+        point, locate = self.plot.point(dot, line), self._locator()
+
+        def distance(mark: Mark) -> float:
+            return math.dist(locate(mark), (point.x(), point.y()))
+
+        return sorted((m for m in self.hazards if distance(m) <= _REACH), key=distance)[:1]
+
+    def _draw_cursor(self, painter: QPainter) -> None:
+        plot, at, frame = self.plot, self.sample.moment.position, self.plot.frame
+        here = plot.area(at.dot, at.line, 1, 1)
+        if not self.controller.running:  # veil what has yet to happen
+            rest_of_line = QRectF(here.topRight(), plot.point(DOTS_PER_LINE, at.line + 1))
+            below = QRectF(plot.point(0, at.line + 1), plot.point(DOTS_PER_LINE, LINES_PER_FRAME))
+            for area in (rest_of_line, below):
+                painter.fillRect(area, color("panel", 70))
+        selection = self.controller.selection
+        if selection.pixel and selection.pixel[1] < HEIGHT:
+            x, y = selection.pixel
+            if (pixel := self.sample.trace.pixels[y, x])["drawn"]:
+                area = plot.area(int(pixel["dot"]), y, 1, 1).adjusted(-2, -2, 2, 2)
+                draw_mark(painter, area, "selection", dashed=True)
+        x, y = int(here.center().x()), int(here.center().y())
+        painter.setPen(QPen(color("cursor", 140), 1, Qt.PenStyle.SolidLine))
+        painter.drawLine(QLineF(frame.left(), y, frame.right(), y))
+        painter.drawLine(QLineF(x, frame.top(), x, frame.bottom()))
+        draw_mark(painter, here.adjusted(-1, -1, 1, 1), "cursor")
+
+    def _events_near(self, dot: float, line: float) -> list[Event]:
+        point, (xs, ys) = self.plot.point(dot, line), self._places()
+        distances = np.hypot(xs - point.x(), ys - point.y())
+        near = np.flatnonzero(self.marked & (distances <= _REACH))
+        nearest = near[np.argsort(distances[near], kind="stable")][:_MOST_LISTED]
+        return read_events(self.sample.trace.events[nearest])
+
+    def _pick(self, dot: float, line: float, dragging: bool) -> None:
+        near = [] if dragging else self._hazards_near(dot, line) or self._events_near(dot, line)
+        if near:
+            self.controller.seek(near[0].clock)
+        else:
+            self.controller.go_to(int(line), int(dot))
+
+    def tip_at(self, dot: float, line: float) -> str:
+        row = self.sample.trace.dots[int(line), int(dot)]
+        state = f"mode {MODES[row['mode']].text}" if row["lcd_on"] else "LCD off"
+        if not row["ran"]:
+            state = "not in this frame"
+        elif row["object"] >= 0:
+            state = f"stalled for object {row['object']}"
+        elif row["x"] >= 0:
+            state = f"pixel {row['x']} goes out"
+        lines = [
+            f"Line {event.position.line}, dot {event.position.dot}: "
+            + event_tip(event, self.sample.moment)
+            for event in sorted(self._events_near(dot, line))
+        ]
+        lines += [f"{mark.severity.title()}: {mark.text}" for mark in self._hazards_near(dot, line)]
+        return tooltip("\n".join(lines), f"Line {int(line)}, dot {int(dot)}: {state}")

@@ -1,0 +1,1 @@
+"""The History view: where the cursor is in the last ten minutes."""

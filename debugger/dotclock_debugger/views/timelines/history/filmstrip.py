@@ -1,0 +1,283 @@
+"""The history as a strip of film: drag along it to go to any moment."""
+
+from __future__ import annotations
+
+from functools import partial
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QColor, QContextMenuEvent, QImage, QMouseEvent, QPainter, QWheelEvent
+
+from dotclock.history.history import KEYFRAME_INTERVAL, Bookmark
+from dotclock.inspection.position import (
+    DOTS_PER_FRAME,
+    DOTS_PER_LINE,
+    DOTS_PER_SECOND,
+    HEIGHT,
+    WIDTH,
+)
+from dotclock_debugger.theme import color, font
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_text
+from dotclock_debugger.widgets.fields import pop_up
+from dotclock_debugger.widgets.legend import draw_shape
+from dotclock_debugger.widgets.pixels import Picture, to_image
+from dotclock_debugger.workflow.history import time_text
+
+if TYPE_CHECKING:
+    from dotclock_debugger.shell.window import MainWindow
+
+_MARGIN = 8
+_REACH = 5  # within which the pointer is on a bookmark
+_MOST_THUMBNAILS = 600
+_TICK_SECONDS = (1, 2, 5, 10, 30, 60, 120, 300)
+_TICK_ROOM = 80
+_ALIKE = 14  # of 255: the mean difference between two sketches of one scene
+_HINT = "Shift+drag: lines.  Ctrl+drag: dots."
+
+
+class Preview(Drawing):
+    """The screen at the moment under the pointer."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__("Preview")
+        self.setParent(window)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.setFixedSize(WIDTH + 48, HEIGHT + 46)
+        self.image: QImage | None = None
+        self.text = ""
+        self.hide()
+
+    def draw(self, painter: QPainter) -> None:
+        draw_box(painter, QRectF(self.rect()), "card", "border", radius=0)
+        if self.image is not None:
+            painter.drawImage(24, 6, self.image)
+        row = QRectF(4, HEIGHT + 9, self.width() - 8, 17)
+        shown = self.fontMetrics().elidedText(
+            self.text, Qt.TextElideMode.ElideRight, int(row.width())
+        )
+        draw_text(painter, row, shown, align=CENTER)
+        draw_text(painter, row.translated(0, 16), _HINT, "dim", font(10), CENTER)
+
+
+class Filmstrip(Drawing):
+    def __init__(self, view: View) -> None:
+        super().__init__("History slider")
+        self._view = view
+        self.preview = Preview(view.shell)
+        self.thumbnails: dict[int, QImage] = {}  # by keyframe
+        self._small: dict[int, QImage] = {}
+        self._sketches: dict[int, Picture] = {}
+        self._past_changed = Changed()
+        self._generation = 0
+        self._grip: tuple[float, int] | None = None  # where a drag began, and the clock then
+        self._hovered: int | None = None
+        self.setMinimumSize(200, 24)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+
+    @property
+    def _field(self) -> QRectF:
+        return QRectF(self.rect()).adjusted(_MARGIN, 3, -_MARGIN, -3)
+
+    def x_of(self, clock: int) -> float:
+        span, field = self._view.sample.history, self._field
+        share = max(clock - span.start, 0) / max(span.stop - 1 - span.start, 1)
+        return field.left() + field.width() * share
+
+    def _clock_at(self, x: float) -> int:
+        span, field = self._view.sample.history, self._field
+        return self._within(
+            span.start + int((span.stop - span.start) * (x - field.left()) / field.width())
+        )
+
+    def _within(self, clock: int) -> int:
+        span = self._view.sample.history
+        return min(max(clock, span.start), span.stop - 1)
+
+    def _cells(self) -> list[tuple[QRectF, int]]:
+        field = self._field
+        count = max(round(field.width() / (field.height() * WIDTH / HEIGHT + 1)), 1)
+        edges = [round(field.left() + field.width() * n / count) for n in range(count + 1)]
+        span, top, height = self._view.sample.history, field.top(), field.height()
+        middles = (span[len(span) * (2 * n + 1) // (2 * count)] for n in range(count))
+        return [
+            (QRectF(left, top, right - left - 1, height), clock // KEYFRAME_INTERVAL)
+            for (left, right), clock in zip(pairwise(edges), middles, strict=True)
+        ]
+
+    def fetch_thumbnails(self) -> None:
+        sample = self._view.sample
+        if (
+            self._past_changed(sample.future, sample.edits)
+            or len(self.thumbnails) > _MOST_THUMBNAILS
+        ):
+            self.thumbnails, self._small, self._sketches = {}, {}, {}
+            self._generation += 1
+        keys = {key for _, key in self._cells()}
+        if self._hovered is not None:
+            keys.add(self._hovered)
+        if missing := keys - self.thumbnails.keys():
+            self._view.controller.ask(
+                lambda gb: {key: gb.history.thumbnail(key * KEYFRAME_INTERVAL) for key in missing},
+                partial(self._keep, self._generation),
+                key=self,
+            )
+
+    def _keep(self, generation: int, pictures: dict[int, Picture]) -> None:
+        if generation == self._generation:
+            self.thumbnails |= {key: to_image(picture) for key, picture in pictures.items()}
+            self._sketches |= {key: _sketch(picture) for key, picture in pictures.items()}
+            if self._hovered in pictures:
+                self.preview.image = self.thumbnails[self._hovered]
+                self.preview.update()
+            self.update()
+
+    def scenes(self) -> list[tuple[QRectF, int]]:
+        """Each stretch in which the picture stays much the same, with its first keyframe."""
+        scenes: list[tuple[QRectF, int]] = []
+        for area, key in self._cells():
+            if key not in self._sketches:
+                continue
+            if scenes and _is_alike(self._sketches[scenes[-1][1]], self._sketches[key]):
+                scenes[-1][0].setRight(area.right())
+            else:
+                scenes.append((area, key))
+        return scenes
+
+    def _draw_scenes(self, painter: QPainter) -> None:
+        """A scene's picture stands once, at its start, and its colours trail after it."""
+        field, smooth = self._field, Qt.TransformationMode.SmoothTransformation
+        painter.fillRect(field, color("card"))
+        width = self._cells()[0][0].width()
+        for area, key in self.scenes():
+            painter.fillRect(
+                area, QColor(*self._sketches[key].mean(axis=(0, 1)).astype(int).tolist())
+            )
+            painter.fillRect(area, color("panel", 150))
+            if key not in self._small:
+                height = round(area.height() * self.devicePixelRatioF())
+                self._small[key] = self.thumbnails[key].scaledToHeight(height, smooth)
+            painter.drawImage(
+                QRectF(area.topLeft(), QSizeF(width, area.height())), self._small[key]
+            )
+            self._draw_times(painter, area.adjusted(width + 4, 0, 0, 0))
+
+    def _draw_times(self, painter: QPainter, area: QRectF) -> None:
+        span, field = self._view.sample.history, self._field
+        least = len(span) / DOTS_PER_SECOND * _TICK_ROOM / field.width()
+        step = next((s for s in _TICK_SECONDS if s >= least), _TICK_SECONDS[-1]) * DOTS_PER_SECOND
+        first, last = self._clock_at(area.left()), self._clock_at(area.right() - _TICK_ROOM / 2)
+        for clock in range(first - first % step + step, last, step):
+            x = round(self.x_of(clock))
+            painter.fillRect(QRectF(x, area.top(), 1, area.height()), color("text", 90))
+            label = QRectF(x + 4, area.top(), _TICK_ROOM, area.height())
+            draw_text(painter, label, time_text(clock).partition(".")[0], "text", font(11))
+
+    def draw(self, painter: QPainter) -> None:
+        sample, field = self._view.sample, self._field
+        self._draw_scenes(painter)
+        draw_box(painter, field.adjusted(-1, -1, 0, 1), None, "border", radius=0)
+        x = round(self.x_of(sample.moment.clock))
+        painter.fillRect(field.adjusted(x - field.left(), 0, 0, 0), color("panel", 130))
+        painter.fillRect(QRectF(field.left(), field.bottom(), x - field.left(), 2), color("accent"))
+        if sample.branch is not None:
+            branch = self.x_of(sample.branch)
+            painter.fillRect(
+                QRectF(branch, field.bottom(), field.right() - branch, 2), color("fetch")
+            )
+            self._draw_pin(painter, branch, "fetch", "diamond")
+        for bookmark in sample.bookmarks:
+            self._draw_pin(painter, self.x_of(bookmark.clock), "selection", "down")
+        draw_box(painter, QRectF(x - 3, 0, 7, self.height()), "cursor", "well", radius=3)
+
+    def _draw_pin(self, painter: QPainter, x: float, ink: str, shape: str) -> None:
+        painter.fillRect(QRectF(round(x) - 2, 3, 4, self.height() - 4), color("well"))
+        painter.fillRect(QRectF(round(x) - 1, 3, 2, self.height() - 4), color(ink))
+        draw_shape(painter, shape, QPointF(round(x), 6), 6.5, ink)
+
+    def _bookmark_at(self, x: float) -> Bookmark | None:
+        near = [(abs(self.x_of(mark.clock) - x), mark) for mark in self._view.sample.bookmarks]
+        return min(near)[1] if near and min(near)[0] <= _REACH else None
+
+    def _show_preview(self, x: float) -> None:
+        bookmark, branch = self._bookmark_at(x), self._view.sample.branch
+        preview, window = self.preview, self.window()
+        preview.text = bookmark.name if bookmark else time_text(self._clock_at(x))
+        if not bookmark and branch is not None and abs(self.x_of(branch) - x) <= _REACH:
+            preview.text = "The new future starts here"
+        self._hovered = (bookmark.clock if bookmark else self._clock_at(x)) // KEYFRAME_INTERVAL
+        preview.image = self.thumbnails.get(self._hovered, preview.image)
+        self.fetch_thumbnails()
+        shell = self._view.shell
+        corner = self.mapToGlobal(QPoint(int(x) - preview.width() // 2, -preview.height() - 4))
+        corner = shell.mapFromGlobal(corner)
+        preview.move(min(max(corner.x(), 0), shell.width() - preview.width()), max(corner.y(), 0))
+        preview.setVisible(window is shell)
+        preview.raise_()
+        preview.update()
+
+    def _seek(self, clock: int) -> None:
+        # While the game ran on, the start of the history may have moved.
+        self._view.controller.move(lambda gb: gb.seek(max(clock, gb.history.start)), key="cursor")
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        self.preview.hide()
+        if bookmark := self._bookmark_at(event.position().x()):
+            self._view.controller.seek(bookmark.clock)
+        else:
+            self._grip = event.position().x(), self._view.sample.moment.clock
+            self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        x, keys = event.position().x(), Qt.KeyboardModifier
+        if self._grip is None:
+            self._show_preview(x)
+            return
+        start, clock = self._grip
+        if event.modifiers() & (keys.ShiftModifier | keys.ControlModifier):
+            unit = DOTS_PER_LINE if event.modifiers() & keys.ShiftModifier else 1
+            self._seek(self._within(clock + round(x - start) * unit))
+        elif self._field.left() < x < self._field.right():
+            # Whole frames, so that the beam stays on its line and dot.
+            frames = round((self._clock_at(x) - clock) / DOTS_PER_FRAME)
+            self._seek(self._within(clock + frames * DOTS_PER_FRAME))
+        else:
+            self._seek(self._clock_at(x))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._grip = None
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hovered = None
+        self.preview.hide()
+
+    def resizeEvent(self, event: QEvent) -> None:
+        self._small = {}
+        self.fetch_thumbnails()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if turn := event.angleDelta().y():
+            self._view.controller.step(frames=-1 if turn > 0 else 1)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        travel = self._view.shell.game.travel
+        items = {"Bookmark the Cursor": partial(travel.add_bookmark)}
+        if bookmark := self._bookmark_at(event.pos().x()):
+            items["Rename This Bookmark…"] = partial(travel.rename_bookmark, bookmark)
+            items["Delete This Bookmark"] = partial(travel.remove_bookmark, bookmark)
+        self.preview.hide()
+        pop_up(self, event.globalPos(), items)
+
+
+def _sketch(picture: Picture) -> Picture:
+    """The mean colour of each 16 x 16 pixels, in which a moving object hardly counts."""
+    blocks = picture[::2, ::2].reshape(HEIGHT // 16, 8, WIDTH // 16, 8, 3)
+    return np.asarray(blocks.mean(axis=(1, 3)), np.uint8)
+
+
+def _is_alike(first: Picture, second: Picture) -> bool:
+    return bool(np.abs(first.astype(int) - second).mean() < _ALIKE)

@@ -1,0 +1,349 @@
+"""Draws the line timeline's lanes, and takes its clicks and drags."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import TypeVar
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import (
+    QFont,
+    QMouseEvent,
+    QPainter,
+    QResizeEvent,
+    QWheelEvent,
+)
+
+from dotclock.analysis.hazards.report import Mark
+from dotclock.inspection.events import Event, Kind
+from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT
+from dotclock.registers import REGISTERS, name_address
+from dotclock_debugger.theme import color, font, readable_on
+from dotclock_debugger.views.language import EVENTS, HAZARDS
+from dotclock_debugger.views.timelines.line.lanes import EVENT_LANE, Lane
+from dotclock_debugger.views.timelines.marks import draw_marks, event_tip
+from dotclock_debugger.views.view import View
+from dotclock_debugger.widgets.backdrop import Backdrop
+from dotclock_debugger.widgets.drawing import (
+    CENTER,
+    RIGHT,
+    UNCLIPPED,
+    Drawing,
+    draw_box,
+    draw_mark,
+    draw_text,
+    resolve,
+    text_width,
+)
+from dotclock_debugger.widgets.text import tooltip
+
+_NAMES, _VALUES, _RULER = 90, 112, 14  # the margins around the lanes
+_TAG, _NUMBER = 28, 24  # the widths of the cursor's number, and of one on the ruler
+LEAST_DOTS = 24
+_REACH = 5  # widget units within which the pointer is on a mark
+
+M = TypeVar("M", Event, Mark)
+
+
+class LineChart(Drawing):
+    def __init__(self, view: View) -> None:
+        super().__init__("Line timeline")
+        self._view = view
+        self.lanes: list[Lane] = []
+        self.events: list[Event] = []
+        self.hazards: list[Mark] = []
+        self.first, self.count = 0.0, float(DOTS_PER_LINE)  # the dots in view
+        self._backdrop = Backdrop(self, self._draw_lanes)
+        self._areas: list[tuple[Lane, QRectF]] = []
+        self._dot = 0  # the cursor
+        self._values: list[str] = []  # each lane's, at the cursor
+        self._grip = 0.0
+        self._dragged: tuple[Event, int] | None = None  # a write, and the dot it is over
+        self.setMinimumSize(360, 158)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+
+    def set_line(self, lanes: list[Lane], events: list[Event]) -> None:
+        self.lanes, self.events, self._areas = lanes, events, []
+        self._backdrop.invalidate()
+
+    def set_hazards(self, hazards: list[Mark]) -> None:
+        self.hazards = hazards
+        self._backdrop.invalidate()
+
+    def move_cursor(self, dot: int) -> None:
+        for x in (self.x_of(self._dot), self.x_of(dot)):
+            reach, width = _TAG + _NUMBER, int(self._pitch) + 2
+            self.update(int(x) - reach, 0, width + 2 * reach, _RULER + 1)
+            self.update(int(x) - 2, 0, width + 4, self.height())
+        values = [self._value(lane, dot) for lane in self.lanes]
+        for (_, area), old, new in zip(self.lane_areas(), self._values, values, strict=False):
+            if old != new:
+                self.update(_beside(area).toAlignedRect().adjusted(-2, 0, 0, 0))  # a j overhangs
+        self._dot, self._values = dot, values
+
+    def _value(self, lane: Lane, dot: int) -> str:
+        if lane.name == EVENT_LANE:
+            return next((_short(e) for e in self.events if e.position.dot == dot), "")
+        return span.text if (span := lane.at(dot)) else ""
+
+    def show_dots(self, first: float, count: float) -> None:
+        self.count = min(max(count, LEAST_DOTS), DOTS_PER_LINE)
+        self.first = min(max(first, 0), DOTS_PER_LINE - self.count)
+        self._backdrop.invalidate()
+
+    # Geometry
+
+    @property
+    def _field(self) -> QRectF:
+        return QRectF(self.rect()).adjusted(_NAMES, _RULER, -_VALUES, -2)
+
+    @property
+    def _pitch(self) -> float:
+        return (self.width() - _NAMES - _VALUES) / self.count
+
+    @property
+    def _font(self) -> QFont:
+        height = self._field.height() / len(self.lanes)
+        return font(9 if height < 11.5 else 10 if height < 17 else 11)
+
+    def x_of(self, dot: float) -> float:
+        return _NAMES + (dot - self.first) * self._pitch
+
+    def _dot_at(self, x: float) -> int:
+        return int(min(max(self.first + (x - _NAMES) / self._pitch, 0), DOTS_PER_LINE - 1))
+
+    def lane_areas(self) -> list[tuple[Lane, QRectF]]:
+        if not self._areas:
+            self._areas = self._lay_out()
+        return self._areas
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._areas = []
+
+    def _lay_out(self) -> list[tuple[Lane, QRectF]]:
+        field = self._field
+        unit = field.height() / sum(lane.weight for lane in self.lanes)
+        areas, y = [], field.top()
+        for lane in self.lanes:
+            top, y = round(y), y + lane.weight * unit
+            areas.append((lane, QRectF(field.left(), top, field.width(), round(y) - top - 1)))
+        return areas
+
+    def _lane_at(self, y: float) -> Lane | None:
+        return next((lane for lane, area in self.lane_areas() if y <= area.bottom() + 1), None)
+
+    def _event_at(self, point: QPointF) -> Event | None:
+        return self._nearest(self.events, EVENT_LANE, point)
+
+    def _hazard_at(self, point: QPointF) -> Mark | None:
+        return self._nearest(self.hazards, self.lanes[0].name, point)
+
+    def _nearest(self, marks: list[M], lane_name: str, point: QPointF) -> M | None:
+        def distance(mark: M) -> float:
+            return abs(self.x_of(mark.position.dot + 0.5) - point.x())
+
+        lane = self._lane_at(point.y())
+        if lane is None or lane.name != lane_name:
+            return None
+        return min((mark for mark in marks if distance(mark) <= _REACH), key=distance, default=None)
+
+    # Painting: the lanes once for each line, and the cursor over them.
+
+    def draw(self, painter: QPainter) -> None:
+        self._backdrop.paint(painter)
+        areas, face = self.lane_areas(), self._font
+        for (_, area), text in zip(areas, self._values, strict=True):
+            if text and self.exposed.intersects((beside := _beside(area)).toAlignedRect()):
+                draw_text(painter, beside, text, "text", face)
+        painter.setClipRect(self._field.adjusted(0, -_RULER, 0, 0))
+        self._draw_selection(painter, areas)
+        for mark in self.hazards:
+            place = self.x_of(mark.position.dot + 0.5), areas[0][1].center().y()
+            draw_marks(painter, HAZARDS[mark.severity], [place], 5)
+        self._draw_cursor(painter, self._dot, "cursor")
+        if self._dragged:
+            self._draw_cursor(painter, self._dragged[1], "changed")
+
+    def _draw_lanes(self, painter: QPainter) -> None:
+        self._draw_ruler(painter)
+        for lane, area in self.lane_areas():
+            self._draw_lane(painter, lane, area)
+
+    def _ruler(self) -> Iterator[tuple[int, QRectF]]:
+        pitch, origin = self._pitch, self.x_of(0)
+        step = next((step for step in (1, 2, 4, 8, 20, 40) if step * pitch >= 36), 80)
+        for dot in range(-int(-self.first // step) * step, int(self.first + self.count), step):
+            yield dot, QRectF(round(origin + dot * pitch) + 3, 0, _NUMBER, _RULER)
+
+    def _draw_ruler(self, painter: QPainter) -> None:
+        for dot, area in self._ruler():
+            painter.fillRect(int(area.left()) - 3, 4, 1, _RULER - 4, color("border"))
+            draw_text(painter, area, str(dot), "dim", font(10))
+
+    def _draw_lane(self, painter: QPainter, lane: Lane, area: QRectF) -> None:
+        face = self._font
+        name = QRectF(0, area.top(), _NAMES - 6, area.height())
+        draw_text(painter, name, lane.name, "dim", face, RIGHT | UNCLIPPED)
+        painter.fillRect(area, color("card", 150))
+        painter.setClipRect(area.adjusted(0, -2, 0, 2))
+        if lane.name == EVENT_LANE:
+            self._draw_events(painter, area)
+        pitch, origin = self._pitch, self.x_of(0)
+        bottom, height = int(area.bottom()), area.height()
+        first, last = self.first, self.first + self.count
+        for span in lane.spans:
+            if span.end <= first or span.start >= last:
+                continue
+            left = round(origin + max(span.start, first) * pitch)
+            width = round(origin + min(span.end, last) * pitch) - left
+            level = max(round(height * span.level), 1)
+            painter.fillRect(left, bottom - level, width, level, resolve(span.ink))
+            if span.labelled and width > 14 and (text := _fitting(span.text, face, width - 2)):
+                box = QRectF(left, area.top(), width, height)
+                if lane is self.lanes[0]:
+                    box = self._clear_of_hazards(box, text_width(text, face))
+                ink = readable_on(color(span.ink)) if isinstance(span.ink, str) else color("text")
+                draw_text(painter, box, text, ink, face, CENTER | UNCLIPPED)
+        painter.setClipping(False)
+
+    def _clear_of_hazards(self, box: QRectF, needed: float) -> QRectF:
+        """The widest part of a mode's span that has no mark on it, if its label fits there."""
+        xs = (self.x_of(mark.position.dot + 0.5) for mark in self.hazards)
+        edges = [box.left(), *sorted(x for x in xs if box.left() < x < box.right()), box.right()]
+        left, right = max(pairwise(edges), key=lambda gap: gap[1] - gap[0])
+        fits = right - left >= needed + 2 * _REACH
+        return QRectF(left, box.top(), right - left, box.height()) if fits else box
+
+    def _draw_events(self, painter: QPainter, area: QRectF) -> None:
+        face = self._font
+        xs = [self.x_of(event.position.dot + 0.5) for event in self.events]
+        for event, x, following in zip(self.events, xs, [*xs[1:], area.right()], strict=False):
+            radius = int(min(area.height() // 2, 5))
+            draw_marks(painter, EVENTS[event.category], [(x, area.center().y())], radius)
+            room = QRectF(x + radius + 3, area.top(), following - x - 2 * radius - 3, area.height())
+            if room.width() > 16:
+                text = _fitting(_short(event), face, room.width())
+                draw_text(painter, room, text, "dim", face)
+
+    def _draw_selection(self, painter: QPainter, areas: list[tuple[Lane, QRectF]]) -> None:
+        selection, sample = self._view.controller.selection, self._view.sample
+        line = sample.moment.position.line
+        rows = {lane.name: area for lane, area in areas}
+        found: list[tuple[str, int, int]] = []
+        if selection.object is not None:
+            dots = sample.trace.dots[line]
+            stalled = (dots["ran"] & (dots["object"] == selection.object)).nonzero()[0]
+            found += [("Stall", stalled[0], stalled[-1])] if len(stalled) else []
+        if selection.pixel and selection.pixel[1] == line < HEIGHT:
+            pixel = sample.trace.pixels[line, selection.pixel[0]]
+            found += [("Pixel out", pixel["dot"], pixel["dot"])] if pixel["drawn"] else []
+        for name, first, last in found:
+            left, right = self.x_of(int(first)), self.x_of(int(last) + 1)
+            area = QRectF(left, rows[name].top(), right - left, rows[name].height())
+            draw_mark(painter, area, "selection", dashed=True)
+
+    def _draw_cursor(self, painter: QPainter, dot: int, ink: str) -> None:
+        field, left = self._field, round(self.x_of(dot))
+        width = max(round(self.x_of(dot + 1)) - left, 1)
+        painter.fillRect(QRectF(left, field.top(), width, field.height()), color(ink, 70))
+        for x in (left - 1, left + width) if width > 4 else (left + width // 2,):
+            painter.fillRect(QRectF(x, field.top(), 1, field.height()), color(ink))
+        tag = QRectF(left + (width - _TAG) / 2, 0, _TAG, _RULER)
+        tag.moveLeft(min(max(tag.left(), field.left()), field.right() - tag.width()))
+        if field.left() <= left < field.right():
+            for _, area in self._ruler():
+                if area.intersects(tag):  # half a number would read as another
+                    painter.fillRect(area, color("panel"))
+            draw_box(painter, tag, ink)
+            draw_text(painter, tag, str(dot), "on_color", font(10, bold=True), CENTER)
+
+    # The mouse
+
+    def tip_at(self, point: QPointF) -> str:
+        lane = self._lane_at(point.y())
+        if lane is None:
+            return ""
+        if mark := self._hazard_at(point):
+            return tooltip(mark.text, f"{mark.severity.title()} on dot {mark.position.dot}")
+        if event := self._event_at(point):
+            return tooltip(event_tip(event, self._view.sample.moment), f"Dot {event.position.dot}")
+        span = lane.at(self._dot_at(point.x())) if self._field.contains(point) else None
+        if span is None:
+            return tooltip(lane.tip, lane.name)
+        dots = (
+            f"Dots {span.start} to {span.end - 1}"
+            if span.end > span.start + 1
+            else f"Dot {span.start}"
+        )
+        return tooltip(f"{dots}. {span.detail}\n{lane.tip}", f"{lane.name}: {span.text}")
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._grip = event.position().x()
+        if (
+            event.button() != Qt.MouseButton.LeftButton
+            or not _NAMES <= self._grip <= self._field.right()
+        ):
+            return
+        if mark := self._hazard_at(event.position()):
+            self._view.controller.seek(mark.clock)
+        elif found := self._event_at(event.position()):
+            self._view.controller.seek(found.clock)
+            if _is_movable(found):
+                self._dragged = found, found.position.dot
+        else:
+            self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        x = event.position().x()
+        if self._dragged:
+            if abs(x - self._grip) > _REACH or self._dragged[1] != self._dragged[0].position.dot:
+                self._dragged = self._dragged[0], self._dot_at(x)
+                self.update()
+        elif event.buttons() & Qt.MouseButton.LeftButton:
+            self._view.controller.go_to(self._view.sample.moment.position.line, self._dot_at(x))
+        elif event.buttons():
+            self.show_dots(self.first + (self._grip - x) / self._pitch, self.count)
+            self._grip = x
+        else:
+            found = self._event_at(event.position())
+            movable = found and _is_movable(found)
+            self.setCursor(Qt.CursorShape.SizeHorCursor if movable else Qt.CursorShape.CrossCursor)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        dragged, self._dragged = self._dragged, None
+        if dragged and dragged[1] != dragged[0].position.dot:
+            self._view.controller.write_dragged.emit(*dragged)
+        self.update()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if event.position().x() < _NAMES:
+            event.ignore()  # over the names, the wheel scrolls the dock
+            return
+        share = (event.position().x() - _NAMES) / self._field.width()
+        count = min(
+            max(self.count * 0.8 ** (event.angleDelta().y() / 120), LEAST_DOTS), DOTS_PER_LINE
+        )
+        sideways = event.angleDelta().x() / 1200 * count
+        self.show_dots(self.first + share * (self.count - count) - sideways, count)
+
+
+def _beside(lane: QRectF) -> QRectF:
+    return QRectF(lane.right() + 6, lane.top() - 2, _VALUES - 6, lane.height() + 4)
+
+
+def _is_movable(event: Event) -> bool:
+    return event.kind == Kind.WRITE and event.address in REGISTERS
+
+
+def _fitting(text: str, face: QFont, width: float) -> str:
+    """All of `text`, or else its first word, or else nothing."""
+    choices = (text, text.partition(" ")[0])
+    return next((choice for choice in choices if text_width(choice, face) <= width), "")
+
+
+def _short(event: Event) -> str:
+    if event.kind == Kind.WRITE:
+        return f"{name_address(event.address)} ${event.value:02X}"
+    return event.text.replace(" interrupt", "").partition(" (")[0].partition(":")[0]

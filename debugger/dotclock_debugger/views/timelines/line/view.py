@@ -1,0 +1,53 @@
+"""Line timeline: lanes of signals over the 456 dots of the cursor's line."""
+
+from dotclock.inspection.events import read_events
+from dotclock.inspection.position import DOTS_PER_LINE
+from dotclock_debugger.shell.window import MainWindow
+from dotclock_debugger.views.language import EVENTS
+from dotclock_debugger.views.timelines.line.drawing import LEAST_DOTS, LineChart
+from dotclock_debugger.views.timelines.line.lanes import line_lanes
+from dotclock_debugger.views.timelines.marks import categories
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.drawing import (
+    Scroller,
+)
+from dotclock_debugger.widgets.tools import ToolButton
+
+_MARKED = EVENTS.keys() - {"ppu", "halt"}  # those two have lanes
+
+
+class LineTimelineView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.chart = LineChart(self)
+        self.column.addWidget(Scroller(self.chart))
+        tip = "The wheel zooms too, and the right button pans."
+        self.tools += [
+            ToolButton("zoom", "Zoom In on the Cursor", tip, self._zoom_in),
+            ToolButton(
+                "fit", "Show the Whole Line", tip, lambda: self.chart.show_dots(0, DOTS_PER_LINE)
+            ),
+        ]
+        self._hazards_changed, self._more_than_the_dot = Changed(), Changed()
+        self._line_changed, self._cursor_moved = Changed(), Changed()
+
+    def refresh(self) -> None:
+        moment, trace, chart = self.sample.moment, self.sample.trace, self.chart
+        if self._line_changed(trace, moment.position.line, moment.symbols.labels):
+            marked = (trace.events["line"] == moment.position.line) & (categories(trace) >= 0)
+            events = read_events(trace.events[marked])
+            chart.set_line(line_lanes(trace, moment), [e for e in events if e.category in _MARKED])
+        hazards = self.shell.hazard_marks.of(trace)
+        if self._hazards_changed(trace, moment.position.line, len(hazards)):
+            chart.set_hazards([m for m in hazards if m.position.line == moment.position.line])
+        dot = moment.position.dot
+        if self._cursor_moved(dot) and not chart.first <= dot < chart.first + chart.count:
+            chart.show_dots(dot - chart.count / 2, chart.count)
+        selection = self.controller.selection
+        if self._more_than_the_dot(trace, moment.position.line, len(hazards), selection):
+            chart.update()
+        chart.move_cursor(dot)
+
+    def _zoom_in(self) -> None:
+        count = max(self.chart.count / 2, LEAST_DOTS)
+        self.chart.show_dots(self.sample.moment.position.dot - count / 2, count)

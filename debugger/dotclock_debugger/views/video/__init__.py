@@ -1,0 +1,1 @@
+"""The picture, and the memories and registers that it is made from."""

@@ -1,0 +1,192 @@
+"""Maps: both tile maps, lit where each line of this frame really showed them."""
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QBrush, QImage, QPainter
+
+from dotclock.inspection.position import HEIGHT
+from dotclock.inspection.video import MAP_ADDRESSES, TileMap
+from dotclock_debugger.engine.selection import Selection
+from dotclock_debugger.shell.window import MainWindow
+from dotclock_debugger.theme import color, rgb
+from dotclock_debugger.views.language import tile_place
+from dotclock_debugger.views.links import written_by
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.detail import Detail
+from dotclock_debugger.widgets.drawing import draw_mark
+from dotclock_debugger.widgets.legend import Key, Legend
+from dotclock_debugger.widgets.pixels import PixelCanvas, halo, to_indexed_image
+
+_SIDE = 256
+_CELLS = 32
+_PRIORITY = 0x80
+_ADDRESSING = {
+    "lcdc": "Tiles as LCDC.4 Says",
+    "8000": "Tiles from $8000",
+    "9000": "Tiles from $9000",
+}
+_KEYS = (
+    Key("Viewport", "background", "What the background showed, line by line.", "outline"),
+    Key("Window", "window", "What the window showed.", "outline"),
+    Key("This line", "cursor", "The part that the cursor's line shows.", "dash"),
+)
+
+
+class MapsView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.canvas = PixelCanvas("Tile maps", self._draw_marks)
+        self.detail = Detail()
+        self.column.addWidget(self.canvas, 1)
+        self.column.addWidget(Legend(_KEYS))
+        self.column.addWidget(self.detail)
+        show = self.add_menu(
+            "eye", "Show", "What is drawn over the maps, and where their tiles are found."
+        )
+        self.viewport = show.option("maps/viewport", "What the Screen Showed", True)
+        self.grid = show.option("maps/grid", "Grid")
+        self.priority = show.option(
+            "maps/priority", "Priority (CGB)", tip="Hatches the cells that go in front of objects."
+        )
+        self.addressing = show.choice("maps/addressing", _ADDRESSING)
+        self.add_zoom(self.canvas, "maps/zoom")
+        self._maps: list[TileMap] = []
+        self._veil = QImage()
+        self._maps_changed, self._trace_changed = Changed(), Changed()
+        self._marks_changed = Changed()
+        self.canvas.hovered.connect(self._tell)
+        self.canvas.clicked.connect(self._select)
+        self.canvas.double_clicked.connect(
+            lambda x, y: self.controller.edit_requested.emit("cell", _cell_at(x, y))
+        )
+
+    def refresh(self) -> None:
+        moment = self.sample.moment
+        video, lcdc = moment.video, moment.ppu.registers["LCDC"]
+        at_8000 = {"8000": True, "9000": False}.get(self.addressing.value)
+        if self._maps_changed(video.vram.tobytes(), video.palettes.tobytes(), lcdc, at_8000):
+            self._maps = [video.tile_map(number, at_8000) for number in range(2)]
+            picture = np.concatenate([tile_map.rgb for tile_map in self._maps])
+            self.canvas.set_picture(picture, [_title(number, lcdc) for number in range(2)])
+        if self.viewport.isChecked() and self._trace_changed(self.sample.trace):
+            self._veil = self._paint_veil()
+        options = [option.isChecked() for option in (self.viewport, self.grid, self.priority)]
+        fetched, line = moment.ppu.fetcher.map_address, moment.position.line
+        if self._marks_changed(self.sample.trace, line, self.controller.selection, options):
+            self.canvas.redraw()
+        self.canvas.move_mark(None if fetched is None else _pixels(fetched))
+        self._tell()
+
+    def _paint_veil(self) -> QImage:
+        """Dims what no line showed, and draws a rim around what one did."""
+        trace = self.sample.trace
+        points, from_window = trace.map_points, trace.pixels["from_window"]
+        known = points[..., 0] >= 0
+        shown = np.zeros((2, 2, _SIDE, _SIDE), bool)  # by layer and map
+        number, x, y = points.astype(np.int32).transpose(2, 0, 1)
+        shown.reshape(-1)[(((from_window * 2 + number) * _SIDE + y) * _SIDE + x)[known]] = True
+        kinds = np.full((2, _SIDE, _SIDE), int(known.any()), np.uint8)
+        kinds[halo(shown[0])] = 2
+        kinds[halo(shown[1])] = 3
+        kinds[shown[0] | shown[1]] = 0
+        inks = [
+            (0, 0, 0, 0),
+            (*rgb("panel"), 120),
+            (*rgb("background"), 255),
+            (*rgb("window"), 255),
+        ]
+        return to_indexed_image(kinds.reshape(-1, _SIDE), inks)
+
+    def _area(self, cell: int) -> QRectF:
+        return self.canvas.area(*_pixels(cell))
+
+    def _draw_marks(self, painter: QPainter) -> None:
+        canvas, selection = self.canvas, self.controller.selection
+        if self.viewport.isChecked():
+            canvas.draw_layer(painter, self._veil)
+            self._draw_line(painter)
+        if self.grid.isChecked():
+            canvas.draw_grid(painter)
+        if self.priority.isChecked():
+            hatch = QBrush(color("objects"), Qt.BrushStyle.Dense5Pattern)
+            for cell in self._cells(np.stack([m.attributes & _PRIORITY != 0 for m in self._maps])):
+                painter.fillRect(self._area(cell), hatch)
+        if selection.kind == "tile":
+            uses = np.stack([m.tile_indices == selection.tile for m in self._maps])
+            for cell in self._cells(uses):
+                painter.fillRect(self._area(cell), color("selection", 150))
+        if (fetched := self.sample.moment.ppu.fetcher.map_address) is not None:
+            draw_mark(painter, self._area(fetched), "fetch")
+        if selection.cell is not None:
+            area = self._area(selection.cell).adjusted(-1, -1, 1, 1)
+            draw_mark(painter, area, "selection", dashed=True)
+
+    @staticmethod
+    def _cells(chosen: np.typing.NDArray[np.bool_]) -> list[int]:
+        return list((np.flatnonzero(chosen) + MAP_ADDRESSES[0]).tolist())
+
+    def _draw_line(self, painter: QPainter) -> None:
+        line = self.sample.moment.position.line
+        if line >= HEIGHT:
+            return
+        points = self.sample.trace.map_points[line]
+        breaks = np.flatnonzero((np.diff(points, axis=0) != (0, 1, 0)).any(axis=1)) + 1
+        for run in np.split(points, breaks):
+            number, x, y = run[0].tolist()
+            if number >= 0:
+                area = self.canvas.area(x, number * _SIDE + y, len(run), 1)
+                painter.fillRect(area.adjusted(0, -1, 0, 1), color("well", 150))
+                painter.fillRect(area, color("cursor"))
+
+    def _locate(self, cell: int) -> tuple[TileMap, int, int]:
+        row, column = divmod(cell - MAP_ADDRESSES[0], _CELLS)
+        return self._maps[row // _CELLS], row % _CELLS, column
+
+    def _select(self, x: int, y: int) -> None:
+        cell = _cell_at(x, y)
+        tile_map, row, column = self._locate(cell)
+        tile = int(tile_map.tile_indices[row, column])
+        self.controller.select(Selection("cell", cell=cell, tile=tile))
+
+    def _tell(self) -> None:
+        moment = self.sample.moment
+        candidates = (
+            (self.canvas.pointer and _cell_at(*self.canvas.pointer), "Cell", "text"),
+            (self.controller.selection.cell, "Selected: cell", "selection"),
+            (moment.ppu.fetcher.map_address, "Being fetched: cell", "fetch"),
+        )
+        for cell, heading, ink in candidates:
+            if cell is not None:
+                tile_map, row, column = self._locate(cell)
+                place = tile_place(int(tile_map.tile_indices[row, column]), moment)
+                lines = (
+                    f"{heading} ${cell:04X}, column {column}, row {row}"
+                    + written_by(moment, cell, 1, 0),
+                    f"Tile ${tile_map.numbers[row, column]:02X}, at {place}",
+                    _attributes(int(tile_map.attributes[row, column])) if moment.cgb_mode else "",
+                )
+                self.detail.tell(lines, tile_map.rgb[8 * row :, 8 * column :][:8, :8], ink)
+                return
+        self.detail.tell(
+            ("", "Point at a cell for its address and tile.", "Click to find it on the screen.")
+        )
+
+
+def _pixels(cell: int) -> tuple[int, int, int, int]:
+    row, column = divmod(cell - MAP_ADDRESSES[0], _CELLS)
+    return 8 * column, 8 * row, 8, 8
+
+
+def _cell_at(x: int, y: int) -> int:
+    return MAP_ADDRESSES[0] + y // 8 * _CELLS + x // 8
+
+
+def _title(number: int, lcdc: int) -> str:
+    users = ["background"] * (lcdc >> 3 & 1 == number) + ["window"] * (lcdc >> 6 & 1 == number)
+    return f"${MAP_ADDRESSES[number]:04X}  {' and '.join(users)}"
+
+
+def _attributes(value: int) -> str:
+    flags = ((0x20, "flipped in X"), (0x40, "flipped in Y"), (_PRIORITY, "in front of objects"))
+    words = [f"palette {value & 7}", *(word for bit, word in flags if value & bit)]
+    return f"Attributes ${value:02X}: {', '.join(words)}"

@@ -1,0 +1,1 @@
+"""The Registers view: the PPU's registers and inner counters."""

@@ -1,0 +1,140 @@
+"""Registers: the PPU's, bit by bit, with what the last step changed standing out."""
+
+from functools import partial
+
+from PySide6.QtCore import QRect, QRectF
+from PySide6.QtGui import QPainter, QResizeEvent
+
+from dotclock import Moment
+from dotclock_debugger.shell.window import MainWindow
+from dotclock_debugger.theme import color, font
+from dotclock_debugger.views.video.registers.rows import Row, register_groups
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.drawing import RIGHT, Scroller, draw_box, draw_text, text_width
+from dotclock_debugger.widgets.patchwork import Patch, Patchwork
+
+_ROW = 15
+_GAP = 5
+_COLUMN, _BRIEF_COLUMN = 245, 155
+_DETAIL = {
+    "fit": "Bit by Bit Where There Is Room",
+    "bits": "Always Bit by Bit",
+    "brief": "Whole Registers Only",
+}
+
+
+class RegistersView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.sheet = _Sheet(self)
+        self.column.addWidget(Scroller(self.sheet))
+        tip = "A register's tooltip always has its bits."
+        self.detail = self.add_menu("eye", "Show", tip).choice("registers/detail", _DETAIL)
+        self._moment: Moment | None = None
+        self._groups: list[list[Row]] = []
+        self._changed_rows: set[str] = set()
+        self._sample_changed = Changed()
+
+    def refresh(self) -> None:
+        if self._sample_changed(self.sample.moment):
+            self._read()
+        self._show()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._show()
+
+    def _show(self) -> None:
+        rows = sum(map(len, self._groups))
+        room = max(self.width() // _COLUMN, 1) * self.height() // _ROW
+        # Somewhat too little room is no reason to hide the bits: they come first.
+        brief = {"bits": False, "brief": True}.get(self.detail.value, room < rows * 2 / 3)
+        groups = self._groups
+        if brief:
+            groups = [
+                [row] for group in groups for row in group if row.kind in ("register", "counter")
+            ]
+        self.sheet.show_rows(groups, self._changed_rows, brief)
+
+    def _read(self) -> None:
+        moment, previous = self.sample.moment, self.controller.previous
+        groups = register_groups(moment)
+        if previous is None:
+            before = groups
+        else:
+            is_shown = previous.moment is self._moment
+            before = self._groups if is_shown else register_groups(previous.moment)
+        self._moment, self._groups = moment, groups
+        values = {row.id: row.value for group in before for row in group}
+        self._changed_rows = {
+            r.id for group in groups for r in group if values.get(r.id, r.value) != r.value
+        }
+
+
+class _Sheet(Patchwork):
+    def __init__(self, view: RegistersView) -> None:
+        super().__init__("Registers")
+        self._controller = view.controller
+        self._groups: list[list[Row]] = []
+        self._areas: list[QRect] = []
+        self._brief = False
+        self.rows: list[Row] = []
+        self.changed: set[str] = set()
+        self._shape_changed = Changed()
+        self.setMinimumWidth(_COLUMN)
+
+    def show_rows(self, groups: list[list[Row]], changed: set[str], brief: bool) -> None:
+        self._groups, self.changed, self._brief = groups, changed, brief
+        self.rows = [row for group in groups for row in group]
+        if self._shape_changed(len(self.rows), self.width()):
+            self._arrange()
+        self.show_patches(
+            [
+                Patch(area, (row, row.id in changed), partial(self._draw_row, row, area))
+                for row, area in zip(self.rows, self._areas, strict=True)
+            ]
+        )
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.show_rows(self._groups, self.changed, self._brief)
+
+    def _arrange(self) -> None:
+        """Fill the columns evenly, never parting a group."""
+        columns = max(self.width() // (_BRIEF_COLUMN if self._brief else _COLUMN), 1)
+        width = (self.width() - 4) // columns
+        share = len(self.rows) / columns
+        self._areas, placed, column, y, height = [], 0, 0, 2, 0
+        for group in self._groups:
+            if placed + len(group) / 2 > share * (column + 1) and placed:
+                column, y = column + 1, 2
+            for _ in group:
+                self._areas.append(QRect(4 + column * width, y, width - 4, _ROW))
+                y += _ROW
+            placed, height, y = placed + len(group), max(height, y), y + _GAP * (not self._brief)
+        self.setMinimumHeight(height)
+
+    def _draw_row(self, row: Row, place: QRect, painter: QPainter) -> None:
+        area, changed, edit = QRectF(place), row.id in self.changed, None
+        if row.address is not None:
+            edit = partial(self._controller.edit_requested.emit, "register", row.address)
+        self.spot(painter, area, row.id if row.kind == "bit" else row.name, row.tip, None, edit)
+        if changed:
+            draw_box(painter, area, color("changed", 45), radius=2)
+            painter.fillRect(QRectF(area.left(), area.top(), 2, _ROW), color("changed"))
+        area = area.adjusted(5, 0, -4, 0)
+        ink = "changed" if changed else "text"
+        if row.kind == "register":
+            draw_text(painter, area, row.name, "accent", font(11, bold=True))
+            value = area.adjusted(50 if self._brief else 54, 0, 0, 0)
+            draw_text(painter, value, row.value, ink, font(12, mono=True, bold=True))
+            note = value.adjusted(30, 0, 0, 0)
+            if text_width(row.note, font(11)) <= note.width():
+                draw_text(painter, note, row.note, "dim", font(11), RIGHT)
+        elif row.kind == "heading":
+            draw_text(painter, area, row.name, "accent", font(11, bold=True))
+        else:
+            if row.note:
+                draw_text(painter, area, row.note, "dim", font(10))
+            draw_text(
+                painter, area.adjusted(22 * bool(row.note), 0, 0, 0), row.name, "dim", font(11)
+            )
+            draw_text(painter, area, row.value, ink, font(11, bold=changed), RIGHT)

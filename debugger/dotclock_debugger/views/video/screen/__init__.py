@@ -1,0 +1,1 @@
+"""The Screen, and what is drawn over it."""

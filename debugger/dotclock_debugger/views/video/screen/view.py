@@ -1,0 +1,245 @@
+"""Screen: the game while it runs; paused, the frame up to the beam over the one before it."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QTimer
+from PySide6.QtGui import QPainter, QRegion
+
+from dotclock import FrameTrace
+from dotclock.inspection.colors import lcd_corrected
+from dotclock.inspection.position import HEIGHT, WIDTH
+from dotclock_debugger.commands.running import HELD_KEYS
+from dotclock_debugger.engine.frame_hazards import SETTLE_MS
+from dotclock_debugger.engine.selection import Selection, pick_pixel
+from dotclock_debugger.shell.window import MainWindow
+from dotclock_debugger.theme import color, font
+from dotclock_debugger.views.language import LAYERS
+from dotclock_debugger.views.video.screen.overlays import OVERLAYS, Overlays
+from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.caption import Caption
+from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text
+from dotclock_debugger.widgets.legend import Legend
+from dotclock_debugger.widgets.pixels import Picture, PixelCanvas
+
+_TINTS = {  # a DMG's shades, from white to black
+    "grey": ("Grey (Raw)", "ffffff aaaaaa 555555 000000"),
+    "green": ("Green", "d8e8b0 8fb573 42705a 132c30"),
+    "olive": ("Olive", "c8cba4 90966e 535a41 1f2420"),
+    "amber": ("Amber", "ffe9bd e0a458 8c5326 2b1608"),
+}
+_COLORS = {"raw": "Raw Colour (CGB)", "lcd": "As on the LCD (CGB)"}
+
+
+class ScreenView(View):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.canvas = PixelCanvas("Screen", self._draw_marks)
+        self.canvas.setAccessibleDescription("The game's picture. The keyboard plays the game.")
+        self.readout = Caption(margin=8)
+        # It lies over the readout, since a row of its own would shrink the picture by a whole step.
+        self.legend = Legend()
+        self.column.addWidget(self.canvas, 1)
+        self.column.addWidget(self.readout)
+        self.legend.setParent(self)
+        menu = self.add_menu("eye", "Overlays", "Draw what the PPU did over the picture.")
+        self.overlays = {
+            name: menu.option(f"screen/{name}", overlay.text, tip=overlay.tip)
+            for name, overlay in OVERLAYS.items()
+        }
+        menu = self.add_menu("layers", "Layers", "Hide layers. The game's timing stays the same.")
+        self.layers = [menu.option("", key.text, True, key.tip) for key in LAYERS]
+        menu = self.add_menu(
+            "palette", "Colours", "How the picture is shown. The game sees no change."
+        )
+        self.tint = menu.choice("screen/tint", {name: text for name, (text, _) in _TINTS.items()})
+        self.colors = menu.choice("screen/colors", _COLORS)
+
+        self._last: FrameTrace | None = None  # of the finished frame, while paused
+        self._parts: list[Overlays | None] = [None, None]  # up to the beam, and beyond it
+        self._overlays_changed, self._frame_changed = Changed(), Changed()
+        self._beyond_the_line, self._legend_moved = Changed(), Changed()
+        self._settled = QTimer(self, singleShot=True, interval=SETTLE_MS)
+        self._settled.timeout.connect(self._trace_last_frame)
+        self.controller.frame_changed.connect(self._show_if_seen)
+        self.controller.running_changed.connect(self._show_if_seen)
+        self._read_keys()
+        window.commands.rebound.connect(self._read_keys)
+        self.canvas.hovered.connect(self._tell)
+        self.canvas.clicked.connect(self._select)
+        self.canvas.double_clicked.connect(self._go_to_pixel)
+
+    def caption(self) -> str:
+        return (
+            f"frame {self.sample.moment.position.frame}"
+            if self.controller.running
+            else super().caption()
+        )
+
+    def refresh(self) -> None:
+        moment, trace = self.sample.moment, self.sample.trace
+        if self._frame_changed(trace, moment.finished_frame, self.controller.running):
+            self._last = trace if moment.finished_frame == trace.frame else None
+            self._settled.start()
+        shown = self._shown_overlays
+        self.legend.set_keys(list(dict.fromkeys(k for n in shown for k in OVERLAYS[n].keys)))
+        picked = self.controller.selection.kind not in ("", "pixel")
+        self.controller.trace_every_frame = bool(shown) or picked or not all(self._layers)
+        if self.controller.frame is None or self.canvas.image.isNull():
+            self._show()
+
+    def resizeEvent(self, event: object) -> None:
+        self._place_legend()
+
+    def _place_legend(self) -> None:
+        self.legend.setVisible(bool(self.legend.keys) and self.canvas.pointer is None)
+        self.legend.resize(self.width(), self.legend.height())
+        height = max(self.legend.sizeHint().height(), self.readout.height())
+        self.legend.setGeometry(0, self.height() - height, self.width(), height)
+
+    def hideEvent(self, event: object) -> None:
+        self.controller.trace_every_frame = False
+
+    @property
+    def _shown_overlays(self) -> list[str]:
+        return [name for name, option in self.overlays.items() if option.isChecked()]
+
+    @property
+    def _layers(self) -> list[bool]:
+        return [option.isChecked() for option in self.layers]
+
+    @property
+    def _drawn_pixels(self) -> int:
+        return WIDTH * HEIGHT if self.controller.frame else self.sample.moment.drawn_pixels
+
+    @property
+    def _traces(self) -> tuple[FrameTrace | None, FrameTrace | None]:
+        """Of the pixels up to the beam, and of those beyond it."""
+        frame = self.controller.frame
+        return (frame.trace, None) if frame else (self.sample.trace, self._last)
+
+    def _trace_last_frame(self) -> None:
+        trace, frame = self.sample.trace, self.sample.moment.finished_frame
+
+        def arrived(last: FrameTrace) -> None:
+            if self.sample.trace is trace:
+                self._last = last
+                self._show()
+
+        if self._last is None and not self.controller.running:
+            # That fails for a frame from before the history, which then simply has no overlays.
+            self.controller.ask(
+                lambda gb: gb.trace(frame), arrived, key=self, failed=lambda _: None
+            )
+
+    def _show_if_seen(self) -> None:
+        if self.shell.docks["screen"].seen:
+            self._show()
+
+    def _show(self) -> None:
+        frame, count = self.controller.frame, self._drawn_pixels
+        picture = frame.picture if frame else self.sample.moment.drawn
+        if not all(self._layers):
+            picture = picture.copy()
+            for trace, part in zip(self._traces, (np.s_[:count], np.s_[count:]), strict=True):
+                if trace:
+                    picture.reshape(-1, 3)[part] = trace.picture(*self._layers).reshape(-1, 3)[part]
+        shown, selection = self._shown_overlays, self.controller.selection
+        if self._overlays_changed(self._traces, shown, selection):
+            self._parts = [Overlays(t, shown, selection) if t else None for t in self._traces]
+        moment, rows = self.sample.moment, None
+        options = self._layers, self.tint.value, self.colors.value, self.controller.running
+        same = not self._beyond_the_line(
+            self._parts, moment.position.line, moment.lcd_on, moment.finished_frame, options
+        )
+        if same and frame is None:
+            rows = range(moment.position.line, moment.position.line + 1)
+        self.canvas.set_picture(self._colored(picture), changed_rows=rows)
+        self._tell()
+
+    def _colored(self, picture: Picture) -> Picture:
+        if self.sample.moment.cgb:
+            return lcd_corrected(picture) if self.colors.value == "lcd" else picture
+        shades = np.frombuffer(bytes.fromhex(_TINTS[self.tint.value][1]), np.uint8).reshape(4, 3)
+        return shades.take(3 - picture[..., 0] // 0x55, axis=0)
+
+    def _draw_marks(self, painter: QPainter) -> None:
+        canvas, count = self.canvas, self._drawn_pixels
+        y, x = divmod(count, WIDTH)
+        whole = QRegion(canvas.area(0, 0, WIDTH, HEIGHT).toRect())
+        drawn = QRegion(canvas.area(0, 0, WIDTH, y).toRect()) + canvas.area(0, y, x, 1).toRect()
+        for part, region in zip(self._parts, (drawn, whole - drawn), strict=True):
+            painter.setClipRegion(region)
+            if part:
+                part.draw(painter, canvas)
+        if not self.controller.running:
+            painter.fillRect(whole.boundingRect(), color("panel", 130))
+        painter.setClipping(False)
+        moment = self.sample.moment
+        if not self.controller.running:
+            if not moment.lcd_on:
+                middle = canvas.area(WIDTH / 2, HEIGHT / 2, 0, 0).adjusted(-60, -14, 60, 14)
+                draw_box(painter, middle, "card", "border")
+                draw_text(painter, middle, "The LCD is off", "text", font(13), CENTER)
+            elif moment.position.line < HEIGHT:
+                self._draw_beam(painter, moment.position.line, count)
+        if pixel := self.controller.selection.pixel:
+            draw_mark(painter, canvas.area(*pixel).adjusted(-1, -1, 1, 1), "selection")
+
+    def _draw_beam(self, painter: QPainter, line: int, count: int) -> None:
+        """Ticks at the line's ends, and a box around the pixel that went out last."""
+        row = self.canvas.area(0, line, WIDTH, 1)
+        painter.setPen(color("cursor", 110))
+        painter.drawLine(QLineF(row.bottomLeft(), row.bottomRight() - QPointF(1, 0)))
+        for x in (row.left() - 5, row.right() + 1):
+            painter.fillRect(int(x), int(row.top()), 4, max(int(row.height()), 2), color("cursor"))
+        if count > line * WIDTH:
+            draw_mark(
+                painter,
+                self.canvas.area(count - 1 - line * WIDTH, line).adjusted(-1, -1, 1, 1),
+                "cursor",
+            )
+
+    def _trace_at(self, x: int, y: int) -> FrameTrace | None:
+        return self._traces[y * WIDTH + x >= self._drawn_pixels]
+
+    def _frame_at(self, x: int, y: int) -> int:
+        moment = self.sample.moment
+        if self.controller.frame:
+            return self.controller.frame.number
+        return (
+            moment.position.frame if y * WIDTH + x < self._drawn_pixels else moment.finished_frame
+        )
+
+    def _select(self, x: int, y: int) -> None:
+        frame, select = self._frame_at(x, y), self.controller.select
+        self.controller.ask(
+            lambda gb: pick_pixel(gb.trace(frame), x, y),
+            select,
+            failed=lambda _: select(Selection("pixel", (x, y), frame)),
+        )
+
+    def _go_to_pixel(self, x: int, y: int) -> None:
+        pixel = self.sample.trace.pixels[y, x]
+        if pixel["drawn"]:
+            self.controller.go_to(y, int(pixel["dot"]))
+
+    def _read_keys(self) -> None:
+        keys = {held.id: self.shell.commands.key_text(held) for held in HELD_KEYS}
+        hints = (f"{keys[f'button-{n}']} for {n.title()}" for n in ("a", "b", "start", "select"))
+        self._keys_hint = ", ".join(hints)
+
+    def _tell(self) -> None:
+        if self._legend_moved(self.legend.keys, self.canvas.pointer is None):
+            self._place_legend()
+        if self.controller.running:
+            text = self._keys_hint
+        elif self.canvas.pointer is None:
+            text = "Click: select a pixel. Double-click: go to its dot."
+        else:
+            x, y = self.canvas.pointer
+            text, trace = f"{x}, {y}", self._trace_at(x, y)
+            if trace and (pixel := trace.pixels[y, x])["drawn"]:
+                layer = ("background", "window", f"object {pixel['object']}")[pixel["layer"]]
+                text += f": {layer}, colour {pixel['color_index']}, dot {pixel['dot']}"
+                text += f" of frame {trace.frame}"
+        hidden = [key.text.lower() for key, on in zip(LAYERS, self._layers, strict=True) if not on]
+        self.readout.setText(f"Hidden: {', '.join(hidden)}. {text}" if hidden else text)

@@ -1,0 +1,252 @@
+"""Which game is open and on which model, and the parts of the workflow that go with it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dotclock.errors import DotclockError
+from dotclock.formats.rom.archive import SeveralRomsError
+from dotclock.formats.rom.rom import load_rom
+from dotclock.formats.states.container import is_state_file
+from dotclock.formats.symbols.symbol_files import find_symbols
+from dotclock_debugger.options import WindowOptions
+from dotclock_debugger.shell.drops import Drops
+from dotclock_debugger.workflow.breakpoints import Breakpoints
+from dotclock_debugger.workflow.dialogs import ask_text
+from dotclock_debugger.workflow.edits import Edits
+from dotclock_debugger.workflow.history import TimeTravel
+from dotclock_debugger.workflow.notices import Notices
+from dotclock_debugger.workflow.opening import Opening, Source, idle_breakpoints, symbol_files
+from dotclock_debugger.workflow.recent import Recent
+from dotclock_debugger.workflow.saves import Saves
+from dotclock_debugger.workflow.states import States
+from dotclock_debugger.workflow.watcher import Stamps, Watcher, stamp
+
+if TYPE_CHECKING:
+    from dotclock import GameBoy
+    from dotclock_debugger.shell.window import MainWindow
+
+Failed = Callable[[DotclockError], object]
+
+_FAMILIES = ("dmg", "cgb")
+
+
+class _UnsavedError(DotclockError):
+    """The open game's progress could not be saved, so it stays open."""
+
+
+class Game:
+    def __init__(self, window: MainWindow, options: WindowOptions) -> None:
+        self._window = window
+        self._controller = window.controller
+        self._options = options
+        self._gb: GameBoy | None = None  # only to hand to the worker
+        self.source: Source = Source(model=options.model)
+        self.from_state = False  # it was opened on the dot of a state or session
+        self.boot_roms: dict[str, str] = {
+            name: window.settings.get(f"boot/{name}", "") for name in _FAMILIES
+        }
+        self.notices: Notices = Notices(window)
+        self.breakpoints: Breakpoints = Breakpoints(window)
+        self.travel: TimeTravel = TimeTravel(window)
+        self.edits: Edits = Edits(window)
+        self.saves: Saves = Saves(window)
+        self.states: States = States(window)
+        self.recent: Recent = Recent(window)
+        self.watcher = Watcher(window)
+        self.watcher.rebuilt.connect(self._rebuilt)
+        Drops(window)
+
+    @property
+    def path(self) -> Path | None:
+        return self.source.path
+
+    @property
+    def model(self) -> str | None:
+        return self.source.model
+
+    @property
+    def stem(self) -> str:
+        """To name exports by."""
+        sample = self._controller.sample
+        return Path(sample.rom.name).stem if sample and self.path else "demo"
+
+    @property
+    def family(self) -> str:
+        sample = self._controller.sample
+        return sample.moment.model[:3] if sample else "dmg"
+
+    def start(self, then: Callable[[], object], failed: Failed) -> None:
+        """Open what the command line names."""
+        options = self._options
+        source = Source(options.rom or options.state, options.member, options.model)
+        state = options.state if options.rom else None  # by itself, it finds its ROM
+
+        def opened() -> None:
+            if options.boot_rom is not None:
+                self.boot_roms[self.family] = str(options.boot_rom)
+            then()
+
+        self._open(source, opened, failed, boot_rom=options.boot_rom, state=state)
+
+    def open(self, path: Path | None, member: str | None = None) -> None:
+        """A ROM, an archive, or a state or session, which brings its ROM with it."""
+
+        if path is None or not is_state_file(path):
+            self._open(Source(path, member, self.model), self._controller.run)
+            return
+
+        def elsewhere() -> None:
+            self._open(Source(path), lambda: None)
+
+        self._controller.pause()
+        if self._gb is None:
+            elsewhere()
+        else:
+            self.states.load(path, otherwise=elsewhere)
+
+    def reset(self) -> None:
+        self._controller.do(self.saves.around(lambda gb: gb.reset()))
+
+    def set_model(self, model: str | None) -> None:
+        self._restart(replace(self.source, model=model))
+
+    def set_boot_rom(self, path: Path | None) -> None:
+        """For the family of the model that runs now."""
+        family = self.family
+
+        def opened() -> None:
+            self.boot_roms[family] = str(path or "")
+            self._window.settings.set(f"boot/{family}", self.boot_roms[family])
+            self._controller.run()
+
+        self._open(self.source, opened, boot_roms={}, boot_rom=path, previous=self._gb)
+
+    def load_save(self, path: Path) -> None:
+        self._restart(replace(self.source, save=path))
+
+    def load_symbols(self, path: Path) -> None:
+        self._reload_symbols(replace(self.source, symbols=path), self._fail)
+
+    def reload(self, failed: Failed | None = None) -> None:
+        replay = self._window.settings.get("reload/replay", False)
+        if replay:
+            self._controller.pause()
+
+        def reloaded() -> None:
+            if not replay:
+                self._controller.run()
+            assert self._controller.sample is not None
+            where = f", at {self._controller.sample.moment.position}" if replay else ""
+            self._window.status.say(f"Reloaded {self.stem}{where}.")
+
+        self._open(self.source, reloaded, failed, previous=self._gb, replay=replay)
+
+    def _restart(self, source: Source) -> None:
+        self._open(source, self._controller.run, previous=self._gb)
+
+    def _rebuilt(self) -> None:
+
+        path, member = self.source.path, self.source.member
+        if path is None or not self._window.settings.get("reload/watch", True):
+            return
+
+        def failed(error: DotclockError) -> None:
+            self.notices.warn([f"The last build stays open. {error}"])
+
+        def act(same_program: bool) -> None:
+            if path != self.path:
+                return
+            if same_program:
+                self._reload_symbols(self.source, failed)
+            else:
+                self.reload(failed)
+
+        self._controller.ask(
+            lambda gb: load_rom(path, member).sha1 == gb.rom.sha1, act, failed=failed
+        )
+
+    def _reload_symbols(self, source: Source, failed: Failed) -> None:
+
+        def load(gb: GameBoy) -> tuple[int, list[str], Stamps]:
+            stamps = stamp(symbol_files(gb.rom, source))
+            gb.symbols = source.symbols or find_symbols(gb.rom)
+            return len(gb.symbols), [*gb.symbols.warnings, *idle_breakpoints(gb)], stamps
+
+        def loaded(result: tuple[int, list[str], Stamps]) -> None:
+            count, warnings, stamps = result
+            self.source = source
+            self.watcher.watch_too(stamps)
+            self.notices.warn(warnings)
+            self._window.status.say(f"Loaded {count:,} symbols.")
+
+        self._controller.do(load, loaded, failed=failed)
+
+    def _open(
+        self, source: Source, then: Callable[[], object], failed: Failed | None = None, **how: Any
+    ) -> None:
+        autosave = self.saves.autosave
+        opening = Opening(
+            source,
+            progress=self._controller.check_cancelled,
+            personal=self._options.capture is None,
+            break_on_ld_b_b=self._options.break_on_ld_b_b,
+            **{"boot_roms": dict(self.boot_roms), **how},
+        )
+
+        def make() -> GameBoy:
+            try:
+                if autosave is not None:
+                    autosave.save(closing=True)
+            except DotclockError as error:
+                raise _UnsavedError(str(error)) from error
+            return opening.make()
+
+        def refused(error: DotclockError) -> None:
+
+            again = partial(self._open, then=then, failed=failed, **how)
+            if isinstance(error, _UnsavedError) and autosave is not None:
+                self.saves.offer_elsewhere(
+                    autosave, error, lambda: again(source=self._resaved(source))
+                )
+            elif isinstance(error, SeveralRomsError) and self._options.capture is None:
+                ask_text(
+                    self._window,
+                    "Choose a ROM",
+                    "The archive holds several ROMs.",
+                    lambda member: again(source=replace(source, member=member)),
+                    choices=error.members,
+                )
+            else:
+                (failed or self._fail)(error)
+
+        def opened() -> None:
+            self._adopt(opening)
+            then()
+
+        self._controller.replace(make, opened, failed=refused)
+
+    def _resaved(self, source: Source) -> Source:
+        """The same game goes on with the save that the user has just put elsewhere."""
+        return replace(source, save=self.source.save) if source.path == self.path else source
+
+    def _adopt(self, opening: Opening) -> None:
+        self._gb, self.source = opening.gb, opening.source
+        self.from_state = opening.state is not None
+        self.saves.follow(opening.autosave)
+        self.watcher.watch(opening.stamps)
+        if self.path is not None:
+            self.recent.add(self.path, self.source.member)
+        self.notices.clear()
+        if opening.personal:
+            self.notices.warn(opening.warnings)
+            if opening.state is not None:
+                self.states.offer_replay(opening.state, opening.warnings)
+        self._window.commands.refresh()
+
+    def _fail(self, error: DotclockError) -> None:
+        self._window.report(str(error))
