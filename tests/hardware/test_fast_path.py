@@ -9,7 +9,7 @@ from dotclock.formats.rom.rom import load_rom
 from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.ppu.timing import DOTS_PER_FRAME
 from dotclock.hardware.record import view
-from tests.formats.hostile_machines import ILLEGAL_OR_SLEEPING
+from tests.formats.states.hostile_machines import ILLEGAL_OR_SLEEPING
 from tests.support.consoles import MODELS
 from tests.support.twins import Twins
 

@@ -1,7 +1,7 @@
 """How a state of an older version becomes one of the current version.
 
 A change to the name, shape or meaning of a field of the machine needs a step here. The sample
-states under tests/formats/samples fail to load until it has one.
+states under tests/formats/states/samples fail to load until it has one.
 """
 
 from collections.abc import Callable

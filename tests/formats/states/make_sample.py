@@ -1,4 +1,4 @@
-"""Writes the sample state of the current format version: python -m tests.formats.make_sample
+"""Writes the sample state of the current format version: python -m tests.formats.states.make_sample
 
 Run it after adding a migration. A sample of a released version is never made again.
 """

@@ -143,7 +143,7 @@ def test_no_two_commands_share_a_key_and_the_manual_lists_every_key():
     assert max(Counter(row.id for row in rows).values()) == 1
     keys = [row.key for row in rows if row.key]
     assert [key for key, count in Counter(keys).items() if count > 1] == []
-    manual = (Path(__file__).parents[2] / "docs/keys.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/keys.md").read_text(encoding="utf-8")
     assert set(re.findall(r"<kbd>(.+?)</kbd>", manual)) == set(keys)
 
 
