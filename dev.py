@@ -5,7 +5,7 @@ usage: python3 dev.py COMMAND [ARGS]
 
   run [ARGS]          open the debugger; ARGS go to the dotclock command
   test [ARGS]         run the tests; ARGS go to pytest
-  lint                ruff check, ruff format --check and mypy
+  lint                ruff check, ruff format --check, import-linter and mypy
   conformance [ARGS]  run the public test ROMs
   bench [ARGS]        run the benchmarks
 """
@@ -39,11 +39,18 @@ IN_PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
 START_DOTCLOCK = (
     "import sys; from dotclock_debugger.cli import main; sys.argv[0] = 'dotclock'; sys.exit(main())"
 )
+LINT_IMPORTS = "from importlinter.cli import lint_imports_command; lint_imports_command()"
 TASKS = {
     "run": Task([["-P", "-c", START_DOTCLOCK]], needs_qt=True),
     "test": Task([["-m", "pytest", *IN_PARALLEL]], DEV, needs_qt=True),
     "lint": Task(
-        [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]], DEV
+        [
+            ["-m", "ruff", "check"],
+            ["-m", "ruff", "format", "--check"],
+            ["-c", LINT_IMPORTS, "--no-logo"],
+            ["-m", "mypy"],
+        ],
+        DEV,
     ),
     "conformance": Task([["-m", "tests.conformance"]], DEV),
     "bench": Task([["-m", "tests.benchmarks"]], DEV | {"bench"}, needs_qt=True),

@@ -3,7 +3,7 @@ import shlex
 from pathlib import Path
 
 from dotclock.analysis.hazards.catalog import HAZARDS
-from dotclock_debugger.cli import main
+from dotclock_debugger.cli.dispatch import main
 
 DOCS = Path(__file__).parents[1] / "docs"
 WALK_THROUGH = (DOCS / "raster-bugs.md").read_text("utf-8")

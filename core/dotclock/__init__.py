@@ -7,20 +7,17 @@ from typing import TYPE_CHECKING
 from dotclock.errors import DotclockError
 
 if TYPE_CHECKING:
-    from dotclock.analysis.compare.comparison import Comparison
-    from dotclock.analysis.compare.start import compare
-    from dotclock.analysis.hazards.report import Report
-    from dotclock.analysis.pixel.explanation import Explanation
-    from dotclock.analysis.what_if import WhatIf
-    from dotclock.analysis.writes import Write
+    from dotclock.analysis import WhatIf, Write
+    from dotclock.analysis.compare import Comparison, compare
+    from dotclock.analysis.hazards import Report
+    from dotclock.analysis.pixel import Explanation
     from dotclock.assembly import assemble
-    from dotclock.breakpoints.breakpoint import Breakpoint
+    from dotclock.breakpoints import Breakpoint
     from dotclock.demo import demo_source
     from dotclock.gameboy import GameBoy
-    from dotclock.inspection.moment import Moment
-    from dotclock.inspection.position import Position
-    from dotclock.session.search import Stop
-    from dotclock.tracing.trace import FrameTrace
+    from dotclock.inspection import Moment, Position
+    from dotclock.session import Stop
+    from dotclock.tracing import FrameTrace
 
 __all__ = [
     "Breakpoint",
@@ -43,19 +40,19 @@ __all__ = [
 
 # Imported on first use, so that the command line and the window start without numpy's delay.
 _HOMES = {
-    "Breakpoint": "breakpoints.breakpoint",
-    "FrameTrace": "tracing.trace",
+    "Breakpoint": "breakpoints",
+    "Comparison": "analysis.compare",
+    "Explanation": "analysis.pixel",
+    "FrameTrace": "tracing",
     "GameBoy": "gameboy",
-    "Moment": "inspection.moment",
-    "Position": "inspection.position",
-    "Stop": "session.search",
-    "Comparison": "analysis.compare.comparison",
-    "Explanation": "analysis.pixel.explanation",
-    "Report": "analysis.hazards.report",
-    "WhatIf": "analysis.what_if",
-    "Write": "analysis.writes",
+    "Moment": "inspection",
+    "Position": "inspection",
+    "Report": "analysis.hazards",
+    "Stop": "session",
+    "WhatIf": "analysis",
+    "Write": "analysis",
     "assemble": "assembly",
-    "compare": "analysis.compare.start",
+    "compare": "analysis.compare",
     "demo_source": "demo",
 }
 

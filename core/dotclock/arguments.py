@@ -2,12 +2,14 @@
 
 import operator
 import os
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 from dotclock.errors import DotclockError
-from dotclock.formats.files import StrPath
+from dotclock.formats import StrPath
 from dotclock.hardware.ppu.timing import DOTS_PER_FRAME, DOTS_PER_LINE, LINES_PER_FRAME
+
+Progress = Callable[[float], object]  # hears the fraction done, and may raise to cancel
 
 LAST_CLOCK = 2**61
 LAST_FRAME = LAST_CLOCK // DOTS_PER_FRAME

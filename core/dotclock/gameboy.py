@@ -1,55 +1,48 @@
-"""The console as scripts and the window use it."""
+"""The console as scripts and the window use it: a face over a session and the analyses."""
 
-import copy
-import os
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any, Self
 
-from dotclock.analysis.questions import Analysis
-from dotclock.analysis.what_if import Kept
-from dotclock.arguments import ArgumentError, file_path, one_of, whole_number
-from dotclock.breakpoints.breakpoint import Breakpoint
-from dotclock.breakpoints.messages import Log, Message, has_messages
-from dotclock.demo import demo_program
-from dotclock.errors import DotclockError
-from dotclock.formats.files import StrPath, read_file
-from dotclock.formats.rom.rom import Rom, load_rom
-from dotclock.formats.saves.cartridge_memory import Battery
-from dotclock.formats.states.state import write_bess, write_state
-from dotclock.formats.symbols.symbol_files import find_symbols, load_symbols
-from dotclock.formats.symbols.symbols import Symbol, Symbols
+import numpy as np
+from numpy.typing import NDArray
+
+from dotclock.analysis import Kept, WhatIf, Write, Writes
+from dotclock.analysis.compare import Comparison, compare_run
+from dotclock.analysis.hazards import Report, check_frames, find_hazards
+from dotclock.analysis.pixel import Explanation, explain_pixel
+from dotclock.arguments import LAST_CLOCK, ArgumentError, Progress, file_path, whole_number
+from dotclock.breakpoints import Breakpoint, Log, Message
+from dotclock.formats import StrPath
+from dotclock.formats.rom import Rom
+from dotclock.formats.states import write_bess, write_state
+from dotclock.formats.symbols import Symbols, load_symbols
 from dotclock.hardware.joypad import Button
-from dotclock.hardware.machine import Console, Machine
-from dotclock.hardware.power import power_on
-from dotclock.hardware.record import raw, size_of, view
-from dotclock.hardware.traits import MODELS, Model
-from dotclock.history.cursor import Timeline
-from dotclock.history.edits import Edit
-from dotclock.history.keyframes import Emulator
-from dotclock.history.replayer import Progress
-from dotclock.inspection.colors import Rgb
-from dotclock.inspection.cpu_state import CpuState, cpu_state
-from dotclock.inspection.memory import Address, Memory
-from dotclock.inspection.moment import Moment
-from dotclock.inspection.ppu_state import PpuState, ppu_state
-from dotclock.inspection.screen import Line, finished_picture, picture_lines, picture_rgb
-from dotclock.saving.session_files import load_state, save_session
-from dotclock.session.search import Navigator
-from dotclock.tracing.recorder import record_events, record_frames, record_trace
-from dotclock.tracing.trace import FrameEvents, FrameTrace
-
-_BYTES = bytes | bytearray | memoryview
-_LARGEST_BOOT_ROM = 1 << 20
-_TRACES_KEPT = 3
+from dotclock.history import Bookmark, Edit, History
+from dotclock.inspection import (
+    Address,
+    CpuState,
+    Line,
+    Moment,
+    Position,
+    PpuState,
+    Rgb,
+    cpu_state,
+    finished_picture,
+    picture_lines,
+    picture_rgb,
+    ppu_state,
+)
+from dotclock.saving import load_state, save_session
+from dotclock.session import Buttons, RomSource, Session, Stop, length_in_dots, open_session
+from dotclock.tracing import FrameEvents, FrameTrace, record_events, record_frames, record_trace
 
 
-class GameBoy(Analysis):
+class GameBoy:
     """A Game Boy that can stop after any dot and go back to any dot. For one thread at a time."""
 
     def __init__(
         self,
-        rom: StrPath | bytes | bytearray | Rom | None = None,
+        rom: RomSource | Session = None,
         model: str | None = None,
         boot_rom: StrPath | bytes | None = None,
         *,
@@ -59,61 +52,40 @@ class GameBoy(Analysis):
 
         `member` names one of several ROMs in a .zip.
         """
-        self._rom, symbols = _load(rom, member)
-        default = "cgb-d" if self._rom.cgb else "dmg"
-        self._model = default if model is None else one_of("model", model, MODELS)
-        if boot_rom is None or isinstance(boot_rom, _BYTES):
-            self._boot_rom = None if boot_rom is None else bytes(boot_rom)
-        else:
-            self._boot_rom = read_file(file_path("boot_rom", boot_rom), _LARGEST_BOOT_ROM)
-        try:
-            timeline = Timeline(Emulator(self._power_on()))
-        except DotclockError as error:
-            name = "boot_rom" if isinstance(boot_rom, _BYTES) else boot_rom
-            raise DotclockError(f"{name}: {error}") from None
-        self._navigator = Navigator(timeline, symbols, has_messages(self._rom.data))
-        self._traces: dict[int, FrameTrace] = {}
-        self._battery = Battery(self._rom)
+        if not isinstance(rom, Session):  # the debugger opens its own, and works with the parts too
+            rom = open_session(rom, model, boot_rom, member)
+        self._session = rom
 
     def __repr__(self) -> str:
-        return f"<GameBoy {self._model}, {self._rom.title or self._rom.name!r}, {self.position}>"
+        return f"<GameBoy {self.model}, {self.rom.title or self.rom.name!r}, {self.position}>"
 
     @property
     def rom(self) -> Rom:
-        return self._rom
+        return self._session.rom
 
     @property
     def model(self) -> str:
-        return self._model
+        return self._session.model
 
     @property
     def symbols(self) -> Symbols:
         """Those found beside the ROM. Set it to a path, or to other symbols."""
-        return self._navigator.symbols
+        return self._session.symbols
 
     @symbols.setter
     def symbols(self, symbols: Symbols | StrPath) -> None:
         if not isinstance(symbols, Symbols):
             symbols = load_symbols(file_path("symbols", symbols))
-        self._navigator.symbols = symbols
-        for breakpoint in self.breakpoints:
-            breakpoint._rebind(symbols)
+        self._session.set_symbols(symbols)
 
     def reset(self) -> None:
         """Switch off and on. The history starts again. Breakpoints and a battery's save stay."""
-        console, old = self._power_on(), self._console.cartridge
-        if self._rom.has_battery:
-            view(console.cartridge.ram)[:] = view(old.ram)
-            raw(console.cartridge.rtc)[:] = raw(old.rtc)
-        self._restart(console)
+        self._session.reset(self._session.console.cartridge if self.rom.has_battery else None)
 
     def copy(self) -> Self:
         """Another console at this dot with this history, and no breakpoints. It is cheap."""
-        twin, own = object.__new__(type(self)), self._navigator
-        vars(twin).update(vars(self))
-        twin._navigator = Navigator(own.timeline.copy(), own.symbols, own.has_messages)
-        twin._traces, twin._listener = dict(self._traces), None
-        twin._battery = copy.copy(self._battery)
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _session=self._session.copy())
         return twin
 
     def __copy__(self) -> Self:
@@ -122,106 +94,232 @@ class GameBoy(Analysis):
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self.copy()
 
+    # Moving. A `progress` function hears the fraction done, and can raise to end a long move.
+
+    @property
+    def clock(self) -> int:
+        """Dots since the start."""
+        return self._session.clock
+
+    @property
+    def position(self) -> Position:
+        return self._session.cursor.position
+
+    @property
+    def history(self) -> History:
+        return self._session.history
+
+    def run(
+        self,
+        frames: int | None = None,
+        *,
+        lines: int | None = None,
+        dots: int | None = None,
+        until: str | None = None,
+        progress: Progress | None = None,
+    ) -> Stop:
+        """Run for this long, whether the LCD is on or not, or until a breakpoint.
+
+        A negative length runs backwards. `until` is "ld b,b" or "illegal opcode". With no
+        length, it gives up after ten minutes of emulated time.
+        """
+        length = length_in_dots(frames=frames, lines=lines, dots=dots)
+        return self._session.moves.run(length, until, progress)
+
+    def run_back(self, *, progress: Progress | None = None) -> Stop:
+        """Run backwards to the last breakpoint, or failing one to the start of the history."""
+        return self._session.moves.step(-LAST_CLOCK, True, progress)
+
+    def step(
+        self,
+        dots: int | None = None,
+        *,
+        lines: int | None = None,
+        frames: int | None = None,
+        instructions: int | None = None,
+        modes: int | None = None,
+        breakpoints: bool = False,
+        progress: Progress | None = None,
+    ) -> Stop:
+        """Go exactly this far, backwards if it is negative. By default, one dot.
+
+        A step of instructions ends on the dot that fetches an opcode, and one of modes on a
+        mode's first dot.
+        """
+        length = length_in_dots(frames=frames, lines=lines, dots=dots)
+        counts = {"instructions": instructions, "modes": modes}
+        return self._session.moves.step_any(length, counts, breakpoints, progress)
+
+    def step_over(self, *, progress: Progress | None = None) -> Stop:
+        """Go to the next instruction, running any call or interrupt to its end."""
+        return self._session.moves.step_over(progress)
+
+    def step_out(self, *, progress: Progress | None = None) -> Stop:
+        """Run until this routine or interrupt handler has returned."""
+        return self._session.moves.step_out(progress)
+
+    def run_to(
+        self,
+        line: int | None = None,
+        dot: int = 0,
+        *,
+        breakpoints: bool = False,
+        progress: Progress | None = None,
+    ) -> Stop:
+        """Go on to the next time that the beam is there. With no line, any line will do."""
+        return self._session.moves.run_to(line, dot, breakpoints, progress)
+
+    def go_to(self, line: int, dot: int = 0, frame: int | None = None) -> Stop:
+        """Go to a dot of this frame or of another, backwards or forwards."""
+        return self.seek(Position(self.position.frame if frame is None else frame, line, dot))
+
+    def clock_at(self, position: Position) -> int:
+        """The clock of a position. Raises if it has left the history, or its frame skipped it."""
+        return self._session.moves.clock_at(position)
+
+    def seek(self, clock: int | Bookmark | Position, *, progress: Progress | None = None) -> Stop:
+        """Go to any dot of the history, or run on to a later one. No breakpoint stops it."""
+        return self._session.moves.seek(clock, progress)
+
+    def add_bookmark(self, name: str | None = None) -> Bookmark:
+        """Mark this dot. It stays within reach however old it gets."""
+        return self.history.add_bookmark(self.clock, str(self.position) if name is None else name)
+
+    def listen(self, rate: int | None) -> None:
+        """From now on `run` makes sound at this many samples a second. None ends it."""
+        self._session.sound.listen(rate)
+
+    def take_samples(self) -> NDArray[np.int16]:
+        """The sound since the last call, ten seconds at most, as rows of left and right."""
+        return self._session.sound.take()
+
     # Looking.
 
     @property
     def screen(self) -> Rgb:
         """The last finished frame: (144, 160, 3) bytes of raw colour."""
-        return picture_rgb(self._console, finished_picture(self._console))
+        return picture_rgb(self._session.console, finished_picture(self._session.console))
 
     @property
     def lines(self) -> tuple[Line, ...]:
         """Mode 3 on each of the last finished frame's 144 lines."""
-        return picture_lines(finished_picture(self._console))
+        return picture_lines(finished_picture(self._session.console))
 
     @property
     def finished_frame(self) -> int:
         """The number of the frame that `screen` and `lines` show."""
-        return finished_picture(self._console).frame
+        return finished_picture(self._session.console).frame
 
     @property
     def cpu(self) -> CpuState:
-        return cpu_state(self._console)
+        return cpu_state(self._session.console)
 
     @property
     def ppu(self) -> PpuState:
-        return ppu_state(self._console)
+        return ppu_state(self._session.console)
 
     @property
     def buttons(self) -> frozenset[str]:
         """Those that are held."""
-        return frozenset(b.name.lower() for b in Button if self._console.joypad.held & b)
+        return frozenset(b.name.lower() for b in Button if self._session.console.joypad.held & b)
 
     def peek(self, address: Address, bank: int | None = None) -> int:
         """The byte at an address, label or register name. No side effect, and never blocked."""
-        return Memory(self._console, self.symbols).peek(address, bank)
+        return self._session.memory.peek(address, bank)
 
     def snapshot(self) -> bytes:
         """Equal whenever the machine is in the same state."""
-        return self._timeline.player.emulator.snapshot()
+        return self._session.snapshot()
 
     def inspect(self) -> Moment:
         """Everything about this dot, in a form that never changes and any thread can read."""
-        return Moment(self._timeline.player.emulator, self._model, self.symbols)
+        return self._session.inspect()
 
     def trace(self, frame: int | None = None) -> FrameTrace:
         """All that happens in a frame, by default the one that the beam is in."""
-        frame = self.position.frame if frame is None else whole_number("frame", frame, 0)
-        trace = self._traces.pop(frame, None)
-        if trace is None:
-            trace = record_trace(self._timeline.enter_frame(frame), frame)
-        self._traces = {**dict(list(self._traces.items())[1 - _TRACES_KEPT :]), frame: trace}
-        return trace
+        return self._session.trace(frame)
 
     def frame_events(self, first: int, count: int) -> Iterator[FrameEvents]:
         """The events of frame after frame, in the history or beyond it. The cursor stays."""
-        return record_frames(self._timeline, _frames(first, count), record_events)
+        return record_frames(self._session.cursor, _frames(first, count), record_events)
 
     def frame_traces(self, first: int, count: int) -> Iterator[FrameTrace]:
         """Like `frame_events`, with the whole trace of each frame."""
-        return record_frames(self._timeline, _frames(first, count), record_trace)
+        return record_frames(self._session.cursor, _frames(first, count), record_trace)
+
+    # Analysis.
+
+    def explain(
+        self, x: int, y: int, frame: int | None = None, *, beam: bool = False
+    ) -> Explanation:
+        """Why a pixel of the last finished frame, or of another, looks as it does.
+
+        With `beam`, the pixel is this frame's if the beam has passed it, as in `Moment.drawn`.
+        """
+        return explain_pixel(self._session, x, y, frame, beam)
+
+    def last_write(self, address: Address, bank: int | None = None) -> Write | None:
+        """Who last wrote a byte or a register, however long ago. None if nothing has."""
+        return Writes(self._session.cursor, self.symbols).last_write(address, bank)
+
+    def hazards(self, frame: int | None = None) -> Report:
+        """The raster bugs and the slack of a whole frame, by default the beam's."""
+        return find_hazards(self._session, frame)
+
+    def check(
+        self,
+        frames: int,
+        buttons: Buttons = None,
+        progress: Progress | None = None,
+        *,
+        first: int | None = None,
+    ) -> Report:
+        """The hazards of what `run(frames)` would do, from here or from frame `first`.
+
+        It runs on a copy. Any `buttons` take the place of the input that the history holds, and
+        their frames count from the start of the check.
+        """
+        return check_frames(self._session, frames, buttons, progress, first)
+
+    def what_if(self) -> WhatIf:
+        """A scratch copy at this dot, to try changes on."""
+        return WhatIf(self._session)
+
+    def compare(self, model: str, progress: Progress | None = None) -> Comparison:
+        """This run from power-on to the cursor, against the same buttons on another model."""
+        return compare_run(self._session, model, self.clock, progress)
 
     # Input and edits. In the past, each of these starts a new future.
 
     def press(self, button: str) -> None:
         """Hold "up", "down", "left", "right", "a", "b", "select" or "start"."""
-        self._edit("press", button)
+        self._session.edit("press", button)
 
     def release(self, button: str) -> None:
-        self._edit("release", button)
+        self._session.edit("release", button)
 
     def poke(self, address: Address, value: int, bank: int | None = None) -> Edit:
         """Write a byte, never blocked. A register or the mapper acts as if the CPU wrote it."""
-        bank, address = Memory(self._console, self.symbols).locate(address, bank)
-        return self._edit("poke", address, value, bank)
+        bank, address = self._session.memory.locate(address, bank)
+        return self._session.edit("poke", address, value, bank)
 
     def poke_palette(self, offset: int, value: int) -> Edit:
         """Write a byte of a CGB's palette RAM: 0-63 for the background, 64-127 for objects."""
-        return self._edit("palette", offset, value)
+        return self._session.edit("palette", offset, value)
 
     def set_register(self, name: str, value: int) -> Edit:
         """Set one of a f b c d e h l af bc de hl sp pc ime."""
-        return self._edit("register", name, value)
+        return self._session.edit("register", name, value)
 
     def undo(self, edit: Edit | Kept) -> None:
         """Take an edit or a kept what-if out of the history. The cursor stays at its clock."""
         if not isinstance(edit, Edit | Kept):
             raise ArgumentError(f"undo takes what a poke or a keep() returned, not {edit!r}.")
-        edits = edit.edits if isinstance(edit, Kept) else (edit,)
-        if missing := Counter(edits) - Counter(self.history.edits):
-            raise ArgumentError(f"{next(iter(missing))} is not in the history.")
-        with self._timeline.revising(self.clock):
-            for each in edits:
-                self.history._unrecord(each)
-                self._forget_after(each.clock)
+        self._session.undo(edit.edits if isinstance(edit, Kept) else (edit,))
 
     def restore_future(self) -> None:
         """Bring back the future that an edit in the past replaced, and go to where they part."""
-        if (branch := self.history.abandoned_at) is None:
-            raise ArgumentError("No future has been replaced.")
-        with self._timeline.revising(branch):
-            self.history._swap_futures()
-            self._forget_after(branch)
+        self._session.restore_future()
 
     # Breakpoints.
 
@@ -247,49 +345,41 @@ class GameBoy(Analysis):
 
         A condition with no trigger is tried before every instruction.
         """
-        breakpoint = Breakpoint(
-            trigger,
-            self.symbols,
-            bank=bank,
-            condition=condition,
-            skip=skip,
-            log=log,
-            enabled=enabled,
-        )
-        breakpoint._check_bank(Memory(self._console, self.symbols))
-        self._navigator.breakpoints.append(breakpoint)
-        return breakpoint
+        options = {"condition": condition, "bank": bank, "skip": skip}
+        return self._session.add_breakpoint(trigger | options | {"log": log, "enabled": enabled})
 
     def remove_breakpoint(self, breakpoint: Breakpoint) -> None:
         if breakpoint not in self.breakpoints:
             raise ArgumentError(f"{breakpoint!r} is not one of this console's breakpoints.")
-        self._navigator.breakpoints.remove(breakpoint)
+        del self._session.lookout.breakpoints[breakpoint]
 
     @property
     def breakpoints(self) -> tuple[Breakpoint, ...]:
-        return tuple(self._navigator.breakpoints)
+        return tuple(self._session.lookout.breakpoints)
 
     @property
     def messages(self) -> tuple[Message, ...]:
         """The program's `ld d,d` messages and the hits of logging breakpoints, in order of time."""
-        return self._navigator.log.messages()
+        return self._session.lookout.log.messages()
 
     def clear_messages(self) -> None:
-        self._navigator.log = Log()
+        self._session.lookout.log = Log()
 
     # Files. A load that fails leaves the console as it was.
 
     def save_state(self, path: StrPath) -> None:
         """Write the machine as it is on this dot."""
-        write_state(file_path("path", path), self._console, self._rom, self._boot_rom)
+        write_state(
+            file_path("path", path), self._session.console, self.rom, self._session.boot_rom
+        )
 
     def save_session(self, path: StrPath) -> tuple[str, ...]:
         """Write the state with its history, bookmarks and breakpoints. Returns any warnings."""
-        return save_session(self, file_path("path", path))
+        return save_session(self._session, file_path("path", path))
 
     def export_bess(self, path: StrPath) -> tuple[str, ...]:
         """Write a state for other emulators. Returns warnings of what BESS cannot hold."""
-        return tuple(write_bess(file_path("path", path), self._console, self._rom))
+        return tuple(write_bess(file_path("path", path), self._session.console, self.rom))
 
     def load_state(
         self, path: StrPath, *, replay: bool = False, progress: Progress | None = None
@@ -298,7 +388,7 @@ class GameBoy(Analysis):
 
         If a session's past no longer leads to its saved dot, `replay` keeps the past instead.
         """
-        return load_state(self, file_path("path", path), replay, progress)
+        return load_state(self._session, file_path("path", path), replay, progress)
 
     def load_battery(
         self, path: StrPath | None = None, *, real_time: bool = False
@@ -307,57 +397,15 @@ class GameBoy(Analysis):
 
         With `real_time`, the cartridge's clock gains the time since the file was written.
         """
-        machine = Machine.from_buffer_copy(self.snapshot())
-        path = None if path is None else file_path("path", path)
-        warnings = self._battery.load(machine.cartridge, path, real_time)
-        self._restart(machine)
-        return warnings
+        return self._session.load_battery(_optional_path(path), real_time)
 
     def save_battery(self, path: StrPath | None = None) -> None:
         """Write a .sav, by default the one last used or the one beside the ROM."""
-        self._battery.save(
-            self._console.cartridge, None if path is None else file_path("path", path)
-        )
-
-    def _power_on(self) -> Console:
-        return power_on(self._rom, MODELS[self._model], self._boot_rom)
-
-    def _restart(self, machine: Machine) -> None:
-        """Start a new history from this state, which also decides the model."""
-        emulator = Emulator(self._console)
-        raw(emulator.console.writers)[:] = 0
-        raw(emulator.console)[: size_of(Machine)] = raw(machine)[: size_of(Machine)]
-        if (machine.model == Model.DMG) != (self._model == "dmg"):
-            self._boot_rom = None  # it would not fit at the next reset
-        self._model = next(name for name, model in MODELS.items() if model == machine.model)
-        self._navigator.timeline = Timeline(emulator)
-        self._forget_after(-1)
-
-    def _edit(self, kind: str, target: int | str, value: int = 0, bank: int | None = None) -> Edit:
-        self._traces = {n: trace for n, trace in self._traces.items() if trace.end < self.clock}
-        in_the_past = self.clock < self.history.end
-        edit = self._timeline.edit(Edit(self.clock, kind, target, value, bank))
-        if in_the_past:
-            self._navigator.forget_after(self.clock)
-        return edit
-
-    def _forget_after(self, clock: int) -> None:
-        self._navigator.forget_after(clock)
-        self._traces = {}
+        self._session.battery.save(self._session.console.cartridge, _optional_path(path))
 
 
-def _load(rom: StrPath | bytes | bytearray | Rom | None, member: str | None) -> tuple[Rom, Symbols]:
-    if member is not None and (not isinstance(member, str) or isinstance(rom, Rom | None)):
-        raise ArgumentError(f"member names a ROM in the .zip that is given, and {member!r} cannot.")
-    if rom is None:
-        program = demo_program()
-        labels = (Symbol(name, *place) for name, place in program.symbols.items())
-        return load_rom(program.rom), Symbols(labels)
-    if not isinstance(rom, Rom):
-        if not isinstance(rom, _BYTES | str | os.PathLike):
-            raise ArgumentError(f"rom must be a path or bytes, not {type(rom).__name__}.")
-        rom = load_rom(rom if isinstance(rom, _BYTES) else file_path("rom", rom), member)
-    return rom, find_symbols(rom)
+def _optional_path(path: StrPath | None) -> StrPath | None:
+    return None if path is None else file_path("path", path)
 
 
 def _frames(first: int, count: int) -> range:

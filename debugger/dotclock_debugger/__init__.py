@@ -1,1 +1,1 @@
-"""The window and the command line. Private: the `dotclock` command is the interface."""
+"""The window and the command line, whose only public face is the `dotclock` command."""

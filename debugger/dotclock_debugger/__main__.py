@@ -2,6 +2,6 @@
 
 import sys
 
-from dotclock_debugger.cli import main
+from dotclock_debugger.cli.dispatch import main
 
 sys.exit(main())

@@ -1,6 +1,7 @@
-"""What the command line tells the window. Free of Qt, so that subcommands can import it."""
+"""What the command line and the window share. Free of Qt, so that subcommands can import it."""
 
 from dataclasses import dataclass
+from importlib import metadata
 from pathlib import Path
 
 
@@ -13,3 +14,10 @@ class WindowOptions:
     capture: Path | None = None  # save a picture of the window paused in mode 3, then exit
     break_on_ld_b_b: bool = False
     member: str | None = None  # which ROM of a .zip that has several
+
+
+def version() -> str:
+    try:
+        return metadata.version("dotclock")
+    except metadata.PackageNotFoundError:
+        return "(not installed)"

@@ -10,7 +10,6 @@ from PySide6.QtGui import QColor, QFont, QFontDatabase, QPalette
 from PySide6.QtWidgets import QApplication
 
 CHOICES = {"system": "Follow the System", "light": "Light", "dark": "Dark"}
-MODE_NAMES = ("HBlank", "VBlank", "OAM scan", "Drawing")
 
 _Role = QPalette.ColorRole
 _PALETTE = {

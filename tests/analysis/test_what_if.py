@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dotclock import DotclockError, GameBoy
-from dotclock.inspection.events import Kind
+from dotclock.hardware.probe.events import Kind
 from tests.support.consoles import MODELS
 from tests.support.rasters import LINE, objects, put, raster
 

@@ -45,7 +45,7 @@ def idle(seconds):
 
 def finish(window):
     """Wait for the worker, and for the paint that follows."""
-    while window.controller.busy:
+    while window.controller.jobs.busy:
         QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
     QApplication.processEvents()
 
@@ -71,7 +71,7 @@ def steps(window, what):
 
 
 def drag(window):
-    plot = window.show_view("frame").plot
+    plot = window.docks.show("frame").plot
     QTest.mousePress(plot, Qt.MouseButton.LeftButton, pos=plot.point(100, 5).toPoint())
     start = plot.point(100, 5).toPoint()
     seconds = timed(window, lambda n: QTest.mouseMove(plot, start + QPoint(n, n + 1) * 3), 60)
@@ -98,18 +98,20 @@ def held_key(window, what):
 def play(window, what):
     controller, shown, samples = window.controller, [], []
     counts = (
-        controller.frame_changed.connect(lambda: shown.append(time.perf_counter())),
+        controller.playback.frame_changed.connect(lambda: shown.append(time.perf_counter())),
         controller.sample_changed.connect(lambda: samples.append(None)),
     )
-    controller.run()
+    controller.playback.run()
     idle(1)
     shown.clear()
     samples.clear()
-    first, cpu, wall = controller.frame.number, time.process_time(), time.perf_counter()
+    first, cpu, wall = controller.playback.frame.number, time.process_time(), time.perf_counter()
     idle(10)
     cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
     gaps = [later - earlier for earlier, later in pairwise(shown)]
-    report(f"{what}: emulated", f"{(controller.frame.number - first) / wall:.1f} /s", "59.7")
+    report(
+        f"{what}: emulated", f"{(controller.playback.frame.number - first) / wall:.1f} /s", "59.7"
+    )
     report(f"{what}: on the Screen", f"{len(shown) / wall:.1f} /s", "59.7")
     slow = statistics.quantiles(gaps, n=100)[-1]
     report(f"{what}: between frames, 99th percentile", f"{slow * 1000:.0f} ms", "")
@@ -117,7 +119,7 @@ def play(window, what):
     report(f"{what}: CPU", f"{cpu / wall:.0%} of a core", "under 100%")
     for count in counts:
         controller.disconnect(count)
-    controller.pause()
+    controller.playback.pause()
     finish(window)
 
 

@@ -4,7 +4,8 @@ import pytest
 
 from dotclock import DotclockError
 from dotclock.formats.symbols.symbols import Symbol, Symbols
-from dotclock.inspection.events import Kind, Outcome
+from dotclock.hardware.probe.events import Kind
+from dotclock.hardware.transfer import Outcome
 from tests.support.consoles import boot
 
 IDLE = ": jr :-\n"

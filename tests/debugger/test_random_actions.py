@@ -48,7 +48,7 @@ class Monkey:
     def dock(self):
         docks = [dock for dock in self.window.docks.values() if dock.seen and dock.view]
         if not docks:
-            self.window.show_view("screen")
+            self.window.docks.show("screen")
         return self.random.choice(docks or [self.window.docks["screen"]])
 
     def option(self):
@@ -98,7 +98,7 @@ class Monkey:
         if self.random.random() < 0.5:
             self.window.resize(self.random.randrange(500, 1400), self.random.randrange(400, 800))
         else:
-            self.window.show_view(self.random.choice(list(self.window.docks)))
+            self.window.docks.show(self.random.choice(list(self.window.docks)))
 
 
 def test_a_thousand_random_actions_raise_nothing_and_leave_the_window_working(windows):
@@ -107,13 +107,13 @@ def test_a_thousand_random_actions_raise_nothing_and_leave_the_window_working(wi
     for number in range(ACTIONS):
         monkey.act()
         if number % 25 == 0:  # let the worker catch up, which also ends any endless search
-            window.controller.pause()
+            window.controller.playback.pause()
             settle(window)
             if monkey.random.random() < 0.5:
-                window.controller.run()
+                window.controller.playback.run()
     for held in HELD_KEYS:
         held.hold(window, False)
-    window.controller.pause()
+    window.controller.playback.pause()
     window.activateWindow()
     settle(window)
     clock = window.controller.sample.moment.clock

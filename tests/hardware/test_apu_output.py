@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dotclock.hardware.apu import apu as sound
-from dotclock.hardware.apu.apu import Apu, Speaker, advance, write_register
-from dotclock.hardware.apu.speaker import Side
+from dotclock.hardware.apu.apu import Apu, advance, write_register
+from dotclock.hardware.apu.speaker import Side, Speaker
 
 RATE = 48_000
 SECOND = 2**22

@@ -79,7 +79,7 @@ def clock_after_a_second(*start):
     ]
     gb = cartridge(MBC3, 4, ENABLE, *settings)
     gb.run(frames=61)
-    console, got = gb._console.cartridge, []
+    console, got = gb._session.console.cartridge, []
     assert list(console.rtc.latched) == [0] * 5
     write_mapper(console, 0x6000, 1)
     for unit in range(5):

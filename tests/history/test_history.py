@@ -163,7 +163,7 @@ def test_ctrl_c_while_the_past_is_changed_leaves_the_state_in_step_with_the_log(
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(player, "run", interrupted)
+        patch.setattr(replayer, "run", interrupted)
         change()
     gb.step(frames=-8)
     gb.step(frames=8)

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 
 from dotclock import GameBoy
-from dotclock.inspection.bit_fields import bit_fields
+from dotclock.hardware.ppu.fetcher import FetchStep
+from dotclock.hardware.ppu.signals import Activity
+from dotclock.hardware.probe.events import Lock
 from dotclock.inspection.colors import lcd_corrected
-from dotclock.inspection.ppu_state import Activity, FetchStep, Lock
+from dotclock.inspection.register_bits import bit_fields
 from tests.support.busy import busy
 from tests.support.consoles import MODELS, boot
 

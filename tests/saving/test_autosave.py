@@ -43,7 +43,8 @@ def count(gb, frames):
 
 
 def test_the_file_follows_the_end_of_the_history_and_not_the_cursor(save):
-    autosave = Autosave(gb := power_on(save))
+    gb = power_on(save)
+    autosave = Autosave(gb._session)
     count(gb, 5)
     gb.step(frames=-4)
     assert autosave.save()
@@ -52,7 +53,8 @@ def test_the_file_follows_the_end_of_the_history_and_not_the_cursor(save):
 
 
 def test_a_new_future_replaces_the_file_only_once_the_game_saves_and_keeps_both_backups(save):
-    autosave = Autosave(gb := power_on(save))
+    gb = power_on(save)
+    autosave = Autosave(gb._session)
     count(gb, 5)
     autosave.save()
     gb.step(frames=-4)
@@ -66,7 +68,8 @@ def test_a_new_future_replaces_the_file_only_once_the_game_saves_and_keeps_both_
 
 
 def test_a_what_if_that_is_kept_in_the_past_leaves_the_file(save):
-    autosave = Autosave(gb := power_on(save))
+    gb = power_on(save)
+    autosave = Autosave(gb._session)
     count(gb, 5)
     autosave.save()
     gb.step(frames=-4)
@@ -82,7 +85,7 @@ def test_a_replay_starts_from_the_save_that_the_run_started_from(save):
     count(old, 5)
     old.save_battery()
     new = power_on(save)
-    assert replay(old, new) is None
+    assert replay(old._session, new._session) is None
     assert new.snapshot() == old.snapshot()
 
 
@@ -91,4 +94,4 @@ def test_a_run_that_began_with_a_state_is_not_replayed(save):
     old.step(frames=2)
     old.save_state(save.with_suffix(".dcstate"))
     old.load_state(save.with_suffix(".dcstate"))
-    assert "does not reach back to power-on" in replay(old, power_on(save))
+    assert "does not reach back to power-on" in replay(old._session, power_on(save)._session)

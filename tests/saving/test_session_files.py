@@ -144,25 +144,25 @@ def test_saved_breakpoint_follows_its_label_and_outlives_a_build_without_it(tmp_
     def build(*labels):
         gb = GameBoy(make_rom())
         gb.symbols = Symbols(labels)
-        load_breakpoints(gb, tmp_path / "new/b.json")
+        load_breakpoints(gb._session, tmp_path / "new/b.json")
         return gb
 
     first = build(Symbol("Main", 0, 0x200))
     first.add_breakpoint(execute="Main")
-    save_breakpoints(first, tmp_path / "new/b.json")
+    save_breakpoints(first._session, tmp_path / "new/b.json")
     second = build()
     assert "Main" in second.breakpoints[0].error
-    save_breakpoints(second, tmp_path / "new/b.json")
+    save_breakpoints(second._session, tmp_path / "new/b.json")
     assert build(Symbol("Main", 0, 0x100)).run(frames=1).reason == "breakpoint"
 
 
 def test_damaged_breakpoint_file_loads_or_gives_our_error(played, tmp_path):
     path, refused = tmp_path / "b.json", 0
-    save_breakpoints(played, path)
+    save_breakpoints(played._session, path)
     for copy in damaged_copies(path.read_bytes(), 300):
         path.write_bytes(copy)
         try:
-            load_breakpoints(played, path)
+            load_breakpoints(played._session, path)
         except DotclockError as error:
             assert "b.json" in str(error)
             refused += 1

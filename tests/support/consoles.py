@@ -27,5 +27,5 @@ def finish(source, model="dmg", *, frames=60, **options):
 
 
 def without_fast_path(gb):
-    gb._timeline.player.exact = gb._timeline.spare.exact = True
+    gb._session.cursor.replayer.exact = gb._session.cursor.spare.exact = True
     return gb

@@ -27,7 +27,7 @@ def wait_until(condition):
 def settle(window):
     """Wait until every job has delivered its result, and the views have painted it."""
     QApplication.processEvents()
-    wait_until(lambda: not window.controller.busy)
+    wait_until(lambda: not window.controller.jobs.busy)
     QApplication.processEvents()
 
 
@@ -44,7 +44,7 @@ def open_window(folder, size=None, at=None, only=None, **options):
         window.apply_preset("default")
     for id in window.docks.keys() - only if only else ():
         window.docks[id].close()
-    window.game.start(lambda: None, lambda error: window.report(str(error)))
+    window.game.start(lambda: None, lambda error: window.dialogs.report(str(error)))
     settle(window)
     if at:
         _run_nearly_to(window, *at[2:])
@@ -53,6 +53,11 @@ def open_window(folder, size=None, at=None, only=None, **options):
     window.activateWindow()
     settle(window)
     return window
+
+
+def screen_alone(windows):
+    """For a fixture. Other views open as a test asks for them."""
+    return windows(at=(64, 172), size=(1366, 730), only=("screen",))
 
 
 def _run_nearly_to(window, frame=FRAME):
@@ -68,7 +73,7 @@ def go(window, line, dot, frame=FRAME):
 def ask(window, action):
     """The result of `action(gb)`."""
     results = []
-    window.controller.ask(action, results.append)
+    window.controller.jobs.ask(action, results.append)
     settle(window)
     return results[0]
 
@@ -78,7 +83,7 @@ def position(window):
 
 
 def view(window, id):
-    found = window.show_view(id)
+    found = window.docks.show(id)
     settle(window)
     return found
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from dotclock.inspection.events import Kind, Lock
-from dotclock.inspection.ppu_state import Layer
+from dotclock.hardware.probe.events import Kind, Lock
+from dotclock.hardware.probe.tables import Layer
 from dotclock.inspection.stamps import read_stamp
 from tests.support.busy import busy
 from tests.support.consoles import MODELS, boot

@@ -1,1 +1,4 @@
 """Answers that are worked out from traces and from experiments on a scratch copy."""
+
+from dotclock.analysis.what_if import Kept, Preview, WhatIf
+from dotclock.analysis.writes import Write, Writes

@@ -1,33 +1,37 @@
 """Try a change on a scratch copy, see the frame drawn again, and keep it or drop it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dotclock.analysis.writes import name_place
+from dotclock.analysis.writes import Writes
 from dotclock.arguments import ArgumentError, whole_number
 from dotclock.errors import DotclockError
 from dotclock.hardware.bus import IO, OAM
 from dotclock.hardware.io import BCPD, BGP, OBP0, OBP1, OCPD
 from dotclock.hardware.ppu.oam_scan import OBJECTS
 from dotclock.hardware.probe.watch import TILES_PER_BANK
-from dotclock.history.edits import Edit, checked
-from dotclock.inspection.colors import Rgb, frozen
-from dotclock.inspection.events import Event, Kind, Lock
-from dotclock.inspection.memory import Address, Memory
-from dotclock.inspection.moment import Moment
-from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT
-from dotclock.inspection.video import MAP_ADDRESSES, OBJECT_PALETTES
+from dotclock.history import Edit, checked
+from dotclock.inspection import (
+    DOTS_PER_LINE,
+    HEIGHT,
+    MAP_ADDRESSES,
+    OBJECT_PALETTES,
+    Address,
+    Event,
+    Kind,
+    Lock,
+    Moment,
+    Rgb,
+    frozen,
+    name_place,
+)
 from dotclock.registers import REGISTERS
-from dotclock.tracing.trace import FrameTrace
-from dotclock.wording.plain import counted, plain
-
-if TYPE_CHECKING:
-    from dotclock.gameboy import GameBoy
+from dotclock.session import Session
+from dotclock.tracing import FrameTrace
+from dotclock.wording import counted, plain
 
 _VRAM, _VRAM_END = 0x8000, 0x9FFF
 
@@ -79,12 +83,12 @@ class WhatIf:
     The buttons and edits that the history holds for later dots still happen, also after `keep`.
     """
 
-    def __init__(self, gb: GameBoy) -> None:
-        self._gb, self._history = gb, gb.history
-        self._base = gb.copy()
+    def __init__(self, session: Session) -> None:
+        self._session, self._history = session, session.history
+        self._base = session.copy()
         self._changes: dict[object, _Change] = {}  # by what they set, so a new try replaces the old
         self._moved_in: int | None = None
-        self._scratch: GameBoy | None = None
+        self._scratch: Session | None = None
 
     @property
     def changes(self) -> tuple[str, ...]:
@@ -93,13 +97,13 @@ class WhatIf:
     @property
     def frame(self) -> int:
         """The one that is drawn again: that of a moved write, else the beam's or the next."""
-        position = self._base.position
+        position = self._base.cursor.position
         usual = position.frame + (position.line >= HEIGHT)
         return usual if self._moved_in is None else self._moved_in
 
     def poke(self, address: Address, value: int, bank: int | None = None) -> None:
         """Set a register, or a byte of any memory but ROM."""
-        bank, address = Memory(self._base._console, self._base.symbols).locate(address, bank)
+        bank, address = self._base.memory.locate(address, bank)
         edit = self._poke(address, value, bank)
         self._set((bank, address), f"{_name(address, bank)} = ${edit.value:02X}", edit)
 
@@ -124,7 +128,7 @@ class WhatIf:
         self, address: int, *, tile: int | None = None, attributes: int | None = None
     ) -> None:
         address = whole_number("A map cell's address", address, MAP_ADDRESSES[0], _VRAM_END)
-        if attributes is not None and not self._base._console.ppu.cgb_mode:
+        if attributes is not None and not self._base.console.ppu.cgb_mode:
             raise ArgumentError("Map cells have attributes only in CGB mode.")
         fields = enumerate({"tile": tile, "attributes": attributes}.items())
         edits = {name: self._poke(address, v, bank) for bank, (name, v) in fields if v is not None}
@@ -139,7 +143,7 @@ class WhatIf:
         index, edits = whole_number("A colour index", color_index, 0, 3), []
         for plane in range(2):
             address = _VRAM + 16 * tile + 2 * y + plane
-            others = self._copy().peek(address, bank) & ~(0x80 >> x)
+            others = self._copy().memory.peek(address, bank) & ~(0x80 >> x)
             edits.append(self._poke(address, others | (index >> plane & 1) << 7 - x, bank))
         name = f"tile {tile}{' in bank 1' if bank else ''}"
         self._set((name, x, y), f"Pixel ({x}, {y}) of {name} = colour {index}", *edits)
@@ -148,11 +152,12 @@ class WhatIf:
         """Palettes count as in `Video.palettes`. The colour is BGR555 in CGB mode, else a shade."""
         palette = whole_number("A palette", palette, 0, 2 * OBJECT_PALETTES - 1)
         index = whole_number("A colour index", color_index, 0, 3)
-        if not self._base._console.ppu.cgb_mode:
+        if not self._base.console.ppu.cgb_mode:
             register = BGP if palette < OBJECT_PALETTES else (OBP0, OBP1)[palette & 1]
             shade = whole_number("A shade", color, 0, 3)
             self.poke(
-                register, self._copy().peek(register) & ~(3 << 2 * index) | shade << 2 * index
+                register,
+                self._copy().memory.peek(register) & ~(3 << 2 * index) | shade << 2 * index,
             )
             return
         color = whole_number("A colour", color, 0, 0x7FFF)
@@ -210,12 +215,12 @@ class WhatIf:
 
     def keep(self) -> Kept:
         """Put the changes into the console's history, and start afresh."""
-        gb, kept = self._gb, Kept(self.changes, self._edits())
-        oldest = gb.history._oldest.clock
-        if gb.history is not self._history or any(edit.clock < oldest for edit in kept.edits):
+        session, kept = self._session, Kept(self.changes, self._edits())
+        oldest = session.history.oldest.clock
+        if session.history is not self._history or any(edit.clock < oldest for edit in kept.edits):
             raise DotclockError("The dot of these changes is no longer in the history.")
         base = self._copy()
-        _insert(gb, kept.edits)
+        session.insert(kept.edits)
         self._base = base
         self.drop()
         return kept
@@ -224,7 +229,7 @@ class WhatIf:
         self._changes, self._moved_in, self._scratch = {}, None, None
 
     def _poke(self, address: int, value: int, bank: int | None = None) -> Edit:
-        return checked(Edit(self._base.clock, "poke", address, value, bank), self._base._console)
+        return checked(Edit(self._base.clock, "poke", address, value, bank), self._base.console)
 
     def _set(self, what: object, text: str, *edits: Edit) -> None:
         self._changes.pop(what, None)
@@ -234,30 +239,23 @@ class WhatIf:
     def _edits(self) -> tuple[Edit, ...]:
         return tuple(edit for change in self._changes.values() for edit in change.edits)
 
-    def _copy(self) -> GameBoy:
+    def _copy(self) -> Session:
         if self._scratch is None:
             scratch = self._base.copy()
-            _insert(scratch, self._edits())
+            scratch.insert(self._edits())
             self._scratch = scratch
         return self._scratch
 
     def _overwritten(self, trace: FrameTrace) -> tuple[str, ...]:
         later, notes = self._copy().copy(), {}
-        later.seek(trace.clock_at(HEIGHT - 1, DOTS_PER_LINE - 1) or trace.end)
+        later.moves.seek(trace.clock_at(HEIGHT - 1, DOTS_PER_LINE - 1) or trace.end)
         for change in self._changes.values():
             if (edit := change.edits[0]).kind == "poke":
-                write = later.last_write(edit.target, edit.bank)
+                write = Writes(later.cursor, later.symbols).last_write(edit.target, edit.bank)
                 if write is not None and write.pc is not None:
                     name = _name(int(edit.target), edit.bank)
                     notes[name] = f"{name} is afterwards {write.text}."
         return tuple(notes.values())
-
-
-def _insert(gb: GameBoy, edits: tuple[Edit, ...]) -> None:
-    if edits:
-        with gb._timeline.revising(gb.clock):
-            gb._forget_after(min(edit.clock for edit in edits))
-            gb.history._insert(edits)
 
 
 def _name(address: int, bank: int | None) -> str:

@@ -5,35 +5,34 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from dotclock.breakpoints.watches import Watch, WatchSet
-from dotclock.formats.symbols.symbols import BOOT_BANK, Symbols, is_switched
+from dotclock.breakpoints import Watch, WatchSet
+from dotclock.formats.symbols import Symbols
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.ppu.timing import LY_DOT
 from dotclock.hardware.probe.banks import vram_offset
 from dotclock.hardware.probe.writers import BANK_SHIFT
-from dotclock.history.cursor import Timeline
-from dotclock.inspection.events import Event, Kind, read_events
-from dotclock.inspection.memory import Address, Memory
-from dotclock.inspection.position import DOTS_PER_FRAME, Position, beam_dots, position_of
-from dotclock.inspection.stamps import read_stamp
-from dotclock.tracing.trace import FrameTrace, first_position
-from dotclock.wording.plain import plain
+from dotclock.history import Cursor
+from dotclock.inspection import (
+    DOTS_PER_FRAME,
+    Address,
+    Event,
+    Kind,
+    Memory,
+    Position,
+    beam_dots,
+    name_place,
+    position_of,
+    read_events,
+    read_stamp,
+)
+from dotclock.tracing import FrameTrace, first_position
+from dotclock.wording import Sentence, Span, plain
 
 _LONGEST_REPLAY = 240 * DOTS_PER_FRAME
 # From one of these dots to the next, the beam moves on by one each clock.
 _LANDMARKS = WatchSet(
     [Watch(Kind.FRAME, stops=False), Watch(Kind.BEAM, (0, 0), (LY_DOT, LY_DOT), stops=True)]
 )
-
-
-def name_place(bank: int, address: int, label: str | None = None) -> str:
-    """As in `Main+$1C ($016C)`, or `02:$4000` where banks switch."""
-    if bank == BOOT_BANK:
-        place = f"boot ROM ${address:04X}"
-    else:
-        banked = is_switched(address) and (bank or address < 0x8000)
-        place = f"{bank:02X}:${address:04X}" if banked else f"${address:04X}"
-    return f"{label} ({place})" if label else place
 
 
 @dataclass(frozen=True)
@@ -70,38 +69,41 @@ class Write:
         return name_place(self.bank, self.pc, self.label)
 
     @property
-    def text(self) -> str:
+    def text(self) -> Sentence:
         """This write alone, without its origin."""
-        who = self.author
-        when = f"{self.position}{', before the history' if self.clock is None else ''}"
+        who, when = self.author, Span(str(self.position), self.clock)
+        gone = ", before the history" if self.clock is None else ""
         if self.source_bank is None or self.source_address is None:
-            return f"written by {who} at {when}"
+            return Sentence("written by ", who, " at ", when, gone)
         source = name_place(self.source_bank, self.source_address, self.source_label)
-        return f"copied from {source} by the {self.dma} that {who} started at {when}"
+        dma = f" by the {self.dma} that "
+        return Sentence("copied from ", source, dma, who, " started at ", when, gone)
 
     def __str__(self) -> str:
-        return self.text if self.origin is None else f"{self.text}; that byte was {self.origin}"
+        return (
+            str(self.text) if self.origin is None else f"{self.text}; that byte was {self.origin}"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return dict(plain(self))
 
 
-class Provenance:
+class Writes:
     """Reads the stamps of a history as it stands. A trace spares it work within that frame."""
 
-    def __init__(self, timeline: Timeline, symbols: Symbols, trace: FrameTrace | None = None):
-        console, history = timeline.console, timeline.history
-        self._timeline, self._symbols, self._trace = timeline, symbols, trace
+    def __init__(self, cursor: Cursor, symbols: Symbols, trace: FrameTrace | None = None):
+        console, history = cursor.console, cursor.history
+        self._cursor, self._symbols, self._trace = cursor, symbols, trace
         self._frame = console.ppu.frame if trace is None else trace.frame
-        self._writes: dict[tuple[int, int, int, str], Write | None] = {}
-        known = {k.position: k.clock for k in (*history._keyframes, *history._shortcuts)}
+        self._known: dict[tuple[int, int, int, str], Write | None] = {}
+        known = {k.position: k.clock for k in history.keyframes}
         known[position_of(console.ppu)] = console.clock
         if trace is not None:
             known[first_position(trace)] = trace.start
         self._landmarks = sorted(known.items())
 
     def last_write(self, where: Address, bank: int | None) -> Write | None:
-        console = self._timeline.console
+        console = self._cursor.console
         memory, writers = Memory(console, self._symbols), console.writers
         bank, address = memory.locate(where, bank)
         if address >> 8 == OAM >> 8:
@@ -118,9 +120,9 @@ class Provenance:
     ) -> Write | None:
         """From the numbers that `Writers` keeps of a byte."""
         key = stamp, source, origin, "OAM DMA" if in_oam else "VRAM DMA"
-        if key not in self._writes:
-            self._writes[key] = self._read(*key)
-        return self._writes[key]
+        if key not in self._known:
+            self._known[key] = self._read(*key)
+        return self._known[key]
 
     def attempt(self, event: Event) -> Write:
         """A write from a trace, whether it arrived or not."""
@@ -151,7 +153,7 @@ class Provenance:
             return None
         before, *after = self._landmarks[index - 1 : index + 1]
         if before[0] != position and not (after and _lead(*before) == _lead(*after[0])):
-            history = self._timeline.history
+            history = self._cursor.history
             if after and before[1] < history.start and after[0][1] - before[1] > _LONGEST_REPLAY:
                 return None  # a bookmark holds the stretch's start, and the rest is long gone
             for landmark in self._replay(before[1]):
@@ -163,8 +165,8 @@ class Provenance:
         return beam_dots(position) - _lead(*before)
 
     def _replay(self, clock: int) -> Iterator[tuple[Position, int]]:
-        spare = self._timeline.spare
-        spare.load(self._timeline.history._keyframe_before(clock))
+        spare = self._cursor.spare
+        spare.load(self._cursor.history.keyframe_before(clock))
         spare.advance(clock)
         while True:
             for rows in spare.watch(spare.console.clock + DOTS_PER_FRAME, _LANDMARKS):

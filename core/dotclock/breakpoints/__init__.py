@@ -1,1 +1,8 @@
 """What a run waits for or notes down: triggers, conditions and the program's messages."""
+
+from dotclock.breakpoints.breakpoint import Breakpoint
+from dotclock.breakpoints.conditions import ConditionError, compile_condition
+from dotclock.breakpoints.lookout import Lookout, Triggers, make_breakpoint
+from dotclock.breakpoints.messages import Log, Message, has_messages
+from dotclock.breakpoints.triggers import LD_B_B, Trigger
+from dotclock.breakpoints.watches import BLOCKED, LOCKABLE, Program, Watch, WatchSet

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 from dotclock.arguments import ArgumentError
 from dotclock.breakpoints.watches import Program
-from dotclock.formats.symbols.symbols import Symbols
+from dotclock.formats.symbols import Symbols
 from dotclock.hardware.probe.condition import Op
 from dotclock.hardware.probe.events import ANY_BANK
-from dotclock.inspection.cpu_state import BYTE_REGISTERS, PAIRS
-from dotclock.inspection.memory import locate
+from dotclock.inspection import BYTE_REGISTERS, PAIRS, locate
 from dotclock.registers import ADDRESSES, register_address
 
 MAX_LENGTH = 500  # characters, so a program cannot need more than the probe's stack holds

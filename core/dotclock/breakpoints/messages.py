@@ -18,15 +18,13 @@ import numpy as np
 from dotclock.arguments import ArgumentError
 from dotclock.breakpoints.breakpoint import Breakpoint
 from dotclock.breakpoints.conditions import compile_condition
-from dotclock.formats.symbols.symbols import Symbols
+from dotclock.formats.symbols import Symbols
 from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.banks import peek_bank
 from dotclock.hardware.probe.condition import Op, Operation, evaluate
 from dotclock.hardware.probe.events import ANY_BANK
 from dotclock.hardware.record import attach, dtype_of
-from dotclock.inspection.cpu_state import PAIRS, cpu_state
-from dotclock.inspection.events import Event
-from dotclock.inspection.position import Position
+from dotclock.inspection import PAIRS, Event, Position, cpu_state
 
 LD_D_D = 0x52
 MAX_MESSAGES = 10_000  # the oldest make way

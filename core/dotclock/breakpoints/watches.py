@@ -16,8 +16,7 @@ from dotclock.hardware.probe.events import ANY_BANK, KINDS, WatchRow
 from dotclock.hardware.probe.probe import Probe
 from dotclock.hardware.probe.watch import TILES_PER_BANK
 from dotclock.hardware.record import attach, dtype_of, view
-from dotclock.inspection.events import Event, Kind, Outcome
-from dotclock.inspection.position import LINES_PER_FRAME
+from dotclock.inspection import LINES_PER_FRAME, Event, Kind, Outcome
 
 Program = tuple[tuple[Op, int], ...]
 Bounds = tuple[int, int]  # both ends included

@@ -1,24 +1,25 @@
-"""What the window and the command line export, as rows and pictures for `dotclock.formats`."""
-
-from __future__ import annotations
+"""What the window and the command line export, as rows and pictures."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from dotclock.arguments import Progress
 from dotclock.exports.tables import Cell
-from dotclock.formats.symbols.symbols import Symbols
-from dotclock.history.replayer import Progress
-from dotclock.inspection.colors import Rgb, to_rgb
-from dotclock.inspection.events import Event
-from dotclock.inspection.position import DOTS_PER_FRAME
-from dotclock.inspection.screen import Line
-from dotclock.inspection.video import Video
-from dotclock.tracing.recorder import Frame
-
-if TYPE_CHECKING:
-    from dotclock.gameboy import GameBoy
+from dotclock.formats.symbols import Symbols
+from dotclock.history import Replayer
+from dotclock.inspection import (
+    DOTS_PER_FRAME,
+    Event,
+    Line,
+    Rgb,
+    Video,
+    finished_picture,
+    picture_rgb,
+    to_rgb,
+)
+from dotclock.session import Session
+from dotclock.tracing import Recorded, record_events, record_frames
 
 _CAUSES = ("scx", "window", "objects")
 LINE_COLUMNS = ("line", "mode3", *_CAUSES)
@@ -44,23 +45,23 @@ def event_rows(events: Iterable[Event], symbols: Symbols) -> Iterator[tuple[Cell
         )
 
 
-def events_ahead(gb: GameBoy, dots: int, progress: Progress | None = None) -> Iterator[Event]:
+def events_ahead(session: Session, dots: int, progress: Progress | None = None) -> Iterator[Event]:
     """The events of the next `dots` dots. The cursor stays."""
-    start = gb.clock
-    for frame in frames_ahead(gb, gb.frame_events, dots, progress):
+    start = session.clock
+    for frame in frames_ahead(session, record_events, dots, progress):
         yield from (event for event in frame.event_list if start < event.clock <= start + dots)
 
 
 def frames_ahead(
-    gb: GameBoy,
-    record: Callable[[int, int], Iterator[Frame]],
+    session: Session,
+    record: Callable[[Replayer, int], Recorded],
     dots: int,
     progress: Progress | None = None,
-) -> Iterator[Frame]:
+) -> Iterator[Recorded]:
     """Every frame that has one of the next `dots` dots."""
-    start = gb.clock
+    start, first = session.clock, session.cursor.position.frame
     # Turning the LCD on starts a frame, so there may be any number of them.
-    for frame in record(gb.position.frame, dots + 1):
+    for frame in record_frames(session.cursor, range(first, first + dots + 1), record):
         yield frame
         if frame.end >= start + dots:
             return
@@ -69,18 +70,18 @@ def frames_ahead(
 
 
 def screens(
-    gb: GameBoy, count: int, dots_apart: int = DOTS_PER_FRAME, progress: Progress | None = None
+    session: Session, count: int, dots_apart: int = DOTS_PER_FRAME, progress: Progress | None = None
 ) -> Iterator[Rgb]:
     """An animation's pictures, from the cursor on, which stays.
 
     Less than a frame apart, each shows the frame as far as the beam has drawn it, over a dimmed
     last frame.
     """
-    twin = gb.copy()
+    twin = session.copy()
     for index in range(count):
-        twin.step(dots=dots_apart if index else 0)
+        twin.moves.step(dots_apart if index else 0)
         if dots_apart >= DOTS_PER_FRAME:
-            yield twin.screen
+            yield picture_rgb(twin.console, finished_picture(twin.console))
         else:
             moment = twin.inspect()
             picture = moment.drawn.copy()

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from dotclock.errors import DotclockError
-from dotclock.formats.files import MIB, StrPath, replacing, write_file
+from dotclock.formats import MIB, StrPath, replacing, write_file
 
 Picture = NDArray[np.uint8]  # (height, width, 3) RGB or (height, width, 4) RGBA
 

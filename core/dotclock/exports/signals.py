@@ -1,28 +1,23 @@
 """The PPU's state on each dot as named signals, to lay beside another emulator's or an FPGA's."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from enum import IntEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import Any, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dotclock.arguments import Progress
 from dotclock.exports.contents import frames_ahead
 from dotclock.exports.tables import Cell, print_table, replacing_text
 from dotclock.exports.waveform import Signal, Stretch, print_vcd
-from dotclock.formats.files import StrPath
+from dotclock.formats import StrPath
 from dotclock.hardware.cpu.cpu import Sleep
-from dotclock.history.replayer import Progress
-from dotclock.inspection.events import Kind, Lock, Source
-from dotclock.inspection.ppu_state import Activity, FetchStep, Layer, ObjectStep
-from dotclock.inspection.ppu_state import Signal as Pulse
-from dotclock.tracing.trace import FrameTrace
-
-if TYPE_CHECKING:
-    from dotclock.gameboy import GameBoy
+from dotclock.inspection import Activity, FetchStep, Kind, Layer, Lock, ObjectStep, Source
+from dotclock.inspection import Signal as Pulse
+from dotclock.session import Session
+from dotclock.tracing import FrameTrace, record_trace
 
 Column = NDArray[np.int64]
 _NONE = -1
@@ -73,16 +68,18 @@ SIGNALS = (
 )
 
 
-def write_trace(path: StrPath, gb: GameBoy, dots: int, progress: Progress | None = None) -> None:
+def write_trace(
+    path: StrPath, session: Session, dots: int, progress: Progress | None = None
+) -> None:
     """Write the next `dots` dots as CSV if the file's name ends in .csv, and else as VCD."""
     with replacing_text(path) as stream:
-        print_trace(stream, gb, dots, Path(path).suffix.lower() == ".csv", progress)
+        print_trace(stream, session, dots, Path(path).suffix.lower() == ".csv", progress)
 
 
 def print_trace(
-    stream: TextIO, gb: GameBoy, dots: int, as_csv: bool, progress: Progress | None = None
+    stream: TextIO, session: Session, dots: int, as_csv: bool, progress: Progress | None = None
 ) -> None:
-    stretches = _stretches(gb, dots, progress)
+    stretches = _stretches(session, dots, progress)
     if as_csv:
         print_table(stream, ["clock", *(s.name for s in SIGNALS)], _rows(stretches), "csv")
     else:
@@ -96,9 +93,9 @@ def _rows(stretches: Iterator[Stretch]) -> Iterator[list[Cell]]:
             yield [clock, *(None if value == _NONE else value for value in row)]
 
 
-def _stretches(gb: GameBoy, dots: int, progress: Progress | None) -> Iterator[Stretch]:
-    start, pc = gb.clock, gb.cpu.pc
-    for trace in frames_ahead(gb, gb.frame_traces, dots, progress):
+def _stretches(session: Session, dots: int, progress: Progress | None) -> Iterator[Stretch]:
+    start, pc = session.clock, session.console.cpu.instruction
+    for trace in frames_ahead(session, record_trace, dots, progress):
         first, end = max(start + 1, trace.start), min(start + dots, trace.end) + 1
         if first < end:
             columns = _columns(trace, pc)

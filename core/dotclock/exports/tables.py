@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal, TextIO
 
-from dotclock.formats.files import StrPath, replacing
+from dotclock.formats import StrPath, replacing
 
 TableFormat = Literal["table", "csv", "json"]
 Cell = str | int | float | bool | None

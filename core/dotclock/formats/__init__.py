@@ -1,1 +1,11 @@
 """The files that dotclock reads, with errors that are fit to show to a user."""
+
+from dotclock.formats.buttons import BUTTONS, ButtonChange, load_buttons
+from dotclock.formats.document import (
+    DamageError,
+    expect,
+    expect_integer,
+    parse_json,
+    reporting_damage,
+)
+from dotclock.formats.files import MIB, StrPath, read_file, replacing, write_file

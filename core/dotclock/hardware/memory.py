@@ -4,13 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from dotclock.hardware.cartridge import (
-    ROM_BANK_SIZE,
-    read_ram,
-    rom_bank,
-    write_mapper,
-    write_ram,
-)
+from dotclock.hardware.cartridge import ROM_BANK_SIZE, read_ram, rom_bank, write_mapper, write_ram
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE
 from dotclock.hardware.record import inlined
 

@@ -6,20 +6,22 @@ from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple, Self
 
-from dotclock.arguments import ArgumentError
-from dotclock.breakpoints.watches import Watch, WatchSet
+from dotclock.arguments import ArgumentError, Progress
+from dotclock.breakpoints import Watch, WatchSet
 from dotclock.hardware.machine import Console
 from dotclock.history.edits import Edit, apply, checked
 from dotclock.history.history import KEYFRAME_INTERVAL, SPAN, History
 from dotclock.history.keyframes import Emulator
-from dotclock.history.replayer import Player, Progress, Rows
-from dotclock.inspection.events import Event, Kind, read_events
-from dotclock.inspection.position import (
+from dotclock.history.replayer import Replayer, Rows
+from dotclock.inspection import (
     DOTS_PER_FRAME,
     DOTS_PER_LINE,
+    Event,
+    Kind,
     Position,
     beam_dots,
     position_of,
+    read_events,
 )
 
 _FURTHEST_AHEAD = SPAN // DOTS_PER_FRAME  # frames that a mere look may run beyond the history
@@ -30,46 +32,55 @@ class Hit(NamedTuple):
     reason: object  # what the watch's `react` returned
 
 
-class Timeline:
+class Cursor:
     """Going back happens on a spare console, so a move that is cancelled leaves no mark."""
 
     def __init__(self, emulator: Emulator, history: History | None = None) -> None:
         self.history = history or History(emulator)
-        self.player = Player(self.history, emulator)
+        self.replayer = Replayer(self.history, emulator)
 
     @cached_property
-    def spare(self) -> Player:
-        return Player(self.history, self.player.emulator.copy())
+    def spare(self) -> Replayer:
+        return Replayer(self.history, self.replayer.emulator.copy())
 
     @property
     def console(self) -> Console:
-        return self.player.console
+        """Going back swaps it for another, so it is not to be kept."""
+        return self.replayer.console
+
+    @property
+    def clock(self) -> int:
+        return self.console.clock
+
+    @property
+    def position(self) -> Position:
+        return position_of(self.console.ppu)
 
     @property
     def floor(self) -> int:
         """How far back the cursor can go in steps."""
         history = self.history
-        return history.start if self.console.clock >= history.start else history._oldest.clock
+        return history.start if self.clock >= history.start else history.oldest.clock
 
     def copy(self) -> Self:
-        return type(self)(self.player.emulator.copy(), self.history._copy())
+        return type(self)(self.replayer.emulator.copy(), self.history.copy())
 
     def edit(self, edit: Edit) -> Edit:
         edit = checked(edit, self.console)
         with self._mending():
-            self.history._record(edit)
+            self.history.record(edit)
             apply(edit, self.console)
         return edit
 
     def keep_shortcut(self) -> None:
         """Make the dots after the cursor quick to replay."""
-        if not self.history._edits_at(self.console.clock):  # a keyframe must come before those
-            self.history._keep_shortcut(self.player.emulator)
+        if not self.history.edits_at(self.clock):  # a keyframe must come before those
+            self.history.keep_shortcut(self.replayer.emulator)
 
     def rebuild(self, clock: int, progress: Progress | None = None) -> None:
         """Put the cursor at a clock in the history, whatever its console holds now."""
         self.spare.seek(clock, progress)
-        self.player, self.spare = self.spare, self.player
+        self.replayer, self.spare = self.spare, self.replayer
 
     @contextmanager
     def _mending(self) -> Iterator[None]:
@@ -77,48 +88,48 @@ class Timeline:
         try:
             yield
         except KeyboardInterrupt:
-            self.rebuild(self.console.clock)
+            self.rebuild(self.clock)
             raise
 
     @contextmanager
     def revising(self, clock: int) -> Iterator[None]:
         """Change the log's past, then go to `clock`. An interruption takes it all back."""
-        saved, player = self.history._copy(), self.player
+        saved, replayer = self.history.copy(), self.replayer
         try:
             yield
             self.rebuild(clock)
         except BaseException:
-            if self.player is player:
-                vars(self.history).update(vars(saved))
+            if self.replayer is replayer:
+                self.history.become(saved)
             raise
 
     def seek(self, clock: int, progress: Progress | None) -> None:
-        if clock < (oldest := self.history._oldest.clock):
+        if clock < (oldest := self.history.oldest.clock):
             raise ArgumentError(f"Clock {clock} is not in the history, which starts at {oldest}.")
-        if 0 <= clock - self.console.clock <= DOTS_PER_FRAME:
+        if 0 <= clock - self.clock <= DOTS_PER_FRAME:
             with self._mending():
-                self.player.advance(clock)
+                self.replayer.advance(clock)
         else:
             self.rebuild(clock, progress)
 
     def forward(self, until: int, watches: WatchSet, progress: Progress | None) -> list[Hit]:
         """Returns what ended the run early, all of it on the cursor's dot."""
-        console, start = self.console, self.console.clock
+        console, start = self.console, self.clock
         with self._mending():
             try:
-                for rows in self.player.watch(until, watches):
-                    self.history._reach(console.clock)
+                for rows in self.replayer.watch(until, watches):
+                    self.history.reach(console.clock)
                     if len(rows) and (hits := _react(rows, watches)):
                         return hits
                     if progress is not None:
                         progress((console.clock - start) / (until - start))
             finally:
-                self.history._reach(console.clock)
+                self.history.reach(console.clock)
         return []
 
     def entry(self, watches: WatchSet) -> list[Hit]:
         """What the watches make of the first instruction, which no dot fetches: clock 0 has it."""
-        return _react(self.player.fetch_events(watches), watches)
+        return _react(self.replayer.fetch_events(watches), watches)
 
     def backward(self, floor: int, watches: WatchSet, progress: Progress | None) -> list[Hit]:
         """Go to the last dot before the cursor at which a watch gives a reason, or to `floor`."""
@@ -134,13 +145,13 @@ class Timeline:
         self, floor: int, watches: WatchSet, progress: Progress | None
     ) -> Iterator[Rows]:
         """The events of each dot that has some. The stretches replayed grow as they go back."""
-        now, spare = self.console.clock, self.spare
-        floor = max(floor - 1, self.history._oldest.clock)  # so that `floor` itself is watched
+        now, spare = self.clock, self.spare
+        floor = max(floor - 1, self.history.oldest.clock)  # so that `floor` itself is watched
         end, length = now - 1, 2 * DOTS_PER_LINE
         while end > floor:
             start = max(end - length, floor)
             if length >= KEYFRAME_INTERVAL:
-                start = max(self.history._keyframe_before(end - 1).clock, start)
+                start = max(self.history.keyframe_before(end - 1).clock, start)
             spare.seek(start)
             batches = [rows.copy() for rows in spare.watch(end, watches) if len(rows)]
             for rows in reversed(batches):
@@ -153,22 +164,22 @@ class Timeline:
             if progress is not None:
                 progress((now - end) / (now - floor))
 
-    def enter_frame(self, frame: int) -> Player:
+    def enter_frame(self, frame: int) -> Replayer:
         """Put the spare console on the last dot before a frame, or on the history's first in it."""
         history, spare = self.history, self.spare
-        reached = max(history._keyframes[-1].position.frame, self.console.ppu.frame)
+        reached = max(history.keyframes[-1].position.frame, self.console.ppu.frame)
         if frame > reached + _FURTHEST_AHEAD:
             raise ArgumentError(
                 f"Frame {frame} is over ten minutes beyond the history's end. Run up to it first."
             )
-        keyframe = history._keyframe_before_frame(frame)
+        keyframe = history.keyframe_before_frame(frame)
         if keyframe is None:
-            if history._oldest.position.frame != frame:
+            if history.oldest.position.frame != frame:
                 raise ArgumentError(
                     f"Frame {frame} is no longer in the history, which starts at "
-                    f"{history._oldest.position}."
+                    f"{history.oldest.position}."
                 )
-            spare.load(history._oldest)
+            spare.load(history.oldest)
             return spare
         spare.load(keyframe)
         # A frame can come early, when the LCD is turned on, but never late.

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from dotclock.arguments import ArgumentError, one_of, whole_number
-from dotclock.formats.buttons import BUTTONS
-from dotclock.formats.symbols.symbols import Symbols
+from dotclock.formats import BUTTONS
+from dotclock.formats.symbols import Symbols
 from dotclock.hardware.bus import OAM, poke
 from dotclock.hardware.joypad import Button, set_joypad
 from dotclock.hardware.machine import Console
@@ -12,9 +12,7 @@ from dotclock.hardware.probe.banks import vram_offset
 from dotclock.hardware.probe.writers import note_write
 from dotclock.hardware.tick import collect_requests
 from dotclock.hardware.traits import Model
-from dotclock.inspection.cpu_state import REGISTER_LIMITS, set_register
-from dotclock.inspection.memory import Memory, banked_cell
-from dotclock.inspection.stamps import poke_stamp
+from dotclock.inspection import REGISTER_LIMITS, Memory, banked_cell, poke_stamp, set_register
 
 BUTTON_KINDS = ("press", "release")
 KINDS = (*BUTTON_KINDS, "poke", "register", "palette", "withhold")
@@ -27,6 +25,10 @@ class Edit(NamedTuple):
     target: int | str  # a button, an address, a CPU register, or a place in palette RAM
     value: int = 0
     bank: int | None = None
+
+    @property
+    def is_button(self) -> bool:
+        return self.kind in BUTTON_KINDS
 
 
 def checked(edit: Edit, console: Console) -> Edit:

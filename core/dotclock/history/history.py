@@ -2,16 +2,14 @@
 
 import copy
 from bisect import bisect_left, bisect_right, insort
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from operator import attrgetter
 from typing import NamedTuple, Self
 
 from dotclock.arguments import ArgumentError, whole_number
 from dotclock.history.edits import Edit
 from dotclock.history.keyframes import Emulator, Keyframe
-from dotclock.inspection.colors import Rgb
-from dotclock.inspection.position import DOTS_PER_FRAME, DOTS_PER_SECOND
-from dotclock.inspection.screen import finished_picture, picture_rgb
+from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_SECOND, Rgb, finished_picture, picture_rgb
 
 SPAN = 10 * 60 * DOTS_PER_SECOND
 KEYFRAME_INTERVAL = 30 * DOTS_PER_FRAME
@@ -47,7 +45,7 @@ class History:
         self._edits: list[Edit] = []
         self._bookmarks: list[Bookmark] = []
         self._start = self._end = first.clock
-        self._since_power_on = first.clock == 0  # else who wrote the first bytes is not known
+        self.since_power_on = first.clock == 0  # else who wrote the first bytes is not known
         self._future = 0
         self._abandoned: _Future | None = None
         self._like = emulator
@@ -87,7 +85,7 @@ class History:
         return tuple(self._bookmarks)
 
     def add_bookmark(self, clock: int, name: str) -> Bookmark:
-        bookmark = Bookmark(whole_number("clock", clock, self._oldest.clock, self._end), str(name))
+        bookmark = Bookmark(whole_number("clock", clock, self.oldest.clock, self._end), str(name))
         insort(self._bookmarks, bookmark)
         return bookmark
 
@@ -104,43 +102,54 @@ class History:
         console = self._darkroom.console
         return picture_rgb(console, finished_picture(console))
 
-    # The rest is for the package's own use.
+    # The rest is for the library's own use.
 
     @property
-    def _oldest(self) -> Keyframe:
+    def keyframes(self) -> tuple[Keyframe, ...]:
+        return tuple(self._keyframes)
+
+    @property
+    def oldest(self) -> Keyframe:
         return self._keyframes[0]
 
-    def _copy(self) -> Self:
+    def copy(self) -> Self:
         twin = copy.copy(self)
-        for name, value in vars(self).items():
-            if isinstance(value, list | dict):
-                setattr(twin, name, value.copy())
-        twin._darkroom = None
+        twin.become(self)
         return twin
 
-    def _keyframe_before(self, clock: int) -> Keyframe:
+    def become(self, other: Self) -> None:
+        for name, value in vars(other).items():
+            setattr(self, name, value.copy() if isinstance(value, list | dict) else value)
+        self._darkroom = None
+
+    def set_log(self, edits: Iterable[Edit], end: int) -> None:
+        """Take the edits of another run, before any of them has been replayed here."""
+        self._edits = list(edits)
+        self.reach(end)
+
+    def keyframe_before(self, clock: int) -> Keyframe:
         """The latest that is not after `clock`."""
         regular = self._keyframes[bisect_right(self._keyframes, clock, key=_clock) - 1]
         return max((regular, *(k for k in self._shortcuts if k.clock <= clock)), key=_clock)
 
-    def _keyframe_before_frame(self, frame: int) -> Keyframe | None:
+    def keyframe_before_frame(self, frame: int) -> Keyframe | None:
         index = bisect_left(self._keyframes, frame, key=lambda k: k.position.frame)
         if index == 0:
             return None
         earlier = (k for k in self._shortcuts if k.position.frame < frame)
         return max((self._keyframes[index - 1], *earlier), key=_clock)
 
-    def _edits_at(self, clock: int) -> list[Edit]:
+    def edits_at(self, clock: int) -> list[Edit]:
         edits = self._edits
         return edits[bisect_left(edits, clock, key=_clock) : bisect_right(edits, clock, key=_clock)]
 
-    def _next_pause(self, clock: int) -> int:
+    def next_pause(self, clock: int) -> int:
         """The next clock at which there is an edit to make or a keyframe to take."""
         pause = (clock // KEYFRAME_INTERVAL + 1) * KEYFRAME_INTERVAL
         index = bisect_right(self._edits, clock, key=_clock)
         return min(pause, self._edits[index].clock) if index < len(self._edits) else pause
 
-    def _keep(self, emulator: Emulator) -> None:
+    def keep(self, emulator: Emulator) -> None:
         clock = emulator.console.clock
         if not self._keyframes[-1].clock < clock <= self._end + KEYFRAME_INTERVAL:
             return  # a gap behind is there on purpose, and a look far ahead is not history
@@ -148,12 +157,12 @@ class History:
         self._sizes[clock] = keyframe.bytes_beyond(self._keyframes[-1])
         self._keyframes.append(keyframe)
 
-    def _keep_shortcut(self, emulator: Emulator) -> None:
-        near = self._keyframe_before(emulator.console.clock)
+    def keep_shortcut(self, emulator: Emulator) -> None:
+        near = self.keyframe_before(emulator.console.clock)
         if near.clock != emulator.console.clock:
             self._shortcuts = [*self._shortcuts[1 - _SHORTCUTS :], emulator.keyframe(near)]
 
-    def _reach(self, clock: int) -> None:
+    def reach(self, clock: int) -> None:
         """Only a cursor at the end trims the history, so none is left before its start."""
         before, self._end = self._end, max(self._end, clock)
         if self._end // KEYFRAME_INTERVAL > before // KEYFRAME_INTERVAL:
@@ -174,7 +183,7 @@ class History:
             crowded := range(holder(self._start) + 1, len(keyframes) - 1)
         ):
             self._drop(min(crowded, key=lambda n: keyframes[n + 1].clock - keyframes[n - 1].clock))
-        oldest = self._oldest.clock
+        oldest = self.oldest.clock
         del self._edits[: bisect_left(self._edits, oldest, key=_clock)]
         self._shortcuts = [k for k in self._shortcuts if k.clock > oldest]
         if self._abandoned is not None and self._abandoned.branch < self._start:
@@ -186,25 +195,25 @@ class History:
         previous = keyframes[index - 1] if index else None
         self._sizes[keyframes[index].clock] = keyframes[index].bytes_beyond(previous)
 
-    def _record(self, edit: Edit) -> None:
+    def record(self, edit: Edit) -> None:
         if edit.clock < self._end:
-            self._abandoned = self._cut(edit.clock)
-        self._forget_after(edit.clock)  # a trace may have looked ahead
+            self._abandoned = self.cut(edit.clock)
+        self.forget_after(edit.clock)  # a trace may have looked ahead
         self._edits.append(edit)
 
-    def _insert(self, edits: Sequence[Edit]) -> None:
-        """Unlike `_record` in the past, this leaves the later edits in place."""
-        self._forget_after(min(map(_clock, edits)))
+    def insert(self, edits: Sequence[Edit]) -> None:
+        """Unlike `record` in the past, this leaves the later edits in place."""
+        self.forget_after(min(map(_clock, edits)))
         for edit in edits:
             insort(self._edits, edit, key=_clock)
-        self._reach(max(map(_clock, edits)))
+        self.reach(max(map(_clock, edits)))
 
-    def _unrecord(self, edit: Edit) -> None:
+    def unrecord(self, edit: Edit) -> None:
         index = len(self._edits) - 1 - self._edits[::-1].index(edit)
-        self._forget_after(edit.clock)
+        self.forget_after(edit.clock)
         del self._edits[index]
 
-    def _cut(self, clock: int) -> _Future:
+    def cut(self, clock: int) -> _Future:
         edits, bookmarks = self._edits, self._bookmarks
         later = bisect_right(bookmarks, clock, key=_clock)
         shared = bisect_left(edits, clock, key=_clock)
@@ -213,16 +222,16 @@ class History:
         self._end, self._future = clock, self._future + 1
         return future
 
-    def _swap_futures(self) -> None:
+    def swap_futures(self) -> None:
         wanted = self._abandoned
         assert wanted is not None
-        self._abandoned = self._cut(wanted.branch)
-        self._forget_after(wanted.branch)
+        self._abandoned = self.cut(wanted.branch)
+        self.forget_after(wanted.branch)
         self._edits[bisect_left(self._edits, wanted.branch, key=_clock) :] = wanted.edits
         self._bookmarks += wanted.bookmarks
         self._end = wanted.end
 
-    def _forget_after(self, clock: int) -> None:
+    def forget_after(self, clock: int) -> None:
         while self._keyframes[-1].clock > clock:
             del self._sizes[self._keyframes.pop().clock]
         self._shortcuts = [k for k in self._shortcuts if k.clock <= clock]

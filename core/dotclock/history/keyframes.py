@@ -1,4 +1,4 @@
-"""One console in memory of its own, and the copies that are made of its state."""
+"""Keyframes, and the console in memory of its own that they are taken from and restored to."""
 
 import ctypes
 import functools
@@ -9,7 +9,7 @@ from dotclock.hardware.cartridge import MAX_RAM, Cartridge
 from dotclock.hardware.machine import Console, Machine
 from dotclock.hardware.probe.writers import Writers
 from dotclock.hardware.record import Record, raw, size_of
-from dotclock.inspection.position import Position, position_of
+from dotclock.inspection import Position, position_of
 
 _PAGE = 2048
 _PAGE_OVERHEAD = 48  # of a `bytes` object

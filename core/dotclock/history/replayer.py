@@ -1,11 +1,12 @@
-"""Moves one console along a history."""
+"""Replays a history on one console, with its edits."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dotclock.breakpoints.watches import WatchSet
+from dotclock.arguments import Progress
+from dotclock.breakpoints import WatchSet
 from dotclock.hardware.probe.events import EventRow
 from dotclock.hardware.probe.watch import current_locks, instruction_events, remember
 from dotclock.hardware.record import attach, dtype_of
@@ -13,10 +14,8 @@ from dotclock.hardware.run import run
 from dotclock.history.edits import apply
 from dotclock.history.history import KEYFRAME_INTERVAL, History
 from dotclock.history.keyframes import Emulator, Keyframe
-from dotclock.inspection.events import Kind
-from dotclock.inspection.position import DOTS_PER_FRAME
+from dotclock.inspection import DOTS_PER_FRAME, Kind
 
-Progress = Callable[[float], object]  # hears the fraction done, and may raise to cancel
 Rows = NDArray[np.void]
 
 UNWATCHED = WatchSet()
@@ -26,7 +25,7 @@ _EVENT = dtype_of(EventRow)
 NO_EVENTS = np.empty(0, _EVENT)
 
 
-class Player:
+class Replayer:
     def __init__(self, history: History, emulator: Emulator) -> None:
         self.history = history
         self.emulator = emulator
@@ -41,7 +40,7 @@ class Player:
 
     def seek(self, clock: int, progress: Progress | None = None) -> None:
         """Replay from a keyframe, leaving shortcuts ever closer to `clock` for the next time."""
-        start = self.history._keyframe_before(clock)
+        start = self.history.keyframe_before(clock)
         self.load(start)
         while clock - self.console.clock > 2 * KEYFRAME_INTERVAL:  # where keyframes are scarce
             self.advance(self.console.clock + KEYFRAME_INTERVAL)
@@ -66,7 +65,7 @@ class Player:
         console, probe, history = self.console, self.console.probe, self.history
         self._arm(watches)
         while (before := console.clock) < until:
-            probe.until, probe.event_count = min(until, history._next_pause(before)), 0
+            probe.until, probe.event_count = min(until, history.next_pause(before)), 0
             if probe.active:
                 remember(console)
                 if Kind.LOCKS in watches.kinds:
@@ -89,14 +88,14 @@ class Player:
     def _arrive(self, shortcut: bool) -> None:
         try:
             if self.console.clock % KEYFRAME_INTERVAL == 0:
-                self.history._keep(self.emulator)
+                self.history.keep(self.emulator)
             if shortcut:
-                self.history._keep_shortcut(self.emulator)
+                self.history.keep_shortcut(self.emulator)
         finally:
             self._apply_edits()
 
     def _apply_edits(self) -> None:
-        for edit in self.history._edits_at(self.console.clock):
+        for edit in self.history.edits_at(self.console.clock):
             apply(edit, self.console)
 
     def _arm(self, watches: WatchSet) -> None:

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.arguments import whole_number
-from dotclock.assembly import Instruction, disassemble
-from dotclock.assembly.opcodes import Flow
-from dotclock.formats.symbols.symbols import Symbols
+from dotclock.assembly import Flow, Instruction, disassemble
+from dotclock.formats.symbols import Symbols
 from dotclock.hardware.bus import HRAM
 from dotclock.hardware.machine import Console
 from dotclock.hardware.memory import wram_index

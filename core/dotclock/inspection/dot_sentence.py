@@ -1,18 +1,13 @@
 """One plain sentence for each dot: what the PPU does on it, or why no pixel comes out."""
 
-from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME, Position
-from dotclock.inspection.ppu_state import (
-    Activity,
-    Fetch,
-    FetchStep,
-    MixedPixel,
-    Mode,
-    ObjectFetch,
-    ObjectStep,
-    PpuState,
-    Rule,
-    Signal,
-)
+from dotclock.hardware.ppu.fetcher import FetchStep
+from dotclock.hardware.ppu.lcd import HEIGHT
+from dotclock.hardware.ppu.mixer import Rule
+from dotclock.hardware.ppu.objects import ObjectStep
+from dotclock.hardware.ppu.signals import Activity, Mode, Signal
+from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LINES_PER_FRAME
+from dotclock.inspection.position import Position
+from dotclock.inspection.ppu import Fetch, MixedPixel, ObjectFetch, PpuState
 
 # Why the mixer chose as it did, given the object's number and the other layer's name.
 RULES = {

@@ -8,12 +8,10 @@ from numpy.typing import NDArray
 
 from dotclock.hardware.ppu.signals import Mode
 from dotclock.hardware.ppu.stat import Source
-from dotclock.hardware.probe.events import Kind, Lock
+from dotclock.hardware.probe.events import Kind
 from dotclock.hardware.transfer import Outcome
 from dotclock.inspection.position import Position
 from dotclock.registers import REGISTERS, name_address
-
-__all__ = ["CATEGORIES", "INTERRUPTS", "Event", "Kind", "Lock", "Outcome", "Source", "read_events"]
 
 INTERRUPTS = {"vblank": 0x40, "stat": 0x48, "timer": 0x50, "serial": 0x58, "joypad": 0x60}
 CATEGORIES = ("register", "vram", "oam", "palette", "interrupt", "dma", "halt", "ppu", "other")
@@ -70,6 +68,14 @@ _KINDS = {
     Kind.FRAME: ("ppu", "Frame {value} begins"),
     Kind.BEAM: ("ppu", "The beam is at line {address}, dot {value}"),
 }
+# For where room is short.
+_BRIEF = {
+    Kind.INTERRUPT: "{handler} taken",
+    Kind.VBLANK_REQUEST: "VBlank request",
+    Kind.STAT_REQUEST: "STAT request{sources}",
+    Kind.STAT_BLOCKED: "STAT blocked{sources}",
+    Kind.STAT_WRITE_QUIRK: "Spurious STAT request",
+}
 
 
 class Event(NamedTuple):
@@ -103,8 +109,15 @@ class Event(NamedTuple):
 
     @property
     def text(self) -> str:
+        return self._fill_in(_KINDS[self.kind][1])
+
+    @property
+    def brief(self) -> str:
+        return self._fill_in(_BRIEF[self.kind]) if self.kind in _BRIEF else self.text
+
+    def _fill_in(self, template: str) -> str:
         sources = name_sources(self.value)
-        text = _KINDS[self.kind][1].format(
+        text = template.format(
             place=name_address(self.address),
             handler=_HANDLERS.get(self.address, "Cancelled"),
             sources=f" ({sources})" if sources else "",

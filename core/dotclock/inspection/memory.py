@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dotclock.arguments import ArgumentError, whole_number
-from dotclock.formats.symbols.symbols import Symbols, is_switched
+from dotclock.formats.symbols import Symbols, is_switched
 from dotclock.hardware.cartridge import RAM_BANK_SIZE, ROM_BANK_SIZE
 from dotclock.hardware.machine import Console
 from dotclock.hardware.memory import rom_offset
@@ -23,6 +23,7 @@ from dotclock.hardware.record import Array, table_bytes, view
 from dotclock.hardware.traits import Model
 from dotclock.inspection.stamps import Writer, read_stamp
 from dotclock.registers import register_address
+from dotclock.wording import Sentence, Span
 
 Address = int | str  # a number, a label, a register's name, "Main+$1C", "$FF43" or "2:$4000"
 
@@ -48,6 +49,16 @@ def locate(where: Address, symbols: Symbols, bank: int | None = None) -> Place:
         own_bank, where = _look_up(where.strip(), symbols)
     address = whole_number("An address", where, 0, 0xFFFF)
     return Place(own_bank if bank is None else whole_number("bank", bank, -1, 0x1FF), address)
+
+
+def name_place(bank: int, address: int, label: str | None = None) -> Sentence:
+    """As in `Main+$1C ($016C)`, or `02:$4000` where banks switch."""
+    if bank == BOOT_BANK:
+        place = f"boot ROM ${address:04X}"
+    else:
+        banked = is_switched(address) and (bank or address < 0x8000)
+        place = f"{bank:02X}:${address:04X}" if banked else f"${address:04X}"
+    return Sentence(Span(f"{label} ({place})" if label else place, address=(bank, address)))
 
 
 def _look_up(name: str, symbols: Symbols) -> Place:

@@ -2,28 +2,28 @@
 
 from functools import cached_property
 
-from dotclock.formats.symbols.symbols import Symbols
-from dotclock.hardware.ppu.lcd import canvas
+from dotclock.formats.symbols import Symbols
+from dotclock.hardware.machine import Console
+from dotclock.hardware.ppu.lcd import HEIGHT, WIDTH, canvas
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, MODE_3_DOT
 from dotclock.hardware.record import view
 from dotclock.hardware.traits import Model
-from dotclock.history.keyframes import Emulator
 from dotclock.inspection.code import Code
 from dotclock.inspection.colors import Rgb, frozen, to_rgb
-from dotclock.inspection.cpu_state import CpuState, cpu_state
+from dotclock.inspection.cpu import CpuState, cpu_state
 from dotclock.inspection.dot_sentence import describe_dot
 from dotclock.inspection.memory import Memory
-from dotclock.inspection.position import HEIGHT, WIDTH, position_of
-from dotclock.inspection.ppu_state import PpuState, ppu_state
+from dotclock.inspection.position import position_of
+from dotclock.inspection.ppu import PpuState, ppu_state
 from dotclock.inspection.screen import Line, finished_picture, picture_lines, picture_rgb
 from dotclock.inspection.video import Video
 
 
 class Moment:
-    """It has its own copy of the state, and decodes each part when it is first asked for."""
+    """It has a copy of the console to itself, and decodes each part when it is first asked for."""
 
-    def __init__(self, emulator: Emulator, model: str, symbols: Symbols) -> None:
-        console = self._console = emulator.copy().console
+    def __init__(self, console: Console, model: str, symbols: Symbols) -> None:
+        self._console = console
         self.clock = console.clock
         self.position = position_of(console.ppu)
         self.model = model

@@ -2,21 +2,8 @@
 
 from typing import NamedTuple
 
-from dotclock.hardware.ppu.lcd import HEIGHT, WIDTH
 from dotclock.hardware.ppu.ppu import Ppu
-from dotclock.hardware.ppu.timing import DOTS_PER_FRAME, DOTS_PER_LINE, LINES_PER_FRAME
-
-__all__ = [
-    "DOTS_PER_FRAME",
-    "DOTS_PER_LINE",
-    "DOTS_PER_SECOND",
-    "HEIGHT",
-    "LINES_PER_FRAME",
-    "WIDTH",
-    "Position",
-    "beam_dots",
-    "position_of",
-]
+from dotclock.hardware.ppu.timing import DOTS_PER_FRAME, DOTS_PER_LINE
 
 DOTS_PER_SECOND = 1 << 22
 
@@ -39,3 +26,9 @@ def beam_dots(position: Position) -> int:
 
 def position_of(ppu: Ppu) -> Position:
     return Position(ppu.frame, ppu.line, ppu.dot)
+
+
+def time_text(clock: int) -> str:
+    """As "1:02.50"."""
+    minutes, hundredths = divmod(clock * 100 // DOTS_PER_SECOND, 6000)
+    return f"{minutes}:{hundredths / 100:05.2f}"

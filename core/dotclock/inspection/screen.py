@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 from dotclock.hardware.machine import Console
-from dotclock.hardware.ppu.lcd import Picture
+from dotclock.hardware.ppu.lcd import HEIGHT, WIDTH, Picture
 from dotclock.hardware.record import view
 from dotclock.hardware.traits import Model
 from dotclock.inspection.colors import Rgb, to_rgb
-from dotclock.inspection.position import HEIGHT, WIDTH
 
 
 class Line(NamedTuple):

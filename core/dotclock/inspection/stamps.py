@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.hardware.machine import Console
+from dotclock.hardware.ppu.timing import DOTS_PER_LINE
 from dotclock.hardware.probe.banks import BOOT_BANK
 from dotclock.hardware.probe.writers import BANK_SHIFT, DOT_SHIFT, FRAME_SHIFT, NO_BANK, stamp
-from dotclock.inspection.position import DOTS_PER_LINE, Position
+from dotclock.inspection.position import Position
 
 _PLACE = (1 << DOT_SHIFT) - 1  # all ones is no instruction's place: $FFFF has no banks
 _DOTS = (1 << FRAME_SHIFT - DOT_SHIFT) - 1

@@ -1,18 +1,12 @@
 """Keeps a game's .sav up to date while the user moves about in its history."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from dotclock.formats.files import read_file, write_file
-from dotclock.formats.saves.battery import MAX_FILE_SIZE
-from dotclock.formats.saves.cartridge_memory import get_save
-from dotclock.history.edits import BUTTON_KINDS, Edit
-
-if TYPE_CHECKING:
-    from dotclock.gameboy import GameBoy
+from dotclock.formats import read_file, write_file
+from dotclock.formats.saves import MAX_FILE_SIZE, get_save
+from dotclock.history import Edit
+from dotclock.session import Session
 
 REWOUND_SUFFIX = ".rewound"
 
@@ -24,37 +18,37 @@ class Autosave:
     the game itself writes to its RAM, and what it held is then kept in `.sav.rewound`.
     """
 
-    def __init__(self, gb: GameBoy, path: Path | None = None) -> None:
+    def __init__(self, session: Session, path: Path | None = None) -> None:
         """Make it once the save is loaded. With no `path`, the file is the one beside the ROM."""
-        self._gb = gb
-        self.path = path or gb.rom.beside(".sav") if gb.rom.has_battery else None
-        self._future = gb.history.future
-        self._known = self._on_disk = _ram(gb)  # RAM like `_known` holds no new progress
-        self._edits, self._end = _edits(gb), gb.history.end  # as of the last look
+        self._session = session
+        self.path = path or session.rom.beside(".sav") if session.rom.has_battery else None
+        self._future = session.history.future
+        self._known = self._on_disk = _ram(session)  # RAM like `_known` holds no new progress
+        self._edits, self._end = _edits(session), session.history.end  # as of the last look
         self._looked_at: object = None
-        self._latest = gb
+        self._latest = session
 
     def jumped(self) -> None:
         """Call after loading a state or resetting: what the RAM holds now is no new progress."""
         if self.path is not None:
-            self._future, self._known = self._gb.history.future, _ram(self._present())
+            self._future, self._known = self._session.history.future, _ram(self._present())
 
     def save(self, *, closing: bool = False) -> bool:
         """Write the file if there is new progress, and say whether there was."""
         if self.path is None:
             return False
-        gb, history = self._gb, self._gb.history
+        session, history = self._session, self._session.history
         if history.future != self._future:
-            self._future, branch = history.future, gb.copy()
-            branch.seek(history.end if history.abandoned_at is None else history.abandoned_at)
+            self._future, branch = history.future, session.copy()
+            branch.moves.seek(history.end if history.abandoned_at is None else history.abandoned_at)
             self._known = _ram(branch)
-        elif any(history.start <= it.clock < self._end for it in _edits(gb) ^ self._edits):
+        elif any(history.start <= it.clock < self._end for it in _edits(session) ^ self._edits):
             self.jumped()  # a what-if was kept or undone in the past, which changes the end
-        self._edits, self._end = _edits(gb), history.end
+        self._edits, self._end = _edits(session), history.end
         present = self._present()
         ram = _ram(present)
         # A cartridge's clock changes all the time, so by itself it is written only at the end.
-        if ram == self._known and not (closing and gb.rom.has_clock and ram == self._on_disk):
+        if ram == self._known and not (closing and session.rom.has_clock and ram == self._on_disk):
             return False
         if self._known != self._on_disk and os.path.lexists(self.path):
             rewound = self.path.with_name(self.path.name + REWOUND_SUFFIX)
@@ -66,24 +60,24 @@ class Autosave:
         """Write another file, and go on with that one."""
         self._write(self._present(), path)
 
-    def _write(self, present: GameBoy, path: Path) -> None:
-        present.save_battery(path)
+    def _write(self, present: Session, path: Path) -> None:
+        present.battery.save(present.console.cartridge, path)
         self.path = path
         self._known = self._on_disk = _ram(present)
 
-    def _present(self) -> GameBoy:
-        gb, history = self._gb, self._gb.history
-        if gb.clock == history.end:
-            return gb
-        if self._looked_at != (key := (history, history.future, history.end, _edits(gb))):
-            self._looked_at, self._latest = key, gb.copy()
-            self._latest.seek(history.end)
+    def _present(self) -> Session:
+        session, history = self._session, self._session.history
+        if session.clock == history.end:
+            return session
+        if self._looked_at != (key := (history, history.future, history.end, _edits(session))):
+            self._looked_at, self._latest = key, session.copy()
+            self._latest.moves.seek(history.end)
         return self._latest
 
 
-def _edits(gb: GameBoy) -> set[Edit]:
-    return {edit for edit in gb.history.edits if edit.kind not in BUTTON_KINDS}
+def _edits(session: Session) -> set[Edit]:
+    return {edit for edit in session.history.edits if not edit.is_button}
 
 
-def _ram(gb: GameBoy) -> bytes:
-    return get_save(gb._console.cartridge, 0).ram
+def _ram(session: Session) -> bytes:
+    return get_save(session.console.cartridge, 0).ram

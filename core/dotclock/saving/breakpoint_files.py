@@ -1,36 +1,34 @@
 """Breakpoints as JSON: inside a session, and in a file of their own for each ROM."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import os
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import platformdirs
 
-from dotclock.breakpoints.breakpoint import Breakpoint
+from dotclock.breakpoints import Breakpoint, Trigger, Triggers, make_breakpoint
 from dotclock.errors import DotclockError
-from dotclock.formats.document import (
+from dotclock.formats import (
+    MIB,
     DamageError,
+    StrPath,
     expect,
     expect_integer,
     parse_json,
+    read_file,
     reporting_damage,
+    write_file,
 )
-from dotclock.formats.files import MIB, StrPath, read_file, write_file
-from dotclock.formats.rom.rom import Rom
-from dotclock.formats.symbols.symbols import BOOT_BANK, Symbol, Symbols
-
-if TYPE_CHECKING:
-    from dotclock.gameboy import GameBoy
+from dotclock.formats.rom import Rom
+from dotclock.formats.symbols import BOOT_BANK, Symbol, Symbols
+from dotclock.session import Session
 
 MAX_BREAKPOINTS = 4096
 
 _MAX_FILE_SIZE = 4 * MIB
-_OPTIONS = ("bank", "condition", "skip", "log", "enabled")
 _NAME = re.compile(r"[\w.@#$]+")
 
 
@@ -41,58 +39,56 @@ def breakpoints_path(rom: Rom) -> Path:
     return folder / f"{hashlib.sha256(identity).hexdigest()[:24]}.json"
 
 
-def save_breakpoints(gb: GameBoy, path: StrPath | None = None) -> None:
-    path = Path(path or breakpoints_path(gb.rom))
-    if not gb.breakpoints and not os.path.lexists(path):
+def save_breakpoints(session: Session, path: StrPath | None = None) -> None:
+    path = Path(path or breakpoints_path(session.rom))
+    if not session.lookout.breakpoints and not os.path.lexists(path):
         return
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise DotclockError(f"{path.parent}: cannot be made: {error.strerror}") from error
-    document = {"rom": gb.rom.name, "breakpoints": dump_breakpoints(gb)}
+    document = {"rom": session.rom.name, "breakpoints": dump_breakpoints(session)}
     write_file(path, json.dumps(document, indent=2).encode())
 
 
-def load_breakpoints(gb: GameBoy, path: StrPath | None = None) -> None:
+def load_breakpoints(session: Session, path: StrPath | None = None) -> None:
     """Replace the console's breakpoints with those saved for its ROM, if any were."""
-    path = path or breakpoints_path(gb.rom)
+    path = path or breakpoints_path(session.rom)
     if not os.path.lexists(path):
         return
     with reporting_damage(path):
         document = parse_json(read_file(path, _MAX_FILE_SIZE))
-        gb._navigator.breakpoints = read_breakpoints(document.get("breakpoints"))
-    gb.symbols = gb.symbols  # each follows its labels, or idles until they are back
+        session.lookout.breakpoints = read_breakpoints(document.get("breakpoints"))
+    session.lookout.follow(session.symbols)
 
 
-def dump_breakpoints(gb: GameBoy) -> list[dict[str, Any]]:
+def dump_breakpoints(session: Session) -> list[dict[str, Any]]:
     """Each with the labels that it names, so that it loads where the symbols are missing."""
     entries = []
-    for breakpoint in gb.breakpoints:
+    for breakpoint, trigger in session.lookout.breakpoints.items():
         texts = [value for value in breakpoint.settings.values() if isinstance(value, str)]
         names = dict.fromkeys([*texts, *_NAME.findall(" ".join(texts))])
-        symbols = breakpoint._symbols
-        labels = {name: symbols[name][1:] for name in names if name in symbols}
+        labels = {name: trigger.symbols[name][1:] for name in names if name in trigger.symbols}
         entries.append({**breakpoint.settings, "labels": labels})
     return entries
 
 
-def read_breakpoints(entries: object) -> list[Breakpoint]:
+def read_breakpoints(entries: object) -> Triggers:
     """Raises `DamageError`."""
     listed = expect(entries, list, "breakpoints")
     expect_integer(len(listed), 0, MAX_BREAKPOINTS, "the number of breakpoints")
-    return [_read_breakpoint(entry, f"breakpoints[{n}]") for n, entry in enumerate(listed)]
+    return dict(_read_breakpoint(entry, f"breakpoints[{n}]") for n, entry in enumerate(listed))
 
 
-def _read_breakpoint(entry: object, where: str) -> Breakpoint:
+def _read_breakpoint(entry: object, where: str) -> tuple[Breakpoint, Trigger]:
     settings = dict(expect(entry, dict, where))
     labels = expect(settings.pop("labels", {}), dict, f"{where}.labels")
     symbols = Symbols(_read_label(*label, f"a label of {where}") for label in labels.items())
     if any(type(value) not in (int, bool, str) for value in settings.values()):
         raise DamageError(f"{where} has a setting that is neither a number nor text")
-    options = {name: settings.pop(name) for name in _OPTIONS if name in settings}
-    expect(options.get("condition", ""), str, f"{where}.condition")
+    expect(settings.get("condition", ""), str, f"{where}.condition")
     try:
-        return Breakpoint(settings, symbols, **options)
+        return make_breakpoint(settings, symbols)
     except DotclockError as error:
         raise DamageError(f"{where}: {error}") from None
 

@@ -4,25 +4,19 @@ A session holds the machine twice, at the start of its history and at the cursor
 the log from the one to the other, which rebuilds the keyframes and who wrote each byte.
 """
 
-from __future__ import annotations
+from typing import Any, NamedTuple
 
-from typing import TYPE_CHECKING, Any, NamedTuple
-
+from dotclock.arguments import Progress
 from dotclock.demo import demo_program
 from dotclock.errors import DotclockError
-from dotclock.formats.document import DamageError, expect, expect_integer, reporting_damage
-from dotclock.formats.files import StrPath
-from dotclock.formats.rom.rom import Rom, load_rom
-from dotclock.formats.states.state import OwnState, dump_machine, read_state, write_state
+from dotclock.formats import DamageError, StrPath, expect, expect_integer, reporting_damage
+from dotclock.formats.rom import Rom, load_rom
+from dotclock.formats.states import OwnState, dump_machine, read_state, write_state
 from dotclock.hardware.machine import Console, Machine
-from dotclock.history.edits import Edit, checked
-from dotclock.history.history import Bookmark
-from dotclock.history.replayer import Progress
-from dotclock.inspection.position import DOTS_PER_SECOND
+from dotclock.history import Bookmark, Edit, checked
+from dotclock.inspection import DOTS_PER_SECOND
 from dotclock.saving.breakpoint_files import dump_breakpoints, read_breakpoints
-
-if TYPE_CHECKING:
-    from dotclock.gameboy import GameBoy
+from dotclock.session import Session
 
 REACH_MINUTES = 30  # of history on either side of the cursor; it bounds the time that a load takes
 _REACH = REACH_MINUTES * 60 * DOTS_PER_SECOND
@@ -41,7 +35,7 @@ _NO_BOOT_ROM = (
 )
 
 
-class _Session(NamedTuple):
+class _Past(NamedTuple):
     start: Machine
     end: int
     edits: list[Edit]
@@ -62,19 +56,19 @@ def find_rom_of_state(path: StrPath) -> Rom | None:
     )
 
 
-def save_session(gb: GameBoy, path: StrPath) -> tuple[str, ...]:
-    history, cursor = gb.history, gb.clock
-    start = _first_machine(gb)
+def save_session(session: Session, path: StrPath) -> tuple[str, ...]:
+    history, cursor = session.history, session.clock
+    start = _first_machine(session)
     end = min(history.end, cursor + _REACH)
     bookmarks = [mark for mark in history.bookmarks if start.clock <= mark.clock <= end]
-    session = {
+    past = {
         "start": dump_machine(start),
         "end": end,
         "edits": [edit._asdict() for edit in history.edits if start.clock <= edit.clock <= end],
         "bookmarks": [mark._asdict() for mark in bookmarks],
-        "breakpoints": dump_breakpoints(gb),
+        "breakpoints": dump_breakpoints(session),
     }
-    write_state(path, gb._console, gb.rom, gb._boot_rom, session)
+    write_state(path, session.console, session.rom, session.boot_rom, past)
     return tuple(
         f"The bookmark {mark.name!r} is left out: it is over {REACH_MINUTES} minutes away."
         for mark in history.bookmarks
@@ -82,12 +76,12 @@ def save_session(gb: GameBoy, path: StrPath) -> tuple[str, ...]:
     )
 
 
-def _first_machine(gb: GameBoy) -> Console:
+def _first_machine(session: Session) -> Console:
     """The oldest keyframe within reach. One after the boot is better: it needs no boot ROM."""
-    emulator, cursor = gb._timeline.player.emulator.copy(), gb.clock
-    keyframes = [k for k in gb.history._keyframes if cursor - _REACH <= k.clock <= cursor]
-    keyframes = keyframes or [gb.history._keyframe_before(cursor)]
-    first_mark = min((mark.clock for mark in gb.history.bookmarks), default=cursor)
+    emulator, cursor = session.cursor.replayer.emulator.copy(), session.clock
+    keyframes = [k for k in session.history.keyframes if cursor - _REACH <= k.clock <= cursor]
+    keyframes = keyframes or [session.history.keyframe_before(cursor)]
+    first_mark = min((mark.clock for mark in session.history.bookmarks), default=cursor)
     for keyframe in keyframes:
         emulator.restore(keyframe)
         if not emulator.console.booting and keyframe.clock <= first_mark:
@@ -97,70 +91,67 @@ def _first_machine(gb: GameBoy) -> Console:
 
 
 def load_state(
-    gb: GameBoy, path: StrPath, replay: bool, progress: Progress | None
+    session: Session, path: StrPath, replay: bool, progress: Progress | None
 ) -> tuple[str, ...]:
     """All the work is done on a twin, so an error or a cancelled replay changes nothing."""
     file = read_state(path)
-    machine, notes = file.restore(gb.rom, gb._boot_rom)
-    twin = gb.copy()
-    twin._restart(machine)
-    twin._navigator.breakpoints = gb._navigator.breakpoints
+    machine, notes = file.restore(session.rom, session.boot_rom)
+    twin = session.copy()
+    twin.restart(machine)
+    breakpoints = session.lookout.breakpoints
     if isinstance(file, OwnState) and file.session is not None:
         with reporting_damage(path):
             breakpoints = read_breakpoints(file.session.get("breakpoints"))
-            session = _read_session(twin, file, file.session)
-        twin._navigator.breakpoints = []
-        if session.start.booting and not file.has_boot_rom(gb._boot_rom):
-            _keep_future(twin, machine, session)
+            past = _read_past(twin, file, file.session)
+        if past.start.booting and not file.has_boot_rom(session.boot_rom):
+            _keep_future(twin, machine, past)
             notes.append(_NO_BOOT_ROM)
-        elif not _replay(twin, session, progress):
+        elif not _replay(twin, past, progress):
             if not replay:
-                _keep_future(twin, machine, session)
+                _keep_future(twin, machine, past)
             notes.append(_DOT_DIFFERS if replay else PAST_DIFFERS)
-        twin._navigator.breakpoints = breakpoints
-    twin._listener = gb._listener
-    vars(gb).update(vars(twin))
-    for breakpoint in gb.breakpoints:
-        breakpoint._forget_after(-1)
+    session.take_run(twin)
+    session.lookout.breakpoints = breakpoints
+    session.lookout.forget_after(-1)
+    session.lookout.log = twin.lookout.log
     return tuple(notes)
 
 
-def _replay(gb: GameBoy, session: _Session, progress: Progress | None) -> bool:
-    """Give `gb`, which stands at the cursor, the history. Returns whether that leads there."""
-    cursor, wanted = gb.clock, gb.snapshot()
-    _begin(gb, session)
-    gb.step(dots=cursor - session.start.clock, progress=progress)
-    return gb.snapshot() == wanted
+def _replay(session: Session, past: _Past, progress: Progress | None) -> bool:
+    """Give `session`, which stands at the cursor, the history. Returns whether that leads there."""
+    cursor, wanted = session.clock, session.snapshot()
+    _begin(session, past)
+    session.moves.step(cursor - past.start.clock, progress=progress)
+    return session.snapshot() == wanted
 
 
-def _keep_future(gb: GameBoy, machine: Machine, session: _Session) -> None:
-    edits = [edit for edit in session.edits if edit.clock > machine.clock]  # it has the others
-    bookmarks = [mark for mark in session.bookmarks if mark.clock >= machine.clock]
-    _begin(gb, _Session(machine, session.end, edits, bookmarks))
+def _keep_future(session: Session, machine: Machine, past: _Past) -> None:
+    edits = [edit for edit in past.edits if edit.clock > machine.clock]  # it has the others
+    bookmarks = [mark for mark in past.bookmarks if mark.clock >= machine.clock]
+    _begin(session, _Past(machine, past.end, edits, bookmarks))
 
 
-def _begin(gb: GameBoy, session: _Session) -> None:
-    gb._restart(session.start)
-    gb.history._edits[:] = session.edits
-    gb.history._reach(session.end)
-    for bookmark in session.bookmarks:
-        gb.history.add_bookmark(*bookmark)
-    gb._timeline.rebuild(session.start.clock)
+def _begin(session: Session, past: _Past) -> None:
+    session.restart(past.start)
+    session.history.set_log(past.edits, past.end)
+    for bookmark in past.bookmarks:
+        session.history.add_bookmark(*bookmark)
+    session.cursor.rebuild(past.start.clock)
 
 
-def _read_session(gb: GameBoy, file: OwnState, session: dict[str, Any]) -> _Session:
-    """`gb` stands at its cursor."""
-    cursor = gb.clock
-    start: Machine = file.read_machine(session.get("start"), gb.rom, "session.start")
+def _read_past(session: Session, file: OwnState, past: dict[str, Any]) -> _Past:
+    """`session` stands at its cursor."""
+    cursor = session.clock
+    start: Machine = file.read_machine(past.get("start"), session.rom, "session.start")
     expect_integer(start.clock, max(cursor - 2 * _REACH, 0), cursor, "session.start.clock")
-    end = expect_integer(session.get("end"), cursor, cursor + _REACH, "session.end")
-    edits = _read_edits(session.get("edits"), gb._console, start.clock, end)
+    end = expect_integer(past.get("end"), cursor, cursor + _REACH, "session.end")
+    edits = _read_edits(past.get("edits"), session.console, start.clock, end)
     bookmarks = []
-    for entry in expect(session.get("bookmarks"), list, "session.bookmarks"):
+    for entry in expect(past.get("bookmarks"), list, "session.bookmarks"):
         mark = expect(entry, dict, "a bookmark")
         clock = expect_integer(mark.get("clock"), start.clock, end, "a bookmark's clock")
         bookmarks.append(Bookmark(clock, expect(mark.get("name"), str, "a bookmark's name")))
-    return _Session(start, end, edits, bookmarks)
+    return _Past(start, end, edits, bookmarks)
 
 
 def _read_edits(entries: object, console: Console, start: int, end: int) -> list[Edit]:

@@ -1,1 +1,8 @@
 """An open game with its history and breakpoints, and the ways to move through it."""
+
+from dotclock.session.buttons import Buttons, read_buttons, schedule_buttons
+from dotclock.session.matches import go_to_match
+from dotclock.session.moves import length_in_dots
+from dotclock.session.opening import RomSource, open_session
+from dotclock.session.session import Session
+from dotclock.session.stops import Stop

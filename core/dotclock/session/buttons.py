@@ -1,20 +1,13 @@
 """Driving a console from a file of button presses."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from dotclock.arguments import LAST_FRAME, ArgumentError, file_path, one_of, whole_number
-from dotclock.formats.buttons import BUTTONS, ButtonChange, load_buttons
-from dotclock.formats.files import StrPath
-from dotclock.history.edits import Edit
-from dotclock.inspection.position import DOTS_PER_FRAME
-
-if TYPE_CHECKING:
-    from dotclock.gameboy import GameBoy
-
+from dotclock.formats import BUTTONS, ButtonChange, StrPath, load_buttons
+from dotclock.history import Edit
+from dotclock.inspection import DOTS_PER_FRAME
+from dotclock.session.session import Session
 
 Buttons = StrPath | Iterable[tuple[int, str, bool]] | None
 
@@ -40,20 +33,20 @@ def read_buttons(buttons: Buttons) -> list[ButtonChange]:
     return sorted(changes, key=lambda change: change.frame)
 
 
-def schedule_buttons(gb: GameBoy, changes: Iterable[ButtonChange]) -> None:
-    """Make `changes` the console's future, with frame 0 at the cursor.
+def schedule_buttons(session: Session, changes: Iterable[ButtonChange]) -> None:
+    """Make `changes` the session's future, with frame 0 at the cursor.
 
     Whatever runs or traces it then meets them. They lie beyond the history's end, where no other
     edit may be made until they have all been played.
     """
-    history, start = gb.history, gb.clock
+    history, start = session.history, session.clock
     if start < history.end:
-        history._cut(start)
-    history._forget_after(start)
-    gb._forget_after(start)
+        history.cut(start)
+    history.forget_after(start)
+    session.forget_after(start)
     for frame, button, pressed in changes:
         kind = "press" if pressed else "release"
         if frame == 0:
-            gb._edit(kind, button)
+            session.edit(kind, button)
         else:
-            history._record(Edit(start + frame * DOTS_PER_FRAME, kind, button))
+            history.record(Edit(start + frame * DOTS_PER_FRAME, kind, button))

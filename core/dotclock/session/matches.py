@@ -1,33 +1,25 @@
 """Going to one event, whatever breakpoints are set."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from dotclock.history.replayer import Progress
-from dotclock.inspection.position import DOTS_PER_SECOND
-
-if TYPE_CHECKING:
-    from dotclock.gameboy import GameBoy
+from dotclock.arguments import LAST_CLOCK, Progress
+from dotclock.inspection import DOTS_PER_SECOND
+from dotclock.session.session import Session
 
 _AHEAD = 60 * DOTS_PER_SECOND
 
 
 def go_to_match(
-    gb: GameBoy, trigger: Mapping[str, Any], backwards: bool, progress: Progress | None = None
+    session: Session, settings: Mapping[str, Any], backwards: bool, progress: Progress | None = None
 ) -> bool:
-    """`trigger` is as for `add_breakpoint`. It looks through the history, or a minute ahead.
+    """`settings` are as for `add_breakpoint`. It looks through the history, or a minute ahead.
 
     If nothing matches, the result is False and the cursor stays.
     """
-    scout = gb.copy()
-    scout.add_breakpoint(**{**trigger, "enabled": True, "log": False, "skip": 0})
-    stop = (
-        scout.run_back(progress=progress)
-        if backwards
-        else scout.run(dots=_AHEAD, progress=progress)
-    )
+    scout = session.copy()
+    scout.add_breakpoint({**settings, "enabled": True, "log": False, "skip": 0})
+    stop = scout.moves.step(-LAST_CLOCK if backwards else _AHEAD, True, progress)
     if stop.breakpoints:
-        gb.seek(stop.clock)
+        session.moves.seek(stop.clock)
     return bool(stop.breakpoints)

@@ -1,187 +1,122 @@
-"""The half of `GameBoy` that moves through time."""
+"""The ways to move the cursor: running, stepping and seeking."""
 
-from contextlib import ExitStack
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Mapping
+from dataclasses import replace
 
 from dotclock.arguments import (
-    LAST_CLOCK,
     ArgumentError,
+    Progress,
     dot_number,
     line_number,
     one_of,
     whole_number,
 )
-from dotclock.breakpoints.watches import Watch
-from dotclock.hardware.machine import Console
-from dotclock.history.cursor import Timeline
-from dotclock.history.history import SPAN, Bookmark, History
-from dotclock.history.replayer import Progress
-from dotclock.inspection.events import Kind
-from dotclock.inspection.position import (
+from dotclock.breakpoints import Lookout, Program, Watch, compile_condition
+from dotclock.formats.symbols import Symbols
+from dotclock.history import SPAN, Bookmark, Cursor
+from dotclock.inspection import (
     DOTS_PER_FRAME,
     DOTS_PER_LINE,
     LINES_PER_FRAME,
+    Call,
+    Code,
+    Kind,
     Position,
-    position_of,
+    cpu_state,
 )
-from dotclock.session.search import UNTIL, Navigator, Stop
-from dotclock.session.sound import Listener
+from dotclock.session.sound import Sound
+from dotclock.session.stops import UNTIL, Search, Stop
 
+_LAST_RESTART = 0x38
 _UNITS = {"frames": DOTS_PER_FRAME, "lines": DOTS_PER_LINE, "dots": 1}
 _COUNTED = {"instructions": Kind.EXECUTE, "modes": Kind.MODE}
 
 
-class Transport:
-    """A `progress` function hears the fraction done, and can raise to end a long move."""
+class Moves:
+    """`GameBoy` says what each does."""
 
-    _navigator: Navigator
-    _listener: Listener | None = None
+    def __init__(self, cursor: Cursor, lookout: Lookout, symbols: Symbols, sound: Sound) -> None:
+        self._cursor, self._lookout, self._symbols, self._sound = cursor, lookout, symbols, sound
+        self._search = Search(cursor, lookout, symbols)
 
-    @property
-    def _timeline(self) -> Timeline:
-        return self._navigator.timeline
-
-    @property
-    def _console(self) -> Console:
-        """Going back swaps it for another, so it is not to be kept."""
-        return self._navigator.timeline.console
-
-    @property
-    def clock(self) -> int:
-        """Dots since the start."""
-        return self._console.clock
-
-    @property
-    def position(self) -> Position:
-        return position_of(self._console.ppu)
-
-    @property
-    def history(self) -> History:
-        return self._timeline.history
-
-    def run(
-        self,
-        frames: int | None = None,
-        *,
-        lines: int | None = None,
-        dots: int | None = None,
-        until: str | None = None,
-        progress: Progress | None = None,
-    ) -> Stop:
-        """Run for this long, whether the LCD is on or not, or until a breakpoint.
-
-        A negative length runs backwards. `until` is "ld b,b" or "illegal opcode". With no
-        length, it gives up after ten minutes of emulated time.
-        """
-        length = _length(frames=frames, lines=lines, dots=dots)
+    def run(self, length: int | None, until: str | None, progress: Progress | None = None) -> Stop:
         goals = [] if until is None else [UNTIL[one_of("until", _spelled(until), UNTIL)]]
-        if length is None and not goals and not self._navigator.breakpoints:
+        if length is None and not goals and not self._lookout.breakpoints:
             raise ArgumentError("Say how long to run, as in run(frames=60).")
-        with ExitStack() as stack:
-            if self._listener is not None:
-                stack.enter_context(self._listener.plugged_into(self._console.speaker))
+        with self._sound.plugged_into(self._cursor.console.speaker):
             if length is None:
-                return self._navigator.search(SPAN, goals, True, progress)
-            return self._navigator.travel(length, goals, True, progress)
+                return self._search.within(SPAN, goals, True, progress)
+            return self._search.travel(length, goals, True, progress)
 
-    def run_back(self, *, progress: Progress | None = None) -> Stop:
-        """Run backwards to the last breakpoint, or failing one to the start of the history."""
-        return self._navigator.travel(-LAST_CLOCK, [], True, progress)
+    def step(self, dots: int, breakpoints: bool = False, progress: Progress | None = None) -> Stop:
+        return self._search.travel(dots, [], breakpoints, progress)
 
-    def step(
+    def step_any(
         self,
-        dots: int | None = None,
-        *,
-        lines: int | None = None,
-        frames: int | None = None,
-        instructions: int | None = None,
-        modes: int | None = None,
-        breakpoints: bool = False,
-        progress: Progress | None = None,
+        length: int | None,
+        counts: Mapping[str, int | None],
+        breakpoints: bool,
+        progress: Progress | None,
     ) -> Stop:
-        """Go exactly this far, backwards if it is negative. By default, one dot.
-
-        A step of instructions ends on the dot that fetches an opcode, and one of modes on a
-        mode's first dot.
-        """
-        length = _length(frames=frames, lines=lines, dots=dots)
-        counts = {"instructions": instructions, "modes": modes}
+        """By a length, or by a count of instructions or of modes."""
         counted = [(name, count) for name, count in counts.items() if count is not None]
         if not counted:
-            return self._navigator.travel(
-                1 if length is None else length, [], breakpoints, progress
-            )
+            return self.step(1 if length is None else length, breakpoints, progress)
         if len(counted) > 1 or length is not None:
             raise ArgumentError("A step of instructions or of modes takes no other length.")
         name, count = counted[0]
-        return self._navigator.count(
-            _COUNTED[name], whole_number(name, count), breakpoints, progress
-        )
+        return self._search.count(_COUNTED[name], whole_number(name, count), breakpoints, progress)
 
-    def step_over(self, *, progress: Progress | None = None) -> Stop:
-        """Go to the next instruction, running any call or interrupt to its end."""
-        return self._navigator.step_over(progress)
+    def step_over(self, progress: Progress | None) -> Stop:
+        """Go to the next instruction at this depth: calls and interrupts run to their end."""
+        outer = {(call.stack_address, call.address) for call in self._calls()}
+        if cpu_state(self._cursor.console).state == "interrupted":
+            outer.discard((self._cursor.console.cpu.sp, self._cursor.console.cpu.instruction))
+        stop = self._search.find(Watch(Kind.EXECUTE), True, progress)
+        entered = [c for c in self._calls() if (c.stack_address, c.address) not in outer]
+        if stop.reason != "done" or not entered:
+            return stop
+        call = entered[-1]
+        back = Watch(Kind.EXECUTE, condition=self._above(call.stack_address))
+        if call.target is None or call.target > _LAST_RESTART:
+            # Only an RST is likely to pop its return address and go elsewhere, as a jump table.
+            back = replace(back, addresses=(call.return_address, call.return_address))
+        return self._search.find(back, True, progress)
 
-    def step_out(self, *, progress: Progress | None = None) -> Stop:
-        """Run until this routine or interrupt handler has returned."""
-        return self._navigator.step_out(progress)
+    def step_out(self, progress: Progress | None) -> Stop:
+        calls = self._calls()
+        depth = calls[0].stack_address if calls else self._cursor.console.cpu.sp
+        return self._search.find(Watch(Kind.RETURN, condition=self._above(depth)), True, progress)
 
     def run_to(
-        self,
-        line: int | None = None,
-        dot: int = 0,
-        *,
-        breakpoints: bool = False,
-        progress: Progress | None = None,
+        self, line: int | None, dot: int, breakpoints: bool, progress: Progress | None
     ) -> Stop:
-        """Go on to the next time that the beam is there. With no line, any line will do."""
         lines = (0, LINES_PER_FRAME - 1) if line is None else (line_number(line),) * 2
-        return self._navigator.find(
-            Watch(Kind.BEAM, lines, (dot_number(dot),) * 2), breakpoints, progress
-        )
-
-    def go_to(self, line: int, dot: int = 0, frame: int | None = None) -> Stop:
-        """Go to a dot of this frame or of another, backwards or forwards."""
-        frame = self.position.frame if frame is None else frame
-        return self.seek(self.clock_at(Position(frame, line, dot)))
+        there = Watch(Kind.BEAM, lines, (dot_number(dot),) * 2)
+        return self._search.find(there, breakpoints, progress)
 
     def clock_at(self, position: Position) -> int:
-        """The clock of a position. Raises if it has left the history, or its frame skipped it."""
         if not isinstance(position, tuple | list) or len(position) != 3:
             raise ArgumentError(f"A position is a frame, a line and a dot, not {position!r}.")
         frame, line, dot = position
         frame = whole_number("frame", frame, 0)
-        return self._timeline.clock_at(Position(frame, line_number(line), dot_number(dot)))
+        return self._cursor.clock_at(Position(frame, line_number(line), dot_number(dot)))
 
-    def seek(self, clock: int | Bookmark | Position, *, progress: Progress | None = None) -> Stop:
-        """Go to any dot of the history, or run on to a later one. No breakpoint stops it."""
+    def seek(self, clock: int | Bookmark | Position, progress: Progress | None = None) -> Stop:
         if isinstance(clock, Position):
             clock = self.clock_at(clock)
         clock = whole_number("clock", clock.clock if isinstance(clock, Bookmark) else clock, 0)
-        self._timeline.seek(min(clock, self.history.end), progress)
-        return self._navigator.travel(clock - self.clock, [], False, progress)
+        self._cursor.seek(min(clock, self._cursor.history.end), progress)
+        return self.step(clock - self._cursor.clock, False, progress)
 
-    def add_bookmark(self, name: str | None = None) -> Bookmark:
-        """Mark this dot. It stays within reach however old it gets."""
-        return self.history.add_bookmark(self.clock, str(self.position) if name is None else name)
+    def _calls(self) -> tuple[Call, ...]:
+        return Code(self._cursor.console, self._symbols).call_stack
 
-    def listen(self, rate: int | None) -> None:
-        """From now on `run` makes sound at this many samples a second. None ends it."""
-        if rate is None:
-            self._listener = None
-        elif self._listener is None:
-            self._listener = Listener(rate)
-        else:
-            self._listener.tune(rate)
-
-    def take_samples(self) -> NDArray[np.int16]:
-        """The sound since the last call, ten seconds at most, as rows of left and right."""
-        return np.empty((0, 2), np.int16) if self._listener is None else self._listener.take()
+    def _above(self, stack_address: int) -> Program:
+        return compile_condition(f"sp > {stack_address + 1}", self._symbols)
 
 
-def _length(**amounts: int | None) -> int | None:
+def length_in_dots(**amounts: int | None) -> int | None:
     lengths = [whole_number(u, n) * _UNITS[u] for u, n in amounts.items() if n is not None]
     return whole_number("The length in dots", sum(lengths)) if lengths else None
 

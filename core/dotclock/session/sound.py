@@ -14,13 +14,15 @@ _SECONDS = 10  # that are held; what comes after them is dropped until they are 
 _SILENCE = np.empty(0, np.int16)
 
 
-class Listener:
-    def __init__(self, rate: int) -> None:
+class Sound:
+    def __init__(self) -> None:
         self._speaker, self._samples = Speaker(), _SILENCE
-        self.tune(rate)
 
-    def tune(self, rate: int) -> None:
-        """Change the rate without a break in the sound."""
+    def listen(self, rate: int | None) -> None:
+        """A new rate makes no break in the sound. None ends it."""
+        if rate is None:
+            self._speaker, self._samples = Speaker(), _SILENCE
+            return
         self._speaker.rate = whole_number("rate", rate, 1000, 384_000)
         room = 2 * _SECONDS * self._speaker.rate
         if room > len(self._samples):
@@ -30,6 +32,9 @@ class Listener:
 
     @contextmanager
     def plugged_into(self, speaker: Speaker) -> Iterator[None]:
+        if not self._speaker.rate:
+            yield
+            return
         raw(speaker)[:] = raw(self._speaker)
         try:
             yield

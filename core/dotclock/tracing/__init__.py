@@ -1,1 +1,4 @@
 """A frame replayed into numpy tables of dots, events, fetches and pixels."""
+
+from dotclock.tracing.recorder import Recorded, record_events, record_frames, record_trace
+from dotclock.tracing.trace import FrameEvents, FrameTrace, first_position

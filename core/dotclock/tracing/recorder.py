@@ -5,26 +5,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from dotclock.breakpoints.watches import BLOCKED, LOCKABLE, Watch, WatchSet
+from dotclock.breakpoints import BLOCKED, LOCKABLE, Watch, WatchSet
 from dotclock.hardware.ppu.oam_scan import OBJECTS
 from dotclock.hardware.ppu.signals import Signal
 from dotclock.hardware.probe.tables import DotRow, FetchRow, LineRow, PixelRow, ScanRow
 from dotclock.hardware.probe.tracer import follow_registers, trace_scan
 from dotclock.hardware.record import attach, dtype_of, raw
 from dotclock.hardware.traits import Model
-from dotclock.history.cursor import Timeline
-from dotclock.history.replayer import NO_EVENTS, Player, Rows
-from dotclock.inspection.events import Kind
-from dotclock.inspection.position import (
-    DOTS_PER_FRAME,
-    DOTS_PER_LINE,
-    HEIGHT,
-    LINES_PER_FRAME,
-    WIDTH,
-)
+from dotclock.history import NO_EVENTS, Cursor, Replayer, Rows
+from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME, WIDTH, Kind
 from dotclock.tracing.trace import FrameEvents, FrameTrace
 
-Frame = TypeVar("Frame", bound=FrameEvents)
+Recorded = TypeVar("Recorded", bound=FrameEvents)
 
 _VIDEO_WRITES = (
     (0x8000, 0x9FFF),
@@ -66,26 +58,26 @@ _TABLES = {
 
 
 def record_frames(
-    timeline: Timeline, frames: range, record: Callable[[Player, int], Frame]
-) -> Iterator[Frame]:
-    """The timeline is free to move between two frames."""
+    cursor: Cursor, frames: range, record: Callable[[Replayer, int], Recorded]
+) -> Iterator[Recorded]:
+    """The cursor is free to move between two frames."""
     if frames:
-        emulator = timeline.enter_frame(frames.start).emulator.copy()
-        player = Player(timeline.history._copy(), emulator)
+        emulator = cursor.enter_frame(frames.start).emulator.copy()
+        replayer = Replayer(cursor.history.copy(), emulator)
         for frame in frames:
-            yield record(player, frame)
+            yield record(replayer, frame)
 
 
-def record_events(player: Player, frame: int, watches: WatchSet = _EVENTS_ONLY) -> FrameEvents:
+def record_events(replayer: Replayer, frame: int) -> FrameEvents:
     """From just before the frame, or within it, to its last dot."""
-    start = player.console.clock + 1
-    rows = _run_out(player, frame, watches)
-    return FrameEvents(frame, start, player.console.clock, rows)
+    start = replayer.console.clock + 1
+    rows = _run_out(replayer, frame, _EVENTS_ONLY)
+    return FrameEvents(frame, start, replayer.console.clock, rows)
 
 
-def record_trace(player: Player, frame: int, instructions: bool = True) -> FrameTrace:
+def record_trace(replayer: Replayer, frame: int, instructions: bool = True) -> FrameTrace:
     """Like `record_events`, with every table. It is quicker without the instructions."""
-    console, tracer = player.console, player.console.probe.tracer
+    console, tracer = replayer.console, replayer.console.probe.tracer
     tables = {name: np.zeros(count, row) for name, (row, count) in _TABLES.items()}
     raw(tracer)[:] = 0
     for name, table in tables.items():
@@ -96,16 +88,16 @@ def record_trace(player: Player, frame: int, instructions: bool = True) -> Frame
         trace_scan(console)  # the scan for line 0 starts at the end of the frame before
     try:
         tracer.on = True
-        events = record_events(player, frame, _EVERYTHING if instructions else _EVENTS_ONLY)
+        rows = _run_out(replayer, frame, _EVERYTHING if instructions else _EVENTS_ONLY)
     finally:
         tracer.on = False
     tables["fetches"] = tables["fetches"][1 : tracer.fetch_count + 1]
     tables["scans"] = tables["scans"][1 : tracer.scan_count + 1]
-    return FrameTrace(events, tables, console.model != Model.DMG)
+    return FrameTrace(frame, tracer.start, console.clock, rows, tables, console.model != Model.DMG)
 
 
-def _run_out(player: Player, frame: int, watches: WatchSet) -> Rows:
-    ppu, batches = player.console.ppu, []
+def _run_out(replayer: Replayer, frame: int, watches: WatchSet) -> Rows:
+    ppu, batches = replayer.console.ppu, []
 
     def at_the_end() -> bool:
         last_dot = ppu.line == LINES_PER_FRAME - 1 and ppu.dot == DOTS_PER_LINE - 1
@@ -115,7 +107,7 @@ def _run_out(player: Player, frame: int, watches: WatchSet) -> Rows:
         # Stopping short of the end allows for the dots that a first line skips.
         done = ppu.line * DOTS_PER_LINE + ppu.dot if ppu.frame == frame else -1
         dots = DOTS_PER_FRAME - 1 - done - (DOTS_PER_LINE if done < DOTS_PER_LINE else 0)
-        for rows in player.watch(player.console.clock + dots, watches):
+        for rows in replayer.watch(replayer.console.clock + dots, watches):
             batches.append(rows.tobytes())
             if at_the_end():
                 break

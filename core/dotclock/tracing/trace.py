@@ -8,17 +8,32 @@ from numpy.typing import NDArray
 
 from dotclock.arguments import ArgumentError, dot_number, line_number
 from dotclock.assembly import disassemble
-from dotclock.formats.symbols.symbols import Symbols, is_switched
+from dotclock.formats.symbols import Symbols, is_switched
 from dotclock.hardware.io import BGP, LCDC, OBP1, WX
 from dotclock.hardware.ppu.fifo import Attribute
 from dotclock.hardware.probe.watch import TILES_PER_BANK
-from dotclock.history.replayer import Rows
-from dotclock.inspection.colors import Rgb, frozen, to_rgb
-from dotclock.inspection.events import Event, Kind, is_kind, read_events
-from dotclock.inspection.memory import Address, locate
-from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME, WIDTH, Position
-from dotclock.inspection.ppu_state import Activity, Layer, Mode
-from dotclock.inspection.video import OBJECT_PALETTES, decode_palettes
+from dotclock.history import Rows
+from dotclock.inspection import (
+    DOTS_PER_LINE,
+    HEIGHT,
+    LINES_PER_FRAME,
+    OBJECT_PALETTES,
+    WIDTH,
+    Activity,
+    Address,
+    Event,
+    Kind,
+    Layer,
+    Mode,
+    Position,
+    Rgb,
+    decode_palettes,
+    frozen,
+    is_kind,
+    locate,
+    read_events,
+    to_rgb,
+)
 
 
 class TracedInstruction(NamedTuple):
@@ -53,8 +68,10 @@ class FrameTrace(FrameEvents):
     The frame's future dots are those that the recorded edits lead to.
     """
 
-    def __init__(self, events: FrameEvents, tables: dict[str, Rows], cgb: bool) -> None:
-        vars(self).update(vars(events))
+    def __init__(
+        self, frame: int, start: int, end: int, rows: Rows, tables: dict[str, Rows], cgb: bool
+    ) -> None:
+        super().__init__(frame, start, end, rows)
         self.cgb = cgb
         self.dots = frozen(tables["dots"].reshape(LINES_PER_FRAME, DOTS_PER_LINE))
         self.lines = frozen(tables["lines"])

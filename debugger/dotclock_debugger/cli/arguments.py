@@ -76,6 +76,7 @@ def add_start_arguments(parser: argparse.ArgumentParser, *, model: bool = True) 
 
 def add_moment_arguments(parser: argparse.ArgumentParser) -> None:
     """For a command that looks at one moment."""
+    add_start_arguments(parser)
     group = parser.add_argument_group("when to look")
     group.add_argument(
         "--frames",
@@ -92,6 +93,7 @@ def add_moment_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_stretch_arguments(parser: argparse.ArgumentParser, frames: int) -> argparse._ArgumentGroup:
     """For a command that looks at a stretch of time."""
+    add_start_arguments(parser)
     group = parser.add_argument_group("how long to look")
     group.add_argument(
         "--skip",

@@ -8,8 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
-from dotclock.exports.pictures import Picture, encode_png, write_png
-from dotclock.exports.tables import replacing_text
+from dotclock.exports import Picture, encode_png, replacing_text, write_png
 
 
 def write_picture(path: Path, picture: Picture, scale: int = 1) -> None:

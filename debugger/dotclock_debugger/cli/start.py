@@ -1,22 +1,20 @@
-"""From a subcommand's options to a console at the dot that they ask for."""
+"""From a subcommand's options to a session at the dot that they ask for."""
 
 import argparse
 from pathlib import Path
 
 import dotclock
 from dotclock import DotclockError, GameBoy
-from dotclock.formats.buttons import load_buttons
-from dotclock.formats.rom.archive import SeveralRomsError
-from dotclock.formats.rom.rom import Rom, load_rom
-from dotclock.saving.session_files import find_rom_of_state
-from dotclock.session.buttons import schedule_buttons
+from dotclock.formats import load_buttons
+from dotclock.formats.rom import Rom, SeveralRomsError, load_rom
+from dotclock.saving import find_rom_of_state
+from dotclock.session import Session, open_session, schedule_buttons
 from dotclock_debugger.cli.arguments import DEFAULT_FRAMES
+from dotclock_debugger.cli.files import check_ending, check_output, rom_and_state
 from dotclock_debugger.cli.messages import showing_progress, warn
-from dotclock_debugger.cli.program import rom_and_state
-from dotclock_debugger.cli.targets import check_ending, check_output
 
 
-def start(arguments: argparse.Namespace) -> GameBoy:
+def start(arguments: argparse.Namespace) -> Session:
     """Every file is read before any long work, so that a mistake shows at once."""
     check_output(arguments, arguments.output)
     if "formats" in arguments and arguments.format is None:
@@ -27,7 +25,8 @@ def start(arguments: argparse.Namespace) -> GameBoy:
     if state and arguments.battery:
         raise DotclockError("a state has its own battery RAM: give --state or --battery, not both")
     rom = _load_rom(path, arguments.member) if path else state and find_rom_of_state(state)
-    gb = GameBoy(rom, arguments.model, arguments.boot_rom)
+    session = open_session(rom, arguments.model, arguments.boot_rom)
+    gb = GameBoy(session)
     if arguments.symbols:
         gb.symbols = arguments.symbols
     warn(f"{gb.rom.name}: {warning}" for warning in gb.rom.warnings)
@@ -47,22 +46,22 @@ def start(arguments: argparse.Namespace) -> GameBoy:
         if arguments.model not in (None, gb.model):
             raise DotclockError(f"{state}: it is a state of {gb.model}, not of {arguments.model}")
     if changes is not None:
-        schedule_buttons(gb, changes)
-    return gb
+        schedule_buttons(session, changes)
+    return session
 
 
-def start_at_moment(arguments: argparse.Namespace) -> GameBoy:
-    gb, frames = start(arguments), arguments.frames
+def start_at_moment(arguments: argparse.Namespace) -> Session:
+    session, frames = start(arguments), arguments.frames
     if frames is None:
         frames = 0 if rom_and_state(arguments)[1] else DEFAULT_FRAMES
-    _run(gb, frames, arguments.at, "ld b,b" if arguments.break_on_ld_b_b else None)
-    return gb
+    _run(GameBoy(session), frames, arguments.at, "ld b,b" if arguments.break_on_ld_b_b else None)
+    return session
 
 
-def start_of_stretch(arguments: argparse.Namespace) -> GameBoy:
-    gb = start(arguments)
-    _run(gb, arguments.skip, arguments.at, None)
-    return gb
+def start_of_stretch(arguments: argparse.Namespace) -> Session:
+    session = start(arguments)
+    _run(GameBoy(session), arguments.skip, arguments.at, None)
+    return session
 
 
 def _load_rom(path: Path, member: str | None) -> Rom:

@@ -2,16 +2,14 @@
 
 import argparse
 import os
-from importlib import metadata
 from pathlib import Path
 
-from dotclock.errors import DotclockError
+from dotclock import DotclockError
 from dotclock_debugger.cli.arguments import add_program_arguments
 from dotclock_debugger.cli.display import display_problem
-from dotclock_debugger.cli.program import rom_and_state
+from dotclock_debugger.cli.files import check_output, rom_and_state
 from dotclock_debugger.cli.subcommands.table import COMMANDS
-from dotclock_debugger.cli.targets import check_output
-from dotclock_debugger.options import WindowOptions
+from dotclock_debugger.options import WindowOptions, version
 
 EPILOG = (
     "commands that need no display (dotclock COMMAND --help tells more):\n"
@@ -31,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--break-on-ld-b-b", action="store_true", help="pause when the program runs ld b,b"
     )
-    parser.add_argument("--version", action="version", version=f"dotclock {_version()}")
+    parser.add_argument("--version", action="version", version=f"dotclock {version()}")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -39,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     rom, state = rom_and_state(arguments)
     member = arguments.member
     if rom is None and state is not None:
-        from dotclock.saving.session_files import find_rom_of_state  # too slow for every launch
+        from dotclock.saving import find_rom_of_state
 
         if found := find_rom_of_state(state):
             rom, member = found.path, found.member
@@ -55,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     if problem := display_problem():
         if options.capture is None:
             if rom is not None:
-                from dotclock.formats.rom.rom import load_rom
+                from dotclock.formats.rom import load_rom
 
                 load_rom(rom, member)  # no dialog can tell what is wrong with it
             raise DotclockError(
@@ -70,10 +68,3 @@ def run(arguments: argparse.Namespace) -> int:
             f"cannot load Qt: {error}\n`python3 dev.py run` finds the system libraries it needs."
         ) from error
     return run_window(options)
-
-
-def _version() -> str:
-    try:
-        return metadata.version("dotclock")
-    except metadata.PackageNotFoundError:
-        return "(not installed)"

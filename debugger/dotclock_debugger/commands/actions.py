@@ -2,18 +2,14 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu
 
-from dotclock_debugger.commands.command import Command, HeldKey
+from dotclock_debugger.commands.command import Command, HeldKey, Window
 from dotclock_debugger.icons import set_icon
 from dotclock_debugger.widgets.text import tooltip
-
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
 
 
 def menu_path(place: str) -> str:
@@ -32,13 +28,14 @@ class Actions(QObject):
 
     def __init__(
         self,
-        window: "MainWindow",
+        owner: QMainWindow,
+        window: Window,
         commands: Sequence[Command],
         held_keys: Sequence[HeldKey],
         places: Sequence[str],
     ) -> None:
-        super().__init__(window)
-        self._window = window
+        super().__init__(owner)
+        self._owner, self._window = owner, window
         self.commands = sorted(commands, key=lambda command: places.index(command.place))
         self.held_keys = held_keys
         self.menus: dict[str, QMenu] = {}
@@ -49,7 +46,6 @@ class Actions(QObject):
         self._down: dict[int, HeldKey] = {}
         self._fill_menus(places)
         self._apply_keys()
-        self.refresh()
 
     def __getitem__(self, command: str) -> QAction:
         return self._actions[command]
@@ -74,6 +70,9 @@ class Actions(QObject):
 
     def key_text(self, row: Command | HeldKey) -> str:
         return self.key(row).toString(QKeySequence.SequenceFormat.NativeText)
+
+    def held_key_text(self, id: str) -> str:
+        return next(self.key_text(key) for key in self.held_keys if key.id == id)
 
     def rebind(self, row: Command | HeldKey, key: QKeySequence) -> Command | HeldKey | None:
         """Bind `key` to `row`, and return the row that loses it, if any."""
@@ -110,7 +109,7 @@ class Actions(QObject):
             self._down.popitem()[1].hold(self._window, False)
 
     def _create(self, command: Command) -> QAction:
-        action = QAction(command.text, self._window)
+        action = QAction(command.text, self._owner)
         action.setCheckable(command.checked is not None)
         if command.icon:
             set_icon(action, command.icon)
@@ -123,7 +122,7 @@ class Actions(QObject):
         action.setAutoRepeat(command.repeats)
         action.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
         action.triggered.connect(partial(self._run, command))
-        self._window.addAction(action)
+        self._owner.addAction(action)
 
     def _run(self, command: Command, checked: bool = False) -> None:
         command.run(self._window)
@@ -140,10 +139,10 @@ class Actions(QObject):
         """It is made if it is not there."""
         if path not in self.menus:
             parent, _, title = path.rpartition("/")
-            menu = self.menus[path] = QMenu(title if parent else f"&{title}", self._window)
+            menu = self.menus[path] = QMenu(title if parent else f"&{title}", self._owner)
             menu.aboutToShow.connect(self.refresh)
             if not parent:
-                self._window.menuBar().addMenu(menu)
+                self._owner.menuBar().addMenu(menu)
             else:
                 outer = self.menu(parent)
                 if outer.actions() and not outer.actions()[-1].menu():

@@ -2,17 +2,40 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
+from dotclock_debugger.docks.area import Docks
+from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.preferences import Preferences
+from dotclock_debugger.engine.selection import Selector
+from dotclock_debugger.settings import Settings
+from dotclock_debugger.workflow.dialogs import Dialogs
+from dotclock_debugger.workflow.game import Game
+from dotclock_debugger.workflow.notices import Notices
 
 
-def has_game(window: "MainWindow") -> bool:
+class Window(Protocol):
+    """What a command may act on."""
+
+    settings: Settings
+    preferences: Preferences
+    controller: Controller
+    selector: Selector
+    game: Game
+    notices: Notices
+    dialogs: Dialogs
+    docks: Docks
+
+    def apply_preset(self, name: str) -> None: ...
+    def list_commands(self, *, to_rebind: bool) -> None: ...
+    def close(self) -> bool: ...
+
+
+def has_game(window: Window) -> bool:
     return window.controller.sample is not None
 
 
-def always(window: "MainWindow") -> bool:
+def always(window: Window) -> bool:
     return True
 
 
@@ -23,13 +46,13 @@ class Command:
     id: str
     place: str  # a section of a menu, one of `table.PLACES`
     text: str
-    run: Callable[["MainWindow"], object]
+    run: Callable[[Window], object]
     key: str = ""
     tip: str = ""
     icon: str = ""
     repeats: bool = False  # while its key is held
-    enabled: Callable[["MainWindow"], bool] = has_game
-    checked: Callable[["MainWindow"], bool] | None = None
+    enabled: Callable[[Window], bool] = has_game
+    checked: Callable[[Window], bool] | None = None
 
 
 @dataclass(frozen=True)
@@ -39,4 +62,4 @@ class HeldKey:
     id: str
     text: str
     key: str
-    hold: Callable[["MainWindow", bool], object]  # called with True, later with False
+    hold: Callable[[Window, bool], object]  # called with True, later with False

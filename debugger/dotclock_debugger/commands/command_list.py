@@ -2,19 +2,12 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import (
-    QDialog,
-    QHeaderView,
-    QLineEdit,
-    QTreeWidget,
-    QTreeWidgetItem,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
 from dotclock_debugger.commands.actions import Actions, menu_path, menu_title
 from dotclock_debugger.commands.command import Command
 from dotclock_debugger.theme import color
+from dotclock_debugger.widgets.dialog import Dialog
 from dotclock_debugger.widgets.text import PlainLabel, describe
 
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
@@ -37,11 +30,9 @@ def key_table(name: str) -> QTreeWidget:
     return table
 
 
-class CommandList(QDialog):
+class CommandList(Dialog):
     def __init__(self, parent: QWidget, actions: Actions) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Commands")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Commands")
         self.resize(720, 420)
         self._actions = actions
         self._shown: list[Command] = []
@@ -50,9 +41,8 @@ class CommandList(QDialog):
         self.table = key_table("Commands")
         self.table.setHeaderHidden(True)
         self._tip = PlainLabel(dim=True, wrap=True)
-        layout = QVBoxLayout(self)
         for widget in (self.search, self.table, self._tip):
-            layout.addWidget(widget)
+            self.form.addRow(widget)
         self.search.textChanged.connect(self._fill)
         self.search.returnPressed.connect(self._run)
         self.table.itemActivated.connect(self._run)

@@ -1,23 +1,21 @@
 """The Debug and History menus."""
 
-from __future__ import annotations
-
 from functools import partial
 from typing import TYPE_CHECKING, cast
 
-from dotclock_debugger.commands.command import Command, HeldKey
+from dotclock.inspection import time_text
+from dotclock_debugger.commands.actions import Actions
+from dotclock_debugger.commands.command import Command, HeldKey, Window
 from dotclock_debugger.widgets.text import menu_text
-from dotclock_debugger.workflow.history import time_text
 
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
+if TYPE_CHECKING:  # a view is loaded when it is first seen
     from dotclock_debugger.views.program.breakpoints import BreakpointsView
     from dotclock_debugger.views.program.code import CodeView
 
 
-def _step(how: str, window: MainWindow) -> None:
+def _step(how: str, window: Window) -> None:
     controller = window.controller
-    progress = controller.check_cancelled
+    progress = controller.jobs.check_cancelled
     if how == "over":
         controller.move(lambda gb: gb.step_over(progress=progress))
     elif how == "out":
@@ -25,39 +23,41 @@ def _step(how: str, window: MainWindow) -> None:
     else:
         count = 1 if how == "into" else -1
         controller.move(lambda gb: gb.step(instructions=count, progress=progress))
-    window.show_view("code")
+    window.docks.show("code")
 
 
-def _run_back(window: MainWindow) -> None:
+def _run_back(window: Window) -> None:
     controller = window.controller
     assert controller.sample is not None
     if any(it.enabled and not it.log for it in controller.sample.breakpoints):
-        controller.move(lambda gb: gb.run_back(progress=controller.check_cancelled))
+        controller.move(lambda gb: gb.run_back(progress=controller.jobs.check_cancelled))
     else:
-        window.status.say("There is no breakpoint to run back to.")
+        window.notices.say("There is no breakpoint to run back to.")
 
 
-def _toggle_breakpoint(window: MainWindow) -> None:
-    code = cast("CodeView", window.show_view("code"))
+def _toggle_breakpoint(window: Window) -> None:
+    code = cast("CodeView", window.docks.show("code"))
     moment = code.sample.moment
     code.listing.toggle_breakpoint(code.listing.chosen or moment.code.line(moment.cpu.pc))
 
 
-def _list_bookmarks(window: MainWindow) -> None:
-    menu, sample = window.commands.menus["History/Bookmarks"], window.controller.sample
+def _list_bookmarks(window: Window, actions: Actions) -> None:
+    menu, sample = actions.menus["History/Bookmarks"], window.controller.sample
     menu.clear()
-    menu.addActions([window.commands[f"bookmark-{way}"] for way in ("previous", "next")])
+    menu.addActions([actions[f"bookmark-{way}"] for way in ("previous", "next")])
     menu.addSeparator()
     for mark in sample.bookmarks if sample else ():
         text = menu_text(f"{time_text(mark.clock)}   {mark.name}")
         menu.addAction(text, partial(window.controller.seek, mark.clock))
 
 
-def connect_menus(window: MainWindow) -> None:
-    window.commands.menus["History/Bookmarks"].aboutToShow.connect(partial(_list_bookmarks, window))
+def connect_menus(window: Window, actions: Actions) -> None:
+    actions.menus["History/Bookmarks"].aboutToShow.connect(
+        partial(_list_bookmarks, window, actions)
+    )
 
 
-def _has_other_future(window: MainWindow) -> bool:
+def _has_other_future(window: Window) -> bool:
     return window.controller.sample is not None and window.controller.sample.branch is not None
 
 
@@ -104,7 +104,7 @@ COMMANDS = (
         "new-breakpoint",
         "Debug:breakpoints",
         "New Breakpoint…",
-        lambda window: cast("BreakpointsView", window.show_view("breakpoints")).edit(),
+        lambda window: cast("BreakpointsView", window.docks.show("breakpoints")).edit(),
         "Shift+F9",
         "On an access, the beam, an interrupt, a fetch, a long mode 3 and more.",
         "add",
@@ -131,7 +131,7 @@ COMMANDS = (
         "present",
         "History",
         "Go to the Present",
-        lambda window: window.game.travel.go_to_present(),
+        lambda window: window.game.history.go_to_present(),
         "Ctrl+End",
         "Move the cursor to the end of the history.",
         "frame-forward",
@@ -140,7 +140,7 @@ COMMANDS = (
         "other-future",
         "History",
         "Switch to the Other Future",
-        lambda window: window.game.travel.switch_future(),
+        lambda window: window.game.history.switch_future(),
         tip="Bring back what a button or an edit in the past replaced.",
         icon="undo",
         enabled=_has_other_future,
@@ -149,7 +149,7 @@ COMMANDS = (
         "bookmark",
         "History:bookmarks",
         "Add a Bookmark",
-        lambda window: window.game.travel.add_bookmark(),
+        lambda window: window.game.history.add_bookmark(),
         "Ctrl+B",
         "Mark this dot. It stays within reach however old it gets.",
         "bookmark",
@@ -158,16 +158,16 @@ COMMANDS = (
         "bookmark-previous",
         "History/Bookmarks",
         "Previous Bookmark",
-        lambda window: window.game.travel.go_to_bookmark(-1),
+        lambda window: window.game.history.go_to_bookmark(-1),
         "Ctrl+,",
     ),
     Command(
         "bookmark-next",
         "History/Bookmarks",
         "Next Bookmark",
-        lambda window: window.game.travel.go_to_bookmark(1),
+        lambda window: window.game.history.go_to_bookmark(1),
         "Ctrl+.",
     ),
 )
 
-HELD_KEYS = (HeldKey("rewind", "Rewind", "R", lambda w, down: w.game.travel.rewind(down)),)
+HELD_KEYS = (HeldKey("rewind", "Rewind", "R", lambda w, down: w.game.history.rewind(down)),)

@@ -1,16 +1,13 @@
 """File > Export."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from dotclock_debugger.commands.command import Command
+from dotclock_debugger.commands.command import Command, Window
 from dotclock_debugger.views.table import VIEWS, ViewEntry
 
 if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
     from dotclock_debugger.workflow.exports import Exports
 
 _PICTURES = {
@@ -20,17 +17,22 @@ _PICTURES = {
 }
 
 
-def _run(export: Callable[[Exports], object], window: MainWindow) -> None:
-    from dotclock_debugger.workflow.exports import Exports
+def _exports(window: Window) -> "Exports":
+    from dotclock_debugger.workflow.exports import Exports  # only now, since it is slow to load
 
-    export(Exports(window))
+    return Exports(window.controller, window.notices, window.dialogs)
 
 
-def _animate(window: MainWindow) -> None:
+def _animate(window: Window) -> None:
     from dotclock_debugger.workflow.animation import AnimationDialog
 
-    window.controller.pause()
-    AnimationDialog(window).open()
+    window.controller.playback.pause()
+    seen = {id: dock for id, dock in window.docks.items() if dock.seen}
+    AnimationDialog(window.controller, window.notices, window.dialogs, seen).open()
+
+
+def _run(export: Callable[["Exports"], object], window: Window) -> None:
+    export(_exports(window))
 
 
 def _picture(name: str) -> tuple[Command, Command]:
@@ -45,11 +47,15 @@ def _picture(name: str) -> tuple[Command, Command]:
 
 
 def _view(entry: ViewEntry) -> tuple[Command, Command]:
-    def seen(window: MainWindow) -> bool:
+    def seen(window: Window) -> bool:
         return window.docks[entry.id].seen and window.controller.sample is not None
 
-    save = partial(_run, lambda exports: exports.save_view(entry.id))
-    copy = partial(_run, lambda exports: exports.copy_view(entry.id))
+    def save(window: Window) -> None:
+        _exports(window).save_view(entry.id, window.docks[entry.id])
+
+    def copy(window: Window) -> None:
+        _exports(window).copy_view(window.docks[entry.id])
+
     text = f"{entry.title} View"
     return (
         Command(
@@ -59,7 +65,7 @@ def _view(entry: ViewEntry) -> tuple[Command, Command]:
     )
 
 
-def _data(id: str, text: str, export: Callable[[Exports], object], tip: str) -> Command:
+def _data(id: str, text: str, export: Callable[["Exports"], object], tip: str) -> Command:
     return Command(f"export-{id}", "File/Export:data", text, partial(_run, export), tip=tip)
 
 

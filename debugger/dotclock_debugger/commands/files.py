@@ -1,44 +1,40 @@
 """The File menu, and the choice of boot ROM."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
-from dotclock.formats.rom.archive import ARCHIVE_SUFFIXES, ROM_SUFFIXES
-from dotclock_debugger.commands.command import Command, always
-from dotclock_debugger.workflow.dialogs import choose_file
+from dotclock.formats.rom import ARCHIVE_SUFFIXES, ROM_SUFFIXES
+from dotclock_debugger.commands.actions import Actions
+from dotclock_debugger.commands.command import Command, Window, always
+from dotclock_debugger.widgets.text import menu_text
 from dotclock_debugger.workflow.states import SLOTS
 
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
 
-
-def _open(window: MainWindow) -> None:
-
+def _open(window: Window) -> None:
     suffixes = (*ROM_SUFFIXES, *ARCHIVE_SUFFIXES, ".dcstate", ".dcsession")
     patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in suffixes)
-    choose_file(window, "Open", [f"ROMs, states and sessions ({patterns})"], window.game.open)
+    window.dialogs.choose_file(
+        "Open", [f"ROMs, states and sessions ({patterns})"], window.game.open
+    )
 
 
-def _has_file(window: MainWindow) -> bool:
+def _has_file(window: Window) -> bool:
     return window.game.path is not None
 
 
-def _has_battery(window: MainWindow) -> bool:
+def _has_battery(window: Window) -> bool:
     return window.game.saves.autosave is not None
 
 
-def _save_battery_as(window: MainWindow) -> None:
+def _save_battery_as(window: Window) -> None:
     assert window.game.saves.autosave is not None
     window.game.saves.save_as(window.game.saves.autosave)
 
 
 def _switch(key: str, default: bool, text: str, tip: str) -> Command:
-    def checked(window: MainWindow) -> bool:
+    def checked(window: Window) -> bool:
         return window.settings.get(key, default)
 
-    def flip(window: MainWindow) -> None:
+    def flip(window: Window) -> None:
         window.settings.set(key, not checked(window))
 
     id = key.replace("/", "-")
@@ -57,24 +53,26 @@ def _slot(slot: int) -> Command:
     )
 
 
-def _date_slots(window: MainWindow) -> None:
+def _date_slots(window: Window, actions: Actions) -> None:
     for slot in SLOTS:
-        window.commands[f"slot-{slot}"].setText(window.game.states.describe_slot(slot))
+        actions[f"slot-{slot}"].setText(window.game.states.describe_slot(slot))
 
 
-def _list_recent(window: MainWindow) -> None:
-    menu = window.commands.menus["File/Open Recent"]
+def _list_recent(window: Window, actions: Actions) -> None:
+    menu = actions.menus["File/Open Recent"]
     menu.clear()
-    window.game.recent.fill(menu)
+    for path, member in window.game.recent.entries():
+        text = f"{member}  in  {path}" if member else f"{path.name}  in  {path.parent}"
+        menu.addAction(menu_text(text), partial(window.game.open, path, member))
     menu.addSeparator()
-    menu.addAction(window.commands["clear-recent"])
+    menu.addAction(actions["clear-recent"])
 
 
-def connect_menus(window: MainWindow) -> None:
+def connect_menus(window: Window, actions: Actions) -> None:
     """Some menus list what there is as they open."""
-    menus = window.commands.menus
-    menus["File/Open Recent"].aboutToShow.connect(partial(_list_recent, window))
-    menus["File/Slot"].aboutToShow.connect(partial(_date_slots, window))
+    menus = actions.menus
+    menus["File/Open Recent"].aboutToShow.connect(partial(_list_recent, window, actions))
+    menus["File/Slot"].aboutToShow.connect(partial(_date_slots, window, actions))
 
 
 COMMANDS = (
@@ -128,7 +126,9 @@ COMMANDS = (
         "load-symbols",
         "File:build",
         "Load Symbols…",
-        lambda w: choose_file(w, "Load Symbols", ["Symbols (*.sym *.noi)"], w.game.load_symbols),
+        lambda w: w.dialogs.choose_file(
+            "Load Symbols", ["Symbols (*.sym *.noi)"], w.game.load_symbols
+        ),
         tip="Symbols that lie beside the ROM load by themselves.",
     ),
     Command(
@@ -172,7 +172,7 @@ COMMANDS = (
         "load-state",
         "File:states",
         "Load a State or Session…",
-        lambda window: window.game.states.ask_to_load(),
+        lambda window: window.game.states.ask_to_load(window.game.open),
         "Ctrl+L",
         enabled=always,
     ),
@@ -180,7 +180,7 @@ COMMANDS = (
         "import-bess",
         "File/Other Emulators",
         "Import a BESS State…",
-        lambda window: window.game.states.ask_to_import(),
+        lambda window: window.game.states.ask_to_import(window.game.open),
         tip="A state saved by SameBoy, BGB or Emulicious.",
     ),
     Command(
@@ -194,7 +194,7 @@ COMMANDS = (
         "load-save",
         "File/Battery Save",
         "Play with Another Save…",
-        lambda w: choose_file(w, "Load a Save", ["Save (*.sav *.srm)"], w.game.load_save),
+        lambda w: w.dialogs.choose_file("Load a Save", ["Save (*.sav *.srm)"], w.game.load_save),
         tip="Start the game again with that file, and keep its progress there.",
         enabled=_has_battery,
     ),
@@ -219,7 +219,9 @@ COMMANDS = (
         "boot-rom",
         "Machine/Boot ROM",
         "From a File…",
-        lambda w: choose_file(w, "Boot ROM", ["Boot ROM (*.bin *.rom)"], w.game.set_boot_rom),
+        lambda w: w.dialogs.choose_file(
+            "Boot ROM", ["Boot ROM (*.bin *.rom)"], w.game.set_boot_rom
+        ),
         tip="One is remembered for the Game Boy and one for the Color. The game starts again.",
         checked=lambda window: bool(window.game.boot_roms[window.game.family]),
     ),

@@ -3,29 +3,25 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
-    QDialog,
     QDialogButtonBox,
-    QFormLayout,
     QKeySequenceEdit,
     QLineEdit,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
 from dotclock_debugger.commands.actions import Actions, menu_title
 from dotclock_debugger.commands.command import Command, HeldKey
 from dotclock_debugger.commands.command_list import key_table, matches
+from dotclock_debugger.widgets.dialog import Dialog
 from dotclock_debugger.widgets.text import PlainLabel, describe
 
 _Button = QDialogButtonBox.StandardButton
 
 
-class KeysDialog(QDialog):
+class KeysDialog(Dialog):
     def __init__(self, parent: QWidget, actions: Actions) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Keys")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Keys")
         self.resize(720, 540)
         self._actions = actions
         self._rows: list[Command | HeldKey] = [*actions.held_keys, *actions.commands]
@@ -36,19 +32,15 @@ class KeysDialog(QDialog):
             QTreeWidgetItem(self.table, [row.text, self._where(row)]) for row in self._rows
         ]
         self.editor = QKeySequenceEdit()
-        describe(self.editor, "Key", "Press the new key for the chosen row.")
         self.editor.setMaximumSequenceLength(1)
         self.editor.setClearButtonEnabled(True)
         self.note = PlainLabel("Click a row, then press its new key.", dim=True)
         buttons = QDialogButtonBox(_Button.RestoreDefaults | _Button.Close)
-        form = QFormLayout()
-        form.addRow("&Key", self.editor)
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.search)
-        layout.addWidget(self.table)
-        layout.addLayout(form)
-        layout.addWidget(self.note)
-        layout.addWidget(buttons)
+        self.form.addRow(self.search)
+        self.form.addRow(self.table)
+        self.add_field("&Key", self.editor, "Press the new key for the chosen row.")
+        self.form.addRow(self.note)
+        self.form.addRow(buttons)
 
         self.search.textChanged.connect(self._filter)
         self.table.currentItemChanged.connect(self._show_keys)

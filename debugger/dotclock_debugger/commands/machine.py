@@ -1,17 +1,11 @@
 """The model of Game Boy, and its sound."""
 
 from dotclock_debugger.commands.command import Command, always
-
-MODELS = {
-    None: ("From the Header", "A Game Boy Color if the cartridge asks for one, else a Game Boy."),
-    "dmg": ("Game Boy (DMG)", "The original, with four shades."),
-    "cgb-c": ("Game Boy Color (CGB-C)", "An early revision, which reads SCY at each fetch step."),
-    "cgb-d": ("Game Boy Color (CGB-D)", "A later revision, which latches SCY for a whole fetch."),
-}
+from dotclock_debugger.views.language import MODEL_NAMES
 
 
 def _model(model: str | None) -> Command:
-    text, tip = MODELS[model]
+    text, tip = MODEL_NAMES[model]
     return Command(
         f"model-{model or 'header'}",
         "Machine/Model",
@@ -34,7 +28,7 @@ def _volume(percent: int) -> Command:
 
 
 COMMANDS = (
-    *map(_model, MODELS),
+    *map(_model, MODEL_NAMES),
     Command(
         "mute",
         "Machine:sound",

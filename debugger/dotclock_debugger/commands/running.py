@@ -1,15 +1,8 @@
 """Running, stepping and speed."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from dotclock_debugger.commands.beam_dialog import BeamDialog
-from dotclock_debugger.commands.command import Command, HeldKey, always
+from dotclock_debugger.commands.command import Command, HeldKey, Window, always
 from dotclock_debugger.engine.playback import UNLIMITED
-
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
 
 SPEEDS = {
     0.1: "10 %",
@@ -22,12 +15,12 @@ SPEEDS = {
 }
 
 
-def _toggle(window: MainWindow) -> None:
+def _toggle(window: Window) -> None:
     controller = window.controller
-    if controller.running or controller.searching:
-        controller.pause()
+    if controller.playback.running or controller.jobs.searching:
+        controller.playback.pause()
     else:
-        controller.run()
+        controller.playback.run()
 
 
 def _step(unit: str, name: str, count: int, key: str, tip: str) -> Command:
@@ -44,20 +37,24 @@ def _step(unit: str, name: str, count: int, key: str, tip: str) -> Command:
     )
 
 
-def _go_to(window: MainWindow) -> None:
+def _go_to(window: Window) -> None:
     assert window.controller.sample is not None
     at = window.controller.sample.moment.position
     note = "Moves the cursor within this frame, forwards or backwards."
-    BeamDialog(window, "Go To", note, (at.line, at.dot), window.controller.go_to).open()
+    BeamDialog(
+        window.dialogs.parent, "Go To", note, (at.line, at.dot), window.controller.go_to
+    ).open()
 
 
-def _choose_sample_point(window: MainWindow) -> None:
+def _choose_sample_point(window: Window) -> None:
     note = "While the game runs, the views show this point of each frame. Pausing stops there."
-    point = window.controller.player.sample_point
-    BeamDialog(window, "Sample Point", note, point, window.preferences.set_sample_point).open()
+    point = window.controller.playback.sample_point
+    BeamDialog(
+        window.dialogs.parent, "Sample Point", note, point, window.preferences.set_sample_point
+    ).open()
 
 
-def _sample_here(window: MainWindow) -> None:
+def _sample_here(window: Window) -> None:
     assert window.controller.sample is not None
     at = window.controller.sample.moment.position
     window.preferences.set_sample_point(at.line, at.dot)
@@ -75,15 +72,15 @@ def _speed(speed: float) -> Command:
     )
 
 
-def _change_speed(window: MainWindow, by: int) -> None:
+def _change_speed(window: Window, by: int) -> None:
     speeds = list(SPEEDS)
     window.preferences.set_speed(
         speeds[min(max(speeds.index(window.preferences.speed) + by, 0), len(speeds) - 1)]
     )
 
 
-def _fast_forward(window: MainWindow, down: bool) -> None:
-    window.controller.player.speed = UNLIMITED if down else window.preferences.speed
+def _fast_forward(window: Window, down: bool) -> None:
+    window.controller.playback.speed = UNLIMITED if down else window.preferences.speed
 
 
 def _button(name: str, key: str) -> HeldKey:
@@ -91,7 +88,7 @@ def _button(name: str, key: str) -> HeldKey:
         f"button-{name}",
         f"Game Boy button: {name.title()}",
         key,
-        lambda window, down: window.controller.hold(name, down),
+        lambda window, down: window.controller.playback.hold(name, down),
     )
 
 

@@ -1,54 +1,49 @@
 """Makes commands of the tools in a view's title bar, once the view is built."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
-from dotclock_debugger.commands.command import Command
+from dotclock_debugger.commands.actions import Actions
+from dotclock_debugger.commands.command import Command, Window
 from dotclock_debugger.views.table import VIEWS, ViewEntry
 from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.tools import MenuButton, ToolButton
 
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
-
 MENU = "View/Options"
 
 
-def connect_menus(window: MainWindow) -> None:
-    window.commands.menus[MENU].aboutToShow.connect(partial(_list_views, window))
+def connect_menus(window: Window, actions: Actions) -> None:
+    actions.menus[MENU].aboutToShow.connect(partial(_list_views, window, actions))
 
 
-def _list_views(window: MainWindow) -> None:
+def _list_views(window: Window, actions: Actions) -> None:
     """In the order of the View menu, whichever was built first."""
-    window.build_views()
-    menus = window.commands.menus
+    window.docks.build_all()
+    menus = actions.menus
     for entry in VIEWS:
         if menu := menus.get(f"{MENU}/{entry.title}"):
             menus[MENU].addAction(menu.menuAction())
 
 
-def add_commands(window: MainWindow, entry: ViewEntry, view: View) -> None:
+def add_commands(actions: Actions, entry: ViewEntry, view: View) -> None:
     """Their ids start with the view's, as in "screen/layers/window"."""
     place = f"{MENU}/{entry.title}"
     for tool in view.tools:
         if isinstance(tool, MenuButton):
             menu = tool.menu()
-            window.commands.menu(place).addMenu(menu)
+            actions.menu(place).addMenu(menu)
             for option in _options(menu):
                 command = Command(
                     _id(entry.id, menu.title(), option.text()),
                     f"{place}/{menu.title()}",
                     option.text(),
-                    lambda window: window.show_view(entry.id),
+                    lambda window: window.docks.show(entry.id),
                     tip=option.statusTip() or tool.accessibleDescription(),
                 )
-                window.commands.add(command, option)
+                actions.add(command, option)
         elif isinstance(tool, ToolButton):
             command = Command(
                 _id(entry.id, tool.accessibleName()),
@@ -58,7 +53,7 @@ def add_commands(window: MainWindow, entry: ViewEntry, view: View) -> None:
                 tip=tool.accessibleDescription(),
                 enabled=partial(_is_enabled, tool),
             )
-            window.commands.menu(place).addAction(window.commands.add(command))
+            actions.menu(place).addAction(actions.add(command))
 
 
 def _options(menu: QMenu) -> Iterator[QAction]:
@@ -69,10 +64,10 @@ def _id(*parts: str) -> str:
     return "/".join("-".join(part.lower().split()) for part in parts)
 
 
-def _is_enabled(tool: ToolButton, window: MainWindow) -> bool:
+def _is_enabled(tool: ToolButton, window: Window) -> bool:
     return tool.isEnabled()
 
 
-def _click(entry: ViewEntry, tool: ToolButton, window: MainWindow) -> None:
-    window.show_view(entry.id)
+def _click(entry: ViewEntry, tool: ToolButton, window: Window) -> None:
+    window.docks.show(entry.id)
     tool.click()

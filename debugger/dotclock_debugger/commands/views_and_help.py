@@ -1,33 +1,22 @@
 """Views, layouts, themes and help."""
 
-from __future__ import annotations
-
-from functools import partial
-from importlib import metadata
-from typing import TYPE_CHECKING
-
 from PySide6.QtWidgets import QMessageBox
 
-from dotclock_debugger.commands.command import Command, always
-from dotclock_debugger.commands.command_list import CommandList
-from dotclock_debugger.commands.keys_dialog import KeysDialog
+from dotclock_debugger.commands.command import Command, Window, always
 from dotclock_debugger.docks.layouts import PRESETS
-from dotclock_debugger.engine.selection import Selection
+from dotclock_debugger.options import version
 from dotclock_debugger.theme import CHOICES, theme
 from dotclock_debugger.views.table import VIEWS, ViewEntry
 from dotclock_debugger.widgets.text import show_message
 
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
-
 
 def _view(entry: ViewEntry) -> Command:
-    def toggle(window: MainWindow) -> None:
+    def toggle(window: Window) -> None:
         dock = window.docks[entry.id]
         if dock.seen:
             dock.close()
         else:
-            window.show_view(entry.id)
+            window.docks.show(entry.id)
 
     return Command(
         f"view-{entry.id}",
@@ -64,21 +53,12 @@ def _theme(choice: str) -> Command:
     )
 
 
-def _list_commands(dialog: type[KeysDialog | CommandList], window: MainWindow) -> None:
-    window.build_views()
-    dialog(window, window.commands).open()
-
-
-def _about(window: MainWindow) -> None:
-    try:
-        version = metadata.version("dotclock")
-    except metadata.PackageNotFoundError:
-        version = "(not installed)"
+def _about(window: Window) -> None:
     text = (
-        f"dotclock {version}\n\nA Game Boy and Game Boy Color emulator with a dot-by-dot debugger "
-        f"for its PPU. MIT licence.\n\nSettings are kept in {window.settings.path}"
+        f"dotclock {version()}\n\nA Game Boy and Game Boy Color emulator with a dot-by-dot "
+        f"debugger for its PPU. MIT licence.\n\nSettings are kept in {window.settings.path}"
     )
-    show_message(window, text, kind=QMessageBox.Icon.Information)
+    show_message(window.dialogs.parent, text, kind=QMessageBox.Icon.Information)
 
 
 COMMANDS = (
@@ -89,7 +69,7 @@ COMMANDS = (
         "deselect",
         "View:selection",
         "Clear the Selection",
-        lambda window: window.controller.select(Selection()),
+        lambda window: window.selector.clear(),
         "Esc",
         "Stop lighting up the chosen pixel, object, map cell or tile.",
     ),
@@ -97,7 +77,7 @@ COMMANDS = (
         "keys",
         "Help",
         "Keys…",
-        partial(_list_commands, KeysDialog),
+        lambda window: window.list_commands(to_rebind=True),
         "Ctrl+K",
         "See and change the keys of the commands and of the Game Boy's buttons.",
         "keyboard",
@@ -107,7 +87,7 @@ COMMANDS = (
         "commands",
         "Help",
         "Find a Command…",
-        partial(_list_commands, CommandList),
+        lambda window: window.list_commands(to_rebind=False),
         "Ctrl+Shift+P",
         "Search all the menus.",
         "search",

@@ -1,29 +1,22 @@
 """A dock: builds its view when first seen, and refreshes it only while it is visible."""
 
-from __future__ import annotations
-
 from importlib import import_module
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QWidget
 
-from dotclock_debugger.commands.view_options import add_commands
 from dotclock_debugger.views.table import ViewEntry
-from dotclock_debugger.views.view import View
+from dotclock_debugger.views.view import Context, View
 from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.text import PlainLabel, describe
 from dotclock_debugger.widgets.tools import ToolButton
-
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
 
 
 class TitleBar(QWidget):
     """The view's name, the moment that it shows, and its tools."""
 
-    def __init__(self, dock: Dock, entry: ViewEntry) -> None:
+    def __init__(self, dock: "Dock", entry: ViewEntry) -> None:
         super().__init__()
         self.setObjectName("dockTitle")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
@@ -54,12 +47,14 @@ class TitleBar(QWidget):
 
 
 class Dock(QDockWidget):
-    def __init__(self, window: MainWindow, entry: ViewEntry) -> None:
-        super().__init__(entry.title, window)
+    built = Signal(object, object)  # its entry, and its view
+
+    def __init__(self, parent: QWidget, entry: ViewEntry, context: Context) -> None:
+        super().__init__(entry.title, parent)
         self.entry = entry
         self.view: View | None = None
         self.seen = False  # open, and in front if it is a tab
-        self._window = window
+        self._context = context
         self._stale = True
         self.title_bar = TitleBar(self, entry)
         self.setObjectName(entry.id)
@@ -69,8 +64,6 @@ class Dock(QDockWidget):
         self.setWidget(blank)
         self.visibilityChanged.connect(self.set_seen)
         self.topLevelChanged.connect(self._floated)
-        for signal in (self.visibilityChanged, self.dockLocationChanged, self.topLevelChanged):
-            signal.connect(window.tidy_tabs_soon)
 
     def refresh(self) -> None:
         self._stale = True
@@ -83,7 +76,7 @@ class Dock(QDockWidget):
             self._show_sample()
 
     def _show_sample(self) -> None:
-        if (sample := self._window.controller.sample) is None:
+        if (sample := self._context.controller.sample) is None:
             return
         self._stale = False
         view = self.view or self._build()
@@ -95,6 +88,8 @@ class Dock(QDockWidget):
 
     def set_seen(self, seen: bool) -> None:
         self.seen = seen
+        if self.view is not None:
+            self.view.seen = seen
         if self._stale:
             self.refresh()
 
@@ -104,27 +99,29 @@ class Dock(QDockWidget):
 
     def _build(self) -> View:
         module, _, name = self.entry.source.partition(":")
-        view: View = getattr(import_module(f"dotclock_debugger.views.{module}"), name)(self._window)
+        view: View = getattr(import_module(f"dotclock_debugger.views.{module}"), name)(
+            self._context
+        )
         view.setAccessibleName(self.entry.title)
         view.setAccessibleDescription(self.entry.tip)
-        self.view = view
+        self.view, view.seen = view, self.seen
         blank = self.widget()
         self.setWidget(view)
         if blank:
             blank.deleteLater()
         self.title_bar.add_tools(view.tools)
-        add_commands(self._window, self.entry, view)
+        view.outdated.connect(self.refresh)
+        self.built.emit(self.entry, view)
         return view
 
     def toggle_floating(self) -> None:
         self.setFloating(not self.isFloating())
-        if self.isFloating():  # away from its old place, so that it is seen to float
-            self.move(
-                self.pos() + (self._window.geometry().center() - self.geometry().center()) / 4
-            )
+        if self.isFloating() and (window := self.parentWidget()):
+            # Away from its old place, so that it is seen to float.
+            self.move(self.pos() + (window.geometry().center() - self.geometry().center()) / 4)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        self._window.commands.handle_key(event)
+        self._context.commands.handle_key(event)
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
-        self._window.commands.handle_key(event)
+        self._context.commands.handle_key(event)

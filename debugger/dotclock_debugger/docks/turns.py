@@ -6,7 +6,7 @@ from collections.abc import Collection
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, QTimer
 
 from dotclock_debugger.docks.dock import Dock
-from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.playback import Playback
 
 # The slowest view takes about ten milliseconds, so one that starts later than this after a frame
 # was due would hold up the next.
@@ -17,27 +17,27 @@ _MOST_MISSED = 4  # frames in a row, on a machine so slow that every frame is la
 class Turns(QObject):
     """Refreshing every view at once would make the Screen miss frames, so the Screen goes first."""
 
-    def __init__(self, controller: Controller, docks: Collection[Dock]) -> None:
-        super().__init__(controller)
-        self._controller = controller
+    def __init__(self, playback: Playback, docks: Collection[Dock]) -> None:
+        super().__init__(playback)
+        self._playback = playback
         self._docks = docks
         self._waiting: list[Dock] = []
         self._missed = 0
         self._after_the_screen = QTimer(self, singleShot=True, interval=0)
         self._after_the_screen.timeout.connect(self._take)
-        controller.frame_changed.connect(self._after_the_screen.start)
+        playback.frame_changed.connect(self._after_the_screen.start)
 
     def line_up(self) -> None:
         self._waiting += [dock for dock in self._docks if dock not in self._waiting]
-        self._controller.views_waiting = True
-        self._controller.frames_a_sample = sum(dock.seen for dock in self._docks)
+        self._playback.views_waiting = True
+        self._playback.frames_a_sample = sum(dock.seen for dock in self._docks)
 
     def dismiss(self) -> None:
         self._waiting.clear()
-        self._controller.views_waiting = False
+        self._playback.views_waiting = False
 
     def _take(self) -> None:
-        frame = self._controller.frame
+        frame = self._playback.frame
         if frame is None:
             return
         self._missed += 1

@@ -1,15 +1,10 @@
 """The hazards of the frame on show, for the timelines to mark."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import QObject, QTimer, Signal
 
-if TYPE_CHECKING:
-    from dotclock import FrameTrace
-    from dotclock.analysis.hazards.report import Mark
-    from dotclock_debugger.engine.controller import Controller
+from dotclock import FrameTrace
+from dotclock.analysis.hazards import Mark
+from dotclock_debugger.engine.controller import Controller
 
 SETTLE_MS = 120  # that the cursor rests in a frame before costly work starts on it
 
@@ -31,7 +26,7 @@ class FrameHazards(QObject):
         """Empty until `found`."""
         if self._known[0] is trace:
             return self._known[1]
-        if trace is not self._wanted and not self._controller.running:
+        if trace is not self._wanted and not self._controller.playback.running:
             self._wanted = trace
             self._settled.start()
         return ()
@@ -46,6 +41,6 @@ class FrameHazards(QObject):
             self._known, self._wanted = (trace, marks), None
             self.found.emit()
 
-        self._controller.ask(
+        self._controller.jobs.ask(
             lambda gb: gb.hazards().marks if gb.trace() is trace else (), arrived, key=self
         )

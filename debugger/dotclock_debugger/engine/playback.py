@@ -1,45 +1,131 @@
-"""Plays the game on the worker's thread: a frame at a time, with its buttons and its sound."""
-
-from __future__ import annotations
+"""Runs and pauses the game in real time: a frame at a time, with its buttons and its sound."""
 
 import math
 import time
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from functools import partial
 
-from dotclock.inspection.position import DOTS_PER_FRAME, DOTS_PER_LINE, DOTS_PER_SECOND
+from PySide6.QtCore import QObject, Signal
+
+from dotclock import GameBoy, Stop
+from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_LINE, DOTS_PER_SECOND
 from dotclock_debugger.engine.audio import Audio
-
-if TYPE_CHECKING:
-    from dotclock import GameBoy, Stop
+from dotclock_debugger.engine.jobs import Jobs
+from dotclock_debugger.engine.sample import Frame
 
 UNLIMITED = math.inf
 FRAME_SECONDS = DOTS_PER_FRAME / DOTS_PER_SECOND
 # In the middle of the picture, so that the pipeline is at work when the views look.
 DEFAULT_SAMPLE_POINT = (64, 172)
+_LEAST_FRAMES_A_SAMPLE = 6
 
 
-class Player:
+class Playback(QObject):
     """The window's thread sets the attributes, each by one assignment."""
 
-    def __init__(self, audio: Audio) -> None:
+    running_changed = Signal()
+    frame_changed = Signal()  # every frame while running
+
+    def __init__(
+        self, jobs: Jobs, publish: Callable[[GameBoy], None], report: Callable[[Stop], None]
+    ) -> None:
+        super().__init__(jobs)
+        self._jobs, self._publish, self._report = jobs, publish, report
+        self.audio = Audio(self)
+        self.running = False
+        self.frame: Frame | None = None  # the last finished one, while running
         self.speed = 1.0  # negative rewinds
         self.sample_point = DEFAULT_SAMPLE_POINT  # line, dot
-        self.held: frozenset[str] = frozenset()
-        self.tapped: set[str] = set()  # pressed since the last frame, however briefly
-        self._audio = audio
+        self.trace_every_frame = False
+        self.frames_a_sample = 0  # at the least
+        self.views_waiting = False  # some have yet to show the sample, so the next can wait
+        self._held: frozenset[str] = frozenset()
+        self._tapped: set[str] = set()  # pressed since the last frame, however briefly
+        self._runs = 0  # tells a stale end of a run from the current one
+        # Only the worker writes these.
         self._audible = False
+        self._next_sample = 0.0
+        self._sample_due = False  # with the next frame
+        self._newest: Frame | None = None
+        jobs.crashed.connect(self.pause)
 
-    def advance(self, gb: GameBoy) -> tuple[Stop, float]:
+    def run(self) -> None:
+        if not self.running and self._jobs.opened is not None:
+            self.running = True
+            self._runs += 1
+            self._jobs.worker.repeat(partial(self._tick, self._runs))
+            self.running_changed.emit()
+
+    def pause(self) -> None:
+        """Stop running, and cancel long work."""
+        self._jobs.cancel()
+        if self.halt():
+            self._jobs.ask(self._publish)
+
+    def halt(self) -> bool:
+        """Stop running, for a job that shows its own result. False if it was not running."""
+        if not self.running:
+            return False
+        self.running, self.frame = False, None
+        self._jobs.worker.repeat(None)
+        self._jobs.ask(self._hush)
+        self.running_changed.emit()
+        return True
+
+    def hold(self, button: str, down: bool) -> None:
+        self._held = self._held | {button} if down else self._held - {button}
+        if down and self.running:
+            self._tapped.add(button)
+
+    def _show_frame(self) -> None:
+        """Only the newest, so that a slow window skips rather than falls behind."""
+        if self.running and self._newest is not self.frame:
+            self.frame = self._newest
+            self.frame_changed.emit()
+
+    def _end_run(self, run: int, stop: Stop) -> None:
+        if run == self._runs:
+            self.pause()
+        self._report(stop)
+
+    # On the worker
+
+    def _tick(self, run: int) -> float:
+        jobs, gb = self._jobs, GameBoy(self._jobs.session)
+        stop, seconds = self._advance(gb)
+        # Beyond normal speed a frame takes as long as it takes, and is never late.
+        due = jobs.worker.due if self.speed == 1 else time.perf_counter()
+        if stop.reason != "done" and self.speed > 0:
+            jobs.worker.repeat(None)
+            self._publish(gb)
+            jobs.post(partial(self._end_run, run, stop))
+            return 0.0
+        trace = gb.trace() if self.trace_every_frame else None
+        if trace is None or not trace.pixels["drawn"].any():
+            self._newest = Frame(gb.finished_frame, gb.screen, None, due)
+        else:
+            self._newest = Frame(trace.frame, trace.picture(), trace, due)
+        jobs.post(self._show_frame)
+        if self._sample_due:
+            self._publish(gb)
+            frames = max(self.frames_a_sample, _LEAST_FRAMES_A_SAMPLE)
+            self._next_sample = time.perf_counter() + (frames - 1.5) * FRAME_SECONDS
+        self._sample_due = time.perf_counter() >= self._next_sample and not self.views_waiting
+        if self._sample_due or self.trace_every_frame:
+            jobs.session.cursor.keep_shortcut()  # so that the next trace has one frame to replay
+        return seconds
+
+    def _advance(self, gb: GameBoy) -> tuple[Stop, float]:
         """Run to the next sample point that is worth showing; also returns the seconds to wait."""
         speed, start = self.speed, gb.clock
         frames = 1 if speed == UNLIMITED else math.ceil(abs(speed))
         if speed < 0:
-            self.hush(gb)
+            self._hush(gb)
             return gb.step(frames=-frames), FRAME_SECONDS * frames / -speed
         self.apply_buttons(gb)
-        rate = self._audio.rate if speed == 1 else None
+        rate = self.audio.rate if speed == 1 else None
         if rate is None:
-            self.hush(gb)
+            self._hush(gb)
         else:
             gb.listen(rate)
             self._audible = True
@@ -48,13 +134,13 @@ class Player:
         while speed == UNLIMITED and stop.reason == "done" and time.perf_counter() < deadline:
             stop = self._run(gb, 4)
         if rate is not None:
-            self._audio.play(gb.take_samples())
+            self.audio.play(gb.take_samples())
         return stop, (gb.clock - start) / DOTS_PER_SECOND / speed
 
     def apply_buttons(self, gb: GameBoy) -> None:
         """Hold what the user holds. In the past the recording plays on, until a key goes down."""
-        tapped, self.tapped = self.tapped, set()
-        wanted = self.held | tapped
+        tapped, self._tapped = self._tapped, set()
+        wanted = self._held | tapped
         if wanted or gb.clock >= gb.history.end:
             down = set(gb.buttons)
             for button in sorted(wanted - down):
@@ -62,11 +148,11 @@ class Player:
             for button in sorted(down - wanted):
                 gb.release(button)
 
-    def hush(self, gb: GameBoy) -> None:
+    def _hush(self, gb: GameBoy) -> None:
         if self._audible:
             self._audible = False
             gb.listen(None)
-            self._audio.stop()
+            self.audio.stop()
 
     def _run(self, gb: GameBoy, frames: int) -> Stop:
         line, dot = self.sample_point

@@ -2,9 +2,8 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from dotclock.inspection.position import DOTS_PER_LINE, LINES_PER_FRAME
-from dotclock_debugger.engine.controller import Controller
-from dotclock_debugger.engine.playback import DEFAULT_SAMPLE_POINT
+from dotclock.inspection import DOTS_PER_LINE, LINES_PER_FRAME
+from dotclock_debugger.engine.playback import DEFAULT_SAMPLE_POINT, Playback
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.theme import theme
 
@@ -12,10 +11,10 @@ from dotclock_debugger.theme import theme
 class Preferences(QObject):
     changed = Signal()
 
-    def __init__(self, settings: Settings, controller: Controller) -> None:
-        super().__init__(controller)
+    def __init__(self, settings: Settings, playback: Playback) -> None:
+        super().__init__(playback)
         self._settings = settings
-        self._controller = controller
+        self._playback = playback
         self.speed = 1.0  # not remembered: a game that opens at a crawl looks broken
         self.set_theme(settings.get("theme", "system"))
         self.set_muted(settings.get("muted", False))
@@ -28,21 +27,21 @@ class Preferences(QObject):
         self._keep("theme", choice)
 
     def set_speed(self, speed: float) -> None:
-        self.speed = self._controller.player.speed = speed
+        self.speed = self._playback.speed = speed
         self.changed.emit()
 
     def set_muted(self, muted: bool) -> None:
         self.muted = muted
-        self._controller.audio.set_muted(muted)
+        self._playback.audio.set_muted(muted)
         self._keep("muted", muted)
 
     def set_volume(self, percent: int) -> None:
         self.volume = percent
-        self._controller.audio.set_volume(percent / 100)
+        self._playback.audio.set_volume(percent / 100)
         self._keep("volume", percent)
 
     def set_sample_point(self, line: int, dot: int) -> None:
-        self._controller.player.sample_point = line % LINES_PER_FRAME, dot % DOTS_PER_LINE
+        self._playback.sample_point = line % LINES_PER_FRAME, dot % DOTS_PER_LINE
         self._settings.set("sample/line", line)
         self._keep("sample/dot", dot)
 

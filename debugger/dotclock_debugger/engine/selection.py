@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from PySide6.QtCore import QObject, Signal
 
 from dotclock import FrameTrace
-from dotclock.inspection.ppu_state import Layer
-
-TILES_PER_BANK = 384
+from dotclock.inspection import TILES_PER_BANK, Layer
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,22 @@ class Selection:
             return None
         shown: NDArray[np.bool_] = found & pixels["drawn"]
         return shown
+
+
+class Selector(QObject):
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.selection = Selection()
+
+    def select(self, selection: Selection) -> None:
+        if selection != self.selection:
+            self.selection = selection
+            self.changed.emit()
+
+    def clear(self) -> None:
+        self.select(Selection())
 
 
 def fetched_tiles(trace: FrameTrace) -> NDArray[np.intp]:

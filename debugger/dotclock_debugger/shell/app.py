@@ -8,11 +8,11 @@ from tempfile import TemporaryDirectory
 from PySide6.QtCore import QLoggingCategory
 from PySide6.QtWidgets import QApplication
 
-from dotclock.errors import DotclockError
+from dotclock import DotclockError
 from dotclock_debugger.options import WindowOptions
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.shell.crash import CrashReporter
-from dotclock_debugger.shell.ctrl_c import Interrupts
+from dotclock_debugger.shell.ctrl_c import CtrlC
 from dotclock_debugger.shell.garbage import shorten_collections
 from dotclock_debugger.shell.window import MainWindow
 
@@ -31,7 +31,7 @@ def run_window(options: WindowOptions) -> int:
         return 0
     window = MainWindow(options, Settings())
     sys.excepthook = CrashReporter(window)
-    Interrupts(window, signal.SIGINT, signal.SIGTERM)
+    CtrlC(window, signal.SIGINT, signal.SIGTERM)
     shorten_collections(window.controller)
     window.show()
     application.processEvents()  # paint once, before loading the emulator competes for the CPU
@@ -42,10 +42,10 @@ def run_window(options: WindowOptions) -> int:
 def start(window: MainWindow, options: WindowOptions) -> None:
     def opened() -> None:
         if not window.game.from_state:  # a state is opened to look at its very dot
-            window.controller.run()
+            window.controller.playback.run()
 
     def failed(error: DotclockError) -> None:
         window.loading.say("No game is open", "File > Open opens a ROM or the demo cartridge.")
-        window.report(str(error))
+        window.dialogs.report(str(error))
 
     window.game.start(opened, failed)

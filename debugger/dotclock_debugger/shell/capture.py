@@ -4,11 +4,9 @@ import numpy as np
 from PySide6.QtCore import QBuffer, QEventLoop, Qt
 from PySide6.QtWidgets import QApplication
 
-from dotclock import GameBoy
-from dotclock.errors import DotclockError
-from dotclock.formats.files import write_file
-from dotclock.inspection.position import HEIGHT, WIDTH
-from dotclock.inspection.ppu_state import FetchStep
+from dotclock import DotclockError, GameBoy
+from dotclock.formats import write_file
+from dotclock.inspection import HEIGHT, WIDTH, FetchStep
 from dotclock_debugger.options import WindowOptions
 from dotclock_debugger.shell.window import FULL_SIZE, MainWindow
 
@@ -30,7 +28,7 @@ def capture(window: MainWindow, options: WindowOptions) -> None:
     window.apply_preset("default")
     window.game.start(opened, errors.append)
     try:
-        while window.controller.busy:
+        while window.controller.jobs.busy:
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         if errors:
             raise errors[0]

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSocketNotifier, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 
-class Interrupts(QSocketNotifier):
+class CtrlC(QSocketNotifier):
     """Python sees a signal only while it runs, so the signal wakes Qt through a socket."""
 
     def __init__(self, window: QWidget, *numbers: int) -> None:

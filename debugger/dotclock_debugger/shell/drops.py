@@ -1,24 +1,21 @@
 """Files that are dropped on the window."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QWidget
 
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
+from dotclock_debugger.workflow.game import Game
 
 SYMBOL_SUFFIXES = (".sym", ".noi")
 _COMPANIONS = (*SYMBOL_SUFFIXES, ".sav", ".map")
 
 
 class Drops(QObject):
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: QWidget, game: Game) -> None:
         super().__init__(window)
-        self._window = window
+        self._game = game
         window.setAcceptDrops(True)
         window.installEventFilter(self)
 
@@ -35,8 +32,7 @@ class Drops(QObject):
         return True
 
     def _open(self, path: Path) -> None:
-        game, playing = self._window.game, self._window.controller.sample is not None
-        if playing and path.suffix.lower() in SYMBOL_SUFFIXES:
-            game.load_symbols(path)
+        if self._game.is_open and path.suffix.lower() in SYMBOL_SUFFIXES:
+            self._game.load_symbols(path)
         else:
-            game.open(path)
+            self._game.open(path)

@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStatusBar
 
-from dotclock.inspection.position import DOTS_PER_FRAME
+from dotclock.inspection import DOTS_PER_FRAME
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.widgets.text import PlainLabel
 
@@ -28,7 +28,8 @@ class StatusBar(QStatusBar):
         self.setSizeGripEnabled(False)
         controller.sample_changed.connect(self._measure)
         controller.sample_changed.connect(self._forget)
-        controller.running_changed.connect(self._restart)
+        controller.playback.running_changed.connect(self._restart)
+        controller.jobs.searching_changed.connect(self._restart)
         controller.game_changed.connect(self._restart)
 
     def say(self, text: str) -> None:
@@ -48,12 +49,16 @@ class StatusBar(QStatusBar):
         self._since = None
         controller = self._controller
         self.state.setText(
-            "Running" if controller.running else "Searching…" if controller.searching else "Paused"
+            "Running"
+            if controller.playback.running
+            else "Searching…"
+            if controller.jobs.searching
+            else "Paused"
         )
 
     def _measure(self) -> None:
         sample = self._controller.sample
-        if sample is None or not self._controller.running:
+        if sample is None or not self._controller.playback.running:
             return
         now = time.perf_counter()
         self._since = then, clock = self._since or (now, sample.moment.clock)

@@ -1,25 +1,22 @@
-"""The transport, and the readout of where the cursor is."""
-
-from __future__ import annotations
+"""The toolbar, and the readout of where the cursor is."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QFont, QPainter, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton
 
+from dotclock_debugger.commands.actions import Actions
 from dotclock_debugger.commands.running import SPEEDS
 from dotclock_debugger.commands.table import TOOLBAR
 from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.preferences import Preferences
 from dotclock_debugger.icons import set_icon
-from dotclock_debugger.theme import MODE_NAMES, font
+from dotclock_debugger.theme import font
+from dotclock_debugger.views.language import MODE_NAMES
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text, text_width
 from dotclock_debugger.widgets.patchwork import Patch, Patchwork
 from dotclock_debugger.widgets.tools import ToolButton
-
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
 
 _FIELDS = {
     "frame": (6, "Frames since the Game Boy was switched on."),
@@ -85,10 +82,10 @@ def _digits() -> QFont:
 
 
 class Toolbar(QToolBar):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__("Transport", window)
-        self._window = window
-        self.setObjectName("transport")
+    def __init__(self, commands: Actions, controller: Controller, preferences: Preferences) -> None:
+        super().__init__("Toolbar")
+        self._commands, self._controller, self._preferences = commands, controller, preferences
+        self.setObjectName("transport")  # as stored layouts name it
         self.setMovable(False)
         self.setIconSize(QSize(16, 16))
         self.toggleViewAction().setVisible(False)
@@ -97,7 +94,7 @@ class Toolbar(QToolBar):
             for command in group:
                 self._add(command)
             self.addSeparator()
-        self.addWidget(Readout(window.controller))
+        self.addWidget(Readout(controller))
         self._speed = self._add_menu(
             "Run/Speed", "speed", "Speed", "100 % is 59.7 frames a second."
         )
@@ -106,9 +103,10 @@ class Toolbar(QToolBar):
         self.addSeparator()
         self._add("mute")
         self._add("commands")
-        window.controller.running_changed.connect(self._refresh)
-        window.controller.game_changed.connect(self._refresh)
-        window.preferences.changed.connect(self._refresh)
+        controller.playback.running_changed.connect(self._refresh)
+        controller.jobs.searching_changed.connect(self._refresh)
+        controller.game_changed.connect(self._refresh)
+        preferences.changed.connect(self._refresh)
         self._refresh()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -122,7 +120,7 @@ class Toolbar(QToolBar):
                 )
 
     def _add(self, command: str) -> None:
-        action = self._window.commands[command]
+        action = self._commands[command]
         self.addAction(action)
         button = self.widgetForAction(action)
         assert isinstance(button, QToolButton)
@@ -137,18 +135,18 @@ class Toolbar(QToolBar):
     def _add_menu(self, path: str, icon: str, name: str, tip: str) -> QToolButton:
         button = ToolButton(icon, name, tip)
         button.setText(name)
-        button.setMenu(self._window.commands.menus[path])
+        button.setMenu(self._commands.menus[path])
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.addWidget(button)
         return button
 
     def _refresh(self) -> None:
-        controller, commands = self._window.controller, self._window.commands
-        stoppable = controller.running or controller.searching
+        controller, commands = self._controller, self._commands
+        stoppable = controller.playback.running or controller.jobs.searching
         commands["run"].setIconText("Pause" if stoppable else "Run")
         set_icon(commands["run"], "pause" if stoppable else "run")
-        set_icon(commands["mute"], "mute" if self._window.preferences.muted else "sound")
-        self._speed.setText(SPEEDS[self._window.preferences.speed])
+        set_icon(commands["mute"], "mute" if self._preferences.muted else "sound")
+        self._speed.setText(SPEEDS[self._preferences.speed])
         if controller.sample is not None:
             self._model.setText(controller.sample.moment.model.upper())

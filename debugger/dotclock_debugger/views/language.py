@@ -1,12 +1,18 @@
 """The words, colours and shapes that mean the same in every view."""
 
 from dotclock import Moment
-from dotclock.inspection.ppu_state import Activity
-from dotclock.inspection.video import OBJECT_PALETTES, OamObject
-from dotclock_debugger.engine.selection import TILES_PER_BANK, Selection
-from dotclock_debugger.theme import MODE_NAMES
+from dotclock.inspection import OBJECT_PALETTES, TILES_PER_BANK, Activity, OamObject
+from dotclock_debugger.engine.selection import Selection
 from dotclock_debugger.widgets.legend import Key
 
+MODEL_NAMES = {
+    None: ("From the Header", "A Game Boy Color if the cartridge asks for one, else a Game Boy."),
+    "dmg": ("Game Boy (DMG)", "The original, with four shades."),
+    "cgb-c": ("Game Boy Color (CGB-C)", "An early revision, which reads SCY at each fetch step."),
+    "cgb-d": ("Game Boy Color (CGB-D)", "A later revision, which latches SCY for a whole fetch."),
+}
+
+MODE_NAMES = ("HBlank", "VBlank", "OAM scan", "Drawing")
 _MODE_TIPS = (
     "The line is drawn. The CPU may use VRAM and OAM until the next one.",
     "The ten lines between frames. The CPU may use VRAM and OAM throughout.",

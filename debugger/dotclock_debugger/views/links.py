@@ -1,19 +1,18 @@
 """Ways from one view to the dot, the code or the memory behind what it shows."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
-from dotclock.errors import DotclockError
-from dotclock.session.matches import go_to_match
-from dotclock_debugger.widgets.fields import AddressField
+from dotclock import Moment, Position
+from dotclock.formats.symbols import Symbols
+from dotclock.inspection import Writer
+from dotclock.session import go_to_match
+from dotclock.wording import Sentence, Span
+from dotclock_debugger.views.view import View
+from dotclock_debugger.widgets.prose import Words
 
-if TYPE_CHECKING:
-    from dotclock import Moment, Position
-    from dotclock.formats.symbols.symbols import Symbols
-    from dotclock.inspection.stamps import Writer
-    from dotclock_debugger.views.view import View
+_INKS = {"object": "objects"}  # the other tones are named as their inks
 
 
 def place_text(symbols: Symbols, bank: int, address: int) -> str:
@@ -41,21 +40,27 @@ def address_text(bank: int, address: int) -> str:
 
 def visit(view: View, when: int | Position) -> None:
     """Move the cursor to a clock or a position. Code follows it, so show that if there is room."""
-    controller, window = view.controller, view.shell
-    controller.pause()
-    controller.do(
-        lambda gb: gb.seek(when),
-        key="cursor",
-        failed=lambda error: window.status.say(str(error)),
-    )
+    view.playback.pause()
+    say = view.context.notices.say
+    view.controller.do(lambda gb: gb.seek(when), key="cursor", failed=lambda error: say(str(error)))
+    view.code_wanted.emit()
 
-    def shares_tabs() -> bool:
-        return any(tab.widget() is view for tab in window.tabifiedDockWidgets(window.docks["code"]))
 
-    if not shares_tabs():
-        window.show_view("code")
-        if shares_tabs() and (dock := view.parentWidget()):  # it has opened over the view
-            dock.raise_()
+def linked(text: str, follow: Callable[[Span], object]) -> list[Words]:
+    """The library's sentence in its colours, with a link on each moment and pixel."""
+
+    def words(span: Span) -> Words:
+        leads = span.moment is not None or span.pixel is not None
+        return Words(
+            span.text, _INKS.get(span.tone, span.tone), partial(follow, span) if leads else None
+        )
+
+    return list(map(words, Sentence(text).spans))
+
+
+def visit_span(view: View, span: Span) -> None:
+    if span.moment is not None:
+        visit(view, span.moment if isinstance(span.moment, int) else Position(*span.moment))
 
 
 def run_to(view: View, what: str, *, backwards: bool, **trigger: Any) -> None:
@@ -65,25 +70,12 @@ def run_to(view: View, what: str, *, backwards: bool, **trigger: Any) -> None:
     def report(found: bool) -> None:
         if not found:
             where = "earlier in the history" if backwards else "in the next minute"
-            view.shell.status.say(f"There is no {what} {where}.")
+            view.context.notices.say(f"There is no {what} {where}.")
 
-    controller.pause()
+    controller.playback.pause()
     controller.do(
-        lambda gb: go_to_match(gb, trigger, backwards, controller.check_cancelled), report
+        lambda gb: go_to_match(
+            view.jobs.session, trigger, backwards, controller.jobs.check_cancelled
+        ),
+        report,
     )
-
-
-def address_field(view: View, name: str, go: Callable[[int | None, int], object]) -> AddressField:
-    """`go` gets the bank and the address that the user enters. A mistake goes to the status bar."""
-    field = AddressField(name, lambda: view.sample.moment.symbols)
-
-    def entered() -> None:
-        try:
-            place = view.sample.moment.memory.locate(field.address())
-        except DotclockError as error:
-            view.shell.status.say(str(error))
-        else:
-            go(*place)
-
-    field.entered.connect(entered)
-    return field

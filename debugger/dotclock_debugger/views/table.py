@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class ViewEntry(NamedTuple):
-    id: str  # as `shell/layouts.py` names it
+    id: str  # as `docks/layouts.py` names it
     title: str
     source: str  # "module:Class" under `views`, imported when the view is first seen
     tip: str
@@ -140,7 +140,7 @@ VIEWS = (
     ViewEntry(
         "chart",
         "Register chart",
-        "timelines.register_chart:ChartView",
+        "timelines.register_chart:RegisterChartView",
         "Each PPU register's value down the frame.",
         "Ctrl+Shift+A",
         "frame",

@@ -1,34 +1,70 @@
 """What every view has in common."""
 
-from __future__ import annotations
-
 import time
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import Protocol
 
+from PySide6.QtCore import Signal, SignalInstance
+from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.frame_hazards import FrameHazards
+from dotclock_debugger.engine.playback import Playback
+from dotclock_debugger.engine.sample import Sample
+from dotclock_debugger.engine.selection import Selector
+from dotclock_debugger.settings import Settings
 from dotclock_debugger.theme import theme
+from dotclock_debugger.widgets.fields import KeyPasser
 from dotclock_debugger.widgets.pixels import ZOOMS, PixelCanvas
 from dotclock_debugger.widgets.tools import MenuButton
-
-if TYPE_CHECKING:
-    from dotclock_debugger.engine.controller import Controller, Sample
-    from dotclock_debugger.shell.window import MainWindow
+from dotclock_debugger.workflow.breakpoints import Breakpoints
+from dotclock_debugger.workflow.edits import Edits
+from dotclock_debugger.workflow.history import History
+from dotclock_debugger.workflow.notices import Notices
 
 _THROTTLE_SECONDS = 0.5
+
+
+class Commands(Protocol):
+    """The window's commands, by id."""
+
+    @property
+    def rebound(self) -> SignalInstance: ...
+    def __getitem__(self, id: str) -> QAction: ...
+    def held_key_text(self, id: str) -> str: ...
+    def handle_key(self, event: QKeyEvent) -> None: ...
+
+
+@dataclass(frozen=True)
+class Context:
+    """All that a view is given. It knows no dock, and no other view."""
+
+    controller: Controller
+    selector: Selector
+    hazards: FrameHazards
+    settings: Settings
+    commands: Commands
+    notices: Notices
+    breakpoints: Breakpoints
+    edits: Edits
+    history: History
 
 
 class View(QWidget):
     """The content of a dock. It is built when first seen, once a game is open."""
 
-    def __init__(self, window: MainWindow) -> None:
+    outdated = Signal()  # its dock is to refresh it, and its caption
+    code_wanted = Signal()  # it has moved the cursor to an instruction
+
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self.shell = window
-        self.controller = window.controller
-        self.settings = window.settings
-        assert window.controller.sample is not None
+        self.context, self.controller, self.selector = context, context.controller, context.selector
+        self.jobs, self.playback = self.controller.jobs, self.controller.playback
+        assert self.controller.sample is not None
         # As of the last refresh. While the game runs, views take turns, and lag the controller.
-        self.sample: Sample = window.controller.sample
+        self.sample: Sample = self.controller.sample
+        self.seen = False
         self.tools: list[QWidget] = []  # go into the dock's title bar, and into View > Options
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(0, 0, 0, 0)
@@ -46,10 +82,14 @@ class View(QWidget):
 
     def add_menu(self, icon: str, name: str, tip: str) -> MenuButton:
         """Add a menu of options to the title bar. The view is refreshed when one changes."""
-        button = MenuButton(self.settings, icon, name, tip)
+        button = MenuButton(self.context.settings, icon, name, tip)
         button.changed.connect(self.refresh)
         self.tools.append(button)
         return button
+
+    def give_keys_to_the_game(self, *widgets: QWidget) -> None:
+        """A list wants the arrow keys, and so does the game. It gets them whenever it runs."""
+        KeyPasser(lambda: self.playback.running, *widgets)
 
     def add_zoom(self, canvas: PixelCanvas, key: str) -> None:
         menu = self.add_menu("zoom", "Zoom", "Ctrl and the mouse wheel zoom too.")
@@ -76,13 +116,13 @@ class Changed:
 class Throttle:
     """Holds a list to two changes a second while the game runs: nobody reads faster."""
 
-    def __init__(self, controller: Controller) -> None:
-        self._controller = controller
+    def __init__(self, playback: Playback) -> None:
+        self._playback = playback
         self._due = 0.0
 
     def allows(self) -> bool:
         now = time.perf_counter()
-        if self._controller.running and now < self._due:
+        if self._playback.running and now < self._due:
             return False
         self._due = now + _THROTTLE_SECONDS
         return True

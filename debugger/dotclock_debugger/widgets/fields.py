@@ -1,23 +1,13 @@
 """Small inputs that the docks share, and the rows that hold them."""
 
-from __future__ import annotations
+from collections.abc import Callable, Mapping
 
-from collections.abc import Callable, Iterable, Mapping
-from itertools import islice
-from typing import TYPE_CHECKING
-
-from PySide6.QtCore import QEvent, QObject, QPoint, QRectF, QStringListModel, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPoint, QRectF, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
-from PySide6.QtWidgets import QCompleter, QHBoxLayout, QLineEdit, QMenu, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QWidget
 
-from dotclock.registers import ADDRESSES
 from dotclock_debugger.theme import font
-from dotclock_debugger.widgets.text import describe, menu_text
-
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
-
-_SUGGESTIONS = 50
+from dotclock_debugger.widgets.text import menu_text
 
 
 def bar(*widgets: QWidget, stretch: QWidget | None = None) -> QWidget:
@@ -44,39 +34,6 @@ def parse_hex(text: str) -> int | None:
         return int(text.strip().removeprefix("$"), 16)
     except ValueError:
         return None
-
-
-class AddressField(QLineEdit):
-    """Takes a label, a register's name or a hexadecimal address, and suggests names."""
-
-    entered = Signal()  # by Enter, or by choosing a suggestion
-
-    def __init__(self, name: str, labels: Callable[[], Iterable[str]]) -> None:
-        super().__init__()
-        self._labels = labels
-        self._suggestions = QStringListModel(self)
-        completer = QCompleter(self._suggestions, self)
-        completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
-        self.setCompleter(completer)
-        self.setPlaceholderText(name)
-        self.setMinimumWidth(70)
-        describe(self, name, "A label, a register such as SCX, $C000, or bank and address: 2:4000")
-        self.textEdited.connect(self._suggest)
-        self.returnPressed.connect(self.entered)
-        # Queued, so that the suggestion is in the field by then.
-        completer.activated.connect(self.entered, Qt.ConnectionType.QueuedConnection)
-
-    def address(self) -> str:
-        """As the library reads it. Here a number needs no $."""
-        text = self.text().strip()
-        bare = text.isalnum() and parse_hex(text) is not None and not text.lower().startswith("0x")
-        return f"${text}" if bare and text not in self._labels() else text
-
-    def _suggest(self, text: str) -> None:
-        wanted = text.strip().lower()
-        names = (name for group in (ADDRESSES, self._labels()) for name in group)
-        found = islice((name for name in names if wanted and wanted in name.lower()), _SUGGESTIONS)
-        self._suggestions.setStringList(sorted(found, key=lambda n: n.lower().find(wanted)))
 
 
 class HexEdit(QLineEdit):
@@ -119,18 +76,18 @@ class HexEdit(QLineEdit):
         self.close()
 
 
-class KeysPlayWhileRunning(QObject):
-    """A list wants the arrow keys, and so does the game. It gets them whenever it runs."""
+class KeyPasser(QObject):
+    """While `passing`, the keys of some widgets go to their parents instead."""
 
-    def __init__(self, window: MainWindow, *widgets: QWidget) -> None:
+    def __init__(self, passing: Callable[[], bool], *widgets: QWidget) -> None:
         super().__init__(widgets[0])
-        self._window = window
+        self._passing = passing
         for widget in widgets:
             widget.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         pressed = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
-        if pressed and self._window.controller.running:
+        if pressed and self._passing():
             event.ignore()
             return True
         return False

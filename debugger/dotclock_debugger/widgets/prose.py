@@ -12,19 +12,23 @@ from dotclock_debugger.theme import color, font
 _INDENT = 14
 
 
-class Paragraph(NamedTuple):
+class Words(NamedTuple):
     text: str
+    ink: str = ""  # none: the paragraph's
+    link: Callable[[], object] | None = None
+
+
+class Paragraph(NamedTuple):
+    text: str | Sequence[Words]
     ink: str = "text"
     heading: bool = False
     depth: int = 0
-    link: Callable[[], object] | None = None
-    linked: str = ""  # the part of the text that is the link; failing that, all of it
 
 
 class Prose(QTextBrowser):
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.paragraphs: Sequence[Paragraph] = ()
+        self._links: list[Callable[[], object]] = []
         self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setOpenLinks(False)
@@ -32,7 +36,7 @@ class Prose(QTextBrowser):
         self.anchorClicked.connect(self._follow)
 
     def tell(self, paragraphs: Sequence[Paragraph]) -> None:
-        self.paragraphs = paragraphs
+        self._links = []
         scrolled = self.verticalScrollBar().value()
         cursor = QTextCursor(self.document())
         cursor.beginEditBlock()
@@ -45,7 +49,7 @@ class Prose(QTextBrowser):
             if number:
                 cursor.insertBlock()
             cursor.setBlockFormat(block)
-            _insert(cursor, paragraph, number)
+            self._insert(cursor, paragraph)
         cursor.endEditBlock()
         self.verticalScrollBar().setValue(scrolled)
 
@@ -56,22 +60,15 @@ class Prose(QTextBrowser):
         return QSize(120, 40)
 
     def _follow(self, url: QUrl) -> None:
-        if link := self.paragraphs[int(url.fragment())].link:
-            link()
+        self._links[int(url.fragment())]()
 
-
-def _insert(cursor: QTextCursor, paragraph: Paragraph, number: int) -> None:
-    plain = QTextCharFormat()
-    plain.setFont(font(12, bold=paragraph.heading))
-    plain.setForeground(color(paragraph.ink))
-    if paragraph.link is None:
-        cursor.insertText(paragraph.text, plain)
-        return
-    link = QTextCharFormat(plain)
-    link.setForeground(color("accent"))
-    link.setAnchor(True)
-    link.setAnchorHref(f"#{number}")
-    found = paragraph.linked and paragraph.linked in paragraph.text
-    parts = paragraph.text.partition(paragraph.linked if found else paragraph.text)
-    for text, look in zip(parts, (plain, link, plain), strict=True):
-        cursor.insertText(text, look)
+    def _insert(self, cursor: QTextCursor, paragraph: Paragraph) -> None:
+        for words in [Words(paragraph.text)] if isinstance(paragraph.text, str) else paragraph.text:
+            look = QTextCharFormat()
+            look.setFont(font(12, bold=paragraph.heading))
+            look.setForeground(color("accent" if words.link else words.ink or paragraph.ink))
+            if words.link:
+                look.setAnchor(True)
+                look.setAnchorHref(f"#{len(self._links)}")
+                self._links.append(words.link)
+            cursor.insertText(words.text, look)

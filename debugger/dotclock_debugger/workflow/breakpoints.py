@@ -1,30 +1,31 @@
 """Every change to the breakpoints, each saved at once for the next time that this ROM is opened."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from dotclock.errors import DotclockError
-from dotclock.formats.symbols.symbols import is_switched
-from dotclock.registers import REGISTERS
-from dotclock.saving.breakpoint_files import save_breakpoints
+from PySide6.QtCore import QObject, Signal
 
-if TYPE_CHECKING:
-    from dotclock import Breakpoint, GameBoy
-    from dotclock_debugger.engine.controller import Sample
-    from dotclock_debugger.shell.window import MainWindow
+from dotclock import Breakpoint, DotclockError, GameBoy
+from dotclock.formats.symbols import is_switched
+from dotclock.inspection import REGISTERS
+from dotclock.saving import save_breakpoints
+from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.sample import Sample
+from dotclock_debugger.workflow.notices import Notices
 
 
-class Breakpoints:
-    def __init__(self, window: MainWindow) -> None:
-        self._window = window
+class Breakpoints(QObject):
+    changed = Signal()
+
+    def __init__(self, controller: Controller, notices: Notices) -> None:
+        super().__init__(controller)
+        self._controller, self._notices = controller, notices
 
     @property
     def _sample(self) -> Sample:
-        assert self._window.controller.sample is not None
-        return self._window.controller.sample
+        assert self._controller.sample is not None
+        return self._controller.sample
 
     def add(self, settings: Mapping[str, Any], replacing: Breakpoint | None = None) -> None:
         def change(gb: GameBoy) -> None:
@@ -49,7 +50,7 @@ class Breakpoints:
             for breakpoint in gb.breakpoints:
                 breakpoint.hits = 0
 
-        self._window.controller.do(reset)
+        self._controller.do(reset)
 
     def toggle(self, bank: int, address: int) -> None:
         """On an instruction."""
@@ -65,7 +66,7 @@ class Breakpoints:
         self._change(change)
 
     def on_ld_b_b(self) -> list[Breakpoint]:
-        sample = self._window.controller.sample
+        sample = self._controller.sample
         listed = sample.breakpoints if sample else ()
         return [it for it in listed if "ld_b_b" in it.trigger and it.enabled]
 
@@ -77,7 +78,6 @@ class Breakpoints:
 
     def name_of(self, bank: int | None, address: int) -> str:
         """A place by its label if it can be, so that a breakpoint follows it into a new build."""
-
         moment = self._sample.moment
         bank = moment.memory.bank_at(address) if bank is None else bank
         if name := REGISTERS.get(address) or moment.symbols.describe(bank, address):
@@ -87,11 +87,9 @@ class Breakpoints:
         return f"{bank:X}:${address:04X}" if is_switched(address) or bank < 0 else f"${address:04X}"
 
     def _change(self, change: Callable[[GameBoy], object]) -> None:
-
-        window = self._window
-        window.controller.do(change, lambda _: window.commands.refresh())
-        window.controller.ask(
-            save_breakpoints,
+        self._controller.do(change, lambda _: self.changed.emit())
+        self._controller.jobs.ask(
+            lambda gb: save_breakpoints(self._controller.jobs.session),
             key=self,
-            failed=lambda error: window.status.say(f"The breakpoints are not saved: {error}"),
+            failed=lambda error: self._notices.say(f"The breakpoints are not saved: {error}"),
         )

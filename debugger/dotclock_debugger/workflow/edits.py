@@ -1,31 +1,32 @@
 """The user's edits of the machine, so that each can be undone."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, cast
 
-from dotclock.analysis.what_if import Kept
-from dotclock.history.edits import Edit
+from PySide6.QtCore import QObject, Signal
 
-if TYPE_CHECKING:
-    from dotclock import GameBoy
-    from dotclock.inspection.events import Event
-    from dotclock_debugger.shell.window import MainWindow
-    from dotclock_debugger.views.answers.what_if.view import WhatIfView
+from dotclock import GameBoy
+from dotclock.analysis import Kept
+from dotclock.history import Edit
+from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.workflow.notices import Notices
 
 
-class Edits:
-    def __init__(self, window: MainWindow) -> None:
-        self._window = window
+class Edits(QObject):
+    changed = Signal()
+    # For the what-if. A double click asks to edit a "register" (by its address), "object", "cell",
+    # "tile" or "palette" (0 to 15); a write is dragged to another dot.
+    requested = Signal(str, int)
+    write_dragged = Signal(object, int)
+
+    def __init__(self, controller: Controller, notices: Notices) -> None:
+        super().__init__(controller)
+        self._controller, self._notices = controller, notices
         self._made: list[Kept] = []
-        window.controller.edit_requested.connect(self._edit)
-        window.controller.write_dragged.connect(self._move_write)
 
     @property
     def undoable(self) -> list[Kept]:
         """Those that are still in the history, the newest last."""
-        sample = self._window.controller.sample
+        sample = self._controller.sample
         present = set(sample.edits if sample else ())
         return [kept for kept in self._made if present.issuperset(kept.edits)]
 
@@ -35,9 +36,9 @@ class Edits:
     def keep(self, change: Callable[[GameBoy], Kept]) -> None:
         def made(kept: Kept) -> None:
             self._made.append(kept)
-            self._announce()
+            self.changed.emit()
 
-        self._window.controller.do(change, made)
+        self._controller.do(change, made)
 
     def undo(self, kept: Kept | None = None) -> None:
         """By default the last."""
@@ -47,23 +48,7 @@ class Edits:
         self._made.remove(chosen)
 
         def undone(_: None) -> None:
-            self._window.status.say(f"Undone: {'; '.join(chosen.changes)}")
-            self._announce()
+            self._notices.say(f"Undone: {'; '.join(chosen.changes)}")
+            self.changed.emit()
 
-        self._window.controller.do(lambda gb: gb.undo(chosen), undone)
-
-    def _announce(self) -> None:
-        self._window.commands.refresh()
-        self._window.docks["whatif"].refresh()
-
-    def _what_if(self) -> WhatIfView:
-        self._window.controller.pause()
-        return cast("WhatIfView", self._window.show_view("whatif"))
-
-    def _edit(self, kind: str, number: int) -> None:
-        self._what_if().edit(kind, number)
-
-    def _move_write(self, event: Event, dot: int) -> None:
-        view = self._what_if()
-        view.edit("register", event.address)
-        view.attempt(lambda what_if: what_if.move_write(event, dot))
+        self._controller.do(lambda gb: gb.undo(chosen), undone)

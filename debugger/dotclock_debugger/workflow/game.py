@@ -1,36 +1,33 @@
 """Which game is open and on which model, and the parts of the workflow that go with it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from dotclock.errors import DotclockError
-from dotclock.formats.rom.archive import SeveralRomsError
-from dotclock.formats.rom.rom import load_rom
-from dotclock.formats.states.container import is_state_file
-from dotclock.formats.symbols.symbol_files import find_symbols
+from PySide6.QtCore import QObject, Signal
+
+from dotclock import DotclockError, GameBoy
+from dotclock.formats.rom import SeveralRomsError, load_rom
+from dotclock.formats.states import is_state_file
+from dotclock.formats.symbols import find_symbols
+from dotclock.session import Session
+from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.jobs import Failed
+from dotclock_debugger.engine.preferences import Preferences
 from dotclock_debugger.options import WindowOptions
-from dotclock_debugger.shell.drops import Drops
+from dotclock_debugger.settings import Settings
 from dotclock_debugger.workflow.breakpoints import Breakpoints
-from dotclock_debugger.workflow.dialogs import ask_text
+from dotclock_debugger.workflow.dialogs import Dialogs
 from dotclock_debugger.workflow.edits import Edits
-from dotclock_debugger.workflow.history import TimeTravel
+from dotclock_debugger.workflow.history import History
 from dotclock_debugger.workflow.notices import Notices
 from dotclock_debugger.workflow.opening import Opening, Source, idle_breakpoints, symbol_files
 from dotclock_debugger.workflow.recent import Recent
 from dotclock_debugger.workflow.saves import Saves
 from dotclock_debugger.workflow.states import States
 from dotclock_debugger.workflow.watcher import Stamps, Watcher, stamp
-
-if TYPE_CHECKING:
-    from dotclock import GameBoy
-    from dotclock_debugger.shell.window import MainWindow
-
-Failed = Callable[[DotclockError], object]
 
 _FAMILIES = ("dmg", "cgb")
 
@@ -39,27 +36,42 @@ class _UnsavedError(DotclockError):
     """The open game's progress could not be saved, so it stays open."""
 
 
-class Game:
-    def __init__(self, window: MainWindow, options: WindowOptions) -> None:
-        self._window = window
-        self._controller = window.controller
-        self._options = options
-        self._gb: GameBoy | None = None  # only to hand to the worker
-        self.source: Source = Source(model=options.model)
+class Game(QObject):
+    changed = Signal()  # what can be asked of it or of its parts
+
+    def __init__(
+        self,
+        controller: Controller,
+        notices: Notices,
+        dialogs: Dialogs,
+        preferences: Preferences,
+        settings: Settings,
+        options: WindowOptions,
+    ) -> None:
+        super().__init__(controller)
+        self._controller, self._notices, self._dialogs = controller, notices, dialogs
+        self._settings, self._options = settings, options
+        self._session: Session | None = None  # only to hand to the worker
+        self.source = Source(model=options.model)
         self.from_state = False  # it was opened on the dot of a state or session
         self.boot_roms: dict[str, str] = {
-            name: window.settings.get(f"boot/{name}", "") for name in _FAMILIES
+            name: self._settings.get(f"boot/{name}", "") for name in _FAMILIES
         }
-        self.notices: Notices = Notices(window)
-        self.breakpoints: Breakpoints = Breakpoints(window)
-        self.travel: TimeTravel = TimeTravel(window)
-        self.edits: Edits = Edits(window)
-        self.saves: Saves = Saves(window)
-        self.states: States = States(window)
-        self.recent: Recent = Recent(window)
-        self.watcher = Watcher(window)
+        self.breakpoints = Breakpoints(controller, notices)
+        self.history = History(controller, notices, dialogs, preferences)
+        self.edits = Edits(controller, notices)
+        self.saves = Saves(controller, notices, dialogs)
+        self.states = States(controller, notices, dialogs, self.saves)
+        self.recent = Recent(settings)
+        self.watcher = Watcher(self)
         self.watcher.rebuilt.connect(self._rebuilt)
-        Drops(window)
+        self.saves.moved.connect(self._save_at)
+        for part in (self.breakpoints, self.history, self.edits, self.states):
+            part.changed.connect(self.changed)
+
+    @property
+    def is_open(self) -> bool:
+        return self._controller.sample is not None
 
     @property
     def path(self) -> Path | None:
@@ -68,12 +80,6 @@ class Game:
     @property
     def model(self) -> str | None:
         return self.source.model
-
-    @property
-    def stem(self) -> str:
-        """To name exports by."""
-        sample = self._controller.sample
-        return Path(sample.rom.name).stem if sample and self.path else "demo"
 
     @property
     def family(self) -> str:
@@ -95,16 +101,15 @@ class Game:
 
     def open(self, path: Path | None, member: str | None = None) -> None:
         """A ROM, an archive, or a state or session, which brings its ROM with it."""
-
         if path is None or not is_state_file(path):
-            self._open(Source(path, member, self.model), self._controller.run)
+            self._open(Source(path, member, self.model), self._controller.playback.run)
             return
 
         def elsewhere() -> None:
             self._open(Source(path), lambda: None)
 
-        self._controller.pause()
-        if self._gb is None:
+        self._controller.playback.pause()
+        if self._session is None:
             elsewhere()
         else:
             self.states.load(path, otherwise=elsewhere)
@@ -121,10 +126,10 @@ class Game:
 
         def opened() -> None:
             self.boot_roms[family] = str(path or "")
-            self._window.settings.set(f"boot/{family}", self.boot_roms[family])
-            self._controller.run()
+            self._settings.set(f"boot/{family}", self.boot_roms[family])
+            self._controller.playback.run()
 
-        self._open(self.source, opened, boot_roms={}, boot_rom=path, previous=self._gb)
+        self._open(self.source, opened, boot_roms={}, boot_rom=path, previous=self._session)
 
     def load_save(self, path: Path) -> None:
         self._restart(replace(self.source, save=path))
@@ -133,30 +138,29 @@ class Game:
         self._reload_symbols(replace(self.source, symbols=path), self._fail)
 
     def reload(self, failed: Failed | None = None) -> None:
-        replay = self._window.settings.get("reload/replay", False)
+        replay = self._settings.get("reload/replay", False)
         if replay:
-            self._controller.pause()
+            self._controller.playback.pause()
 
         def reloaded() -> None:
             if not replay:
-                self._controller.run()
+                self._controller.playback.run()
             assert self._controller.sample is not None
             where = f", at {self._controller.sample.moment.position}" if replay else ""
-            self._window.status.say(f"Reloaded {self.stem}{where}.")
+            self._notices.say(f"Reloaded {self._dialogs.stem}{where}.")
 
-        self._open(self.source, reloaded, failed, previous=self._gb, replay=replay)
+        self._open(self.source, reloaded, failed, previous=self._session, replay=replay)
 
     def _restart(self, source: Source) -> None:
-        self._open(source, self._controller.run, previous=self._gb)
+        self._open(source, self._controller.playback.run, previous=self._session)
 
     def _rebuilt(self) -> None:
-
         path, member = self.source.path, self.source.member
-        if path is None or not self._window.settings.get("reload/watch", True):
+        if path is None or not self._settings.get("reload/watch", True):
             return
 
         def failed(error: DotclockError) -> None:
-            self.notices.warn([f"The last build stays open. {error}"])
+            self._notices.warn([f"The last build stays open. {error}"])
 
         def act(same_program: bool) -> None:
             if path != self.path:
@@ -166,7 +170,7 @@ class Game:
             else:
                 self.reload(failed)
 
-        self._controller.ask(
+        self._controller.jobs.ask(
             lambda gb: load_rom(path, member).sha1 == gb.rom.sha1, act, failed=failed
         )
 
@@ -181,8 +185,8 @@ class Game:
             count, warnings, stamps = result
             self.source = source
             self.watcher.watch_too(stamps)
-            self.notices.warn(warnings)
-            self._window.status.say(f"Loaded {count:,} symbols.")
+            self._notices.warn(warnings)
+            self._notices.say(f"Loaded {count:,} symbols.")
 
         self._controller.do(load, loaded, failed=failed)
 
@@ -192,13 +196,13 @@ class Game:
         autosave = self.saves.autosave
         opening = Opening(
             source,
-            progress=self._controller.check_cancelled,
+            progress=self._controller.jobs.check_cancelled,
             personal=self._options.capture is None,
             break_on_ld_b_b=self._options.break_on_ld_b_b,
             **{"boot_roms": dict(self.boot_roms), **how},
         )
 
-        def make() -> GameBoy:
+        def make() -> Session:
             try:
                 if autosave is not None:
                     autosave.save(closing=True)
@@ -207,15 +211,13 @@ class Game:
             return opening.make()
 
         def refused(error: DotclockError) -> None:
-
             again = partial(self._open, then=then, failed=failed, **how)
             if isinstance(error, _UnsavedError) and autosave is not None:
                 self.saves.offer_elsewhere(
                     autosave, error, lambda: again(source=self._resaved(source))
                 )
             elif isinstance(error, SeveralRomsError) and self._options.capture is None:
-                ask_text(
-                    self._window,
+                self._dialogs.ask_text(
                     "Choose a ROM",
                     "The archive holds several ROMs.",
                     lambda member: again(source=replace(source, member=member)),
@@ -228,25 +230,30 @@ class Game:
             self._adopt(opening)
             then()
 
-        self._controller.replace(make, opened, failed=refused)
+        self._controller.replace(make, opened, refused)
+
+    def _save_at(self, path: Path) -> None:
+        self.source = replace(self.source, save=path)
 
     def _resaved(self, source: Source) -> Source:
         """The same game goes on with the save that the user has just put elsewhere."""
         return replace(source, save=self.source.save) if source.path == self.path else source
 
     def _adopt(self, opening: Opening) -> None:
-        self._gb, self.source = opening.gb, opening.source
+        self._session, self.source = opening.session, opening.source
+        self._dialogs.folder = self.path.parent if self.path else None
+        self._dialogs.stem = Path(opening.session.rom.name).stem if self.path else "demo"
         self.from_state = opening.state is not None
         self.saves.follow(opening.autosave)
         self.watcher.watch(opening.stamps)
         if self.path is not None:
             self.recent.add(self.path, self.source.member)
-        self.notices.clear()
+        self._notices.clear()
         if opening.personal:
-            self.notices.warn(opening.warnings)
+            self._notices.warn(opening.warnings)
             if opening.state is not None:
                 self.states.offer_replay(opening.state, opening.warnings)
-        self._window.commands.refresh()
+        self.changed.emit()
 
     def _fail(self, error: DotclockError) -> None:
-        self._window.report(str(error))
+        self._dialogs.report(str(error))

@@ -1,54 +1,45 @@
 """Rewinding, bookmarks, and telling the user when a new future begins."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
-from dotclock.inspection.position import DOTS_PER_SECOND
-from dotclock_debugger.workflow.dialogs import ask_text
-
-if TYPE_CHECKING:
-    from dotclock import GameBoy
-    from dotclock.history.history import Bookmark
-    from dotclock_debugger.engine.controller import Sample
-    from dotclock_debugger.shell.window import MainWindow
+from dotclock import GameBoy
+from dotclock.history import Bookmark
+from dotclock.inspection import time_text
+from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.preferences import Preferences
+from dotclock_debugger.engine.sample import Sample
+from dotclock_debugger.workflow.dialogs import Dialogs
+from dotclock_debugger.workflow.notices import Notices
 
 _REWIND_SPEED = -2.0
 
 
-def time_text(clock: int) -> str:
+class History(QObject):
+    changed = Signal()
 
-    minutes, hundredths = divmod(clock * 100 // DOTS_PER_SECOND, 6000)
-    return f"{minutes}:{hundredths / 100:05.2f}"
-
-
-class TimeTravel(QObject):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self._window = window
-        self._controller = window.controller
+    def __init__(
+        self, controller: Controller, notices: Notices, dialogs: Dialogs, preferences: Preferences
+    ) -> None:
+        super().__init__(controller)
+        self._controller, self._notices, self._dialogs = controller, notices, dialogs
+        self._preferences = preferences
         self._was_running = False
         self._last: Sample | None = None
         self._switching = False
-        window.controller.sample_changed.connect(self._notice_new_future)
+        self._controller.sample_changed.connect(self._notice_new_future)
 
     def rewind(self, down: bool) -> None:
         controller = self._controller
         if down:
-            self._was_running = controller.running
-            controller.player.speed = _REWIND_SPEED
-            controller.run()
+            self._was_running = controller.playback.running
+            controller.playback.speed = _REWIND_SPEED
+            controller.playback.run()
             return
         if not self._was_running:
-            controller.pause()
-        controller.player.speed = self._window.preferences.speed
-
-    def rewind_key(self) -> str:
-        commands = self._window.commands
-        return next(commands.key_text(key) for key in commands.held_keys if key.id == "rewind")
+            controller.playback.pause()
+        controller.playback.speed = self._preferences.speed
 
     def go_to_present(self) -> None:
         controller = self._controller
@@ -56,13 +47,13 @@ class TimeTravel(QObject):
 
     def switch_future(self) -> None:
         self._switching = True
-        self._controller.pause()
+        self._controller.playback.pause()
         self._controller.do(lambda gb: gb.restore_future())
 
     def add_bookmark(self) -> None:
         self._controller.do(
             lambda gb: gb.add_bookmark(),
-            lambda mark: self._window.game.notices.toast.say(
+            lambda mark: self._notices.toast.say(
                 f"Bookmarked {mark.name}.", "Name It…", partial(self.rename_bookmark, mark)
             ),
         )
@@ -75,8 +66,7 @@ class TimeTravel(QObject):
             gb.history.remove_bookmark(bookmark)
             gb.history.add_bookmark(bookmark.clock, name.strip() or bookmark.name)
 
-        ask_text(
-            self._window,
+        self._dialogs.ask_text(
             "Name the Bookmark",
             f"The bookmark at {time_text(bookmark.clock)} is called:",
             lambda name: self._controller.do(partial(rename, name)),
@@ -92,7 +82,7 @@ class TimeTravel(QObject):
         if ahead:
             self._controller.seek(ahead[0].clock)
         else:
-            self._window.status.say(f"There is no {'later' if way > 0 else 'earlier'} bookmark.")
+            self._notices.say(f"There is no {'later' if way > 0 else 'earlier'} bookmark.")
 
     def _notice_new_future(self) -> None:
         last, sample = self._last, self._controller.sample
@@ -100,10 +90,10 @@ class TimeTravel(QObject):
         if last is None or sample is None or last.future == sample.future:
             return
         switched, self._switching = self._switching, False
-        self._window.commands.refresh()
+        self.changed.emit()
         if sample.branch is not None:
             what = "The other future is back, from" if switched else "A new future starts at"
-            self._window.game.notices.toast.say(
+            self._notices.toast.say(
                 f"{what} {time_text(sample.branch)}. "
                 f"The one that ran until {time_text(last.history.stop - 1)} is set aside.",
                 "Bring It Back",

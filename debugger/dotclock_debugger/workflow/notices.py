@@ -1,28 +1,26 @@
-"""Warnings about files: shown for a moment, and kept in the Log."""
-
-from __future__ import annotations
+"""What the user is told without a dialog: in the status bar, or in a toast and then the Log."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
 from dotclock_debugger.widgets.toast import Toast
 
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
-
 _LONGEST_SHOWN = 400  # characters
 
 
 class Notices(QObject):
-    changed = Signal()
+    said = Signal(str)  # for the status bar
+    changed = Signal()  # the warnings
+    log_wanted = Signal()
 
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self._window = window
-        self.toast = Toast(window)
+    def __init__(self, toast: Toast) -> None:
+        super().__init__(toast)
+        self.toast = toast
         self.warnings: list[str] = []
+
+    def say(self, text: str) -> None:
+        self.said.emit(text)
 
     def warn(self, warnings: Sequence[str]) -> None:
         if not warnings:
@@ -30,7 +28,7 @@ class Notices(QObject):
         self.warnings += warnings
         more = f"\nThere {'is' if len(warnings) == 2 else 'are'} {len(warnings) - 1} more."
         text = warnings[0][:_LONGEST_SHOWN] + more * (len(warnings) > 1)
-        self.toast.say(text, "Show the Log", lambda: self._window.show_view("log"))
+        self.toast.say(text, "Show the Log", self.log_wanted.emit)
         self.changed.emit()
 
     def clear(self) -> None:

@@ -1,27 +1,16 @@
-"""Builds the console for a game, with all that belongs to it. This runs on the worker."""
-
-from __future__ import annotations
+"""Builds the session for a game, with all that belongs to it. This runs on the worker."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from dotclock import GameBoy
-from dotclock.errors import DotclockError
-from dotclock.formats.rom.rom import load_rom
-from dotclock.formats.states.container import is_state_file
-from dotclock.formats.symbols.symbol_files import symbol_paths
-from dotclock.saving.autosave import Autosave
-from dotclock.saving.breakpoint_files import load_breakpoints
-from dotclock.saving.new_build import carry_breakpoints, replay
-from dotclock.saving.session_files import find_rom_of_state
+from dotclock import DotclockError, GameBoy
+from dotclock.formats.rom import Rom, load_rom
+from dotclock.formats.states import is_state_file
+from dotclock.formats.symbols import symbol_paths
+from dotclock.saving import Autosave, carry_breakpoints, find_rom_of_state, load_breakpoints, replay
+from dotclock.session import Session, open_session
 from dotclock_debugger.workflow.watcher import Stamps, stamp
-
-if TYPE_CHECKING:
-    from dotclock import GameBoy
-    from dotclock.formats.rom.rom import Rom
-    from dotclock.saving.autosave import Autosave
 
 
 @dataclass(frozen=True)
@@ -42,32 +31,35 @@ class Opening:
     progress: Callable[[float], None]
     boot_rom: Path | None = None  # to use whatever the family; it is an error if it does not fit
     state: Path | None = None
-    previous: GameBoy | None = None  # of the same game, to carry breakpoints over from
+    previous: Session | None = None  # of the same game, to carry breakpoints over from
     replay: bool = False  # `previous`'s buttons
     personal: bool = True  # with the user's breakpoints, and writing the save
     break_on_ld_b_b: bool = False
 
-    gb: GameBoy = field(init=False)
+    session: Session = field(init=False)
     autosave: Autosave | None = field(init=False, default=None)
     stamps: Stamps = field(init=False, default_factory=dict)
     warnings: list[str] = field(init=False, default_factory=list)
 
-    def make(self) -> GameBoy:
-
-        gb = self.gb = self._power_on(self._read_rom())
-        source = self.source
+    def make(self) -> Session:
+        session = self.session = self._power_on(self._read_rom())
+        gb, source = GameBoy(session), self.source
         if source.symbols is not None:
             self._try(lambda: setattr(gb, "symbols", source.symbols))
         self.warnings += [f"{gb.rom.name}: {warning}" for warning in gb.rom.warnings]
         self.warnings += gb.symbols.warnings
         self._try(lambda: self.warnings.extend(gb.load_battery(source.save, real_time=True)))
         if self.personal:
-            self.autosave = Autosave(gb, source.save)
+            self.autosave = Autosave(session, source.save)
         if self.previous is not None:
-            carry_breakpoints(self.previous, gb)
+            carry_breakpoints(self.previous, session)
         elif self.personal:
-            self._try(lambda: load_breakpoints(gb))
-        if self.previous and self.replay and (problem := replay(self.previous, gb, self.progress)):
+            self._try(lambda: load_breakpoints(session))
+        if (
+            self.previous
+            and self.replay
+            and (problem := replay(self.previous, session, self.progress))
+        ):
             self.warnings.append(problem)
         if self.state is not None:
             self.warnings += gb.load_state(self.state, progress=self.progress)
@@ -78,10 +70,9 @@ class Opening:
         ):
             gb.add_breakpoint(ld_b_b=True)
         self.warnings += idle_breakpoints(gb)
-        return gb
+        return session
 
     def _read_rom(self) -> Rom | None:
-
         if (path := self.source.path) is None:
             return None
         self.stamps = stamp([path.absolute()])
@@ -98,18 +89,17 @@ class Opening:
             self.stamps |= stamp(symbol_files(rom, self.source))
         return rom
 
-    def _power_on(self, rom: Rom | None) -> GameBoy:
-
+    def _power_on(self, rom: Rom | None) -> Session:
         model = self.source.model
         if self.boot_rom is not None:
-            return GameBoy(rom, model, self.boot_rom)
+            return open_session(rom, model, self.boot_rom)
         family = (model or ("cgb" if rom is None or rom.cgb else "dmg"))[:3]
         if boot_rom := self.boot_roms.get(family):
             try:
-                return GameBoy(rom, model, boot_rom)
+                return open_session(rom, model, boot_rom)
             except DotclockError as error:
                 self.warnings.append(f"The game starts without its boot ROM. {error}")
-        return GameBoy(rom, model)
+        return open_session(rom, model)
 
     def _try(self, step: Callable[[], object]) -> None:
         try:
@@ -119,7 +109,6 @@ class Opening:
 
 
 def symbol_files(rom: Rom, source: Source) -> list[Path]:
-
     return symbol_paths(rom) if source.symbols is None else [source.symbols]
 
 

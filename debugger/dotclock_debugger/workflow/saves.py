@@ -1,42 +1,36 @@
 """Writes the battery's save soon after it changes, and lets no failure to do so go unseen."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QMessageBox
 
-from dotclock.errors import DotclockError
-from dotclock_debugger.widgets.text import show_message
-from dotclock_debugger.workflow.dialogs import choose_new_file
-
-if TYPE_CHECKING:
-    from dotclock import GameBoy
-    from dotclock.saving.autosave import Autosave
-    from dotclock_debugger.shell.window import MainWindow
+from dotclock import DotclockError, GameBoy
+from dotclock.saving import Autosave
+from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.workflow.dialogs import Dialogs
+from dotclock_debugger.workflow.notices import Notices
 
 _DELAY_MS = 1000
 _CLOSING_SECONDS = 10
 
 
 class Saves(QObject):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self._window = window
+    moved = Signal(Path)  # the game now saves there
+
+    def __init__(self, controller: Controller, notices: Notices, dialogs: Dialogs) -> None:
+        super().__init__(controller)
+        self._controller, self._notices, self._dialogs = controller, notices, dialogs
         self.autosave: Autosave | None = None  # its methods are for the worker
         self._told = False  # of the failure that goes on
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self.save)
-        window.controller.sample_changed.connect(self._save_soon)
+        self._controller.sample_changed.connect(self._save_soon)
         # An unexpected error pauses the game too.
-        window.controller.running_changed.connect(self.save)
-        window.installEventFilter(self)
+        self._controller.playback.running_changed.connect(self.save)
 
     def follow(self, autosave: Autosave | None) -> None:
         self.autosave = autosave if autosave and autosave.path else None
@@ -44,7 +38,7 @@ class Saves(QObject):
 
     def save(self) -> None:
         if (autosave := self.autosave) is not None:
-            self._window.controller.ask(
+            self._controller.jobs.ask(
                 lambda gb: autosave.save(), self._saved, failed=partial(self._failed, autosave)
             )
 
@@ -66,7 +60,7 @@ class Saves(QObject):
 
     def save_as(self, autosave: Autosave, then: Callable[[], object] | None = None) -> None:
         def write(path: Path) -> None:
-            self._window.controller.ask(
+            self._controller.jobs.ask(
                 lambda gb: autosave.save_as(path),
                 lambda _: saved(path),
                 failed=lambda error: self.offer_elsewhere(autosave, error, then),
@@ -74,19 +68,18 @@ class Saves(QObject):
 
         def saved(path: Path) -> None:
             self._told = False
-            game = self._window.game
-            game.source = replace(game.source, save=path)
-            self._window.status.say(f"The game now saves to {path}")
+            self.moved.emit(path)
+            self._notices.say(f"The game now saves to {path}")
             if then:
                 then()
 
-        choose_new_file(self._window, "Save the Battery As", ["Save (*.sav)"], "", write)
+        self._dialogs.choose_new_file("Save the Battery As", ["Save (*.sav)"], "", write)
 
     def offer_elsewhere(
         self, autosave: Autosave, error: DotclockError, then: Callable[[], object] | None = None
     ) -> None:
         """`then` is what waits for the save: it follows one elsewhere, or the user's giving up."""
-        box = show_message(self._window, f"The game's progress is not saved.\n\n{error}")
+        box = self._dialogs.report(f"The game's progress is not saved.\n\n{error}")
         buttons = QMessageBox.StandardButton
         box.setStandardButtons(buttons.Cancel | buttons.Discard if then else buttons.Cancel)
         elsewhere = box.addButton("Save Elsewhere…", QMessageBox.ButtonRole.AcceptRole)
@@ -109,13 +102,13 @@ class Saves(QObject):
     def _failed(self, autosave: Autosave, error: DotclockError) -> None:
         if not self._told:
             self._told = True
-            self._window.controller.pause()
+            self._controller.playback.pause()
             self.offer_elsewhere(autosave, error)
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """The window stays open until the save is on disk, or the user gives it up."""
-        if event.type() != QEvent.Type.Close or (autosave := self.autosave) is None:
-            return False
+    def finish(self, try_again: Callable[[], object]) -> bool:
+        """Write the last save. If that fails, the user chooses what comes before `try_again`."""
+        if (autosave := self.autosave) is None:
+            return True
         outcome: Future[DotclockError | None] = Future()
 
         def last_save(gb: GameBoy) -> None:
@@ -127,15 +120,14 @@ class Saves(QObject):
                 outcome.set_result(None)
 
         self._told = True
-        self._window.controller.pause()
-        self._window.controller.ask(last_save)
+        self._controller.playback.pause()
+        self._controller.jobs.ask(last_save)
         try:
             error = outcome.result(_CLOSING_SECONDS)
         except TimeoutError:
             error = DotclockError(f"{autosave.path}: the disk does not answer")
         if error is None:
             self.autosave = None
-            return False
-        self.offer_elsewhere(autosave, error, self._window.close)
-        event.ignore()
-        return True
+        else:
+            self.offer_elsewhere(autosave, error, try_again)
+        return error is None

@@ -1,23 +1,20 @@
 """States in slots and in files, sessions, and BESS."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from dotclock.errors import DotclockError
-from dotclock.formats.states.state import read_state
-from dotclock.saving.breakpoint_files import breakpoints_path
-from dotclock.saving.session_files import PAST_DIFFERS
-from dotclock_debugger.workflow.dialogs import choose_file, choose_new_file
+from PySide6.QtCore import QObject, Signal
 
-if TYPE_CHECKING:
-    from dotclock import GameBoy
-    from dotclock_debugger.shell.window import MainWindow
+from dotclock import DotclockError, GameBoy
+from dotclock.formats.states import read_state
+from dotclock.saving import PAST_DIFFERS, breakpoints_path
+from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.workflow.dialogs import Chosen, Dialogs
+from dotclock_debugger.workflow.notices import Notices
+from dotclock_debugger.workflow.saves import Saves
 
 SLOTS = range(1, 10)
 _STATE = "State (*.dcstate)"
@@ -25,28 +22,33 @@ _SESSION = "Session (*.dcsession)"
 _BESS = "BESS state (*.s0 *.s1 *.s2 *.s3 *.s4 *.s5 *.s6 *.s7 *.s8 *.s9 *.sn1 *.sna *.state)"
 
 
-class States:
-    def __init__(self, window: MainWindow) -> None:
-        self._window = window
+class States(QObject):
+    changed = Signal()
+
+    def __init__(
+        self, controller: Controller, notices: Notices, dialogs: Dialogs, saves: Saves
+    ) -> None:
+        super().__init__(controller)
+        self._controller, self._notices, self._dialogs = controller, notices, dialogs
+        self._saves = saves
         self.slot = 1
 
     def slot_path(self, slot: int | str) -> Path:
         """Slots lie beside the ROM's breakpoints, out of the user's project."""
-
-        assert self._window.controller.sample is not None
-        path = breakpoints_path(self._window.controller.sample.rom)
+        assert self._controller.sample is not None
+        path = breakpoints_path(self._controller.sample.rom)
         return path.parent.with_name("states") / f"{path.stem}.{slot}.dcstate"
 
     def describe_slot(self, slot: int) -> str:
         with suppress(OSError):
-            if self._window.controller.sample is not None:
+            if self._controller.sample is not None:
                 saved = time.localtime(self.slot_path(slot).stat().st_mtime)
                 return f"Slot {slot}: {time.strftime('%d %b %Y, %H:%M:%S', saved)}"
         return f"Slot {slot}: empty"
 
     def choose_slot(self, slot: int) -> None:
         self.slot = slot
-        self._window.status.say(self.describe_slot(slot))
+        self._notices.say(self.describe_slot(slot))
 
     def save_slot(self) -> None:
         path = self.slot_path(self.slot)
@@ -56,10 +58,10 @@ class States:
         if (path := self.slot_path(self.slot)).exists():
             self.load(path, f"slot {self.slot}")
         else:
-            self._window.status.say(f"Slot {self.slot} is empty.")
+            self._notices.say(f"Slot {self.slot} is empty.")
 
     def can_undo_load(self) -> bool:
-        return self._window.controller.sample is not None and self.slot_path("undo").exists()
+        return self._controller.sample is not None and self.slot_path("undo").exists()
 
     def undo_load(self) -> None:
         self.load(self.slot_path("undo"), "the state from before the last load")
@@ -73,13 +75,12 @@ class States:
         replay: bool = False,
     ) -> None:
         """`otherwise` takes over if the file is for another ROM."""
-
-        window, undo = self._window, self.slot_path("undo")
+        undo = self.slot_path("undo")
 
         def jump(gb: GameBoy) -> tuple[str, ...]:
             before = gb.copy()
             warnings = gb.load_state(
-                path, replay=replay, progress=window.controller.check_cancelled
+                path, replay=replay, progress=self._controller.jobs.check_cancelled
             )
             with suppress(DotclockError):
                 _save_in_new_folder(before, undo)
@@ -88,30 +89,30 @@ class States:
         def load(gb: GameBoy) -> tuple[str, ...] | None:
             if otherwise and not read_state(path).is_for(gb.rom):
                 return None
-            return window.game.saves.around(jump)(gb)
+            return self._saves.around(jump)(gb)
 
         def loaded(warnings: tuple[str, ...] | None) -> None:
             if warnings is not None:
-                window.status.say(f"Loaded {name or path}")
-                window.game.notices.warn(warnings)
+                self._notices.say(f"Loaded {name or path}")
+                self._notices.warn(warnings)
                 self.offer_replay(path, warnings)
-                window.commands.refresh()
+                self.changed.emit()
             elif otherwise:
                 otherwise()
 
-        window.controller.do(load, loaded)
+        self._controller.do(load, loaded)
 
     def offer_replay(self, path: Path, warnings: Sequence[str]) -> None:
         if PAST_DIFFERS in warnings:
             replay = partial(self.load, path, replay=True)
-            self._window.game.notices.toast.say(PAST_DIFFERS, "Replay Its Past", replay)
+            self._notices.toast.say(PAST_DIFFERS, "Replay Its Past", replay)
 
-    def ask_to_load(self) -> None:
+    def ask_to_load(self, chosen: Chosen) -> None:
         kinds = ["State or session (*.dcstate *.dcsession)", _BESS]
-        choose_file(self._window, "Load a State", kinds, self._window.game.open)
+        self._dialogs.choose_file("Load a State", kinds, chosen)
 
-    def ask_to_import(self) -> None:
-        choose_file(self._window, "Import BESS", [_BESS], self._window.game.open)
+    def ask_to_import(self, chosen: Chosen) -> None:
+        self._dialogs.choose_file("Import BESS", [_BESS], chosen)
 
     def ask_to_save(self) -> None:
         self._ask("Save the State", _STATE, lambda gb, path: gb.save_state(path))
@@ -128,15 +129,15 @@ class States:
         def chosen(path: Path) -> None:
             self._write(lambda gb: write(gb, path), str(path))
 
-        self._window.controller.pause()
-        choose_new_file(self._window, title, [kind], "", chosen)
+        self._controller.playback.pause()
+        self._dialogs.choose_new_file(title, [kind], "", chosen)
 
     def _write(self, write: Callable[[GameBoy], tuple[str, ...] | None], name: str) -> None:
         def written(warnings: tuple[str, ...] | None) -> None:
-            self._window.status.say(f"Saved {name}")
-            self._window.game.notices.warn(warnings or ())
+            self._notices.say(f"Saved {name}")
+            self._notices.warn(warnings or ())
 
-        self._window.controller.ask(write, written)
+        self._controller.jobs.ask(write, written)
 
 
 def _save_in_new_folder(gb: GameBoy, path: Path) -> None:

@@ -4,7 +4,8 @@ import pytest
 
 from dotclock import DotclockError, GameBoy
 from dotclock.assembly import assemble
-from dotclock.inspection.events import Kind, Outcome
+from dotclock.hardware.probe.events import Kind
+from dotclock.hardware.transfer import Outcome
 from tests.support.busy import busy
 from tests.support.consoles import MODELS, boot
 from tests.support.rasters import LINE, objects, put, raster

@@ -3,7 +3,8 @@ import json
 import pytest
 
 from dotclock import DotclockError, GameBoy
-from dotclock.inspection.events import Kind
+from dotclock.analysis.pixel.gathering import Explainer
+from dotclock.hardware.probe.events import Kind
 from tests.support.busy import busy
 from tests.support.consoles import MODELS, boot
 from tests.support.rasters import LINE, objects, put, raster
@@ -76,7 +77,7 @@ def test_each_pixel_of_a_random_scene_follows_from_its_explanation(model, cgb_mo
         assert pc == write.pc
         return value
 
-    explainer, palette_ram = gb._explainer(frame), gb.inspect().video.palette_ram.tobytes()
+    explainer, palette_ram = Explainer(gb._session, frame), gb.inspect().video.palette_ram.tobytes()
     for y in range(144):
         for x in range(y % stride, 160, stride):
             pixel = explainer.explain(x, y)

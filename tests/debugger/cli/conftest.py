@@ -3,7 +3,7 @@ from typing import NamedTuple
 
 import pytest
 
-from dotclock_debugger.cli import main
+from dotclock_debugger.cli.dispatch import main
 
 
 class Result(NamedTuple):

@@ -7,7 +7,7 @@ import pytest
 
 from dotclock import GameBoy
 from dotclock.formats.rom.rom import load_rom
-from dotclock_debugger.cli import main
+from dotclock_debugger.cli.dispatch import main
 from dotclock_debugger.options import WindowOptions
 from tests.support.rom_files import make_rom, make_zip
 

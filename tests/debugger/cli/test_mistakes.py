@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from dotclock_debugger.cli import main
+from dotclock_debugger.cli.dispatch import main
 from tests.support.rom_files import make_rom
 
 

@@ -53,12 +53,12 @@ def reachable(menu):
 
 
 def test_every_control_has_a_name_and_a_tooltip_that_teaches(demo):
-    demo.build_views()
+    demo.docks.build_all()
     for command in ("go-to", "new-breakpoint", "keys", "commands", "export-animation"):
         demo.commands[command].trigger()
     kinds = demo.findChild(BreakpointDialog).kind
     kinds.setCurrentIndex(kinds.findData("line"))  # each kind names its own number
-    demo.game.travel.add_bookmark()  # so the toast has something to offer
+    demo.game.history.add_bookmark()  # so the toast has something to offer
     settle(demo)
     found = controls(demo)
     assert len(found) > 100
@@ -101,7 +101,7 @@ def test_the_command_list_finds_an_option_of_a_closed_view_and_opens_it(demo):
 
 def test_a_key_given_to_an_option_works_next_time_before_its_view_is_seen(windows):
     first = windows(only=("screen",))
-    first.build_views()
+    first.docks.build_all()
     (grid,) = [it for it in first.commands.commands if it.id == "maps/show/grid"]
     first.commands.rebind(grid, QKeySequence("Alt+G"))
     first.close()

@@ -63,7 +63,7 @@ def test_go_to_asks_for_a_line_and_dot_and_a_run_pauses_on_the_sample_point(wind
     go(window, 99, 5)
     run_for(window, 2)
     assert position(window)[1:] == (10, 300)
-    assert not window.controller.running
+    assert not window.controller.playback.running
 
 
 @pytest.mark.parametrize("latest_start", [60, -60], ids=["time to spare", "always late"])
@@ -121,7 +121,7 @@ def test_a_breakpoint_pauses_a_run_on_its_dot_and_says_why(window, speed):
     window.commands[f"speed-{speed}"].trigger()
     ask(window, lambda gb: gb.add_breakpoint(line=5, dot=7, condition="frame == 63"))
     press(window, "F5")
-    wait_until(lambda: not window.controller.running)
+    wait_until(lambda: not window.controller.playback.running)
     settle(window)
     assert position(window) == (63, 5, 7)
     assert "line 5, dot 7" in window.status.currentMessage()
@@ -133,7 +133,7 @@ def test_an_illegal_opcode_is_reported_and_the_debugger_lives_on(windows, tmp_pa
     (tmp_path / "bad.gb").write_bytes(assemble("db $DD").rom)
     window = windows(rom=tmp_path / "bad.gb", only=("screen",))
     press(window, "F5")
-    wait_until(lambda: not window.controller.running)
+    wait_until(lambda: not window.controller.playback.running)
     assert "$DD" in window.status.currentMessage()
     settle(window)
     clock = window.controller.sample.moment.clock
@@ -159,8 +159,8 @@ def test_the_model_menu_restarts_the_game_on_that_model(window):
 
 def test_pausing_cancels_a_long_search(window):
     controller = window.controller
-    controller.move(lambda gb: gb.step(frames=10**7, progress=controller.check_cancelled))
-    wait_until(lambda: controller.searching)
+    controller.move(lambda gb: gb.step(frames=10**7, progress=controller.jobs.check_cancelled))
+    wait_until(lambda: controller.jobs.searching)
     press(window, "F5")
-    assert not controller.searching
-    assert not controller.running
+    assert not controller.jobs.searching
+    assert not controller.playback.running

@@ -114,7 +114,7 @@ def test_damaged_settings_read_as_the_defaults(windows, tmp_path):
     window.apply_preset("default")
     assert seen(window) >= TOGETHER
     assert window.commands["run"].shortcut() == QKeySequence("F5")
-    assert window.controller.player.sample_point[0] < 154
+    assert window.controller.playback.sample_point[0] < 154
 
 
 def test_the_theme_reaches_widgets_and_plots_alike(demo):
@@ -180,10 +180,10 @@ def test_a_tooltip_shows_markup_letter_for_letter():
 
 def test_an_unexpected_error_is_shown_once_and_logged(demo, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "excepthook", CrashReporter(demo, tmp_path / "errors.log"))
-    demo.controller.run()
+    demo.controller.playback.run()
     for _ in range(2):
-        demo.controller.ask(lambda gb: 1 // 0)
-    wait_until(lambda: messages(demo) and not demo.controller.running)
+        demo.controller.jobs.ask(lambda gb: 1 // 0)
+    wait_until(lambda: messages(demo) and not demo.controller.playback.running)
     settle(demo)
     assert len(messages(demo)) == 1
     assert "ZeroDivisionError" in (tmp_path / "errors.log").read_text()
@@ -228,9 +228,11 @@ def test_capture_saves_the_window_paused_in_mode_3(qapp, tmp_path):
 def test_a_request_to_end_closes_a_running_window_cleanly(tmp_path):
     script = (
         "import os, signal, sys\n"
-        "from dotclock_debugger import app, options, player\n"
-        "advance = player.Player.advance\n"
-        "player.Player.advance = lambda *a: os.kill(os.getpid(), signal.SIGTERM) or advance(*a)\n"
+        "from dotclock_debugger import options\n"
+        "from dotclock_debugger.engine.playback import Playback\n"
+        "from dotclock_debugger.shell import app\n"
+        "advance = Playback._advance\n"
+        "Playback._advance = lambda *a: os.kill(os.getpid(), signal.SIGTERM) or advance(*a)\n"
         "sys.exit(app.run_window(options.WindowOptions()))\n"
     )
     homes = dict.fromkeys(("XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME"), str(tmp_path))

@@ -41,7 +41,7 @@ def test_tables_and_tiles_are_those_of_the_frame_at_the_cursor(scroller, tmp_pat
 def test_a_failed_export_says_why(scroller, tmp_path):
     (tmp_path / "gone").mkdir()
     run_command(scroller, "export-screen")
-    scroller.controller.ask(lambda gb: (tmp_path / "gone").rmdir())
+    scroller.controller.jobs.ask(lambda gb: (tmp_path / "gone").rmdir())
     pick_file(scroller, tmp_path / "gone" / "screen.png")
     assert "screen.png: cannot be written" in messages(scroller)[0]
 

@@ -110,7 +110,7 @@ def test_a_build_is_left_alone_while_it_is_being_written(scroller, rom):
 def test_a_broken_build_leaves_the_last_one_open(scroller, rom):
     rom.write_text("error: " * 0x4000)
     let_the_build_settle(scroller)
-    assert scroller.game.notices.warnings[0].startswith("The last build stays open.")
+    assert scroller.notices.warnings[0].startswith("The last build stays open.")
     assert position(scroller) == (5, 10, 0)
 
 
@@ -119,7 +119,7 @@ def test_new_symbols_load_without_a_restart_and_a_lost_label_is_reported(scrolle
     rom.with_suffix(".sym").write_text("00:0150 Entry\n")
     let_the_build_settle(scroller)
     assert (list(moment(scroller).symbols), position(scroller)) == (["Entry"], (5, 10, 0))
-    assert "(execute Storing) is idle" in scroller.game.notices.warnings[0]
+    assert "(execute Storing) is idle" in scroller.notices.warnings[0]
 
 
 def test_a_boot_rom_is_remembered_and_a_wrong_one_refused(scroller, windows, rom, tmp_path):

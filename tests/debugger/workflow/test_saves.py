@@ -80,9 +80,9 @@ def test_a_full_disk_keeps_the_game_open_until_the_user_gives_the_save_up(scroll
 
 def test_an_unexpected_error_loses_no_progress(scroller, rom, monkeypatch):
     monkeypatch.setattr("sys.excepthook", lambda *error: None)
-    scroller.controller.run()
-    scroller.controller.ask(lambda gb: (gb.press("b"), gb.step(frames=2), 1 / 0))
-    wait_until(lambda: not scroller.controller.running)
+    scroller.controller.playback.run()
+    scroller.controller.jobs.ask(lambda gb: (gb.press("b"), gb.step(frames=2), 1 / 0))
+    wait_until(lambda: not scroller.controller.playback.running)
     settle(scroller)
     assert saved(rom) == 2
 
@@ -145,7 +145,7 @@ def test_bess_goes_out_with_a_warning_in_mid_line_and_comes_back(scroller, rom):
     go(scroller, 50, 200, frame=5)
     run_command(scroller, "export-bess")
     pick_file(scroller, rom.with_suffix(".s0"))
-    assert "line" in scroller.game.notices.warnings[0]
+    assert "line" in scroller.notices.warnings[0]
     press(scroller, "F8")
     run_command(scroller, "import-bess")
     pick_file(scroller, rom.with_suffix(".s0"))

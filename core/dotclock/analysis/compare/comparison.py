@@ -1,13 +1,15 @@
 """What a comparison of two models found. `lockstep` does the running."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dotclock.inspection.colors import Rgb
-from dotclock.wording.plain import counted, plain
+from dotclock.hardware.ppu.timing import MODE_3_DOT
+from dotclock.inspection import Position, Rgb
+from dotclock.wording import Sentence, Span, counted, plain
 
 
 class PixelDifference(NamedTuple):
@@ -45,33 +47,41 @@ class Comparison:
 
     def __str__(self) -> str:
         lines = [f"{' and '.join(self.models)}: {counted(self.frames, 'frame')} compared."]
-        if pixel := self.pixel:
-            lines.append(f"First pixel that differs: ({pixel.x}, {pixel.y}), of {pixel.total:,}")
-            texts = zip(pixel.layers, pixel.color_indices, strict=True)
-            lines += self._sides(pixel.frames, [f"{a}, colour {b}" for a, b in texts])
-        elif self.frames:
-            lines.append("Every pixel has the same layer and colour index.")
-        if line := self.line:
-            lines.append(f"First line length that differs: line {line.line}")
-            lines += self._sides(line.frames, list(map(_length, line.mode3, line.penalties)))
-        elif self.frames:
-            lines.append("Every line has the same length.")
-        if self.left_behind is not None:
-            first, second = self.models
-            lines.append(
-                f"{second} never gets to the screen of {first}'s frame {self.left_behind}."
-            )
-        elif not self.frames:
-            lines.append("No frame was shown on both. Run for longer.")
+        for sentence, sides in tell_differences(self):
+            lines += [sentence, *(f"  {model:5}  {text}" for model, text in sides)]
         return "\n".join(lines)
-
-    def _sides(self, frames: tuple[int, int], texts: list[str]) -> list[str]:
-        sides = zip(self.models, frames, texts, strict=True)
-        return [f"  {model:5}  frame {frame}: {text}" for model, frame, text in sides]
 
     def to_dict(self) -> dict[str, Any]:
         names = ("models", "frames", "same", "pixel", "line", "left_behind", "picture_frames")
         return {name: plain(getattr(self, name)) for name in names}
+
+
+def tell_differences(found: Comparison) -> Iterator[tuple[str, list[tuple[str, str]]]]:
+    """Each sentence, with what each model has to do with it."""
+
+    def sides(frames: tuple[int, int], texts: Iterable[str]) -> list[tuple[str, str]]:
+        rows = zip(found.models, frames, texts, strict=True)
+        return [(model, f"frame {frame}: {text}") for model, frame, text in rows]
+
+    if pixel := found.pixel:
+        text = f"First pixel that differs: ({pixel.x}, {pixel.y}), of {pixel.total:,}"
+        colors = map("{}, colour {}".format, pixel.layers, pixel.color_indices)
+        place = pixel.frames[0], pixel.x, pixel.y
+        yield Sentence(Span(text, pixel=place)), sides(pixel.frames, colors)
+    elif found.frames:
+        yield "Every pixel has the same layer and colour index.", []
+    if line := found.line:
+        text = f"First line length that differs: line {line.line}"
+        lengths = map(_length, line.mode3, line.penalties)
+        start = Position(line.frames[0], line.line, MODE_3_DOT)
+        yield Sentence(Span(text, start)), sides(line.frames, lengths)
+    elif found.frames:
+        yield "Every line has the same length.", []
+    if found.left_behind is not None:
+        first, second = found.models
+        yield f"{second} never gets to the screen of {first}'s frame {found.left_behind}.", []
+    elif not found.frames:
+        yield "No frame was shown on both. Run for longer.", []
 
 
 def _length(mode3: int, penalties: dict[str, int]) -> str:

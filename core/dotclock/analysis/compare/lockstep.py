@@ -5,34 +5,29 @@ how often the program has turned the LCD on, and how many frames ago, and each b
 second model at the point of the frame that matches.
 """
 
-from __future__ import annotations
-
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.analysis.compare.comparison import Comparison, LineDifference, PixelDifference
-from dotclock.arguments import one_of
+from dotclock.arguments import LAST_FRAME, ArgumentError, Progress, one_of, whole_number
 from dotclock.errors import DotclockError
-from dotclock.formats.symbols.symbols import BOOT_BANK
-from dotclock.hardware.machine import Machine
-from dotclock.hardware.record import raw, view
+from dotclock.formats.symbols import BOOT_BANK
 from dotclock.hardware.traits import MODELS
-from dotclock.history.edits import BUTTON_KINDS, Edit, apply
-from dotclock.history.replayer import Progress
-from dotclock.inspection.colors import frozen
-from dotclock.inspection.events import Kind
-from dotclock.inspection.position import HEIGHT, WIDTH
-from dotclock.inspection.ppu_state import Layer
-from dotclock.inspection.stamps import own_writes
-from dotclock.tracing.recorder import record_trace
-from dotclock.tracing.trace import FrameTrace
-
-if TYPE_CHECKING:
-    from dotclock.gameboy import GameBoy
+from dotclock.history import Edit, apply
+from dotclock.inspection import DOTS_PER_FRAME, HEIGHT, WIDTH, Kind, Layer, frozen, own_writes
+from dotclock.session import (
+    Buttons,
+    RomSource,
+    Session,
+    open_session,
+    read_buttons,
+    schedule_buttons,
+)
+from dotclock.tracing import FrameTrace, record_trace
 
 # If the program turns the LCD on within this many frames, what came before is the boot picture.
 _START_UP_FRAMES = 30
@@ -47,41 +42,54 @@ _Place = tuple[int, int]  # times that the LCD has been turned on, and frames si
 class _Run:
     """A console's frames from power-on, each with its place. It has its history to itself."""
 
-    def __init__(self, gb: GameBoy, shift: int = 0) -> None:
-        self.player, self.frame = gb._timeline.enter_frame(0), 0
+    def __init__(self, session: Session, shift: int = 0) -> None:
+        self.replayer, self.frame = session.cursor.enter_frame(0), 0
         self.place: _Place = (0, shift)  # of the next frame
+        self._pressed = 0  # the clock of the last button
 
     def next(self) -> FrameTrace:
-        trace = record_trace(self.player, self.frame, instructions=False)
+        trace = record_trace(self.replayer, self.frame, instructions=False)
         events, (starts, since) = trace.events, self.place
         if ((events["kind"] == Kind.LCD_ON) & (events["pc_bank"] != BOOT_BANK)).any():
             self.place = starts + 1, 0
-        elif not self.player.console.booting:
+        elif not self.replayer.console.booting:
             self.place = starts, since + 1
         self.frame += 1
         return trace
 
     def press(self, edit: Edit, dots_ahead: int) -> None:
-        console, edits = self.player.console, self.player.history._edits
-        clock = max(console.clock + dots_ahead, edits[-1].clock if edits else 0)
-        edits.append(edit._replace(clock=clock))
-        if clock == console.clock:
+        console = self.replayer.console
+        self._pressed = max(console.clock + dots_ahead, self._pressed)
+        self.replayer.history.record(edit._replace(clock=self._pressed))
+        if self._pressed == console.clock:
             apply(edit, console)
 
 
-def compare_run(first: GameBoy, model: str, until: int, progress: Progress | None) -> Comparison:
+def compare(
+    rom: RomSource,
+    models: Sequence[str] = ("dmg", "cgb-c"),
+    frames: int = 60,
+    buttons: Buttons = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """The frames, and those of the buttons, are counted on the first model."""
+    if not isinstance(models, Sequence) or isinstance(models, str) or len(models) != 2:
+        raise ArgumentError(f"Name two models to compare, not {models!r}.")
+    until = whole_number("frames", frames, 0, LAST_FRAME) * DOTS_PER_FRAME
+    first = open_session(rom, one_of("model", models[0], MODELS))
+    schedule_buttons(first, read_buttons(buttons))
+    return compare_run(first, models[1], until, progress)
+
+
+def compare_run(first: Session, model: str, until: int, progress: Progress | None) -> Comparison:
     """From power-on to a clock of the first console, with its buttons and its battery's save."""
-    second = type(first)(first.rom, one_of("model", model, MODELS))
-    if first.history._oldest.clock:
+    second = open_session(first.rom, one_of("model", model, MODELS))
+    if first.history.oldest.clock:
         raise DotclockError(
             "Models are compared from power-on, and the history no longer goes back that far. "
             "Reset, and play up to the place again."
         )
-    machine = Machine.from_buffer_copy(second.snapshot())
-    cartridge = first._timeline.enter_frame(0).console.cartridge
-    view(machine.cartridge.ram)[:] = view(cartridge.ram)
-    raw(machine.cartridge.rtc)[:] = raw(cartridge.rtc)
-    second._restart(machine)
+    second.reset(first.cursor.enter_frame(0).console.cartridge)
     tries = []
     for shift in _SHIFTS:
         comparison, lined_up = _compare(first.copy(), second.copy(), shift, until, progress)
@@ -92,11 +100,11 @@ def compare_run(first: GameBoy, model: str, until: int, progress: Progress | Non
 
 
 def _compare(
-    first: GameBoy, second: GameBoy, shift: int, until: int, progress: Progress | None
+    first: Session, second: Session, shift: int, until: int, progress: Progress | None
 ) -> tuple[Comparison, bool]:
     """Also returns whether turning the LCD on has lined the frames up."""
-    edits = first.history._edits  # any other edit would be a difference of the user's making
-    edits[:] = buttons = deque(edit for edit in edits if edit.kind in BUTTON_KINDS)
+    buttons = deque(edit for edit in first.history.edits if edit.is_button)
+    first.history.set_log(buttons, 0)  # any other edit would be a difference of the user's making
     lead, follower, lined_up = _Run(first), _Run(second, shift), False
     waiting: deque[tuple[_Place, int, Edit]] = deque()
     blank = frozen(np.full((HEIGHT, WIDTH, 3), 0xFF, np.uint8))
@@ -105,7 +113,7 @@ def _compare(
         (first.model, second.model), 0, None, None, None, None, (blank,) * 2, nothing
     )
     result, last_pair = empty, None
-    while lead.player.console.clock < until:
+    while lead.replayer.console.clock < until:
         place, ours = lead.place, lead.next()
         while buttons and buttons[0].clock <= ours.end:
             waiting.append((place, buttons[0].clock - ours.start + 1, buttons.popleft()))

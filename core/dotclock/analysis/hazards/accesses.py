@@ -7,14 +7,21 @@ import numpy as np
 
 from dotclock.analysis.hazards.report import Mark
 from dotclock.analysis.hazards.scene import Scene, blame
-from dotclock.analysis.writes import name_place
 from dotclock.hardware.bus import IO, OAM
 from dotclock.hardware.io import HDMA5
 from dotclock.hardware.oam_dma import OAM_SIZE
-from dotclock.inspection.events import Event, Kind, Lock, Outcome, read_events
-from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT
+from dotclock.inspection import (
+    DOTS_PER_LINE,
+    HEIGHT,
+    Event,
+    Kind,
+    Lock,
+    Outcome,
+    name_place,
+    read_events,
+)
 from dotclock.registers import REGISTERS
-from dotclock.wording.plain import counted
+from dotclock.wording import counted
 
 # By `Event.category` and kind.
 _LOCKED = {

@@ -10,16 +10,21 @@ from numpy.typing import NDArray
 
 from dotclock.analysis.hazards.report import Mark
 from dotclock.analysis.hazards.scene import Scene, Tiles
-from dotclock.analysis.writes import name_place
 from dotclock.hardware.io import DMA, LCDC
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
-from dotclock.inspection.events import Kind
-from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT, WIDTH
-from dotclock.inspection.ppu_state import Layer, Mode
-from dotclock.inspection.stamps import own_writes
-from dotclock.inspection.video import OBJECT_PALETTES
-from dotclock.wording.plain import counted
+from dotclock.inspection import (
+    DOTS_PER_LINE,
+    HEIGHT,
+    OBJECT_PALETTES,
+    WIDTH,
+    Kind,
+    Layer,
+    Mode,
+    name_place,
+    own_writes,
+)
+from dotclock.wording import counted
 
 _WX_OF_LAST_PIXEL = LAST_X - 1
 _DMA_PROBE = 16  # a look at one dot in so many meets any OAM DMA that reaches mode 2 or 3

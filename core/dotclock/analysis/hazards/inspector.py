@@ -1,7 +1,10 @@
-"""Looks through frames for hazards, and groups what it finds by instruction."""
+"""Looks through frames for hazards, and groups what it finds by instruction.
+
+`catalog` says what each hazard is. `accesses`, `interrupts`, `mid_line` and `drawing` find its
+occurrences, and `slack` measures the writes that were in time.
+"""
 
 from collections import Counter
-from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -13,41 +16,60 @@ from dotclock.analysis.hazards.mid_line import find_mid_line_writes
 from dotclock.analysis.hazards.report import Finding, Mark, Report
 from dotclock.analysis.hazards.scene import Scene, note_start
 from dotclock.analysis.hazards.slack import SlackMeter
-from dotclock.formats.symbols.symbols import BOOT_BANK, Symbols
-from dotclock.history.cursor import Timeline
-from dotclock.history.replayer import Progress
-from dotclock.tracing.recorder import record_trace
-from dotclock.tracing.trace import FrameTrace, first_position
+from dotclock.arguments import LAST_FRAME, Progress, whole_number
+from dotclock.formats.symbols import BOOT_BANK
+from dotclock.history import Cursor
+from dotclock.inspection import DOTS_PER_FRAME
+from dotclock.session import Buttons, Session, read_buttons, schedule_buttons
+from dotclock.tracing import FrameTrace, first_position, record_trace
 
 _Key = tuple[str, int | None, int | None]  # a kind, and an instruction
 
 
-class Inspector:
-    def __init__(self, symbols: Symbols, refusals: Iterable[str], since_power_on: bool) -> None:
-        self._symbols, self._since_power_on = symbols, since_power_on
+def find_hazards(session: Session, frame: int | None) -> Report:
+    return _Inspector(session).frame(session.cursor, session.trace(frame))
+
+
+def check_frames(
+    session: Session, frames: int, buttons: Buttons, progress: Progress | None, first: int | None
+) -> Report:
+    dots = whole_number("frames", frames, 0, LAST_FRAME) * DOTS_PER_FRAME
+    twin, frame = session.copy(), session.cursor.position.frame
+    if first is not None:
+        frame = whole_number("first", first, 0)
+        twin.moves.seek(twin.cursor.enter_frame(frame).console.clock)
+    if changes := read_buttons(buttons):
+        schedule_buttons(twin, changes)
+    clocks = range(twin.clock + 1, twin.clock + dots + 1)
+    return _Inspector(session).run(twin.cursor, frame, clocks, frames, progress)
+
+
+class _Inspector:
+    def __init__(self, session: Session) -> None:
+        self._symbols, self._since_power_on = session.symbols, session.history.since_power_on
         self._spurious = SpuriousRequests()
         self._firsts: dict[_Key, Mark] = {}
         self._counts: Counter[_Key] = Counter()
         self._slack = SlackMeter()
         self._retrying: set[tuple[int | None, int | None]] = set()  # these need no slack
-        self._refusal = " ".join(refusals)
+        self._refusal = " ".join(session.rom.refusals(cgb=session.model != "dmg"))
 
-    def frame(self, timeline: Timeline, trace: FrameTrace) -> Report:
-        start = note_start(timeline.enter_frame(trace.frame).console)
+    def frame(self, cursor: Cursor, trace: FrameTrace) -> Report:
+        start = note_start(cursor.enter_frame(trace.frame).console)
         marks = self._inspect(Scene(trace, start, range(trace.start, trace.end + 1)), False)
         return self._report(1, tuple(marks))
 
     def run(
-        self, timeline: Timeline, frame: int, clocks: range, frames: int, progress: Progress | None
+        self, cursor: Cursor, frame: int, clocks: range, frames: int, progress: Progress | None
     ) -> Report:
-        """Over these clocks, which begin in `frame`. It uses the timeline's spare console."""
-        player = timeline.enter_frame(frame)
+        """Over these clocks, which begin in `frame`. It uses the cursor's spare console."""
+        replayer = cursor.enter_frame(frame)
 
         def record(frame: int) -> Scene | None:
-            if player.console.clock + 1 >= clocks.stop:
+            if replayer.console.clock + 1 >= clocks.stop:
                 return None
-            start = note_start(player.console)
-            return Scene(record_trace(player, frame, instructions=False), start, clocks)
+            start = note_start(replayer.console)
+            return Scene(record_trace(replayer, frame, instructions=False), start, clocks)
 
         # The compiled core needs no GIL, so the next frame is traced while this one is searched.
         with ThreadPoolExecutor(1, "dotclock-check") as tracer:

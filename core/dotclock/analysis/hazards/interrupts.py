@@ -8,8 +8,8 @@ from dotclock.analysis.hazards.report import Mark
 from dotclock.analysis.hazards.scene import Scene, blame
 from dotclock.hardware.interrupts import Interrupt
 from dotclock.hardware.io import IE, IF, STAT
-from dotclock.inspection.events import INTERRUPTS, Event, Kind, name_sources, read_events
-from dotclock.wording.plain import counted
+from dotclock.inspection import INTERRUPTS, Event, Kind, name_sources, read_events
+from dotclock.wording import counted
 
 
 def find_swallowed(scene: Scene) -> Iterator[Mark]:

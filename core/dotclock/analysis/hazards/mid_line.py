@@ -11,9 +11,15 @@ from dotclock.analysis.hazards.scene import Indices, Scene, Tiles
 from dotclock.hardware.io import BGP, LCDC, OBP0, OBP1, SCX, SCY
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT
-from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT, WIDTH
-from dotclock.inspection.ppu_state import Layer
-from dotclock.inspection.stamps import by_instruction, stamp_dots, stamp_places
+from dotclock.inspection import (
+    DOTS_PER_LINE,
+    HEIGHT,
+    WIDTH,
+    Layer,
+    by_instruction,
+    stamp_dots,
+    stamp_places,
+)
 from dotclock.registers import REGISTERS
 
 

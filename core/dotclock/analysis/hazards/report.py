@@ -7,10 +7,9 @@ from itertools import groupby
 from typing import Any, NamedTuple, Self
 
 from dotclock.analysis.hazards.catalog import HAZARDS
-from dotclock.analysis.writes import name_place
 from dotclock.arguments import one_of
-from dotclock.inspection.position import Position
-from dotclock.wording.plain import counted, plain
+from dotclock.inspection import Position, name_place
+from dotclock.wording import Sentence, Span, counted, plain
 
 _WIDTH = 100
 _LISTED = 8  # instructions of one kind, and rows of slack, in the short text
@@ -54,6 +53,13 @@ class Finding:
             return ""
         return name_place(self.bank, self.pc, self.label)
 
+    @property
+    def sentence(self) -> Sentence:
+        """How often, when first, and by which instruction."""
+        often = f"{self.count:,} times, first at " if self.count > 1 else "Once, at "
+        when = Span(str(self.first.position), self.first.clock)
+        return Sentence(often, when, ", by " if self.place else "", self.place, ".")
+
     def __str__(self) -> str:
         return "\n".join(_describe([self], 1))
 
@@ -76,9 +82,14 @@ class Slack:
     def place(self) -> str:
         return name_place(self.bank, self.pc, self.label)
 
+    @property
+    def sentence(self) -> Sentence:
+        spare, what = f"{counted(self.dots, 'dot')} to spare: ", f"{self.target} in {self.period}"
+        when = Span(str(self.position), self.clock)
+        return Sentence(spare, self.place, f" writes {what}, at ", when)
+
     def __str__(self) -> str:
-        spare = f"{counted(self.dots, 'dot')} to spare"
-        return f"{spare}: {self.place} writes {self.target} in {self.period}, at {self.position}"
+        return str(self.sentence)
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,21 @@ from dotclock.analysis.hazards.report import Mark
 from dotclock.hardware.machine import Console
 from dotclock.hardware.record import view
 from dotclock.hardware.traits import Traits
-from dotclock.history.replayer import Rows
-from dotclock.inspection.events import Event, Kind, Lock, Outcome, is_kind, read_events
-from dotclock.inspection.position import DOTS_PER_LINE, LINES_PER_FRAME, Position
-from dotclock.inspection.ppu_state import Mode
-from dotclock.inspection.stamps import read_stamp
-from dotclock.tracing.trace import FrameTrace
+from dotclock.history import Rows
+from dotclock.inspection import (
+    DOTS_PER_LINE,
+    LINES_PER_FRAME,
+    Event,
+    Kind,
+    Lock,
+    Mode,
+    Outcome,
+    Position,
+    is_kind,
+    read_events,
+    read_stamp,
+)
+from dotclock.tracing import FrameTrace
 
 Clocks = NDArray[np.int64]
 Indices = NDArray[np.intp]  # of pixels, row by row, or of fetches

@@ -12,12 +12,19 @@ from dotclock.hardware.bus import OAM
 from dotclock.hardware.io import BCPD, BGP, LCDC, OBP0, OBP1, OCPD, SCX, SCY, WX
 from dotclock.hardware.oam_dma import OAM_SIZE
 from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT
-from dotclock.history.replayer import Rows
-from dotclock.inspection.events import Kind, Lock, Outcome, is_kind
-from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT, Position
-from dotclock.inspection.ppu_state import Signal
+from dotclock.history import Rows
+from dotclock.inspection import (
+    DOTS_PER_LINE,
+    HEIGHT,
+    Kind,
+    Lock,
+    Outcome,
+    Position,
+    Signal,
+    is_kind,
+)
 from dotclock.registers import REGISTERS
-from dotclock.tracing.trace import FrameTrace
+from dotclock.tracing import FrameTrace
 
 Chosen = NDArray[np.bool_]  # among the frame's writes
 _Key = tuple[str, bool, int, int]  # a target, whether in VBlank, and an instruction

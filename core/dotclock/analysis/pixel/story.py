@@ -1,18 +1,14 @@
 """A pixel's explanation in plain words, a line at a time."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from dotclock.analysis.writes import Write, name_place
+from dotclock.analysis.pixel.facts import Contender, Facts, Input, Read, TileRow
+from dotclock.analysis.writes import Write
 from dotclock.hardware.ppu.fifo import Attribute
 from dotclock.hardware.ppu.registers import Lcdc
-from dotclock.inspection.bit_fields import SHADE_NAMES
-from dotclock.wording.plain import counted
-
-if TYPE_CHECKING:
-    from dotclock.analysis.pixel.explanation import Contender, Explanation, Input, Read, TileRow
+from dotclock.inspection import SHADE_NAMES, name_place
+from dotclock.wording import Sentence, Span, counted
 
 _RULES = {
     "no_object": "No opaque object pixel is here, so the {under} shows.",
@@ -33,26 +29,26 @@ _OUTCOMES = {
 
 
 class StoryLine(NamedTuple):
-    text: str
+    text: str  # a `Sentence`, where a part of it stands for something
     clock: int | None = None  # of what it tells, to go there
     write: Write | None = None
     depth: int = 0  # 1 for who wrote the line above, and 2 for who wrote a DMA's source
 
 
 class Section(NamedTuple):
-    title: str
+    title: str  # likewise
     lines: tuple[StoryLine, ...]
 
     def __str__(self) -> str:
         return "\n".join([self.title, *("  " * (1 + s.depth) + s.text for s in self.lines)])
 
 
-def tell(pixel: Explanation) -> tuple[Section, ...]:
+def tell(pixel: Facts) -> tuple[Section, ...]:
     """The layer that won comes first."""
     teller = _Teller(pixel)
-    layers = [Section(teller.under.capitalize(), tuple(teller.background()))]
+    layers = [Section(_title(teller.under.capitalize(), teller.under), tuple(teller.background()))]
     for each in pixel.objects:
-        section = Section(f"Object {each.object}", tuple(teller.object(each)))
+        section = Section(_title(f"Object {each.object}", "object"), tuple(teller.object(each)))
         layers.insert(0 if each.outcome == "won" else len(layers), section)
     return (
         Section(f"Pixel ({pixel.x}, {pixel.y})", tuple(teller.summary())),
@@ -62,8 +58,12 @@ def tell(pixel: Explanation) -> tuple[Section, ...]:
     )
 
 
+def _title(text: str, layer: str) -> Sentence:
+    return Sentence(Span(text, tone=layer))
+
+
 class _Teller:
-    def __init__(self, pixel: Explanation) -> None:
+    def __init__(self, pixel: Facts) -> None:
         self.pixel = pixel
         self.under = "background" if pixel.background is None else pixel.background.layer
 
@@ -72,7 +72,8 @@ class _Teller:
         owner = f"the {pixel.layer}" if pixel.object is None else f"object {pixel.object}"
         color = "#{:02X}{:02X}{:02X}".format(*pixel.rgb)
         yield StoryLine(f"Colour {pixel.color_index} of {owner}, shown as {color}.")
-        yield StoryLine(f"It leaves the FIFO at {pixel.position}.", pixel.clock)
+        when = Span(str(pixel.position), pixel.clock)
+        yield StoryLine(Sentence("It leaves the FIFO at ", when, "."), pixel.clock)
 
     def background(self) -> Iterator[StoryLine]:
         row = self.pixel.background
@@ -185,14 +186,16 @@ class _Teller:
             yield from self.lost(pixel.lost_color)
 
     def read(self, what: str, read: Read, registers: str = "") -> Iterator[StoryLine]:
-        yield StoryLine(f"{what}, read on dot {read.position.dot}{registers}.", read.clock)
+        when = Span(f"dot {read.position.dot}", read.clock)
+        yield StoryLine(Sentence(what, ", read on ", when, registers, "."), read.clock)
         yield from self.written(read.write)
         yield from self.lost(read.lost)
 
     def lost(self, write: Write | None) -> Iterator[StoryLine]:
         if write is not None:
-            text = f"a newer write by {write.author} at {write.position} was LOST to the PPU's lock"
-            yield StoryLine(text, write.clock, write, 1)
+            when, fate = Span(str(write.position), write.clock), " was LOST to the PPU's lock"
+            text = Sentence("a newer write by ", write.author, " at ", when, fate)
+            yield StoryLine(text.toned("error"), write.clock, write, 1)
 
     def input(self, text: str, register: Input) -> Iterator[StoryLine]:
         yield StoryLine(text)
@@ -203,6 +206,6 @@ class _Teller:
             since = "power-on" if self.pixel.since_power_on else "the state was loaded"
             yield StoryLine(f"{what}not written since {since}", depth=depth)
             return
-        yield StoryLine(what + write.text, write.clock, write, depth)
+        yield StoryLine(Sentence(what, write.text), write.clock, write, depth)
         if write.source_address is not None and write.source_address >= 0x8000:
             yield from self.written(write.origin, "that byte was ", depth + 1)

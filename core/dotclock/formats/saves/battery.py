@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from dotclock.errors import DotclockError
 from dotclock.formats.files import MIB, StrPath, format_size, read_file, write_file
-from dotclock.formats.rom.cartridge_type import MBC2_RAM_SIZE
-from dotclock.formats.rom.rom import Rom
+from dotclock.formats.rom import MBC2_RAM_SIZE, Rom
 
 MAX_FILE_SIZE = 2 * MIB
 BACKUPS = (".bak", ".bak2", ".bak3")  # newest first

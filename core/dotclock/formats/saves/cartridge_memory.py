@@ -7,7 +7,7 @@ import numpy as np
 
 from dotclock.errors import DotclockError
 from dotclock.formats.files import StrPath
-from dotclock.formats.rom.rom import Rom
+from dotclock.formats.rom import Rom
 from dotclock.formats.saves.battery import BatteryFile, Clock, ClockRegisters, Save
 from dotclock.hardware.cartridge import Cartridge, Mapper
 from dotclock.hardware.record import view

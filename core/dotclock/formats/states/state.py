@@ -18,11 +18,15 @@ from dotclock.formats.document import (
     reporting_damage,
 )
 from dotclock.formats.files import StrPath, read_file, write_file
-from dotclock.formats.rom.archive import ROM_SUFFIXES
-from dotclock.formats.rom.rom import Rom, load_rom
-from dotclock.formats.states.bess.blocks import encode_bess, parse_bess, rom_identity
-from dotclock.formats.states.bess.exporting import export_bess
-from dotclock.formats.states.bess.importing import bess_model, import_bess
+from dotclock.formats.rom import ROM_SUFFIXES, Rom, load_rom
+from dotclock.formats.states.bess import (
+    bess_model,
+    encode_bess,
+    export_bess,
+    import_bess,
+    parse_bess,
+    rom_identity,
+)
 from dotclock.formats.states.container import (
     MAX_FILE_SIZE,
     is_bess,

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dotclock.errors import DotclockError
 from dotclock.formats.files import MIB, StrPath, read_file
-from dotclock.formats.rom.rom import Rom
+from dotclock.formats.rom import Rom
 from dotclock.formats.symbols.symbols import BOOT_BANK, Symbol, Symbols, is_switched
 from dotclock.formats.text import decode_text, excerpt
 

@@ -54,7 +54,7 @@ class _Collector:
         self.modules.append(module)
 
     def add_linking_library(self, library: Any) -> None:
-        self.helpers.append(library._get_module_for_linking())
+        self.helpers.append(library._get_module_for_linking())  # noqa: SLF001 (Numba's)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._library, name)

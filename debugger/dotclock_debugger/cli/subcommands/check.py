@@ -5,12 +5,9 @@ The exit status is 1 if there is an error, or with --strict a warning, so a proj
 
 import argparse
 
-from dotclock.analysis.hazards.catalog import HAZARDS
-from dotclock_debugger.cli.arguments import (
-    add_output_arguments,
-    add_start_arguments,
-    add_stretch_arguments,
-)
+from dotclock import GameBoy
+from dotclock.analysis.hazards import HAZARDS
+from dotclock_debugger.cli.arguments import add_output_arguments, add_stretch_arguments
 from dotclock_debugger.cli.messages import showing_progress
 from dotclock_debugger.cli.output import print_result
 from dotclock_debugger.cli.start import start_of_stretch
@@ -25,7 +22,6 @@ EPILOG = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_start_arguments(parser)
     add_stretch_arguments(parser, frames=600)
     parser.add_argument("--strict", action="store_true", help="fail on warnings too")
     parser.add_argument(
@@ -43,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Status:
-    gb = start_of_stretch(arguments)
+    gb = GameBoy(start_of_stretch(arguments))
     with showing_progress("Checking") as progress:
         report = gb.check(arguments.frames, progress=progress).without(arguments.ignore)
     print_result(arguments, report.text(arguments.all), report.to_dict())

@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from dotclock import DotclockError
-from dotclock.analysis.compare.lockstep import compare_run
-from dotclock.exports.pictures import write_png
-from dotclock.inspection.position import DOTS_PER_FRAME
+from dotclock.analysis.compare import compare_run
+from dotclock.exports import write_png
+from dotclock.inspection import DOTS_PER_FRAME
 from dotclock_debugger.cli.arguments import (
     DEFAULT_FRAMES,
     MAX_FRAMES,
@@ -24,12 +24,11 @@ from dotclock_debugger.cli.arguments import (
     add_start_arguments,
     whole_number,
 )
+from dotclock_debugger.cli.files import check_ending, check_output, rom_and_state
 from dotclock_debugger.cli.messages import showing_progress
 from dotclock_debugger.cli.output import print_result
-from dotclock_debugger.cli.program import rom_and_state
 from dotclock_debugger.cli.start import start
 from dotclock_debugger.cli.subcommands.table import Status
-from dotclock_debugger.cli.targets import check_ending, check_output
 
 EPILOG = "example:\n  dotclock compare game.gb --models dmg cgb-c --frames 300 --picture both.png"
 
@@ -63,20 +62,23 @@ def run(arguments: argparse.Namespace) -> Status:
     first, second = arguments.models
     state = rom_and_state(arguments)[1]
     arguments.model = None if state else first
-    gb = start(arguments)
-    if state and gb.history.start:
+    session = start(arguments)
+    if state and session.history.start:
         raise DotclockError(
             f"{state}: models are compared from power-on, and this file's history does not reach "
             "back that far; give the ROM and --buttons"
         )
-    if gb.model not in (first, second):
-        raise DotclockError(f"{state}: it is a session of {gb.model}; name that in --models")
+    if session.model not in (first, second):
+        raise DotclockError(f"{state}: it is a session of {session.model}; name that in --models")
     frames = arguments.frames
     if frames is None:
         frames = 0 if state else DEFAULT_FRAMES
-    other, until = second if gb.model == first else first, gb.clock + frames * DOTS_PER_FRAME
+    other, until = (
+        second if session.model == first else first,
+        session.clock + frames * DOTS_PER_FRAME,
+    )
     with showing_progress("Comparing") as progress:
-        comparison = compare_run(gb, other, until, progress)
+        comparison = compare_run(session, other, until, progress)
     if comparison.same and not comparison.frames:
         raise DotclockError("No frame was shown on both models. Give more --frames.")
     print_result(arguments, str(comparison), comparison.to_dict())

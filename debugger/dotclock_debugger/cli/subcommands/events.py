@@ -3,16 +3,10 @@
 import argparse
 from collections.abc import Iterable, Iterator
 
-from dotclock.exports.contents import EVENT_COLUMNS, event_rows, events_ahead
-from dotclock.exports.tables import Cell, print_table
-from dotclock.formats.symbols.symbols import Symbols
-from dotclock.inspection.events import CATEGORIES, Event
-from dotclock.inspection.position import DOTS_PER_FRAME
-from dotclock_debugger.cli.arguments import (
-    add_output_arguments,
-    add_start_arguments,
-    add_stretch_arguments,
-)
+from dotclock.exports import EVENT_COLUMNS, Cell, event_rows, events_ahead, print_table
+from dotclock.formats.symbols import Symbols
+from dotclock.inspection import CATEGORIES, DOTS_PER_FRAME, Event
+from dotclock_debugger.cli.arguments import add_output_arguments, add_stretch_arguments
 from dotclock_debugger.cli.messages import showing_progress
 from dotclock_debugger.cli.output import output_format, output_stream
 from dotclock_debugger.cli.start import start_of_stretch
@@ -24,7 +18,6 @@ _BRIEF_COLUMNS = ("frame", "line", "dot", "event", "pc", "label")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_start_arguments(parser)
     add_stretch_arguments(parser, frames=1)
     parser.add_argument(
         "--only",
@@ -37,12 +30,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Status:
-    gb, kind = start_of_stretch(arguments), output_format(arguments)
+    session, kind = start_of_stretch(arguments), output_format(arguments)
     columns, rows = (_BRIEF_COLUMNS, _brief) if kind == "table" else (EVENT_COLUMNS, event_rows)
     with output_stream(arguments) as stream, showing_progress("Recording") as progress:
-        events = events_ahead(gb, arguments.frames * DOTS_PER_FRAME, progress)
+        events = events_ahead(session, arguments.frames * DOTS_PER_FRAME, progress)
         chosen = (event for event in events if event.category in (arguments.only or CATEGORIES))
-        print_table(stream, columns, rows(chosen, gb.symbols), kind)
+        print_table(stream, columns, rows(chosen, session.symbols), kind)
     return Status.DONE
 
 

@@ -13,21 +13,20 @@ import argparse
 from pathlib import Path
 
 from dotclock import DotclockError, GameBoy
-from dotclock.exports.contents import map_sheet, screens, tile_sheet
-from dotclock.exports.pictures import FRAME_RATE, write_2bpp, write_animation
-from dotclock.inspection.position import DOTS_PER_FRAME
+from dotclock.exports import FRAME_RATE, map_sheet, screens, tile_sheet, write_2bpp, write_animation
+from dotclock.inspection import DOTS_PER_FRAME
+from dotclock.session import Session
 from dotclock_debugger.cli.arguments import (
     MAX_FRAMES,
     add_moment_arguments,
     add_scale_argument,
-    add_start_arguments,
     whole_number,
 )
+from dotclock_debugger.cli.files import check_ending
 from dotclock_debugger.cli.messages import showing_progress, warn
 from dotclock_debugger.cli.output import write_picture
 from dotclock_debugger.cli.start import start_at_moment
 from dotclock_debugger.cli.subcommands.table import Status
-from dotclock_debugger.cli.targets import check_ending
 
 EPILOG = """examples:
   dotclock export tiles game.gb --frames 300 -o tiles.2bpp
@@ -42,7 +41,6 @@ _MOST_PICTURES = 10_000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("thing", choices=_THINGS, metavar="THING", help="one of the above")
-    add_start_arguments(parser)
     add_moment_arguments(parser)
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="FILE", help="the file to write"
@@ -80,7 +78,7 @@ def run(arguments: argparse.Namespace) -> Status:
         check_ending(path, _PICTURES[arguments.thing])
     elif str(path) == "-":
         raise DotclockError(f"give a file to write the {arguments.thing} to, not -")
-    gb = start_at_moment(arguments)
+    gb = GameBoy(session := start_at_moment(arguments))
     video = gb.inspect().video
     match arguments.thing:
         case "tiles" if path.suffix.lower() == ".2bpp":
@@ -90,7 +88,7 @@ def run(arguments: argparse.Namespace) -> Status:
         case "maps":
             write_picture(path, map_sheet(video), arguments.scale)
         case "animation":
-            _animate(gb, arguments)
+            _animate(session, arguments)
         case "state":
             gb.save_state(path)
         case "session":
@@ -102,7 +100,7 @@ def run(arguments: argparse.Namespace) -> Status:
     return Status.DONE
 
 
-def _animate(gb: GameBoy, arguments: argparse.Namespace) -> None:
+def _animate(session: Session, arguments: argparse.Namespace) -> None:
     with showing_progress("Recording") as progress:
-        pictures = screens(gb, arguments.count, arguments.step, progress)
+        pictures = screens(session, arguments.count, arguments.step, progress)
         write_animation(arguments.output, pictures, arguments.rate, arguments.scale)

@@ -5,13 +5,9 @@ All figures are dots. A plain line takes 172; scx, window and objects sum to the
 
 import argparse
 
-from dotclock.exports.contents import LINE_COLUMNS, line_rows
-from dotclock.exports.tables import print_table
-from dotclock_debugger.cli.arguments import (
-    add_moment_arguments,
-    add_output_arguments,
-    add_start_arguments,
-)
+from dotclock import GameBoy
+from dotclock.exports import LINE_COLUMNS, line_rows, print_table
+from dotclock_debugger.cli.arguments import add_moment_arguments, add_output_arguments
 from dotclock_debugger.cli.messages import warn
 from dotclock_debugger.cli.output import output_format, output_stream
 from dotclock_debugger.cli.start import start_at_moment
@@ -21,13 +17,12 @@ EPILOG = "example:\n  dotclock lines game.gb --frames 300 -o lines.csv"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_start_arguments(parser)
     add_moment_arguments(parser)
     add_output_arguments(parser, ("table", "csv", "json"))
 
 
 def run(arguments: argparse.Namespace) -> Status:
-    lines = start_at_moment(arguments).lines
+    lines = GameBoy(start_at_moment(arguments)).lines
     if not any(line.mode3 for line in lines):
         warn(["no line was drawn: the LCD was off, or no frame has finished yet"])
     with output_stream(arguments) as stream:

@@ -5,12 +5,11 @@ They are the beam, mode, fetcher, FIFOs, pixel, STAT sources, locks, DMA and the
 
 import argparse
 
-from dotclock.exports.signals import print_trace
-from dotclock.inspection.position import DOTS_PER_FRAME
+from dotclock.exports import print_trace
+from dotclock.inspection import DOTS_PER_FRAME
 from dotclock_debugger.cli.arguments import (
     MAX_FRAMES,
     add_output_arguments,
-    add_start_arguments,
     add_stretch_arguments,
     whole_number,
 )
@@ -25,7 +24,6 @@ EPILOG = """examples:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_start_arguments(parser)
     add_stretch_arguments(parser, frames=1).add_argument(
         "--dots", type=whole_number(1, MAX_FRAMES), metavar="N", help="look at N dots instead"
     )
@@ -33,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Status:
-    gb, dots = start_of_stretch(arguments), arguments.dots or arguments.frames * DOTS_PER_FRAME
+    session, dots = start_of_stretch(arguments), arguments.dots or arguments.frames * DOTS_PER_FRAME
     with output_stream(arguments) as stream, showing_progress("Tracing") as progress:
-        print_trace(stream, gb, dots, output_format(arguments) == "csv", progress)
+        print_trace(stream, session, dots, output_format(arguments) == "csv", progress)
     return Status.DONE

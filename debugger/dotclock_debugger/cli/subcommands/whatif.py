@@ -8,27 +8,24 @@ from pathlib import Path
 
 import numpy as np
 
-from dotclock import FrameTrace
-from dotclock.errors import DotclockError
-from dotclock.exports.pictures import write_png
-from dotclock.inspection.events import Event, Kind
+from dotclock import DotclockError, FrameTrace, GameBoy
+from dotclock.exports import write_png
+from dotclock.inspection import Event, Kind
 from dotclock_debugger.cli.arguments import (
     add_moment_arguments,
     add_output_arguments,
-    add_start_arguments,
     beam_position,
     whole_number,
 )
+from dotclock_debugger.cli.files import check_ending, check_output
 from dotclock_debugger.cli.output import print_result
 from dotclock_debugger.cli.start import start_at_moment
 from dotclock_debugger.cli.subcommands.table import Status
-from dotclock_debugger.cli.targets import check_ending, check_output
 
 EPILOG = "example:\n  dotclock whatif game.gb --frames 300 --at 40 --set SCX=3 --picture both.png"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_start_arguments(parser)
     add_moment_arguments(parser)
     group = parser.add_argument_group("what to change (each can be repeated)")
     for name, parse, form, text in (
@@ -48,7 +45,7 @@ def run(arguments: argparse.Namespace) -> Status:
         raise DotclockError("say what to change, with --set, --color or --move")
     check_output(arguments, arguments.picture)
     check_ending(arguments.picture, ["png"])
-    gb = start_at_moment(arguments)
+    gb = GameBoy(start_at_moment(arguments))
     what_if = gb.what_if()
     for place, value in arguments.set:
         what_if.poke(place, value)

@@ -1,28 +1,21 @@
 """The same program and buttons on two models, and where they first differ."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QPushButton
 
-from dotclock.errors import DotclockError
-from dotclock.wording.plain import counted
-from dotclock_debugger.commands.machine import MODELS
-from dotclock_debugger.engine.selection import pick_pixel
+from dotclock import Comparison, DotclockError, GameBoy, Position
+from dotclock.analysis.compare import tell_differences
+from dotclock.wording import Span, counted
+from dotclock_debugger.engine.selection import Selection, pick_pixel
 from dotclock_debugger.views.answers.picture_pair import PicturePair
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.language import MODEL_NAMES
+from dotclock_debugger.views.links import linked
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.fields import bar
 from dotclock_debugger.widgets.prose import Paragraph, Prose
 from dotclock_debugger.widgets.text import PlainLabel, describe
-
-if TYPE_CHECKING:
-    from dotclock import GameBoy
-    from dotclock.analysis.compare.comparison import Comparison, LineDifference, PixelDifference
-    from dotclock_debugger.engine.selection import Selection
-    from dotclock_debugger.shell.window import MainWindow
 
 _LOW = 460
 _INVITATION = (
@@ -33,8 +26,8 @@ _INVITATION = (
 
 
 class CompareView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.comparison: Comparison | None = None
         self._note = Paragraph(_INVITATION, "dim")
         self._game_changed, self._shown_changed = Changed(), Changed()
@@ -69,7 +62,7 @@ class CompareView(View):
             self.own.setText(f"{own.upper()} against")
             chosen = self.model.currentData()
             self.model.clear()
-            for model, (title, _) in MODELS.items():
+            for model, (title, _) in MODEL_NAMES.items():
                 if model not in (None, own):
                     self.model.addItem(title, model)
             self.model.setCurrentIndex(max(self.model.findData(chosen), 0))
@@ -105,41 +98,35 @@ class CompareView(View):
             if self.comparison is None and self._note is waiting:
                 self._show(None, Paragraph(_INVITATION, "dim"))
 
-        controller.pause()
+        controller.playback.pause()
         self.button.setEnabled(False)
         self._show(None, waiting)
-        controller.ask(
-            lambda gb: gb.compare(model, controller.check_cancelled),
+        controller.jobs.ask(
+            lambda gb: gb.compare(model, controller.jobs.check_cancelled),
             lambda comparison: self._show(comparison, waiting),
             failed=failed,
         )
-        controller.ask(lambda gb: None, over)
+        controller.jobs.ask(lambda gb: None, over)
 
     def _show(self, comparison: Comparison | None, note: Paragraph) -> None:
         self.comparison, self._note = comparison, note
-        self.shell.docks["compare"].refresh()
+        self.outdated.emit()
 
     def _tell(self, comparison: Comparison) -> list[Paragraph]:
-        """The library's own words, with a link on each of the two differences."""
         paragraphs = []
-        for text in str(comparison).splitlines()[1:]:
-            link = None
-            if text.startswith("First pixel") and comparison.pixel:
-                link = partial(self._visit_pixel, comparison.pixel)
-            elif text.startswith("First line") and comparison.line:
-                link = partial(self._visit_line, comparison.line)
-            depth = int(text.startswith(" "))
-            paragraphs.append(Paragraph(" ".join(text.split()), depth=depth, link=link))
+        for sentence, sides in tell_differences(comparison):
+            paragraphs.append(Paragraph(linked(sentence, self._visit)))
+            paragraphs += (Paragraph(f"{model} {text}", depth=1) for model, text in sides)
         return paragraphs
 
-    def _visit_pixel(self, pixel: PixelDifference) -> None:
-        def go(gb: GameBoy) -> Selection:
-            trace = gb.trace(pixel.frames[0])
-            gb.go_to(pixel.y, int(trace.pixels["dot"][pixel.y, pixel.x]), trace.frame)
-            return pick_pixel(trace, pixel.x, pixel.y)
+    def _visit(self, span: Span) -> None:
+        def to_pixel(frame: int, x: int, y: int, gb: GameBoy) -> Selection:
+            trace = gb.trace(frame)
+            gb.go_to(y, int(trace.pixels["dot"][y, x]), frame)
+            return pick_pixel(trace, x, y)
 
-        self.controller.pause()
-        self.controller.do(go, self.controller.select)
-
-    def _visit_line(self, line: LineDifference) -> None:
-        self.controller.move(lambda gb: gb.go_to(line.line, 80, line.frames[0]))
+        if span.pixel is not None:
+            self.playback.pause()
+            self.controller.do(partial(to_pixel, *span.pixel), self.selector.select)
+        elif isinstance(moment := span.moment, Position):
+            self.controller.move(lambda gb: gb.seek(moment))

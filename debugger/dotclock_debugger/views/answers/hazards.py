@@ -1,28 +1,21 @@
 """Raster bugs, grouped by instruction, and the writes that came closest to being one."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSplitter, QStackedWidget, QTabBar
 
-from dotclock.analysis.hazards.catalog import HAZARDS
-from dotclock.analysis.hazards.report import Finding, Report, Slack
-from dotclock.inspection.position import DOTS_PER_FRAME
-from dotclock.wording.plain import counted
-from dotclock_debugger.views.links import address_text, visit
-from dotclock_debugger.views.view import Changed, Throttle, View
+from dotclock import GameBoy, Report
+from dotclock.analysis.hazards import HAZARDS, Finding, Slack
+from dotclock.inspection import DOTS_PER_FRAME
+from dotclock.wording import Sentence, counted
+from dotclock_debugger.views.links import address_text, linked, visit, visit_span
+from dotclock_debugger.views.view import Changed, Context, Throttle, View
 from dotclock_debugger.widgets.caption import Caption
-from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
+from dotclock_debugger.widgets.fields import bar
 from dotclock_debugger.widgets.prose import Paragraph, Prose
 from dotclock_debugger.widgets.rows import Column, Rows, number_column
 from dotclock_debugger.widgets.text import describe
-
-if TYPE_CHECKING:
-    from dotclock import GameBoy
-    from dotclock_debugger.shell.window import MainWindow
 
 _SCOPES = {
     "frame": "This frame",
@@ -39,11 +32,11 @@ _SLACK_NOTE = (
 
 
 class HazardsView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.report: Report | None = None
         self._about = ""
-        self._throttle = Throttle(self.controller)
+        self._throttle = Throttle(self.playback)
         self._changed, self._past_changed = Changed(), Changed()
         self.scope = QComboBox()
         for scope, text in _SCOPES.items():
@@ -107,7 +100,7 @@ class HazardsView(View):
             rows.picked.connect(self._visit)
         self.tabs.currentChanged.connect(lists.setCurrentIndex)
         self.tabs.currentChanged.connect(self._tell)
-        KeysPlayWhileRunning(window, self.findings, self.slack, self.details)
+        self.give_keys_to_the_game(self.findings, self.slack, self.details)
         splitter = QSplitter(Qt.Orientation.Vertical)
         splitter.addWidget(lists)
         splitter.addWidget(self.details)
@@ -124,7 +117,7 @@ class HazardsView(View):
         if self.scope.currentData() != "frame":
             return
         if self._throttle.allows() and self._changed(sample.trace):
-            self.controller.ask(partial(self._search, "frame"), self._show, key=self)
+            self.jobs.ask(partial(self._search, "frame"), self._show, key=self)
 
     def caption(self) -> str:
         return self._about
@@ -135,14 +128,14 @@ class HazardsView(View):
             self._throttle.reset()
             self.refresh()
             return
-        self.controller.pause()
+        self.playback.pause()
         self._show(None)
-        self.controller.ask(partial(self._search, scope), self._show, key=self)
+        self.jobs.ask(partial(self._search, scope), self._show, key=self)
         # A search that is cancelled gives no answer, so look once it is over.
-        self.controller.ask(lambda gb: None, self._give_up, key=self.scope)
+        self.jobs.ask(lambda gb: None, self._give_up, key=self.scope)
 
     def _search(self, scope: str, gb: GameBoy) -> tuple[Report, str]:
-        frame, progress = gb.position.frame, self.controller.check_cancelled
+        frame, progress = gb.position.frame, self.jobs.check_cancelled
         if scope == "frame":
             return gb.hazards(), f"frame {frame}"
         twin, frames = gb.copy(), _TEN_SECONDS
@@ -162,8 +155,8 @@ class HazardsView(View):
 
     def _show(self, found: tuple[Report, str] | None) -> None:
         self.report, self._about = found or (None, "checking…")
-        self.shell.docks["hazards"].title_bar.caption.setText(self._about)
         self._list()
+        self.outdated.emit()
 
     def _list(self) -> None:
         hidden = [kind for kind, option in self.kinds.items() if not option.isChecked()]
@@ -182,20 +175,16 @@ class HazardsView(View):
         visit(self, row.first.clock if isinstance(row, Finding) else row.clock)
 
     def _tell(self) -> None:
-        paragraphs = []
+        paragraphs, follow = [], partial(visit_span, self)
         if self.tabs.currentIndex():
             if slack := self.slack.current:
-                link = partial(visit, self, slack.clock)
-                paragraphs.append(Paragraph(f"{slack}.", link=link, linked=str(slack.position)))
+                paragraphs.append(Paragraph(linked(Sentence(slack.sentence, "."), follow)))
             paragraphs.append(Paragraph(_SLACK_NOTE, "dim"))
         elif finding := self.findings.current or next(iter(self.findings.items), None):
-            first, link = finding.first, partial(visit, self, finding.first.clock)
-            when = f"{finding.count:,} times, first at" if finding.count > 1 else "Once, at"
-            by = f", by {finding.place}" if finding.place else ""
             paragraphs = [
                 Paragraph(f"{finding.severity.title()}: {finding.title}", finding.severity, True),
-                Paragraph(f"{when} {first.position}{by}.", link=link, linked=str(first.position)),
-                Paragraph(first.text),
+                Paragraph(linked(finding.sentence, follow)),
+                Paragraph(finding.first.text),
                 Paragraph(f"Why: {finding.explanation}", "dim"),
                 Paragraph(f"Remedy: {finding.remedy}", "dim"),
             ]

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QPainter, QResizeEvent
 
-from dotclock.inspection.position import HEIGHT, WIDTH
+from dotclock.inspection import HEIGHT, WIDTH
 from dotclock_debugger.theme import font, rgb
 from dotclock_debugger.widgets.drawing import CENTER, draw_mark, draw_text
 from dotclock_debugger.widgets.pixels import Picture, PixelCanvas, halo

@@ -1,27 +1,16 @@
 """Why the selected pixel looks as it does."""
 
-from __future__ import annotations
-
-import re
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from dotclock.errors import DotclockError
+from dotclock import DotclockError, Explanation
 from dotclock_debugger.theme import font, readable_on
-from dotclock_debugger.views.language import LAYERS
-from dotclock_debugger.views.links import visit
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.links import linked, visit_span
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_mark, draw_text
-from dotclock_debugger.widgets.fields import KeysPlayWhileRunning
 from dotclock_debugger.widgets.prose import Paragraph, Prose
-
-if TYPE_CHECKING:
-    from dotclock.analysis.pixel.explanation import Explanation
-    from dotclock.analysis.pixel.story import StoryLine
-    from dotclock_debugger.shell.window import MainWindow
 
 _INVITATION = (
     Paragraph("Why does this pixel look like that?", heading=True),
@@ -32,8 +21,6 @@ _INVITATION = (
     ),
 )
 _CELL = 22
-_MOMENT = re.compile(r"(frame \d+, )?(line \d+, )?dot \d+")
-_INKS = {"Background": LAYERS[0].ink, "Window": LAYERS[1].ink, "Object": LAYERS[2].ink}
 
 
 class Origin(Drawing):
@@ -69,18 +56,18 @@ class Origin(Drawing):
 class PixelView(View):
     """The story stays on the frame that was clicked, while its links take the cursor elsewhere."""
 
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.explanation: Explanation | None = None
         self._changed = Changed()
         self.story = Prose("The pixel's story")
-        KeysPlayWhileRunning(window, self.story)
+        self.give_keys_to_the_game(self.story)
         self.origin = Origin()
         self.column.addWidget(self.origin)
         self.column.addWidget(self.story, 1)
 
     def refresh(self) -> None:
-        sample, selection = self.sample, self.controller.selection
+        sample, selection = self.sample, self.selector.selection
         pixel, frame = selection.pixel, selection.frame
         if not self._changed(
             pixel, frame, sample.future, sample.edits, sample.moment.symbols.labels
@@ -90,31 +77,26 @@ class PixelView(View):
             self._tell(None, *_INVITATION)
         else:
             x, y = pixel
-            self.controller.ask(
+            self.jobs.ask(
                 lambda gb: gb.explain(x, y, frame), self._show, key=self, failed=self._fail
             )
 
     def caption(self) -> str:
-        selection = self.controller.selection
+        selection = self.selector.selection
         if selection.pixel is None:
             return ""
         return f"x {selection.pixel[0]}  y {selection.pixel[1]}  of frame {selection.frame}"
 
     def _show(self, explanation: Explanation) -> None:
-        if (explanation.x, explanation.y) != self.controller.selection.pixel:
+        if (explanation.x, explanation.y) != self.selector.selection.pixel:
             return
-        paragraphs = []
+        paragraphs, follow = [], partial(visit_span, self)
         for section in explanation.story:
-            ink = _INKS.get(section.title.split()[0], "text")
-            paragraphs.append(Paragraph(section.title, ink, heading=True))
-            paragraphs += map(self._paragraph, section.lines)
+            paragraphs.append(Paragraph(linked(section.title, follow), heading=True))
+            for line in section.lines:
+                ink = "dim" if line.depth else "text"
+                paragraphs.append(Paragraph(linked(line.text, follow), ink, depth=line.depth))
         self._tell(explanation, *paragraphs)
-
-    def _paragraph(self, line: StoryLine) -> Paragraph:
-        link = None if line.clock is None else partial(visit, self, line.clock)
-        moments = [found[0] for found in _MOMENT.finditer(line.text)]
-        ink = "error" if " LOST " in line.text else "dim" if line.depth else "text"
-        return Paragraph(line.text, ink, False, line.depth, link, moments[-1] if moments else "")
 
     def _fail(self, error: DotclockError) -> None:
         self._tell(None, Paragraph(str(error), "dim"))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF
 
 from dotclock import Moment
-from dotclock.inspection.ppu_state import Activity, Fetch, FetchStep, ObjectFetch, Signal, Slot
+from dotclock.inspection import Activity, Fetch, FetchStep, ObjectFetch, Signal, Slot
 from dotclock_debugger.engine.selection import Selection
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.pipeline.stage import Piece, Stage, columns, draw_empty, headed, rows
@@ -79,7 +79,7 @@ def _draw_slot(stage: Stage, cell: QRectF, number: int, slot: Slot, current: boo
     draw_text(painter, name, f"#{slot.object}", ink, font(11, bold=True), CENTER)
     draw_text(painter, x, f"X {slot.x}", ink, font(9), CENTER)
     draw_text(painter, status, state, "on_color" if current else "dim", font(9), CENTER)
-    if stage.controller.selection.object == slot.object:
+    if stage.selector.selection.object == slot.object:
         draw_mark(painter, cell.adjusted(2, 2, -2, -2), "selection", dashed=True)
     tip = (
         f"This line shows its row {slot.row}. It is fetched when the pixels reach its left edge, "

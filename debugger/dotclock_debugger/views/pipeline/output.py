@@ -8,11 +8,16 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor
 
 from dotclock import Moment
-from dotclock.inspection.colors import to_rgb
-from dotclock.inspection.dot_sentence import RULES
-from dotclock.inspection.position import HEIGHT, WIDTH
-from dotclock.inspection.ppu_state import FifoPixel, MixedPixel, Rule
-from dotclock.inspection.video import OBJECT_PALETTES
+from dotclock.inspection import (
+    HEIGHT,
+    OBJECT_PALETTES,
+    RULES,
+    WIDTH,
+    FifoPixel,
+    MixedPixel,
+    Rule,
+    to_rgb,
+)
 from dotclock_debugger.engine.selection import pick_pixel
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import palette_names
@@ -93,7 +98,7 @@ def _draw_fifo_pixel(stage: Stage, cell: QRectF, pixel: FifoPixel) -> None:
         stage.spot(cell, f"{pixel.layer.title()} pixel", tip)
         return
     stage.spot(cell, f"Pixel of object {pixel.object}", tip, stage.picker(pixel.object))
-    if stage.controller.selection.object == pixel.object:
+    if stage.selector.selection.object == pixel.object:
         painter.fillRect(
             QRectF(cell.left(), cell.bottom() - 2, cell.width(), 2), color("selection")
         )
@@ -194,7 +199,7 @@ def _draw_lcd(stage: Stage, area: QRectF, output: MixedPixel | None, line: int, 
             swatch,
             f"Pixel {x}, {line}: {value}",
             _LCD_TIP,
-            lambda: stage.controller.select(pick_pixel(trace, x, min(line, HEIGHT - 1))),
+            lambda: stage.selector.select(pick_pixel(trace, x, min(line, HEIGHT - 1))),
         )
     count = drawn - line * WIDTH
     if line < HEIGHT and count > 0:

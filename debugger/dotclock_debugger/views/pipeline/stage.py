@@ -6,10 +6,10 @@ from typing import Concatenate, ParamSpec
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from dotclock_debugger.engine.controller import Controller, Sample
 from dotclock_debugger.engine.selection import Selection
 from dotclock_debugger.theme import font
 from dotclock_debugger.views.language import pick_object
+from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.drawing import RIGHT, Drawing, draw_box, draw_text
 
 TITLE = 15
@@ -34,13 +34,10 @@ class Piece:
 class Stage:
     """One paint of the diagram."""
 
-    def __init__(
-        self, painter: QPainter, drawing: Drawing, sample: Sample, controller: Controller
-    ) -> None:
-        self.painter = painter
-        self.controller = controller
-        self.moment, self.trace = sample.moment, sample.trace
-        self._drawing = drawing
+    def __init__(self, painter: QPainter, drawing: Drawing, view: View) -> None:
+        self.painter, self.selector = painter, view.selector
+        self.moment, self.trace = view.sample.moment, view.sample.trace
+        self._drawing, self._view = drawing, view
 
     def spot(
         self, area: QRectF, title: str, tip: str, click: Callable[[], object] | None = None
@@ -49,12 +46,11 @@ class Stage:
 
     def picker(self, what: Selection | int) -> Callable[[], None]:
         """Selects that, or the object of that number, when called."""
-        controller = self.controller
+        view = self._view
 
         def pick() -> None:
-            assert controller.sample is not None
-            objects = controller.sample.moment.video.objects
-            controller.select(pick_object(objects[what]) if isinstance(what, int) else what)
+            objects = view.sample.moment.video.objects
+            view.selector.select(pick_object(objects[what]) if isinstance(what, int) else what)
 
         return pick
 

@@ -14,8 +14,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize
 from PySide6.QtGui import QPainter, QPen, QResizeEvent, QTransform
 
 from dotclock import Moment
-from dotclock.inspection.ppu_state import Activity, PpuState, Signal
-from dotclock_debugger.shell.window import MainWindow
+from dotclock.inspection import Activity, PpuState, Signal
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import STALLS
 from dotclock_debugger.views.pipeline.fetch import (
@@ -32,7 +31,7 @@ from dotclock_debugger.views.pipeline.output import (
     palette_pieces,
 )
 from dotclock_debugger.views.pipeline.stage import TITLE, Piece, Stage
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, Scroller, draw_box, draw_text, elided
 from dotclock_debugger.widgets.legend import draw_shape
 from dotclock_debugger.widgets.patchwork import Patch, Patchwork
@@ -59,8 +58,8 @@ class _Part(NamedTuple):
 
 
 class PipelineView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.diagram = _Diagram(self)
         self.column.addWidget(Scroller(self.diagram))
 
@@ -93,7 +92,7 @@ class _Diagram(Patchwork):
         )
 
     def refresh(self) -> None:
-        sample, selection = self._view.sample, self._view.controller.selection
+        sample, selection = self._view.sample, self._view.selector.selection
         if self._all_changed(
             self.size(), sample.trace, selection, sample.moment.video.palettes.tobytes()
         ):
@@ -128,7 +127,7 @@ class _Diagram(Patchwork):
         super().draw(painter)
 
     def _draw_piece(self, piece: Piece, painter: QPainter) -> None:
-        piece.draw(Stage(painter, self, self._view.sample, self._view.controller))
+        piece.draw(Stage(painter, self, self._view))
 
     def _lay_out(self) -> list[QRectF]:
         """In the order of `_plan`."""

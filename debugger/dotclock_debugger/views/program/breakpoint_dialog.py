@@ -1,32 +1,20 @@
 """Makes or changes one breakpoint, and says what is wrong while it is typed."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QDialog,
-    QDialogButtonBox,
-    QFormLayout,
-    QLineEdit,
-    QSpinBox,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialogButtonBox, QLineEdit, QSpinBox, QWidget
 
-from dotclock.breakpoints.breakpoint import Breakpoint
-from dotclock.breakpoints.conditions import ConditionError
-from dotclock.errors import DotclockError
-from dotclock.inspection.position import DOTS_PER_LINE, LINES_PER_FRAME
-from dotclock_debugger.theme import MODE_NAMES, color, font
-from dotclock_debugger.widgets.fields import AddressField
+from dotclock import DotclockError
+from dotclock.breakpoints import ConditionError, Trigger
+from dotclock.formats.symbols import Symbols
+from dotclock.inspection import DOTS_PER_LINE, LINES_PER_FRAME
+from dotclock_debugger.theme import color, font
+from dotclock_debugger.views.language import MODE_NAMES
+from dotclock_debugger.views.program.address_field import AddressField
+from dotclock_debugger.widgets.dialog import Dialog
 from dotclock_debugger.widgets.text import PlainLabel, describe
-
-if TYPE_CHECKING:
-    from dotclock.formats.symbols.symbols import Symbols
 
 _ANY = -1
 _EXCERPT = 28  # characters of a condition on each side of its mistake
@@ -68,7 +56,7 @@ KINDS = {
 }
 
 
-class BreakpointDialog(QDialog):
+class BreakpointDialog(Dialog):
     def __init__(
         self,
         parent: QWidget,
@@ -76,11 +64,9 @@ class BreakpointDialog(QDialog):
         settings: Mapping[str, Any] | None,
         done: Callable[[dict[str, Any]], object],
     ) -> None:
-        super().__init__(parent)
+        super().__init__(parent, "Edit Breakpoint" if settings else "New Breakpoint")
         self._symbols = symbols
         self._enabled = True
-        self.setWindowTitle("Edit Breakpoint" if settings else "New Breakpoint")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.kind = QComboBox(maxVisibleItems=len(KINDS))
         for name, kind in KINDS.items():
             self.kind.addItem(kind.title, name)
@@ -101,44 +87,29 @@ class BreakpointDialog(QDialog):
         self.problem.setStyleSheet(f"color: {color('error').name()}")
         self.problem.setMinimumSize(460, 66)
         self.problem.setAlignment(Qt.AlignmentFlag.AlignTop)
-        standard = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
-        self.ok = buttons.button(standard.Ok)
         self._number_name = PlainLabel()
-        describe(self.kind, "When", "What the breakpoint waits for.")
-        describe(self.bank, "Bank", "It is met only while this one is mapped.")
-        describe(self.choice, "Which", "Narrows it down to one.")
-        describe(self.dot, "Dot", "0 to 79 are the OAM scan; drawing starts at 80.")
-        describe(self.condition, "Condition", "It is met only if this is not 0.")
-        describe(self.skip, "Skip first", "So many hits are counted, and passed by.")
+        self.add_field("&When", self.kind, "What the breakpoint waits for.")
+        self.form.addRow("&Address", self.address)
+        self.add_field("&Bank", self.bank, "It is met only while this one is mapped.")
+        self.add_field("W&hich", self.choice, "Narrows it down to one.")
+        self.form.addRow(self._number_name, self.number)
+        self.add_field("&Dot", self.dot, "0 to 79 are the OAM scan; drawing starts at 80.")
+        self.add_field("&Condition", self.condition, "It is met only if this is not 0.")
+        self.form.addRow("", PlainLabel(_HELP, dim=True, wrap=True))
+        self.add_field("&Skip first", self.skip, "So many hits are counted, and passed by.")
         describe(self.log, "Only log", "Each hit is listed with its line and dot.")
-        form = self._form = QFormLayout(self)
-        form.addRow("&When", self.kind)
-        form.addRow("&Address", self.address)
-        form.addRow("&Bank", self.bank)
-        form.addRow("W&hich", self.choice)
-        form.addRow(self._number_name, self.number)
-        form.addRow("&Dot", self.dot)
-        form.addRow("&Condition", self.condition)
-        form.addRow("", PlainLabel(_HELP, dim=True, wrap=True))
-        form.addRow("&Skip first", self.skip)
-        form.addRow("", self.log)
-        form.addRow(self.problem)
-        form.addRow(buttons)
+        self.form.addRow("", self.log)
+        self.form.addRow(self.problem)
+        buttons = self.add_buttons(lambda: done(self.settings()))
+        self.ok = buttons.button(QDialogButtonBox.StandardButton.Ok)
 
         self._show_kind()
         if settings:
             self._fill(settings)
         self.kind.currentIndexChanged.connect(self._show_kind)
-        for signal in (
-            self.address.textChanged,
-            self.condition.textChanged,
-            self.bank.valueChanged,
-        ):
-            signal.connect(self._check)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        self.accepted.connect(lambda: done(self.settings()))
+        self.address.textChanged.connect(self._check)
+        self.condition.textChanged.connect(self._check)
+        self.bank.valueChanged.connect(self._check)
         self._check()
         self.address.setFocus()
 
@@ -202,22 +173,21 @@ class BreakpointDialog(QDialog):
             (self.number, kind.number),
             (self.dot, name == "line"),
         ):
-            self._form.setRowVisible(field, bool(shown))
+            self.form.setRowVisible(field, bool(shown))
         self._check()
 
     def _check(self) -> None:
         settings = self.settings()
-        options = {k: settings.pop(k) for k in ("bank", "condition", "skip", "log", "enabled")}
         problem, valid = "", False
         try:
-            Breakpoint(settings, self._symbols, **options)
+            Trigger(settings, self._symbols)
             valid = True
         except ConditionError as error:
             at = error.column - 1
             first = max(at - _EXCERPT, 0)
-            excerpt = options["condition"][first : at + _EXCERPT]
+            excerpt = settings["condition"][first : at + _EXCERPT]
             problem = f"{excerpt}\n{'^':>{at - first + 1}}\nColumn {error.column}: {error.cause}."
         except DotclockError as error:
-            problem = "" if "" in settings.values() else str(error)
+            problem = "" if settings.get(self.kind.currentData()) == "" else str(error)
         self.problem.setText(problem)
         self.ok.setEnabled(valid)

@@ -1,25 +1,18 @@
 """The breakpoints, with their hits."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent
 
-from dotclock.breakpoints.breakpoint import Breakpoint
+from dotclock import Breakpoint, Stop
 from dotclock_debugger.views.links import run_to
 from dotclock_debugger.views.program.breakpoint_dialog import BreakpointDialog
-from dotclock_debugger.views.view import Changed, View
-from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, pop_up
+from dotclock_debugger.views.view import Changed, Context, View
+from dotclock_debugger.widgets.fields import pop_up
 from dotclock_debugger.widgets.rows import Column, Rows, number_column
 from dotclock_debugger.widgets.tools import CommandButton, ToolButton
-
-if TYPE_CHECKING:
-    from dotclock import Stop
-    from dotclock_debugger.shell.window import MainWindow
 
 _EMPTY = (
     "No breakpoints.\n\nAdd one with + above, or click in the Code view's gutter. "
@@ -28,9 +21,9 @@ _EMPTY = (
 
 
 class BreakpointsView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self._breakpoints = window.game.breakpoints
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._breakpoints = context.breakpoints
         self._changed = Changed()
         self.rows = Rows[Breakpoint](
             "Breakpoints",
@@ -57,7 +50,7 @@ class BreakpointsView(View):
         self.rows.ticked.connect(self._breakpoints.enable)
         self.rows.opened.connect(self.edit)
         self.controller.stopped.connect(self._show_stop)
-        KeysPlayWhileRunning(window, self.rows)
+        self.give_keys_to_the_game(self.rows)
         self._for_current = [
             ToolButton(
                 "run-back",
@@ -74,7 +67,7 @@ class BreakpointsView(View):
             ),
         ]
         self.rows.selectionModel().selectionChanged.connect(self._enable_tools)
-        self.tools += [CommandButton(window.commands["new-breakpoint"]), *self._for_current]
+        self.tools += [CommandButton(context.commands["new-breakpoint"]), *self._for_current]
         self.column.addWidget(self.rows)
 
     def refresh(self) -> None:

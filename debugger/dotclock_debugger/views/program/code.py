@@ -1,24 +1,20 @@
 """The program at the cursor: its registers, its instructions and the calls that led there."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter
 
-from dotclock_debugger.views.links import address_field, address_text
+from dotclock import Moment
+from dotclock_debugger.views.links import address_text
+from dotclock_debugger.views.program.address_field import address_field
 from dotclock_debugger.views.program.cpu_registers import CpuRegisters
 from dotclock_debugger.views.program.disassembly import Disassembly
-from dotclock_debugger.views.view import Changed, View
-from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
+from dotclock_debugger.views.view import Changed, Context, View
+from dotclock_debugger.widgets.fields import bar
 from dotclock_debugger.widgets.rows import ROW_HEIGHT, Column, Rows
 from dotclock_debugger.widgets.tools import CommandButton, ToolButton
-
-if TYPE_CHECKING:
-    from dotclock import Moment
-    from dotclock_debugger.shell.window import MainWindow
 
 _STEPS = ("run-back", "step-back", "step-into", "step-over", "step-out")
 
@@ -31,8 +27,8 @@ class _Level(NamedTuple):
 
 
 class CodeView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._followed: tuple[int, int] | None = None  # clock and PC
         self._calls_changed = Changed()
         self.registers = CpuRegisters(self)
@@ -63,7 +59,7 @@ class CodeView(View):
         self.calls.picked.connect(
             lambda level: self.listing.show_address(level.address, level.bank, choose=True)
         )
-        KeysPlayWhileRunning(window, self.listing, self.calls)
+        self.give_keys_to_the_game(self.listing, self.calls)
         self.tools.append(
             ToolButton(
                 "target", "Show PC", "Scroll back to the instruction under way.", self._show_pc
@@ -74,7 +70,7 @@ class CodeView(View):
         splitter.addWidget(self.calls)
         splitter.setStretchFactor(0, 1)
         self._stack_rows = -1
-        buttons = [CommandButton(window.commands[command]) for command in _STEPS]
+        buttons = [CommandButton(context.commands[command]) for command in _STEPS]
         self.column.addWidget(bar(*buttons, self.address, stretch=self.address))
         self.column.addWidget(self.registers)
         self.column.addWidget(splitter, 1)
@@ -102,8 +98,8 @@ class CodeView(View):
         self.listing.show_address(self.sample.moment.cpu.pc)
 
     def _go(self, bank: int | None, address: int) -> None:
-        self.controller.pause()  # or the listing would go straight back to PC
-        self.controller.ask(
+        self.playback.pause()  # or the listing would go straight back to PC
+        self.jobs.ask(
             lambda gb: None, lambda _: self.listing.show_address(address, bank, choose=True)
         )
         self.listing.setFocus()

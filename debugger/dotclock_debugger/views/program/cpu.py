@@ -1,21 +1,15 @@
 """The CPU's registers and its stack."""
 
-from __future__ import annotations
+from typing import NamedTuple
 
-from typing import TYPE_CHECKING, NamedTuple
-
+from dotclock import Moment
+from dotclock.inspection import Writer
 from dotclock_debugger.views.links import visit, writer_text
 from dotclock_debugger.views.program.cpu_registers import CpuRegisters, state_text
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.caption import Caption
-from dotclock_debugger.widgets.fields import KeysPlayWhileRunning
 from dotclock_debugger.widgets.rows import Column, Rows
 from dotclock_debugger.widgets.text import PlainLabel
-
-if TYPE_CHECKING:
-    from dotclock import Moment
-    from dotclock.inspection.stamps import Writer
-    from dotclock_debugger.shell.window import MainWindow
 
 _STACK_WORDS = 32
 
@@ -28,8 +22,8 @@ class _Word(NamedTuple):
 
 
 class CpuView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.registers = CpuRegisters(self)
         self._stack_changed = Changed()
         self.state = Caption(margin=8)
@@ -67,7 +61,7 @@ class CpuView(View):
         self.stack.opened.connect(
             lambda word: visit(self, word.writer.position) if word.writer else None
         )
-        KeysPlayWhileRunning(window, self.stack)
+        self.give_keys_to_the_game(self.stack)
         self.column.addWidget(self.registers)
         self.column.addWidget(self.state)
         self.column.addWidget(self.fault)

@@ -1,25 +1,20 @@
 """The CPU's registers and flags, as the Code and CPU views show them."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPointF, QRectF, QSize
 from PySide6.QtGui import QFontMetricsF, QPainter, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy
 
-from dotclock.wording.plain import counted
+from dotclock import Moment
+from dotclock.inspection import CpuState
+from dotclock.wording import counted
 from dotclock_debugger.theme import font
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text
 from dotclock_debugger.widgets.fields import HexEdit
 from dotclock_debugger.widgets.patchwork import Patch, Patchwork
 from dotclock_debugger.widgets.text import tooltip
-
-if TYPE_CHECKING:
-    from dotclock import Moment
-    from dotclock.inspection.cpu_state import CpuState
 
 _WORDS = ("af", "bc", "de", "hl", "sp", "pc")
 _FLAGS = {"Z": "Zero", "N": "Subtraction", "H": "Half carry", "C": "Carry"}
@@ -116,12 +111,12 @@ class CpuRegisters(Patchwork):
         return f"${value:04X} = {value}\n{'' if name == 'af' else points + chr(10)}Click to edit."
 
     def _edit(self, name: str, area: QRectF, value: int) -> None:
-        self._view.controller.pause()
+        self._view.playback.pause()
         HexEdit(self, area, value, 4, partial(self._set, name))
 
     def _set(self, name: str, value: int) -> None:
         text = f"{name.upper()} = ${value:02X}"
-        self._view.shell.game.edits.make(text, lambda gb: gb.set_register(name, value))
+        self._view.context.edits.make(text, lambda gb: gb.set_register(name, value))
 
 
 def state_text(cpu: CpuState) -> str:

@@ -1,11 +1,9 @@
 """The Code view's listing: labels, instructions, and the gutter for breakpoints."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
@@ -19,7 +17,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication
 
-from dotclock.inspection.code import LONGEST_INSTRUCTION
+from dotclock import FrameTrace
+from dotclock.inspection import LONGEST_INSTRUCTION, CodeLine
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.links import run_to
 from dotclock_debugger.views.program.cpu_registers import state_text
@@ -29,10 +28,6 @@ from dotclock_debugger.widgets.fields import pop_up
 from dotclock_debugger.widgets.legend import draw_shape
 from dotclock_debugger.widgets.listing import ROW, Listing
 from dotclock_debugger.widgets.patchwork import Patch
-
-if TYPE_CHECKING:
-    from dotclock import FrameTrace
-    from dotclock.inspection.code import CodeLine
 
 GUTTER = 28
 _WIDE_ENOUGH_FOR_BYTES = 460
@@ -210,7 +205,7 @@ class Disassembly(Listing):
         return x + len(text) * self.digit
 
     def toggle_breakpoint(self, line: CodeLine) -> None:
-        self._view.shell.game.breakpoints.toggle(line.bank, line.address)
+        self._view.context.breakpoints.toggle(line.bank, line.address)
 
     def _choose_at(self, y: float) -> CodeLine | None:
         number = int(y // ROW)
@@ -268,7 +263,7 @@ class Disassembly(Listing):
         }
         if line.bank == view.sample.moment.memory.bank_at(address):
             items["Set PC Here"] = partial(
-                view.shell.game.edits.make,
+                view.context.edits.make,
                 f"PC = ${address:04X}",
                 lambda gb: gb.set_register("pc", address),
             )

@@ -1,33 +1,22 @@
 """The Memory view's grid of bytes."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import (
-    QContextMenuEvent,
-    QKeyEvent,
-    QKeySequence,
-    QPainter,
-    QResizeEvent,
-)
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QPainter, QResizeEvent
 from PySide6.QtWidgets import QApplication
 
-from dotclock.errors import DotclockError
-from dotclock.registers import REGISTERS
+from dotclock import DotclockError, Moment
+from dotclock.inspection import REGISTERS
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.links import run_to
+from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.drawing import CENTER, Spot, draw_box, draw_text, laid_out
 from dotclock_debugger.widgets.fields import pop_up
 from dotclock_debugger.widgets.listing import ROW, Listing
 from dotclock_debugger.widgets.patchwork import Patch
-
-if TYPE_CHECKING:
-    from dotclock import Moment
-    from dotclock_debugger.views.view import View
 
 RECENT_FRAMES = 60
 _MARGIN = 8
@@ -225,20 +214,20 @@ class HexDump(Listing):
     def _type(self, digit: int) -> None:
         address, bank = self.address, self.bank
         if address < 0x8000:
-            self._view.shell.status.say("ROM cannot be changed.")
+            self._view.context.notices.say("ROM cannot be changed.")
         elif self._typed is None:
             self._typed = digit
             self._show_rows()
         else:
             value = self._typed << 4 | digit
             text = f"${address:04X} = ${value:02X}"
-            self._view.shell.game.edits.make(text, lambda gb: gb.poke(address, value, bank))
+            self._view.context.edits.make(text, lambda gb: gb.poke(address, value, bank))
             self.choose(address + 1)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if (spot := self.spot_at(event.pos().toPointF())) and spot.click:
             spot.click()
-        view, breakpoints = self._view, self._view.shell.game.breakpoints
+        view, breakpoints = self._view, self._view.context.breakpoints
         where = breakpoints.name_of(self.bank, self.address)
         items = {
             f"Break on Writes to {where}": partial(breakpoints.add, {"write": where}),

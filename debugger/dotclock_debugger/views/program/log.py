@@ -1,18 +1,12 @@
 """The program's `ld d,d` messages, the hits of breakpoints that only log, and warnings."""
 
-from __future__ import annotations
+from typing import NamedTuple
 
-from typing import TYPE_CHECKING, NamedTuple
-
+from dotclock.breakpoints import Message
 from dotclock_debugger.views.links import place_text, visit
-from dotclock_debugger.views.view import Changed, View
-from dotclock_debugger.widgets.fields import KeysPlayWhileRunning
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.rows import Column, Rows
 from dotclock_debugger.widgets.tools import ToolButton
-
-if TYPE_CHECKING:
-    from dotclock.breakpoints.messages import Message
-    from dotclock_debugger.shell.window import MainWindow
 
 _EMPTY = (
     "Nothing yet.\n\nThe program's ld d,d messages appear here, "
@@ -26,8 +20,8 @@ class Entry(NamedTuple):
 
 
 class LogView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._changed = Changed()
         self.rows = Rows[Entry](
             "Log",
@@ -49,8 +43,8 @@ class LogView(View):
         self.rows.picked.connect(
             lambda entry: visit(self, entry.message.clock) if entry.message else None
         )
-        window.game.notices.changed.connect(self.refresh)
-        KeysPlayWhileRunning(window, self.rows)
+        context.notices.changed.connect(self.refresh)
+        self.give_keys_to_the_game(self.rows)
         self.tools.append(
             ToolButton(
                 "delete", "Clear the Log", "Forget the messages and warnings so far.", self._clear
@@ -59,18 +53,18 @@ class LogView(View):
         self.column.addWidget(self.rows)
 
     def refresh(self) -> None:
-        self.controller.ask(lambda gb: gb.messages, self._show, key=self)
+        self.jobs.ask(lambda gb: gb.messages, self._show, key=self)
 
     def caption(self) -> str:
         return ""
 
     def _show(self, messages: tuple[Message, ...]) -> None:
         past = sum(message.clock <= self.sample.moment.clock for message in messages)
-        if not self._changed(messages, past, tuple(self.shell.game.notices.warnings)):
+        if not self._changed(messages, past, tuple(self.context.notices.warnings)):
             return
         bar = self.rows.verticalScrollBar()
         following = bar.value() == bar.maximum()
-        warnings = map(Entry, self.shell.game.notices.warnings)
+        warnings = map(Entry, self.context.notices.warnings)
         self.rows.set_items([*warnings, *(Entry(message.text, message) for message in messages)])
         if following and self.rows.current is None:
             self.rows.scrollToBottom()
@@ -88,7 +82,7 @@ class LogView(View):
         return f"{entry.text}\n{source} at {place}"
 
     def _clear(self) -> None:
-        self.shell.game.notices.clear()
+        self.context.notices.clear()
         self.controller.do(lambda gb: gb.clear_messages())
 
 

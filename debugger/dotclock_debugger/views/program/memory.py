@@ -1,24 +1,17 @@
 """Memory as the CPU sees it, or any bank of it."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from PySide6.QtWidgets import QComboBox, QSpinBox
 
-from dotclock.registers import REGISTERS
-from dotclock_debugger.views.links import address_field, visit, writer_text
+from dotclock.inspection import REGISTERS, Region
+from dotclock_debugger.views.links import visit, writer_text
+from dotclock_debugger.views.program.address_field import address_field
 from dotclock_debugger.views.program.hex_dump import HexDump
-from dotclock_debugger.views.view import View
+from dotclock_debugger.views.view import Context, View
 from dotclock_debugger.widgets.caption import Caption
-from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
+from dotclock_debugger.widgets.fields import bar
 from dotclock_debugger.widgets.legend import Key, Legend
 from dotclock_debugger.widgets.text import describe
 from dotclock_debugger.widgets.tools import ToolButton
-
-if TYPE_CHECKING:
-    from dotclock.inspection.memory import Region
-    from dotclock_debugger.shell.window import MainWindow
 
 _KEYS = (
     Key("Changed", "changed", "The byte differs from what this view showed a step ago."),
@@ -27,8 +20,8 @@ _KEYS = (
 
 
 class MemoryView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._regions: tuple[Region, ...] = ()
         self.region = QComboBox()
         describe(self.region, "Region", "What the CPU sees, or one part with any of its banks.")
@@ -45,8 +38,8 @@ class MemoryView(View):
         self.bank.valueChanged.connect(self._show_bank)
         self.dump.moved.connect(self._describe)
         self.controller.game_changed.connect(self.dump.forget)
-        self.controller.game_changed.connect(window.refresh_views)
-        KeysPlayWhileRunning(window, self.dump)
+        self.controller.game_changed.connect(self.outdated)
+        self.give_keys_to_the_game(self.dump)
         self.column.addWidget(bar(self.region, self.bank, self.address, stretch=self.address))
         self.column.addWidget(self.dump.holder, 1)
         self.column.addWidget(Legend(_KEYS))

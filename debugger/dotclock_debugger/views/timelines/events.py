@@ -1,26 +1,19 @@
 """The frame's events as a list."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLineEdit
 
-from dotclock.inspection.events import CATEGORIES, Event, Kind, Outcome, read_events
-from dotclock.registers import name_address
+from dotclock.inspection import CATEGORIES, Event, Kind, Outcome, name_address, read_events
 from dotclock_debugger.views.language import EVENTS
 from dotclock_debugger.views.links import address_text, place_text, visit
 from dotclock_debugger.views.timelines.marks import categories
-from dotclock_debugger.views.view import Changed, Throttle, View
-from dotclock_debugger.widgets.fields import KeysPlayWhileRunning, bar
+from dotclock_debugger.views.view import Changed, Context, Throttle, View
+from dotclock_debugger.widgets.fields import bar
 from dotclock_debugger.widgets.rows import Column, Rows, number_column
 from dotclock_debugger.widgets.text import describe
-
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
 
 _WITH_VALUE = (Kind.READ, Kind.WRITE, Kind.DMA_WRITE)
 _PC_COLUMN, _LABEL_COLUMN = 4, 5
@@ -29,10 +22,10 @@ _OFF_AT_FIRST = ("ppu", "halt")
 
 
 class EventsView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._changed = Changed()
-        self._throttle = Throttle(self.controller)
+        self._throttle = Throttle(self.playback)
         self._caption = ""
         self._listed: list[Event] = []  # in the order of time, however they are sorted
         self.filter = QLineEdit(placeholderText="Filter: SCX, a label, blocked…")
@@ -75,7 +68,7 @@ class EventsView(View):
             identity=lambda event: (event.clock, event.kind, event.address),
         )
         self.rows.picked.connect(lambda event: visit(self, event.clock))
-        KeysPlayWhileRunning(window, self.rows)
+        self.give_keys_to_the_game(self.rows)
         self.column.addWidget(bar(self.filter))
         self.column.addWidget(self.rows, 1)
 
@@ -96,7 +89,7 @@ class EventsView(View):
             count = f"{len(listed)} of {len(events)}" if words else len(events)
             self._caption = f"frame {trace.frame}: {count} events"
         current = self.rows.current
-        if not self.controller.running and (current is None or current.clock != moment.clock):
+        if not self.playback.running and (current is None or current.clock != moment.clock):
             at = bisect_left(self._listed, moment.clock, key=lambda event: event.clock)
             here = [event for event in self._listed[at : at + 1] if event.clock == moment.clock]
             self.rows.set_current(here[0] if here else None)
@@ -115,7 +108,7 @@ class EventsView(View):
 
     def _refresh_now(self) -> None:
         self._throttle.reset()
-        self.shell.docks["events"].refresh()
+        self.outdated.emit()
 
     def _has(self, event: Event, words: list[str]) -> bool:
         text = f"{event.text} {event.category} {_pc(event)} {self._label(event)}".lower()
@@ -127,7 +120,7 @@ class EventsView(View):
 
 def _what(event: Event) -> str:
     if event.kind != Kind.WRITE:
-        return event.text.replace(" interrupt", "").replace("requested", "request")
+        return event.brief
     place = name_address(event.address)
     return place if event.outcome == Outcome.DONE else f"{place} blocked"
 

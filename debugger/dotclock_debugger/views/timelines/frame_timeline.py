@@ -9,14 +9,19 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from dotclock.analysis.hazards.report import Mark
-from dotclock.inspection.events import CATEGORIES, Event, read_events
-from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME
-from dotclock_debugger.shell.window import MainWindow
+from dotclock.analysis.hazards import Mark
+from dotclock.inspection import (
+    CATEGORIES,
+    DOTS_PER_LINE,
+    HEIGHT,
+    LINES_PER_FRAME,
+    Event,
+    read_events,
+)
 from dotclock_debugger.theme import color, font, rgb
 from dotclock_debugger.views.language import EVENTS, HAZARDS, MODES, STALLS, TIMING_LEGEND_ROWS
 from dotclock_debugger.views.timelines.marks import categories, draw_marks, event_tip
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, draw_mark, draw_text
 from dotclock_debugger.widgets.legend import Legend
 from dotclock_debugger.widgets.pixels import Picture
@@ -35,8 +40,8 @@ _FILLS = {
 
 
 class FrameTimelineView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.plot = Plot("Frame timeline", self._draw_cursor, self.tip_at, self._draw_events)
         self.plot.set_bounds(0, 0, DOTS_PER_LINE, LINES_PER_FRAME)
         self._image = pg.ImageItem(axisOrder="row-major")
@@ -63,7 +68,7 @@ class FrameTimelineView(View):
         self._dot = 0  # where the cursor is drawn
         self._changed, self._line_changed = Changed(), Changed()
         self.plot.picked.connect(self._pick)
-        self.controller.running_changed.connect(self.plot.update)
+        self.playback.running_changed.connect(self.plot.update)
 
     def caption(self) -> str:
         return f"frame {self.sample.trace.frame}"
@@ -72,9 +77,9 @@ class FrameTimelineView(View):
         trace = self.sample.trace
         shown = [category for category, option in self.filters.items() if option.isChecked()]
         severities = [name for name, option in self.hazard_filters.items() if option.isChecked()]
-        hazards = self.shell.hazard_marks.of(trace) if severities else ()
+        hazards = self.context.hazards.of(trace) if severities else ()
         if self._changed(
-            trace, shown, severities, len(hazards), self.fill.value, self.controller.selection
+            trace, shown, severities, len(hazards), self.fill.value, self.selector.selection
         ):
             self.marked = np.isin(categories(trace), [CATEGORIES.index(c) for c in shown])
             self.hazards = [mark for mark in hazards if mark.severity in severities]
@@ -92,7 +97,7 @@ class FrameTimelineView(View):
         self._dot = at.dot
 
     def _paint_dots(self) -> Picture:
-        trace, selection = self.sample.trace, self.controller.selection
+        trace, selection = self.sample.trace, self.selector.selection
         dots = trace.dots
         inks = [*(rgb(key.ink) for key in MODES), rgb("lcd_off"), rgb("selection")]
         kinds = np.where(dots["lcd_on"], dots["mode"], np.uint8(4))
@@ -152,12 +157,12 @@ class FrameTimelineView(View):
     def _draw_cursor(self, painter: QPainter) -> None:
         plot, at, frame = self.plot, self.sample.moment.position, self.plot.frame
         here = plot.area(at.dot, at.line, 1, 1)
-        if not self.controller.running:  # veil what has yet to happen
+        if not self.playback.running:  # veil what has yet to happen
             rest_of_line = QRectF(here.topRight(), plot.point(DOTS_PER_LINE, at.line + 1))
             below = QRectF(plot.point(0, at.line + 1), plot.point(DOTS_PER_LINE, LINES_PER_FRAME))
             for area in (rest_of_line, below):
                 painter.fillRect(area, color("panel", 70))
-        selection = self.controller.selection
+        selection = self.selector.selection
         if selection.pixel and selection.pixel[1] < HEIGHT:
             x, y = selection.pixel
             if (pixel := self.sample.trace.pixels[y, x])["drawn"]:

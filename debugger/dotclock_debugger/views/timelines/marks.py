@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPixmap
 
 from dotclock import FrameTrace, Moment
-from dotclock.inspection.events import CATEGORIES, Event, Kind, Outcome, read_events
+from dotclock.inspection import CATEGORIES, Event, Kind, Outcome, read_events
 from dotclock_debugger.theme import theme
 from dotclock_debugger.widgets.legend import Key, draw_shape
 

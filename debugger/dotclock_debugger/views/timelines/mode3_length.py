@@ -6,11 +6,10 @@ from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
 from dotclock import FrameTrace
-from dotclock.inspection.position import HEIGHT, LINES_PER_FRAME
-from dotclock_debugger.shell.window import MainWindow
+from dotclock.inspection import HEIGHT, LINES_PER_FRAME
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import CAUSES, TIMING_LEGEND_ROWS
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text
 from dotclock_debugger.widgets.legend import Legend
 from dotclock_debugger.widgets.plot import Plot
@@ -21,8 +20,8 @@ _LEFT, _RIGHT = 160, 300  # the axis leaves out the dots that every line has
 
 
 class Mode3LengthView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.plot = Plot("Mode 3 length", self._draw_cursor, self.tip_at, self._draw_selection)
         self.plot.set_bounds(_LEFT, 0, _RIGHT, LINES_PER_FRAME)
         self._bars = {}
@@ -44,7 +43,7 @@ class Mode3LengthView(View):
     def refresh(self) -> None:
         trace = self.sample.trace
         stalls = [trace.penalties[cause] for cause in CAUSES]
-        selected = self.controller.selection.object
+        selected = self.selector.selection.object
         lengths = np.stack([trace.mode3 - sum(stalls), *stalls]).clip(0)
         if self._changed(lengths.tobytes(), selected is not None and (selected, trace)):
             starts = lengths.cumsum(axis=0) - lengths
@@ -56,7 +55,7 @@ class Mode3LengthView(View):
 
     def _draw_selection(self, painter: QPainter) -> None:
         """Light up the selected object's own share of each line."""
-        trace, selected = self.sample.trace, self.controller.selection.object
+        trace, selected = self.sample.trace, self.selector.selection.object
         if not trace.mode3.any():
             draw_text(painter, self.plot.frame, "Nothing drawn", "dim", font(12), CENTER)
         if selected is None:

@@ -1,30 +1,20 @@
 """Each PPU register's value down the frame."""
 
-from __future__ import annotations
-
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPen
 
-from dotclock.inspection.bit_fields import bit_fields
-from dotclock.inspection.events import Kind, is_kind
-from dotclock.inspection.position import HEIGHT, LINES_PER_FRAME
-from dotclock.inspection.ppu_state import Mode
-from dotclock.registers import ADDRESSES
+from dotclock import FrameTrace
+from dotclock.inspection import ADDRESSES, HEIGHT, LINES_PER_FRAME, Kind, Mode, bit_fields, is_kind
 from dotclock_debugger.theme import color, font, rgb
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.backdrop import Backdrop
 from dotclock_debugger.widgets.drawing import CENTER, RIGHT, Drawing, draw_text
 from dotclock_debugger.widgets.legend import Key, Legend
 from dotclock_debugger.widgets.pixels import Picture, to_image
 from dotclock_debugger.widgets.text import tooltip
-
-if TYPE_CHECKING:
-    from dotclock import FrameTrace
-    from dotclock_debugger.shell.window import MainWindow
 
 REGISTERS: tuple[str, ...] = (
     "LCDC",
@@ -217,9 +207,9 @@ class Chart(Drawing):
             self._view.controller.go_to(line, dot)
 
 
-class ChartView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+class RegisterChartView(View):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.chart = Chart(self)
         self._changed, self._line_changed = Changed(), Changed()
         menu = self.add_menu("filter", "Registers", "Choose which get a lane.")

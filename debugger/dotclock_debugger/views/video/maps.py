@@ -4,14 +4,12 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QImage, QPainter
 
-from dotclock.inspection.position import HEIGHT
-from dotclock.inspection.video import MAP_ADDRESSES, TileMap
+from dotclock.inspection import HEIGHT, MAP_ADDRESSES, TileMap
 from dotclock_debugger.engine.selection import Selection
-from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, rgb
 from dotclock_debugger.views.language import tile_place
 from dotclock_debugger.views.links import written_by
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.detail import Detail
 from dotclock_debugger.widgets.drawing import draw_mark
 from dotclock_debugger.widgets.legend import Key, Legend
@@ -33,8 +31,8 @@ _KEYS = (
 
 
 class MapsView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.canvas = PixelCanvas("Tile maps", self._draw_marks)
         self.detail = Detail()
         self.column.addWidget(self.canvas, 1)
@@ -57,7 +55,7 @@ class MapsView(View):
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(self._select)
         self.canvas.double_clicked.connect(
-            lambda x, y: self.controller.edit_requested.emit("cell", _cell_at(x, y))
+            lambda x, y: self.context.edits.requested.emit("cell", _cell_at(x, y))
         )
 
     def refresh(self) -> None:
@@ -72,7 +70,7 @@ class MapsView(View):
             self._veil = self._paint_veil()
         options = [option.isChecked() for option in (self.viewport, self.grid, self.priority)]
         fetched, line = moment.ppu.fetcher.map_address, moment.position.line
-        if self._marks_changed(self.sample.trace, line, self.controller.selection, options):
+        if self._marks_changed(self.sample.trace, line, self.selector.selection, options):
             self.canvas.redraw()
         self.canvas.move_mark(None if fetched is None else _pixels(fetched))
         self._tell()
@@ -101,7 +99,7 @@ class MapsView(View):
         return self.canvas.area(*_pixels(cell))
 
     def _draw_marks(self, painter: QPainter) -> None:
-        canvas, selection = self.canvas, self.controller.selection
+        canvas, selection = self.canvas, self.selector.selection
         if self.viewport.isChecked():
             canvas.draw_layer(painter, self._veil)
             self._draw_line(painter)
@@ -146,13 +144,13 @@ class MapsView(View):
         cell = _cell_at(x, y)
         tile_map, row, column = self._locate(cell)
         tile = int(tile_map.tile_indices[row, column])
-        self.controller.select(Selection("cell", cell=cell, tile=tile))
+        self.selector.select(Selection("cell", cell=cell, tile=tile))
 
     def _tell(self) -> None:
         moment = self.sample.moment
         candidates = (
             (self.canvas.pointer and _cell_at(*self.canvas.pointer), "Cell", "text"),
-            (self.controller.selection.cell, "Selected: cell", "selection"),
+            (self.selector.selection.cell, "Selected: cell", "selection"),
             (moment.ppu.fetcher.map_address, "Being fetched: cell", "fetch"),
         )
         for cell, heading, ink in candidates:

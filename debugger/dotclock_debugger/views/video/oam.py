@@ -9,12 +9,10 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF, QSizeF
 from PySide6.QtGui import QPainter, QResizeEvent
 
-from dotclock.inspection.position import HEIGHT, WIDTH
-from dotclock.inspection.video import OBJECT_PALETTES, OamObject
-from dotclock_debugger.shell.window import MainWindow
+from dotclock.inspection import HEIGHT, OBJECT_PALETTES, WIDTH, OamObject
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import FETCHING, SELECTED, palette_names, pick_object
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import (
     CENTER,
     RIGHT,
@@ -40,8 +38,8 @@ _KEYS = (
 
 
 class OamView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.cards = _Cards(self)
         self.column.addWidget(Scroller(self.cards), 1)
         self.column.addWidget(Legend(_KEYS))
@@ -89,7 +87,7 @@ class _Cards(Patchwork):
         self.refresh()
 
     def refresh(self) -> None:
-        sample, selected = self._view.sample, self._view.controller.selection.object
+        sample, selected = self._view.sample, self._view.selector.selection.object
         moment, video = sample.moment, sample.moment.video
         memories = [memory.tobytes() for memory in (video.oam, video.vram, video.palettes)]
         memories.append(bytes([moment.ppu.registers["LCDC"], moment.cgb_mode]))
@@ -119,7 +117,7 @@ class _Cards(Patchwork):
         ]
 
     def _draw_card(self, area: QRect, entry: OamObject, shown: _Card, painter: QPainter) -> None:
-        moment, controller = self._view.sample.moment, self._view.controller
+        moment, view = self._view.sample.moment, self._view
         card, state = QRectF(area).adjusted(1, 1, -1, -1), shown.state
         rows = len(entry.color_indices)
         on_screen = 0 < entry.x < WIDTH + 8 and 16 - rows < entry.y < HEIGHT + 16
@@ -161,8 +159,8 @@ class _Cards(Patchwork):
             card,
             f"Object {entry.number}, at ${0xFE00 + 4 * entry.number:04X}",
             _tip(entry, palette, state, on_screen),
-            partial(controller.select, pick_object(entry)),
-            partial(controller.edit_requested.emit, "object", entry.number),
+            partial(view.selector.select, pick_object(entry)),
+            partial(view.context.edits.requested.emit, "object", entry.number),
         )
 
 

@@ -6,12 +6,10 @@ from functools import partial
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent
 
-from dotclock.inspection.position import HEIGHT
-from dotclock.inspection.video import OBJECT_PALETTES
-from dotclock_debugger.shell.window import MainWindow
+from dotclock.inspection import HEIGHT, OBJECT_PALETTES
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import palette_names
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, RIGHT, Drawing, Scroller, draw_mark, draw_text
 from dotclock_debugger.widgets.pixels import to_image
 from dotclock_debugger.widgets.text import tooltip
@@ -22,8 +20,8 @@ _HEADING = 32
 
 
 class PalettesView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.chart = _Chart(self)
         self.column.addWidget(Scroller(self.chart))
         self._changed = Changed()
@@ -31,9 +29,7 @@ class PalettesView(View):
     def refresh(self) -> None:
         moment = self.sample.moment
         colors = moment.video.palettes.tobytes()
-        if self._changed(
-            self.sample.trace, moment.position.line, colors, self.controller.selection
-        ):
+        if self._changed(self.sample.trace, moment.position.line, colors, self.selector.selection):
             self.chart.fit()
             self.chart.update()
 
@@ -74,7 +70,7 @@ class _Chart(Drawing):
         label = QRectF(area.left(), area.top(), 34 if roomy else 17, area.height())
         draw_text(painter, label, name if roomy else _short(name), "dim", font(11), RIGHT)
         width = min((area.width() - label.width() - 6) // 4, 40)
-        edit = partial(self._view.controller.edit_requested.emit, "palette", number)
+        edit = partial(self._view.context.edits.requested.emit, "palette", number)
         for index, channels in enumerate(moment.video.palettes[number].tolist()):
             swatch = QRectF(label.right() + 5 + index * width, area.top(), width, area.height())
             fill = QColor(*channels)
@@ -115,7 +111,7 @@ class _Chart(Drawing):
             row = QRectF(_LEFT - 3, top + line * scale, pitch * len(names) + 3, scale)
             painter.fillRect(row.adjusted(0, -1, 0, 1), color("well", 170))
             painter.fillRect(row, color("cursor"))
-        selection = self._view.controller.selection
+        selection = self._view.selector.selection
         if selection.object is not None:
             used = OBJECT_PALETTES + sample.moment.video.objects[selection.object].palette
             draw_mark(painter, self.strips[used], "selection", dashed=True)

@@ -4,9 +4,8 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from dotclock.inspection.colors import to_rgb
-from dotclock_debugger.engine.selection import TILES_PER_BANK, Selection
-from dotclock_debugger.shell.window import MainWindow
+from dotclock.inspection import TILES_PER_BANK, to_rgb
+from dotclock_debugger.engine.selection import Selection
 from dotclock_debugger.theme import rgb
 from dotclock_debugger.views.language import (
     CGB_PALETTES,
@@ -16,7 +15,7 @@ from dotclock_debugger.views.language import (
     tile_place,
 )
 from dotclock_debugger.views.links import written_by
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.detail import Detail
 from dotclock_debugger.widgets.drawing import draw_mark
 from dotclock_debugger.widgets.pixels import PixelCanvas
@@ -27,8 +26,8 @@ _GREYS, _EMPTY = 16, 17  # after the 16 palettes
 
 
 class TilesView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.canvas = PixelCanvas("Tiles", self._draw_marks)
         self.detail = Detail()
         self.column.addWidget(self.canvas, 1)
@@ -50,10 +49,10 @@ class TilesView(View):
         self._picture_changed, self._marks_changed = Changed(), Changed()
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(
-            lambda x, y: self.controller.select(Selection("tile", tile=_tile_at(x, y)))
+            lambda x, y: self.selector.select(Selection("tile", tile=_tile_at(x, y)))
         )
         self.canvas.double_clicked.connect(
-            lambda x, y: self.controller.edit_requested.emit("tile", _tile_at(x, y))
+            lambda x, y: self.context.edits.requested.emit("tile", _tile_at(x, y))
         )
 
     def refresh(self) -> None:
@@ -69,7 +68,7 @@ class TilesView(View):
         if self._picture_changed(trace, *inputs):
             self._remember_palettes()
             self._paint_tiles()
-        if self._marks_changed(self.controller.selection, self.grid.isChecked()):
+        if self._marks_changed(self.selector.selection, self.grid.isChecked()):
             self.canvas.redraw()
         fetched = fetched_tile(moment)
         self.canvas.move_mark(None if fetched is None else _pixels(fetched))
@@ -112,14 +111,14 @@ class TilesView(View):
             self.canvas.draw_grid(painter)
         if (tile := fetched_tile(self.sample.moment)) is not None:
             draw_mark(painter, self._area(tile), "fetch")
-        if (tile := self.controller.selection.tile) is not None:
+        if (tile := self.selector.selection.tile) is not None:
             draw_mark(painter, self._area(tile).adjusted(-1, -1, 1, 1), "selection", dashed=True)
 
     def _tell(self) -> None:
         moment = self.sample.moment
         candidates = (
             (self.canvas.pointer and _tile_at(*self.canvas.pointer), "Tile", "text"),
-            (self.controller.selection.tile, "Selected: tile", "selection"),
+            (self.selector.selection.tile, "Selected: tile", "selection"),
             (fetched_tile(moment), "Being fetched: tile", "fetch"),
         )
         for tile, heading, ink in candidates:

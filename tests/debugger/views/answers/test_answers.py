@@ -67,10 +67,10 @@ def test_a_finding_leads_to_its_instruction_and_can_be_filtered_out(demo):
 def test_a_cancelled_check_goes_back_to_this_frame(scroller):
     hazards = view(scroller, "hazards")
     cancelled = threading.Event()
-    scroller.controller.ask(lambda gb: cancelled.wait())  # so the check cannot finish first
+    scroller.controller.jobs.ask(lambda gb: cancelled.wait())  # so the check cannot finish first
     hazards.scope.setCurrentIndex(3)
     hazards.scope.activated.emit(3)
-    scroller.controller.pause()
+    scroller.controller.playback.pause()
     cancelled.set()
     settle(scroller)
     assert (hazards.scope.currentText(), hazards.caption()) == ("This frame", "frame 5")
@@ -88,4 +88,4 @@ def test_compare_finds_the_first_pixel_and_line_and_goes_there(windows, tmp_path
     click_link(window, compare.result, "First line")
     assert position(window) == (comparison.line.frames[0], 0, 80)
     click_link(window, compare.result, "First pixel")
-    assert window.controller.selection.pixel == (3, 0)
+    assert window.selector.selection.pixel == (3, 0)

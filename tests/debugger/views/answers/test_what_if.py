@@ -2,14 +2,14 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
-from dotclock.inspection.events import Kind
+from dotclock.hardware.probe.events import Kind
 from dotclock_debugger.views.timelines.line.lanes import EVENT_LANE
 from tests.support.panels import click_link, drag, enter, moment, push
 from tests.support.windows import click, go, is_stale, press, settle, spot, view
 
 
 def edit(window, kind, number):
-    window.controller.edit_requested.emit(kind, number)
+    window.game.edits.requested.emit(kind, number)
     settle(window)
     what_if = window.docks["whatif"].view
     return what_if, what_if.editors[kind]

@@ -3,14 +3,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 
 from dotclock_debugger.widgets.listing import ROW
-from tests.support.panels import (
-    choose_from_menu,
-    click_row,
-    enter,
-    label_at_pc,
-    moment,
-    table,
-)
+from tests.support.panels import choose_from_menu, click_row, enter, label_at_pc, moment, table
 from tests.support.windows import click, is_stale, position, press, spot, view, wait_until
 
 
@@ -25,7 +18,7 @@ def go_to_label(window, label):
 
 def run_until_it_stops(window):
     press(window, "F5")
-    wait_until(lambda: not window.controller.running and not window.controller.busy)
+    wait_until(lambda: not window.controller.playback.running and not window.controller.jobs.busy)
 
 
 def test_a_breakpoint_in_the_gutter_stops_both_ways_and_the_keys_step(scroller):

@@ -2,7 +2,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QInputDialog
 
-from dotclock.inspection.position import DOTS_PER_FRAME
+from dotclock.hardware.ppu.timing import DOTS_PER_FRAME
 from tests.support.panels import close_dialogs, dialog, do, drag, moment, push, run_command
 from tests.support.windows import click, go, position, press, settle, view, wait_until
 
@@ -59,8 +59,8 @@ def test_the_game_runs_backwards_while_the_key_is_held(scroller):
     wait_until(lambda: position(scroller)[0] < 40)
     QTest.keyRelease(scroller, Qt.Key.Key_R)
     settle(scroller)
-    assert not scroller.controller.running
-    assert scroller.controller.player.speed == 1
+    assert not scroller.controller.playback.running
+    assert scroller.controller.playback.speed == 1
     assert "In the past" in view(scroller, "history").caption()
 
 
@@ -69,7 +69,7 @@ def test_a_button_in_the_past_starts_a_new_future_and_the_old_one_can_come_back(
     end = scroller.controller.sample.history.stop
     go(scroller, 10, 0, frame=60)
     do(scroller, lambda gb: gb.press("a"))
-    assert scroller.game.notices.toast.label.text().startswith("A new future starts at 0:00.98.")
+    assert scroller.notices.toast.label.text().startswith("A new future starts at 0:00.98.")
     assert scroller.controller.sample.history.stop < end
     push(scroller, "Bring It Back")
     assert scroller.controller.sample.history.stop == end

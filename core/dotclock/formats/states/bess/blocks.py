@@ -7,8 +7,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from dotclock.formats.document import DamageError
-from dotclock.formats.rom.rom import TITLE_ADDRESS
-from dotclock.formats.saves.battery import CLOCK_FOOTER_SIZE, Clock, encode_clock, parse_clock
+from dotclock.formats.rom import TITLE_ADDRESS
+from dotclock.formats.saves import CLOCK_FOOTER_SIZE, Clock, encode_clock, parse_clock
 from dotclock.formats.states.container import BESS_SIGNATURE
 from dotclock.header import GLOBAL_CHECKSUM_ADDRESS
 

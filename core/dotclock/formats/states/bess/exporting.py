@@ -1,8 +1,8 @@
 """From the machine to a BESS file, which knows only whole instructions and registers."""
 
 from dotclock.errors import DotclockError
-from dotclock.formats.rom.rom import Rom
-from dotclock.formats.saves.cartridge_memory import get_save
+from dotclock.formats.rom import Rom
+from dotclock.formats.saves import get_save
 from dotclock.formats.states.bess.blocks import Bess, Buffers, Execution, Registers, rom_identity
 from dotclock.hardware.apu.apu import NR10, NR14, NR24, NR34, NR44, NR52, WAVE_RAM
 from dotclock.hardware.apu.channel import TRIGGER

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from dotclock.formats.document import DamageError
-from dotclock.formats.rom.rom import Rom
-from dotclock.formats.saves.battery import Save
-from dotclock.formats.saves.cartridge_memory import put_save
+from dotclock.formats.rom import Rom
+from dotclock.formats.saves import Save, put_save
 from dotclock.formats.states.bess.blocks import Bess, Execution
 from dotclock.hardware import io as ports
 from dotclock.hardware.apu.apu import NR10, NR14, NR24, NR34, NR44, NR52, WAVE_RAM

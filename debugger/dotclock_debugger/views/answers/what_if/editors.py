@@ -7,12 +7,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
-from dotclock import Moment
-from dotclock.analysis.what_if import WhatIf
-from dotclock.inspection.bit_fields import bit_fields
-from dotclock.inspection.video import MAP_ADDRESSES
-from dotclock.registers import ADDRESSES, REGISTERS
-from dotclock_debugger.engine.selection import TILES_PER_BANK
+from dotclock import Moment, WhatIf
+from dotclock.inspection import ADDRESSES, MAP_ADDRESSES, REGISTERS, TILES_PER_BANK, bit_fields
 from dotclock_debugger.views.answers.what_if.inputs import FLAGS, Bits, Number, Swatches, TileCanvas
 from dotclock_debugger.views.language import palette_names
 from dotclock_debugger.widgets.text import PlainLabel, describe

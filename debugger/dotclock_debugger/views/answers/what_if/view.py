@@ -1,16 +1,14 @@
 """Try a change on a scratch copy, see the frame drawn again, and keep it or drop it."""
 
-from __future__ import annotations
-
 from functools import partial
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QComboBox, QPushButton, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
-from dotclock.errors import DotclockError
-from dotclock.inspection.position import HEIGHT
-from dotclock.wording.plain import counted
+from dotclock import DotclockError, GameBoy, Moment, WhatIf
+from dotclock.analysis import Preview
+from dotclock.inspection import HEIGHT, Event
+from dotclock.wording import counted
 from dotclock_debugger.views.answers.picture_pair import PicturePair
 from dotclock_debugger.views.answers.what_if.editors import (
     CellEditor,
@@ -22,16 +20,11 @@ from dotclock_debugger.views.answers.what_if.editors import (
     TileEditor,
 )
 from dotclock_debugger.views.answers.what_if.inputs import Input
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.fields import bar
-from dotclock_debugger.widgets.prose import Paragraph, Prose
+from dotclock_debugger.widgets.prose import Paragraph, Prose, Words
 from dotclock_debugger.widgets.text import describe
-
-if TYPE_CHECKING:
-    from dotclock import GameBoy, Moment
-    from dotclock.analysis.what_if import Preview, WhatIf
-    from dotclock_debugger.shell.window import MainWindow
 
 _INVITATION = (
     "Change a value above, double-click a register, object, map cell, tile or palette in its own "
@@ -60,8 +53,8 @@ class _Attempt:
 
 
 class WhatIfView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.preview: Preview | None = None
         self._attempt: _Attempt | None = None
         self._moment: Moment | None = None  # of the scratch copy
@@ -87,6 +80,7 @@ class WhatIfView(View):
         describe(self.keep_button, "Keep", "Put the changes into the game. They can be undone.")
         describe(self.drop_button, "Drop", "Forget the changes. The game never had them.")
         self.summary = Caption(ink="text", margin=6)
+        context.edits.changed.connect(self.outdated)
         self.keep_button.clicked.connect(self.keep)
         self.drop_button.clicked.connect(self.drop)
         self.highlight = self.add_menu("eye", "Show", "How the two pictures are drawn.").option(
@@ -123,9 +117,13 @@ class WhatIfView(View):
         self.editors[kind].aim(number)
         self._show_editor()
 
+    def move_write(self, event: Event, dot: int) -> None:
+        self.edit("register", event.address)
+        self.attempt(lambda what_if: what_if.move_write(event, dot))
+
     def attempt(self, change: Change) -> None:
         controller = self.controller
-        controller.pause()
+        controller.playback.pause()
         attempt = self._attempt = self._attempt or _Attempt(self.start.currentIndex() == 1)
         self._problem = ""
         self._requests += 1
@@ -133,19 +131,19 @@ class WhatIfView(View):
         def draw(gb: GameBoy) -> tuple[Preview, Moment]:
             return attempt.on(gb).preview(), attempt.on(gb).inspect()
 
-        controller.ask(lambda gb: change(attempt.on(gb)), failed=self._fail)
-        controller.ask(
+        controller.jobs.ask(lambda gb: change(attempt.on(gb)), failed=self._fail)
+        controller.jobs.ask(
             draw, partial(self._show_preview, self._requests), key=self, failed=self._fail
         )
 
     def keep(self) -> None:
         if (attempt := self._attempt) is not None:
-            self.shell.game.edits.keep(lambda gb: attempt.on(gb).keep())
+            self.context.edits.keep(lambda gb: attempt.on(gb).keep())
             self.drop()
 
     def drop(self) -> None:
         self._forget()
-        self.shell.docks["whatif"].refresh()
+        self.outdated.emit()
 
     def refresh(self) -> None:
         if self._past != (past := (self.sample.future, self.sample.edits)):
@@ -169,7 +167,7 @@ class WhatIfView(View):
             self.preview, self._moment = result
             if not self.preview.changes:
                 self._attempt = self._moment = self.preview = None
-            self.shell.docks["whatif"].refresh()
+            self.outdated.emit()
 
     def _fail(self, error: DotclockError) -> None:
         self._problem = str(error)
@@ -186,7 +184,7 @@ class WhatIfView(View):
                     each.refresh()
 
     def _show_result(self) -> None:
-        preview, kept, highlight = self.preview, self.shell.game.edits.undoable, self.highlight
+        preview, kept, highlight = self.preview, self.context.edits.undoable, self.highlight
         shown = preview or self.sample.trace
         if not self._shown_changed(shown, kept, self._problem, highlight.isChecked()):
             return
@@ -208,9 +206,9 @@ class WhatIfView(View):
             self.summary.setText(f"Frame {preview.frame}: {pixels} and {lengths} change.")
             paragraphs += _tell(preview)
         for each in reversed(kept):
-            undo = partial(self.shell.game.edits.undo, each)
-            text = f"Undo  {'; '.join(each.changes[:_LISTED])}"
-            paragraphs.append(Paragraph(text, "dim", link=undo, linked="Undo"))
+            undo = partial(self.context.edits.undo, each)
+            text = f"  {'; '.join(each.changes[:_LISTED])}"
+            paragraphs.append(Paragraph([Words("Undo", link=undo), Words(text)], "dim"))
         self.result.tell(paragraphs)
 
 

@@ -1,22 +1,21 @@
 """The history as a strip of film: drag along it to go to any moment."""
 
-from __future__ import annotations
-
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QContextMenuEvent, QImage, QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtWidgets import QDockWidget
 
-from dotclock.history.history import KEYFRAME_INTERVAL, Bookmark
-from dotclock.inspection.position import (
+from dotclock.history import KEYFRAME_INTERVAL, Bookmark
+from dotclock.inspection import (
     DOTS_PER_FRAME,
     DOTS_PER_LINE,
     DOTS_PER_SECOND,
     HEIGHT,
     WIDTH,
+    time_text,
 )
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.view import Changed, View
@@ -24,10 +23,6 @@ from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_te
 from dotclock_debugger.widgets.fields import pop_up
 from dotclock_debugger.widgets.legend import draw_shape
 from dotclock_debugger.widgets.pixels import Picture, to_image
-from dotclock_debugger.workflow.history import time_text
-
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
 
 _MARGIN = 8
 _REACH = 5  # within which the pointer is on a bookmark
@@ -41,14 +36,12 @@ _HINT = "Shift+drag: lines.  Ctrl+drag: dots."
 class Preview(Drawing):
     """The screen at the moment under the pointer."""
 
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self) -> None:
         super().__init__("Preview")
-        self.setParent(window)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.setFixedSize(WIDTH + 48, HEIGHT + 46)
         self.image: QImage | None = None
         self.text = ""
-        self.hide()
 
     def draw(self, painter: QPainter) -> None:
         draw_box(painter, QRectF(self.rect()), "card", "border", radius=0)
@@ -66,7 +59,9 @@ class Filmstrip(Drawing):
     def __init__(self, view: View) -> None:
         super().__init__("History slider")
         self._view = view
-        self.preview = Preview(view.shell)
+        self.preview = Preview()
+        self.preview.setParent(self)
+        self.preview.hide()
         self.thumbnails: dict[int, QImage] = {}  # by keyframe
         self._small: dict[int, QImage] = {}
         self._sketches: dict[int, Picture] = {}
@@ -119,7 +114,7 @@ class Filmstrip(Drawing):
         if self._hovered is not None:
             keys.add(self._hovered)
         if missing := keys - self.thumbnails.keys():
-            self._view.controller.ask(
+            self._view.jobs.ask(
                 lambda gb: {key: gb.history.thumbnail(key * KEYFRAME_INTERVAL) for key in missing},
                 partial(self._keep, self._generation),
                 key=self,
@@ -210,11 +205,11 @@ class Filmstrip(Drawing):
         self._hovered = (bookmark.clock if bookmark else self._clock_at(x)) // KEYFRAME_INTERVAL
         preview.image = self.thumbnails.get(self._hovered, preview.image)
         self.fetch_thumbnails()
-        shell = self._view.shell
+        preview.setParent(window)
         corner = self.mapToGlobal(QPoint(int(x) - preview.width() // 2, -preview.height() - 4))
-        corner = shell.mapFromGlobal(corner)
-        preview.move(min(max(corner.x(), 0), shell.width() - preview.width()), max(corner.y(), 0))
-        preview.setVisible(window is shell)
+        corner = window.mapFromGlobal(corner)
+        preview.move(min(max(corner.x(), 0), window.width() - preview.width()), max(corner.y(), 0))
+        preview.setVisible(not isinstance(window, QDockWidget))  # a floating one has no room
         preview.raise_()
         preview.update()
 
@@ -264,11 +259,11 @@ class Filmstrip(Drawing):
             self._view.controller.step(frames=-1 if turn > 0 else 1)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        travel = self._view.shell.game.travel
-        items = {"Bookmark the Cursor": partial(travel.add_bookmark)}
+        history = self._view.context.history
+        items = {"Bookmark the Cursor": partial(history.add_bookmark)}
         if bookmark := self._bookmark_at(event.pos().x()):
-            items["Rename This Bookmark…"] = partial(travel.rename_bookmark, bookmark)
-            items["Delete This Bookmark"] = partial(travel.remove_bookmark, bookmark)
+            items["Rename This Bookmark…"] = partial(history.rename_bookmark, bookmark)
+            items["Delete This Bookmark"] = partial(history.remove_bookmark, bookmark)
         self.preview.hide()
         pop_up(self, event.globalPos(), items)
 

@@ -1,31 +1,23 @@
 """History: where the cursor is in the last ten minutes."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from dotclock.inspection.position import DOTS_PER_FRAME
+from dotclock.inspection import DOTS_PER_FRAME, time_text
 from dotclock_debugger.views.timelines.history.filmstrip import Filmstrip
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.tools import CommandButton
-from dotclock_debugger.workflow.history import time_text
-
-if TYPE_CHECKING:
-    from dotclock_debugger.shell.window import MainWindow
 
 _TOOLS = ("other-future", "bookmark", "present")
 
 
 class HistoryView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.strip = Filmstrip(self)
         self._changed = Changed()
-        self.tools += [CommandButton(window.commands[id]) for id in _TOOLS]
+        self.tools += [CommandButton(context.commands[id]) for id in _TOOLS]
         self.column.addWidget(self.strip)
 
     def refresh(self) -> None:
-        self.shell.commands["other-future"].setEnabled(self.sample.branch is not None)
+        self.context.commands["other-future"].setEnabled(self.sample.branch is not None)
         sample, strip = self.sample, self.strip
         frames = sample.history.start // DOTS_PER_FRAME, sample.history.stop // DOTS_PER_FRAME
         marks = round(strip.x_of(sample.moment.clock)), sample.bookmarks, sample.branch
@@ -40,7 +32,7 @@ class HistoryView(View):
             f"  \u201c{mark.name}\u201d" for mark in sample.bookmarks if mark.clock == clock
         )
         if clock == end:
-            key = self.shell.game.travel.rewind_key()
+            key = self.context.commands.held_key_text("rewind")
             return f"{time_text(clock)}, the present.{names}" + f"   Hold {key} to rewind." * bool(
                 key
             )

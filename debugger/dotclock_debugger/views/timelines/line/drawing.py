@@ -5,18 +5,10 @@ from itertools import pairwise
 from typing import TypeVar
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import (
-    QFont,
-    QMouseEvent,
-    QPainter,
-    QResizeEvent,
-    QWheelEvent,
-)
+from PySide6.QtGui import QFont, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 
-from dotclock.analysis.hazards.report import Mark
-from dotclock.inspection.events import Event, Kind
-from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT
-from dotclock.registers import REGISTERS, name_address
+from dotclock.analysis.hazards import Mark
+from dotclock.inspection import DOTS_PER_LINE, HEIGHT, REGISTERS, Event, Kind, name_address
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import EVENTS, HAZARDS
 from dotclock_debugger.views.timelines.line.lanes import EVENT_LANE, Lane
@@ -44,7 +36,7 @@ _REACH = 5  # widget units within which the pointer is on a mark
 M = TypeVar("M", Event, Mark)
 
 
-class LineChart(Drawing):
+class LineDrawing(Drawing):
     def __init__(self, view: View) -> None:
         super().__init__("Line timeline")
         self._view = view
@@ -83,7 +75,7 @@ class LineChart(Drawing):
     def _value(self, lane: Lane, dot: int) -> str:
         if lane.name == EVENT_LANE:
             return next((_short(e) for e in self.events if e.position.dot == dot), "")
-        return span.text if (span := lane.at(dot)) else ""
+        return stretch.text if (stretch := lane.at(dot)) else ""
 
     def show_dots(self, first: float, count: float) -> None:
         self.count = min(max(count, LEAST_DOTS), DOTS_PER_LINE)
@@ -190,23 +182,31 @@ class LineChart(Drawing):
         pitch, origin = self._pitch, self.x_of(0)
         bottom, height = int(area.bottom()), area.height()
         first, last = self.first, self.first + self.count
-        for span in lane.spans:
-            if span.end <= first or span.start >= last:
+        for stretch in lane.stretches:
+            if stretch.end <= first or stretch.start >= last:
                 continue
-            left = round(origin + max(span.start, first) * pitch)
-            width = round(origin + min(span.end, last) * pitch) - left
-            level = max(round(height * span.level), 1)
-            painter.fillRect(left, bottom - level, width, level, resolve(span.ink))
-            if span.labelled and width > 14 and (text := _fitting(span.text, face, width - 2)):
+            left = round(origin + max(stretch.start, first) * pitch)
+            width = round(origin + min(stretch.end, last) * pitch) - left
+            level = max(round(height * stretch.level), 1)
+            painter.fillRect(left, bottom - level, width, level, resolve(stretch.ink))
+            if (
+                stretch.labelled
+                and width > 14
+                and (text := _fitting(stretch.text, face, width - 2))
+            ):
                 box = QRectF(left, area.top(), width, height)
                 if lane is self.lanes[0]:
                     box = self._clear_of_hazards(box, text_width(text, face))
-                ink = readable_on(color(span.ink)) if isinstance(span.ink, str) else color("text")
+                ink = (
+                    readable_on(color(stretch.ink))
+                    if isinstance(stretch.ink, str)
+                    else color("text")
+                )
                 draw_text(painter, box, text, ink, face, CENTER | UNCLIPPED)
         painter.setClipping(False)
 
     def _clear_of_hazards(self, box: QRectF, needed: float) -> QRectF:
-        """The widest part of a mode's span that has no mark on it, if its label fits there."""
+        """The widest part of a mode's stretch that has no mark on it, if its label fits there."""
         xs = (self.x_of(mark.position.dot + 0.5) for mark in self.hazards)
         edges = [box.left(), *sorted(x for x in xs if box.left() < x < box.right()), box.right()]
         left, right = max(pairwise(edges), key=lambda gap: gap[1] - gap[0])
@@ -225,7 +225,7 @@ class LineChart(Drawing):
                 draw_text(painter, room, text, "dim", face)
 
     def _draw_selection(self, painter: QPainter, areas: list[tuple[Lane, QRectF]]) -> None:
-        selection, sample = self._view.controller.selection, self._view.sample
+        selection, sample = self._view.selector.selection, self._view.sample
         line = sample.moment.position.line
         rows = {lane.name: area for lane, area in areas}
         found: list[tuple[str, int, int]] = []
@@ -266,15 +266,15 @@ class LineChart(Drawing):
             return tooltip(mark.text, f"{mark.severity.title()} on dot {mark.position.dot}")
         if event := self._event_at(point):
             return tooltip(event_tip(event, self._view.sample.moment), f"Dot {event.position.dot}")
-        span = lane.at(self._dot_at(point.x())) if self._field.contains(point) else None
-        if span is None:
+        stretch = lane.at(self._dot_at(point.x())) if self._field.contains(point) else None
+        if stretch is None:
             return tooltip(lane.tip, lane.name)
         dots = (
-            f"Dots {span.start} to {span.end - 1}"
-            if span.end > span.start + 1
-            else f"Dot {span.start}"
+            f"Dots {stretch.start} to {stretch.end - 1}"
+            if stretch.end > stretch.start + 1
+            else f"Dot {stretch.start}"
         )
-        return tooltip(f"{dots}. {span.detail}\n{lane.tip}", f"{lane.name}: {span.text}")
+        return tooltip(f"{dots}. {stretch.detail}\n{lane.tip}", f"{lane.name}: {stretch.text}")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._grip = event.position().x()
@@ -311,7 +311,7 @@ class LineChart(Drawing):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         dragged, self._dragged = self._dragged, None
         if dragged and dragged[1] != dragged[0].position.dot:
-            self._view.controller.write_dragged.emit(*dragged)
+            self._view.context.edits.write_dragged.emit(*dragged)
         self.update()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -346,4 +346,4 @@ def _fitting(text: str, face: QFont, width: float) -> str:
 def _short(event: Event) -> str:
     if event.kind == Kind.WRITE:
         return f"{name_address(event.address)} ${event.value:02X}"
-    return event.text.replace(" interrupt", "").partition(" (")[0].partition(":")[0]
+    return event.brief

@@ -1,4 +1,4 @@
-"""The lanes of the line timeline: one line of a trace, as labelled spans of dots."""
+"""The lanes of the line timeline: one line of a trace, as labelled stretches of dots."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -8,20 +8,27 @@ from numpy.typing import NDArray
 from PySide6.QtGui import QColor
 
 from dotclock import FrameTrace, Moment
-from dotclock.inspection.colors import to_rgb
-from dotclock.inspection.events import Kind
-from dotclock.inspection.position import DOTS_PER_LINE, HEIGHT
-from dotclock.inspection.ppu_state import Activity, FetchStep, Lock, ObjectStep, Source
+from dotclock.inspection import (
+    DOTS_PER_LINE,
+    HEIGHT,
+    Activity,
+    FetchStep,
+    Kind,
+    Lock,
+    ObjectStep,
+    Source,
+    to_rgb,
+)
 from dotclock_debugger.theme import color
 from dotclock_debugger.views.language import CAUSES, MODES, STALLS
 from dotclock_debugger.widgets.drawing import Ink
 
 
-class Span(NamedTuple):
+class Stretch(NamedTuple):
     start: int
     end: int
     ink: Ink
-    text: str  # written in the span if it fits, and beside the lane when the cursor is in it
+    text: str  # written in the stretch if it fits, and beside the lane when the cursor is in it
     level: float = 1.0  # of the lane's height
     labelled: bool = True
     detail: str = ""  # for the tooltip
@@ -30,11 +37,13 @@ class Span(NamedTuple):
 class Lane(NamedTuple):
     name: str
     tip: str
-    spans: list[Span]
+    stretches: list[Stretch]
     weight: float = 1.0
 
-    def at(self, dot: int) -> Span | None:
-        return next((span for span in self.spans if span.start <= dot < span.end), None)
+    def at(self, dot: int) -> Stretch | None:
+        return next(
+            (stretch for stretch in self.stretches if stretch.start <= dot < stretch.end), None
+        )
 
 
 EVENT_LANE = "Events"
@@ -76,14 +85,14 @@ def _lane(
     look: Callable[[int], tuple[Any, ...]],
     weight: float = 1.0,
 ) -> Lane:
-    """`look` gives the rest of a span's fields from its value."""
+    """`look` gives the rest of a stretch's fields from its value."""
     looks: dict[int, tuple[Any, ...]] = {}
-    spans = []
+    stretches = []
     for start, end, value in _runs(values, where):
         if value not in looks:
             looks[value] = look(value)
-        spans.append(Span(start, end, *looks[value]))
-    return Lane(name, tip, spans, weight)
+        stretches.append(Stretch(start, end, *looks[value]))
+    return Lane(name, tip, stretches, weight)
 
 
 def line_lanes(trace: FrameTrace, moment: Moment) -> list[Lane]:
@@ -171,7 +180,7 @@ def _stalls(dots: NDArray[Any]) -> Lane:
 
 
 def _pixels(trace: FrameTrace, line: int) -> Lane:
-    spans = []
+    stretches = []
     if line < HEIGHT:
         pixels = trace.pixels[line]
         used = np.array(list(set(pixels["color"].tolist())))
@@ -179,8 +188,8 @@ def _pixels(trace: FrameTrace, line: int) -> Lane:
         inks = {value: QColor(*rgb) for value, rgb in zip(used.tolist(), channels, strict=True)}
         for x, (drawn, dot, value) in enumerate(pixels[["drawn", "dot", "color"]].tolist()):
             if drawn:
-                spans.append(Span(dot, dot + 1, inks[value], f"x {x}", 1.0, False))
-    return Lane("Pixel out", "The pixel that goes to the LCD, in its colour.", spans)
+                stretches.append(Stretch(dot, dot + 1, inks[value], f"x {x}", 1.0, False))
+    return Lane("Pixel out", "The pixel that goes to the LCD, in its colour.", stretches)
 
 
 def _source(dots: NDArray[Any], source: Source, name: str, tip: str) -> Lane:
@@ -217,8 +226,8 @@ def _cpu(trace: FrameTrace, moment: Moment) -> Lane:
     taken = trace.events[trace.events["kind"] == Kind.INTERRUPT]
     for end in ((taken["line"].astype(int) - line) * DOTS_PER_LINE + taken["dot"]).tolist():
         idle[max(end - dispatch, 0) : max(end, 0)] = _PAUSES.index(_DISPATCH)
-    spans = [
-        Span(start, end, color(_PAUSES[value][0], 60), _PAUSES[value][1])
+    stretches = [
+        Stretch(start, end, color(_PAUSES[value][0], 60), _PAUSES[value][1])
         for start, end, value in _runs(idle, idle > 0)
     ]
     awake = idle == 0
@@ -231,6 +240,6 @@ def _cpu(trace: FrameTrace, moment: Moment) -> Lane:
         pieces = [(0, end - start, 1)]
         if not awake[start:end].all():
             pieces = list(_runs(awake[start:end], awake[start:end]))
-        spans += [Span(start + a, start + b, *look, detail) for a, b, _ in pieces]
+        stretches += [Stretch(start + a, start + b, *look, detail) for a, b, _ in pieces]
     tip = "Each instruction, from the dot that fetches its opcode. The wheel zooms in on them."
-    return Lane("CPU", tip, spans, 1.4)
+    return Lane("CPU", tip, stretches, 1.4)

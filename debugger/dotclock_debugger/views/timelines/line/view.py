@@ -1,25 +1,21 @@
 """Line timeline: lanes of signals over the 456 dots of the cursor's line."""
 
-from dotclock.inspection.events import read_events
-from dotclock.inspection.position import DOTS_PER_LINE
-from dotclock_debugger.shell.window import MainWindow
+from dotclock.inspection import DOTS_PER_LINE, read_events
 from dotclock_debugger.views.language import EVENTS
-from dotclock_debugger.views.timelines.line.drawing import LEAST_DOTS, LineChart
+from dotclock_debugger.views.timelines.line.drawing import LEAST_DOTS, LineDrawing
 from dotclock_debugger.views.timelines.line.lanes import line_lanes
 from dotclock_debugger.views.timelines.marks import categories
-from dotclock_debugger.views.view import Changed, View
-from dotclock_debugger.widgets.drawing import (
-    Scroller,
-)
+from dotclock_debugger.views.view import Changed, Context, View
+from dotclock_debugger.widgets.drawing import Scroller
 from dotclock_debugger.widgets.tools import ToolButton
 
 _MARKED = EVENTS.keys() - {"ppu", "halt"}  # those two have lanes
 
 
 class LineTimelineView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self.chart = LineChart(self)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.chart = LineDrawing(self)
         self.column.addWidget(Scroller(self.chart))
         tip = "The wheel zooms too, and the right button pans."
         self.tools += [
@@ -37,13 +33,13 @@ class LineTimelineView(View):
             marked = (trace.events["line"] == moment.position.line) & (categories(trace) >= 0)
             events = read_events(trace.events[marked])
             chart.set_line(line_lanes(trace, moment), [e for e in events if e.category in _MARKED])
-        hazards = self.shell.hazard_marks.of(trace)
+        hazards = self.context.hazards.of(trace)
         if self._hazards_changed(trace, moment.position.line, len(hazards)):
             chart.set_hazards([m for m in hazards if m.position.line == moment.position.line])
         dot = moment.position.dot
         if self._cursor_moved(dot) and not chart.first <= dot < chart.first + chart.count:
             chart.show_dots(dot - chart.count / 2, chart.count)
-        selection = self.controller.selection
+        selection = self.selector.selection
         if self._more_than_the_dot(trace, moment.position.line, len(hazards), selection):
             chart.update()
         chart.move_cursor(dot)

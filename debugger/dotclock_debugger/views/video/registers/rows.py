@@ -4,8 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from dotclock import Moment
-from dotclock.inspection.bit_fields import CGB_REGISTERS, bit_fields
-from dotclock.registers import ADDRESSES
+from dotclock.inspection import ADDRESSES, CGB_REGISTERS, bit_fields
 
 _TIPS = {
     "LCDC": "LCD control: which layers are on, and where they find their maps and tiles.",

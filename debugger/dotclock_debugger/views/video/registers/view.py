@@ -6,10 +6,9 @@ from PySide6.QtCore import QRect, QRectF
 from PySide6.QtGui import QPainter, QResizeEvent
 
 from dotclock import Moment
-from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.video.registers.rows import Row, register_groups
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import RIGHT, Scroller, draw_box, draw_text, text_width
 from dotclock_debugger.widgets.patchwork import Patch, Patchwork
 
@@ -24,8 +23,8 @@ _DETAIL = {
 
 
 class RegistersView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.sheet = _Sheet(self)
         self.column.addWidget(Scroller(self.sheet))
         tip = "A register's tooltip always has its bits."
@@ -73,7 +72,7 @@ class RegistersView(View):
 class _Sheet(Patchwork):
     def __init__(self, view: RegistersView) -> None:
         super().__init__("Registers")
-        self._controller = view.controller
+        self._edits = view.context.edits
         self._groups: list[list[Row]] = []
         self._areas: list[QRect] = []
         self._brief = False
@@ -115,7 +114,7 @@ class _Sheet(Patchwork):
     def _draw_row(self, row: Row, place: QRect, painter: QPainter) -> None:
         area, changed, edit = QRectF(place), row.id in self.changed, None
         if row.address is not None:
-            edit = partial(self._controller.edit_requested.emit, "register", row.address)
+            edit = partial(self._edits.requested.emit, "register", row.address)
         self.spot(painter, area, row.id if row.kind == "bit" else row.name, row.tip, None, edit)
         if changed:
             draw_box(painter, area, color("changed", 45), radius=2)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
 from dotclock import FrameTrace
-from dotclock.inspection.position import HEIGHT, WIDTH
+from dotclock.inspection import HEIGHT, WIDTH
 from dotclock_debugger.engine.selection import Selection
 from dotclock_debugger.theme import color, font, rgb
 from dotclock_debugger.views.language import CAUSES, EVENTS, LAYERS, STALLS

@@ -5,16 +5,13 @@ from PySide6.QtCore import QLineF, QPointF, QTimer
 from PySide6.QtGui import QPainter, QRegion
 
 from dotclock import FrameTrace
-from dotclock.inspection.colors import lcd_corrected
-from dotclock.inspection.position import HEIGHT, WIDTH
-from dotclock_debugger.commands.running import HELD_KEYS
+from dotclock.inspection import HEIGHT, WIDTH, lcd_corrected
 from dotclock_debugger.engine.frame_hazards import SETTLE_MS
 from dotclock_debugger.engine.selection import Selection, pick_pixel
-from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import LAYERS
 from dotclock_debugger.views.video.screen.overlays import OVERLAYS, Overlays
-from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text
 from dotclock_debugger.widgets.legend import Legend
@@ -30,8 +27,8 @@ _COLORS = {"raw": "Raw Colour (CGB)", "lcd": "As on the LCD (CGB)"}
 
 
 class ScreenView(View):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.canvas = PixelCanvas("Screen", self._draw_marks)
         self.canvas.setAccessibleDescription("The game's picture. The keyboard plays the game.")
         self.readout = Caption(margin=8)
@@ -59,10 +56,10 @@ class ScreenView(View):
         self._beyond_the_line, self._legend_moved = Changed(), Changed()
         self._settled = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settled.timeout.connect(self._trace_last_frame)
-        self.controller.frame_changed.connect(self._show_if_seen)
-        self.controller.running_changed.connect(self._show_if_seen)
+        self.playback.frame_changed.connect(self._show_if_seen)
+        self.playback.running_changed.connect(self._show_if_seen)
         self._read_keys()
-        window.commands.rebound.connect(self._read_keys)
+        context.commands.rebound.connect(self._read_keys)
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(self._select)
         self.canvas.double_clicked.connect(self._go_to_pixel)
@@ -70,20 +67,20 @@ class ScreenView(View):
     def caption(self) -> str:
         return (
             f"frame {self.sample.moment.position.frame}"
-            if self.controller.running
+            if self.playback.running
             else super().caption()
         )
 
     def refresh(self) -> None:
         moment, trace = self.sample.moment, self.sample.trace
-        if self._frame_changed(trace, moment.finished_frame, self.controller.running):
+        if self._frame_changed(trace, moment.finished_frame, self.playback.running):
             self._last = trace if moment.finished_frame == trace.frame else None
             self._settled.start()
         shown = self._shown_overlays
         self.legend.set_keys(list(dict.fromkeys(k for n in shown for k in OVERLAYS[n].keys)))
-        picked = self.controller.selection.kind not in ("", "pixel")
-        self.controller.trace_every_frame = bool(shown) or picked or not all(self._layers)
-        if self.controller.frame is None or self.canvas.image.isNull():
+        picked = self.selector.selection.kind not in ("", "pixel")
+        self.playback.trace_every_frame = bool(shown) or picked or not all(self._layers)
+        if self.playback.frame is None or self.canvas.image.isNull():
             self._show()
 
     def resizeEvent(self, event: object) -> None:
@@ -96,7 +93,7 @@ class ScreenView(View):
         self.legend.setGeometry(0, self.height() - height, self.width(), height)
 
     def hideEvent(self, event: object) -> None:
-        self.controller.trace_every_frame = False
+        self.playback.trace_every_frame = False
 
     @property
     def _shown_overlays(self) -> list[str]:
@@ -108,12 +105,12 @@ class ScreenView(View):
 
     @property
     def _drawn_pixels(self) -> int:
-        return WIDTH * HEIGHT if self.controller.frame else self.sample.moment.drawn_pixels
+        return WIDTH * HEIGHT if self.playback.frame else self.sample.moment.drawn_pixels
 
     @property
     def _traces(self) -> tuple[FrameTrace | None, FrameTrace | None]:
         """Of the pixels up to the beam, and of those beyond it."""
-        frame = self.controller.frame
+        frame = self.playback.frame
         return (frame.trace, None) if frame else (self.sample.trace, self._last)
 
     def _trace_last_frame(self) -> None:
@@ -124,29 +121,27 @@ class ScreenView(View):
                 self._last = last
                 self._show()
 
-        if self._last is None and not self.controller.running:
+        if self._last is None and not self.playback.running:
             # That fails for a frame from before the history, which then simply has no overlays.
-            self.controller.ask(
-                lambda gb: gb.trace(frame), arrived, key=self, failed=lambda _: None
-            )
+            self.jobs.ask(lambda gb: gb.trace(frame), arrived, key=self, failed=lambda _: None)
 
     def _show_if_seen(self) -> None:
-        if self.shell.docks["screen"].seen:
+        if self.seen:
             self._show()
 
     def _show(self) -> None:
-        frame, count = self.controller.frame, self._drawn_pixels
+        frame, count = self.playback.frame, self._drawn_pixels
         picture = frame.picture if frame else self.sample.moment.drawn
         if not all(self._layers):
             picture = picture.copy()
             for trace, part in zip(self._traces, (np.s_[:count], np.s_[count:]), strict=True):
                 if trace:
                     picture.reshape(-1, 3)[part] = trace.picture(*self._layers).reshape(-1, 3)[part]
-        shown, selection = self._shown_overlays, self.controller.selection
+        shown, selection = self._shown_overlays, self.selector.selection
         if self._overlays_changed(self._traces, shown, selection):
             self._parts = [Overlays(t, shown, selection) if t else None for t in self._traces]
         moment, rows = self.sample.moment, None
-        options = self._layers, self.tint.value, self.colors.value, self.controller.running
+        options = self._layers, self.tint.value, self.colors.value, self.playback.running
         same = not self._beyond_the_line(
             self._parts, moment.position.line, moment.lcd_on, moment.finished_frame, options
         )
@@ -170,18 +165,18 @@ class ScreenView(View):
             painter.setClipRegion(region)
             if part:
                 part.draw(painter, canvas)
-        if not self.controller.running:
+        if not self.playback.running:
             painter.fillRect(whole.boundingRect(), color("panel", 130))
         painter.setClipping(False)
         moment = self.sample.moment
-        if not self.controller.running:
+        if not self.playback.running:
             if not moment.lcd_on:
                 middle = canvas.area(WIDTH / 2, HEIGHT / 2, 0, 0).adjusted(-60, -14, 60, 14)
                 draw_box(painter, middle, "card", "border")
                 draw_text(painter, middle, "The LCD is off", "text", font(13), CENTER)
             elif moment.position.line < HEIGHT:
                 self._draw_beam(painter, moment.position.line, count)
-        if pixel := self.controller.selection.pixel:
+        if pixel := self.selector.selection.pixel:
             draw_mark(painter, canvas.area(*pixel).adjusted(-1, -1, 1, 1), "selection")
 
     def _draw_beam(self, painter: QPainter, line: int, count: int) -> None:
@@ -203,15 +198,15 @@ class ScreenView(View):
 
     def _frame_at(self, x: int, y: int) -> int:
         moment = self.sample.moment
-        if self.controller.frame:
-            return self.controller.frame.number
+        if self.playback.frame:
+            return self.playback.frame.number
         return (
             moment.position.frame if y * WIDTH + x < self._drawn_pixels else moment.finished_frame
         )
 
     def _select(self, x: int, y: int) -> None:
-        frame, select = self._frame_at(x, y), self.controller.select
-        self.controller.ask(
+        frame, select = self._frame_at(x, y), self.selector.select
+        self.jobs.ask(
             lambda gb: pick_pixel(gb.trace(frame), x, y),
             select,
             failed=lambda _: select(Selection("pixel", (x, y), frame)),
@@ -223,14 +218,14 @@ class ScreenView(View):
             self.controller.go_to(y, int(pixel["dot"]))
 
     def _read_keys(self) -> None:
-        keys = {held.id: self.shell.commands.key_text(held) for held in HELD_KEYS}
-        hints = (f"{keys[f'button-{n}']} for {n.title()}" for n in ("a", "b", "start", "select"))
+        key = self.context.commands.held_key_text
+        hints = (f"{key(f'button-{n}')} for {n.title()}" for n in ("a", "b", "start", "select"))
         self._keys_hint = ", ".join(hints)
 
     def _tell(self) -> None:
         if self._legend_moved(self.legend.keys, self.canvas.pointer is None):
             self._place_legend()
-        if self.controller.running:
+        if self.playback.running:
             text = self._keys_hint
         elif self.canvas.pointer is None:
             text = "Click: select a pixel. Double-click: go to its dot."

@@ -6,36 +6,16 @@ from dotclock.hardware.io import LCDC, WX, read_io
 from dotclock.hardware.machine import Console
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, FetchStep
 from dotclock.hardware.ppu.fifo import Attribute, color_at
+from dotclock.hardware.ppu.lcd import HEIGHT
 from dotclock.hardware.ppu.mixer import Rule
 from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.signals import Activity, Mode, Signal
+from dotclock.hardware.ppu.stat import Source
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X
-from dotclock.hardware.probe.tables import Layer
+from dotclock.hardware.probe.events import Lock
 from dotclock.hardware.probe.watch import TILES_PER_BANK, current_locks
-from dotclock.inspection.events import Lock, Source
-from dotclock.inspection.position import HEIGHT
 from dotclock.registers import REGISTERS
-
-__all__ = [
-    "Activity",
-    "Fetch",
-    "FetchStep",
-    "FifoPixel",
-    "Layer",
-    "Lock",
-    "MixedPixel",
-    "Mode",
-    "ObjectFetch",
-    "ObjectStep",
-    "PpuState",
-    "Rule",
-    "Signal",
-    "Slot",
-    "Source",
-    "WindowState",
-    "ppu_state",
-]
 
 
 class FifoPixel(NamedTuple):

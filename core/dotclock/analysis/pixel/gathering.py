@@ -1,31 +1,65 @@
-"""Builds a pixel's explanation from the rows of its frame's trace."""
+"""Gathers the facts of a pixel from the rows of its frame's trace."""
 
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
-from dotclock.analysis.pixel.explanation import Contender, Explanation, Input, Read, TileRow
-from dotclock.analysis.writes import Provenance, Write
+from dotclock.analysis.pixel.explanation import Explanation
+from dotclock.analysis.pixel.facts import Contender, Input, Read, TileRow
+from dotclock.analysis.writes import Write, Writes
+from dotclock.arguments import ArgumentError, whole_number
 from dotclock.errors import DotclockError
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.io import BCPD, OCPD
 from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, FIRST_VISIBLE_X, SCAN_DOT
-from dotclock.inspection.colors import to_rgb
-from dotclock.inspection.events import Event, Kind, Outcome, read_events
-from dotclock.inspection.position import Position
-from dotclock.inspection.ppu_state import Layer, Rule
-from dotclock.tracing.trace import FrameTrace, first_position
+from dotclock.inspection import (
+    HEIGHT,
+    WIDTH,
+    Event,
+    Kind,
+    Layer,
+    Outcome,
+    Position,
+    Rule,
+    finished_picture,
+    read_events,
+    to_rgb,
+)
+from dotclock.session import Session
+from dotclock.tracing import first_position
+
+
+def explain_pixel(session: Session, x: int, y: int, frame: int | None, beam: bool) -> Explanation:
+    x, y = whole_number("x", x, 0, WIDTH - 1), whole_number("y", y, 0, HEIGHT - 1)
+    if beam and frame is not None:
+        raise ArgumentError("Give a frame or beam=True, not both.")
+    in_picture = beam and session.cursor.position.line < HEIGHT
+    if in_picture and y * WIDTH + x < session.inspect().drawn_pixels:
+        frame = session.cursor.position.frame
+    if frame is None:
+        picture = finished_picture(session.console)
+        if not picture.shown:
+            raise DotclockError(
+                f"Pixel ({x}, {y}) has no story: the PPU has not drawn what the screen shows. "
+                "The LCD is off, or has been on for less than two frames."
+            )
+        if (frame := picture.frame) < session.history.oldest.position.frame:
+            raise DotclockError(
+                f"Pixel ({x}, {y}) has no story: a state holds its picture, but not how that "
+                "was drawn. Run on until a whole frame has been."
+            )
+    return Explainer(session, frame).explain(x, y)
 
 
 class Explainer:
     """Explains the pixels of one frame, and decodes what they share only once."""
 
-    def __init__(
-        self, trace: FrameTrace, provenance: Provenance, priority_by_x: bool, since_power_on: bool
-    ) -> None:
-        self._trace, self._provenance = trace, provenance
-        self._priority_by_x, self._since_power_on = priority_by_x, since_power_on
+    def __init__(self, session: Session, frame: int) -> None:
+        trace = self._trace = session.trace(frame)
+        self._writes = Writes(session.cursor, session.symbols, trace)
+        self._priority_by_x = session.console.ppu.priority_by_x
+        self._since_power_on = session.history.since_power_on
         self._first_dot = first_position(trace)[1:]
         # By bank and address, or by data register and place in its palette RAM.
         self._lost: dict[tuple[int, int], list[Event]] = {}
@@ -102,7 +136,7 @@ class Explainer:
     ) -> dict[str, Write | None]:
         writes: dict[str, Write | None] = {}
         if self._trace.cgb:
-            low, high = map(self._provenance.write, pixel["color_stamps"].tolist())
+            low, high = map(self._writes.write, pixel["color_stamps"].tolist())
             latest = max(filter(None, (low, high)), key=lambda w: w.position, default=None)
             writes = {"color_low": low, "color_high": high, "palette": latest}
         return writes if dmg_palette is None else {**writes, "palette": dmg_palette.write}
@@ -177,7 +211,7 @@ class Explainer:
     def _read(self, row: Any, line: int) -> Read:
         read = _row_fields(row)
         position = Position(self._trace.frame, line, read["dot"])
-        write = self._provenance.write(
+        write = self._writes.write(
             read["stamp"], read["source"], read["origin"], read["address"] >= OAM
         )
         clock = self._trace.clock_at(line, read["dot"])
@@ -190,7 +224,7 @@ class Explainer:
         for event in reversed(self._lost.get(place, ())):
             if event.position < used:
                 stale = arrived is None or arrived.position < event.position
-                return self._provenance.attempt(event) if stale else None
+                return self._writes.attempt(event) if stale else None
         return None
 
     def _lost_color(
@@ -205,7 +239,7 @@ class Explainer:
 
     def _input(self, setting: tuple[int, int]) -> Input:
         stamp, value = setting
-        return Input(value, self._provenance.write(stamp))
+        return Input(value, self._writes.write(stamp))
 
 
 def _row_fields(row: Any) -> dict[str, Any]:

@@ -1,15 +1,26 @@
-"""Checks on the files that a command is asked to write."""
+"""Checks on the files that a command is given, and on those that it is asked to write."""
 
 import argparse
 import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from dotclock.errors import DotclockError
+from dotclock import DotclockError
 
 _INPUTS = ("rom", "state", "boot_rom", "symbols", "buttons")
 _CARTRIDGES = (".gb", ".gbc", ".cgb", ".dmg", ".sgb", ".zip", ".gz")
 _FORMATS = ("png", "jpg", "jpeg", "gif", "bmp", "webp", "2bpp", "csv", "json", "vcd", "xlsx")
+
+
+def rom_and_state(arguments: argparse.Namespace) -> tuple[Path | None, Path | None]:
+    """Either may be given in the ROM's place."""
+    from dotclock.formats.states import is_state_file  # too slow for a mere --help
+
+    if arguments.rom is None or not is_state_file(arguments.rom):
+        return arguments.rom, arguments.state
+    if arguments.state is not None:
+        raise DotclockError(f"{arguments.rom}: this is a state too; --state goes with a ROM")
+    return None, arguments.rom
 
 
 def check_output(arguments: argparse.Namespace, path: Path | None) -> None:
