@@ -47,7 +47,7 @@ TASKS = {
         [
             ["-m", "ruff", "check"],
             ["-m", "ruff", "format", "--check"],
-            ["-c", LINT_IMPORTS, "--no-logo"],
+            ["-c", LINT_IMPORTS, "--no-logo", "--no-cache"],
             ["-m", "mypy"],
         ],
         DEV,

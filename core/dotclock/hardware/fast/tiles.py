@@ -1,25 +1,37 @@
-"""Mode 3 in a quiet stretch: whole tiles, parts of tiles and whole object fetches at a time."""
+"""Mode 3 in a quiet stretch: whole tiles, parts of tiles and whole object fetches at a time.
+
+What is read and drawn comes from the PPU's own functions. How long it takes is stated again here,
+as sums, so a change to one of these rules is made in both places:
+
+    an object waits for the background fetch    `fetch_object`   objects.step_object_fetcher
+    a push starts the next fetch on its dot     `step_fetcher`   pipeline.fetch_dot
+    the window's first tile takes one fetch     `fetch_window`   pipeline.shift_dot
+    fine scroll drops SCX mod 8 pixels          `draw_tiles`     pipeline.shift_dot
+    on which dot the map's address is formed    `turn_over`      fetcher.forms_address
+    each push moves the window on a column      `draw_run`       fetcher.push_tile
+"""
 
 from dotclock.hardware.fast.paint import cgb_colors, has_cgb_colors, paint, row_start, tile_colors
 from dotclock.hardware.fast.wide import put_pixels
 from dotclock.hardware.ppu.fetcher import (
-    VRAM_BANK_SIZE,
     FetchStep,
     address_plane,
     address_tile,
+    cell_attributes,
     plane_address,
     push_tile,
     read_plane,
     read_tile,
     run_fetcher,
 )
-from dotclock.hardware.ppu.fifo import MIRRORED, Attribute
+from dotclock.hardware.ppu.fifo import as_drawn
 from dotclock.hardware.ppu.lcd import canvas
 from dotclock.hardware.ppu.objects import (
     ObjectStep,
     address_object_plane,
     merge_object,
     object_due,
+    read_high_plane,
     read_object,
 )
 from dotclock.hardware.ppu.pipeline import fetch_dot, line_cost, shift_dot
@@ -120,7 +132,7 @@ def fetch_object(ppu: Ppu) -> int:
     fetcher.low_address = address_object_plane(ppu)
     fetcher.high_address = fetcher.low_address | 1
     fetcher.low = ppu.vram[fetcher.low_address]
-    fetcher.high = ppu.fetcher.latch_8000 = ppu.vram[fetcher.high_address]
+    read_high_plane(ppu)
     merge_object(ppu)  # a dot early, but a dot always follows
     dots += ObjectStep.HIGH
     line_cost(ppu).objects += dots
@@ -224,7 +236,7 @@ def draw_run(ppu: Ppu, tiles: int) -> None:
     first = fetcher.map_address & 31
     paint_run(int(has_cgb_colors(ppu)), ppu, tiles)
     last = row | first + tiles - 1 & 31
-    ppu.bg_fifo.attributes = ppu.vram[VRAM_BANK_SIZE + last] if ppu.cgb_mode else 0
+    ppu.bg_fifo.attributes = cell_attributes(ppu, last)
     ppu.bg_fifo.from_window = fetcher.for_window
     if ppu.window.active:
         ppu.window.column = (ppu.window.column + tiles) & 31
@@ -240,11 +252,9 @@ def paint_run(with_attributes: int, ppu: Ppu, tiles: int) -> None:
     colors = tile_colors(ppu)
     for number in range(tiles):
         cell = row | fetcher.map_address + number & 31
-        attributes = vram[VRAM_BANK_SIZE + cell] if with_attributes else 0
+        attributes = cell_attributes(ppu, cell) if with_attributes else 0
         address = plane_address(vram[cell], attributes, fetcher.y, fetcher.tiles_at_8000)
-        low, high = vram[address], vram[address + 1]
-        if attributes & Attribute.FLIP_X:
-            low, high = MIRRORED[low], MIRRORED[high]
+        low, high = as_drawn(vram[address], attributes), as_drawn(vram[address + 1], attributes)
         if with_attributes:
             colors = cgb_colors(ppu, attributes)
         put_pixels(picture, at + 8 * number, low, high, 0xFF, colors)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from enum import IntEnum
 from typing import TYPE_CHECKING, Annotated
 
-from dotclock.hardware.ppu.fifo import MIRRORED, Attribute
+from dotclock.hardware.ppu.fifo import Attribute, as_drawn
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Signal
 from dotclock.hardware.record import Byte, Record, Span, inlined
@@ -69,10 +69,15 @@ def address_tile(ppu: Ppu) -> None:
 
 
 @inlined
+def cell_attributes(ppu: Ppu, cell: int) -> int:
+    return ppu.vram[VRAM_BANK_SIZE + cell] if ppu.cgb_mode else 0
+
+
+@inlined
 def read_tile(ppu: Ppu) -> None:
     fetcher = ppu.fetcher
     fetcher.tile = ppu.vram[fetcher.map_address]
-    fetcher.attributes = ppu.vram[VRAM_BANK_SIZE + fetcher.map_address] if ppu.cgb_mode else 0
+    fetcher.attributes = cell_attributes(ppu, fetcher.map_address)
 
 
 @inlined
@@ -146,9 +151,8 @@ def run_fetcher(ppu: Ppu) -> None:
 def push_tile(ppu: Ppu) -> None:
     """Fill the empty FIFO. The next fetch starts on the same dot."""
     fetcher, fifo = ppu.fetcher, ppu.bg_fifo
-    flipped = fetcher.attributes & Attribute.FLIP_X
-    fifo.low = MIRRORED[fetcher.low] if flipped else fetcher.low
-    fifo.high = MIRRORED[fetcher.high] if flipped else fetcher.high
+    fifo.low = as_drawn(fetcher.low, fetcher.attributes)
+    fifo.high = as_drawn(fetcher.high, fetcher.attributes)
     fifo.count = 8
     fifo.attributes = fetcher.attributes
     fifo.from_window = fetcher.for_window

@@ -48,6 +48,12 @@ class ObjectFifo(Record):
 
 
 @inlined
+def as_drawn(plane: int, attributes: int) -> int:
+    """A byte of a tile with its leftmost pixel in bit 7."""
+    return MIRRORED[plane] if attributes & Attribute.FLIP_X else plane
+
+
+@inlined
 def color_at(low: int, high: int, column: int) -> int:
     return (low >> (7 - column) & 1) | (high >> (7 - column) & 1) << 1
 

@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import TYPE_CHECKING, Annotated
 
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, FetchStep, VramIndex, forms_address
-from dotclock.hardware.ppu.fifo import MIRRORED, Attribute, color_at
+from dotclock.hardware.ppu.fifo import Attribute, as_drawn, color_at
 from dotclock.hardware.ppu.oam_scan import SLOTS, latch_oam
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Signal
@@ -85,6 +85,13 @@ def read_object(ppu: Ppu) -> None:
 
 
 @inlined
+def read_high_plane(ppu: Ppu) -> None:
+    """It goes through the latch that `fetcher.read_plane` tells of."""
+    fetcher = ppu.object_fetcher
+    fetcher.high = ppu.fetcher.latch_8000 = ppu.vram[fetcher.high_address]
+
+
+@inlined
 def step_object_fetcher(ppu: Ppu) -> None:
     """It starts once the background fetcher has left the VRAM bus, and the FIFO has pixels."""
     fetcher = ppu.object_fetcher
@@ -112,7 +119,7 @@ def run_object_fetcher(ppu: Ppu) -> None:
         if forms_address(ppu, fetcher.step):
             fetcher.high_address = address_object_plane(ppu) | 1
         if fetcher.step == ObjectStep.HIGH:
-            fetcher.high = ppu.fetcher.latch_8000 = ppu.vram[fetcher.high_address]
+            read_high_plane(ppu)
 
 
 @compiled
@@ -120,9 +127,7 @@ def merge_object(ppu: Ppu) -> None:
     """A new pixel only replaces a transparent one, or with CGB priority a higher OAM index."""
     fetcher = ppu.object_fetcher
     slot = ppu.scan.slots[fetcher.slot]
-    flipped = fetcher.flags & Attribute.FLIP_X
-    low = MIRRORED[fetcher.low] if flipped else fetcher.low
-    high = MIRRORED[fetcher.high] if flipped else fetcher.high
+    low, high = as_drawn(fetcher.low, fetcher.flags), as_drawn(fetcher.high, fetcher.flags)
     for column in range(8):
         pixel = ppu.object_fifo.pixels[(ppu.x + column) & 7]
         color = color_at(low, high, column)
