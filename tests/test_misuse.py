@@ -62,11 +62,11 @@ def test_seek_takes_a_position():
     assert gb.seek(stop.position).clock == stop.clock
 
 
-def test_right_after_a_state_explain_says_to_run_on(tmp_path):
+def test_right_after_a_bess_state_explain_says_to_run_on(tmp_path):
     gb = GameBoy()
     gb.run(frames=20)
     gb.run_to(line=70, dot=101)
-    gb.save_state(tmp_path / "state")
+    gb.export_bess(tmp_path / "state")
     gb.load_state(tmp_path / "state")
     with pytest.raises(DotclockError, match="Run on"):
         gb.explain(5, 5)

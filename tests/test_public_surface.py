@@ -9,21 +9,22 @@ import dotclock
 
 FUNCTIONS = {"DotclockError", "assemble", "compare", "demo_source", "prepare"}
 CLASSES = {
+    "Branch": "bookmarks clock end id model name start to_dict",
     "Breakpoint": "condition covers enabled error hits log settings trigger",
     "Comparison": """differing frames left_behind line models picture_frames pictures pixel same
         to_dict""",
     "Explanation": """background clock color color_index cut_off dmg_palette fine_scroll
         high_address layer lcdc lost_color low_address map_address object objects palette position
         priority_by_x rgb rule shade since_power_on story tile tile_bank to_dict writes x y""",
-    "FrameTrace": """cgb clock_at dots dropped end event_list events fetches frame instructions
-        line_instructions lines locks map_points mid_line_writes mode3 object_costs palettes
-        penalties picture pixels register scans slots start tile_palettes""",
+    "FrameTrace": """cgb clock_at dots dropped end event_list events fetches first_shown frame
+        instructions line_instructions lines locks map_points mid_line_writes mode3 object_costs
+        palettes penalties picture pixels recorded register scans slots start tile_palettes""",
     "GameBoy": """add_bookmark add_breakpoint breakpoints buttons check clear_messages clock
         clock_at compare copy cpu explain export_bess finished_frame frame_events frame_traces go_to
         hazards history inspect last_write lines listen load_battery load_state messages model peek
         poke poke_palette position ppu press release remove_breakpoint reset restore_future rom run
         run_back run_to save_battery save_session save_state screen seek set_register snapshot step
-        step_out step_over symbols take_samples trace undo what_if""",
+        step_out step_over switch_to symbols take_samples trace undo what_if""",
     "Moment": """cgb cgb_mode clock code cpu double_speed drawn drawn_pixels finished_frame lcd_on
         lines memory model position ppu screen sentence symbols video""",
     "Position": "dot frame line",
@@ -53,8 +54,11 @@ def rows(text):
 @pytest.fixture(scope="module")
 def values():
     gb = dotclock.GameBoy(model="dmg")
+    gb.run(frames=1)
+    gb.reset()
     gb.run(frames=60)
     return {
+        "branch": gb.history.branches[0],
         "stop": gb.run_to(line=100, dot=150),
         "gb": gb,
         "position": gb.position,

@@ -15,11 +15,13 @@ if TYPE_CHECKING:
     from dotclock.breakpoints import Breakpoint
     from dotclock.demo import demo_source
     from dotclock.gameboy import GameBoy
+    from dotclock.history import Branch
     from dotclock.inspection import Moment, Position
     from dotclock.session import Stop
     from dotclock.tracing import FrameTrace
 
 __all__ = [
+    "Branch",
     "Breakpoint",
     "Comparison",
     "DotclockError",
@@ -40,6 +42,7 @@ __all__ = [
 
 # Imported on first use, so that the command line and the window start without numpy's delay.
 _HOMES = {
+    "Branch": "history",
     "Breakpoint": "breakpoints",
     "Comparison": "analysis.compare",
     "Explanation": "analysis.pixel",

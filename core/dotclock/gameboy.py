@@ -14,10 +14,10 @@ from dotclock.arguments import LAST_CLOCK, ArgumentError, Progress, file_path, w
 from dotclock.breakpoints import Breakpoint, Log, Message
 from dotclock.formats import StrPath
 from dotclock.formats.rom import Rom
-from dotclock.formats.states import write_bess, write_state
+from dotclock.formats.states import write_bess
 from dotclock.formats.symbols import Symbols, load_symbols
 from dotclock.hardware.joypad import Button
-from dotclock.history import Bookmark, Edit, History
+from dotclock.history import Bookmark, Branch, Edit, History
 from dotclock.inspection import (
     Address,
     CpuState,
@@ -32,8 +32,17 @@ from dotclock.inspection import (
     picture_rgb,
     ppu_state,
 )
-from dotclock.saving import load_state, save_session
-from dotclock.session import Buttons, RomSource, Session, Stop, length_in_dots, open_session
+from dotclock.saving import load_state, save_session, save_state
+from dotclock.session import (
+    Buttons,
+    RomSource,
+    Session,
+    Stop,
+    length_in_dots,
+    open_session,
+    restore_future,
+    switch_to,
+)
 from dotclock.tracing import FrameEvents, FrameTrace, record_events, record_frames, record_trace
 
 
@@ -79,8 +88,8 @@ class GameBoy:
         self._session.set_symbols(symbols)
 
     def reset(self) -> None:
-        """Switch off and on. The history starts again. Breakpoints and a battery's save stay."""
-        self._session.reset(self._session.console.cartridge if self.rom.has_battery else None)
+        """Switch off and on. The run is set aside. Breakpoints and a battery's save stay."""
+        self._session.reset()
 
     def copy(self) -> Self:
         """Another console at this dot with this history, and no breakpoints. It is cheap."""
@@ -319,7 +328,11 @@ class GameBoy:
 
     def restore_future(self) -> None:
         """Bring back the future that an edit in the past replaced, and go to where they part."""
-        self._session.restore_future()
+        restore_future(self._session)
+
+    def switch_to(self, branch: Branch, *, progress: Progress | None = None) -> tuple[str, ...]:
+        """Return to one of `history.branches`, and set this run aside. Returns any warnings."""
+        return switch_to(self._session, branch, progress)
 
     # Breakpoints.
 
@@ -368,10 +381,8 @@ class GameBoy:
     # Files. A load that fails leaves the console as it was.
 
     def save_state(self, path: StrPath) -> None:
-        """Write the machine as it is on this dot."""
-        write_state(
-            file_path("path", path), self._session.console, self.rom, self._session.boot_rom
-        )
+        """Write the machine as it is on this dot, with the past of its frame and the last."""
+        save_state(self._session, file_path("path", path))
 
     def save_session(self, path: StrPath) -> tuple[str, ...]:
         """Write the state with its history, bookmarks and breakpoints. Returns any warnings."""
@@ -386,14 +397,15 @@ class GameBoy:
     ) -> tuple[str, ...]:
         """Go to a state, session or BESS file, on the model that it names. Returns any warnings.
 
-        If a session's past no longer leads to its saved dot, `replay` keeps the past instead.
+        The run so far is set aside. If a session's past no longer leads to its saved dot, that
+        past is a branch too, or with `replay` the saved dot is.
         """
         return load_state(self._session, file_path("path", path), replay, progress)
 
     def load_battery(
         self, path: StrPath | None = None, *, real_time: bool = False
     ) -> tuple[str, ...]:
-        """Read a .sav, by default any beside the ROM, and start a new history. Returns warnings.
+        """Read a .sav, by default any beside the ROM, and start a new run. Returns warnings.
 
         With `real_time`, the cartridge's clock gains the time since the file was written.
         """

@@ -40,6 +40,11 @@ def history(options: Namespace) -> None:
         hundred = ten + cpu_seconds(gb.seek, 100 * _MINUTE)
         report("100 minutes' time, against the first 10", f"{hundred / ten:.1f} x", "10")
         report("memory after 100 minutes", _megabytes(), "no more")
+    for _ in range(3):
+        gb.add_bookmark()
+        gb.reset()
+        gb.seek(10 * _MINUTE)
+    report("memory with three more runs as branches", _megabytes(), "under 256 MB")
     tracemalloc.stop()
 
     chance = random.Random(0)

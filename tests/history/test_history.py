@@ -1,7 +1,7 @@
 import pytest
 
 from dotclock import DotclockError
-from dotclock.history import cursor, history, replayer
+from dotclock.history import cursor, replayer, run
 from tests.support.consoles import boot
 
 FRAME = 70224
@@ -15,9 +15,9 @@ COUNTER = """
 @pytest.fixture
 def short_memory(monkeypatch):
     """A keyframe each frame, and a history of ten."""
-    for module in (history, replayer):
+    for module in (run, replayer):
         monkeypatch.setattr(module, "KEYFRAME_INTERVAL", FRAME)
-    monkeypatch.setattr(history, "SPAN", 10 * FRAME)
+    monkeypatch.setattr(run, "SPAN", 10 * FRAME)
 
 
 def played():
@@ -36,7 +36,7 @@ def test_going_forwards_again_replays_the_buttons():
     gb.run(frames=1)
     assert gb.buttons == {"a"}
     gb.seek(3 * FRAME)
-    assert (gb.snapshot(), gb.history.future) == (state, 0)
+    assert (gb.snapshot(), gb.history.branches) == (state, ())
 
 
 def test_input_in_the_past_starts_a_new_future():
@@ -44,7 +44,7 @@ def test_input_in_the_past_starts_a_new_future():
     gb.add_bookmark()
     gb.seek(5)
     gb.press("b")
-    assert (gb.history.end, gb.history.future, gb.history.bookmarks) == (5, 1, ())
+    assert (gb.history.end, len(gb.history.branches), gb.history.bookmarks) == (5, 1, ())
     gb.run(frames=1)
     assert gb.buttons == {"b"}
 
@@ -110,11 +110,11 @@ def test_a_bookmark_outlives_the_span(short_memory):
 def test_over_its_budget_the_history_is_thinned_and_not_cut(short_memory, monkeypatch):
     gb = played()
     gb.run(frames=20)
-    monkeypatch.setattr(history, "BUDGET", gb.history.size - 100_000)
+    monkeypatch.setattr(run, "BUDGET", gb.history.size - 100_000)
     gb.run(frames=15)
     state, clock = gb.snapshot(), gb.clock
     gb.run(frames=10)
-    assert gb.history.size <= history.BUDGET
+    assert gb.history.size <= run.BUDGET
     gb.seek(clock)
     assert gb.snapshot() == state
 
@@ -152,7 +152,7 @@ def test_ctrl_c_while_the_past_is_changed_leaves_the_state_in_step_with_the_log(
     what_if.poke(0xC101, 9)
     what_if.preview()
     gb.run(frames=3)
-    before = gb.snapshot(), gb.history.edits, gb.history.end, gb.history.abandoned_at
+    before = gb.snapshot(), gb.history.edits, gb.history.end, gb.history.branches
     change = {
         "undo": lambda: gb.undo(edit),
         "restore_future": gb.restore_future,
@@ -163,11 +163,11 @@ def test_ctrl_c_while_the_past_is_changed_leaves_the_state_in_step_with_the_log(
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(replayer, "run", interrupted)
+        patch.setattr(replayer, "run_until", interrupted)
         change()
     gb.step(frames=-8)
     gb.step(frames=8)
-    assert (gb.snapshot(), gb.history.edits, gb.history.end, gb.history.abandoned_at) == before
+    assert (gb.snapshot(), gb.history.edits, gb.history.end, gb.history.branches) == before
     change()
     assert gb.history.edits != before[1]
 

@@ -56,7 +56,7 @@ def test_the_sentences_tell_a_lines_story():
         "OAM scan for line 0: object 2 is not on it.",
         "OAM scan for line 0: object 3 is on it, and takes slot 1 of 10.",
         "No pixel yet: the BG FIFO is empty, and the line's first fetch reads tile number $40 "
-        "from $9800.",
+        "from $9800. The chip runs two dots ahead of STAT, which shows mode 2 until dot 80.",
         "No pixel: one is thrown away, which is how SCX scrolls by less than a tile.",
         "Pixel 1 comes from the background, with colour 1.",
         "Stalled for object 3: its fetch reads the low byte $33 from $8400.",
@@ -72,7 +72,7 @@ def test_the_sentences_tell_a_lines_story():
 def test_the_sentence_knows_vblank_and_an_lcd_that_is_off_or_just_on():
     gb = scene()
     gb.run_to(line=153, dot=356)
-    assert gb.inspect().sentence.endswith("the next frame begins in 100 dots.")
+    assert "the next frame begins in 100 dots." in gb.inspect().sentence
     gb.poke("LCDC", 0)
     assert "LCD is off" in gb.inspect().sentence
     gb.poke("LCDC", 0x91)

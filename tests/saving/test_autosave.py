@@ -5,7 +5,7 @@ import pytest
 from dotclock import GameBoy
 from dotclock.assembly import assemble
 from dotclock.saving.autosave import Autosave
-from dotclock.saving.new_build import replay
+from dotclock.saving.carrying import replay_buttons
 
 # It counts in its save the frames on which A is held.
 COUNTER = """
@@ -80,18 +80,22 @@ def test_a_what_if_that_is_kept_in_the_past_leaves_the_file(save):
     assert save.read_bytes()[0] == 15
 
 
+def replay(old, new):
+    return replay_buttons(new._session, old._session.run, old.clock, old.position)
+
+
 def test_a_replay_starts_from_the_save_that_the_run_started_from(save):
     old = power_on(save)
     count(old, 5)
     old.save_battery()
     new = power_on(save)
-    assert replay(old._session, new._session) is None
+    assert replay(old, new) is None
     assert new.snapshot() == old.snapshot()
 
 
 def test_a_run_that_began_with_a_state_is_not_replayed(save):
     old = power_on(save)
-    old.step(frames=2)
+    old.step(frames=9)
     old.save_state(save.with_suffix(".dcstate"))
     old.load_state(save.with_suffix(".dcstate"))
-    assert "does not reach back to power-on" in replay(old._session, power_on(save)._session)
+    assert "does not reach back to power-on" in replay(old, power_on(save))

@@ -153,3 +153,11 @@ def go_to_night(window):
         gb.go_to(10, 0, frame=100)
 
     do(window, play)
+
+
+def choose_branch(window, text):
+    """Pick the first item of History > Branches that starts with `text`."""
+    menu = window.commands.menus["History/Branches"]
+    menu.aboutToShow.emit()
+    next(action for action in menu.actions() if action.text().startswith(text)).trigger()
+    settle(window)

@@ -13,7 +13,7 @@ from dotclock.hardware.bus import IO, OAM
 from dotclock.hardware.io import BCPD, BGP, OBP0, OBP1, OCPD
 from dotclock.hardware.ppu.oam_scan import OBJECTS
 from dotclock.hardware.probe.watch import TILES_PER_BANK
-from dotclock.history import Edit, checked
+from dotclock.history import Edit, checked, moved_write
 from dotclock.inspection import (
     DOTS_PER_LINE,
     HEIGHT,
@@ -84,7 +84,7 @@ class WhatIf:
     """
 
     def __init__(self, session: Session) -> None:
-        self._session, self._history = session, session.history
+        self._session = session
         self._base = session.copy()
         self._changes: dict[object, _Change] = {}  # by what they set, so a new try replaces the old
         self._moved_in: int | None = None
@@ -179,9 +179,12 @@ class WhatIf:
         if event.kind != Kind.WRITE or event.address < IO or event not in trace.event_list:
             raise ArgumentError(f"This is not one of the history's register writes: {event}")
         name = _name(event.address, None)
+        if any(edit.kind == "move" for edit in self._base.run.edits_at(event.clock - 1)):
+            raise ArgumentError(f"This write to {name} has been moved already. Undo that first.")
         clock = trace.clock_at(line, dot)
         if clock is None:
-            raise ArgumentError(f"Line {line} of frame {frame} has no dot {dot}.")
+            lacks = "has no" if trace.recorded(line, dot) else "is not recorded on"
+            raise ArgumentError(f"Line {line} of frame {frame} {lacks} dot {dot}.")
         if dot == own_dot:
             self._changes.pop(event, None)
             self._scratch = None
@@ -189,13 +192,8 @@ class WhatIf:
         if event.address in (BCPD, OCPD) and trace.dots["locks"][line, dot] & Lock.PALETTE_WRITE:
             raise ArgumentError(f"On dot {dot} the PPU holds the palettes, so the write is lost.")
         self._moved_in = frame + (line >= HEIGHT)
-        self._set(
-            event,
-            f"The write to {name} on line {line} moves from dot {own_dot} to {dot}",
-            Edit(event.clock - 1, "withhold", event.address, 1),
-            Edit(event.clock, "withhold", event.address, 0),
-            Edit(clock - 1, "poke", event.address, event.value),  # it acts after its own dot
-        )
+        text = f"The write to {name} on line {line} moves from dot {own_dot} to {dot}"
+        self._set(event, text, *moved_write(event, clock))
 
     def preview(self) -> Preview:
         """The whole frame with and without the changes. Its dots before them stay as they were."""
@@ -216,8 +214,10 @@ class WhatIf:
     def keep(self) -> Kept:
         """Put the changes into the console's history, and start afresh."""
         session, kept = self._session, Kept(self.changes, self._edits())
-        oldest = session.history.oldest.clock
-        if session.history is not self._history or any(edit.clock < oldest for edit in kept.edits):
+        oldest = session.run.oldest.clock
+        if session.run.shared_with(self._base.run) is None or any(
+            edit.clock < oldest for edit in kept.edits
+        ):
             raise DotclockError("The dot of these changes is no longer in the history.")
         base = self._copy()
         session.insert(kept.edits)

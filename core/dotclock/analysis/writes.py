@@ -92,11 +92,11 @@ class Writes:
     """Reads the stamps of a history as it stands. A trace spares it work within that frame."""
 
     def __init__(self, cursor: Cursor, symbols: Symbols, trace: FrameTrace | None = None):
-        console, history = cursor.console, cursor.history
+        console, run = cursor.console, cursor.run
         self._cursor, self._symbols, self._trace = cursor, symbols, trace
         self._frame = console.ppu.frame if trace is None else trace.frame
         self._known: dict[tuple[int, int, int, str], Write | None] = {}
-        known = {k.position: k.clock for k in history.keyframes}
+        known = {k.position: k.clock for k in run.keyframes}
         known[position_of(console.ppu)] = console.clock
         if trace is not None:
             known[first_position(trace)] = trace.start
@@ -153,8 +153,8 @@ class Writes:
             return None
         before, *after = self._landmarks[index - 1 : index + 1]
         if before[0] != position and not (after and _lead(*before) == _lead(*after[0])):
-            history = self._cursor.history
-            if after and before[1] < history.start and after[0][1] - before[1] > _LONGEST_REPLAY:
+            run = self._cursor.run
+            if after and before[1] < run.start and after[0][1] - before[1] > _LONGEST_REPLAY:
                 return None  # a bookmark holds the stretch's start, and the rest is long gone
             for landmark in self._replay(before[1]):
                 self._landmarks.append(landmark)
@@ -166,7 +166,7 @@ class Writes:
 
     def _replay(self, clock: int) -> Iterator[tuple[Position, int]]:
         spare = self._cursor.spare
-        spare.load(self._cursor.history.keyframe_before(clock))
+        spare.load(self._cursor.run.keyframe_before(clock))
         spare.advance(clock)
         while True:
             for rows in spare.watch(spare.console.clock + DOTS_PER_FRAME, _LANDMARKS):

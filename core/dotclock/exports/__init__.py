@@ -9,6 +9,7 @@ from dotclock.exports.contents import (
     map_sheet,
     screens,
     tile_sheet,
+    traced_lines,
 )
 from dotclock.exports.pictures import (
     FRAME_RATE,

@@ -9,7 +9,9 @@ from dotclock.exports.tables import Cell
 from dotclock.formats.symbols import Symbols
 from dotclock.history import Replayer
 from dotclock.inspection import (
+    CAUSES,
     DOTS_PER_FRAME,
+    NOT_RECORDED,
     Event,
     Line,
     Rgb,
@@ -19,10 +21,9 @@ from dotclock.inspection import (
     to_rgb,
 )
 from dotclock.session import Session
-from dotclock.tracing import Recorded, record_events, record_frames
+from dotclock.tracing import FrameTrace, Recorded, record_events, record_frames
 
-_CAUSES = ("scx", "window", "objects")
-LINE_COLUMNS = ("line", "mode3", *_CAUSES)
+LINE_COLUMNS = ("line", "mode3", *CAUSES)
 EVENT_COLUMNS = (
     *("clock", "frame", "line", "dot", "mode", "category", "kind"),
     *("address", "value", "bank", "pc", "label", "text"),
@@ -32,7 +33,15 @@ _TILES_ACROSS = 16
 
 def line_rows(lines: Sequence[Line]) -> Iterator[tuple[Cell, ...]]:
     for number, line in enumerate(lines):
-        yield number, line.mode3, *(line.penalties[cause] for cause in _CAUSES)
+        dots = line.mode3, *(line.penalties[cause] for cause in CAUSES)
+        yield number, *(NOT_RECORDED if each is None else each for each in dots)
+
+
+def traced_lines(trace: FrameTrace) -> list[Line]:
+    """As `GameBoy.lines` has them, for any frame."""
+    rows = np.column_stack([trace.mode3, *(trace.penalties[cause] for cause in CAUSES)]).tolist()
+    known = ([None if number < 0 else number for number in row] for row in rows)
+    return [Line(mode3, dict(zip(CAUSES, stalls, strict=True))) for mode3, *stalls in known]
 
 
 def event_rows(events: Iterable[Event], symbols: Symbols) -> Iterator[tuple[Cell, ...]]:

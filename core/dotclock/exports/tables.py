@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal, TextIO
 
 from dotclock.formats import StrPath, replacing
+from dotclock.inspection import NOT_RECORDED
 
 TableFormat = Literal["table", "csv", "json"]
 Cell = str | int | float | bool | None
@@ -50,7 +51,7 @@ def print_table(
 
 def _print_aligned(stream: TextIO, columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     table = list(rows)
-    numeric = [not any(isinstance(row[i], str) for row in table) for i in range(len(columns))]
+    numeric = [not any(_is_text(row[i]) for row in table) for i in range(len(columns))]
     texts = [columns, *(["" if cell is None else str(cell) for cell in row] for row in table)]
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
     for row in texts:
@@ -59,6 +60,10 @@ def _print_aligned(stream: TextIO, columns: Sequence[str], rows: Iterable[Sequen
             text.rjust(width) if right else text.ljust(width) for text, width, right in cells
         )
         stream.write(line.rstrip() + "\n")
+
+
+def _is_text(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell != NOT_RECORDED
 
 
 def _print_csv(stream: TextIO, columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:

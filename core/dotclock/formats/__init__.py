@@ -8,4 +8,4 @@ from dotclock.formats.document import (
     parse_json,
     reporting_damage,
 )
-from dotclock.formats.files import MIB, StrPath, read_file, replacing, write_file
+from dotclock.formats.files import MIB, StrPath, file_identity, read_file, replacing, write_file

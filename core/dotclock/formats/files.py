@@ -25,6 +25,11 @@ def format_size(size: int) -> str:
     return f"{size:,} byte{'' if size == 1 else 's'}"
 
 
+def file_identity(path: StrPath) -> str:
+    """The same for every spelling of a path, and for a link to it."""
+    return os.path.normcase(os.path.realpath(path))
+
+
 def read_file(path: StrPath, limit: int) -> bytes:
     """The bytes of a regular file of at most `limit` bytes."""
     try:

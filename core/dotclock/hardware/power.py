@@ -62,8 +62,7 @@ def configure(machine: Machine, board: Board) -> None:
     model, cartridge = Model(machine.model), machine.cartridge
     machine.ppu.models[0] = make_traits(model, double_speed=False)
     machine.ppu.models[1] = make_traits(model, double_speed=True)
-    machine.apu.cgb = model != Model.DMG
-    machine.apu.clean_writes = model == Model.CGB_D
+    machine.apu.traits = machine.ppu.models[0]
     cartridge.mapper = Mapper[board.mapper.upper()]
     cartridge.last_rom_bank = len(board.data) // ROM_BANK_SIZE - 1
     cartridge.ram_size = board.ram_size

@@ -69,6 +69,12 @@ class Traits(Row):
     window_match_outlives_line: bool  # ppu/window
     window_starts_late: bool  # ppu/window
 
+    # The APU's, which are the same at either speed.
+    apu_writes_start_early: bool  # apu/apu
+    lengths_ignore_power: bool  # apu/apu
+    sweep_loads_slowly: bool  # apu/sweep
+    wave_ram_is_buffered: bool  # apu/wave
+
 
 @inlined
 def traits(ppu: Ppu) -> Traits:
@@ -96,6 +102,8 @@ def _dmg() -> Traits:
         stat_write_enables_all=True,
         window_match_outlives_line=True,
         window_starts_late=True,
+        apu_writes_start_early=True,
+        lengths_ignore_power=True,
     )
 
 
@@ -119,4 +127,7 @@ def _cgb(revision_d: bool, double_speed: bool) -> Traits:
         glitch_reads_tile_number=not revision_d,
         latches_ly_and_stat=revision_d,
         latches_scy=revision_d,
+        apu_writes_start_early=not revision_d,
+        sweep_loads_slowly=True,
+        wave_ram_is_buffered=True,
     )

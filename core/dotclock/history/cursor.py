@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import groupby
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from dotclock.arguments import ArgumentError, Progress
 from dotclock.breakpoints import Watch, WatchSet
 from dotclock.hardware.machine import Console
 from dotclock.history.edits import Edit, apply, checked
-from dotclock.history.history import KEYFRAME_INTERVAL, SPAN, History
 from dotclock.history.keyframes import Emulator
 from dotclock.history.replayer import Replayer, Rows
+from dotclock.history.run import KEYFRAME_INTERVAL, SPAN
+from dotclock.history.tree import Tree
 from dotclock.inspection import (
     DOTS_PER_FRAME,
     DOTS_PER_LINE,
@@ -35,13 +36,13 @@ class Hit(NamedTuple):
 class Cursor:
     """Going back happens on a spare console, so a move that is cancelled leaves no mark."""
 
-    def __init__(self, emulator: Emulator, history: History | None = None) -> None:
-        self.history = history or History(emulator)
-        self.replayer = Replayer(self.history, emulator)
+    def __init__(self, emulator: Emulator, tree: Tree) -> None:
+        self.tree, self.run = tree, tree.run
+        self.replayer = Replayer(self.run, emulator)
 
     @cached_property
     def spare(self) -> Replayer:
-        return Replayer(self.history, self.replayer.emulator.copy())
+        return Replayer(self.run, self.replayer.emulator.copy())
 
     @property
     def console(self) -> Console:
@@ -59,23 +60,22 @@ class Cursor:
     @property
     def floor(self) -> int:
         """How far back the cursor can go in steps."""
-        history = self.history
-        return history.start if self.clock >= history.start else history.oldest.clock
-
-    def copy(self) -> Self:
-        return type(self)(self.replayer.emulator.copy(), self.history.copy())
+        run = self.run
+        return run.start if self.clock >= run.start else run.oldest.clock
 
     def edit(self, edit: Edit) -> Edit:
         edit = checked(edit, self.console)
         with self._mending():
-            self.history.record(edit)
+            if edit.clock < self.run.end:
+                self.tree.fork(self.replayer.emulator)
+            self.run.record(edit)
             apply(edit, self.console)
         return edit
 
     def keep_shortcut(self) -> None:
         """Make the dots after the cursor quick to replay."""
-        if not self.history.edits_at(self.clock):  # a keyframe must come before those
-            self.history.keep_shortcut(self.replayer.emulator)
+        if not self.run.edits_at(self.clock):  # a keyframe must come before those
+            self.run.keep_shortcut(self.replayer.emulator)
 
     def rebuild(self, clock: int, progress: Progress | None = None) -> None:
         """Put the cursor at a clock in the history, whatever its console holds now."""
@@ -94,17 +94,17 @@ class Cursor:
     @contextmanager
     def revising(self, clock: int) -> Iterator[None]:
         """Change the log's past, then go to `clock`. An interruption takes it all back."""
-        saved, replayer = self.history.copy(), self.replayer
+        saved, replayer = self.run.copy(), self.replayer
         try:
             yield
             self.rebuild(clock)
         except BaseException:
             if self.replayer is replayer:
-                self.history.become(saved)
+                self.run.become(saved)
             raise
 
     def seek(self, clock: int, progress: Progress | None) -> None:
-        if clock < (oldest := self.history.oldest.clock):
+        if clock < (oldest := self.run.oldest.clock):
             raise ArgumentError(f"Clock {clock} is not in the history, which starts at {oldest}.")
         if 0 <= clock - self.clock <= DOTS_PER_FRAME:
             with self._mending():
@@ -118,13 +118,13 @@ class Cursor:
         with self._mending():
             try:
                 for rows in self.replayer.watch(until, watches):
-                    self.history.reach(console.clock)
+                    self.tree.reach(console.clock)
                     if len(rows) and (hits := _react(rows, watches)):
                         return hits
                     if progress is not None:
                         progress((console.clock - start) / (until - start))
             finally:
-                self.history.reach(console.clock)
+                self.tree.reach(console.clock)
         return []
 
     def entry(self, watches: WatchSet) -> list[Hit]:
@@ -146,12 +146,12 @@ class Cursor:
     ) -> Iterator[Rows]:
         """The events of each dot that has some. The stretches replayed grow as they go back."""
         now, spare = self.clock, self.spare
-        floor = max(floor - 1, self.history.oldest.clock)  # so that `floor` itself is watched
+        floor = max(floor - 1, self.run.oldest.clock)  # so that `floor` itself is watched
         end, length = now - 1, 2 * DOTS_PER_LINE
         while end > floor:
             start = max(end - length, floor)
             if length >= KEYFRAME_INTERVAL:
-                start = max(self.history.keyframe_before(end - 1).clock, start)
+                start = max(self.run.keyframe_before(end - 1).clock, start)
             spare.seek(start)
             batches = [rows.copy() for rows in spare.watch(end, watches) if len(rows)]
             for rows in reversed(batches):
@@ -166,20 +166,20 @@ class Cursor:
 
     def enter_frame(self, frame: int) -> Replayer:
         """Put the spare console on the last dot before a frame, or on the history's first in it."""
-        history, spare = self.history, self.spare
-        reached = max(history.keyframes[-1].position.frame, self.console.ppu.frame)
+        run, spare = self.run, self.spare
+        reached = max(run.keyframes[-1].position.frame, self.console.ppu.frame)
         if frame > reached + _FURTHEST_AHEAD:
             raise ArgumentError(
                 f"Frame {frame} is over ten minutes beyond the history's end. Run up to it first."
             )
-        keyframe = history.keyframe_before_frame(frame)
+        keyframe = run.keyframe_before_frame(frame)
         if keyframe is None:
-            if history.oldest.position.frame != frame:
+            if run.oldest.position.frame != frame:
                 raise ArgumentError(
                     f"Frame {frame} is no longer in the history, which starts at "
-                    f"{history.oldest.position}."
+                    f"{run.oldest.position}."
                 )
-            spare.load(history.oldest)
+            spare.load(run.oldest)
             return spare
         spare.load(keyframe)
         # A frame can come early, when the LCD is turned on, but never late.

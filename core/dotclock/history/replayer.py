@@ -10,10 +10,10 @@ from dotclock.breakpoints import WatchSet
 from dotclock.hardware.probe.events import EventRow
 from dotclock.hardware.probe.watch import current_locks, instruction_events, remember
 from dotclock.hardware.record import attach, dtype_of
-from dotclock.hardware.run import run
+from dotclock.hardware.run import run as run_until
 from dotclock.history.edits import apply
-from dotclock.history.history import KEYFRAME_INTERVAL, History
 from dotclock.history.keyframes import Emulator, Keyframe
+from dotclock.history.run import KEYFRAME_INTERVAL, Run
 from dotclock.inspection import DOTS_PER_FRAME, Kind
 
 Rows = NDArray[np.void]
@@ -26,8 +26,8 @@ NO_EVENTS = np.empty(0, _EVENT)
 
 
 class Replayer:
-    def __init__(self, history: History, emulator: Emulator) -> None:
-        self.history = history
+    def __init__(self, run: Run, emulator: Emulator) -> None:
+        self.run = run
         self.emulator = emulator
         self.console = emulator.console
         self.exact = False  # take no fast path
@@ -40,7 +40,7 @@ class Replayer:
 
     def seek(self, clock: int, progress: Progress | None = None) -> None:
         """Replay from a keyframe, leaving shortcuts ever closer to `clock` for the next time."""
-        start = self.history.keyframe_before(clock)
+        start = self.run.keyframe_before(clock)
         self.load(start)
         while clock - self.console.clock > 2 * KEYFRAME_INTERVAL:  # where keyframes are scarce
             self.advance(self.console.clock + KEYFRAME_INTERVAL)
@@ -62,16 +62,16 @@ class Replayer:
         It pauses on the dot of a watch that stops, and at each edit and keyframe, which
         lets Ctrl-C through. The rows are only good until the next pause.
         """
-        console, probe, history = self.console, self.console.probe, self.history
+        console, probe, run = self.console, self.console.probe, self.run
         self._arm(watches)
         while (before := console.clock) < until:
-            probe.until, probe.event_count = min(until, history.next_pause(before)), 0
+            probe.until, probe.event_count = min(until, run.next_pause(before)), 0
             if probe.active:
                 remember(console)
                 if Kind.LOCKS in watches.kinds:
                     probe.before.locks = current_locks(console.ppu)
             try:
-                run(console)
+                run_until(console)
             finally:
                 if console.clock != before:
                     self._arrive(shortcut and console.clock == until)
@@ -88,14 +88,14 @@ class Replayer:
     def _arrive(self, shortcut: bool) -> None:
         try:
             if self.console.clock % KEYFRAME_INTERVAL == 0:
-                self.history.keep(self.emulator)
+                self.run.keep(self.emulator)
             if shortcut:
-                self.history.keep_shortcut(self.emulator)
+                self.run.keep_shortcut(self.emulator)
         finally:
             self._apply_edits()
 
     def _apply_edits(self) -> None:
-        for edit in self.history.edits_at(self.console.clock):
+        for edit in self.run.edits_at(self.console.clock):
             apply(edit, self.console)
 
     def _arm(self, watches: WatchSet) -> None:

@@ -1,5 +1,6 @@
 """One dot, frozen and decoded: the CPU, the PPU, video memory, code and events."""
 
+from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.ppu.fetcher import FetchStep
 from dotclock.hardware.ppu.lcd import HEIGHT, WIDTH
 from dotclock.hardware.ppu.mixer import Rule
@@ -49,14 +50,23 @@ from dotclock.inspection.ppu import (
     ppu_state,
 )
 from dotclock.inspection.register_bits import CGB_REGISTERS, SHADE_NAMES, bit_fields
-from dotclock.inspection.screen import Line, finished_picture, picture_lines, picture_rgb
+from dotclock.inspection.screen import (
+    CAUSES,
+    NOT_RECORDED,
+    Line,
+    finished_picture,
+    picture_lines,
+    picture_rgb,
+)
 from dotclock.inspection.stamps import (
     Writer,
     by_instruction,
+    next_stamp,
     own_writes,
     poke_stamp,
     read_stamp,
     stamp_dots,
+    stamp_place,
     stamp_places,
 )
 from dotclock.inspection.video import (

@@ -38,6 +38,7 @@ class CpuState:
     state: str  # "running", "interrupted", "waiting for DMA", "halted", "stopped" or "locked"
     cycle: int  # M-cycles of the instruction that have run; 0 when it has only been fetched
     fault: str | None  # why it is locked
+    switching_speed: bool  # which is why it is halted
 
     @property
     def af(self) -> int:
@@ -78,7 +79,8 @@ def cpu_state(console: Console) -> CpuState:
         elif routine(cpu) == DISPATCH:
             state = "interrupted"
     b, c, d, e, h, low, f, a = bytes(cpu.registers)[:8]
-    return CpuState(b, c, d, e, h, low, f, a, cpu.sp, cpu.instruction, cpu.ime, state, cycle, fault)
+    doing = state, cycle, fault, console.speed_switch_wait != 0
+    return CpuState(b, c, d, e, h, low, f, a, cpu.sp, cpu.instruction, cpu.ime, *doing)
 
 
 def set_register(console: Console, name: str, value: int) -> None:

@@ -1,12 +1,27 @@
-"""One plain sentence for each dot: what the PPU does on it, or why no pixel comes out."""
+"""Plain words for each dot: what the PPU does on it, or why no pixel comes out."""
 
+from collections.abc import Iterator
+
+from dotclock.hardware.cpu.cpu import Sleep
+from dotclock.hardware.machine import Console
+from dotclock.hardware.oam_dma import OAM_SIZE
 from dotclock.hardware.ppu.fetcher import FetchStep
 from dotclock.hardware.ppu.lcd import HEIGHT
+from dotclock.hardware.ppu.locks import vram_locked
 from dotclock.hardware.ppu.mixer import Rule
 from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.signals import Activity, Mode, Signal
-from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LINES_PER_FRAME
-from dotclock.inspection.position import Position
+from dotclock.hardware.ppu.timing import (
+    DOTS_PER_LINE,
+    FIRST_FETCH_DOT,
+    LAST_LINE,
+    LINES_PER_FRAME,
+    LY_DOT,
+    MODE_3_DOT,
+    SCAN_DOT,
+    SHORT_LINE_JUMP_DOT,
+)
+from dotclock.hardware.traits import Model
 from dotclock.inspection.ppu import Fetch, MixedPixel, ObjectFetch, PpuState
 
 # Why the mixer chose as it did, given the object's number and the other layer's name.
@@ -21,39 +36,82 @@ RULES = {
 }
 
 
-def describe_dot(ppu: PpuState, position: Position, cgb_mode: bool) -> str:
+def describe_dot(console: Console, ppu: PpuState) -> str:
+    """What the PPU does comes first, and then whatever makes this dot unusual."""
+    return " ".join(f"{part}." for part in (_doing(console, ppu), *_asides(console, ppu)))
+
+
+def _doing(console: Console, ppu: PpuState) -> str:
+    line, dot, first_line = console.ppu.line, console.ppu.dot, console.ppu.first_line
     if not ppu.on:
-        return "The LCD is off, so the PPU does nothing and its memory is open to the CPU."
-    if Signal.LCD_ON in ppu.signals:
-        return "The LCD is turned on, and the PPU starts on line 0 with the next dot."
+        opened = "" if ppu.locks else " and its memory is open to the CPU"
+        return f"The LCD is off, so the PPU does nothing{opened}"
+    if console.ppu.restarting:
+        return "The LCD is turned on, and the PPU starts on line 0 with the next dot"
     if ppu.activity != Activity.IDLE:
-        return _drawing(ppu, cgb_mode) + "."
+        return _drawing(ppu, console.ppu.cgb_mode)
     if ppu.scanning is not None:
-        return _scanning(ppu, position) + "."
+        return _scanning(ppu, (line + (dot >= SCAN_DOT)) % LINES_PER_FRAME)
     if ppu.mode == Mode.VBLANK:
-        left = (LINES_PER_FRAME - position.line) * DOTS_PER_LINE - position.dot
-        return f"VBlank: nothing is drawn, and the next frame begins in {_dots(left)}."
+        left = _dots((LINES_PER_FRAME - line) * DOTS_PER_LINE - dot)
+        return f"VBlank: nothing is drawn, and the next frame begins in {left}"
     if Signal.VBLANK_REQUEST in ppu.signals:
-        return "The last visible line ends, and the PPU requests the VBlank interrupt."
-    if not ppu.slots and position.line == 0 and position.dot < 80:
-        return "The first line after the LCD is turned on has no OAM scan, and STAT shows mode 0."
-    following = "VBlank" if position.line == HEIGHT - 1 else f"line {position.line + 1}"
-    left = DOTS_PER_LINE - position.dot
-    return f"HBlank: all 160 pixels are out, and {following} begins in {_dots(left)}."
+        return "The last visible line ends, and the PPU requests the VBlank interrupt"
+    if first_line and dot < FIRST_FETCH_DOT:
+        return "The first line after the LCD is turned on has no OAM scan, and STAT shows mode 0"
+    if ppu.mode == Mode.DRAWING:
+        return "The line is over before all of its pixels are out, and STAT still shows mode 3"
+    following = "VBlank" if line == HEIGHT - 1 else f"line {line + 1}"
+    left = _dots(DOTS_PER_LINE - dot - (LY_DOT - SHORT_LINE_JUMP_DOT) * first_line)
+    return f"HBlank: all 160 pixels are out, and {following} begins in {left}"
 
 
 def _dots(count: int) -> str:
     return "1 dot" if count == 1 else f"{count} dots"
 
 
-def _scanning(ppu: PpuState, position: Position) -> str:
-    early = position.dot > DOTS_PER_LINE // 2
-    line = (position.line + early) % LINES_PER_FRAME
+def _asides(console: Console, ppu: PpuState) -> Iterator[str]:
+    line, dot = console.ppu.line, console.ppu.dot
+    black = ", and the PPU draws black without its palettes" if ppu.cut_off and ppu.on else ""
+    if console.speed_switch_wait:
+        yield f"The CPU waits for its speed to switch{black}"
+    elif console.cpu.sleep == Sleep.STOPPED:
+        yield f"STOP holds the CPU until a button is pressed{black}"
+    if dma := ppu.oam_dma:
+        doing = "is paused with the CPU at" if dma.paused else "copies"
+        yield f"OAM DMA {doing} byte {dma.offset + 1} of {OAM_SIZE}, and holds OAM"
+    if ppu.vram_dma:
+        lost = ", and loses its bytes to mode 3" if vram_locked(console.ppu, True) else ""
+        yield f"VRAM DMA holds up the CPU{lost}"
+    if not ppu.on or console.ppu.restarting:
+        return
+    if ppu.activity != Activity.IDLE and dot < MODE_3_DOT:
+        yield f"The chip runs two dots ahead of STAT, which shows mode {ppu.mode:d} until dot 80"
+    elif ppu.scanning is not None and dot >= SCAN_DOT:
+        yield "The chip runs two dots ahead of STAT, which shows mode 2 from dot 0"
+    elif line == LAST_LINE and ppu.registers["LY"] == 0:
+        yield "This is line 153, but LY already reads 0"
+    if ppu.registers["STAT"] & 3 != ppu.mode:
+        yield "For this one dot between mode 1 and mode 2, a read of STAT gives mode 0"
+    if ppu.activity == Activity.PIXEL and console.ppu.lcd.warming_up:
+        yield "The LCD does not show the first frame after it is turned on"
+    if ppu.activity == Activity.PIXEL and console.model != Model.DMG and not console.ppu.cgb_mode:
+        yield "In compatibility mode the DMG palette's shade picks the colour from palette RAM"
+
+
+def _scanning(ppu: PpuState, line: int) -> str:
     start = f"OAM scan for line {line}: object {ppu.scanning}"
     if Signal.OBJECT_CHOSEN in ppu.signals:
-        return f"{start} is on it, and takes slot {len(ppu.slots)} of 10"
-    if Signal.OBJECT_DROPPED in ppu.signals:
-        return f"{start} is on it, but is dropped because all 10 slots are taken"
+        fate = f"takes slot {len(ppu.slots)} of 10"
+    elif Signal.OBJECT_DROPPED in ppu.signals:
+        fate = "is dropped because all 10 slots are taken"
+    else:
+        fate = ""
+    if ppu.oam_dma:
+        blind = f"{start} cannot be read, so it is judged by the last Y that was"
+        return f"{blind}, and {fate or 'gets no slot'}" if ppu.scan_compares else blind
+    if fate:
+        return f"{start} is on it, {'and' if Signal.OBJECT_CHOSEN in ppu.signals else 'but'} {fate}"
     return f"{start} is not on it" if ppu.scan_compares else f"{start}'s Y and X are read"
 
 
@@ -106,7 +164,10 @@ def _object_step(fetch: ObjectFetch) -> str:
     if fetch.step == ObjectStep.OAM_ADDRESS:
         return "its fetch addresses OAM"
     if fetch.step == ObjectStep.OAM:
-        return f"its fetch reads tile number ${fetch.tile:02X} and flags ${fetch.flags:02X}"
+        read = f"tile number ${fetch.tile:02X} and flags ${fetch.flags:02X}"
+        if fetch.oam_address is None:
+            return f"its fetch gets the bytes where OAM DMA is writing, as {read}"
+        return f"its fetch reads {read}"
     return f"its fetch {_plane_step(fetch)}"
 
 

@@ -24,7 +24,7 @@ _SOURCES = {
     Source.LYC: "LYC",
 }
 _PALETTE_REGISTERS = (0xFF47, 0xFF48, 0xFF49, 0xFF68, 0xFF69, 0xFF6A, 0xFF6B)
-_ACCESSES = (Kind.READ, Kind.WRITE)
+_ACCESSES = (Kind.READ, Kind.WRITE, Kind.EDIT)
 # Several times faster than calling the enum.
 _KIND_OF = {int(kind): kind for kind in Kind}
 _OUTCOME_OF = {int(outcome): outcome for outcome in Outcome}
@@ -43,7 +43,7 @@ _KINDS = {
     Kind.RETURN: ("other", "Return to {place}"),
     Kind.INTERRUPT: ("interrupt", "{handler} interrupt taken"),
     Kind.HALT: ("halt", "HALT"),
-    Kind.STOP: ("halt", "STOP"),
+    Kind.STOP: ("halt", "STOP{switching}"),
     Kind.WAKE: ("halt", "The CPU wakes"),
     Kind.ILLEGAL_OPCODE: ("other", "Illegal opcode ${value:02X} at {place}"),
     Kind.OAM_CORRUPTION: ("oam", "OAM corrupted by the address {place}"),
@@ -64,6 +64,7 @@ _KINDS = {
     Kind.TILE_FETCH: ("ppu", "Fetch of tile {value} at {place}"),
     Kind.PIXEL_INSERTED: ("ppu", "A pixel of colour 0 is inserted where X meets WX"),
     Kind.TILE_SELECT_GLITCH: ("ppu", "LCDC.4 changes under a read and spoils it"),
+    Kind.EDIT: ("other", "Your edit writes ${value:02X} to {place}"),
     Kind.LOCKS: ("ppu", "The locks change"),
     Kind.FRAME: ("ppu", "Frame {value} begins"),
     Kind.BEAM: ("ppu", "The beam is at line {address}, dot {value}"),
@@ -121,6 +122,7 @@ class Event(NamedTuple):
             place=name_address(self.address),
             handler=_HANDLERS.get(self.address, "Cancelled"),
             sources=f" ({sources})" if sources else "",
+            switching=", to switch speed" if self.value else "",
             **self._asdict(),
         )
         return text + _OUTCOMES[self.outcome]

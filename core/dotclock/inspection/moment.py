@@ -47,7 +47,7 @@ class Moment:
     @cached_property
     def sentence(self) -> str:
         """What the PPU does on this dot, or why no pixel comes out."""
-        return describe_dot(self.ppu, self.position, self.cgb_mode)
+        return describe_dot(self._console, self.ppu)
 
     @cached_property
     def video(self) -> Video:

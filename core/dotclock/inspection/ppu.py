@@ -2,8 +2,11 @@
 
 from typing import NamedTuple
 
+from dotclock.hardware.bus import OAM
+from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.io import LCDC, WX, read_io
 from dotclock.hardware.machine import Console
+from dotclock.hardware.oam_dma import oam_dma_source
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, FetchStep
 from dotclock.hardware.ppu.fifo import Attribute, color_at
 from dotclock.hardware.ppu.lcd import HEIGHT
@@ -14,7 +17,7 @@ from dotclock.hardware.ppu.signals import Activity, Mode, Signal
 from dotclock.hardware.ppu.stat import Source
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X
 from dotclock.hardware.probe.events import Lock
-from dotclock.hardware.probe.watch import TILES_PER_BANK, current_locks
+from dotclock.hardware.probe.watch import TILES_PER_BANK, current_locks, dma_locks
 from dotclock.registers import REGISTERS
 
 
@@ -62,6 +65,7 @@ class ObjectFetch(NamedTuple):
     low: int | None
     high_address: int | None
     high: int | None
+    oam_address: int | None = None  # of its tile and flags; None if OAM DMA has a hand in them
 
 
 class MixedPixel(NamedTuple):
@@ -79,6 +83,17 @@ class WindowState(NamedTuple):
     active: bool
     row: int
     column: int
+
+
+class OamDmaState(NamedTuple):
+    source: int  # of the byte that is being copied
+    offset: int  # of that byte in OAM
+    paused: bool  # it shares the CPU's clock, which HALT and STOP hold
+
+
+class VramDmaState(NamedTuple):
+    source: int  # of the next byte
+    destination: int
 
 
 class PpuState(NamedTuple):
@@ -100,7 +115,10 @@ class PpuState(NamedTuple):
     window: WindowState
     stat_sources: tuple[Source, ...]  # those that are high, enabled or not
     stat_line: bool
-    locks: tuple[Lock, ...]
+    locks: tuple[Lock, ...]  # the PPU's, and those of OAM DMA
+    oam_dma: OamDmaState | None
+    vram_dma: VramDmaState | None  # while the CPU waits for it
+    cut_off: bool  # STOP keeps the PPU from its palettes, so its pixels are black
 
 
 def ppu_state(console: Console) -> PpuState:
@@ -113,7 +131,10 @@ def ppu_state(console: Console) -> PpuState:
     )
     stalled = activity in (Activity.OBJECT_WAIT, Activity.OBJECT_FETCH)
     scanning = ppu.on and not running and (scan.dots_left > 0 or ppu.mode == Mode.OAM_SCAN)
-    locks = current_locks(ppu)
+    locks = current_locks(ppu) | dma_locks(console)
+    asleep, dma = console.cpu.sleep in (Sleep.HALTED, Sleep.STOPPED), console.vram_dma
+    oam_dma = OamDmaState(oam_dma_source(console), ppu.dma_address, asleep)
+    vram_dma = VramDmaState(dma.source, 0x8000 | dma.destination & 0x1FFF)
     return PpuState(
         on=ppu.on,
         mode=Mode(ppu.mode),
@@ -134,6 +155,9 @@ def ppu_state(console: Console) -> PpuState:
         stat_sources=tuple(source for source in Source if ppu.stat.sources & source),
         stat_line=ppu.stat.high,
         locks=tuple(lock for lock in Lock if locks & lock),
+        oam_dma=oam_dma if ppu.dma_address >= 0 else None,
+        vram_dma=vram_dma if dma.copying else None,
+        cut_off=ppu.cut_off,
     )
 
 
@@ -176,14 +200,19 @@ def _object_fetch(ppu: Ppu) -> ObjectFetch | None:
     if it.step == ObjectStep.IDLE:
         return None
     has_tile, steps = it.step >= ObjectStep.OAM, it.step - ObjectStep.LOW_ADDRESS
+    number = ppu.scan.slots[it.slot].object
+    own = 4 * number + 2
+    steered = ppu.dma_address >= 0 or (
+        has_tile and (ppu.oam[own], ppu.oam[own + 1]) != (it.tile, it.flags)
+    )
     return ObjectFetch(
         ObjectStep(it.step),
         it.slot,
-        ppu.scan.slots[it.slot].object,
+        number,
         it.tile if has_tile else None,
         it.flags if has_tile else None,
         *_planes(it.low_address, it.low, it.high_address, it.high, steps),
-    )
+    )._replace(oam_address=None if steered else OAM + own)
 
 
 def _background_pixel(ppu: Ppu, color: int) -> FifoPixel:

@@ -8,10 +8,15 @@ from dotclock.hardware.record import view
 from dotclock.hardware.traits import Model
 from dotclock.inspection.colors import Rgb, to_rgb
 
+NOT_RECORDED = "not recorded"
+CAUSES = ("scx", "window", "objects")  # of stalls
+
 
 class Line(NamedTuple):
-    mode3: int  # in dots: 172 on a plain line, and 0 if the LCD was off
-    penalties: dict[str, int]  # stalled dots under "scx", "window" and "objects"
+    """Each number is None if the line is not recorded."""
+
+    mode3: int | None  # in dots: 172 on a plain line, and 0 if the LCD was off
+    penalties: dict[str, int | None]  # stalled dots under "scx", "window" and "objects"
 
 
 def finished_picture(console: Console) -> Picture:
@@ -23,8 +28,12 @@ def picture_rgb(console: Console, picture: Picture) -> Rgb:
 
 
 def picture_lines(picture: Picture) -> tuple[Line, ...]:
-    costs = view(picture.lines)[["mode3", "scx", "window", "objects"]].tolist()
+    """A line of a drawn picture that took no time was drawn before a BESS state was saved."""
+    costs = view(picture.lines)[["mode3", *CAUSES]].tolist()
+    lcd_was_off = picture.frame > 0 and not picture.shown  # frame 0 is the boot ROM's
     return tuple(
-        Line(mode3, {"scx": scx, "window": window, "objects": objects})
-        for mode3, scx, window, objects in costs
+        Line(mode3, dict(zip(CAUSES, stalls, strict=True)))
+        if mode3 or lcd_was_off
+        else Line(None, dict.fromkeys(CAUSES))
+        for mode3, *stalls in costs
     )

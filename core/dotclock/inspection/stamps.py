@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.hardware.machine import Console
-from dotclock.hardware.ppu.timing import DOTS_PER_LINE
+from dotclock.hardware.ppu.timing import DOTS_PER_FRAME, DOTS_PER_LINE
 from dotclock.hardware.probe.banks import BOOT_BANK
 from dotclock.hardware.probe.writers import BANK_SHIFT, DOT_SHIFT, FRAME_SHIFT, NO_BANK, stamp
-from dotclock.inspection.position import Position
+from dotclock.inspection.position import Position, beam_dots, position_of
 
 _PLACE = (1 << DOT_SHIFT) - 1  # all ones is no instruction's place: $FFFF has no banks
 _DOTS = (1 << FRAME_SHIFT - DOT_SHIFT) - 1
@@ -25,6 +25,18 @@ class Writer(NamedTuple):
 
 def poke_stamp(console: Console) -> int:
     return stamp(console, 0) | _PLACE
+
+
+def next_stamp(console: Console, place: int) -> int:
+    """For a write on the next dot, by the instruction at this place."""
+    frame, dot = divmod(beam_dots(position_of(console.ppu)) + 1, DOTS_PER_FRAME)
+    return frame << FRAME_SHIFT | dot << DOT_SHIFT | place
+
+
+def stamp_place(stamp: int) -> tuple[int, int]:
+    """The bank and the address of its instruction."""
+    bank, pc = (stamp & _PLACE) >> BANK_SHIFT, stamp & 0xFFFF
+    return BOOT_BANK if bank == NO_BANK and pc < 0x4000 else bank, pc
 
 
 def pushed_together(low: NDArray[np.int64], high: NDArray[np.int64]) -> NDArray[np.bool_]:
@@ -66,5 +78,4 @@ def read_stamp(value: int, frame: int) -> Writer | None:
     position = Position(frame - (frame - (value >> FRAME_SHIFT)) % _FRAMES, line, dot)
     if value & _PLACE == _PLACE:
         return Writer(position, None, None)
-    bank, pc = (value & _PLACE) >> BANK_SHIFT, value & 0xFFFF
-    return Writer(position, BOOT_BANK if bank == NO_BANK and pc < 0x4000 else bank, pc)
+    return Writer(position, *stamp_place(value))

@@ -92,15 +92,8 @@ class Video:
     def tile_map(self, number: int, tiles_at_8000: bool | None = None) -> TileMap:
         """Map 0 is at $9800 and map 1 at $9C00. By default LCDC.4 says where the tiles are."""
         address = MAP_ADDRESSES[whole_number("A map's number", number, 0, 1)]
-        numbers, attributes = self.vram[:, address - 0x8000 :][:, :0x400].reshape(2, 32, 32)
-        if not self._ppu.cgb_mode:
-            attributes = np.zeros_like(attributes)
-        if tiles_at_8000 is None:
-            tiles_at_8000 = bool(self._ppu.registers.lcdc & Lcdc.TILES_AT_8000)
-        indices = numbers.astype(np.intp)
-        if not tiles_at_8000:
-            indices[numbers < 0x80] += 0x100
-        indices += TILES_PER_BANK * (attributes & int(Attribute.BANK) != 0)
+        found = self._cells(address, 0x400, tiles_at_8000).reshape(3, 32, 32)
+        (numbers, attributes), indices = found[:2].astype(np.uint8), found[2]
 
         cells = self.tiles.reshape(-1, 8, 8)[indices]
         for flag, axis in ((Attribute.FLIP_Y, 1), (Attribute.FLIP_X, 2)):
@@ -110,6 +103,21 @@ class Video:
         entries = entries.transpose(0, 2, 1, 3).reshape(256, 256)
         rgb = self.palettes.reshape(-1, 3).take(entries, axis=0)
         return TileMap(address, numbers, attributes, indices, (entries & 3).astype(np.uint8), rgb)
+
+    def tile_of_cell(self, address: int) -> int:
+        """As in `TileMap.tile_indices`."""
+        address = whole_number("A map cell's address", address, MAP_ADDRESSES[0], 0x9FFF)
+        return int(self._cells(address, 1, None)[2, 0])
+
+    def _cells(self, address: int, count: int, tiles_at_8000: bool | None) -> NDArray[np.intp]:
+        """Their tile numbers, their attributes, and the tiles that those come to."""
+        numbers, attributes = self.vram[:, address - 0x8000 :][:, :count].astype(np.intp)
+        attributes *= self._ppu.cgb_mode
+        if tiles_at_8000 is None:
+            tiles_at_8000 = bool(self._ppu.registers.lcdc & Lcdc.TILES_AT_8000)
+        indices = numbers + 0x100 * ((numbers < 0x80) & (not tiles_at_8000))
+        indices += TILES_PER_BANK * (attributes & int(Attribute.BANK) != 0)
+        return np.stack([numbers, attributes, indices])
 
     @cached_property
     def objects(self) -> tuple[OamObject, ...]:

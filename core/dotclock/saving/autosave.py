@@ -22,29 +22,33 @@ class Autosave:
         """Make it once the save is loaded. With no `path`, the file is the one beside the ROM."""
         self._session = session
         self.path = path or session.rom.beside(".sav") if session.rom.has_battery else None
-        self._future = session.history.future
+        self._future = session.tree.future
         self._known = self._on_disk = _ram(session)  # RAM like `_known` holds no new progress
-        self._edits, self._end = _edits(session), session.history.end  # as of the last look
+        self._edits, self._end = _edits(session), session.run.end  # as of the last look
         self._looked_at: object = None
         self._latest = session
 
     def jumped(self) -> None:
         """Call after loading a state or resetting: what the RAM holds now is no new progress."""
         if self.path is not None:
-            self._future, self._known = self._session.history.future, _ram(self._present())
+            self._future, self._known = self._session.tree.future, _ram(self._present())
 
     def save(self, *, closing: bool = False) -> bool:
         """Write the file if there is new progress, and say whether there was."""
         if self.path is None:
             return False
-        session, history = self._session, self._session.history
-        if history.future != self._future:
-            self._future, branch = history.future, session.copy()
-            branch.moves.seek(history.end if history.abandoned_at is None else history.abandoned_at)
+        session, run = self._session, self._session.run
+        if session.tree.future != self._future:
+            self._future, parted, branch = (
+                session.tree.future,
+                session.tree.parted_at,
+                session.copy(),
+            )
+            branch.moves.seek(run.end if parted is None else max(parted, run.oldest.clock))
             self._known = _ram(branch)
-        elif any(history.start <= it.clock < self._end for it in _edits(session) ^ self._edits):
+        elif any(run.start <= it.clock < self._end for it in _edits(session) ^ self._edits):
             self.jumped()  # a what-if was kept or undone in the past, which changes the end
-        self._edits, self._end = _edits(session), history.end
+        self._edits, self._end = _edits(session), run.end
         present = self._present()
         ram = _ram(present)
         # A cartridge's clock changes all the time, so by itself it is written only at the end.
@@ -66,17 +70,17 @@ class Autosave:
         self._known = self._on_disk = _ram(present)
 
     def _present(self) -> Session:
-        session, history = self._session, self._session.history
-        if session.clock == history.end:
+        session, run = self._session, self._session.run
+        if session.clock == run.end:
             return session
-        if self._looked_at != (key := (history, history.future, history.end, _edits(session))):
+        if self._looked_at != (key := (session.tree.future, run.end, _edits(session))):
             self._looked_at, self._latest = key, session.copy()
-            self._latest.moves.seek(history.end)
+            self._latest.moves.seek(run.end)
         return self._latest
 
 
 def _edits(session: Session) -> set[Edit]:
-    return {edit for edit in session.history.edits if not edit.is_button}
+    return {edit for edit in session.run.edits if not edit.is_button}
 
 
 def _ram(session: Session) -> bytes:

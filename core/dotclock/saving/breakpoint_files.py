@@ -33,10 +33,28 @@ _NAME = re.compile(r"[\w.@#$]+")
 
 
 def breakpoints_path(rom: Rom) -> Path:
-    """It goes by the ROM's path rather than its contents, so that it outlives a new build."""
-    identity = os.fsencode(f"{rom.path}\0{rom.member}") if rom.path else rom.sha1.encode()
+    """It goes by the ROM's path rather than its contents, so that it outlives a new build.
+
+    Every spelling of the path has the same file, unless one already has a file of its own.
+    """
+    if rom.path is None:
+        return _kept_as(rom.sha1)
+    spelled, real = (
+        _kept_as(f"{it}\0{rom.member}") for it in (rom.path, os.path.realpath(rom.path))
+    )
+    slots = spelled.parent.with_name("states").glob(f"{spelled.stem}.*")
+    return spelled if os.path.lexists(spelled) or any(slots) else real
+
+
+def slot_path(rom: Rom, slot: int) -> Path:
+    """Numbered states lie beside the breakpoints, out of the user's project."""
+    path = breakpoints_path(rom)
+    return path.parent.with_name("states") / f"{path.stem}.{slot}.dcstate"
+
+
+def _kept_as(identity: str) -> Path:
     folder = platformdirs.user_data_path("dotclock", appauthor=False) / "breakpoints"
-    return folder / f"{hashlib.sha256(identity).hexdigest()[:24]}.json"
+    return folder / f"{hashlib.sha256(os.fsencode(identity)).hexdigest()[:24]}.json"
 
 
 def save_breakpoints(session: Session, path: StrPath | None = None) -> None:

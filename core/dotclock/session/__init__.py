@@ -1,5 +1,6 @@
 """An open game with its history and breakpoints, and the ways to move through it."""
 
+from dotclock.session.branches import enter_branch, restore_future, switch_to
 from dotclock.session.buttons import Buttons, read_buttons, schedule_buttons
 from dotclock.session.matches import go_to_match
 from dotclock.session.moves import length_in_dots

@@ -39,14 +39,14 @@ def schedule_buttons(session: Session, changes: Iterable[ButtonChange]) -> None:
     Whatever runs or traces it then meets them. They lie beyond the history's end, where no other
     edit may be made until they have all been played.
     """
-    history, start = session.history, session.clock
-    if start < history.end:
-        history.cut(start)
-    history.forget_after(start)
+    run, start = session.run, session.clock
+    if start < run.end:
+        run.cut(start)
+    run.forget_after(start)
     session.forget_after(start)
     for frame, button, pressed in changes:
         kind = "press" if pressed else "release"
         if frame == 0:
             session.edit(kind, button)
         else:
-            history.record(Edit(start + frame * DOTS_PER_FRAME, kind, button))
+            run.record(Edit(start + frame * DOTS_PER_FRAME, kind, button))

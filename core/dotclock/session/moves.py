@@ -106,7 +106,7 @@ class Moves:
         if isinstance(clock, Position):
             clock = self.clock_at(clock)
         clock = whole_number("clock", clock.clock if isinstance(clock, Bookmark) else clock, 0)
-        self._cursor.seek(min(clock, self._cursor.history.end), progress)
+        self._cursor.seek(min(clock, self._cursor.run.end), progress)
         return self.step(clock - self._cursor.clock, False, progress)
 
     def _calls(self) -> tuple[Call, ...]:

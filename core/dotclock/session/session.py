@@ -16,7 +16,7 @@ from dotclock.hardware.machine import Console, Machine
 from dotclock.hardware.power import power_on
 from dotclock.hardware.record import raw, size_of, view
 from dotclock.hardware.traits import MODELS, Model
-from dotclock.history import Cursor, Edit, Emulator, History
+from dotclock.history import Aside, Cursor, Edit, Emulator, History, Run, Tree
 from dotclock.inspection import Memory, Moment
 from dotclock.session.moves import Moves
 from dotclock.session.sound import Sound
@@ -27,20 +27,29 @@ _TRACES_KEPT = 3
 
 class Session:
     def __init__(self, rom: Rom, model: str, boot_rom: bytes | None, symbols: Symbols) -> None:
-        self.rom, self.model, self.boot_rom, self.symbols = rom, model, boot_rom, symbols
-        self.cursor = Cursor(Emulator(power_on(rom, MODELS[model], boot_rom)))
+        self.rom, self.symbols = rom, symbols
+        emulator = Emulator(power_on(rom, MODELS[model], boot_rom))
+        self._plant(Tree(Run(emulator, boot_rom)), emulator)
         self.lookout = Lookout(has_messages(rom.data))
         self.battery = Battery(rom)
         self.sound = Sound()
         self._traces: dict[int, FrameTrace] = {}
 
+    def _plant(self, tree: Tree, emulator: Emulator) -> None:
+        self.tree, self.run, self.history = tree, tree.run, History(tree)
+        self.cursor = Cursor(emulator, tree)
+
+    @property
+    def model(self) -> str:
+        return self.run.model
+
+    @property
+    def emulator(self) -> Emulator:
+        return self.cursor.replayer.emulator
+
     @property
     def console(self) -> Console:
         return self.cursor.console
-
-    @property
-    def history(self) -> History:
-        return self.cursor.history
 
     @property
     def clock(self) -> int:
@@ -56,16 +65,18 @@ class Session:
 
     def copy(self) -> Self:
         """A scratch copy: the same dot and history, with no breakpoints and no sound."""
-        twin = copy.copy(self)
-        twin.take_run(self)
+        twin: Self = copy.copy(self)
+        twin._plant(self.tree.copy(), self.emulator.copy())
         twin.lookout, twin.sound = Lookout(self.lookout.has_messages), Sound()
-        twin.battery = copy.copy(self.battery)
+        twin.battery, twin._traces = copy.copy(self.battery), dict(self._traces)
         return twin
 
-    def take_run(self, other: Self) -> None:
-        """Go on from another's dot, with a copy of its history."""
-        self.model, self.boot_rom, self.cursor = other.model, other.boot_rom, other.cursor.copy()
-        self._traces = dict(other._traces)
+    def take_over(self, twin: Self) -> None:
+        """Go on from where a copy has got to. Work that may fail or be cancelled is done there."""
+        shared = self.run.shared_with(twin.run)
+        self.tree.become(twin.tree)
+        self.cursor = Cursor(twin.emulator, self.tree)
+        self.forget_after(-1 if shared is None else shared)
 
     def set_symbols(self, symbols: Symbols) -> None:
         self.symbols = symbols
@@ -78,10 +89,10 @@ class Session:
         return breakpoint
 
     def snapshot(self) -> bytes:
-        return self.cursor.replayer.emulator.snapshot()
+        return self.emulator.snapshot()
 
     def inspect(self) -> Moment:
-        return Moment(self.cursor.replayer.emulator.copy().console, self.model, self.symbols)
+        return Moment(self.emulator.copy().console, self.model, self.symbols)
 
     def trace(self, frame: int | None = None) -> FrameTrace:
         frame = self.cursor.position.frame if frame is None else whole_number("frame", frame, 0)
@@ -89,31 +100,45 @@ class Session:
         self._traces = {**dict(list(self._traces.items())[1 - _TRACES_KEPT :]), frame: trace}
         return trace
 
-    # Starting again
+    # Other runs
 
-    def restart(self, machine: Machine) -> None:
-        """Start a new history from this state, which also decides the model."""
-        emulator = Emulator(self.console)
+    def new_run(self, machine: Machine) -> Run:
+        """One that starts from this state, which also decides the model."""
+        fits = (machine.model == Model.DMG) == (self.model == "dmg")
+        boot_rom = self.run.boot_rom if fits else None
+        emulator = Emulator(power_on(self.rom, Model(machine.model), boot_rom))
         raw(emulator.console.writers)[:] = 0
         raw(emulator.console)[: size_of(Machine)] = raw(machine)[: size_of(Machine)]
-        if (machine.model == Model.DMG) != (self.model == "dmg"):
-            self.boot_rom = None  # it would not fit at the next reset
-        self.model = next(name for name, model in MODELS.items() if model == machine.model)
-        self.cursor = Cursor(emulator)
+        return Run(emulator, boot_rom)
+
+    def leaving(self, name: str) -> Aside | None:
+        """The run as a branch, unless nothing has happened in it."""
+        empty = not (self.run.end or self.run.edits or self.run.bookmarks)
+        return None if empty else self.tree.leaving(name, self.emulator)
+
+    def enter(self, run: Run, leaving: Aside | None) -> None:
+        """Put the cursor at the start of another run."""
+        self.tree.replace(run, leaving)
+        self.cursor = Cursor(run.emulator(run.oldest), self.tree)
+        self.cursor.replayer.load(run.oldest)
         self.forget_after(-1)
 
-    def reset(self, saved: Cartridge | None) -> None:
-        """Switch off and on, with the RAM and the clock of a cartridge."""
-        console = power_on(self.rom, MODELS[self.model], self.boot_rom)
+    def switched_on(self, saved: Cartridge | None) -> Run:
+        """A run from power-on, with the RAM and the clock of a cartridge."""
+        console = power_on(self.rom, MODELS[self.model], self.run.boot_rom)
         if saved is not None:
             view(console.cartridge.ram)[:] = view(saved.ram)
             raw(console.cartridge.rtc)[:] = raw(saved.rtc)
-        self.restart(console)
+        return self.new_run(console)
+
+    def reset(self) -> None:
+        saved = self.console.cartridge if self.rom.has_battery else None
+        self.enter(self.switched_on(saved), self.leaving("Before the reset"))
 
     def load_battery(self, path: StrPath | None, real_time: bool) -> tuple[str, ...]:
         machine = Machine.from_buffer_copy(self.snapshot())
         warnings = self.battery.load(machine.cartridge, path, real_time)
-        self.restart(machine)
+        self.enter(self.new_run(machine), self.leaving("Before the save was loaded"))
         return warnings
 
     # Changing the log of edits
@@ -121,7 +146,7 @@ class Session:
     def edit(self, kind: str, target: int | str, value: int = 0, bank: int | None = None) -> Edit:
         """In the past, this starts a new future."""
         self._traces = {n: trace for n, trace in self._traces.items() if trace.end < self.clock}
-        in_the_past = self.clock < self.history.end
+        in_the_past = self.clock < self.run.end
         edit = self.cursor.edit(Edit(self.clock, kind, target, value, bank))
         if in_the_past:
             self.lookout.forget_after(self.clock)
@@ -132,22 +157,15 @@ class Session:
         if edits:
             with self.cursor.revising(self.clock):
                 self.forget_after(min(edit.clock for edit in edits))
-                self.history.insert(edits)
+                self.run.insert(edits)
 
     def undo(self, edits: Sequence[Edit]) -> None:
-        if missing := Counter(edits) - Counter(self.history.edits):
+        if missing := Counter(edits) - Counter(self.run.edits):
             raise ArgumentError(f"{next(iter(missing))} is not in the history.")
         with self.cursor.revising(self.clock):
             for edit in edits:
-                self.history.unrecord(edit)
+                self.run.unrecord(edit)
                 self.forget_after(edit.clock)
-
-    def restore_future(self) -> None:
-        if (branch := self.history.abandoned_at) is None:
-            raise ArgumentError("No future has been replaced.")
-        with self.cursor.revising(branch):
-            self.history.swap_futures()
-            self.forget_after(branch)
 
     def forget_after(self, clock: int) -> None:
         self.lookout.forget_after(clock)

@@ -1,4 +1,12 @@
 """A frame replayed into numpy tables of dots, events, fetches and pixels."""
 
 from dotclock.tracing.recorder import Recorded, record_events, record_frames, record_trace
-from dotclock.tracing.trace import FrameEvents, FrameTrace, first_position
+from dotclock.tracing.register_uses import describe_landing, landing_pixels
+from dotclock.tracing.trace import (
+    FrameEvents,
+    FrameTrace,
+    first_position,
+    known_lines,
+    unrecorded_pixels,
+    unrecorded_text,
+)

@@ -6,14 +6,25 @@ from typing import TypeVar
 import numpy as np
 
 from dotclock.breakpoints import BLOCKED, LOCKABLE, Watch, WatchSet
+from dotclock.hardware.machine import Console
 from dotclock.hardware.ppu.oam_scan import OBJECTS
 from dotclock.hardware.ppu.signals import Signal
+from dotclock.hardware.probe.banks import mapped_bank
+from dotclock.hardware.probe.events import EventRow
 from dotclock.hardware.probe.tables import DotRow, FetchRow, LineRow, PixelRow, ScanRow
 from dotclock.hardware.probe.tracer import follow_registers, trace_scan
 from dotclock.hardware.record import attach, dtype_of, raw
 from dotclock.hardware.traits import Model
-from dotclock.history import NO_EVENTS, Cursor, Replayer, Rows
-from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_LINE, HEIGHT, LINES_PER_FRAME, WIDTH, Kind
+from dotclock.history import NO_EVENTS, Cursor, Edit, Replayer, Rows, mover
+from dotclock.inspection import (
+    DOTS_PER_FRAME,
+    DOTS_PER_LINE,
+    HEIGHT,
+    LINES_PER_FRAME,
+    WIDTH,
+    Kind,
+    Position,
+)
 from dotclock.tracing.trace import FrameEvents, FrameTrace
 
 Recorded = TypeVar("Recorded", bound=FrameEvents)
@@ -29,7 +40,7 @@ _VIDEO_WRITES = (
 )
 _UNLISTED = {
     *(Kind.EXECUTE, Kind.READ, Kind.WRITE, Kind.DMA_WRITE, Kind.RETURN, Kind.MODE),
-    *(Kind.MODE_3_END, Kind.OBJECT_FETCH, Kind.TILE_FETCH, Kind.FRAME, Kind.BEAM),
+    *(Kind.MODE_3_END, Kind.OBJECT_FETCH, Kind.TILE_FETCH, Kind.FRAME, Kind.BEAM, Kind.EDIT),
 }
 
 
@@ -63,22 +74,23 @@ def record_frames(
     """The cursor is free to move between two frames."""
     if frames:
         emulator = cursor.enter_frame(frames.start).emulator.copy()
-        replayer = Replayer(cursor.history.copy(), emulator)
+        replayer = Replayer(cursor.run.copy(), emulator)
         for frame in frames:
             yield record(replayer, frame)
 
 
 def record_events(replayer: Replayer, frame: int) -> FrameEvents:
     """From just before the frame, or within it, to its last dot."""
-    start = replayer.console.clock + 1
+    first, start = _first_dot(replayer, frame), replayer.console.clock + 1
     rows = _run_out(replayer, frame, _EVENTS_ONLY)
-    return FrameEvents(frame, start, replayer.console.clock, rows)
+    return FrameEvents(first, start, replayer.console.clock, rows)
 
 
 def record_trace(replayer: Replayer, frame: int, instructions: bool = True) -> FrameTrace:
     """Like `record_events`, with every table. It is quicker without the instructions."""
     console, tracer = replayer.console, replayer.console.probe.tracer
     tables = {name: np.zeros(count, row) for name, (row, count) in _TABLES.items()}
+    first = _first_dot(replayer, frame)
     raw(tracer)[:] = 0
     for name, table in tables.items():
         attach(getattr(tracer, name), table)
@@ -93,11 +105,37 @@ def record_trace(replayer: Replayer, frame: int, instructions: bool = True) -> F
         tracer.on = False
     tables["fetches"] = tables["fetches"][1 : tracer.fetch_count + 1]
     tables["scans"] = tables["scans"][1 : tracer.scan_count + 1]
-    return FrameTrace(frame, tracer.start, console.clock, rows, tables, console.model != Model.DMG)
+    return FrameTrace(first, tracer.start, console.clock, rows, tables, console.model != Model.DMG)
+
+
+def _first_dot(replayer: Replayer, frame: int) -> Position:
+    ppu = replayer.console.ppu
+    done = ppu.line * DOTS_PER_LINE + ppu.dot if ppu.frame == frame else -1
+    return Position(frame, *divmod(done + 1, DOTS_PER_LINE))
+
+
+def _is_video(address: int) -> bool:
+    return any(first <= address <= last for first, last in _VIDEO_WRITES)
+
+
+def _edit_row(console: Console, edit: Edit) -> bytes:
+    """A moved write is still its instruction's. The probe sees neither it nor a poke."""
+    ppu, address = console.ppu, int(edit.target)
+    row = EventRow(clock=console.clock, frame=ppu.frame, line=ppu.line, dot=ppu.dot, mode=ppu.mode)
+    row.address, row.value, row.bank = address, edit.value, mapped_bank(console, address)
+    if edit.kind == "move":
+        row.kind, (row.pc_bank, row.pc) = Kind.WRITE, mover(edit)
+    else:
+        row.kind, row.bank = Kind.EDIT, row.bank if edit.bank is None else edit.bank
+        row.pc, row.pc_bank = console.cpu.instruction, mapped_bank(console, console.cpu.instruction)
+    return bytes(row)
 
 
 def _run_out(replayer: Replayer, frame: int, watches: WatchSet) -> Rows:
-    ppu, batches = replayer.console.ppu, []
+    console, ppu, batches = replayer.console, replayer.console.ppu, []
+
+    def edits(kind: str) -> list[Edit]:
+        return [edit for edit in replayer.run.edits_at(console.clock) if edit.kind == kind]
 
     def at_the_end() -> bool:
         last_dot = ppu.line == LINES_PER_FRAME - 1 and ppu.dot == DOTS_PER_LINE - 1
@@ -107,8 +145,11 @@ def _run_out(replayer: Replayer, frame: int, watches: WatchSet) -> Rows:
         # Stopping short of the end allows for the dots that a first line skips.
         done = ppu.line * DOTS_PER_LINE + ppu.dot if ppu.frame == frame else -1
         dots = DOTS_PER_FRAME - 1 - done - (DOTS_PER_LINE if done < DOTS_PER_LINE else 0)
-        for rows in replayer.watch(replayer.console.clock + dots, watches):
+        moved = edits("move")  # each is made between two dots, and counts as the second one's
+        for rows in replayer.watch(console.clock + (1 if moved else dots), watches):
             batches.append(rows.tobytes())
-            if at_the_end():
+            pokes = (edit for edit in edits("poke") if _is_video(int(edit.target)))
+            batches += (_edit_row(console, edit) for edit in (*moved, *pokes))
+            if at_the_end() or edits("move"):
                 break
     return np.frombuffer(b"".join(batches), NO_EVENTS.dtype)

@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 from dotclock.arguments import ArgumentError, dot_number, line_number
 from dotclock.assembly import disassemble
 from dotclock.formats.symbols import Symbols, is_switched
-from dotclock.hardware.io import BGP, LCDC, OBP1, WX
+from dotclock.hardware.io import BGP, IE, LCDC, OBP1, WX
 from dotclock.hardware.ppu.fifo import Attribute
+from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT
 from dotclock.hardware.probe.watch import TILES_PER_BANK
 from dotclock.history import Rows
 from dotclock.inspection import (
     DOTS_PER_LINE,
     HEIGHT,
     LINES_PER_FRAME,
+    NOT_RECORDED,
     OBJECT_PALETTES,
     WIDTH,
     Activity,
@@ -34,6 +36,11 @@ from dotclock.inspection import (
     read_events,
     to_rgb,
 )
+from dotclock.tracing.register_uses import first_uses, landing_pixels
+
+_HATCH = np.where(np.indices((HEIGHT, WIDTH, 3))[:2].sum(axis=0) % 8 < 2, 0x78, 0x50).astype(
+    np.uint8
+)
 
 
 class TracedInstruction(NamedTuple):
@@ -48,14 +55,18 @@ class TracedInstruction(NamedTuple):
 class FrameEvents:
     """One frame's events, from its first dot to its last."""
 
-    def __init__(self, frame: int, start: int, end: int, rows: Rows) -> None:
-        self.frame = frame
+    def __init__(self, first: Position, start: int, end: int, rows: Rows) -> None:
+        self.frame, self._first = first.frame, first
         self.start, self.end = start, end  # clocks, both included
         locks, instructions = is_kind(rows, Kind.LOCKS), is_kind(rows, Kind.EXECUTE)
         self.locks = frozen(rows.compress(locks))
         self.instructions = frozen(rows.compress(instructions))
         # Accesses to video memory, writes to its registers, any blocked access, and the rest.
         self.events = frozen(rows.compress(~(locks | instructions)))
+
+    def recorded(self, line: int = 0, dot: int = 0) -> bool:
+        """Whether the frame is known from this dot on. The history may begin later in it."""
+        return (line, dot) >= self._first[1:]
 
     @cached_property
     def event_list(self) -> tuple[Event, ...]:
@@ -65,13 +76,14 @@ class FrameEvents:
 class FrameTrace(FrameEvents):
     """Also a row for each dot, line, pixel, fetch, and object that an OAM scan found.
 
-    The frame's future dots are those that the recorded edits lead to.
+    The frame's future dots are those that the recorded edits lead to. Where it is not `recorded`,
+    an array of numbers has -1 and a line's list is None.
     """
 
     def __init__(
-        self, frame: int, start: int, end: int, rows: Rows, tables: dict[str, Rows], cgb: bool
+        self, first: Position, start: int, end: int, rows: Rows, tables: dict[str, Rows], cgb: bool
     ) -> None:
-        super().__init__(frame, start, end, rows)
+        super().__init__(first, start, end, rows)
         self.cgb = cgb
         self.dots = frozen(tables["dots"].reshape(LINES_PER_FRAME, DOTS_PER_LINE))
         self.lines = frozen(tables["lines"])
@@ -87,49 +99,59 @@ class FrameTrace(FrameEvents):
     @cached_property
     def mode3(self) -> NDArray[np.intp]:
         """Each visible line's, in dots."""
-        return _count(self.dots["mode"][:HEIGHT] == Mode.DRAWING)
+        return self._count(self.dots["mode"][:HEIGHT] == Mode.DRAWING)
 
     @cached_property
     def penalties(self) -> dict[str, NDArray[np.intp]]:
         """Each visible line's stalled dots, by cause."""
         activity = self.dots["activity"][:HEIGHT].copy()
         return {
-            "scx": _count(activity == Activity.FINE_SCROLL),
-            "window": _count(activity == Activity.WINDOW_FETCH),
-            "objects": _count(
+            "scx": self._count(activity == Activity.FINE_SCROLL),
+            "window": self._count(activity == Activity.WINDOW_FETCH),
+            "objects": self._count(
                 (activity == Activity.OBJECT_WAIT) | (activity == Activity.OBJECT_FETCH)
             ),
         }
 
-    def object_costs(self, line: int) -> dict[int, int]:
+    def _count(self, dots: NDArray[np.bool_]) -> NDArray[np.intp]:
+        counts: NDArray[np.intp] = np.count_nonzero(dots, axis=1)
+        counts[: self._first.line + (self._first.dot > FIRST_FETCH_DOT)] = -1
+        return frozen(counts)
+
+    def object_costs(self, line: int) -> dict[int, int] | None:
         """The dots that each object stalled a line for, in the order of their fetches."""
         row = self.dots[line_number(line)]
+        if not self.recorded(line, FIRST_FETCH_DOT):
+            return None
         costs: dict[int, int] = {}
         for number in row["object"][row["ran"] & (row["object"] >= 0)].tolist():
             costs[number] = costs.get(number, 0) + 1
         return costs
 
-    def slots(self, line: int) -> list[int]:
+    def slots(self, line: int) -> list[int] | None:
         """The objects that a line's OAM scan chose."""
         return self._scanned(line, True)
 
-    def dropped(self, line: int) -> list[int]:
+    def dropped(self, line: int) -> list[int] | None:
         """The objects on a line that came after the tenth."""
         return self._scanned(line, False)
 
-    def _scanned(self, line: int, chosen: bool) -> list[int]:
+    def _scanned(self, line: int, chosen: bool) -> list[int] | None:
+        if not self.recorded(line_number(line)) and line < HEIGHT:
+            return None
         scans = self.scans
         objects = scans["object"][
             (scans["line"] == line_number(line)) & (scans["chosen"] == chosen)
         ]
         return list(objects.tolist())
 
-    def register(self, register: Address) -> NDArray[np.uint8]:
+    def register(self, register: Address) -> NDArray[np.integer[Any]]:
         """One of LCDC to WX, line by line."""
         address = locate(register, Symbols()).address
         if not LCDC <= address <= WX:
             raise ArgumentError(f"A trace has the registers LCDC to WX, and not ${address:04X}.")
-        return self.lines["registers"][:, address - LCDC]
+        values: NDArray[np.uint8] = self.lines["registers"][:, address - LCDC]
+        return values if self.recorded() else np.where(known_lines(self), values, np.int16(-1))
 
     @cached_property
     def palettes(self) -> Rgb:
@@ -141,7 +163,10 @@ class FrameTrace(FrameEvents):
         )
 
     def picture(self, background: bool = True, window: bool = True, objects: bool = True) -> Rgb:
-        """What the PPU put out, less the hidden layers. Under the window there is no background."""
+        """What the PPU put out, less the hidden layers. Under the window there is no background.
+
+        Pixels that are not recorded are hatched in grey.
+        """
         pixels = self.pixels
         white = 0x7FFF if self.cgb else 0
         shown = np.where(pixels["from_window"], window, background)
@@ -150,7 +175,10 @@ class FrameTrace(FrameEvents):
             enabled = (pixels["object"] >= 0) & (pixels["lcdc"]["value"] & 0x02 != 0)
             wins = (pixels["layer"] == Layer.OBJECT) | (enabled & ~shown)
             colors = np.where(wins, pixels["object_color"], colors)
-        return to_rgb(np.where(pixels["drawn"], colors, white), self.cgb)
+        picture = to_rgb(np.where(pixels["drawn"], colors, white), self.cgb)
+        if (missing := unrecorded_pixels(self)).any():
+            picture[missing] = _HATCH[missing]
+        return picture
 
     @cached_property
     def map_points(self) -> NDArray[np.int16]:
@@ -179,14 +207,23 @@ class FrameTrace(FrameEvents):
     @cached_property
     def mid_line_writes(self) -> tuple[tuple[Event, int], ...]:
         """Each register write during a line's pixels, and the x of the first from its dot on."""
-        events, found = self.events, []
-        chosen = (events["kind"] == Kind.WRITE) & (events["address"] >= LCDC)
-        for event in read_events(events[chosen & (events["mode"] == Mode.DRAWING)]):
-            columns = self.dots["x"][event.position.line, event.position.dot :]
-            ran = self.dots["ran"][event.position.line, event.position.dot :]
-            if len(later := columns[ran & (columns >= 0)]) and event.address != 0xFFFF:
-                found.append((event, int(later[0])))
-        return tuple(found)
+        events = self.events
+        chosen = is_kind(events, Kind.WRITE, Kind.EDIT) & (events["mode"] == Mode.DRAWING)
+        events = events[chosen & (events["address"] >= LCDC) & (events["address"] != IE)]
+        landings = zip(read_events(events), landing_pixels(self.dots, events).tolist(), strict=True)
+        return tuple((event, x) for event, x in landings if x >= 0)
+
+    def first_shown(self, write: Event) -> int | None:
+        """The x of the first pixel on its line that is made with a register write's value.
+
+        That is later than where it lands if the fetcher reads the register. None if there is none,
+        and for WX, WY and LCDC.5, which act by starting the window.
+        """
+        return self._first_uses.get((write.address, write.position.line, write.position.dot))
+
+    @cached_property
+    def _first_uses(self) -> dict[tuple[int, int, int], int]:
+        return first_uses(self.frame, self.pixels, self.fetches, bool(self.lines["cgb_mode"].any()))
 
     def line_instructions(
         self, line: int, symbols: Symbols | None = None
@@ -208,6 +245,29 @@ def first_position(trace: FrameTrace) -> Position:
     return Position(trace.frame, *divmod(int(trace.dots["ran"].argmax()), DOTS_PER_LINE))
 
 
+def known_lines(trace: FrameTrace) -> NDArray[np.bool_]:
+    """Which rows of `lines` hold what was in force at the line's first pixel."""
+    first = first_position(trace)
+    known = np.arange(LINES_PER_FRAME) >= first.line
+    known[first.line] = trace.recorded(first.line) or (
+        first.line < HEIGHT and trace.pixels["drawn"][first.line, 0]
+    )
+    return known & (trace.end >= trace.start)
+
+
+def unrecorded_pixels(trace: FrameTrace) -> NDArray[np.bool_]:
+    missing: NDArray[np.bool_] = (trace.mode3 < 0)[:, None] & ~trace.pixels["drawn"]
+    return missing
+
+
+def unrecorded_text(trace: FrameTrace) -> str:
+    """As "not recorded before line 64, dot 201", or nothing for a whole frame."""
+    if trace.recorded() or trace.end < trace.start:
+        return "" if trace.recorded() else NOT_RECORDED
+    _, line, dot = first_position(trace)
+    return f"{NOT_RECORDED} before line {line}, dot {dot}"
+
+
 def _instruction(event: Event, line: int, until: int, symbols: Symbols) -> TracedInstruction:
     code = bytes([event.value]) + event.detail.to_bytes(2, "little")
 
@@ -220,8 +280,3 @@ def _instruction(event: Event, line: int, until: int, symbols: Symbols) -> Trace
     text = disassemble(lambda address: code[(address - event.pc) & 0xFFFF], event.pc, label).text
     dot = event.position.dot - (line - event.position.line) * DOTS_PER_LINE
     return TracedInstruction(event.clock, dot, until - event.clock, event.pc_bank, event.pc, text)
-
-
-def _count(dots: NDArray[Any]) -> NDArray[np.intp]:
-    counts: NDArray[np.intp] = np.count_nonzero(dots, axis=1)
-    return frozen(counts)

@@ -1,6 +1,6 @@
 """Turns the table of commands into menus and keys, and keeps the user's own bindings."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -86,8 +86,13 @@ class Actions(QObject):
         self._apply_keys()
         return loser
 
-    def restore_keys(self) -> None:
+    def restore_keys(self, keys: Mapping[str, QKeySequence] | None = None) -> None:
+        """To those given by id, or else to the defaults."""
         self._window.settings.remove("keys")
+        rows: list[Command | HeldKey] = [*self.commands, *self.held_keys]
+        for row in rows:
+            if keys is not None and keys[row.id] != QKeySequence(row.key):
+                self._window.settings.set(f"keys/{row.id}", keys[row.id].toString())
         self._apply_keys()
 
     def handle_key(self, event: QKeyEvent) -> None:

@@ -49,16 +49,24 @@ def _list_bookmarks(window: Window, actions: Actions) -> None:
     for mark in sample.bookmarks if sample else ():
         text = menu_text(f"{time_text(mark.clock)}   {mark.name}")
         menu.addAction(text, partial(window.controller.seek, mark.clock))
+    for branch in sample.branches if sample else ():
+        if branch.bookmarks:
+            menu.addSection(menu_text(f"On the branch \u201c{branch.name}\u201d"))
+        for mark in branch.bookmarks:
+            text = menu_text(f"{time_text(mark.clock)}   {mark.name}")
+            menu.addAction(text, partial(window.game.history.switch_to, branch, None, mark))
 
 
 def connect_menus(window: Window, actions: Actions) -> None:
     actions.menus["History/Bookmarks"].aboutToShow.connect(
         partial(_list_bookmarks, window, actions)
     )
+    branches = actions.menus["History/Branches"]
+    branches.aboutToShow.connect(partial(window.game.history.list_branches, branches))
 
 
 def _has_other_future(window: Window) -> bool:
-    return window.controller.sample is not None and window.controller.sample.branch is not None
+    return window.controller.sample is not None and window.controller.sample.parted_at is not None
 
 
 _STEPS = (

@@ -1,6 +1,6 @@
 """Rebinding the keys of commands and of the Game Boy's buttons."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QDialogButtonBox,
@@ -25,6 +25,7 @@ class KeysDialog(Dialog):
         self.resize(720, 540)
         self._actions = actions
         self._rows: list[Command | HeldKey] = [*actions.held_keys, *actions.commands]
+        self._before = {row.id: actions.key(row) for row in self._rows}
         self.search = QLineEdit(placeholderText="Find a command, a button or a key")
         describe(self.search, "Search", "Lists the rows that have every word.")
         self.table = key_table("Keys")
@@ -34,8 +35,8 @@ class KeysDialog(Dialog):
         self.editor = QKeySequenceEdit()
         self.editor.setMaximumSequenceLength(1)
         self.editor.setClearButtonEnabled(True)
-        self.note = PlainLabel("Click a row, then press its new key.", dim=True)
-        buttons = QDialogButtonBox(_Button.RestoreDefaults | _Button.Close)
+        self.note = PlainLabel("Click a row, then press its new key. Esc cancels.", dim=True)
+        buttons = QDialogButtonBox(_Button.RestoreDefaults | _Button.Ok | _Button.Cancel)
         self.form.addRow(self.search)
         self.form.addRow(self.table)
         self.add_field("&Key", self.editor, "Press the new key for the chosen row.")
@@ -46,16 +47,32 @@ class KeysDialog(Dialog):
         self.table.currentItemChanged.connect(self._show_keys)
         self.table.itemClicked.connect(lambda: self.editor.setFocus())
         self.editor.keySequenceChanged.connect(self._rebind)
-        buttons.rejected.connect(self.reject)
-        buttons.button(_Button.RestoreDefaults).clicked.connect(actions.restore_keys)
+        self.editor.installEventFilter(self)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self._cancel)
+        buttons.button(_Button.RestoreDefaults).clicked.connect(lambda: actions.restore_keys())
         actions.rebound.connect(self._show_keys)
         self.table.setCurrentItem(self._items[0])
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.editor.setFocus()
+        elif event.key() == Qt.Key.Key_Escape:
+            self._cancel()
         else:
             super().keyPressEvent(event)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """The editor would take Esc for the new key."""
+        escape = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape
+        if escape and event.type() == QEvent.Type.KeyPress:
+            self._cancel()
+            return True
+        return False
+
+    def _cancel(self) -> None:
+        self._actions.restore_keys(self._before)
+        self.reject()
 
     @staticmethod
     def _where(row: Command | HeldKey) -> str:

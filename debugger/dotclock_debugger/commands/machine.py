@@ -11,7 +11,7 @@ def _model(model: str | None) -> Command:
         "Machine/Model",
         text,
         lambda window: window.game.set_model(model),
-        tip=f"{tip} The game starts again.",
+        tip=f"{tip} The game starts again, and its run is kept as a branch.",
         checked=lambda window: window.game.model == model,
     )
 

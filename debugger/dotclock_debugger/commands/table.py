@@ -53,6 +53,7 @@ PLACES = (
     "History:edits",
     "History:bookmarks",
     "History/Bookmarks",
+    "History/Branches",
     "Machine/Model",
     "Machine/Boot ROM",
     "Machine:sound",

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMainWindow, QTabBar
 
 from dotclock_debugger.docks.dock import Dock
+from dotclock_debugger.docks.layouts import leave_separator
 from dotclock_debugger.views.table import VIEWS
 from dotclock_debugger.views.view import Context, View
 
@@ -24,6 +25,7 @@ class Docks(dict[str, Dock]):
         """Open a view and bring it to the front. It is None until a game is open."""
         dock = self[id]
         if not self.has_place(dock):
+            leave_separator(self._area)
             hosts = [self[dock.entry.beside], *reversed(self.values())]
             host = next((d for d in hosts if not d.isHidden() and not d.isFloating()), None)
             self._area.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)

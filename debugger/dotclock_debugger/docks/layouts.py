@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QCoreApplication, QEvent, QPointF, QSize, Qt
+from PySide6.QtGui import QHoverEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow
 
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
@@ -152,6 +153,7 @@ def arrange(
     """Lay the docks out as `preset` says within `room`, and close the others."""
     large = room.width() >= 1700 and room.height() >= 880
     plan = preset.large if large else preset.small
+    leave_separator(window)
     for dock in docks.values():
         dock.setFloating(False)
         dock.hide()  # first, or a saved layout has it open in its old place
@@ -168,6 +170,14 @@ def arrange(
     fronts = [tabs[0] for tabs, _ in groups]
     window.resizeDocks(fronts, [size.width() for _, size in groups], _ACROSS)
     window.resizeDocks(fronts, [size.height() for _, size in groups], _DOWN)
+
+
+def leave_separator(window: QMainWindow) -> None:
+    """Call before moving docks. Qt remembers the one under the pointer, and crashes if it goes."""
+    nowhere = QPointF()
+    QCoreApplication.sendEvent(
+        window, QHoverEvent(QEvent.Type.HoverLeave, nowhere, nowhere, nowhere)
+    )
 
 
 def _first(part: Split | str) -> str:

@@ -44,7 +44,7 @@ class Controller(QObject):
             try:
                 return action(gb)
             finally:
-                self._publish(gb)
+                self._publish()
 
         self.jobs.ask(change, then, key=key, failed=failed)
 
@@ -81,7 +81,7 @@ class Controller(QObject):
         def build() -> None:
             dotclock.prepare(self._show_compiling)
             self.jobs.opened = make()
-            self._publish(GameBoy(self.jobs.session))
+            self._publish()
 
         def announce(_: None) -> None:
             self.previous = None
@@ -106,8 +106,8 @@ class Controller(QObject):
 
     # On the worker
 
-    def _publish(self, gb: GameBoy) -> None:
-        self._newest = take_sample(gb)
+    def _publish(self) -> None:
+        self._newest = take_sample(self.jobs.session)
         self.jobs.post(self._show_sample)
 
     def _show_compiling(self, progress: float) -> None:

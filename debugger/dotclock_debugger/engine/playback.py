@@ -27,7 +27,7 @@ class Playback(QObject):
     frame_changed = Signal()  # every frame while running
 
     def __init__(
-        self, jobs: Jobs, publish: Callable[[GameBoy], None], report: Callable[[Stop], None]
+        self, jobs: Jobs, publish: Callable[[], None], report: Callable[[Stop], None]
     ) -> None:
         super().__init__(jobs)
         self._jobs, self._publish, self._report = jobs, publish, report
@@ -60,7 +60,7 @@ class Playback(QObject):
         """Stop running, and cancel long work."""
         self._jobs.cancel()
         if self.halt():
-            self._jobs.ask(self._publish)
+            self._jobs.ask(lambda gb: self._publish())
 
     def halt(self) -> bool:
         """Stop running, for a job that shows its own result. False if it was not running."""
@@ -97,7 +97,7 @@ class Playback(QObject):
         due = jobs.worker.due if self.speed == 1 else time.perf_counter()
         if stop.reason != "done" and self.speed > 0:
             jobs.worker.repeat(None)
-            self._publish(gb)
+            self._publish()
             jobs.post(partial(self._end_run, run, stop))
             return 0.0
         trace = gb.trace() if self.trace_every_frame else None
@@ -107,7 +107,7 @@ class Playback(QObject):
             self._newest = Frame(trace.frame, trace.picture(), trace, due)
         jobs.post(self._show_frame)
         if self._sample_due:
-            self._publish(gb)
+            self._publish()
             frames = max(self.frames_a_sample, _LEAST_FRAMES_A_SAMPLE)
             self._next_sample = time.perf_counter() + (frames - 1.5) * FRAME_SECONDS
         self._sample_due = time.perf_counter() >= self._next_sample and not self.views_waiting

@@ -1,12 +1,12 @@
 """What the views draw from. It never changes, so the emulator can go on meanwhile."""
 
-import weakref
 from dataclasses import dataclass
 
-from dotclock import Breakpoint, FrameTrace, GameBoy, Moment
+from dotclock import Branch, Breakpoint, FrameTrace, GameBoy, Moment
 from dotclock.formats.rom import Rom
 from dotclock.history import Bookmark, Edit
 from dotclock.inspection import Rgb
+from dotclock.session import Session
 
 
 @dataclass(frozen=True)
@@ -17,8 +17,11 @@ class Sample:
     trace: FrameTrace
     rom: Rom
     history: range  # the clocks that the cursor can reach
-    future: object  # changes whenever the history, or a part of it, is replaced
-    branch: int | None  # where this future parts from one that was set aside
+    since_power_on: bool  # else the run began with a state, and no earlier write is known
+    future: int  # changes whenever the history, or a part of it, is replaced
+    parted_at: int | None  # where this future parts from the one that was set aside last
+    branches: tuple[Branch, ...]
+    dropped: tuple[Branch, ...]  # the last few branches that there was no room for
     edits: tuple[Edit, ...]  # the user's, without the buttons
     bookmarks: tuple[Bookmark, ...]
     breakpoints: tuple[Breakpoint, ...]
@@ -34,15 +37,18 @@ class Frame:
     due: float  # when it should have been shown, by `time.perf_counter`
 
 
-def take_sample(gb: GameBoy) -> Sample:
-    history = gb.history
+def take_sample(session: Session) -> Sample:
+    gb, history, tree = GameBoy(session), session.history, session.tree
     return Sample(
         gb.inspect(),
         gb.trace(),
         gb.rom,
         range(history.start, history.end + 1),
-        (weakref.ref(history), history.future),
-        history.abandoned_at,
+        session.run.since_power_on,
+        tree.future,
+        tree.parted_at,
+        tree.branches,
+        tree.dropped,
         tuple(edit for edit in history.edits if not edit.is_button),
         history.bookmarks,
         gb.breakpoints,

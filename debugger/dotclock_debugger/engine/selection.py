@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
-from dotclock import FrameTrace
-from dotclock.inspection import TILES_PER_BANK, Layer
+from dotclock import FrameTrace, Moment
+from dotclock.inspection import TILES_PER_BANK, Layer, OamObject
+from dotclock_debugger.engine.controller import Controller
 
 
 @dataclass(frozen=True)
@@ -41,19 +42,47 @@ class Selection:
 
 
 class Selector(QObject):
+    """`selection` is what was `picked`, as it is at the cursor. So no two views can disagree."""
+
     changed = Signal()
 
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
-        self.selection = Selection()
+    def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
+        self._controller = controller
+        self.picked = self.selection = Selection()
+        self._past: object = None  # in which it was picked
+        controller.sample_changed.connect(self._follow_cursor)
+        controller.playback.running_changed.connect(self._drop_pixel)
 
     def select(self, selection: Selection) -> None:
-        if selection != self.selection:
-            self.selection = selection
+        if selection != self.picked or selection != self.selection:
+            self.picked = self.selection = selection
+            sample = self._controller.sample
+            self._past = sample and (sample.future, sample.edits)
             self.changed.emit()
 
     def clear(self) -> None:
         self.select(Selection())
+
+    def _drop_pixel(self) -> None:
+        """A pixel belongs to one frame, which a running game leaves behind."""
+        if self._controller.playback.running and self.picked.kind == "pixel":
+            self.clear()
+
+    def _follow_cursor(self) -> None:
+        picked, sample = self.picked, self._controller.sample
+        assert sample is not None
+        moment = sample.moment
+        if picked.kind == "object" and picked.object is not None:
+            self.selection = pick_object(moment.video.objects[picked.object])
+        elif picked.kind == "cell" and picked.cell is not None:
+            self.selection = pick_cell(moment, picked.cell)
+        elif picked.pixel is not None and picked.frame == sample.trace.frame:
+            self.selection = pick_pixel(sample.trace, *picked.pixel)
+        elif picked.pixel is not None:
+            as_picked = self._past == (sample.future, sample.edits)
+            on_screen = as_picked and picked.frame == moment.finished_frame
+            self.selection = picked if on_screen else Selection()
 
 
 def fetched_tiles(trace: FrameTrace) -> NDArray[np.intp]:
@@ -81,3 +110,11 @@ def pick_pixel(trace: FrameTrace, x: int, y: int) -> Selection:
         cell=None if is_object else int(trace.fetches[fetch]["tile"]["address"]),
         tile=int(fetched_tiles(trace)[fetch]),
     )
+
+
+def pick_object(entry: OamObject) -> Selection:
+    return Selection("object", object=entry.number, tile=entry.bank * TILES_PER_BANK + entry.tile)
+
+
+def pick_cell(moment: Moment, cell: int) -> Selection:
+    return Selection("cell", cell=cell, tile=moment.video.tile_of_cell(cell))

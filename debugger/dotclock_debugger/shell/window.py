@@ -49,7 +49,7 @@ class MainWindow(QMainWindow):
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self.settings = settings
         controller = self.controller = Controller(self)
-        self.selector, self.hazard_marks = Selector(self), FrameHazards(controller)
+        self.selector, self.hazard_marks = Selector(controller), FrameHazards(controller)
         self.preferences = Preferences(settings, controller.playback)
         self.setWindowIcon(icon("dotclock"))
         self.notices, self.dialogs = Notices(Toast(self)), Dialogs(self, settings)
@@ -91,6 +91,7 @@ class MainWindow(QMainWindow):
         controller.stopped.connect(self._explain_stop)
         controller.jobs.failed.connect(self.dialogs.report)
         controller.playback.running_changed.connect(self.commands.refresh)
+        controller.playback.running_changed.connect(self._follow_running)
         controller.playback.audio.unavailable.connect(self.status.say)
         self.selector.changed.connect(self._show_selection)
         self.hazard_marks.found.connect(self.docks.refresh)
@@ -186,12 +187,18 @@ class MainWindow(QMainWindow):
         assert self.controller.sample is not None
         self.selector.clear()
         self.docks.refresh()
+        self.setFocus()
         for id, dock in self.docks.items():
             if self.settings.has_group(f"keys/{id}"):  # or the keys of its options would be dead
                 dock.build()
         rom = self.controller.sample.rom
         self.setWindowTitle(f"{rom.name if rom.path else 'Demo cartridge'} - dotclock")
         self.commands.refresh()
+
+    def _follow_running(self) -> None:
+        """The keys go to the game, and not to whichever field was used last."""
+        if self.controller.playback.running:
+            self.setFocus()
 
     def _explain_stop(self, stop: Stop) -> None:
         assert self.controller.sample is not None

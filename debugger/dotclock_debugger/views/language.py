@@ -1,9 +1,12 @@
 """The words, colours and shapes that mean the same in every view."""
 
-from dotclock import Moment
-from dotclock.inspection import OBJECT_PALETTES, TILES_PER_BANK, Activity, OamObject
-from dotclock_debugger.engine.selection import Selection
+import math
+
+from dotclock import FrameTrace, Moment
+from dotclock.inspection import OBJECT_PALETTES, TILES_PER_BANK, Activity
 from dotclock_debugger.widgets.legend import Key
+
+LINE_SLOTS = 10  # objects on a line
 
 MODEL_NAMES = {
     None: ("From the Header", "A Game Boy Color if the cartridge asks for one, else a Game Boy."),
@@ -47,7 +50,9 @@ EVENTS = {  # by `Event.category`
     "vram": Key("VRAM", "vram", "A write to tiles or maps.", "bar"),
     "oam": Key("OAM", "oam", "A write to an object.", "up"),
     "interrupt": Key("Interrupt", "interrupt", "Requested, taken or blocked.", "diamond"),
-    "dma": Key("DMA", "dma", "The start of an OAM DMA, or a block of VRAM DMA.", "right"),
+    "dma": Key(
+        "DMA", "dma", "The start of an OAM DMA, or a block of VRAM DMA. Stripes: it runs.", "right"
+    ),
     "halt": Key("HALT", "halt", "The CPU goes to sleep, or wakes.", "dash"),
     "ppu": Key("PPU", "fetch", "The window starts, an object is dropped, and the like.", "left"),
 }
@@ -59,7 +64,7 @@ HAZARDS = {  # by `Mark.severity`
     "error": Key("Error", "error", "A lost write, or another bug. Marked while paused.", "cross"),
 }
 
-TIMING_LEGEND_ROWS = 2  # the same under the frame timeline and the mode 3 chart keeps them level
+TIMING_LEGEND_ROWS = 3  # the same under the frame timeline and the mode 3 chart keeps them level
 
 FETCHING = Key("Being fetched", "fetch", "What the PPU reads on this dot.", "outline")
 SELECTED = Key("Selected", "selection", "Click to select, Esc to clear.", "dashed")
@@ -78,9 +83,13 @@ def tile_place(tile: int, moment: Moment) -> str:
     return f"${0x8000 + 16 * index:04X}" + (f" in bank {bank}" if moment.cgb else "")
 
 
+def dropped_so_far(trace: FrameTrace, moment: Moment) -> list[int]:
+    """The objects that this line's scan has passed over, as far as it has got."""
+    ppu = moment.ppu
+    dropped = trace.dropped(moment.position.line) if len(ppu.slots) == LINE_SLOTS else None
+    scanned = math.inf if ppu.scanning is None else ppu.scanning + ppu.scan_compares
+    return [number for number in dropped or () if number < scanned]
+
+
 def fetched_tile(moment: Moment) -> int | None:
     return (moment.ppu.object_fetcher or moment.ppu.fetcher).tile_index
-
-
-def pick_object(entry: OamObject) -> Selection:
-    return Selection("object", object=entry.number, tile=entry.bank * TILES_PER_BANK + entry.tile)

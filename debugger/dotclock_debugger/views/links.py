@@ -6,7 +6,7 @@ from typing import Any
 
 from dotclock import Moment, Position
 from dotclock.formats.symbols import Symbols
-from dotclock.inspection import Writer
+from dotclock.inspection import NOT_RECORDED, Writer
 from dotclock.session import go_to_match
 from dotclock.wording import Sentence, Span
 from dotclock_debugger.views.view import View
@@ -21,7 +21,7 @@ def place_text(symbols: Symbols, bank: int, address: int) -> str:
 
 def writer_text(moment: Moment, writer: Writer | None) -> str:
     if writer is None:
-        return "not known"
+        return NOT_RECORDED
     if writer.pc is None or writer.bank is None:
         return "your edit"
     return place_text(moment.symbols, writer.bank, writer.pc)

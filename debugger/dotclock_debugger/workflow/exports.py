@@ -12,8 +12,10 @@ from dotclock.exports import (
     EVENT_COLUMNS,
     LINE_COLUMNS,
     event_rows,
+    line_rows,
     map_sheet,
     tile_sheet,
+    traced_lines,
     write_2bpp,
     write_png,
     write_table,
@@ -69,9 +71,7 @@ class Exports:
         self._save("events", _TABLES, lambda _, path: write_table(path, EVENT_COLUMNS, rows))
 
     def save_lines(self) -> None:
-        trace = self._sample.trace
-        columns = [trace.mode3, *(trace.penalties[cause] for cause in LINE_COLUMNS[2:])]
-        rows = [(line, *row) for line, row in enumerate(np.column_stack(columns).tolist())]
+        rows = list(line_rows(traced_lines(self._sample.trace)))
         self._save("lines", _TABLES, lambda _, path: write_table(path, LINE_COLUMNS, rows))
 
     def save_signals(self) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from dotclock import DotclockError, GameBoy
+from dotclock.formats import file_identity
 from dotclock.formats.rom import SeveralRomsError, load_rom
 from dotclock.formats.states import is_state_file
 from dotclock.formats.symbols import find_symbols
@@ -53,15 +54,16 @@ class Game(QObject):
         self._settings, self._options = settings, options
         self._session: Session | None = None  # only to hand to the worker
         self.source = Source(model=options.model)
+        self._chosen_model = ""  # what `source` stands for
         self.from_state = False  # it was opened on the dot of a state or session
         self.boot_roms: dict[str, str] = {
             name: self._settings.get(f"boot/{name}", "") for name in _FAMILIES
         }
         self.breakpoints = Breakpoints(controller, notices)
-        self.history = History(controller, notices, dialogs, preferences)
-        self.edits = Edits(controller, notices)
         self.saves = Saves(controller, notices, dialogs)
-        self.states = States(controller, notices, dialogs, self.saves)
+        self.history = History(controller, notices, dialogs, preferences, self.saves)
+        self.edits = Edits(controller, notices)
+        self.states = States(controller, notices, dialogs, self.saves, self.history)
         self.recent = Recent(settings)
         self.watcher = Watcher(self)
         self.watcher.rebuilt.connect(self._rebuilt)
@@ -79,7 +81,10 @@ class Game(QObject):
 
     @property
     def model(self) -> str | None:
-        return self.source.model
+        """The one that was chosen, unless a state or a branch has brought another."""
+        sample = self._controller.sample
+        running = sample.moment.model if sample else self._chosen_model
+        return self.source.model if running == self._chosen_model else running
 
     @property
     def family(self) -> str:
@@ -102,7 +107,10 @@ class Game(QObject):
     def open(self, path: Path | None, member: str | None = None) -> None:
         """A ROM, an archive, or a state or session, which brings its ROM with it."""
         if path is None or not is_state_file(path):
-            self._open(Source(path, member, self.model), self._controller.playback.run)
+            here, there = (it and file_identity(it) for it in (self.path, path))
+            again = (here, self.source.member) == (there, member)
+            source, previous = Source(path, member, self.source.model), self._session
+            self._open(source, self._controller.playback.run, previous=previous if again else None)
             return
 
         def elsewhere() -> None:
@@ -115,10 +123,23 @@ class Game(QObject):
             self.states.load(path, otherwise=elsewhere)
 
     def reset(self) -> None:
-        self._controller.do(self.saves.around(lambda gb: gb.reset()))
+        self._controller.do(
+            self.saves.around(lambda gb: gb.reset()),
+            lambda _: self.history.tell_of_branch("The game starts again."),
+        )
 
     def set_model(self, model: str | None) -> None:
-        self._restart(replace(self.source, model=model))
+        old, source = self._session, replace(self.source, model=model)
+
+        def opened() -> None:
+            self._controller.playback.run()
+            replayable = old is not None and old.run.power_on is not None
+            self.history.tell_of_branch(
+                f"The game starts again on the {self._chosen_model.upper()}.",
+                self.history.replay if replayable else None,
+            )
+
+        self._open(source, opened, previous=old, leaving="Before the change of model")
 
     def set_boot_rom(self, path: Path | None) -> None:
         """For the family of the model that runs now."""
@@ -129,10 +150,18 @@ class Game(QObject):
             self._settings.set(f"boot/{family}", self.boot_roms[family])
             self._controller.playback.run()
 
-        self._open(self.source, opened, boot_roms={}, boot_rom=path, previous=self._session)
+        self._open(
+            self._running,
+            opened,
+            previous=self._session,
+            boot_roms={},
+            boot_rom=path,
+            leaving="Before the change of boot ROM",
+        )
 
     def load_save(self, path: Path) -> None:
-        self._restart(replace(self.source, save=path))
+        source, run = replace(self._running, save=path), self._controller.playback.run
+        self._open(source, run, previous=self._session, leaving="Before the save was loaded")
 
     def load_symbols(self, path: Path) -> None:
         self._reload_symbols(replace(self.source, symbols=path), self._fail)
@@ -149,10 +178,11 @@ class Game(QObject):
             where = f", at {self._controller.sample.moment.position}" if replay else ""
             self._notices.say(f"Reloaded {self._dialogs.stem}{where}.")
 
-        self._open(self.source, reloaded, failed, previous=self._session, replay=replay)
+        self._open(self._running, reloaded, failed, previous=self._session, replay=replay)
 
-    def _restart(self, source: Source) -> None:
-        self._open(source, self._controller.playback.run, previous=self._session)
+    @property
+    def _running(self) -> Source:
+        return replace(self.source, model=self.model)
 
     def _rebuilt(self) -> None:
         path, member = self.source.path, self.source.member
@@ -241,6 +271,7 @@ class Game(QObject):
 
     def _adopt(self, opening: Opening) -> None:
         self._session, self.source = opening.session, opening.source
+        self._chosen_model = opening.model
         self._dialogs.folder = self.path.parent if self.path else None
         self._dialogs.stem = Path(opening.session.rom.name).stem if self.path else "demo"
         self.from_state = opening.state is not None
@@ -251,8 +282,6 @@ class Game(QObject):
         self._notices.clear()
         if opening.personal:
             self._notices.warn(opening.warnings)
-            if opening.state is not None:
-                self.states.offer_replay(opening.state, opening.warnings)
         self.changed.emit()
 
     def _fail(self, error: DotclockError) -> None:

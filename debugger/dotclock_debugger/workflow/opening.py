@@ -8,7 +8,14 @@ from dotclock import DotclockError, GameBoy
 from dotclock.formats.rom import Rom, load_rom
 from dotclock.formats.states import is_state_file
 from dotclock.formats.symbols import symbol_paths
-from dotclock.saving import Autosave, carry_breakpoints, find_rom_of_state, load_breakpoints, replay
+from dotclock.saving import (
+    Autosave,
+    carry_breakpoints,
+    carry_history,
+    find_rom_of_state,
+    load_breakpoints,
+    replay_buttons,
+)
 from dotclock.session import Session, open_session
 from dotclock_debugger.workflow.watcher import Stamps, stamp
 
@@ -31,19 +38,21 @@ class Opening:
     progress: Callable[[float], None]
     boot_rom: Path | None = None  # to use whatever the family; it is an error if it does not fit
     state: Path | None = None
-    previous: Session | None = None  # of the same game, to carry breakpoints over from
+    previous: Session | None = None  # of the same game: its breakpoints and runs are carried over
+    leaving: str = "Before the reload"  # what its current run is called as a branch
     replay: bool = False  # `previous`'s buttons
     personal: bool = True  # with the user's breakpoints, and writing the save
     break_on_ld_b_b: bool = False
 
     session: Session = field(init=False)
+    model: str = field(init=False)  # the one that `source` stands for; a state may have another
     autosave: Autosave | None = field(init=False, default=None)
     stamps: Stamps = field(init=False, default_factory=dict)
     warnings: list[str] = field(init=False, default_factory=list)
 
     def make(self) -> Session:
         session = self.session = self._power_on(self._read_rom())
-        gb, source = GameBoy(session), self.source
+        gb, source, self.model = GameBoy(session), self.source, session.model
         if source.symbols is not None:
             self._try(lambda: setattr(gb, "symbols", source.symbols))
         self.warnings += [f"{gb.rom.name}: {warning}" for warning in gb.rom.warnings]
@@ -52,15 +61,9 @@ class Opening:
         if self.personal:
             self.autosave = Autosave(session, source.save)
         if self.previous is not None:
-            carry_breakpoints(self.previous, session)
+            self._carry_over(self.previous)
         elif self.personal:
             self._try(lambda: load_breakpoints(session))
-        if (
-            self.previous
-            and self.replay
-            and (problem := replay(self.previous, session, self.progress))
-        ):
-            self.warnings.append(problem)
         if self.state is not None:
             self.warnings += gb.load_state(self.state, progress=self.progress)
         if self.autosave is not None:
@@ -71,6 +74,14 @@ class Opening:
             gb.add_breakpoint(ld_b_b=True)
         self.warnings += idle_breakpoints(gb)
         return session
+
+    def _carry_over(self, old: Session) -> None:
+        new, at = self.session, (old.clock, old.cursor.position)
+        carry_breakpoints(old, new)
+        problem = replay_buttons(new, old.run, *at, self.progress) if self.replay else None
+        replayed = self.replay and old.run.power_on is not None and old.rom.sha1 != new.rom.sha1
+        self.warnings += filter(None, [problem])
+        self.warnings += carry_history(old, new, None if replayed else self.leaving)
 
     def _read_rom(self) -> Rom | None:
         if (path := self.source.path) is None:

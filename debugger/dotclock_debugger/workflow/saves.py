@@ -52,7 +52,8 @@ class Saves(QObject):
             if autosave is not None and not self._told:
                 autosave.save()
             warnings = jump(gb)
-            if autosave is not None:
+            # Where the two runs share a past, what came after it is progress, as in a new future.
+            if autosave is not None and self._controller.jobs.session.tree.parted_at is None:
                 autosave.jumped()
             return warnings or ()
 

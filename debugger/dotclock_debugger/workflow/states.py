@@ -1,18 +1,18 @@
 """States in slots and in files, sessions, and BESS."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from dotclock import DotclockError, GameBoy
+from dotclock import Branch, GameBoy
 from dotclock.formats.states import read_state
-from dotclock.saving import PAST_DIFFERS, breakpoints_path
+from dotclock.saving import slot_path
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.workflow.dialogs import Chosen, Dialogs
+from dotclock_debugger.workflow.history import History
 from dotclock_debugger.workflow.notices import Notices
 from dotclock_debugger.workflow.saves import Saves
 
@@ -26,18 +26,22 @@ class States(QObject):
     changed = Signal()
 
     def __init__(
-        self, controller: Controller, notices: Notices, dialogs: Dialogs, saves: Saves
+        self,
+        controller: Controller,
+        notices: Notices,
+        dialogs: Dialogs,
+        saves: Saves,
+        history: History,
     ) -> None:
         super().__init__(controller)
         self._controller, self._notices, self._dialogs = controller, notices, dialogs
-        self._saves = saves
+        self._saves, self._history = saves, history
+        self._left: int | None = None  # the branch that the last load set aside
         self.slot = 1
 
-    def slot_path(self, slot: int | str) -> Path:
-        """Slots lie beside the ROM's breakpoints, out of the user's project."""
+    def slot_path(self, slot: int) -> Path:
         assert self._controller.sample is not None
-        path = breakpoints_path(self._controller.sample.rom)
-        return path.parent.with_name("states") / f"{path.stem}.{slot}.dcstate"
+        return slot_path(self._controller.sample.rom, slot)
 
     def describe_slot(self, slot: int) -> str:
         with suppress(OSError):
@@ -61,51 +65,44 @@ class States(QObject):
             self._notices.say(f"Slot {self.slot} is empty.")
 
     def can_undo_load(self) -> bool:
-        return self._controller.sample is not None and self.slot_path("undo").exists()
+        sample = self._controller.sample
+        return sample is not None and any(it.id == self._left for it in sample.branches)
 
     def undo_load(self) -> None:
-        self.load(self.slot_path("undo"), "the state from before the last load")
+        sample = self._controller.sample
+        for branch in sample.branches if sample else ():
+            if branch.id == self._left:
+                self._history.switch_to(branch, self._note_left)
 
     def load(
-        self,
-        path: Path,
-        name: str = "",
-        otherwise: Callable[[], object] | None = None,
-        *,
-        replay: bool = False,
+        self, path: Path, name: str = "", otherwise: Callable[[], object] | None = None
     ) -> None:
         """`otherwise` takes over if the file is for another ROM."""
-        undo = self.slot_path("undo")
-
-        def jump(gb: GameBoy) -> tuple[str, ...]:
-            before = gb.copy()
-            warnings = gb.load_state(
-                path, replay=replay, progress=self._controller.jobs.check_cancelled
-            )
-            with suppress(DotclockError):
-                _save_in_new_folder(before, undo)
-            return warnings
+        progress, before = self._controller.jobs.check_cancelled, set[int]()
 
         def load(gb: GameBoy) -> tuple[str, ...] | None:
             if otherwise and not read_state(path).is_for(gb.rom):
                 return None
-            return self._saves.around(jump)(gb)
+            before.update(it.id for it in gb.history.branches)
+            return self._saves.around(lambda gb: gb.load_state(path, progress=progress))(gb)
 
         def loaded(warnings: tuple[str, ...] | None) -> None:
             if warnings is not None:
-                self._notices.say(f"Loaded {name or path}")
+                assert self._controller.sample is not None
+                new = (it.id for it in self._controller.sample.branches if it.id not in before)
+                self._left = next(new, None)
+                kept = ". The run before it is a branch of the history." * bool(self._left)
+                self._notices.say(f"Loaded {name or path}{kept}")
                 self._notices.warn(warnings)
-                self.offer_replay(path, warnings)
                 self.changed.emit()
             elif otherwise:
                 otherwise()
 
         self._controller.do(load, loaded)
 
-    def offer_replay(self, path: Path, warnings: Sequence[str]) -> None:
-        if PAST_DIFFERS in warnings:
-            replay = partial(self.load, path, replay=True)
-            self._notices.toast.say(PAST_DIFFERS, "Replay Its Past", replay)
+    def _note_left(self, branch: Branch) -> None:
+        self._left = branch.id
+        self.changed.emit()
 
     def ask_to_load(self, chosen: Chosen) -> None:
         kinds = ["State or session (*.dcstate *.dcsession)", _BESS]

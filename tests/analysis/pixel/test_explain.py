@@ -200,7 +200,7 @@ def test_each_link_of_a_story_leads_to_its_dot_across_restarts_of_the_lcd():
 
 
 def test_a_write_that_has_left_the_history_is_still_named(monkeypatch):
-    monkeypatch.setattr("dotclock.history.history.SPAN", 1)
+    monkeypatch.setattr("dotclock.history.run.SPAN", 1)
     gb = raster(setup="Old: ld [$8000], a")
     gb.run(frames=130)
     write = gb.explain(0, 0).writes["low"]
@@ -225,11 +225,9 @@ def test_an_edit_is_named_as_the_users():
 
 def test_after_a_loaded_state_the_story_does_not_claim_that_nothing_wrote(tmp_path):
     gb = drawn()
+    gb.run(frames=5)
     gb.save_state(tmp_path / "state")
     gb.load_state(tmp_path / "state")
-    with pytest.raises(DotclockError, match="before the history"):
-        gb.explain(0, 0)
-    gb.run(frames=1)
     assert "not written since the state was loaded" in str(gb.explain(0, 0))
 
 

@@ -3,6 +3,7 @@ from pathlib import Path
 
 from dotclock import GameBoy
 from dotclock.assembly import assemble
+from tests.formats.states.make_sample import ROM, SAMPLES
 
 
 def test_explain_prints_what_the_library_tells(dotclock):
@@ -15,11 +16,23 @@ def test_explain_prints_what_the_library_tells(dotclock):
     assert dotclock("explain a.gb 160 0").status == 2
 
 
-def test_explain_from_a_state_runs_on_to_a_whole_frame_and_says_so(dotclock):
+def test_explain_from_a_state_tells_of_the_frame_on_its_screen(dotclock):
     dotclock("export state --frames 20 --at 70 -o a")
-    status, out, err = dotclock("explain a 80 10")
+    status, out, err = dotclock("explain a 80 10 --format json")
+    unsaved = dotclock("explain --frames 20 --at 70 80 10 --format json")[1]
+    assert (status, err) == (0, "")
+    assert json.loads(out)["position"] == json.loads(unsaved)["position"]
+
+
+def test_commands_say_what_an_old_state_has_not_recorded(dotclock):
+    old = f"{ROM} --state {SAMPLES / 'version-1.dcstate'}"
+    status, out, err = dotclock(f"explain {old} 80 10")
     assert (status, "(80, 10)" in out) == (0, True)
-    assert "this is frame" in err
+    assert "frame 39 is not recorded, so this is frame 41" in err
+    dotclock(f"export bess {ROM} --frames 20 --at 70 -o a.s0")
+    _, out, err = dotclock(f"lines {ROM} --state a.s0 --format csv")
+    assert out.splitlines()[1] == "0,not recorded,not recorded,not recorded,not recorded"
+    assert "not recorded" in err
 
 
 def test_check_fails_once_the_buttons_reach_the_demos_bug(dotclock):

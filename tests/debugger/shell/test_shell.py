@@ -4,12 +4,13 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from itertools import permutations
 from pathlib import Path
 
 import pytest
 from PIL import Image
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QTextDocumentFragment
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QHoverEvent, QKeySequence, QTextDocumentFragment
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QScrollBar
 
@@ -241,3 +242,18 @@ def test_a_request_to_end_closes_a_running_window_cleanly(tmp_path):
     )
     assert done.returncode == 0
     assert b"Traceback" not in done.stderr
+
+
+def test_the_layout_can_change_while_the_pointer_rests_on_a_separator(window):
+    """Qt would crash on the next key."""
+    for before, after in permutations(("default", "vram", "raster"), 2):
+        window.apply_preset(before)
+        settle(window)
+        dock = window.docks["screen"].geometry()
+        point = QPointF(dock.right() + 2, dock.center().y())
+        hover = QHoverEvent(QEvent.Type.HoverMove, point, point, point)
+        QApplication.sendEvent(window, hover)
+        assert window.cursor().shape() == Qt.CursorShape.SplitHCursor
+        window.apply_preset(after)
+        assert window.cursor().shape() == Qt.CursorShape.ArrowCursor
+        press(window, "F6")

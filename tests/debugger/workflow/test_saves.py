@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from tests.support.panels import do, moment, pick_file, push, run_command
+from tests.support.panels import choose_branch, do, moment, pick_file, push, run_command
 from tests.support.windows import go, messages, position, press, settle, wait_until
 
 
@@ -115,7 +115,7 @@ def test_a_session_opens_its_own_rom_on_its_dot(scroller, windows, rom):
         assert (len(sample.bookmarks), str(sample.breakpoints[0])) == (1, "write wCount")
 
 
-def test_a_session_that_replays_differently_offers_its_past(scroller, windows, rom):
+def test_a_session_that_replays_differently_has_its_past_as_a_branch(scroller, windows, rom):
     press(scroller, "Ctrl+B")
     do(scroller, lambda gb: (gb.poke(0xD000, 7), gb.step(frames=2)))
     do(scroller, lambda gb: gb.save_session(rom.with_name("bug.dcsession")))
@@ -125,7 +125,8 @@ def test_a_session_that_replays_differently_offers_its_past(scroller, windows, r
     path.write_bytes(gzip.compress(json.dumps(document).encode()))
     window = windows(state=path, only=["screen"])
     assert (moment(window).memory.peek(0xD000), window.controller.sample.bookmarks) == (7, ())
-    push(window, "Replay Its Past")
+    assert "is a branch" in window.notices.toast.label.text()
+    choose_branch(window, "The saved run")
     assert moment(window).memory.peek(0xD000) == 8
     assert window.controller.sample.bookmarks == scroller.controller.sample.bookmarks != ()
 

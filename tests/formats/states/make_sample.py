@@ -1,4 +1,4 @@
-"""Writes the sample state of the current format version: python -m tests.formats.states.make_sample
+"""Writes the current format version's samples: python -m tests.formats.states.make_sample
 
 Run it after adding a migration. A sample of a released version is never made again.
 """
@@ -21,6 +21,16 @@ def main():
     gb = GameBoy(ROM, "cgb-d")
     gb.go_to(LINE, DOT, FRAME)
     gb.save_state(SAMPLES / f"version-{current_version()}.dcstate")
+    gb.add_bookmark("before the reset")
+    gb.reset()
+    gb.poke(0xD000, 7)
+    gb.run(frames=20)
+    gb.add_bookmark("before")
+    gb.go_to(LINE, DOT, FRAME + 10)
+    gb.add_bookmark("after")
+    gb.go_to(LINE, DOT, FRAME)
+    gb.add_breakpoint(write="SCX", enabled=False)
+    gb.save_session(SAMPLES / f"version-{current_version()}.dcsession")
 
 
 if __name__ == "__main__":

@@ -1,3 +1,6 @@
+import gzip
+import json
+
 import pytest
 
 from dotclock import GameBoy
@@ -14,3 +17,38 @@ def test_state_of_each_version_still_loads_and_plays_on(path):
         each.go_to(150, 0, FRAME + 10)
     assert (gb.screen == fresh.screen).all()
     assert gb.lines == fresh.lines
+
+
+SESSIONS = sorted(SAMPLES.glob("*.dcsession"))
+
+
+def every_bookmark(gb):
+    return {mark.name for run in (gb.history, *gb.history.branches) for mark in run.bookmarks}
+
+
+@pytest.mark.parametrize("path", SESSIONS, ids=lambda path: path.stem)
+def test_session_of_each_version_opens_whole(path):
+    gb = GameBoy(ROM)
+    gb.load_state(path)
+    assert (gb.model, gb.position, gb.peek(0xD000)) == ("cgb-d", (FRAME, LINE, DOT), 7)
+    assert every_bookmark(gb) >= {"before", "after"}
+    assert [(it.trigger, it.enabled) for it in gb.breakpoints] == [({"write": "SCX"}, False)]
+    assert 0 in [run.start for run in (gb.history, *gb.history.branches)]
+
+
+@pytest.mark.parametrize("path", SESSIONS, ids=lambda path: path.stem)
+def test_session_that_replays_differently_keeps_its_dot_its_past_and_its_bookmarks(path, tmp_path):
+    document = json.loads(gzip.decompress(path.read_bytes()))
+    (poke,) = (edit for edit in document["session"]["edits"] if edit["kind"] == "poke")
+    poke["value"] = 8  # as if the hardware had changed since
+    (tmp_path / "changed").write_bytes(gzip.compress(json.dumps(document).encode()))
+    gb = GameBoy(ROM)
+    (warning,) = gb.load_state(tmp_path / "changed")
+    assert "emulates differently" in warning
+    assert (gb.position, gb.peek(0xD000)) == ((FRAME, LINE, DOT), 7)
+    assert every_bookmark(gb) >= {"before", "after"}
+    gb.seek(*gb.history.bookmarks)
+    assert gb.position.frame == FRAME + 10
+    gb.switch_to(gb.history.branches[-1])
+    gb.seek(*gb.history.bookmarks)
+    assert (gb.history.start, gb.position.frame < FRAME) == (0, True)

@@ -39,7 +39,7 @@ _PATIENCE = 120  # frames that the second model may run on, beyond twice the fir
 _Place = tuple[int, int]  # times that the LCD has been turned on, and frames since
 
 
-class _Run:
+class _Side:
     """A console's frames from power-on, each with its place. It has its history to itself."""
 
     def __init__(self, session: Session, shift: int = 0) -> None:
@@ -60,7 +60,7 @@ class _Run:
     def press(self, edit: Edit, dots_ahead: int) -> None:
         console = self.replayer.console
         self._pressed = max(console.clock + dots_ahead, self._pressed)
-        self.replayer.history.record(edit._replace(clock=self._pressed))
+        self.replayer.run.record(edit._replace(clock=self._pressed))
         if self._pressed == console.clock:
             apply(edit, console)
 
@@ -84,12 +84,14 @@ def compare(
 def compare_run(first: Session, model: str, until: int, progress: Progress | None) -> Comparison:
     """From power-on to a clock of the first console, with its buttons and its battery's save."""
     second = open_session(first.rom, one_of("model", model, MODELS))
-    if first.history.oldest.clock:
+    if (again := first.run.played_again()) is None:
         raise DotclockError(
-            "Models are compared from power-on, and the history no longer goes back that far. "
+            "Models are compared from power-on, and this run began with a loaded state. "
             "Reset, and play up to the place again."
         )
-    second.reset(first.cursor.enter_frame(0).console.cartridge)
+    first = first.copy()
+    first.enter(again, None)
+    second.enter(second.switched_on(first.console.cartridge), None)
     tries = []
     for shift in _SHIFTS:
         comparison, lined_up = _compare(first.copy(), second.copy(), shift, until, progress)
@@ -103,9 +105,8 @@ def _compare(
     first: Session, second: Session, shift: int, until: int, progress: Progress | None
 ) -> tuple[Comparison, bool]:
     """Also returns whether turning the LCD on has lined the frames up."""
-    buttons = deque(edit for edit in first.history.edits if edit.is_button)
-    first.history.set_log(buttons, 0)  # any other edit would be a difference of the user's making
-    lead, follower, lined_up = _Run(first), _Run(second, shift), False
+    buttons = deque(first.run.edits)
+    lead, follower, lined_up = _Side(first), _Side(second, shift), False
     waiting: deque[tuple[_Place, int, Edit]] = deque()
     blank = frozen(np.full((HEIGHT, WIDTH, 3), 0xFF, np.uint8))
     nothing = frozen(np.zeros((HEIGHT, WIDTH), np.bool_))

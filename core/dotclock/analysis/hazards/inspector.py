@@ -21,7 +21,7 @@ from dotclock.formats.symbols import BOOT_BANK
 from dotclock.history import Cursor
 from dotclock.inspection import DOTS_PER_FRAME
 from dotclock.session import Buttons, Session, read_buttons, schedule_buttons
-from dotclock.tracing import FrameTrace, first_position, record_trace
+from dotclock.tracing import FrameTrace, first_position, record_trace, unrecorded_text
 
 _Key = tuple[str, int | None, int | None]  # a kind, and an instruction
 
@@ -46,7 +46,7 @@ def check_frames(
 
 class _Inspector:
     def __init__(self, session: Session) -> None:
-        self._symbols, self._since_power_on = session.symbols, session.history.since_power_on
+        self._symbols, self._since_power_on = session.symbols, session.run.since_power_on
         self._spurious = SpuriousRequests()
         self._firsts: dict[_Key, Mark] = {}
         self._counts: Counter[_Key] = Counter()
@@ -57,7 +57,7 @@ class _Inspector:
     def frame(self, cursor: Cursor, trace: FrameTrace) -> Report:
         start = note_start(cursor.enter_frame(trace.frame).console)
         marks = self._inspect(Scene(trace, start, range(trace.start, trace.end + 1)), False)
-        return self._report(1, tuple(marks))
+        return replace(self._report(1, tuple(marks)), _unrecorded=unrecorded_text(trace))
 
     def run(
         self, cursor: Cursor, frame: int, clocks: range, frames: int, progress: Progress | None

@@ -17,10 +17,12 @@ from dotclock.inspection import (
     WIDTH,
     Layer,
     by_instruction,
+    read_events,
     stamp_dots,
     stamp_places,
 )
 from dotclock.registers import REGISTERS
+from dotclock.tracing import describe_landing, landing_pixels
 
 
 class _Uses(NamedTuple):
@@ -60,9 +62,20 @@ def _mark(scene: Scene, uses: _Uses, at: int) -> Mark:
     stamp, (line, x) = int(stamps[at]), divmod(int(pixels[at]), WIDTH)
     last = at + 1 if at + 1 < len(values) and stamps[at + 1] == stamp else at  # past a DMG's blend
     change = f"from ${values[at - 1]:02X} to ${values[last]:02X}"
-    text = f"{REGISTERS[register]} changes {change} at pixel ({x}, {line})."
     written = divmod(int(stamp_dots(stamps[at])), DOTS_PER_LINE)
+    text = f"{REGISTERS[register]} changes {change} on line {line}"
+    text += _where(scene, written, x)
     return scene.mark(kind, *written, text, scene.culprit(stamp))
+
+
+def _where(scene: Scene, written: tuple[int, int], split: int) -> str:
+    """The Screen's overlay marks the same two pixels."""
+    writes = scene.writes
+    rows = writes[(writes["line"] == written[0]) & (writes["dot"] == written[1])]
+    for event, lands in zip(read_events(rows), landing_pixels(scene.trace.dots, rows), strict=True):
+        if lands >= 0:
+            return f": {describe_landing(lands, scene.trace.first_shown(event))}."
+    return f", and first shows at pixel {split}."
 
 
 def _all_uses(scene: Scene) -> Iterator[_Uses]:

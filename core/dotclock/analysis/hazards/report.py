@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any, NamedTuple, Self
 
@@ -98,6 +98,7 @@ class Report:
     findings: tuple[Finding, ...]  # errors first; within a kind, by first occurrence
     slack: tuple[Slack, ...]  # tightest first, without the instructions that did come too late
     marks: tuple[Mark, ...]  # every occurrence, in a report of a single frame
+    _unrecorded: str = field(default="", repr=False)  # of that frame, as `unrecorded_text` says
 
     @property
     def errors(self) -> tuple[Finding, ...]:
@@ -123,8 +124,9 @@ class Report:
         if self.slack:
             rows = [f"  {slack}" for slack in self.slack[:limit]]
             parts.append("\n".join(["Slack, tightest first", *rows, *_rest(self.slack, limit)]))
+        gap = f", which is {self._unrecorded}" if self._unrecorded else ""
         totals = f"{counted(len(self.errors), 'error')}, {counted(len(self.warnings), 'warning')}"
-        return "\n\n".join([*parts, f"{totals} in {counted(self.frames, 'frame')}."])
+        return "\n\n".join([*parts, f"{totals} in {counted(self.frames, 'frame')}{gap}."])
 
     def __str__(self) -> str:
         return self.text()

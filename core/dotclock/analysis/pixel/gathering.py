@@ -27,7 +27,6 @@ from dotclock.inspection import (
     to_rgb,
 )
 from dotclock.session import Session
-from dotclock.tracing import first_position
 
 
 def explain_pixel(session: Session, x: int, y: int, frame: int | None, beam: bool) -> Explanation:
@@ -44,10 +43,10 @@ def explain_pixel(session: Session, x: int, y: int, frame: int | None, beam: boo
                 f"Pixel ({x}, {y}) has no story: the PPU has not drawn what the screen shows. "
                 "The LCD is off, or has been on for less than two frames."
             )
-        if (frame := picture.frame) < session.history.oldest.position.frame:
+        if (frame := picture.frame) < session.run.oldest.position.frame:
             raise DotclockError(
-                f"Pixel ({x}, {y}) has no story: a state holds its picture, but not how that "
-                "was drawn. Run on until a whole frame has been."
+                f"Pixel ({x}, {y}) has no story: the state holds its picture, but how that "
+                "was drawn is not recorded. Run on until a whole frame has been."
             )
     return Explainer(session, frame).explain(x, y)
 
@@ -59,8 +58,7 @@ class Explainer:
         trace = self._trace = session.trace(frame)
         self._writes = Writes(session.cursor, session.symbols, trace)
         self._priority_by_x = session.console.ppu.priority_by_x
-        self._since_power_on = session.history.since_power_on
-        self._first_dot = first_position(trace)[1:]
+        self._since_power_on = session.run.since_power_on
         # By bank and address, or by data register and place in its palette RAM.
         self._lost: dict[tuple[int, int], list[Event]] = {}
         events = trace.events
@@ -123,8 +121,8 @@ class Explainer:
 
     def _check_drawn(self, x: int, y: int, pixel: dict[str, Any]) -> None:
         trace = self._trace
-        if self._first_dot > (y, FIRST_FETCH_DOT):
-            why = "its line began before the history does. Run on to the next frame"
+        if not trace.recorded(y, FIRST_FETCH_DOT):
+            why = "it is not recorded, since its line began before the history. Run on a frame"
         elif not pixel["drawn"]:
             why = "the LCD was off"
         else:

@@ -203,8 +203,10 @@ class _Teller:
 
     def written(self, write: Write | None, what: str = "", depth: int = 1) -> Iterator[StoryLine]:
         if write is None:
-            since = "power-on" if self.pixel.since_power_on else "the state was loaded"
-            yield StoryLine(f"{what}not written since {since}", depth=depth)
+            text = "not written since power-on"
+            if not self.pixel.since_power_on:
+                text = "not written since the state was loaded; earlier writes are not recorded"
+            yield StoryLine(what + text, depth=depth)
             return
         yield StoryLine(Sentence(what, write.text), write.clock, write, depth)
         if write.source_address is not None and write.source_address >= 0x8000:

@@ -9,8 +9,14 @@ from typing import Any
 
 Migration = Callable[[dict[str, Any]], None]
 
+
+def _drop_apu_model(machine: dict[str, Any]) -> None:
+    """The APU has traits, which follow from the model."""
+    del machine["apu"]["cgb"], machine["apu"]["clean_writes"]
+
+
 # The first step edits a machine of version 1, in place, into one of version 2; and so on.
-MIGRATIONS: list[Migration] = []
+MIGRATIONS: list[Migration] = [_drop_apu_model]
 
 
 def current_version() -> int:

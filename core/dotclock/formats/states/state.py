@@ -98,6 +98,7 @@ class OwnState(StateFile):
         self._machine = document.get("machine")
         if "session" in document:
             self.session = expect(document["session"], dict, "session")
+        self.past = expect(document["past"], dict, "past") if "past" in document else None
 
     def is_for(self, rom: Rom) -> bool:
         return rom.sha1 == self._sha1
@@ -111,6 +112,8 @@ class OwnState(StateFile):
             )
         with reporting_damage(self.path):
             machine = self.read_machine(self._machine, rom, "machine")
+            if machine.model != MODELS[self.model]:
+                raise DamageError(f"machine.model is not {self.model}")
         if machine.booting and not self.has_boot_rom(boot_rom):
             raise DotclockError(
                 f"{self.path}: it was saved while a boot ROM was running, and needs that boot ROM"
@@ -132,8 +135,6 @@ class OwnState(StateFile):
         machine = Machine()
         load_record(machine, values, where)
         expect_integer(machine.clock, 0, _MAX_CLOCK, f"{where}.clock")
-        if machine.model != MODELS[self.model]:
-            raise DamageError(f"{where}.model is not {self.model}")
         configure(machine, rom)
         map_banks(machine.cartridge)
         return machine
@@ -182,8 +183,9 @@ def write_state(
     machine: Machine,
     rom: Rom,
     boot_rom: bytes | None = None,
-    session: dict[str, Any] | None = None,
+    **more: dict[str, Any],
 ) -> None:
+    """`more` is a state's `past`, or a `session`."""
     origin = {"sha1": rom.sha1, "name": rom.name, "path": _relative(rom.path, path)}
     document = {
         "version": current_version(),
@@ -191,7 +193,7 @@ def write_state(
         "rom": {**origin, "member": rom.member or ""},
         "boot_rom_sha1": _sha1(boot_rom) if boot_rom else None,
         "machine": dump_machine(machine),
-        **({} if session is None else {"session": session}),
+        **more,
     }
     write_document(path, document)
 

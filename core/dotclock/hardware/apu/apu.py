@@ -40,6 +40,7 @@ from dotclock.hardware.apu.speaker import Speaker, is_heard, play
 from dotclock.hardware.apu.sweep import Sweep, advance_sweep, tick_sweep, trigger_sweep, write_sweep
 from dotclock.hardware.apu.wave import Wave, advance_wave, reachable_byte, trigger_wave, wave_output
 from dotclock.hardware.record import Array, Byte, Record, Span, compiled, constants
+from dotclock.hardware.traits import Traits
 
 __all__ = [
     "Apu",
@@ -67,8 +68,7 @@ _UNREADABLE = constants(bytes.fromhex("803F00FFBF FF3F00FFBF 7FFF9FFFBF FFFF0000
 
 
 class Apu(Record):
-    cgb: bool
-    clean_writes: bool  # before CGB-D a write starts early, and stores $FF until its data comes
+    traits: Traits
     double_speed: bool
     powered: bool
     phase: Annotated[int, Span(0, 7)]  # dots; the channels' clocks start when the power does
@@ -175,7 +175,7 @@ def _step(apu: Apu) -> None:
         tick_length(apu.wave.channel)
         tick_length(apu.noise.channel)
     if apu.step & 3 == 3:
-        tick_sweep(apu.sweep, apu.pulse1, apu.cgb)
+        tick_sweep(apu.sweep, apu.pulse1, apu.traits)
     if apu.step == 7:
         tick_envelope(apu.pulse1.envelope, apu.pulse1.channel)
         tick_envelope(apu.pulse2.envelope, apu.pulse2.channel)
@@ -192,7 +192,7 @@ def read_register(apu: Apu, address: int) -> int:
     if address == PCM34:
         return noise_output(apu.noise) << 4 | wave_output(apu.wave)
     if address >= WAVE_RAM:
-        index = reachable_byte(apu.wave, address, apu.cgb)
+        index = reachable_byte(apu.wave, address, apu.traits)
         return apu.wave.ram[index] if index >= 0 else 0xFF
     if address == NR52:
         playing = apu.pulse1.channel.on | apu.pulse2.channel.on << 1
@@ -205,7 +205,8 @@ def read_register(apu: Apu, address: int) -> int:
 
 @compiled
 def _write_volume(apu: Apu, channel: Channel, envelope: Envelope, value: int) -> None:
-    if not apu.clean_writes:
+    """Before CGB-D a write starts early, and stores $FF until its data comes."""
+    if apu.traits.apu_writes_start_early:
         write_envelope(envelope, 0xFF)
     write_envelope(envelope, value)
     if not has_dac_on(envelope):
@@ -241,7 +242,7 @@ def _write_wave(apu: Apu, wave: Wave, address: int, value: int) -> None:
         wave.period = (value & 7) << 8 | wave.period & 0xFF
         write_length_control(wave.channel, value, 256, apu.step & 1 != 0)
         if value & TRIGGER:
-            trigger_wave(wave, apu.cgb)
+            trigger_wave(wave, apu.traits)
 
 
 @compiled
@@ -290,7 +291,7 @@ def _power_off(apu: Apu) -> None:
     """Everything is held in reset but wave RAM and, on DMG, the length timers."""
     for address in range(NR10, NR52):
         _write_setting(apu, address, 0)
-        if apu.cgb:
+        if not apu.traits.lengths_ignore_power:
             _write_length(apu, address, 0)
     apu.pulse1.step = apu.pulse2.step = apu.wave.position = apu.wave.buffer = 0
     apu.noise.divider = apu.noise.lfsr = apu.sweep.shadow = apu.phase = 0
@@ -300,7 +301,7 @@ def _power_off(apu: Apu) -> None:
 @compiled
 def write_register(apu: Apu, address: int, value: int, div_bit: bool) -> None:
     if WAVE_RAM <= address < WAVE_RAM + 16:
-        index = reachable_byte(apu.wave, address, apu.cgb)
+        index = reachable_byte(apu.wave, address, apu.traits)
         if index >= 0:
             apu.wave.ram[index] = value
     elif address == NR52 and not value & 0x80:
@@ -310,10 +311,10 @@ def write_register(apu: Apu, address: int, value: int, div_bit: bool) -> None:
         # (SameSuite's div_write_trigger_10).
         apu.powered, apu.waking = True, _HALF_TICK
         apu.step = 7 if div_bit else 0
-        if apu.double_speed and not apu.clean_writes:  # SameSuite's channel_1_freq_change_timing
-            apu.phase = _HALF_TICK
+        if apu.double_speed and apu.traits.apu_writes_start_early:
+            apu.phase = _HALF_TICK  # SameSuite's channel_1_freq_change_timing
     elif NR10 <= address < NR52:
-        if apu.powered or not apu.cgb:
+        if apu.powered or apu.traits.lengths_ignore_power:
             _write_length(apu, address, value)
         if apu.powered:
             _write_setting(apu, address, value)
@@ -329,7 +330,7 @@ def after_boot(apu: Apu) -> None:
     chime.channel.on = chime.channel.counting = True
     chime.channel.timer, chime.channel.length = 6 * TICK, 64
     chime.envelope.nrx2, chime.envelope.count, chime.envelope.stopped = 0xF3, 3, True
-    if apu.cgb:  # a longer boot ROM; Gambatte's ch1_init_pos and ch2_init_env tests pin these
+    if apu.traits.cgb:  # a longer boot ROM; Gambatte's ch1_init_pos and ch2_init_env pin these
         apu.step, chime.step, chime.high, chime.channel.timer = 0, 6, True, 37 * TICK
         for index in range(16):
             apu.wave.ram[index] = 0xFF * (index & 1)

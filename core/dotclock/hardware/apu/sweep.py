@@ -9,6 +9,7 @@ from typing import Annotated
 from dotclock.hardware.apu.channel import TICK
 from dotclock.hardware.apu.pulse import Pulse
 from dotclock.hardware.record import Byte, Record, Span, compiled
+from dotclock.hardware.traits import Traits
 
 _SHIFT = 0x07  # in NR10
 _DOWNWARDS = 0x08
@@ -54,9 +55,9 @@ def trigger_sweep(sweep: Sweep, pulse: Pulse) -> None:
 
 
 @compiled
-def tick_sweep(sweep: Sweep, pulse: Pulse, cgb: bool) -> None:
+def tick_sweep(sweep: Sweep, pulse: Pulse, traits: Traits) -> None:
     """A tick is lost while a trigger loads the count, which takes a CGB twice as long."""
-    if pulse.channel.restarting > (0 if cgb else TICK):
+    if pulse.channel.restarting > (0 if traits.sweep_loads_slowly else TICK):
         return
     sweep.count = (sweep.count - 1) & 7
     if sweep.count != 0:

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from dotclock.hardware.apu.channel import Channel, count_overflows, start_channel
 from dotclock.hardware.record import Array, Byte, Record, Span, compiled, constants
+from dotclock.hardware.traits import Traits
 
 _HALF_TICK = 2  # dots
 _START_DELAY = 3 * _HALF_TICK  # the trigger passes a chain of latches first
@@ -49,23 +50,24 @@ def _corrupt_ram(wave: Wave) -> None:
 
 
 @compiled
-def trigger_wave(wave: Wave, cgb: bool) -> None:
+def trigger_wave(wave: Wave, traits: Traits) -> None:
     channel = wave.channel
-    if channel.on and channel.timer <= _HALF_TICK and not cgb:
+    if channel.on and channel.timer <= _HALF_TICK and not traits.wave_ram_is_buffered:
         _corrupt_ram(wave)
     start_channel(channel, wave.dac_on, _START_DELAY + _interval(wave))
     wave.position = 0
 
 
 @compiled
-def reachable_byte(wave: Wave, address: int, cgb: bool) -> int:
+def reachable_byte(wave: Wave, address: int, traits: Traits) -> int:
     """The byte of wave RAM that the CPU gets at, or -1.
 
     While the channel plays it is the channel's own, and on DMG only as the channel reads it.
     """
     if not wave.channel.on:
         return address & 15
-    return wave.position >> 1 & 15 if cgb or wave.channel.reloading > _HALF_TICK else -1
+    reachable = traits.wave_ram_is_buffered or wave.channel.reloading > _HALF_TICK
+    return wave.position >> 1 & 15 if reachable else -1
 
 
 @compiled

@@ -21,7 +21,7 @@ class Kind(IntEnum):
     RETURN = 4  # a return instruction has ended: the next instruction's address
     INTERRUPT = 5  # a handler's first instruction is fetched: the vector
     HALT = 6
-    STOP = 7
+    STOP = 7  # value: 1 if it switches speed
     WAKE = 8
     ILLEGAL_OPCODE = 9  # its address and itself
     OAM_CORRUPTION = 10  # the address on the bus
@@ -42,9 +42,10 @@ class Kind(IntEnum):
     TILE_FETCH = 25  # a low plane is read: its address, and the tile (0-383, then bank 1's)
     PIXEL_INSERTED = 26
     TILE_SELECT_GLITCH = 27
-    LOCKS = 28  # value: the `Lock` bits from this dot on. Detail: those before
+    LOCKS = 28  # value: the PPU's `Lock` bits from this dot on. Detail: those before
     FRAME = 29  # a frame's first dot. Value: its number
     BEAM = 30  # every dot: the line as the address, and the dot as the value
+    EDIT = 31  # the user's poke, which comes from the log: its address and byte
 
 
 KINDS = len(Kind)

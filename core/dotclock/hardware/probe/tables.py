@@ -37,8 +37,9 @@ class DotRow(Row):
     stat_sources: Byte  # those that are high, enabled or not, as STAT's bits
     stat_enabled: Byte
     stat_line: bool
-    locks: Byte  # `Lock` bits
+    locks: Byte  # `Lock` bits, of the PPU and of OAM DMA
     sleep: Sleep
+    switching_speed: bool
     oam_dma: bool
     vram_dma: bool
 

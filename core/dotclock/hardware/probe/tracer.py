@@ -30,6 +30,7 @@ from dotclock.hardware.probe.tables import (
     ScanRow,
     Setting,
 )
+from dotclock.hardware.probe.watch import dma_locks
 from dotclock.hardware.record import Array, Count, Record, Table, compiled, inlined
 
 if TYPE_CHECKING:
@@ -105,7 +106,8 @@ def fill_dot(gb: Console, row: DotRow) -> None:
     if ppu.activity != Activity.IDLE:
         row.bg_depth, row.object_depth = ppu.bg_fifo.count, ppu.object_fifo.count
     row.stat_sources, row.stat_enabled = ppu.stat.sources, ppu.seen.stat
-    row.stat_line, row.locks = ppu.stat.high, gb.probe.before.locks
+    row.stat_line, row.locks = ppu.stat.high, gb.probe.before.locks | dma_locks(gb)
+    row.switching_speed = gb.speed_switch_wait != 0
     row.sleep, row.oam_dma, row.vram_dma = gb.cpu.sleep, oam_dma_running(gb), gb.vram_dma.copying
 
 

@@ -8,7 +8,7 @@ from dotclock.hardware.bus import OAM
 from dotclock.hardware.cpu.cpu import Sleep, routine
 from dotclock.hardware.cpu.microcode import DISPATCH, STEPS, Access
 from dotclock.hardware.io import BANK, BCPD, is_palette_data
-from dotclock.hardware.oam_dma import oam_dma_running, oam_dma_source
+from dotclock.hardware.oam_dma import Bus, held_bus, oam_dma_running, oam_dma_source
 from dotclock.hardware.ppu.fetcher import FetchStep
 from dotclock.hardware.ppu.locks import oam_locked, palettes_locked, vram_locked
 from dotclock.hardware.ppu.objects import ObjectStep
@@ -136,6 +136,15 @@ def current_locks(ppu: Ppu) -> int:
 
 
 @inlined
+def dma_locks(gb: Console) -> int:
+    """OAM DMA shuts the CPU out of OAM, and out of VRAM if it copies from there."""
+    if not oam_dma_running(gb):
+        return 0
+    vram = Lock.VRAM_READ | Lock.VRAM_WRITE if held_bus(gb) == Bus.VIDEO else 0
+    return Lock.OAM_READ | Lock.OAM_WRITE | vram
+
+
+@inlined
 def bus_events(gb: Console) -> None:
     transfer, address = gb.transfer, gb.transfer.address
     if transfer.corrupted_oam:
@@ -179,8 +188,10 @@ def sleep_events(gb: Console) -> None:
         emit(gb, Kind.ILLEGAL_OPCODE, gb.cpu.instruction, routine(gb.cpu), 0)
     elif sleep == Sleep.AWAKE:
         emit(gb, Kind.WAKE, 0, 0, 0)
+    elif sleep == Sleep.STOPPED or gb.speed_switch_wait:
+        emit(gb, Kind.STOP, 0, int(gb.speed_switch_wait != 0), 0)
     else:
-        emit(gb, Kind.HALT if sleep == Sleep.HALTED else Kind.STOP, 0, 0, 0)
+        emit(gb, Kind.HALT, 0, 0, 0)
 
 
 @compiled

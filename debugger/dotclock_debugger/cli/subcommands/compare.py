@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> Status:
     state = rom_and_state(arguments)[1]
     arguments.model = None if state else first
     session = start(arguments)
-    if state and session.history.start:
+    if session.run.power_on is None:
         raise DotclockError(
             f"{state}: models are compared from power-on, and this file's history does not reach "
             "back that far; give the ROM and --buttons"

@@ -3,7 +3,7 @@
 import argparse
 
 from dotclock import GameBoy
-from dotclock.inspection import HEIGHT, WIDTH
+from dotclock.inspection import HEIGHT, NOT_RECORDED, WIDTH
 from dotclock_debugger.cli.arguments import add_moment_arguments, add_output_arguments, whole_number
 from dotclock_debugger.cli.messages import warn
 from dotclock_debugger.cli.output import print_result
@@ -29,9 +29,10 @@ def run(arguments: argparse.Namespace) -> Status:
 
 
 def _reach_a_replayable_frame(gb: GameBoy) -> None:
-    """A state holds its last picture, but not how that was drawn."""
+    """An old or foreign state holds its last picture, but not how that was drawn."""
     first = gb.copy()
     first.seek(gb.history.start)
-    if first.clock and gb.finished_frame <= first.position.frame:
-        gb.go_to(HEIGHT, 0, first.position.frame + 1)
-        warn([f"the state holds no whole frame's history, so this is frame {gb.finished_frame}"])
+    if first.clock and (gb.finished_frame, 0, 0) < tuple(first.position):
+        missing = gb.finished_frame
+        gb.go_to(HEIGHT, 0, first.position.frame + (first.position[1:] != (0, 0)))
+        warn([f"frame {missing} is {NOT_RECORDED}, so this is frame {gb.finished_frame}"])

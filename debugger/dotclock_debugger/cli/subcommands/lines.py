@@ -7,6 +7,7 @@ import argparse
 
 from dotclock import GameBoy
 from dotclock.exports import LINE_COLUMNS, line_rows, print_table
+from dotclock.inspection import NOT_RECORDED
 from dotclock_debugger.cli.arguments import add_moment_arguments, add_output_arguments
 from dotclock_debugger.cli.messages import warn
 from dotclock_debugger.cli.output import output_format, output_stream
@@ -23,8 +24,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Status:
     lines = GameBoy(start_at_moment(arguments)).lines
-    if not any(line.mode3 for line in lines):
-        warn(["no line was drawn: the LCD was off, or no frame has finished yet"])
+    if any(line.mode3 is None for line in lines):
+        warn([f"the last finished frame is {NOT_RECORDED} in full: give more --frames"])
+    elif not any(line.mode3 for line in lines):
+        warn(["no line was drawn: the LCD was off"])
     with output_stream(arguments) as stream:
         print_table(stream, LINE_COLUMNS, line_rows(lines), output_format(arguments))
     return Status.DONE

@@ -10,6 +10,7 @@ from dotclock.analysis.hazards import HAZARDS, Finding, Slack
 from dotclock.inspection import DOTS_PER_FRAME
 from dotclock.wording import Sentence, counted
 from dotclock_debugger.views.links import address_text, linked, visit, visit_span
+from dotclock_debugger.views.unrecorded import frame_caption
 from dotclock_debugger.views.view import Changed, Context, Throttle, View
 from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.fields import bar
@@ -135,9 +136,9 @@ class HazardsView(View):
         self.jobs.ask(lambda gb: None, self._give_up, key=self.scope)
 
     def _search(self, scope: str, gb: GameBoy) -> tuple[Report, str]:
-        frame, progress = gb.position.frame, self.jobs.check_cancelled
+        progress = self.jobs.check_cancelled
         if scope == "frame":
-            return gb.hazards(), f"frame {frame}"
+            return gb.hazards(), frame_caption(gb.trace())
         twin, frames = gb.copy(), _TEN_SECONDS
         if scope != "ahead":
             end = gb.history.end if scope == "history" else gb.clock
@@ -162,6 +163,8 @@ class HazardsView(View):
         hidden = [kind for kind, option in self.kinds.items() if not option.isChecked()]
         report = self.report and self.report.without(hidden)
         self.findings.empty = "No hazard found." if report else "Checking… F5 cancels."
+        if report and not self.sample.trace.recorded() and self.scope.currentData() == "frame":
+            self.findings.empty = "No hazard in the part of this frame that is recorded."
         if report and self.report and self.report.findings:
             self.findings.empty = "The filter hides every finding."
         self.findings.set_items(report.findings if report else ())

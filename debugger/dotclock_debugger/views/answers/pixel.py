@@ -67,7 +67,7 @@ class PixelView(View):
         self.column.addWidget(self.story, 1)
 
     def refresh(self) -> None:
-        sample, selection = self.sample, self.selector.selection
+        sample, selection = self.sample, self.selector.picked
         pixel, frame = selection.pixel, selection.frame
         if not self._changed(
             pixel, frame, sample.future, sample.edits, sample.moment.symbols.labels
@@ -82,13 +82,13 @@ class PixelView(View):
             )
 
     def caption(self) -> str:
-        selection = self.selector.selection
+        selection = self.selector.picked
         if selection.pixel is None:
             return ""
         return f"x {selection.pixel[0]}  y {selection.pixel[1]}  of frame {selection.frame}"
 
     def _show(self, explanation: Explanation) -> None:
-        if (explanation.x, explanation.y) != self.selector.selection.pixel:
+        if (explanation.x, explanation.y) != self.selector.picked.pixel:
             return
         paragraphs, follow = [], partial(visit_span, self)
         for section in explanation.story:

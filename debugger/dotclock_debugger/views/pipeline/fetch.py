@@ -10,10 +10,11 @@ from dotclock import Moment
 from dotclock.inspection import Activity, Fetch, FetchStep, ObjectFetch, Signal, Slot
 from dotclock_debugger.engine.selection import Selection
 from dotclock_debugger.theme import color, font
+from dotclock_debugger.views.language import dropped_so_far
 from dotclock_debugger.views.pipeline.stage import Piece, Stage, columns, draw_empty, headed, rows
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text
 
-_OBJECTS, _SLOTS = 40, 10
+_OBJECTS = 40
 _PLANE_TIP = (
     "Bit {bit} of the colour index of each of the row's 8 pixels. The first dot forms the address "
     "from the registers as they are then; the second reads it."
@@ -34,7 +35,8 @@ def scan_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
         "In mode 2 the PPU looks at each of the 40 objects for 2 dots. The first 10 whose Y puts "
         "them on this line take a slot; X plays no part."
     )
-    note = f"{len(ppu.slots)} of 10 slots"
+    note = f"{len(ppu.slots)} of 10 slots" + ", DMA" * bool(ppu.oam_dma)
+    tip += " OAM DMA is running, so the PPU cannot read OAM." * bool(ppu.oam_dma)
     heading, area = headed(area, "OAM scan", tip, note)
     yield heading
     ticks, chosen = QRectF(area.left(), area.top(), area.width(), 9), [s.object for s in ppu.slots]
@@ -51,13 +53,13 @@ def _draw_scan(
     stage: Stage, area: QRectF, chosen: list[int], scanning: int | None, line: int
 ) -> None:
     """A tick for each object in OAM, as far as the scan has got."""
-    dropped = stage.trace.dropped(line) if len(chosen) == _SLOTS else []
+    dropped = dropped_so_far(stage.trace, stage.moment)
     for number, tick in enumerate(columns(area, _OBJECTS, 1)):
         if number in chosen:
             ink = "objects"
         elif number == scanning:
             ink = "cursor"
-        elif number in dropped and (scanning is None or number < scanning):
+        elif number in dropped:
             ink = "error"
             tick = tick.adjusted(0, 4, 0, 0)
         else:
@@ -126,9 +128,10 @@ def object_fetcher_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     yield heading
     entry = _Step(
         "OAM",
-        None if fetch is None else 0xFE02 + 4 * fetch.object,
+        None if fetch is None else fetch.oam_address,
         "" if fetch is None or fetch.tile is None else f"{_byte(fetch.tile)} {_byte(fetch.flags)}",
-        "The object's tile number and flags, read from OAM now rather than in the scan.",
+        "The object's tile number and flags, read from OAM now rather than in the scan."
+        + " OAM DMA steers this read to where it is writing." * bool(ppu.oam_dma),
         None if fetch is None else fetch.object,
     )
     cells = columns(area, 4)

@@ -157,12 +157,14 @@ def palette_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     )
     heading, area = headed(area, "Palette", tip)
     yield heading
-    yield Piece(area, _draw_palette, mixed(moment))
+    yield Piece(area, _draw_palette, mixed(moment), moment.ppu.cut_off)
 
 
-def _draw_palette(stage: Stage, area: QRectF, output: MixedPixel | None) -> None:
+def _draw_palette(stage: Stage, area: QRectF, output: MixedPixel | None, cut_off: bool) -> None:
     draw_box(stage.painter, area, "card")
-    if output is None:
+    if cut_off:
+        draw_text(stage.painter, area, "Cut off by STOP", "dim", font(10), _WRAPPED)
+    if output is None or cut_off:
         return
     number = _palette(_winner(output))
     name, *entries = rows(area.adjusted(7, 2, -7, -5), 5, 3)

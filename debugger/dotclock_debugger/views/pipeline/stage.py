@@ -6,9 +6,8 @@ from typing import Concatenate, ParamSpec
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from dotclock_debugger.engine.selection import Selection
+from dotclock_debugger.engine.selection import Selection, pick_object
 from dotclock_debugger.theme import font
-from dotclock_debugger.views.language import pick_object
 from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.drawing import RIGHT, Drawing, draw_box, draw_text
 

@@ -32,7 +32,14 @@ from dotclock_debugger.views.pipeline.output import (
 )
 from dotclock_debugger.views.pipeline.stage import TITLE, Piece, Stage
 from dotclock_debugger.views.view import Changed, Context, View
-from dotclock_debugger.widgets.drawing import CENTER, Scroller, draw_box, draw_text, elided
+from dotclock_debugger.widgets.drawing import (
+    CENTER,
+    Scroller,
+    draw_box,
+    draw_text,
+    elided,
+    text_width,
+)
 from dotclock_debugger.widgets.legend import draw_shape
 from dotclock_debugger.widgets.patchwork import Patch, Patchwork
 
@@ -156,7 +163,7 @@ class _Diagram(Patchwork):
             _Part(_headline_pieces, moment.sentence),
             _Part(
                 scan_pieces,
-                (ppu.slots, ppu.scanning, ppu.stalled_for, moment.position.line),
+                (ppu.slots, ppu.scanning, ppu.stalled_for, moment.position.line, not ppu.oam_dma),
                 lit(ppu.stalled_for is not None, "objects"),
                 0.25,
             ),
@@ -177,7 +184,9 @@ class _Diagram(Patchwork):
                 lit(output and output.object, "objects"),
             ),
             _Part(mixer_pieces, mixed(moment), lit(output, "fetch")),
-            _Part(palette_pieces, mixed(moment), lit(output and output.x >= 0, "fetch")),
+            _Part(
+                palette_pieces, (mixed(moment), ppu.cut_off), lit(output and output.x >= 0, "fetch")
+            ),
             _Part(lcd_pieces, (output, moment.drawn_pixels, moment.position.line)),
         ]
 
@@ -194,7 +203,8 @@ def _draw_chip(stage: Stage, chip: QRectF, word: str, fill: str) -> None:
 
 
 def _draw_sentence(stage: Stage, area: QRectF, sentence: str) -> None:
-    draw_text(stage.painter, area, elided(sentence, font(), area.width()))
+    face = font(12 if text_width(sentence, font()) <= area.width() else 10)
+    draw_text(stage.painter, area, elided(sentence, face, area.width()), face=face)
     stage.spot(area, "This dot", sentence)
 
 
@@ -209,7 +219,7 @@ def _state(ppu: PpuState) -> tuple[str, str]:
     if ppu.activity != Activity.IDLE:
         return "Filling", "mode3"
     if ppu.scanning is not None:
-        return "Scanning", "mode2"
+        return "Scanning" if ppu.oam_dma is None else "Scan blind", "mode2"
     return "Resting", f"mode{ppu.mode:d}"
 
 

@@ -1,6 +1,7 @@
 """Makes or changes one breakpoint, and says what is wrong while it is typed."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import Qt
@@ -9,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialogButtonBox, QLineEdit,
 from dotclock import DotclockError
 from dotclock.breakpoints import ConditionError, Trigger
 from dotclock.formats.symbols import Symbols
-from dotclock.inspection import DOTS_PER_LINE, LINES_PER_FRAME
+from dotclock.inspection import DOTS_PER_LINE, LINES_PER_FRAME, locate
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import MODE_NAMES
 from dotclock_debugger.views.program.address_field import AddressField
@@ -67,6 +68,7 @@ class BreakpointDialog(Dialog):
         super().__init__(parent, "Edit Breakpoint" if settings else "New Breakpoint")
         self._symbols = symbols
         self._enabled = True
+        self._guessed = None if settings else "execute"  # the kind, until the user chooses one
         self.kind = QComboBox(maxVisibleItems=len(KINDS))
         for name, kind in KINDS.items():
             self.kind.addItem(kind.title, name)
@@ -107,6 +109,8 @@ class BreakpointDialog(Dialog):
         if settings:
             self._fill(settings)
         self.kind.currentIndexChanged.connect(self._show_kind)
+        self.kind.activated.connect(lambda: setattr(self, "_guessed", None))
+        self.address.textChanged.connect(self._guess_kind)
         self.address.textChanged.connect(self._check)
         self.condition.textChanged.connect(self._check)
         self.bank.valueChanged.connect(self._check)
@@ -175,6 +179,14 @@ class BreakpointDialog(Dialog):
         ):
             self.form.setRowVisible(field, bool(shown))
         self._check()
+
+    def _guess_kind(self) -> None:
+        """Code is in ROM. A register or a variable is rarely run, and often watched."""
+        if self._guessed == self.kind.currentData():
+            with suppress(DotclockError):
+                place = locate(self.address.address().partition("-")[0].strip(), self._symbols)
+                self._guessed = "execute" if place.address < 0x8000 else "write"
+                self.kind.setCurrentIndex(self.kind.findData(self._guessed))
 
     def _check(self) -> None:
         settings = self.settings()

@@ -7,6 +7,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter
 
 from dotclock import Moment
+from dotclock.inspection import NOT_RECORDED
 from dotclock_debugger.views.links import address_text
 from dotclock_debugger.views.program.address_field import address_field
 from dotclock_debugger.views.program.cpu_registers import CpuRegisters
@@ -24,6 +25,9 @@ class _Level(NamedTuple):
     address: int
     label: str
     doing: str
+
+
+_UNRECORDED = _Level(0, -1, "Calls before the state", NOT_RECORDED)
 
 
 class CodeView(View):
@@ -49,16 +53,14 @@ class CodeView(View):
                 Column(
                     "Address",
                     "Click a row to see its code.",
-                    lambda it: address_text(it.bank, it.address),
+                    lambda it: "" if it is _UNRECORDED else address_text(it.bank, it.address),
                     7,
                     mono=True,
                 ),
             ],
             sortable=False,
         )
-        self.calls.picked.connect(
-            lambda level: self.listing.show_address(level.address, level.bank, choose=True)
-        )
+        self.calls.picked.connect(self._show_level)
         self.give_keys_to_the_game(self.listing, self.calls)
         self.tools.append(
             ToolButton(
@@ -78,7 +80,8 @@ class CodeView(View):
     def refresh(self) -> None:
         moment = self.sample.moment
         self.registers.show_moment(moment)
-        if self._calls_changed(levels := _levels(moment)):
+        levels = _levels(moment) + [_UNRECORDED] * (not self.sample.since_power_on)
+        if self._calls_changed(levels):
             self.calls.set_items(levels)
         if self._followed == (moment.clock, moment.cpu.pc):
             self.listing.reread()
@@ -92,6 +95,10 @@ class CodeView(View):
         if rows != self._stack_rows:
             self._stack_rows, stack = rows, rows * (ROW_HEIGHT + 1)
             self._splitter.setSizes([self._splitter.height() - stack, stack])
+
+    def _show_level(self, level: _Level) -> None:
+        if level is not _UNRECORDED:
+            self.listing.show_address(level.address, level.bank, choose=True)
 
     def _show_pc(self) -> None:
         self.calls.set_current(None)

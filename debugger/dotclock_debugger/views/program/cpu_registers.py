@@ -120,6 +120,8 @@ class CpuRegisters(Patchwork):
 
 
 def state_text(cpu: CpuState) -> str:
+    if cpu.switching_speed:
+        return "switching speed"
     if cpu.state == "running":
         return f"{counted(cpu.cycle, 'M-cycle')} done"
     return "taking an interrupt" if cpu.state == "interrupted" else cpu.state

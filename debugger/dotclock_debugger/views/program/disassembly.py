@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QApplication
 
 from dotclock import FrameTrace
 from dotclock.inspection import LONGEST_INSTRUCTION, CodeLine
+from dotclock.tracing import unrecorded_text
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.links import run_to
 from dotclock_debugger.views.program.cpu_registers import state_text
@@ -186,12 +187,15 @@ class Disassembly(Listing):
             x = self._write(painter, area, x, f" ; ${value:02X}", "dim")
 
         runs = _counted(sample.trace).get(line.bank << 16 | line.address, _Runs())
-        note = state or (f"{runs.times}\u00d7" if runs.times else "")
+        whole = sample.trace.recorded()
+        note = state or (f"{runs.times}\u00d7" if runs.times and whole else "")
         free = area.adjusted(x - area.left() + 8, 0, -6, 0)
         if free.width() > len(note) * 6:
             draw_text(painter, free, note, "dim", font(11), RIGHT)
         tip = "Does not run in this frame."
-        if runs.times:
+        if not whole:
+            tip = f"How often it runs in this frame is {unrecorded_text(sample.trace)}."
+        elif runs.times:
             times = "once" if runs.times == 1 else f"{runs.times} times"
             tip = f"Runs {times} in this frame, first at line {runs.line}, dot {runs.dot}."
         title = f"{moment.code.describe(line.address, line.bank)}:  {instruction.text}"

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QComboBox, QSpinBox
 
-from dotclock.inspection import REGISTERS, Region
+from dotclock.inspection import NOT_RECORDED, REGISTERS, Region
 from dotclock_debugger.views.links import visit, writer_text
 from dotclock_debugger.views.program.address_field import address_field
 from dotclock_debugger.views.program.hex_dump import HexDump
@@ -96,7 +96,9 @@ class MemoryView(View):
         if writer is not None:
             self.writer.setText(f"Written by {writer_text(moment, writer)} at {writer.position}")
         else:
-            self.writer.setText("ROM" if address < 0x8000 else "No write to it is known")
+            known = self.sample.since_power_on
+            text = "No write to it is known" if known else f"Its last write is {NOT_RECORDED}"
+            self.writer.setText("ROM" if address < 0x8000 else text)
 
     def _visit_writer(self) -> None:
         if writer := self.sample.moment.memory.writer(self.dump.address, self.dump.bank):

@@ -9,13 +9,14 @@ from PySide6.QtWidgets import QLineEdit
 from dotclock.inspection import CATEGORIES, Event, Kind, Outcome, name_address, read_events
 from dotclock_debugger.views.language import EVENTS
 from dotclock_debugger.views.links import address_text, place_text, visit
-from dotclock_debugger.views.timelines.marks import categories
+from dotclock_debugger.views.timelines.marks import categories, event_tip
+from dotclock_debugger.views.unrecorded import frame_caption
 from dotclock_debugger.views.view import Changed, Context, Throttle, View
 from dotclock_debugger.widgets.fields import bar
 from dotclock_debugger.widgets.rows import Column, Rows, number_column
 from dotclock_debugger.widgets.text import describe
 
-_WITH_VALUE = (Kind.READ, Kind.WRITE, Kind.DMA_WRITE)
+_WITH_VALUE = (Kind.READ, Kind.WRITE, Kind.DMA_WRITE, Kind.EDIT)
 _PC_COLUMN, _LABEL_COLUMN = 4, 5
 _WIDE_ENOUGH_FOR_BOTH = 440
 _OFF_AT_FIRST = ("ppu", "halt")
@@ -64,7 +65,7 @@ class EventsView(View):
                 Column("Label", "That instruction, by your symbols.", self._label, label=True),
             ],
             "No event of this frame passes the filters.",
-            tip=lambda event: f"{event}\nIn mode {event.mode:d}. {self._label(event)}",
+            tip=lambda event: f"{event_tip(event, self.sample)}\nIn mode {event.mode:d}.",
             identity=lambda event: (event.clock, event.kind, event.address),
         )
         self.rows.picked.connect(lambda event: visit(self, event.clock))
@@ -87,7 +88,7 @@ class EventsView(View):
             self.rows.set_items(listed)
             self._choose_columns()
             count = f"{len(listed)} of {len(events)}" if words else len(events)
-            self._caption = f"frame {trace.frame}: {count} events"
+            self._caption = f"{frame_caption(trace)}: {count} events"
         current = self.rows.current
         if not self.playback.running and (current is None or current.clock != moment.clock):
             at = bisect_left(self._listed, moment.clock, key=lambda event: event.clock)
@@ -119,6 +120,8 @@ class EventsView(View):
 
 
 def _what(event: Event) -> str:
+    if event.kind == Kind.EDIT:
+        return f"{name_address(event.address)}, by your edit"
     if event.kind != Kind.WRITE:
         return event.brief
     place = name_address(event.address)

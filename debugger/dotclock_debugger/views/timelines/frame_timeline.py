@@ -15,12 +15,22 @@ from dotclock.inspection import (
     DOTS_PER_LINE,
     HEIGHT,
     LINES_PER_FRAME,
+    NOT_RECORDED,
     Event,
     read_events,
 )
+from dotclock.tracing import first_position
 from dotclock_debugger.theme import color, font, rgb
-from dotclock_debugger.views.language import EVENTS, HAZARDS, MODES, STALLS, TIMING_LEGEND_ROWS
+from dotclock_debugger.views.language import (
+    CAUSES,
+    EVENTS,
+    HAZARDS,
+    MODES,
+    STALLS,
+    TIMING_LEGEND_ROWS,
+)
 from dotclock_debugger.views.timelines.marks import categories, draw_marks, event_tip
+from dotclock_debugger.views.unrecorded import draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, draw_mark, draw_text
 from dotclock_debugger.widgets.legend import Legend
@@ -32,6 +42,7 @@ from dotclock_debugger.widgets.tools import ToolButton
 _REACH = 5  # widget units within which the pointer is on a mark
 _FEW_MARKS = 200  # so few that they can be larger without hiding each other
 _MOST_LISTED = 6
+_STRIPES = np.arange(DOTS_PER_LINE) % 8 < 4
 _FILLS = {
     "stalls": "Mode 3 Shows Its Stalls",
     "picture": "Mode 3 Shows Its Pixels",
@@ -71,7 +82,7 @@ class FrameTimelineView(View):
         self.playback.running_changed.connect(self.plot.update)
 
     def caption(self) -> str:
-        return f"frame {self.sample.trace.frame}"
+        return frame_caption(self.sample.trace)
 
     def refresh(self) -> None:
         trace = self.sample.trace
@@ -84,7 +95,9 @@ class FrameTimelineView(View):
             self.marked = np.isin(categories(trace), [CATEGORIES.index(c) for c in shown])
             self.hazards = [mark for mark in hazards if mark.severity in severities]
             self._image.setImage(self._paint_dots(), autoLevels=False, levels=None)
-            keys = [MODES[mode] for mode in (2, 3, 0, 1)] + [EVENTS[name] for name in shown]
+            keys = [MODES[mode] for mode in (2, 3, 0, 1)]
+            keys += CAUSES.values() if self.fill.value == "stalls" else ()
+            keys += [EVENTS[name] for name in shown]
             self.legend.set_keys(keys + [HAZARDS[severity] for severity in severities])
             self.plot.invalidate()
         at = self.sample.moment.position
@@ -99,12 +112,14 @@ class FrameTimelineView(View):
     def _paint_dots(self) -> Picture:
         trace, selection = self.sample.trace, self.selector.selection
         dots = trace.dots
-        inks = [*(rgb(key.ink) for key in MODES), rgb("lcd_off"), rgb("selection")]
+        inks = [*(rgb(key.ink) for key in MODES), rgb("lcd_off"), rgb("selection"), rgb("dma")]
         kinds = np.where(dots["lcd_on"], dots["mode"], np.uint8(4))
+        if self.filters["dma"].isChecked():
+            kinds[(dots["oam_dma"] | dots["vram_dma"]) & _STRIPES] = 6
         if self.fill.value == "stalls":
             for activity, cause in STALLS.items():
                 kinds[dots["activity"] == activity] = len(inks)
-                inks.append(tuple((np.add(rgb(cause), rgb("mode3")) // 2).tolist()))
+                inks.append(rgb(cause))
         if selection.object is not None:
             kinds[dots["ran"] & (dots["object"] == selection.object)] = 5
         picture = np.array(inks, np.uint8).take(kinds, axis=0)
@@ -128,7 +143,11 @@ class FrameTimelineView(View):
 
     def _draw_events(self, painter: QPainter) -> None:
         trace = self.sample.trace
-        if not trace.dots["lcd_on"].any():
+        if not trace.recorded():
+            _, line, dot = first_position(trace)
+            draw_unrecorded(painter, self.plot.area(0, 0, DOTS_PER_LINE, line))
+            draw_unrecorded(painter, self.plot.area(0, line, dot, 1))
+        elif not trace.dots["lcd_on"].any():
             draw_text(painter, self.plot.frame, "The LCD is off", "dim", font(14), CENTER)
         xs, ys = self._places()
         radius = int(min(max(self.plot.area(0, 0, 1, 1).height(), 2), 5))
@@ -192,14 +211,16 @@ class FrameTimelineView(View):
         row = self.sample.trace.dots[int(line), int(dot)]
         state = f"mode {MODES[row['mode']].text}" if row["lcd_on"] else "LCD off"
         if not row["ran"]:
-            state = "not in this frame"
+            known = self.sample.trace.recorded(int(line), int(dot))
+            state = "not in this frame" if known else NOT_RECORDED
         elif row["object"] >= 0:
             state = f"stalled for object {row['object']}"
         elif row["x"] >= 0:
             state = f"pixel {row['x']} goes out"
+        state += ", OAM DMA" * bool(row["oam_dma"]) + ", VRAM DMA" * bool(row["vram_dma"])
         lines = [
             f"Line {event.position.line}, dot {event.position.dot}: "
-            + event_tip(event, self.sample.moment)
+            + event_tip(event, self.sample)
             for event in sorted(self._events_near(dot, line))
         ]
         lines += [f"{mark.severity.title()}: {mark.text}" for mark in self._hazards_near(dot, line)]

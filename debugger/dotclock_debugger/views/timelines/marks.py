@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPixmap
 
-from dotclock import FrameTrace, Moment
+from dotclock import FrameTrace
 from dotclock.inspection import CATEGORIES, Event, Kind, Outcome, read_events
+from dotclock.tracing import describe_landing
+from dotclock_debugger.engine.sample import Sample
 from dotclock_debugger.theme import theme
 from dotclock_debugger.widgets.legend import Key, draw_shape
 
@@ -28,11 +30,13 @@ def categories(trace: FrameTrace) -> NDArray[np.intp]:
     return np.where(plain_read, -1, found[group])
 
 
-def event_tip(event: Event, moment: Moment) -> str:
-    if event.kind not in (Kind.READ, Kind.WRITE, Kind.HALT, Kind.STOP):
-        return event.text
-    label = moment.symbols.describe(event.pc_bank, event.pc)
-    return f"{event.text}, by ${event.pc:04X}" + (f" {label}" if label else "")
+def event_tip(event: Event, sample: Sample) -> str:
+    text, trace = event.text, sample.trace
+    if event.kind in (Kind.READ, Kind.WRITE, Kind.HALT, Kind.STOP):
+        label = sample.moment.symbols.describe(event.pc_bank, event.pc)
+        text += f", by ${event.pc:04X}" + (f" {label}" if label else "")
+    lands = next((x for write, x in trace.mid_line_writes if write == event), None)
+    return text if lands is None else f"{text}: {describe_landing(lands, trace.first_shown(event))}"
 
 
 def draw_marks(

@@ -9,6 +9,7 @@ from dotclock import FrameTrace
 from dotclock.inspection import HEIGHT, LINES_PER_FRAME
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import CAUSES, TIMING_LEGEND_ROWS
+from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text
 from dotclock_debugger.widgets.legend import Legend
@@ -38,14 +39,16 @@ class Mode3LengthView(View):
         )
 
     def caption(self) -> str:
-        return f"frame {self.sample.trace.frame}"
+        return frame_caption(self.sample.trace)
 
     def refresh(self) -> None:
         trace = self.sample.trace
         stalls = [trace.penalties[cause] for cause in CAUSES]
         selected = self.selector.selection.object
-        lengths = np.stack([trace.mode3 - sum(stalls), *stalls]).clip(0)
-        if self._changed(lengths.tobytes(), selected is not None and (selected, trace)):
+        lengths = np.stack([trace.mode3 - sum(stalls), *stalls]).clip(0) * (trace.mode3 >= 0)
+        if self._changed(
+            lengths.tobytes(), trace.mode3.tobytes(), selected is not None and (selected, trace)
+        ):
             starts = lengths.cumsum(axis=0) - lengths
             for (ink, bars), start, length in zip(self._bars.items(), starts, lengths, strict=True):
                 bars.setOpts(x0=start, width=length, y0=np.arange(HEIGHT), brush=color(ink))
@@ -56,7 +59,9 @@ class Mode3LengthView(View):
     def _draw_selection(self, painter: QPainter) -> None:
         """Light up the selected object's own share of each line."""
         trace, selected = self.sample.trace, self.selector.selection.object
-        if not trace.mode3.any():
+        if missing := int(np.count_nonzero(trace.mode3 < 0)):
+            draw_unrecorded(painter, self.plot.area(_LEFT, 0, _RIGHT - _LEFT, missing))
+        elif not trace.mode3.any():
             draw_text(painter, self.plot.frame, "Nothing drawn", "dim", font(12), CENTER)
         if selected is None:
             return
@@ -65,7 +70,7 @@ class Mode3LengthView(View):
             (dots["ran"] & (dots["object"] == selected)).any(axis=1)
         ).tolist():
             start = int(trace.mode3[line] - trace.penalties["objects"][line])
-            for number, cost in trace.object_costs(line).items():
+            for number, cost in (trace.object_costs(line) or {}).items():
                 if number == selected:
                     painter.fillRect(self.plot.area(start, line, cost, 1), color("selection"))
                 start += cost
@@ -75,7 +80,7 @@ class Mode3LengthView(View):
         y = int(self.plot.point(0, line + 0.5).y())
         painter.setPen(color("cursor", 140))
         painter.drawLine(QLineF(frame.left(), y, frame.right(), y))
-        if line < HEIGHT and (length := self.sample.trace.mode3[line]):
+        if line < HEIGHT and (length := self.sample.trace.mode3[line]) > 0:
             top = y + 3 if y - 20 < frame.top() else y - 19
             tag = QRectF(frame.right() - 56, top, 56, 16)
             draw_box(painter, tag, "card", "border")
@@ -85,10 +90,12 @@ class Mode3LengthView(View):
         trace, line = self.sample.trace, int(y)
         if line >= HEIGHT or not trace.mode3[line]:
             return tooltip("It has no mode 3.", f"Line {line}")
+        if trace.mode3[line] < 0:
+            return tooltip(UNRECORDED_TIP, f"Line {line}")
         costs = _costs(trace, line)
         lines = [f"{_PLAIN} for a plain line: 12 to fill the pipeline, and 160 pixels"]
         lines += [f"+ {cost} for {cause}" for cause, cost in costs.items()]
-        if line and trace.mode3[line - 1] and (above := _costs(trace, line - 1)) != costs:
+        if line and trace.mode3[line - 1] > 0 and (above := _costs(trace, line - 1)) != costs:
             lines += ["", f"Against line {line - 1}, which has {trace.mode3[line - 1]}:"]
             changes = {it: costs.get(it, 0) - above.get(it, 0) for it in above | costs}
             lines += [f"{change:+} for {cause}" for cause, change in changes.items() if change]
@@ -101,4 +108,4 @@ def _costs(trace: FrameTrace, line: int) -> dict[str, int]:
         for cause in ("scx", "window")
         if (cost := int(trace.penalties[cause][line]))
     }
-    return costs | {f"object {n}": cost for n, cost in trace.object_costs(line).items()}
+    return costs | {f"object {n}": cost for n, cost in (trace.object_costs(line) or {}).items()}

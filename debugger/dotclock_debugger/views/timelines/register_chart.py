@@ -8,7 +8,9 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPen
 
 from dotclock import FrameTrace
 from dotclock.inspection import ADDRESSES, HEIGHT, LINES_PER_FRAME, Kind, Mode, bit_fields, is_kind
+from dotclock.tracing import known_lines
 from dotclock_debugger.theme import color, font, rgb
+from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.backdrop import Backdrop
 from dotclock_debugger.widgets.drawing import CENTER, RIGHT, Drawing, draw_text
@@ -45,14 +47,16 @@ _KEYS = (
 
 
 def _values(trace: FrameTrace, name: str) -> Picture:
-    values = trace.register(ADDRESSES[name])
+    values = trace.register(ADDRESSES[name]).clip(0).astype(np.uint8)
     return values & np.uint8(_STAT_ENABLES) if name == "STAT" else values
 
 
 @lru_cache(maxsize=len(REGISTERS))
 def _writes(trace: FrameTrace, name: str) -> np.ndarray:
     events = trace.events
-    return events.compress((events["address"] == ADDRESSES[name]) & is_kind(events, Kind.WRITE))
+    return events.compress(
+        (events["address"] == ADDRESSES[name]) & is_kind(events, Kind.WRITE, Kind.EDIT)
+    )
 
 
 def _mid_line(trace: FrameTrace, name: str) -> np.ndarray:
@@ -95,11 +99,11 @@ class Chart(Drawing):
         return min(max(int(line), 0), LINES_PER_FRAME - 1)
 
     def draw(self, painter: QPainter) -> None:
-        """The lanes once for each frame, and the cursor's line over them."""
+        """The lanes once for each frame, and over them the cursor's line and its values."""
         sample = self._view.sample
         self.backdrop.paint(painter)
         for name in self.names:
-            lane, value = self.lane(name), _values(sample.trace, name)[sample.moment.position.line]
+            lane, value = self.lane(name), sample.moment.ppu.registers[name]
             area = QRectF(lane.left() - _GAP, 15, lane.width() + 2 * _GAP, 15)
             draw_text(painter, area, f"${value:02X}", "text", font(11, mono=True), CENTER)
         painter.setPen(color("cursor"))
@@ -112,6 +116,9 @@ class Chart(Drawing):
             draw_text(painter, area, str(line), "dim", font(10), RIGHT)
         for name in self.names:
             self._draw_lane(painter, name, self._view.sample.trace)
+        if missing := int(np.count_nonzero(~known_lines(self._view.sample.trace))):
+            size = self.width() - _LEFT - _GAP, self.y_of(missing) - _TOP
+            draw_unrecorded(painter, QRectF(_LEFT, _TOP, *size))
 
     def _draw_lane(self, painter: QPainter, name: str, trace: FrameTrace) -> None:
         lane, values = self.lane(name), _values(trace, name)
@@ -155,6 +162,8 @@ class Chart(Drawing):
 
     def _draw_curve(self, painter: QPainter, plot: QRectF, name: str, trace: FrameTrace) -> str:
         """A scroll register wraps, so the scale starts after the widest gap between its values."""
+        if not self.ran.any():
+            return ""
         used = _seen(trace, name, self.ran)
         first = used[(np.diff(used, append=used[0] + 256).argmax() + 1) % len(used)]
         span = ((used - first) % 256).max()
@@ -185,6 +194,10 @@ class Chart(Drawing):
         if name is None:
             return ""
         sample, line = self._view.sample, self._line_at(point.y())
+        if not known_lines(sample.trace)[line]:
+            return tooltip(UNRECORDED_TIP, f"Line {line}")
+        if not self.ran[line]:
+            return tooltip("This frame does not have it.", f"Line {line}")
         value, writes = (
             int(sample.trace.register(ADDRESSES[name])[line]),
             _writes(sample.trace, name),
@@ -195,7 +208,9 @@ class Chart(Drawing):
             f"Written at dot {write['dot']}: ${write['value']:02X}"
             for write in writes[writes["line"] == line]
         ]
-        return tooltip("\n".join(notes), f"Line {line}: {name} = ${value:02X} ({value})")
+        return tooltip(
+            "\n".join(notes), f"Line {line}: {name} = ${value:02X} ({value}) at its first pixel"
+        )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.mouseMoveEvent(event)
@@ -223,11 +238,14 @@ class RegisterChartView(View):
             names = tuple(n for n in REGISTERS if not (cgb_mode and n in _DMG_PALETTES))
             if self.only_written.isChecked():
                 names = tuple(n for n in names if len(_writes(trace, n))) or names
-            chart.names, chart.ran = names, np.count_nonzero(trace.dots["ran"], axis=1) > 0
+            chart.names, chart.ran = names, trace.dots["ran"].any(axis=1) & known_lines(trace)
             chart.varying = {n for n in names if len(_seen(trace, n, chart.ran)) > 1}
             chart.backdrop.invalidate()
-        if self._line_changed(self.sample.moment.position.line):
+        moment = self.sample.moment
+        if self._line_changed(moment.position.line, [moment.ppu.registers[n] for n in REGISTERS]):
             chart.update()
 
     def caption(self) -> str:
-        return f"frame {self.sample.trace.frame}, at each line's first pixel"
+        return (
+            f"{frame_caption(self.sample.trace)}. Numbers at the cursor, lanes at each first pixel"
+        )

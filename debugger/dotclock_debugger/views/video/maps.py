@@ -5,7 +5,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QImage, QPainter
 
 from dotclock.inspection import HEIGHT, MAP_ADDRESSES, TileMap
-from dotclock_debugger.engine.selection import Selection
+from dotclock.tracing import unrecorded_text
+from dotclock_debugger.engine.selection import pick_cell
 from dotclock_debugger.theme import color, rgb
 from dotclock_debugger.views.language import tile_place
 from dotclock_debugger.views.links import written_by
@@ -75,15 +76,19 @@ class MapsView(View):
         self.canvas.move_mark(None if fetched is None else _pixels(fetched))
         self._tell()
 
+    def caption(self) -> str:
+        missing = unrecorded_text(self.sample.trace)
+        return super().caption() + f", viewport {missing}" * bool(missing)
+
     def _paint_veil(self) -> QImage:
-        """Dims what no line showed, and draws a rim around what one did."""
+        """Dims what no line showed, if all are recorded, and draws a rim around what one did."""
         trace = self.sample.trace
         points, from_window = trace.map_points, trace.pixels["from_window"]
         known = points[..., 0] >= 0
         shown = np.zeros((2, 2, _SIDE, _SIDE), bool)  # by layer and map
         number, x, y = points.astype(np.int32).transpose(2, 0, 1)
         shown.reshape(-1)[(((from_window * 2 + number) * _SIDE + y) * _SIDE + x)[known]] = True
-        kinds = np.full((2, _SIDE, _SIDE), int(known.any()), np.uint8)
+        kinds = np.full((2, _SIDE, _SIDE), int(known.any() and trace.recorded()), np.uint8)
         kinds[halo(shown[0])] = 2
         kinds[halo(shown[1])] = 3
         kinds[shown[0] | shown[1]] = 0
@@ -141,10 +146,7 @@ class MapsView(View):
         return self._maps[row // _CELLS], row % _CELLS, column
 
     def _select(self, x: int, y: int) -> None:
-        cell = _cell_at(x, y)
-        tile_map, row, column = self._locate(cell)
-        tile = int(tile_map.tile_indices[row, column])
-        self.selector.select(Selection("cell", cell=cell, tile=tile))
+        self.selector.select(pick_cell(self.sample.moment, _cell_at(x, y)))
 
     def _tell(self) -> None:
         moment = self.sample.moment

@@ -9,9 +9,16 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF, QSizeF
 from PySide6.QtGui import QPainter, QResizeEvent
 
-from dotclock.inspection import HEIGHT, OBJECT_PALETTES, WIDTH, OamObject
+from dotclock.inspection import HEIGHT, NOT_RECORDED, OBJECT_PALETTES, WIDTH, OamObject
+from dotclock_debugger.engine.selection import pick_object
 from dotclock_debugger.theme import color, font
-from dotclock_debugger.views.language import FETCHING, SELECTED, palette_names, pick_object
+from dotclock_debugger.views.language import (
+    FETCHING,
+    LINE_SLOTS,
+    SELECTED,
+    dropped_so_far,
+    palette_names,
+)
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import (
     CENTER,
@@ -21,7 +28,7 @@ from dotclock_debugger.widgets.drawing import (
     draw_mark,
     draw_text,
 )
-from dotclock_debugger.widgets.legend import Key, Legend
+from dotclock_debugger.widgets.legend import Key, Legend, draw_shape
 from dotclock_debugger.widgets.patchwork import Patch, Patchwork
 from dotclock_debugger.widgets.pixels import to_image
 
@@ -29,6 +36,7 @@ _OBJECTS = 40
 _CARD = QSizeF(102, 48)
 _SMALL_CARD = QSizeF(38, 40)  # the picture and the index alone, so that all 40 are in sight
 _MARGIN = 4
+_OLD = Key("Awaits DMA", "dma", "The OAM DMA that is running has yet to replace it.", "right")
 _KEYS = (
     Key("In a slot", "objects", "One of the first ten objects that the line crosses.", "outline"),
     Key("Dropped", "error", "The line crosses it, but all ten slots were taken.", "cross"),
@@ -42,19 +50,32 @@ class OamView(View):
         super().__init__(context)
         self.cards = _Cards(self)
         self.column.addWidget(Scroller(self.cards), 1)
-        self.column.addWidget(Legend(_KEYS))
+        self.legend = Legend(_KEYS)
+        self.column.addWidget(self.legend)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.cards.fit()
 
     def refresh(self) -> None:
+        copying = self.sample.moment.ppu.oam_dma is not None
+        self.legend.set_keys((*_KEYS[:2], _OLD, SELECTED) if copying else _KEYS)
         self.cards.refresh()
+
+    def caption(self) -> str:
+        moment = self.sample.moment
+        if dma := moment.ppu.oam_dma:
+            return f"DMA is at object {dma.offset // 4}; the PPU cannot read OAM"
+        known = len(moment.ppu.slots) < LINE_SLOTS or self.sample.trace.recorded(
+            moment.position.line
+        )
+        return super().caption() + f", dropped objects {NOT_RECORDED}" * (not known)
 
 
 class _Card(NamedTuple):
     """What a card shows, besides the object's own four bytes."""
 
     state: str  # "slot 3", "dropped" or ""
+    old: bool  # an OAM DMA has yet to replace all of it
     fetching: bool
     selected: bool
     picture: bytes
@@ -93,16 +114,23 @@ class _Cards(Patchwork):
         memories.append(bytes([moment.ppu.registers["LCDC"], moment.cgb_mode]))
         if self._objects_changed(memories):
             self._objects = video.objects
-        line, fetch = moment.position.line, moment.ppu.object_fetcher
+        fetch = moment.ppu.object_fetcher
         fetched, layout = fetch and fetch.object, (self.size(), self._card, moment.cgb_mode)
-        if not self._changed(memories, sample.trace, line, fetched, selected, layout):
+        states = {slot.object: f"slot {n + 1}" for n, slot in enumerate(moment.ppu.slots)}
+        states |= dict.fromkeys(dropped_so_far(sample.trace, moment), "dropped")
+        copied = moment.ppu.oam_dma.offset // 4 if moment.ppu.oam_dma else _OBJECTS
+        if not self._changed(memories, states, copied, fetched, selected, layout):
             return
-        states = {number: f"slot {n + 1}" for n, number in enumerate(sample.trace.slots(line))}
-        states |= dict.fromkeys(sample.trace.dropped(line), "dropped")
         patches = []
         for entry, area in zip(self._objects, self._areas(), strict=True):
             number, picture = entry.number, entry.rgb.tobytes() + entry.color_indices.tobytes()
-            card = _Card(states.get(number, ""), number == fetched, number == selected, picture)
+            card = _Card(
+                states.get(number, ""),
+                number >= copied,
+                number == fetched,
+                number == selected,
+                picture,
+            )
             shows = card, entry.y, entry.x, entry.tile, entry.flags, layout
             patches.append(Patch(area, shows, partial(self._draw_card, area, entry, card)))
         self.show_patches(patches)
@@ -150,6 +178,9 @@ class _Cards(Patchwork):
             draw_text(painter, text.translated(0, 13), f"{entry.x}, {entry.y}", plain, font(10))
             draw_text(painter, text.translated(0, 26), look, "dim", font(10))
 
+        if shown.old:
+            painter.fillRect(card, color("panel", 120))
+            draw_shape(painter, _OLD.shape, card.bottomRight() - QPointF(7, 7), 4, _OLD.ink)
         if shown.fetching:
             draw_mark(painter, card.adjusted(2, 2, -2, -2), "fetch")
         if shown.selected:
@@ -158,7 +189,7 @@ class _Cards(Patchwork):
             painter,
             card,
             f"Object {entry.number}, at ${0xFE00 + 4 * entry.number:04X}",
-            _tip(entry, palette, state, on_screen),
+            _tip(entry, palette, state, on_screen) + f"\n{_OLD.tip}" * shown.old,
             partial(view.selector.select, pick_object(entry)),
             partial(view.context.edits.requested.emit, "object", entry.number),
         )

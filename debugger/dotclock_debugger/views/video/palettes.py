@@ -3,12 +3,15 @@
 import math
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent
 
 from dotclock.inspection import HEIGHT, OBJECT_PALETTES
+from dotclock.tracing import known_lines
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import palette_names
+from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, RIGHT, Drawing, Scroller, draw_mark, draw_text
 from dotclock_debugger.widgets.pixels import to_image
@@ -104,6 +107,8 @@ class _Chart(Drawing):
             short = name if pitch > 40 else _short(name)
             label = QRectF(strip.left() - 2, top - 13, width + 4, 12)
             draw_text(painter, label, short, "dim", font(9), CENTER)
+        if missing := np.count_nonzero(~known_lines(sample.trace)[:HEIGHT]):
+            draw_unrecorded(painter, QRectF(_LEFT, top, pitch * len(names), int(missing) * scale))
         for line in range(0, HEIGHT, 16):
             label = QRectF(0, top + line * scale - 5, _LEFT - 5, 12)
             draw_text(painter, label, str(line), "dim", font(10), RIGHT)
@@ -131,6 +136,8 @@ class _Chart(Drawing):
         line, number, index = found
         sample = self._view.sample
         title = f"Line {line}: {palette_names(sample.moment)[number]}, colour {index}"
+        if not known_lines(sample.trace)[line]:
+            return tooltip(UNRECORDED_TIP, title)
         channels = sample.trace.palettes[line, number, index].tolist()
         tip = _channels(channels) if sample.moment.cgb else f"Shade {3 - channels[0] // 0x55}"
         return tooltip(tip, title)

@@ -63,7 +63,7 @@ def test_overlays_mark_stalls_and_mid_line_writes_on_their_pixels(window):
     screen.overlays["writes"].trigger()
     event, x = next(w for w in screen.sample.trace.mid_line_writes if w[0].position.line == 30)
     assert shown_pixel(screen.canvas, x, event.position.line) == color("register")
-    assert "Register" in [key.text for key in screen.legend.keys]
+    assert {"Register write lands", "First shows"} <= {key.text for key in screen.legend.keys}
 
 
 def test_a_dmg_can_be_tinted(windows):

@@ -21,10 +21,10 @@ from dotclock.hardware.cpu.microcode import STEPS, A, B, D, F, H
 from dotclock.hardware.machine import Console, Machine
 from dotclock.hardware.oam_dma import OAM_SIZE
 from dotclock.hardware.power import power_on
-from dotclock.hardware.ppu.lcd import HEIGHT
+from dotclock.hardware.ppu.lcd import HEIGHT, canvas
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Mode
-from dotclock.hardware.ppu.timing import DOTS_PER_FRAME, DOTS_PER_LINE, LAST_LINE
+from dotclock.hardware.ppu.timing import DOTS_PER_FRAME, DOTS_PER_LINE, FIRST_FETCH_DOT, LAST_LINE
 from dotclock.hardware.record import Array, raw, view
 from dotclock.hardware.run import run
 from dotclock.hardware.serial import TRANSFER
@@ -128,6 +128,9 @@ def _move_beam(gb: Console, io: dict[int, int]) -> None:
     _run(gb, dots + -dots % cycle)
     while ppu.mode != mode and ppu.dot < DOTS_PER_LINE - 2 * cycle:
         _run(gb, cycle)
+    # What those lines really cost is not in the file.
+    view(ppu.lcd.pictures[ppu.lcd.finished].lines)[:] = 0
+    view(canvas(ppu).lines)[: ppu.line + (ppu.dot >= FIRST_FETCH_DOT and not ppu.drawing)] = 0
 
 
 def _run(gb: Console, dots: int) -> None:

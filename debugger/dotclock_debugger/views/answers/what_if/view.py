@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QComboBox, QPushButton, QScrollArea, QSplitter, QV
 
 from dotclock import DotclockError, GameBoy, Moment, WhatIf
 from dotclock.analysis import Preview
-from dotclock.inspection import HEIGHT, Event
+from dotclock.inspection import HEIGHT, NOT_RECORDED, Event
+from dotclock.tracing import unrecorded_pixels
 from dotclock.wording import counted
 from dotclock_debugger.views.answers.picture_pair import PicturePair
 from dotclock_debugger.views.answers.what_if.editors import (
@@ -38,18 +39,29 @@ _CONTROLS_WIDTH = 304
 class _Attempt:
     """One what-if, from its first change until it is kept or dropped. It lives on the worker."""
 
-    def __init__(self, from_top: bool) -> None:
-        self._from_top = from_top
+    def __init__(self, from_top: bool, earlier: "_Attempt | None" = None) -> None:
+        """With `earlier`, it has the same changes from another dot."""
+        self._from_top, self._earlier = from_top, earlier
         self._what_if: WhatIf | None = None
+        self.changes: list[Change] = []
+        self.clock = 0  # of the cursor, when it began
 
     def on(self, gb: GameBoy) -> WhatIf:
         if self._what_if is None:
             cursor = gb.clock
+            self.clock = self._earlier.clock if self._earlier else cursor
+            gb.seek(self.clock)
             if self._from_top and gb.position.line < HEIGHT:
                 gb.seek(gb.trace().start)
             self._what_if = gb.what_if()
             gb.seek(cursor)
+            for change in self._earlier.changes if self._earlier else ():
+                self.make(change, gb)
         return self._what_if
+
+    def make(self, change: Change, gb: GameBoy) -> None:
+        change(self.on(gb))
+        self.changes.append(change)
 
 
 class WhatIfView(View):
@@ -74,6 +86,7 @@ class WhatIfView(View):
         self.start = QComboBox()
         self.start.addItems(["from this dot", "from line 0"])
         describe(self.start, "When", "Only what the PPU reads after a change can show it.")
+        self.start.currentIndexChanged.connect(self._start_again)
         self.pictures = PicturePair("The frame before and after", flips=True)
         self.result = Prose("What changes")
         self.keep_button, self.drop_button = QPushButton("Keep"), QPushButton("Drop")
@@ -131,10 +144,15 @@ class WhatIfView(View):
         def draw(gb: GameBoy) -> tuple[Preview, Moment]:
             return attempt.on(gb).preview(), attempt.on(gb).inspect()
 
-        controller.jobs.ask(lambda gb: change(attempt.on(gb)), failed=self._fail)
+        controller.jobs.ask(partial(attempt.make, change), failed=self._fail)
         controller.jobs.ask(
             draw, partial(self._show_preview, self._requests), key=self, failed=self._fail
         )
+
+    def _start_again(self) -> None:
+        if self._attempt is not None:
+            self._attempt = _Attempt(self.start.currentIndex() == 1, self._attempt)
+            self.attempt(lambda what_if: None)
 
     def keep(self) -> None:
         if (attempt := self._attempt) is not None:
@@ -190,11 +208,11 @@ class WhatIfView(View):
             return
         for button in (self.keep_button, self.drop_button):
             button.setEnabled(preview is not None)
-        self.start.setEnabled(preview is None)
         paragraphs = [Paragraph(self._problem, "error")] if self._problem else []
         if preview is None:
             trace = self.sample.trace
-            self.pictures.show_pair((trace.picture(),), (f"Frame {trace.frame}, unchanged",))
+            state = f"partly {NOT_RECORDED}" if unrecorded_pixels(trace).any() else "unchanged"
+            self.pictures.show_pair((trace.picture(),), (f"Frame {trace.frame}, {state}",))
             self.summary.setText("")
             paragraphs += [] if kept else [Paragraph(_INVITATION, "dim")]
         else:
@@ -205,6 +223,9 @@ class WhatIfView(View):
             lengths = counted(len(preview.line_changes), "line length")
             self.summary.setText(f"Frame {preview.frame}: {pixels} and {lengths} change.")
             paragraphs += _tell(preview)
+            if not preview.changed.any() and self.start.currentIndex() == 0:
+                again = Words("Try it from line 0", link=lambda: self.start.setCurrentIndex(1))
+                paragraphs.append(Paragraph([again, Words(", before the beam has passed.")]))
         for each in reversed(kept):
             undo = partial(self.context.edits.undo, each)
             text = f"  {'; '.join(each.changes[:_LISTED])}"

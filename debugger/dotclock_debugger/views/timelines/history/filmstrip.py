@@ -177,8 +177,8 @@ class Filmstrip(Drawing):
         x = round(self.x_of(sample.moment.clock))
         painter.fillRect(field.adjusted(x - field.left(), 0, 0, 0), color("panel", 130))
         painter.fillRect(QRectF(field.left(), field.bottom(), x - field.left(), 2), color("accent"))
-        if sample.branch is not None:
-            branch = self.x_of(sample.branch)
+        if sample.parted_at is not None and sample.parted_at >= sample.history.start:
+            branch = self.x_of(sample.parted_at)
             painter.fillRect(
                 QRectF(branch, field.bottom(), field.right() - branch, 2), color("fetch")
             )
@@ -197,7 +197,7 @@ class Filmstrip(Drawing):
         return min(near)[1] if near and min(near)[0] <= _REACH else None
 
     def _show_preview(self, x: float) -> None:
-        bookmark, branch = self._bookmark_at(x), self._view.sample.branch
+        bookmark, branch = self._bookmark_at(x), self._view.sample.parted_at
         preview, window = self.preview, self.window()
         preview.text = bookmark.name if bookmark else time_text(self._clock_at(x))
         if not bookmark and branch is not None and abs(self.x_of(branch) - x) <= _REACH:

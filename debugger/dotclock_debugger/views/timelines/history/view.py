@@ -1,11 +1,22 @@
 """History: where the cursor is in the last ten minutes."""
 
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMenu, QToolButton
+
 from dotclock.inspection import DOTS_PER_FRAME, time_text
+from dotclock.wording import counted
 from dotclock_debugger.views.timelines.history.filmstrip import Filmstrip
 from dotclock_debugger.views.view import Changed, Context, View
+from dotclock_debugger.widgets.text import describe
 from dotclock_debugger.widgets.tools import CommandButton
 
 _TOOLS = ("other-future", "bookmark", "present")
+_BRANCHES_TIP = (
+    "The runs that a reset, a loaded state, another model or a new future has set aside. "
+    "Choose one to return to it."
+)
 
 
 class HistoryView(View):
@@ -13,14 +24,22 @@ class HistoryView(View):
         super().__init__(context)
         self.strip = Filmstrip(self)
         self._changed = Changed()
+        self.branches = QToolButton()
+        self.branches.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.branches.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.branches.setMenu(menu := QMenu(self))
+        menu.aboutToShow.connect(partial(context.history.list_branches, menu))
+        describe(self.branches, "Branches", _BRANCHES_TIP)
+        self.tools += [self.branches]
         self.tools += [CommandButton(context.commands[id]) for id in _TOOLS]
         self.column.addWidget(self.strip)
 
     def refresh(self) -> None:
-        self.context.commands["other-future"].setEnabled(self.sample.branch is not None)
+        self.context.commands["other-future"].setEnabled(self.sample.parted_at is not None)
         sample, strip = self.sample, self.strip
+        self.branches.setText(counted(len(sample.branches), "branch", "es") + " \u25be")
         frames = sample.history.start // DOTS_PER_FRAME, sample.history.stop // DOTS_PER_FRAME
-        marks = round(strip.x_of(sample.moment.clock)), sample.bookmarks, sample.branch
+        marks = round(strip.x_of(sample.moment.clock)), sample.bookmarks, sample.parted_at
         if self._changed(frames, marks, sample.future, sample.edits):
             strip.fetch_thumbnails()
             strip.update()

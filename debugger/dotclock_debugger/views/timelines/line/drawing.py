@@ -9,10 +9,12 @@ from PySide6.QtGui import QFont, QMouseEvent, QPainter, QResizeEvent, QWheelEven
 
 from dotclock.analysis.hazards import Mark
 from dotclock.inspection import DOTS_PER_LINE, HEIGHT, REGISTERS, Event, Kind, name_address
+from dotclock.tracing import first_position
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import EVENTS, HAZARDS
 from dotclock_debugger.views.timelines.line.lanes import EVENT_LANE, Lane
 from dotclock_debugger.views.timelines.marks import draw_marks, event_tip
+from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded
 from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.backdrop import Backdrop
 from dotclock_debugger.widgets.drawing import (
@@ -159,6 +161,17 @@ class LineDrawing(Drawing):
         self._draw_ruler(painter)
         for lane, area in self.lane_areas():
             self._draw_lane(painter, lane, area)
+        if self._unrecorded > self.first:
+            field = self._field
+            field.setRight(min(self.x_of(self._unrecorded), field.right()))
+            draw_unrecorded(painter, field)
+
+    @property
+    def _unrecorded(self) -> int:
+        """How many of the line's first dots come before the history."""
+        sample = self._view.sample
+        whole = sample.trace.recorded(sample.moment.position.line)
+        return 0 if whole else first_position(sample.trace).dot
 
     def _ruler(self) -> Iterator[tuple[int, QRectF]]:
         pitch, origin = self._pitch, self.x_of(0)
@@ -265,7 +278,9 @@ class LineDrawing(Drawing):
         if mark := self._hazard_at(point):
             return tooltip(mark.text, f"{mark.severity.title()} on dot {mark.position.dot}")
         if event := self._event_at(point):
-            return tooltip(event_tip(event, self._view.sample.moment), f"Dot {event.position.dot}")
+            return tooltip(event_tip(event, self._view.sample), f"Dot {event.position.dot}")
+        if self._field.contains(point) and self._dot_at(point.x()) < self._unrecorded:
+            return tooltip(UNRECORDED_TIP, lane.name)
         stretch = lane.at(self._dot_at(point.x())) if self._field.contains(point) else None
         if stretch is None:
             return tooltip(lane.tip, lane.name)
@@ -344,6 +359,7 @@ def _fitting(text: str, face: QFont, width: float) -> str:
 
 
 def _short(event: Event) -> str:
-    if event.kind == Kind.WRITE:
-        return f"{name_address(event.address)} ${event.value:02X}"
+    if event.kind in (Kind.WRITE, Kind.EDIT):
+        edit = " (edit)" * (event.kind == Kind.EDIT)
+        return f"{name_address(event.address)} ${event.value:02X}{edit}"
     return event.brief

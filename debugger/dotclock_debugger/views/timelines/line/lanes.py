@@ -16,6 +16,7 @@ from dotclock.inspection import (
     Kind,
     Lock,
     ObjectStep,
+    Sleep,
     Source,
     to_rgb,
 )
@@ -60,10 +61,20 @@ _LOCKS = (
     ("VRAM lock", Lock.VRAM_READ, Lock.VRAM_WRITE),
     ("Palette lock", Lock.PALETTE_READ, Lock.PALETTE_WRITE),
 )
+_DMAS = (
+    (
+        "OAM DMA",
+        "oam_dma",
+        "Copies 160 bytes to OAM, one each M-cycle. Neither the CPU nor the PPU can read OAM then.",
+    ),
+    ("VRAM DMA", "vram_dma", "Copies blocks of 16 bytes to VRAM, while the CPU waits."),
+)
 _STEPS = ("tile", "low", "high", "push")
 _VRAM_DMA, _DISPATCH = ("dma", "VRAM DMA"), ("interrupt", "interrupt")
+_SWITCH = ("halt", "speed switch")
 # The ink and text of each time that the CPU runs no instruction. The first four follow `Sleep`.
-_PAUSES = (*(("halt", text) for text in ("", "HALT", "STOP", "locked up")), _VRAM_DMA, _DISPATCH)
+_SLEEPS = ("", "HALT", "STOP", "locked up")
+_PAUSES = (*(("halt", text) for text in _SLEEPS), _VRAM_DMA, _DISPATCH, _SWITCH)
 _DISPATCH_DOTS = 20  # five M-cycles at normal speed
 
 
@@ -114,7 +125,8 @@ def line_lanes(trace: FrameTrace, moment: Moment) -> list[Lane]:
             dots["stat_line"],
             lambda _: (color("interrupt", 190), "high", 1.0, False),
         ),
-        *(_lock(dots, *lock) for lock in _LOCKS[: 3 if moment.cgb else 2]),
+        *(_lock(dots, *lock) for lock in _LOCKS[: 3 if moment.cgb_mode else 2]),
+        *(_dma(dots, *dma) for dma in _DMAS[: 2 if moment.cgb_mode else 1]),
         Lane(
             EVENT_LANE,
             "Writes, interrupts and DMA. Drag a register write to try it elsewhere.",
@@ -218,10 +230,19 @@ def _lock(dots: NDArray[Any], name: str, read: Lock, write: Lock) -> Lane:
     )
 
 
+def _dma(dots: NDArray[Any], name: str, column: str, tip: str) -> Lane:
+    def look(paused: int) -> tuple[Ink, str, float, bool]:
+        return ("dma", "paused", 0.5, False) if paused else ("dma", "copying", 1.0, True)
+
+    asleep = (dots["sleep"] == Sleep.HALTED) | (dots["sleep"] == Sleep.STOPPED)
+    return _lane(name, tip, asleep & (column == "oam_dma"), dots[column], look)
+
+
 def _cpu(trace: FrameTrace, moment: Moment) -> Lane:
     line = moment.position.line
     dots = trace.dots[line]
     idle = np.where(dots["vram_dma"], _PAUSES.index(_VRAM_DMA), dots["sleep"])
+    idle[dots["switching_speed"]] = _PAUSES.index(_SWITCH)
     dispatch = _DISPATCH_DOTS // (2 if trace.lines["double_speed"][line] else 1)
     taken = trace.events[trace.events["kind"] == Kind.INTERRUPT]
     for end in ((taken["line"].astype(int) - line) * DOTS_PER_LINE + taken["dot"]).tolist():
@@ -230,7 +251,7 @@ def _cpu(trace: FrameTrace, moment: Moment) -> Lane:
         Stretch(start, end, color(_PAUSES[value][0], 60), _PAUSES[value][1])
         for start, end, value in _runs(idle, idle > 0)
     ]
-    awake = idle == 0
+    awake = (idle == 0) & dots["ran"]
     for number, instruction in enumerate(trace.line_instructions(line, moment.symbols)):
         start = max(instruction.dot, 0)
         end = min(instruction.dot + instruction.length, DOTS_PER_LINE)

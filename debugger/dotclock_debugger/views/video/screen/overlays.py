@@ -7,10 +7,11 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
 from dotclock import FrameTrace
-from dotclock.inspection import HEIGHT, WIDTH
+from dotclock.inspection import HEIGHT, WIDTH, name_address
+from dotclock.tracing import describe_landing
 from dotclock_debugger.engine.selection import Selection
 from dotclock_debugger.theme import color, font, rgb
-from dotclock_debugger.views.language import CAUSES, EVENTS, LAYERS, STALLS
+from dotclock_debugger.views.language import CAUSES, LAYERS, STALLS
 from dotclock_debugger.widgets.drawing import draw_mark, draw_text
 from dotclock_debugger.widgets.legend import Key
 from dotclock_debugger.widgets.pixels import PixelCanvas, halo, to_indexed_image
@@ -37,8 +38,12 @@ OVERLAYS = {
     ),
     "writes": Overlay(
         "Mid-line Writes",
-        "Marks the pixel at which each write during mode 3 landed.",
-        tuple(EVENTS[category]._replace(shape="fill") for category in ("register", "palette")),
+        "Marks where each write during mode 3 lands, and where it first shows.",
+        (
+            Key("Register write lands", "register", "The next pixel to go out after the write."),
+            Key("Palette write lands", "palette", "It shows there too, if that pixel uses it."),
+            Key("First shows", "fetch", "The first pixel that was fetched with the new value."),
+        ),
     ),
 }
 
@@ -96,10 +101,13 @@ class Overlays:
 
     def _tint_writes(self, trace: FrameTrace) -> None:
         kinds = np.zeros((HEIGHT, WIDTH), np.intp)
+        for event, _ in trace.mid_line_writes:
+            if (shown := trace.first_shown(event)) is not None:
+                kinds[event.position.line, shown] = 3
         for event, x in trace.mid_line_writes:
             kinds[event.position.line, x] = 2 if event.category == "palette" else 1
-        kinds[halo(kinds > 0)] = 3
-        self._tint(kinds, ["register", "palette", "well"], 255)
+        kinds[halo(kinds > 0)] = 4
+        self._tint(kinds, ["register", "palette", "fetch", "well"], 255)
 
     def _find_boxes(self, trace: FrameTrace) -> None:
         """An object that moves in mid-frame gets a box for each place."""
@@ -113,3 +121,17 @@ class Overlays:
             for line, x in zip(scans["line"][~scans["chosen"]], xs[~scans["chosen"]], strict=True):
                 dropped[line, max(x, 0) : x + 8] = 1
             self._tint(dropped, ["error"], 200)
+
+
+def write_near(trace: FrameTrace, x: int, y: int) -> str:
+    """The mid-line write whose mark is on or beside a pixel, in words. Nothing if there is none."""
+    found = []
+    for event, lands in trace.mid_line_writes:
+        if event.position.line == y:
+            shows = trace.first_shown(event)
+            distance = min(abs(mark - x) for mark in (lands, shows) if mark is not None)
+            found.append(
+                (distance, f"{name_address(event.address)}: {describe_landing(lands, shows)}")
+            )
+    distance, text = min(found, default=(0, ""))
+    return text if distance <= 1 else ""

@@ -5,12 +5,13 @@ from PySide6.QtCore import QLineF, QPointF, QTimer
 from PySide6.QtGui import QPainter, QRegion
 
 from dotclock import FrameTrace
-from dotclock.inspection import HEIGHT, WIDTH, lcd_corrected
+from dotclock.inspection import HEIGHT, NOT_RECORDED, WIDTH, lcd_corrected
+from dotclock.tracing import unrecorded_pixels
 from dotclock_debugger.engine.frame_hazards import SETTLE_MS
 from dotclock_debugger.engine.selection import Selection, pick_pixel
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import LAYERS
-from dotclock_debugger.views.video.screen.overlays import OVERLAYS, Overlays
+from dotclock_debugger.views.video.screen.overlays import OVERLAYS, Overlays, write_near
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text
@@ -198,13 +199,13 @@ class ScreenView(View):
 
     def _frame_at(self, x: int, y: int) -> int:
         moment = self.sample.moment
-        if self.playback.frame:
-            return self.playback.frame.number
         return (
             moment.position.frame if y * WIDTH + x < self._drawn_pixels else moment.finished_frame
         )
 
     def _select(self, x: int, y: int) -> None:
+        if self.playback.running:  # the click is to give the game the keyboard
+            return
         frame, select = self._frame_at(x, y), self.selector.select
         self.jobs.ask(
             lambda gb: pick_pixel(gb.trace(frame), x, y),
@@ -214,7 +215,7 @@ class ScreenView(View):
 
     def _go_to_pixel(self, x: int, y: int) -> None:
         pixel = self.sample.trace.pixels[y, x]
-        if pixel["drawn"]:
+        if pixel["drawn"] and not self.playback.running:
             self.controller.go_to(y, int(pixel["dot"]))
 
     def _read_keys(self) -> None:
@@ -236,5 +237,9 @@ class ScreenView(View):
                 layer = ("background", "window", f"object {pixel['object']}")[pixel["layer"]]
                 text += f": {layer}, colour {pixel['color_index']}, dot {pixel['dot']}"
                 text += f" of frame {trace.frame}"
+                if self.overlays["writes"].isChecked():
+                    text = write_near(trace, x, y) or text
+            elif trace and unrecorded_pixels(trace)[y, x]:
+                text += f": how it was drawn is {NOT_RECORDED}"
         hidden = [key.text.lower() for key, on in zip(LAYERS, self._layers, strict=True) if not on]
         self.readout.setText(f"Hidden: {', '.join(hidden)}. {text}" if hidden else text)

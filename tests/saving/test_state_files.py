@@ -1,13 +1,14 @@
 import gzip
 import json
 import random
+from pathlib import Path
 
 import pytest
 
 from dotclock import DotclockError, GameBoy
 from dotclock.formats.symbols.symbols import Symbol, Symbols
-from dotclock.saving.breakpoint_files import load_breakpoints, save_breakpoints
-from dotclock.saving.session_files import find_rom_of_state
+from dotclock.saving.breakpoint_files import breakpoints_path, load_breakpoints, save_breakpoints
+from dotclock.saving.state_files import find_rom_of_state
 from tests.support.rom_files import damaged_copies, make_rom
 
 
@@ -45,7 +46,7 @@ def test_state_brings_its_model_and_starts_a_history_but_keeps_breakpoints(playe
     breakpoint = gb.add_breakpoint(line=10)
     assert gb.load_state(tmp_path / "a") == ()
     assert (gb.model, gb.snapshot()) == ("dmg", played.snapshot())
-    assert gb.history.start == gb.history.end == played.clock
+    assert played.clock - 3 * 70224 < gb.history.start < gb.history.end == played.clock
     assert gb.run(frames=1).breakpoints == (breakpoint,)
 
 
@@ -80,7 +81,7 @@ def test_breakpoint_on_a_label_works_for_someone_without_the_symbols(played, pat
 def test_session_whose_replay_goes_astray_opens_on_its_dot_with_its_future(played, path):
     edit(path, lambda session: session["edits"].pop(0))
     gb = GameBoy()
-    assert "without its past" in gb.load_state(path)[0]
+    assert "opens on the saved dot" in gb.load_state(path)[0]
     assert (gb.snapshot(), gb.history.start) == (played.snapshot(), played.clock)
     for each in (gb, played):
         each.seek(played.history.end)
@@ -167,3 +168,33 @@ def test_damaged_breakpoint_file_loads_or_gives_our_error(played, tmp_path):
             assert "b.json" in str(error)
             refused += 1
     assert refused > 100
+
+
+@pytest.mark.parametrize("line", [0, 64, 150])
+def test_a_state_brings_the_whole_of_its_frame(tmp_path, line):
+    gb, loaded = GameBoy(), GameBoy()
+    gb.go_to(line, 201, 60)
+    gb.save_state(tmp_path / "a")
+    loaded.load_state(tmp_path / "a")
+    for frame in (gb.finished_frame, 60):
+        ours, theirs = loaded.trace(frame), gb.trace(frame)
+        assert ours.recorded()
+        assert ours.mode3.tolist() == theirs.mode3.tolist()
+        assert (ours.picture() == theirs.picture()).all()
+
+
+def test_breakpoints_remembered_by_the_first_release_still_load():
+    gb = GameBoy()
+    load_breakpoints(gb._session, Path(__file__).with_name("samples") / "breakpoints-1.json")
+    assert [it.settings for it in gb.breakpoints] == [
+        {"execute": "VBlank", "skip": 2, "log": False, "enabled": True},
+        {"write": "SCX", "condition": "line == 100", "log": True, "enabled": True},
+    ]
+
+
+def test_every_spelling_of_a_roms_path_has_the_same_breakpoints(tmp_path, monkeypatch):
+    monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "data")
+    (tmp_path / "sub").mkdir()
+    (tmp_path / "game.gb").write_bytes(make_rom())
+    plain, roundabout = (GameBoy(tmp_path / it).rom for it in ("game.gb", "sub/../game.gb"))
+    assert breakpoints_path(plain) == breakpoints_path(roundabout)
