@@ -13,14 +13,18 @@ CLASSES = {
     "Breakpoint": "condition covers enabled error hits log settings trigger",
     "Comparison": """differing frames left_behind line models picture_frames pictures pixel same
         to_dict""",
+    "Effect": """bookkeeping changed clocks cost frame kind lines picture slack targets text title
+        to_dict trigger without without_also writers""",
     "Explanation": """background clock color color_index cut_off dmg_palette fine_scroll
         high_address layer lcdc lost_color low_address map_address object objects palette position
         priority_by_x rgb rule shade since_power_on story tile tile_bank to_dict writes x y""",
-    "FrameTrace": """cgb clock_at dots dropped end event_list events fetches first_shown frame
+    "FrameTrace": """cgb clock_at copies dots dropped end event_list events fetches first_shown
+        frame polls
         instructions line_instructions lines locks map_points mid_line_writes mode3 object_costs
         palettes penalties picture pixels recorded register scans slots start tile_palettes""",
     "GameBoy": """add_bookmark add_breakpoint breakpoints buttons check clear_messages clock
-        clock_at compare copy cpu explain export_bess finished_frame frame_events frame_traces go_to
+        clock_at compare copy cpu effects
+        explain export_bess finished_frame frame_events frame_traces go_to
         hazards history inspect last_write lines listen load_battery load_state messages model peek
         poke poke_palette position ppu press release remove_breakpoint reset restore_future rom run
         run_back run_to save_battery save_session save_state screen seek set_register snapshot step
@@ -68,6 +72,7 @@ def values():
         "pixel": gb.explain(80, 100),
         "write": gb.last_write("SCX"),
         "report": gb.hazards(),
+        "effect": gb.effects()[0],
         "what_if": gb.what_if(),
         "comparison": dotclock.compare(None, frames=1),
     }

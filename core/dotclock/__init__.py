@@ -9,6 +9,7 @@ from dotclock.errors import DotclockError
 if TYPE_CHECKING:
     from dotclock.analysis import WhatIf, Write
     from dotclock.analysis.compare import Comparison, compare
+    from dotclock.analysis.effects import Effect
     from dotclock.analysis.hazards import Report
     from dotclock.analysis.pixel import Explanation
     from dotclock.assembly import assemble
@@ -25,6 +26,7 @@ __all__ = [
     "Breakpoint",
     "Comparison",
     "DotclockError",
+    "Effect",
     "Explanation",
     "FrameTrace",
     "GameBoy",
@@ -45,6 +47,7 @@ _HOMES = {
     "Branch": "history",
     "Breakpoint": "breakpoints",
     "Comparison": "analysis.compare",
+    "Effect": "analysis.effects",
     "Explanation": "analysis.pixel",
     "FrameTrace": "tracing",
     "GameBoy": "gameboy",

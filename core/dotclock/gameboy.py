@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from dotclock.analysis import Kept, WhatIf, Write, Writes
 from dotclock.analysis.compare import Comparison, compare_run
+from dotclock.analysis.effects import Effect, find_effects
 from dotclock.analysis.hazards import Report, check_frames, find_hazards
 from dotclock.analysis.pixel import Explanation, explain_pixel
 from dotclock.arguments import LAST_CLOCK, ArgumentError, Progress, file_path, whole_number
@@ -56,13 +57,15 @@ class GameBoy:
         boot_rom: StrPath | bytes | None = None,
         *,
         member: str | None = None,
+        ram_seed: int | None = None,
     ) -> None:
         """With no ROM, the demo. The model is "dmg", "cgb-c", "cgb-d", or the header's choice.
 
-        `member` names one of several ROMs in a .zip.
+        `member` names one of several ROMs in a .zip. With a `ram_seed`, memory starts with noise
+        wherever hardware does, and the same noise each time.
         """
         if not isinstance(rom, Session):  # the debugger opens its own, and works with the parts too
-            rom = open_session(rom, model, boot_rom, member)
+            rom = open_session(rom, model, boot_rom, member, ram_seed)
         self._session = rom
 
     def __repr__(self) -> str:
@@ -270,6 +273,10 @@ class GameBoy:
     def last_write(self, address: Address, bank: int | None = None) -> Write | None:
         """Who last wrote a byte or a register, however long ago. None if nothing has."""
         return Writes(self._session.cursor, self.symbols).last_write(address, bank)
+
+    def effects(self, frame: int | None = None) -> list[Effect]:
+        """The raster effects of the last finished frame, or of another, from the top down."""
+        return find_effects(self._session, frame)
 
     def hazards(self, frame: int | None = None) -> Report:
         """The raster bugs and the slack of a whole frame, by default the beam's."""

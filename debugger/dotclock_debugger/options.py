@@ -14,6 +14,7 @@ class WindowOptions:
     capture: Path | None = None  # save a picture of the window paused in mode 3, then exit
     break_on_ld_b_b: bool = False
     member: str | None = None  # which ROM of a .zip that has several
+    ram_seed: int | None = None  # of the noise that memory starts with
 
 
 def version() -> str:

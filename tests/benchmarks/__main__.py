@@ -16,6 +16,7 @@ BENCHMARKS = {
     "history": debugging.history,
     "breakpoints": debugging.breakpoints,
     "explain": debugging.explain,
+    "effects": debugging.effects,
     "traces": debugging.traces,
     "symbols": starting.symbols,
     "start": starting.start,

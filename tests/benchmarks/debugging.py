@@ -78,6 +78,16 @@ def explain(options: Namespace) -> None:
     report("explain a pixel, slowest", f"{1000 * max(times):.1f} ms", "under 100 ms")
 
 
+def effects(options: Namespace) -> None:
+    for rom in options.roms or [None]:
+        gb, times = GameBoy(rom), []
+        for _ in range(100):
+            gb.run(frames=97)
+            times.append(wall_seconds(gb.effects))
+        figures = f"{1000 * median(times):.0f}, {1000 * max(times):.0f} ms"
+        report(f"effects in {gb.rom.name}: median, slowest", figures, "under 100 ms")
+
+
 def traces(options: Namespace) -> None:
     gb, count = _console(options), 300
     gb.run(frames=600 + count)

@@ -11,6 +11,7 @@ _SOURCE = """
 :   ldh a, [rLY] :: cp 145 :: jr nz, :-
     xor a :: ldh [rLCDC], a
     ld hl, $FE00 :: ld bc, $A0 :: call Fill
+    ld hl, $C000 :: ld bc, $1A0 :: call Fill
     ld a, 1 :: ldh [rVBK], a
     xor a :: ld hl, $9800 :: ld bc, $800 :: call Fill
     ldh [rVBK], a :: ld hl, $9800 :: ld bc, $400 :: call Fill

@@ -32,6 +32,8 @@ _GATES = {Kind.WRITE: WRITES, Kind.EXECUTE: _FETCHES, Kind.RETURN: _FETCHES}
 # The fast path gives no sign of these.
 _NEED_EXACT = {
     Kind.LOCKS,
+    Kind.UNSET_READ,
+    Kind.STAT_BLOCKED,
     Kind.OBJECT_DROPPED,
     Kind.OBJECT_ABORT,
     Kind.PIXEL_INSERTED,

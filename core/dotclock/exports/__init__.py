@@ -3,6 +3,7 @@
 from dotclock.exports.contents import (
     EVENT_COLUMNS,
     LINE_COLUMNS,
+    effect_sheet,
     event_rows,
     events_ahead,
     line_rows,

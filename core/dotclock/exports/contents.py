@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dotclock.arguments import Progress
 from dotclock.exports.tables import Cell
@@ -114,3 +115,8 @@ def tile_sheet(video: Video, palette: int | None = None) -> Rgb:
 def map_sheet(video: Video) -> Rgb:
     """The map at $9800, and to its right the one at $9C00."""
     return np.hstack([video.tile_map(0).rgb, video.tile_map(1).rgb])
+
+
+def effect_sheet(picture: Rgb, without: Rgb, changed: NDArray[np.bool_]) -> Rgb:
+    """A frame with something and without it, and then with all that stays the same dimmed."""
+    return np.hstack([picture, without, np.where(changed[..., None], picture, picture // 4)])

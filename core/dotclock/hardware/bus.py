@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from dotclock.hardware.divider import catch_up
 from dotclock.hardware.io import IE, IF, is_palette_data, is_sound, read_io, write_io
+from dotclock.hardware.meddling import Pardon, pardoned
 from dotclock.hardware.memory import read_memory, write_memory
 from dotclock.hardware.oam_dma import (
     OAM_SIZE,
@@ -81,7 +82,7 @@ def read(gb: Console, address: int, phase: int) -> int:
     """`phase` is the PPU's dot counted from the first of this M-cycle."""
     if address < 0x8000:
         return read_memory(gb, address)
-    if locked(gb, address, False, phase):
+    if locked(gb, address, False, phase) and not pardoned(gb, Pardon.LOCK, address):
         gb.transfer.outcome = Outcome.LOCKED
         return 0xFF
     if address == IF:
@@ -94,7 +95,7 @@ def read(gb: Console, address: int, phase: int) -> int:
 @inlined
 def write(gb: Console, address: int, value: int, phase: int) -> bool:
     """Returns whether it arrived."""
-    if locked(gb, address, True, phase):
+    if locked(gb, address, True, phase) and not pardoned(gb, Pardon.LOCK, address):
         gb.transfer.outcome = Outcome.LOCKED
         if address >= IO:
             write_io(gb, address, value, True)
@@ -113,7 +114,7 @@ def reaches_clock(address: int) -> bool:
 
 @inlined
 def conflicts_with_dma(gb: Console, address: int) -> bool:
-    if not oam_dma_running(gb) or address >= IO:
+    if not oam_dma_running(gb) or address >= IO or pardoned(gb, Pardon.DMA_BUS, address):
         return False
     return address >= OAM or bus_of(gb, address) == held_bus(gb)
 

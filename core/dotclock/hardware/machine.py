@@ -9,6 +9,7 @@ from dotclock.hardware.cpu.cpu import Cpu
 from dotclock.hardware.fast.pace import Pace
 from dotclock.hardware.interrupts import Interrupts
 from dotclock.hardware.joypad import Joypad
+from dotclock.hardware.meddling import Meddling
 from dotclock.hardware.oam_dma import OamDma
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.probe.probe import Probe
@@ -62,3 +63,4 @@ class Console(Machine):
     speaker: Speaker
     probe: Probe
     writers: Writers
+    meddling: Meddling

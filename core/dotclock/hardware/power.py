@@ -14,6 +14,7 @@ from dotclock.hardware.ppu.registers import SETTLED
 from dotclock.hardware.ppu.timing import NEVER
 from dotclock.hardware.record import attach, view
 from dotclock.hardware.traits import Model, make_traits
+from dotclock.hardware.unset import scatter_noise
 
 _DMG_BOOT_ROM_SIZE, _CGB_BOOT_ROM_SIZE = 256, 2304
 
@@ -33,8 +34,10 @@ class Board(Protocol):
     def has_rumble(self) -> bool: ...
 
 
-def power_on(board: Board, model: Model, boot_rom: bytes | None = None) -> Console:
-    """A console at clock 0. It keeps the bytes that it was given alive."""
+def power_on(
+    board: Board, model: Model, boot_rom: bytes | None = None, ram_seed: int | None = None
+) -> Console:
+    """A console at clock 0, with noise if it has a seed. It keeps the bytes that it was given."""
     gb = Console()
     gb.model, gb.phase = model, 3
     configure(gb, board)
@@ -54,6 +57,8 @@ def power_on(board: Board, model: Model, boot_rom: bytes | None = None) -> Conso
     else:
         _check_boot_rom(boot_rom, model)
         start_boot_rom(gb)
+    if ram_seed is not None:
+        scatter_noise(gb, ram_seed)
     return gb
 
 

@@ -19,6 +19,7 @@ from dotclock.hardware.ppu.registers import settled
 from dotclock.hardware.probe.probe import observe, unobserved_dots, watches_ppu, worth_observing
 from dotclock.hardware.probe.watch import remember
 from dotclock.hardware.record import compiled, inlined
+from dotclock.hardware.redraw import redraw
 from dotclock.hardware.tick import last_phase, tick
 
 
@@ -65,6 +66,9 @@ def hurry(gb: Console) -> bool:
 @compiled
 def _run(gb: Console) -> int:
     """Run until `probe.until` and return 0, or until the probe gives a reason to stop."""
+    if gb.meddling.scripted:
+        redraw(gb)
+        return 0
     gb.caught_up = gb.clock
     reason = 0
     while gb.clock < gb.probe.until and reason == 0:

@@ -26,6 +26,7 @@ from dotclock.hardware.interrupts import sample
 from dotclock.hardware.io import is_sound
 from dotclock.hardware.joypad import low_lines
 from dotclock.hardware.machine import Console
+from dotclock.hardware.meddling import Pardon, pardoned
 from dotclock.hardware.oam_dma import clock_oam_dma, copy_oam_byte, oam_dma_running
 from dotclock.hardware.ppu.oam_bug import corrupt_oam
 from dotclock.hardware.ppu.ppu import begin_dot, end_dot
@@ -185,7 +186,11 @@ def cpu_write(gb: Console, address: int, value: int) -> None:
 
 @compiled
 def disturb_oam(gb: Console, step: Step, address: int) -> None:
-    if traits(gb.ppu).corrupts_oam and not oam_dma_running(gb):
+    if (
+        traits(gb.ppu).corrupts_oam
+        and not oam_dma_running(gb)
+        and not pardoned(gb, Pardon.OAM_BUG, 0)
+    ):
         reading = step.access != Access.NONE and step.access != Access.WRITE
         if corrupt_oam(gb.ppu, reading, step.count != 0):
             gb.transfer.corrupted_oam = True

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Annotated
 
+from dotclock.hardware.meddling import Pardon, pardoned
 from dotclock.hardware.memory import read_memory, vram_index
 from dotclock.hardware.ppu.lcd import HEIGHT
 from dotclock.hardware.ppu.locks import vram_locked
@@ -102,7 +103,7 @@ def vram_dma_cycle(gb: Console) -> None:
 def copy_vram_byte(gb: Console) -> None:
     dma = gb.vram_dma
     readable = dma.source < 0x8000 or 0xA000 <= dma.source < 0xE000
-    if not vram_locked(gb.ppu, True):
+    if not vram_locked(gb.ppu, True) or pardoned(gb, Pardon.VRAM_DMA, 0):
         index = vram_index(gb, dma.destination)
         gb.ppu.vram[index] = read_memory(gb, dma.source) if readable else 0xFF
         note_vram_copy(gb, index, dma.source)

@@ -4,6 +4,6 @@ from dotclock.history.cursor import Cursor, Hit
 from dotclock.history.edits import Edit, apply, checked, moved_write, mover
 from dotclock.history.history import History
 from dotclock.history.keyframes import Emulator
-from dotclock.history.replayer import NO_EVENTS, Replayer, Rows
+from dotclock.history.replayer import NO_EVENTS, UNWATCHED, Replayer, Rows
 from dotclock.history.run import KEYFRAME_INTERVAL, SPAN, Bookmark, Fork, Run, new_id
 from dotclock.history.tree import MOST_BRANCHES, Aside, Branch, Tree

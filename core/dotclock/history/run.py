@@ -43,11 +43,11 @@ def new_id() -> int:
 class Run:
     """The last ten minutes or more, and any older dot that has a bookmark."""
 
-    def __init__(self, emulator: Emulator, boot_rom: bytes | None) -> None:
+    def __init__(self, emulator: Emulator, boot_rom: bytes | None, ram_seed: int | None) -> None:
         # A keyframe holds its dot before the edits that are stamped with it.
         first = emulator.keyframe(None)
         self.model = next(name for name, it in MODELS.items() if it == emulator.console.model)
-        self.boot_rom = boot_rom
+        self.boot_rom, self.ram_seed = boot_rom, ram_seed
         self.forks: tuple[Fork, ...] = (Fork(first.clock, new_id()),)
         self.since_power_on = first.clock == 0  # else who wrote the first bytes is not known
         # With these the game can be played again from its start, however long it has run.
@@ -101,7 +101,7 @@ class Run:
         """A run from the same power-on, whose future is these buttons and no other edit."""
         if self.power_on is None:
             return None
-        again = type(self)(self.emulator(self.power_on), self.boot_rom)
+        again = type(self)(self.emulator(self.power_on), self.boot_rom, self.ram_seed)
         again.set_log(self.buttons, 0)
         return again
 

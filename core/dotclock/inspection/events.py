@@ -65,6 +65,7 @@ _KINDS = {
     Kind.PIXEL_INSERTED: ("ppu", "A pixel of colour 0 is inserted where X meets WX"),
     Kind.TILE_SELECT_GLITCH: ("ppu", "LCDC.4 changes under a read and spoils it"),
     Kind.EDIT: ("other", "Your edit writes ${value:02X} to {place}"),
+    Kind.UNSET_READ: ("other", "Read of {place}, which nothing has written"),
     Kind.LOCKS: ("ppu", "The locks change"),
     Kind.FRAME: ("ppu", "Frame {value} begins"),
     Kind.BEAM: ("ppu", "The beam is at line {address}, dot {value}"),

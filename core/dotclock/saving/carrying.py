@@ -73,8 +73,11 @@ def _same_buttons(old: Run, session: Session) -> Run | None:
     """
     if old.power_on is None:
         return None
-    machine = power_on(session.rom, MODELS[session.model], session.run.boot_rom)
-    put_save(machine.cartridge, get_save(old.emulator(old.power_on).console.cartridge, 0))
+    machine = power_on(
+        session.rom, MODELS[session.model], session.run.boot_rom, session.run.ram_seed
+    )
+    if session.rom.has_battery:
+        put_save(machine.cartridge, get_save(old.emulator(old.power_on).console.cartridge, 0))
     run = session.new_run(machine)
     run.set_log(old.buttons, old.end)
     for bookmark in old.bookmarks:

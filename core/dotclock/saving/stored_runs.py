@@ -12,7 +12,7 @@ from dotclock.formats.states import OwnState, dump_machine
 from dotclock.hardware.machine import Console, Machine
 from dotclock.history import Bookmark, Edit, Fork, Run, checked, new_id
 from dotclock.inspection import DOTS_PER_SECOND
-from dotclock.session import Session
+from dotclock.session import LARGEST_SEED, Session
 
 REACH_MINUTES = 30  # of a run on either side of its cursor; it bounds the time that a load takes
 _REACH = REACH_MINUTES * 60 * DOTS_PER_SECOND
@@ -24,6 +24,7 @@ def dump_run(run: Run, cursor: int) -> tuple[dict[str, Any], list[Bookmark]]:
     kept = [mark for mark in run.bookmarks if start.clock <= mark.clock <= end]
     stored = dump_stretch(start, (e for e in run.edits if start.clock <= e.clock <= end), end)
     stored["bookmarks"] = [mark._asdict() for mark in kept]
+    stored["ram_seed"] = run.ram_seed
     stored["forks"] = [fork._asdict() for fork in run.forks]
     if run.power_on is not None and start.clock:
         early = (edit for edit in run.buttons if edit.clock < start.clock)
@@ -78,6 +79,8 @@ class RunReader:
             run.add_bookmark(at, expect(mark.get("name"), str, "a bookmark's name"))
         forks = expect(values.get("forks", []), list, f"{where}.forks")
         run.forks = tuple(map(self._fork, forks)) or run.forks
+        seed = values.get("ram_seed")
+        run.ram_seed = None if seed is None else expect_integer(seed, 0, LARGEST_SEED, "a ram_seed")
         if "power_on" in values:
             early = self.stretch(values["power_on"], run.start, f"{where}.power_on")
             if early.model == run.model and self.can_start(early):

@@ -2,7 +2,7 @@
 
 import os
 
-from dotclock.arguments import ArgumentError, file_path, one_of
+from dotclock.arguments import ArgumentError, file_path, one_of, whole_number
 from dotclock.demo import demo_program
 from dotclock.errors import DotclockError
 from dotclock.formats import StrPath, read_file
@@ -14,6 +14,7 @@ from dotclock.session.session import Session
 Bytes = bytes | bytearray | memoryview
 RomSource = StrPath | Bytes | Rom | None
 
+LARGEST_SEED = 2**64 - 1
 _LARGEST_BOOT_ROM = 1 << 20
 
 
@@ -22,7 +23,10 @@ def open_session(
     model: str | None = None,
     boot_rom: StrPath | bytes | None = None,
     member: str | None = None,
+    ram_seed: int | None = None,
 ) -> Session:
+    if ram_seed is not None:
+        ram_seed = whole_number("ram_seed", ram_seed, 0, LARGEST_SEED)
     rom, symbols = _load(source, member)
     default = "cgb-d" if rom.cgb else "dmg"
     model = default if model is None else one_of("model", model, MODELS)
@@ -31,7 +35,7 @@ def open_session(
     else:
         name, data = str(boot_rom), read_file(file_path("boot_rom", boot_rom), _LARGEST_BOOT_ROM)
     try:
-        return Session(rom, model, data, symbols)
+        return Session(rom, model, data, symbols, ram_seed)
     except DotclockError as error:
         raise DotclockError(f"{name}: {error}") from None
 

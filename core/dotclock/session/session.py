@@ -26,10 +26,12 @@ _TRACES_KEPT = 3
 
 
 class Session:
-    def __init__(self, rom: Rom, model: str, boot_rom: bytes | None, symbols: Symbols) -> None:
+    def __init__(
+        self, rom: Rom, model: str, boot_rom: bytes | None, symbols: Symbols, ram_seed: int | None
+    ) -> None:
         self.rom, self.symbols = rom, symbols
-        emulator = Emulator(power_on(rom, MODELS[model], boot_rom))
-        self._plant(Tree(Run(emulator, boot_rom)), emulator)
+        emulator = Emulator(power_on(rom, MODELS[model], boot_rom, ram_seed))
+        self._plant(Tree(Run(emulator, boot_rom, ram_seed)), emulator)
         self.lookout = Lookout(has_messages(rom.data))
         self.battery = Battery(rom)
         self.sound = Sound()
@@ -109,7 +111,7 @@ class Session:
         emulator = Emulator(power_on(self.rom, Model(machine.model), boot_rom))
         raw(emulator.console.writers)[:] = 0
         raw(emulator.console)[: size_of(Machine)] = raw(machine)[: size_of(Machine)]
-        return Run(emulator, boot_rom)
+        return Run(emulator, boot_rom, self.run.ram_seed)
 
     def leaving(self, name: str) -> Aside | None:
         """The run as a branch, unless nothing has happened in it."""
@@ -125,7 +127,7 @@ class Session:
 
     def switched_on(self, saved: Cartridge | None) -> Run:
         """A run from power-on, with the RAM and the clock of a cartridge."""
-        console = power_on(self.rom, MODELS[self.model], self.run.boot_rom)
+        console = power_on(self.rom, MODELS[self.model], self.run.boot_rom, self.run.ram_seed)
         if saved is not None:
             view(console.cartridge.ram)[:] = view(saved.ram)
             raw(console.cartridge.rtc)[:] = raw(saved.rtc)

@@ -25,7 +25,7 @@ from dotclock.inspection import (
     Kind,
     Position,
 )
-from dotclock.tracing.trace import FrameEvents, FrameTrace
+from dotclock.tracing.trace import POLLED, FrameEvents, FrameTrace
 
 Recorded = TypeVar("Recorded", bound=FrameEvents)
 
@@ -41,6 +41,7 @@ _VIDEO_WRITES = (
 _UNLISTED = {
     *(Kind.EXECUTE, Kind.READ, Kind.WRITE, Kind.DMA_WRITE, Kind.RETURN, Kind.MODE),
     *(Kind.MODE_3_END, Kind.OBJECT_FETCH, Kind.TILE_FETCH, Kind.FRAME, Kind.BEAM, Kind.EDIT),
+    Kind.UNSET_READ,
 }
 
 
@@ -51,14 +52,15 @@ def _gaps(spans: tuple[tuple[int, int], ...]) -> list[tuple[int, int]]:
 
 _EVENT_WATCHES = (
     *(Watch(kind, stops=kind == Kind.LCD_ON) for kind in Kind if kind not in _UNLISTED),
-    Watch(Kind.DMA_WRITE, outcomes=BLOCKED, stops=False),
+    Watch(Kind.DMA_WRITE, stops=False),
     *(Watch(Kind.WRITE, span, stops=False) for span in _VIDEO_WRITES),
     *(Watch(Kind.WRITE, span, outcomes=BLOCKED, stops=False) for span in _gaps(_VIDEO_WRITES)),
     *(Watch(Kind.READ, span, stops=False) for span in LOCKABLE),
     *(Watch(Kind.READ, span, outcomes=BLOCKED, stops=False) for span in _gaps(LOCKABLE)),
 )
 _EVENTS_ONLY = WatchSet(_EVENT_WATCHES)
-_EVERYTHING = WatchSet([*_EVENT_WATCHES, Watch(Kind.EXECUTE, stops=False)])
+_POLLS = [Watch(Kind.READ, (address, address), stops=False) for address in POLLED]
+_EVERYTHING = WatchSet([*_EVENT_WATCHES, *_POLLS, Watch(Kind.EXECUTE, stops=False)])
 _TABLES = {
     "dots": (dtype_of(DotRow), DOTS_PER_FRAME),
     "lines": (dtype_of(LineRow), LINES_PER_FRAME),

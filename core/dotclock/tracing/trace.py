@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from dotclock.arguments import ArgumentError, dot_number, line_number
 from dotclock.assembly import disassemble
 from dotclock.formats.symbols import Symbols, is_switched
-from dotclock.hardware.io import BGP, IE, LCDC, OBP1, WX
+from dotclock.hardware.io import BGP, IE, IF, LCDC, LY, OBP1, STAT, WX
 from dotclock.hardware.ppu.fifo import Attribute
 from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT
 from dotclock.hardware.probe.watch import TILES_PER_BANK
@@ -27,6 +27,7 @@ from dotclock.inspection import (
     Kind,
     Layer,
     Mode,
+    Outcome,
     Position,
     Rgb,
     decode_palettes,
@@ -38,6 +39,7 @@ from dotclock.inspection import (
 )
 from dotclock.tracing.register_uses import first_uses, landing_pixels
 
+POLLED = (IF, STAT, LY)  # by a program that waits for the beam
 _HATCH = np.where(np.indices((HEIGHT, WIDTH, 3))[:2].sum(axis=0) % 8 < 2, 0x78, 0x50).astype(
     np.uint8
 )
@@ -61,8 +63,12 @@ class FrameEvents:
         locks, instructions = is_kind(rows, Kind.LOCKS), is_kind(rows, Kind.EXECUTE)
         self.locks = frozen(rows.compress(locks))
         self.instructions = frozen(rows.compress(instructions))
+        done = rows["outcome"] == int(Outcome.DONE)
+        copies, polls = done & is_kind(rows, Kind.DMA_WRITE), done & is_kind(rows, Kind.READ)
+        polls[polls] = np.isin(rows["address"][polls], POLLED)
+        self.copies, self.polls = frozen(rows.compress(copies)), frozen(rows.compress(polls))
         # Accesses to video memory, writes to its registers, any blocked access, and the rest.
-        self.events = frozen(rows.compress(~(locks | instructions)))
+        self.events = frozen(rows.compress(~(locks | instructions | copies | polls)))
 
     def recorded(self, line: int = 0, dot: int = 0) -> bool:
         """Whether the frame is known from this dot on. The history may begin later in it."""

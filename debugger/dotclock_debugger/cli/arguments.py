@@ -48,6 +48,12 @@ def add_program_arguments(
     else:
         parser.set_defaults(model=None, boot_rom=None)
     group.add_argument(
+        "--ram-seed",
+        type=whole_number(0, 2**64 - 1),
+        metavar="N",
+        help="start with noise in memory, as hardware does; the same N gives the same noise",
+    )
+    group.add_argument(
         "--state",
         "--session",
         type=Path,

@@ -7,6 +7,7 @@ import dotclock
 from dotclock import DotclockError, GameBoy
 from dotclock.formats import load_buttons
 from dotclock.formats.rom import Rom, SeveralRomsError, load_rom
+from dotclock.inspection import HEIGHT, NOT_RECORDED
 from dotclock.saving import find_rom_of_state
 from dotclock.session import Session, open_session, schedule_buttons
 from dotclock_debugger.cli.arguments import DEFAULT_FRAMES
@@ -24,8 +25,10 @@ def start(arguments: argparse.Namespace) -> Session:
         raise DotclockError("--member names a ROM in a .zip: give the .zip too")
     if state and arguments.battery:
         raise DotclockError("a state has its own battery RAM: give --state or --battery, not both")
+    if state and arguments.ram_seed is not None:
+        raise DotclockError("a state has its own memory: give --state or --ram-seed, not both")
     rom = _load_rom(path, arguments.member) if path else state and find_rom_of_state(state)
-    session = open_session(rom, arguments.model, arguments.boot_rom)
+    session = open_session(rom, arguments.model, arguments.boot_rom, None, arguments.ram_seed)
     gb = GameBoy(session)
     if arguments.symbols:
         gb.symbols = arguments.symbols
@@ -62,6 +65,16 @@ def start_of_stretch(arguments: argparse.Namespace) -> Session:
     session = start(arguments)
     _run(GameBoy(session), arguments.skip, arguments.at, None)
     return session
+
+
+def reach_a_recorded_frame(gb: GameBoy) -> None:
+    """An old or foreign state holds its last picture, but not how that was drawn."""
+    first = gb.copy()
+    first.seek(gb.history.start)
+    if first.clock and (gb.finished_frame, 0, 0) < tuple(first.position):
+        missing = gb.finished_frame
+        gb.go_to(HEIGHT, 0, first.position.frame + (first.position[1:] != (0, 0)))
+        warn([f"frame {missing} is {NOT_RECORDED}, so this is frame {gb.finished_frame}"])
 
 
 def _load_rom(path: Path, member: str | None) -> Rom:

@@ -46,6 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         member=member,
         model=arguments.model,
         boot_rom=arguments.boot_rom,
+        ram_seed=arguments.ram_seed,
         state=state,
         capture=arguments.capture,
         break_on_ld_b_b=arguments.break_on_ld_b_b,

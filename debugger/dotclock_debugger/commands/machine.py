@@ -30,6 +30,14 @@ def _volume(percent: int) -> Command:
 COMMANDS = (
     *map(_model, MODEL_NAMES),
     Command(
+        "ram-noise",
+        "Machine:power",
+        "Start with Noise in Memory",
+        lambda window: window.game.set_noise(window.game.source.ram_seed is None),
+        tip="Hardware does, so a game that relies on memory being clear then shows its bug.",
+        checked=lambda window: window.game.source.ram_seed is not None,
+    ),
+    Command(
         "mute",
         "Machine:sound",
         "Mute",

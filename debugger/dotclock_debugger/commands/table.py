@@ -56,6 +56,7 @@ PLACES = (
     "History/Branches",
     "Machine/Model",
     "Machine/Boot ROM",
+    "Machine:power",
     "Machine:sound",
     "Machine/Volume",
     "View/Layout",

@@ -44,8 +44,8 @@ class Preset:
 _WIDE_2, _HIGH_2, _WIDE_3, _HIGH_3 = 330, 336, 492, 480
 _REST = 0.99  # the only share among parts of fixed size
 _VRAM = "tiles maps oam palettes"
-_INSPECT = "registers pixel code memory breakpoints hazards"
-_INSPECT_FEW = "registers pixel code hazards"
+_INSPECT = "registers pixel effects code memory breakpoints hazards"
+_INSPECT_FEW = "registers pixel effects code hazards"
 _TIMING = across(("frame", 0.7), ("mode3", 0.3))
 
 
@@ -65,11 +65,10 @@ def _vram(maps_high: int, tiles_wide: int, tiles_high: int) -> Split:
     return _with_history(across((left, _WIDE_2), (middle, _REST), (right, tiles_wide)))
 
 
-def _raster(wide: int, high: int) -> Split:
+def _raster(wide: int, high: int, right: Split) -> Split:
     left = down(("screen", high), ("chart palettes registers", _REST))
-    middle = down((_TIMING, 0.6), ("line pipeline", 0.4))
-    right = down(("events hazards", 0.5), ("code breakpoints pixel", 0.5))
-    return _with_history(across((left, wide), (middle, 0.68), (right, 0.32)))
+    middle = down(("effects hazards events", 0.56), ("frame", 0.44))
+    return _with_history(across((left, wide), (middle, 0.55), (right, 0.45)))
 
 
 def _code(wide: int, high: int) -> Split:
@@ -128,9 +127,13 @@ PRESETS = {
     ),
     "raster": Preset(
         "Raster Effects",
-        "Large timelines, with the events and the code behind them.",
-        _raster(_WIDE_3, _HIGH_3),
-        _raster(_WIDE_2, _HIGH_2),
+        "The frame's effects, with the timelines, the maps and the code that they light up.",
+        _raster(
+            _WIDE_3,
+            _HIGH_3,
+            down(("maps", 0.42), ("code breakpoints pixel", 0.31), ("line pipeline mode3", 0.27)),
+        ),
+        _raster(_WIDE_2, _HIGH_2, down(("maps", 0.56), ("code line pipeline mode3 pixel", 0.44))),
     ),
     "code": Preset(
         "Code and Memory",

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from dotclock import FrameTrace
-from dotclock.analysis.hazards import Mark
+from dotclock.analysis.hazards import Mark, find_marks
 from dotclock_debugger.engine.controller import Controller
 
 SETTLE_MS = 120  # that the cursor rests in a frame before costly work starts on it
@@ -41,6 +41,7 @@ class FrameHazards(QObject):
             self._known, self._wanted = (trace, marks), None
             self.found.emit()
 
-        self._controller.jobs.ask(
-            lambda gb: gb.hazards().marks if gb.trace() is trace else (), arrived, key=self
+        jobs = self._controller.jobs
+        jobs.ask(
+            lambda gb: find_marks(jobs.session) if gb.trace() is trace else (), arrived, key=self
         )

@@ -42,6 +42,7 @@ class Jobs(QObject):
         self.opened: Session | None = None
         self._job_cancellations, self._job_started = 0, 0.0
         self.worker = Worker(crashed=partial(self.post, self.crashed.emit))
+        self._aside = Worker(crashed=partial(self.post, self.crashed.emit))
 
     @property
     def busy(self) -> bool:
@@ -66,6 +67,21 @@ class Jobs(QObject):
         """Read from the emulator."""
         self.submit(lambda: action(GameBoy(self.session)), then, key, failed)
 
+    def ask_aside(
+        self,
+        action: Callable[[GameBoy], T],
+        then: Callable[[T], object],
+        *,
+        key: object,
+        failed: Failed | None = None,
+    ) -> None:
+        """Like `ask`, on a copy and on another thread, so that the game and the cursor go on."""
+
+        def hand_over(twin: GameBoy) -> None:
+            self._queue(self._aside, lambda: action(twin), then, key, failed)
+
+        self.ask(lambda gb: gb.copy(), hand_over, key=key)
+
     def submit(
         self,
         work: Callable[[], T],
@@ -75,8 +91,21 @@ class Jobs(QObject):
     ) -> None:
         cancellations = self._cancellations
 
-        def job() -> None:
+        def timed() -> T:
             self._job_cancellations, self._job_started = cancellations, time.perf_counter()
+            return work()
+
+        self._queue(self.worker, timed, then, key, failed)
+
+    def _queue(
+        self,
+        worker: Worker,
+        work: Callable[[], T],
+        then: Callable[[T], object] | None,
+        key: object,
+        failed: Failed | None,
+    ) -> None:
+        def job() -> None:
             try:
                 result = work()
             except CancelledError:
@@ -89,7 +118,7 @@ class Jobs(QObject):
             finally:
                 self.post(self._count_delivery)
 
-        if self.worker.submit(job, key):
+        if worker.submit(job, key):
             self._undelivered += 1
 
     def post(self, call: Callable[[], object]) -> None:
@@ -109,7 +138,8 @@ class Jobs(QObject):
     def close(self) -> None:
         """Finish the waiting jobs, without their `then`, and end the worker."""
         self._closed = True
-        self.worker.close(_CLOSE_SECONDS)
+        for worker in (self.worker, self._aside):
+            worker.close(_CLOSE_SECONDS)
 
     def _count_delivery(self) -> None:
         self._undelivered -= 1

@@ -1,4 +1,4 @@
-"""The one thread that touches the emulator: it does jobs in order, and runs frames between them."""
+"""A thread that does jobs in order, and can run frames between them."""
 
 import sys
 import threading

@@ -16,6 +16,7 @@ from dotclock_debugger.docks.area import Docks
 from dotclock_debugger.docks.layouts import PRESETS, arrange
 from dotclock_debugger.docks.turns import Turns
 from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.frame_effects import FrameEffects
 from dotclock_debugger.engine.frame_hazards import FrameHazards
 from dotclock_debugger.engine.preferences import Preferences
 from dotclock_debugger.engine.selection import Selector
@@ -50,6 +51,7 @@ class MainWindow(QMainWindow):
         self.settings = settings
         controller = self.controller = Controller(self)
         self.selector, self.hazard_marks = Selector(controller), FrameHazards(controller)
+        self.effects = FrameEffects(controller)
         self.preferences = Preferences(settings, controller.playback)
         self.setWindowIcon(icon("dotclock"))
         self.notices, self.dialogs = Notices(Toast(self)), Dialogs(self, settings)
@@ -60,6 +62,7 @@ class MainWindow(QMainWindow):
             controller,
             self.selector,
             self.hazard_marks,
+            self.effects,
             settings,
             self.commands,
             self.notices,
@@ -95,6 +98,7 @@ class MainWindow(QMainWindow):
         controller.playback.audio.unavailable.connect(self.status.say)
         self.selector.changed.connect(self._show_selection)
         self.hazard_marks.found.connect(self.docks.refresh)
+        self.effects.changed.connect(self._show_effects)
         self.notices.said.connect(self.status.say)
         self.notices.log_wanted.connect(lambda: self.docks.show("log"))
         self.game.changed.connect(self.commands.refresh)
@@ -210,6 +214,12 @@ class MainWindow(QMainWindow):
         self.docks.refresh()
         if self.selector.selection.kind == "pixel" and not self.docks["pixel"].isHidden():
             self.docks.show("pixel")
+
+    def _show_effects(self) -> None:
+        if self.controller.playback.running:  # nothing is lit then, and the views take turns
+            self.docks["effects"].refresh()
+        else:
+            self.docks.refresh()
 
     def _restyle(self) -> None:
         recolor_icons(self)

@@ -3,7 +3,7 @@
 import math
 
 from dotclock import FrameTrace, Moment
-from dotclock.inspection import OBJECT_PALETTES, TILES_PER_BANK, Activity
+from dotclock.inspection import ADDRESSES, OBJECT_PALETTES, TILES_PER_BANK, Activity, Event
 from dotclock_debugger.widgets.legend import Key
 
 LINE_SLOTS = 10  # objects on a line
@@ -57,6 +57,15 @@ EVENTS = {  # by `Event.category`
     "ppu": Key("PPU", "fetch", "The window starts, an object is dropped, and the like.", "left"),
 }
 
+WRITES = {  # by address. A write to any other register has the key of its category.
+    ADDRESSES[name]: Key(name, f"to_{name.lower()}", f"A write to {name}.", shape)
+    for shape, names in (
+        ("square", "SCX SCY LCDC STAT LYC WX WY"),
+        ("down", "BGP OBP0 OBP1 BCPD OCPD"),
+    )
+    for name in names.split()
+}
+
 HAZARDS = {  # by `Mark.severity`
     "warning": Key(
         "Warning", "warning", "A hazard that may be meant. Marked while paused.", "plus"
@@ -71,6 +80,11 @@ SELECTED = Key("Selected", "selection", "Click to select, Esc to clear.", "dashe
 
 DMG_PALETTES = {0: "BGP", OBJECT_PALETTES: "OBP0", OBJECT_PALETTES + 1: "OBP1"}
 CGB_PALETTES = {n: f"{'OBJ' if n >= OBJECT_PALETTES else 'BG'} {n % 8}" for n in range(16)}
+
+
+def event_key(event: Event) -> Key:
+    own = WRITES.get(event.address) if event.category in ("register", "palette") else None
+    return own or EVENTS[event.category]
 
 
 def palette_names(moment: Moment) -> dict[int, str]:

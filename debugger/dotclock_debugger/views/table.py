@@ -162,6 +162,13 @@ VIEWS = (
         "registers",
     ),
     ViewEntry(
+        "effects",
+        "Effects",
+        "answers.effects:EffectsView",
+        "How each raster effect of this frame is made, and the frame without it.",
+        "Ctrl+Shift+F",
+    ),
+    ViewEntry(
         "hazards",
         "Hazards",
         "answers.hazards:HazardsView",

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.frame_effects import FrameEffects
 from dotclock_debugger.engine.frame_hazards import FrameHazards
 from dotclock_debugger.engine.playback import Playback
 from dotclock_debugger.engine.sample import Sample
@@ -43,6 +44,7 @@ class Context:
     controller: Controller
     selector: Selector
     hazards: FrameHazards
+    effects: FrameEffects
     settings: Settings
     commands: Commands
     notices: Notices

@@ -1,5 +1,6 @@
 """Which game is open and on which model, and the parts of the workflow that go with it."""
 
+import random
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -53,7 +54,7 @@ class Game(QObject):
         self._controller, self._notices, self._dialogs = controller, notices, dialogs
         self._settings, self._options = settings, options
         self._session: Session | None = None  # only to hand to the worker
-        self.source = Source(model=options.model)
+        self.source = Source(model=options.model, ram_seed=options.ram_seed)
         self._chosen_model = ""  # what `source` stands for
         self.from_state = False  # it was opened on the dot of a state or session
         self.boot_roms: dict[str, str] = {
@@ -94,7 +95,9 @@ class Game(QObject):
     def start(self, then: Callable[[], object], failed: Failed) -> None:
         """Open what the command line names."""
         options = self._options
-        source = Source(options.rom or options.state, options.member, options.model)
+        source = Source(
+            options.rom or options.state, options.member, options.model, ram_seed=options.ram_seed
+        )
         state = options.state if options.rom else None  # by itself, it finds its ROM
 
         def opened() -> None:
@@ -109,7 +112,10 @@ class Game(QObject):
         if path is None or not is_state_file(path):
             here, there = (it and file_identity(it) for it in (self.path, path))
             again = (here, self.source.member) == (there, member)
-            source, previous = Source(path, member, self.source.model), self._session
+            source, previous = (
+                Source(path, member, self.source.model, ram_seed=self.source.ram_seed),
+                self._session,
+            )
             self._open(source, self._controller.playback.run, previous=previous if again else None)
             return
 
@@ -140,6 +146,18 @@ class Game(QObject):
             )
 
         self._open(source, opened, previous=old, leaving="Before the change of model")
+
+    def set_noise(self, on: bool) -> None:
+        """Each time with a new seed, which the user is told so that they can have it again."""
+        seed = random.randrange(1, 10_000) if on else None
+
+        def opened() -> None:
+            self._controller.playback.run()
+            how = f"with noise in memory, as from --ram-seed {seed}" if on else "without noise"
+            self.history.tell_of_branch(f"The game starts again {how}.")
+
+        source = replace(self._running, ram_seed=seed)
+        self._open(source, opened, previous=self._session, leaving="Before the change of noise")
 
     def set_boot_rom(self, path: Path | None) -> None:
         """For the family of the model that runs now."""

@@ -27,6 +27,7 @@ class Source:
     model: str | None = None  # none: from the header
     symbols: Path | None = None  # none: those beside the ROM
     save: Path | None = None  # none: the one beside the ROM
+    ram_seed: int | None = None  # none: no noise in memory
 
 
 @dataclass
@@ -101,16 +102,16 @@ class Opening:
         return rom
 
     def _power_on(self, rom: Rom | None) -> Session:
-        model = self.source.model
+        model, seed = self.source.model, self.source.ram_seed
         if self.boot_rom is not None:
-            return open_session(rom, model, self.boot_rom)
+            return open_session(rom, model, self.boot_rom, ram_seed=seed)
         family = (model or ("cgb" if rom is None or rom.cgb else "dmg"))[:3]
         if boot_rom := self.boot_roms.get(family):
             try:
-                return open_session(rom, model, boot_rom)
+                return open_session(rom, model, boot_rom, ram_seed=seed)
             except DotclockError as error:
                 self.warnings.append(f"The game starts without its boot ROM. {error}")
-        return open_session(rom, model)
+        return open_session(rom, model, ram_seed=seed)
 
     def _try(self, step: Callable[[], object]) -> None:
         try:

@@ -94,7 +94,7 @@ def test_a_hazard_is_found_and_its_near_miss_is_not(kind):
 
 
 def test_every_hazard_has_a_program():
-    assert {*CASES, "header-refused"} == set(HAZARDS)
+    assert {*CASES, "header-refused", "uninitialised"} == set(HAZARDS)
 
 
 @pytest.mark.parametrize(

@@ -168,12 +168,12 @@ def test_progress_rises_to_one_and_can_cancel():
 
 
 def test_a_report_reads_as_text_and_as_json():
-    action = "\n".join(["ld [$9000], a"] * 10)
-    report = raster(action, 16, setup=put(0x9800, 0x80)).check(1)
+    action = "\n".join(f"ld [$9800 + {n}], a" for n in range(10))
+    report = raster(action, 16, setup=put(0x9800, *[1] * 10, 0x80)).check(1)
     assert "error: VRAM write lost [vram-write-lost]\n  Action ($" in str(report)
     assert "... and 2 more" in str(report)
     assert "... and" not in report.text(everything=True)
-    assert str(report).endswith("10 errors, 1 warning in 1 frame.")
+    assert str(report).endswith("10 errors, 1 warning in 1 frame. 10 are visible.")
     data = json.loads(json.dumps(report.to_dict()))
     assert (data["errors"], data["findings"][0]["first"]["position"]["line"]) == (10, LINE)
 

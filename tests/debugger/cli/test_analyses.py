@@ -1,9 +1,12 @@
 import json
 from pathlib import Path
 
+from PIL import Image
+
 from dotclock import GameBoy
 from dotclock.assembly import assemble
 from tests.formats.states.make_sample import ROM, SAMPLES
+from tests.support.rasters import put, raster
 
 
 def test_explain_prints_what_the_library_tells(dotclock):
@@ -105,3 +108,34 @@ def test_whatif_names_what_is_wrong_with_a_change(dotclock):
     }.items():
         status, _, err = dotclock(f"whatif --frames 2 {change}")
         assert (status, cause in err) == (2, True), err
+
+
+def test_effects_prints_what_the_library_tells_and_draws_a_row_for_each(dotclock):
+    gb = GameBoy()
+    gb.run(frames=60)
+    status, out, _ = dotclock("effects --picture a.png")
+    assert status == 0
+    assert all(effect.text in " ".join(out.split()) for effect in gb.effects())
+    assert Image.open("a.png").size == (3 * 160, 144 * len(gb.effects()))
+    told = json.loads(dotclock("effects --json").out)["effects"]
+    assert [it["kind"] for it in told] == [it.kind for it in gb.effects()]
+
+
+def test_visible_only_fails_on_the_night_scene_and_not_on_a_harmless_error(dotclock):
+    Path("night.txt").write_text("10-13 select")
+    assert (
+        dotclock("check --frames 40 --buttons night.txt --visible-only --picture a.png").status == 1
+    )
+    assert Image.open("a.png").width == 2 * 160
+    for action, status in ((put(0x9C00, 0), 0), ("db $D3", 1)):
+        Path("a.gb").write_bytes(raster(action, 25).rom.data)
+        assert dotclock("check a.gb --frames 12").status == 1
+        assert dotclock("check a.gb --frames 12 --visible-only").status == status
+
+
+def test_ram_seed_reaches_the_console(dotclock):
+    dotclock("export state --frames 0 --ram-seed 5 -o a")
+    gb = GameBoy()
+    gb.load_state("a")
+    assert gb.snapshot() == GameBoy(ram_seed=5).snapshot()
+    assert dotclock("lines a --ram-seed 5").status == 2

@@ -69,7 +69,7 @@ def test_a_laptops_window_shows_all_tiles_objects_and_registers_without_scrollin
 
 def test_the_mode_3_chart_is_level_with_the_frame_timeline(windows):
     window = windows(only=("screen",))
-    window.apply_preset("raster")
+    window.apply_preset("default")
     frame, lengths = (view(window, id).plot for id in ("frame", "mode3"))
     assert frame.point(0, 143).y() == lengths.point(0, 143).y()
 

@@ -83,7 +83,7 @@ def compare(
 
 def compare_run(first: Session, model: str, until: int, progress: Progress | None) -> Comparison:
     """From power-on to a clock of the first console, with its buttons and its battery's save."""
-    second = open_session(first.rom, one_of("model", model, MODELS))
+    second = open_session(first.rom, one_of("model", model, MODELS), ram_seed=first.run.ram_seed)
     if (again := first.run.played_again()) is None:
         raise DotclockError(
             "Models are compared from power-on, and this run began with a loaded state. "

@@ -8,6 +8,7 @@ class Hazard(NamedTuple):
     title: str
     explanation: str
     remedy: str
+    dangerous: bool = False  # it locks up a console or can harm one, whatever the picture shows
 
 
 _VRAM_REMEDY = (
@@ -70,6 +71,7 @@ HAZARDS = {
         "LCD turned off outside VBlank",
         "The panel stops with one line still driven, which can damage a DMG's screen.",
         "Wait until LY is 144 to 152 before clearing LCDC.7, with interrupts off.",
+        dangerous=True,
     ),
     "oam-corruption": Hazard(
         "error",
@@ -90,6 +92,7 @@ HAZARDS = {
         "Illegal opcode",
         "The CPU locks up until the power goes off.",
         "Step back to see how it got there: most often a wrong ROM bank or an unbalanced stack.",
+        dangerous=True,
     ),
     "stat-blocked": Hazard(
         "warning",
@@ -175,10 +178,19 @@ HAZARDS = {
         "flash cartridge's menu put there.",
         "Load or clear each tile, map cell and attribute that can be seen before showing it.",
     ),
+    "uninitialised": Hazard(
+        "warning",
+        "Picture depends on memory that was never set",
+        "RAM, OAM and the object palettes hold noise when the power comes on. Most emulators start "
+        "with a constant, so this looks right there and wrong on hardware.",
+        "Clear work RAM, HRAM and OAM at the start, and set each palette before showing objects. "
+        "`--ram-seed 1` starts with noise, as hardware does.",
+    ),
     "header-refused": Hazard(
         "warning",
         "Header that real hardware refuses",
         "The boot ROM checks the header's logo and checksum, and locks up if either is wrong.",
         "Run `rgbfix -v` on the ROM as the last step of the build.",
+        dangerous=True,
     ),
 }

@@ -1,7 +1,8 @@
 """Looks through frames for hazards, and groups what it finds by instruction.
 
 `catalog` says what each hazard is. `accesses`, `interrupts`, `mid_line` and `drawing` find its
-occurrences, and `slack` measures the writes that were in time.
+occurrences, `uninitialised` and `visibility` run the experiments, and `slack` measures the writes
+that were in time.
 """
 
 from collections import Counter
@@ -13,21 +14,29 @@ from dotclock.analysis.hazards.catalog import HAZARDS
 from dotclock.analysis.hazards.drawing import find_in_picture
 from dotclock.analysis.hazards.interrupts import SpuriousRequests, find_swallowed
 from dotclock.analysis.hazards.mid_line import find_mid_line_writes
-from dotclock.analysis.hazards.report import Finding, Mark, Report
+from dotclock.analysis.hazards.report import Finding, Key, Mark, Report, Verdict
 from dotclock.analysis.hazards.scene import Scene, note_start
 from dotclock.analysis.hazards.slack import SlackMeter
+from dotclock.analysis.hazards.uninitialised import find_uninitialised
+from dotclock.analysis.hazards.visibility import Judge
 from dotclock.arguments import LAST_FRAME, Progress, whole_number
 from dotclock.formats.symbols import BOOT_BANK
-from dotclock.history import Cursor
 from dotclock.inspection import DOTS_PER_FRAME
 from dotclock.session import Buttons, Session, read_buttons, schedule_buttons
 from dotclock.tracing import FrameTrace, first_position, record_trace, unrecorded_text
 
-_Key = tuple[str, int | None, int | None]  # a kind, and an instruction
+_SEARCHING, _JUDGING = 0.8, 0.9  # the progress when each is done
+_AFTER_A_FRAME, _AFTER_A_CHECK = 60, 2  # frames more in which a finding may yet come to be seen
+_BEFORE_A_FRAME, _BEFORE_A_CHECK = 3, 3600  # frames earlier that memory is given other contents
 
 
 def find_hazards(session: Session, frame: int | None) -> Report:
-    return _Inspector(session).frame(session.cursor, session.trace(frame))
+    return _Inspector(session, Judge()).frame(session.trace(frame))
+
+
+def find_marks(session: Session) -> tuple[Mark, ...]:
+    """The occurrences in the cursor's frame, which take no experiment."""
+    return _Inspector(session, None).frame(session.trace()).marks
 
 
 def check_frames(
@@ -41,29 +50,33 @@ def check_frames(
     if changes := read_buttons(buttons):
         schedule_buttons(twin, changes)
     clocks = range(twin.clock + 1, twin.clock + dots + 1)
-    return _Inspector(session).run(twin.cursor, frame, clocks, frames, progress)
+    return _Inspector(twin, Judge()).run(frame, clocks, frames, progress)
 
 
 class _Inspector:
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, judge: Judge | None) -> None:
+        self._session, self._judge = session, judge
+        self._verdicts: dict[Key, Verdict] = {}
+        self._unset: list[tuple[Mark, Verdict]] = []
         self._symbols, self._since_power_on = session.symbols, session.run.since_power_on
         self._spurious = SpuriousRequests()
-        self._firsts: dict[_Key, Mark] = {}
-        self._counts: Counter[_Key] = Counter()
+        self._firsts: dict[Key, Mark] = {}
+        self._counts: Counter[Key] = Counter()
         self._slack = SlackMeter()
         self._retrying: set[tuple[int | None, int | None]] = set()  # these need no slack
         self._refusal = " ".join(session.rom.refusals(cgb=session.model != "dmg"))
 
-    def frame(self, cursor: Cursor, trace: FrameTrace) -> Report:
-        start = note_start(cursor.enter_frame(trace.frame).console)
+    def frame(self, trace: FrameTrace) -> Report:
+        start = note_start(self._session.cursor.enter_frame(trace.frame).console)
         marks = self._inspect(Scene(trace, start, range(trace.start, trace.end + 1)), False)
+        self._experiment(
+            trace.frame, range(trace.start, trace.end + 1), _BEFORE_A_FRAME, _AFTER_A_FRAME, None
+        )
         return replace(self._report(1, tuple(marks)), _unrecorded=unrecorded_text(trace))
 
-    def run(
-        self, cursor: Cursor, frame: int, clocks: range, frames: int, progress: Progress | None
-    ) -> Report:
+    def run(self, frame: int, clocks: range, frames: int, progress: Progress | None) -> Report:
         """Over these clocks, which begin in `frame`. It uses the cursor's spare console."""
-        replayer = cursor.enter_frame(frame)
+        replayer = self._session.cursor.enter_frame(frame)
 
         def record(frame: int) -> Scene | None:
             if replayer.console.clock + 1 >= clocks.stop:
@@ -79,8 +92,27 @@ class _Inspector:
                 self._inspect(scene, True)
                 if progress is not None:
                     done = scene.trace.end + 1 - clocks.start
-                    progress(min(max(done, 0) / max(len(clocks), 1), 1.0))
+                    progress(_SEARCHING * min(max(done, 0) / max(len(clocks), 1), 1.0))
+        self._experiment(frame, clocks, _BEFORE_A_CHECK, _AFTER_A_CHECK, progress)
         return self._report(frames, ())
+
+    def _experiment(
+        self, frame: int, clocks: range, before: int, after: int, progress: Progress | None
+    ) -> None:
+        def share(first: float, last: float) -> Progress | None:
+            return progress and (lambda done: progress(first + (last - first) * done))
+
+        if self._judge is None:
+            return
+        session, until = self._session, clocks.stop + after * DOTS_PER_FRAME
+        self._verdicts = self._judge.verdicts(
+            session.run, self._firsts, until, share(_SEARCHING, _JUDGING)
+        )
+        start = max(clocks.start - 1 - before * DOTS_PER_FRAME, session.run.oldest.clock)
+        for mark, seen in find_uninitialised(
+            session, start, frame, clocks.stop - 1, share(_JUDGING, 1)
+        ):
+            self._unset.append((mark, Verdict(seen, seen.frame - frame + 1, "")))
 
     def _inspect(self, scene: Scene, grouped: bool) -> list[Mark]:
         """Returns the occurrences, of which some are only counted if they may be `grouped`."""
@@ -104,16 +136,30 @@ class _Inspector:
             scene.trace.events.compress(scene.retried)[["pc_bank", "pc"]].tolist()
         )
         self._slack.measure(scene)
-        return [mark for mark, _ in tallies]
+        marks = [mark for mark, _ in tallies]
+        if self._judge is not None:
+            self._judge.hear(scene, marks)
+        return marks
 
     def _count(self, mark: Mark, count: int) -> None:
         self._firsts.setdefault(key := (mark.kind, mark.bank, mark.pc), mark)
         self._counts[key] += count
 
     def _report(self, frames: int, marks: tuple[Mark, ...]) -> Report:
-        findings = [self._finding(mark, self._counts[key]) for key, mark in self._firsts.items()]
+        findings = [
+            self._finding(mark, self._counts[key], self._verdicts.get(key))
+            for key, mark in self._firsts.items()
+        ]
+        findings += [self._finding(mark, 1, verdict) for mark, verdict in self._unset]
         kinds = list(HAZARDS)
-        findings.sort(key=lambda finding: kinds.index(finding.kind))
+        findings.sort(
+            key=lambda it: (
+                not it.visible,
+                not it.matters,
+                it.visible is False,
+                kinds.index(it.kind),
+            )
+        )
         too_late = self._retrying | {
             (f.bank, f.pc) for f in findings if f.kind.endswith("-lost") or "mid-line" in f.kind
         }
@@ -124,10 +170,12 @@ class _Inspector:
         )
         return Report(frames, tuple(findings), tuple(slack), marks)
 
-    def _finding(self, first: Mark, count: int) -> Finding:
-        severity, title, explanation, remedy = HAZARDS[first.kind]
+    def _finding(self, first: Mark, count: int, verdict: Verdict | None) -> Finding:
+        severity, title, explanation, remedy, _ = HAZARDS[first.kind]
         instruction = first.bank, first.pc, self._label(first.bank, first.pc)
-        return Finding(first.kind, severity, title, *instruction, count, first, explanation, remedy)
+        return Finding(
+            first.kind, severity, title, *instruction, count, first, explanation, remedy, verdict
+        )
 
     def _label(self, bank: int | None, pc: int | None) -> str | None:
         return None if bank is None or pc is None else self._symbols.describe(bank, pc)

@@ -6,13 +6,17 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any, NamedTuple, Self
 
+from dotclock.analysis.experiment import Difference
 from dotclock.analysis.hazards.catalog import HAZARDS
 from dotclock.arguments import one_of
-from dotclock.inspection import Position, name_place
+from dotclock.inspection import HEIGHT, Position, Rgb, name_place
 from dotclock.wording import Sentence, Span, counted, plain
 
 _WIDTH = 100
 _LISTED = 8  # instructions of one kind, and rows of slack, in the short text
+
+
+Key = tuple[str, int | None, int | None]  # of a finding: its kind, and its instruction
 
 
 class Mark(NamedTuple):
@@ -30,6 +34,18 @@ class Mark(NamedTuple):
     def severity(self) -> str:
         return HAZARDS[self.kind].severity
 
+    @property
+    def key(self) -> Key:
+        return self.kind, self.bank, self.pc
+
+
+class Verdict(NamedTuple):
+    """What came of taking a finding's cause away."""
+
+    difference: Difference | None
+    frames: int  # that were looked at
+    looked: str  # the same in words
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -45,6 +61,57 @@ class Finding:
     first: Mark
     explanation: str
     remedy: str
+    _verdict: Verdict | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def visible(self) -> bool | None:
+        """Whether a shown pixel changes once its cause is gone. None if that cannot be told."""
+        return self._verdict and self._verdict.difference is not None
+
+    @property
+    def visible_frame(self) -> int | None:
+        """The first in which one does."""
+        return self._difference.frame if self._difference else None
+
+    @property
+    def pictures(self) -> tuple[Rgb, Rgb] | None:
+        """That frame as it is, and without the cause."""
+        seen = self._difference
+        return (seen.picture, seen.without) if seen else None
+
+    @property
+    def frames_tried(self) -> int:
+        return self._verdict.frames if self._verdict else 0
+
+    @property
+    def dangerous(self) -> bool:
+        """It locks up a console or can harm one."""
+        return HAZARDS[self.kind].dangerous
+
+    @property
+    def matters(self) -> bool:
+        return self.dangerous or bool(self.visible)
+
+    @property
+    def verdict(self) -> Sentence:
+        if (seen := self._difference) is not None:
+            pixels = counted(int(seen.changed.sum()), "pixel")
+            frame = Span(f"frame {seen.frame}", (seen.frame, HEIGHT, 0))
+            other = "with other contents" if self.kind == "uninitialised" else "without it"
+            return Sentence("Visible in ", frame, f": {other}, {pixels} would differ.")
+        if self._verdict is not None:
+            return Sentence(f"Not visible: without it no pixel differs, {self._verdict.looked}.")
+        if self.dangerous:
+            return Sentence("It locks up a console or can harm one, whatever the picture shows.")
+        return Sentence("Whether it is visible cannot be told.")
+
+    @property
+    def _difference(self) -> Difference | None:
+        return self._verdict and self._verdict.difference
+
+    def to_dict(self) -> dict[str, Any]:
+        names = ("visible", "visible_frame", "frames_tried", "dangerous", "verdict")
+        return {**plain(self), **{name: plain(getattr(self, name)) for name in names}}
 
     @property
     def place(self) -> str:
@@ -95,7 +162,7 @@ class Slack:
 @dataclass(frozen=True)
 class Report:
     frames: int
-    findings: tuple[Finding, ...]  # errors first; within a kind, by first occurrence
+    findings: tuple[Finding, ...]  # visible, dangerous, untold, not visible; then errors first
     slack: tuple[Slack, ...]  # tightest first, without the instructions that did come too late
     marks: tuple[Mark, ...]  # every occurrence, in a report of a single frame
     _unrecorded: str = field(default="", repr=False)  # of that frame, as `unrecorded_text` says
@@ -117,22 +184,41 @@ class Report:
         return replace(self, findings=findings, marks=marks)
 
     def text(self, everything: bool = False) -> str:
-        """Long lists of instructions are cut short, unless `everything` is asked for."""
+        """Long lists are cut short and what is not visible is folded, unless it is `everything`."""
         limit = None if everything else _LISTED
-        kinds = groupby(self.findings, lambda finding: finding.kind)
-        parts = ["\n".join(_describe(list(findings), limit)) for _, findings in kinds]
+        told = [each for each in self.findings if everything or each.matters]
+        parts = ["\n".join(_describe(findings, limit)) for findings in _by_kind(told)]
+        if len(told) < len(self.findings):
+            parts.append("\n".join(_fold([it for it in self.findings if not it.matters])))
         if self.slack:
             rows = [f"  {slack}" for slack in self.slack[:limit]]
             parts.append("\n".join(["Slack, tightest first", *rows, *_rest(self.slack, limit)]))
         gap = f", which is {self._unrecorded}" if self._unrecorded else ""
         totals = f"{counted(len(self.errors), 'error')}, {counted(len(self.warnings), 'warning')}"
-        return "\n\n".join([*parts, f"{totals} in {counted(self.frames, 'frame')}{gap}."])
+        seen = sum(bool(each.visible) for each in self.findings)
+        visible = f" {seen or 'None'} {'are' if seen > 1 else 'is'} visible." * bool(self.findings)
+        return "\n\n".join([*parts, f"{totals} in {counted(self.frames, 'frame')}{gap}.{visible}"])
 
     def __str__(self) -> str:
         return self.text()
 
     def to_dict(self) -> dict[str, Any]:
-        return {"errors": len(self.errors), "warnings": len(self.warnings), **plain(self)}
+        totals = {"errors": len(self.errors), "warnings": len(self.warnings)}
+        return {**totals, **plain(self), "findings": [each.to_dict() for each in self.findings]}
+
+
+def _by_kind(findings: Iterable[Finding]) -> Iterator[list[Finding]]:
+    return (list(group) for _, group in groupby(findings, lambda it: (it.kind, it.visible)))
+
+
+def _fold(findings: list[Finding]) -> Iterator[str]:
+    yield "Not seen to change the picture (--all gives the details)"
+    for first, *others in _by_kind(findings):
+        places = first.place + f" and {len(others):,} more" * bool(others)
+        frames = min(each.frames_tried for each in (first, *others))
+        tried = f"{counted(frames, 'frame')} tried" if frames else "cannot be told"
+        yield f"  {first.severity}: {first.title} [{first.kind}]"
+        yield f"    {places}{', first' if places else 'First'} at {first.first.position}; {tried}"
 
 
 def _describe(findings: list[Finding], limit: int | None) -> Iterator[str]:
@@ -142,6 +228,7 @@ def _describe(findings: list[Finding], limit: int | None) -> Iterator[str]:
         when = f"{counted(finding.count, 'time')}, first at" if finding.count > 1 else "once, at"
         yield f"  {finding.place}{': ' if finding.place else ''}{when} {finding.first.position}"
         yield from _wrap(finding.first.text, 4)
+        yield from _wrap(finding.verdict, 4)
     yield from _rest(findings, limit)
     yield from _wrap(f"Why: {kind.explanation}", 2)
     yield from _wrap(f"Remedy: {kind.remedy}", 2)

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dotclock.analysis.experiment import Redraw
 from dotclock.analysis.hazards.report import Mark
 from dotclock.hardware.machine import Console
+from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.record import view
 from dotclock.hardware.traits import Traits
 from dotclock.history import Rows
@@ -41,6 +43,7 @@ class Start(NamedTuple):
     interrupts_requested: int
     booting: bool
     traits: Traits
+    ppu: Ppu
 
 
 class Tiles(NamedTuple):
@@ -57,6 +60,7 @@ def note_start(console: Console) -> Start:
         console.interrupts.flags,
         console.booting,
         Traits.from_buffer_copy(console.ppu.models[console.ppu.double_speed]),
+        Ppu.from_buffer_copy(console.ppu),
     )
 
 
@@ -72,6 +76,10 @@ class Scene:
     @cached_property
     def writes(self) -> Rows:
         return self.trace.events.compress(is_kind(self.trace.events, Kind.WRITE))
+
+    @cached_property
+    def redraw(self) -> Redraw:
+        return Redraw(self.trace, self.start.ppu)
 
     @cached_property
     def retried(self) -> NDArray[np.bool_]:

@@ -40,18 +40,8 @@ class SlackMeter:
         self._counts: Counter[_Key] = Counter()
 
     def measure(self, scene: Scene) -> None:
-        trace, writes, clocks = scene.trace, scene.writes, scene.clocks
-        in_time = trace.dots["lcd_on"][writes["line"], writes["dot"]]
-        in_time &= (writes["clock"] >= clocks.start) & (writes["clock"] < clocks.stop)
-        in_time &= writes["outcome"] == int(Outcome.DONE)
-        turned_off = trace.events["clock"][is_kind(trace.events, Kind.LCD_OFF)]
-        for target, chosen, deadlines in _deadlines(scene):
-            if not len(deadlines):
-                continue
-            rows = writes.compress(chosen & in_time & (writes["clock"] < deadlines[-1]))
-            due = deadlines[deadlines.searchsorted(rows["clock"], "right")]
-            comes = turned_off.searchsorted(rows["clock"]) == turned_off.searchsorted(due)
-            self._note(trace, target, rows.compress(comes), due[comes])
+        for target, rows, due in timely_writes(scene):
+            self._note(scene.trace, target, rows, due)
 
     def results(self) -> list[Slack]:
         """Tightest first, and as yet without labels."""
@@ -78,6 +68,22 @@ class SlackMeter:
             self._counts[key] += count
             if key not in self._closest or dots < self._closest[key][0]:
                 self._closest[key] = dots, clock, Position(trace.frame, line, dot)
+
+
+def timely_writes(scene: Scene) -> Iterator[tuple[str, Rows, Clocks]]:
+    """For each target, the writes that were in time, and for each the first clock too late."""
+    trace, writes, clocks = scene.trace, scene.writes, scene.clocks
+    in_time = trace.dots["lcd_on"][writes["line"], writes["dot"]]
+    in_time &= (writes["clock"] >= clocks.start) & (writes["clock"] < clocks.stop)
+    in_time &= writes["outcome"] == int(Outcome.DONE)
+    turned_off = trace.events["clock"][is_kind(trace.events, Kind.LCD_OFF)]
+    for target, chosen, deadlines in _deadlines(scene):
+        if not len(deadlines):
+            continue
+        rows = writes.compress(chosen & in_time & (writes["clock"] < deadlines[-1]))
+        due = deadlines[deadlines.searchsorted(rows["clock"], "right")]
+        comes = turned_off.searchsorted(rows["clock"]) == turned_off.searchsorted(due)
+        yield target, rows.compress(comes), due[comes]
 
 
 def _deadlines(scene: Scene) -> Iterator[tuple[str, Chosen, Clocks]]:

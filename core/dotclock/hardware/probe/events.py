@@ -46,6 +46,9 @@ class Kind(IntEnum):
     FRAME = 29  # a frame's first dot. Value: its number
     BEAM = 30  # every dot: the line as the address, and the dot as the value
     EDIT = 31  # the user's poke, which comes from the log: its address and byte
+    UNSET_READ = (
+        32  # the CPU or a DMA reads RAM that nothing wrote. Detail: $FF46 or $FF55 for a DMA
+    )
 
 
 KINDS = len(Kind)
@@ -72,6 +75,7 @@ class EventRow(Row):
     detail: Word
     pc: Word  # of the instruction under way
     pc_bank: Short  # -1 in the boot ROM
+    sp: Word
     kind: Kind
     outcome: Outcome
     mode: Mode

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.cpu.microcode import Access
 from dotclock.hardware.fast.quiet import dots_before_last_pixel
+from dotclock.hardware.meddling import mend_stat_request
 from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.registers import Lcdc
@@ -78,6 +79,7 @@ def observe(gb: Console) -> int:
     """Anything but 0 ends the run, and is its result."""
     gb.probe.stopping = False
     find_events(gb)
+    mend_stat_request(gb)
     if gb.probe.tracer.on:
         trace_dot(gb)
     remember(gb)

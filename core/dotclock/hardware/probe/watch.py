@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from dotclock.hardware.bus import OAM
+from dotclock.hardware.bus import IO, OAM
 from dotclock.hardware.cpu.cpu import Sleep, routine
 from dotclock.hardware.cpu.microcode import DISPATCH, STEPS, Access
-from dotclock.hardware.io import BANK, BCPD, is_palette_data
+from dotclock.hardware.io import BANK, BCPD, DMA, HDMA5, is_palette_data
 from dotclock.hardware.oam_dma import Bus, held_bus, oam_dma_running, oam_dma_source
 from dotclock.hardware.ppu.fetcher import FetchStep
 from dotclock.hardware.ppu.locks import oam_locked, palettes_locked, vram_locked
@@ -19,6 +19,7 @@ from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, LY_DOT, MODE_3_DOT
 from dotclock.hardware.probe.banks import mapped_bank, peek_bank, vram_offset, without_echo
 from dotclock.hardware.probe.condition import evaluate
 from dotclock.hardware.probe.events import ANY_BANK, Kind, Lock
+from dotclock.hardware.probe.writers import stamp_at
 from dotclock.hardware.record import compiled, constants, inlined
 from dotclock.hardware.transfer import Outcome
 from dotclock.hardware.vram_dma import BLOCK
@@ -67,6 +68,7 @@ def offer(gb: Console, kind: Kind, address: int, value: int, detail: int, outcom
         row.watch, row.kind, row.outcome, row.mode = number, kind, outcome, gb.ppu.mode
         row.address, row.bank, row.value, row.detail = address, bank, value, detail
         row.pc, row.pc_bank = gb.cpu.instruction, mapped_bank(gb, gb.cpu.instruction)
+        row.sp = gb.cpu.sp
         if watch.stops or probe.event_count >= probe.event_limit:
             probe.stopping = True
 
@@ -156,8 +158,22 @@ def bus_events(gb: Console) -> None:
         is_data = transfer.access == Access.READ and address != (gb.cpu.pc - 1) & 0xFFFF
         if is_data or transfer.outcome != Outcome.DONE:  # code that could not be read counts too
             offer(gb, Kind.READ, address, transfer.data, 0, transfer.outcome)
+    if transfer.access == Access.READ:
+        note_unset(gb, address, 0)
     if transfer.access >= Access.FETCH and gb.cpu.place % STEPS == 0:
         instruction_events(gb)
+
+
+@inlined
+def note_unset(gb: Console, address: int, dma: int) -> None:
+    if wants(gb, Kind.UNSET_READ) and address >= 0xA000:
+        writers, low = gb.writers, address & 0xFF
+        if address >= OAM:
+            stamp = writers.high[low] if address >= IO else writers.oam[low]
+        else:
+            stamp = stamp_at(gb, address)
+        if stamp == 0:
+            offer(gb, Kind.UNSET_READ, address, 0, dma, Outcome.DONE)
 
 
 @inlined
@@ -207,6 +223,7 @@ def dma_events(gb: Console) -> None:
         if index == 0:
             emit(gb, Kind.OAM_DMA, source, gb.oam_dma.page, 0)
         emit(gb, Kind.DMA_WRITE, OAM + index, ppu.oam[index], source)
+        note_unset(gb, source, DMA)
     if not dma.copying or gb.transfer.access != Access.NONE:  # it takes over after a fetch
         return
     outcome = Outcome.LOCKED if vram_locked(ppu, True) else Outcome.DONE
@@ -216,6 +233,7 @@ def dma_events(gb: Console) -> None:
         if outcome == Outcome.LOCKED:
             value = peek_bank(gb, ANY_BANK, source)
         offer(gb, Kind.DMA_WRITE, address, value, source, outcome)
+        note_unset(gb, source, HDMA5)
     if dma.destination % BLOCK == 0:
         address = 0x8000 | (dma.destination - BLOCK) & 0x1FFF
         emit(gb, Kind.VRAM_DMA, address, dma.length, (dma.source - BLOCK) & 0xFFFF)

@@ -3,11 +3,10 @@
 import argparse
 
 from dotclock import GameBoy
-from dotclock.inspection import HEIGHT, NOT_RECORDED, WIDTH
+from dotclock.inspection import HEIGHT, WIDTH
 from dotclock_debugger.cli.arguments import add_moment_arguments, add_output_arguments, whole_number
-from dotclock_debugger.cli.messages import warn
 from dotclock_debugger.cli.output import print_result
-from dotclock_debugger.cli.start import start_at_moment
+from dotclock_debugger.cli.start import reach_a_recorded_frame, start_at_moment
 from dotclock_debugger.cli.subcommands.table import Status
 
 EPILOG = "example:\n  dotclock explain game.gb --frame 300 80 72"
@@ -22,17 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Status:
     gb = GameBoy(start_at_moment(arguments))
-    _reach_a_replayable_frame(gb)
+    reach_a_recorded_frame(gb)
     explanation = gb.explain(arguments.x, arguments.y)
     print_result(arguments, str(explanation), explanation.to_dict())
     return Status.DONE
-
-
-def _reach_a_replayable_frame(gb: GameBoy) -> None:
-    """An old or foreign state holds its last picture, but not how that was drawn."""
-    first = gb.copy()
-    first.seek(gb.history.start)
-    if first.clock and (gb.finished_frame, 0, 0) < tuple(first.position):
-        missing = gb.finished_frame
-        gb.go_to(HEIGHT, 0, first.position.frame + (first.position[1:] != (0, 0)))
-        warn([f"frame {missing} is {NOT_RECORDED}, so this is frame {gb.finished_frame}"])

@@ -10,6 +10,7 @@ COMMANDS = {
     "screenshot": "save the screen as a PNG",
     "lines": "list each line's mode 3 length and its causes",
     "explain": "tell why a pixel looks as it does",
+    "effects": "tell how each raster effect of a frame is made",
     "check": "find raster bugs; made for CI",
     "whatif": "try a change, and see what it does to the frame",
     "compare": "find where two models differ",

@@ -9,6 +9,7 @@ from dotclock import GameBoy, Report
 from dotclock.analysis.hazards import HAZARDS, Finding, Slack
 from dotclock.inspection import DOTS_PER_FRAME
 from dotclock.wording import Sentence, counted
+from dotclock_debugger.views.answers.picture_pair import PicturePair
 from dotclock_debugger.views.links import address_text, linked, visit, visit_span
 from dotclock_debugger.views.unrecorded import frame_caption
 from dotclock_debugger.views.view import Changed, Context, Throttle, View
@@ -55,9 +56,19 @@ class HazardsView(View):
                     "Hazard",
                     "What goes wrong. Click a row to go to its first time.",
                     lambda it: it.title,
-                    swatch=lambda it: it.severity,
+                    ink=_emphasis,
+                    swatch=lambda it: it.severity if it.matters else "dim",
                 ),
-                Column("Instruction", "The code that does it.", _instruction, label=True),
+                Column(
+                    "Instruction", "The code that does it.", _instruction, ink=_emphasis, label=True
+                ),
+                Column(
+                    "Visible",
+                    "Whether the picture changes once its cause is taken away.",
+                    lambda it: {True: "yes", False: "no", None: "?"}[it.visible],
+                    7,
+                    ink=_emphasis,
+                ),
                 number_column(
                     "Times", "How often, in the time that was checked.", lambda it: it.count, 6
                 ),
@@ -89,6 +100,8 @@ class HazardsView(View):
             identity=lambda it: (it.bank, it.pc, it.target, it.period),
         )
         self.details = Prose("About the chosen row")
+        self.pictures = PicturePair("The frame with the hazard and without it", flips=True)
+        self.pictures.hide()
         menu = self.add_menu("filter", "Kinds of Hazard", "Untick an effect that is meant.")
         self.kinds = {
             kind: menu.option(f"hazards/{kind}", hazard.title, True, hazard.explanation)
@@ -105,7 +118,8 @@ class HazardsView(View):
         splitter = QSplitter(Qt.Orientation.Vertical)
         splitter.addWidget(lists)
         splitter.addWidget(self.details)
-        splitter.setSizes([500, 500])
+        splitter.addWidget(self.pictures)
+        splitter.setSizes([400, 400, 500])
         gap = Caption()
         self.column.addWidget(bar(self.tabs, gap, self.scope, stretch=gap))
         self.column.addWidget(splitter, 1)
@@ -118,7 +132,7 @@ class HazardsView(View):
         if self.scope.currentData() != "frame":
             return
         if self._throttle.allows() and self._changed(sample.trace):
-            self.jobs.ask(partial(self._search, "frame"), self._show, key=self)
+            self.jobs.ask_aside(partial(self._search, "frame"), self._show_frame, key=self)
 
     def caption(self) -> str:
         return self._about
@@ -154,6 +168,10 @@ class HazardsView(View):
             self.scope.setCurrentIndex(0)
             self._check()
 
+    def _show_frame(self, found: tuple[Report, str]) -> None:
+        if self.scope.currentData() == "frame":
+            self._show(found)
+
     def _show(self, found: tuple[Report, str] | None) -> None:
         self.report, self._about = found or (None, "checking…")
         self._list()
@@ -183,21 +201,35 @@ class HazardsView(View):
             if slack := self.slack.current:
                 paragraphs.append(Paragraph(linked(Sentence(slack.sentence, "."), follow)))
             paragraphs.append(Paragraph(_SLACK_NOTE, "dim"))
-        elif finding := self.findings.current or next(iter(self.findings.items), None):
+        elif finding := self._finding:
             paragraphs = [
                 Paragraph(f"{finding.severity.title()}: {finding.title}", finding.severity, True),
                 Paragraph(linked(finding.sentence, follow)),
                 Paragraph(finding.first.text),
+                Paragraph(linked(finding.verdict, follow)),
                 Paragraph(f"Why: {finding.explanation}", "dim"),
                 Paragraph(f"Remedy: {finding.remedy}", "dim"),
             ]
         self.details.tell(paragraphs)
+        shown = None if self.tabs.currentIndex() else self._finding
+        self.pictures.setVisible(bool(shown and shown.pictures))
+        if shown and (pair := shown.pictures):
+            other = "With other contents" if shown.kind == "uninitialised" else "Without the cause"
+            self.pictures.show_pair(pair, (f"Frame {shown.visible_frame}", other))
+
+    @property
+    def _finding(self) -> Finding | None:
+        return self.findings.current or next(iter(self.findings.items), None)
 
 
 def _instruction(row: Finding | Slack) -> str:
     if row.bank is None or row.pc is None:
         return ""
     return row.label or address_text(row.bank, row.pc)
+
+
+def _emphasis(finding: Finding) -> str:
+    return "text" if finding.matters else "dim"
 
 
 def _urgency(slack: Slack) -> str:

@@ -33,7 +33,7 @@ _UNRECORDED = _Level(0, -1, "Calls before the state", NOT_RECORDED)
 class CodeView(View):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._followed: tuple[int, int] | None = None  # clock and PC
+        self._followed = Changed()
         self._calls_changed = Changed()
         self.registers = CpuRegisters(self)
         self.listing = Disassembly(self)
@@ -83,10 +83,13 @@ class CodeView(View):
         levels = _levels(moment) + [_UNRECORDED] * (not self.sample.since_power_on)
         if self._calls_changed(levels):
             self.calls.set_items(levels)
-        if self._followed == (moment.clock, moment.cpu.pc):
+        effect = self.context.effects.lit
+        writers = [it[:2] for it in effect.writers] if effect else []
+        if not self._followed(moment.clock, moment.cpu.pc, writers):
             self.listing.reread()
+        elif writers and (moment.memory.bank_at(moment.cpu.pc), moment.cpu.pc) not in writers:
+            self.listing.show_address(*writers[0][::-1])
         else:
-            self._followed = moment.clock, moment.cpu.pc
             self._show_pc()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -1,6 +1,7 @@
 """The Code view's listing: labels, instructions, and the gutter for breakpoints."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication
 
 from dotclock import FrameTrace
-from dotclock.inspection import LONGEST_INSTRUCTION, CodeLine
+from dotclock.inspection import LONGEST_INSTRUCTION, REGISTERS, CodeLine, Kind
 from dotclock.tracing import unrecorded_text
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.links import run_to
@@ -34,6 +35,8 @@ GUTTER = 28
 _WIDE_ENOUGH_FOR_BYTES = 460
 _SWITCHED = (0x0000, 0x0100, 0x4000, 0x8000, 0xA000, 0xD000)  # the boot ROM leaves $0100 free
 _TOKEN = re.compile(r"[\w.@#$]+|.")
+_POINTER = re.compile(r"\[(c|bc|de|hl)[+-]?\]")
+_MOST_NAMED = 3
 _PLAIN = {*"abcdehl", "af", "bc", "de", "hl", "sp", "z", "nz", "nc"}
 
 
@@ -55,6 +58,18 @@ def _counted(trace: FrameTrace) -> dict[int, _Runs]:
     places, first, times = np.unique(places, return_index=True, return_counts=True)
     columns = times.tolist(), rows["line"][first].tolist(), rows["dot"][first].tolist()
     return dict(zip(places.tolist(), map(_Runs, *columns), strict=True))
+
+
+@lru_cache(maxsize=1)
+def _written(trace: FrameTrace) -> dict[tuple[int, int], list[str]]:
+    """The registers that each instruction writes."""
+    writes, names = (
+        trace.events[trace.events["kind"] == Kind.WRITE],
+        defaultdict[tuple[int, int], list[str]](list),
+    )
+    for bank, pc, address in dict.fromkeys(writes[["pc_bank", "pc", "address"]].tolist()):
+        names[bank, pc] += [REGISTERS[address]] if address in REGISTERS else []
+    return names
 
 
 class Disassembly(Listing):
@@ -101,7 +116,14 @@ class Disassembly(Listing):
         for number, row in enumerate(self.rows):
             place, area = _place(row.line), QRect(0, number * ROW, width, ROW)
             state = state_text(cpu) if place == here else None
-            shows = row, state, place == chosen, self._operand(row.line), common
+            shows = (
+                row,
+                state,
+                place == chosen,
+                self._operand(row.line),
+                self._is_lit(row.line),
+                common,
+            )
             patches.append(Patch(area, shows, partial(self._draw_row, area, row, state)))
         self.show_patches(patches)
 
@@ -148,6 +170,21 @@ class Disassembly(Listing):
             return None
         return self._view.sample.moment.memory.peek(address)
 
+    def _behind_pointer(self, line: CodeLine, under_way: bool) -> str:
+        """The registers that `[c]` or `[hl]` stands for: now, or when this frame writes there."""
+        sample, found = self._view.sample, _POINTER.search(line.instruction.text)
+        if found is None:
+            return ""
+        cpu = sample.moment.cpu
+        if under_way and cpu.cycle == 0:
+            return REGISTERS.get(0xFF00 | cpu.c if found[1] == "c" else getattr(cpu, found[1]), "")
+        names = _written(sample.trace).get(_place(line), [])
+        return ", ".join(names[:_MOST_NAMED]) + "…" * (len(names) > _MOST_NAMED)
+
+    def _is_lit(self, line: CodeLine) -> bool:
+        effect = self._view.context.effects.lit
+        return effect is not None and any(it[:2] == _place(line) for it in effect.writers)
+
     def draw(self, painter: QPainter) -> None:
         painter.fillRect(0, 0, GUTTER, self.height(), color("card"))
         super().draw(painter)
@@ -166,6 +203,8 @@ class Disassembly(Listing):
         """`state` is the CPU's, for the instruction under way."""
         sample = self._view.sample
         moment, instruction = sample.moment, line.instruction
+        if self._is_lit(line):
+            painter.fillRect(area, color("selection", 70))
         if state:
             painter.fillRect(area, color("accent_soft"))
             draw_shape(painter, "right", QPointF(GUTTER - 7, area.center().y()), 4.5, "accent")
@@ -185,6 +224,8 @@ class Disassembly(Listing):
             x = self._write(painter, area, x, token, _ink(token) if number else "text")
         if (value := self._operand(line)) is not None:
             x = self._write(painter, area, x, f" ; ${value:02X}", "dim")
+        elif names := self._behind_pointer(line, state is not None):
+            x = self._write(painter, area, x, f" ; {names}", "accent")
 
         runs = _counted(sample.trace).get(line.bank << 16 | line.address, _Runs())
         whole = sample.trace.recorded()

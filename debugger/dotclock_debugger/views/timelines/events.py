@@ -7,7 +7,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLineEdit
 
 from dotclock.inspection import CATEGORIES, Event, Kind, Outcome, name_address, read_events
-from dotclock_debugger.views.language import EVENTS
+from dotclock_debugger.views.language import EVENTS, event_key
 from dotclock_debugger.views.links import address_text, place_text, visit
 from dotclock_debugger.views.timelines.marks import categories, event_tip
 from dotclock_debugger.views.unrecorded import frame_caption
@@ -141,4 +141,4 @@ def _ink(event: Event) -> str:
 
 
 def _swatch(event: Event) -> str:
-    return EVENTS[event.category].ink if event.category in EVENTS else "error"
+    return event_key(event).ink if event.category in EVENTS else "error"

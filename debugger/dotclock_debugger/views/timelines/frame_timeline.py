@@ -28,12 +28,13 @@ from dotclock_debugger.views.language import (
     MODES,
     STALLS,
     TIMING_LEGEND_ROWS,
+    WRITES,
 )
 from dotclock_debugger.views.timelines.marks import categories, draw_marks, event_tip
 from dotclock_debugger.views.unrecorded import draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, draw_mark, draw_text
-from dotclock_debugger.widgets.legend import Legend
+from dotclock_debugger.widgets.legend import Key, Legend
 from dotclock_debugger.widgets.pixels import Picture
 from dotclock_debugger.widgets.plot import Plot
 from dotclock_debugger.widgets.text import tooltip
@@ -42,6 +43,7 @@ from dotclock_debugger.widgets.tools import ToolButton
 _REACH = 5  # widget units within which the pointer is on a mark
 _FEW_MARKS = 200  # so few that they can be larger without hiding each other
 _MOST_LISTED = 6
+_FAINT = 0.15  # the marks that are not those of the effect pointed at
 _STRIPES = np.arange(DOTS_PER_LINE) % 8 < 4
 _FILLS = {
     "stalls": "Mode 3 Shows Its Stalls",
@@ -71,10 +73,16 @@ class FrameTimelineView(View):
             )
             for severity, key in HAZARDS.items()
         }
+        menu = self.add_menu("chip", "Registers", "Choose whose writes are marked.")
+        self.register_filters = {
+            address: menu.option(f"frame/{key.text}", key.text, True, key.tip)
+            for address, key in WRITES.items()
+        }
         self.fill = self.add_menu("eye", "Show", "What fills mode 3.").choice("frame/fill", _FILLS)
         tip = "The wheel zooms, and the right button pans."
         self.tools.append(ToolButton("fit", "Show the Whole Frame", tip, self.plot.show_all))
         self.marked = np.zeros(0, bool)  # for each of the trace's events
+        self._layers: dict[Key, NDArray[np.bool_]] = {}  # the same for each key that is in use
         self.hazards: list[Mark] = []
         self._dot = 0  # where the cursor is drawn
         self._changed, self._line_changed = Changed(), Changed()
@@ -89,15 +97,23 @@ class FrameTimelineView(View):
         shown = [category for category, option in self.filters.items() if option.isChecked()]
         severities = [name for name, option in self.hazard_filters.items() if option.isChecked()]
         hazards = self.context.hazards.of(trace) if severities else ()
+        hidden = [it for it, option in self.register_filters.items() if not option.isChecked()]
         if self._changed(
-            trace, shown, severities, len(hazards), self.fill.value, self.selector.selection
+            trace,
+            hidden,
+            self.context.effects.lit,
+            shown,
+            severities,
+            len(hazards),
+            self.fill.value,
+            self.selector.selection,
         ):
-            self.marked = np.isin(categories(trace), [CATEGORIES.index(c) for c in shown])
+            self._choose_marks(shown, hidden)
             self.hazards = [mark for mark in hazards if mark.severity in severities]
             self._image.setImage(self._paint_dots(), autoLevels=False, levels=None)
             keys = [MODES[mode] for mode in (2, 3, 0, 1)]
             keys += CAUSES.values() if self.fill.value == "stalls" else ()
-            keys += [EVENTS[name] for name in shown]
+            keys += self._layers
             self.legend.set_keys(keys + [HAZARDS[severity] for severity in severities])
             self.plot.invalidate()
         at = self.sample.moment.position
@@ -108,6 +124,20 @@ class FrameTimelineView(View):
             swept = self.plot.area(first, 0, last + 1 - first, LINES_PER_FRAME)
             self.plot.update(swept.adjusted(-_REACH, -_REACH, _REACH, _REACH).toAlignedRect())
         self._dot = at.dot
+
+    def _choose_marks(self, shown: list[str], hidden: list[int]) -> None:
+        trace = self.sample.trace
+        kinds = categories(trace)
+        self.marked = np.isin(kinds, [CATEGORIES.index(category) for category in shown])
+        accesses = np.isin(kinds, [CATEGORIES.index(it) for it in ("register", "palette")])
+        addresses = np.where(accesses, trace.events["address"], 0)
+        self.marked &= ~np.isin(addresses, hidden)
+        layers = {key: addresses == address for address, key in WRITES.items()}
+        rest = ~np.isin(addresses, list(WRITES))
+        layers |= {key: rest & (kinds == CATEGORIES.index(name)) for name, key in EVENTS.items()}
+        self._layers = {
+            key: it & self.marked for key, it in layers.items() if (it & self.marked).any()
+        }
 
     def _paint_dots(self) -> Picture:
         trace, selection = self.sample.trace, self.selector.selection
@@ -152,10 +182,14 @@ class FrameTimelineView(View):
         xs, ys = self._places()
         radius = int(min(max(self.plot.area(0, 0, 1, 1).height(), 2), 5))
         radius += int(self.marked.sum() < _FEW_MARKS)
-        for category, key in reversed(EVENTS.items()):
-            chosen = self.marked & (categories(trace) == CATEGORIES.index(category))
-            points = zip(xs[chosen].tolist(), ys[chosen].tolist(), strict=True)
-            draw_marks(painter, key, points, radius)
+        effect = self.context.effects.lit
+        lit = np.isin(trace.events["clock"], effect.clocks) if effect else self.marked
+        for bright in (False, True) if effect else (True,):
+            painter.setOpacity(1 if bright else _FAINT)
+            for key, chosen in reversed(self._layers.items()):
+                at = chosen & (lit == bright)
+                points = zip(xs[at].tolist(), ys[at].tolist(), strict=True)
+                draw_marks(painter, key, points, radius + (bright and effect is not None))
         for severity, key in HAZARDS.items():
             marks = (mark for mark in self.hazards if mark.severity == severity)
             draw_marks(painter, key, map(self._locator(), marks), radius + 2)

@@ -4,12 +4,22 @@ from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QMouseEvent, QPainter, QPen, QResizeEvent
 
 from dotclock import FrameTrace
-from dotclock.inspection import ADDRESSES, HEIGHT, LINES_PER_FRAME, Kind, Mode, bit_fields, is_kind
+from dotclock.inspection import (
+    ADDRESSES,
+    HEIGHT,
+    LINES_PER_FRAME,
+    OBJECT_PALETTES,
+    Kind,
+    Mode,
+    bit_fields,
+    is_kind,
+)
 from dotclock.tracing import known_lines
 from dotclock_debugger.theme import color, font, rgb
+from dotclock_debugger.views.language import CGB_PALETTES
 from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.backdrop import Backdrop
@@ -32,8 +42,11 @@ REGISTERS: tuple[str, ...] = (
 )
 _STAT_ENABLES = 0x78
 _LEFT, _TOP, _BOTTOM, _GAP, _TICK = 30, 32, 15, 3, 4
-_NARROW = 36
+_TIGHT, _NARROW, _WIDE = 28, 36, 48  # a lane's width
 _DMG_PALETTES = ("BGP", "OBP0", "OBP1")
+_PALETTES = {name.replace(" ", ""): number for number, name in CGB_PALETTES.items()}
+_MOST_PALETTES = 4
+_DRAW_NOTHING = ("STAT", "LYC")
 _KEYS = (
     Key("Write", "dim", "The register is written on this line.", "dash"),
     Key(
@@ -51,12 +64,14 @@ def _values(trace: FrameTrace, name: str) -> Picture:
     return values & np.uint8(_STAT_ENABLES) if name == "STAT" else values
 
 
-@lru_cache(maxsize=len(REGISTERS))
+@lru_cache(maxsize=len(REGISTERS) + len(_PALETTES))
 def _writes(trace: FrameTrace, name: str) -> np.ndarray:
-    events = trace.events
-    return events.compress(
-        (events["address"] == ADDRESSES[name]) & is_kind(events, Kind.WRITE, Kind.EDIT)
-    )
+    events = trace.events.compress(is_kind(trace.events, Kind.WRITE, Kind.EDIT))
+    if name not in _PALETTES:
+        return events.compress(events["address"] == ADDRESSES[name])
+    of_objects, number = divmod(_PALETTES[name], OBJECT_PALETTES)
+    port = ADDRESSES["OCPD" if of_objects else "BCPD"]
+    return events.compress((events["address"] == port) & (events["detail"] >> 3 == number))
 
 
 def _mid_line(trace: FrameTrace, name: str) -> np.ndarray:
@@ -68,6 +83,18 @@ def _seen(trace: FrameTrace, name: str, ran: np.ndarray) -> np.ndarray:
     """Every value that drew a pixel. Those at the lines' starts alone can be all the same."""
     written = _mid_line(trace, name)["value"] & (_STAT_ENABLES if name == "STAT" else 0xFF)
     return np.unique(np.concatenate([_values(trace, name)[ran], written])).astype(int)
+
+
+def _changes(trace: FrameTrace, name: str, ran: np.ndarray) -> int:
+    """How often it changes on the visible lines. What happens in VBlank draws nothing."""
+    lines = ran[:HEIGHT]
+    if name in _PALETTES:
+        colors = trace.palettes[lines, _PALETTES[name]]
+        return int(np.count_nonzero((colors[1:] != colors[:-1]).any(axis=(1, 2))))
+    values, within = _values(trace, name)[:HEIGHT][lines], _mid_line(trace, name)
+    written = within["value"] & (_STAT_ENABLES if name == "STAT" else 0xFF)
+    split = written != _values(trace, name)[within["line"]]
+    return int(np.count_nonzero(np.diff(values)) + np.count_nonzero(split))
 
 
 class Chart(Drawing):
@@ -84,7 +111,10 @@ class Chart(Drawing):
         """A register that changes during the frame gets more of the room."""
         room = self.width() - _LEFT - _GAP
         even = room / len(self.names)
-        narrow = max(min(even, _NARROW), room / (len(self.names) + 2 * len(self.varying)))
+        narrow = max(
+            min(even, _TIGHT if even < _NARROW else _NARROW),
+            room / (len(self.names) + 2 * len(self.varying)),
+        )
         extra = (room - narrow * len(self.names)) / max(len(self.varying), 1)
         before = self.names[: self.names.index(name)]
         left = _LEFT + narrow * len(before) + extra * len(self.varying.intersection(before))
@@ -103,9 +133,16 @@ class Chart(Drawing):
         sample = self._view.sample
         self.backdrop.paint(painter)
         for name in self.names:
-            lane, value = self.lane(name), sample.moment.ppu.registers[name]
+            lane = self.lane(name)
             area = QRectF(lane.left() - _GAP, 15, lane.width() + 2 * _GAP, 15)
-            draw_text(painter, area, f"${value:02X}", "text", font(11, mono=True), CENTER)
+            if name in _PALETTES:
+                colors = sample.moment.video.palettes[None, _PALETTES[name]]
+                painter.drawImage(
+                    area.adjusted(_GAP + _TICK + 1, 3, -_GAP - 1, -2), to_image(colors)
+                )
+            else:
+                value = sample.moment.ppu.registers[name]
+                draw_text(painter, area, f"${value:02X}", "text", font(11, mono=True), CENTER)
         painter.setPen(color("cursor"))
         y = self.y_of(sample.moment.position.line + 0.5)
         painter.drawLine(QLineF(_LEFT - 3, y, self.width() - _GAP, y))
@@ -121,22 +158,27 @@ class Chart(Drawing):
             draw_unrecorded(painter, QRectF(_LEFT, _TOP, *size))
 
     def _draw_lane(self, painter: QPainter, name: str, trace: FrameTrace) -> None:
-        lane, values = self.lane(name), _values(trace, name)
-        ran, varies = self.ran, name in self.varying
+        lane, ran, varies = self.lane(name), self.ran, name in self.varying
         head = QRectF(lane.left() - _GAP, 1, lane.width() + 2 * _GAP, 15)
         draw_text(painter, head, name, "text" if varies else "dim", font(10, bold=varies), CENTER)
         painter.fillRect(lane, color("well"))
         plot = lane.adjusted(_TICK + 1, 0, -1, 0)
         painter.setOpacity(1 if varies else 0.45)
-        if name in ("LCDC", "STAT"):
-            bits = np.unpackbits(values[:, None], axis=1)[
+        if name in _PALETTES:
+            plot.setBottom(self.y_of(HEIGHT))
+            self._draw_cells(painter, plot, trace.palettes[:, _PALETTES[name]])
+            scale = "0 … 3"
+        elif name in ("LCDC", "STAT"):
+            bits = np.unpackbits(_values(trace, name)[:, None], axis=1)[
                 :, slice(1, 5) if name == "STAT" else slice(8)
             ]
             inks = np.array([rgb("well"), rgb("accent")], np.uint8)
             self._draw_cells(painter, plot, inks[bits * ran[:, None]])
             scale = "7 … 0" if name == "LCDC" else "6 … 3"
         elif name in _DMG_PALETTES:
-            shades = 255 - 85 * (values[:, None] >> np.array([0, 2, 4, 6], np.uint8) & 3)
+            shades = 255 - 85 * (
+                _values(trace, name)[:, None] >> np.array([0, 2, 4, 6], np.uint8) & 3
+            )
             cells = np.where(ran[:, None, None], shades[..., None], rgb("well")).astype(np.uint8)
             self._draw_cells(painter, plot, cells)
             scale = "0 … 3"
@@ -198,6 +240,10 @@ class Chart(Drawing):
             return tooltip(UNRECORDED_TIP, f"Line {line}")
         if not self.ran[line]:
             return tooltip("This frame does not have it.", f"Line {line}")
+        if name in _PALETTES:
+            dots = (writes := _writes(sample.trace, name))["dot"][writes["line"] == line].tolist()
+            note = f"Written at dot {', '.join(map(str, dots))}" if dots else "Not written here."
+            return tooltip(note, f"Line {line}: palette {CGB_PALETTES[_PALETTES[name]]}")
         value, writes = (
             int(sample.trace.register(ADDRESSES[name])[line]),
             _writes(sample.trace, name),
@@ -234,16 +280,33 @@ class RegisterChartView(View):
 
     def refresh(self) -> None:
         chart, trace, cgb_mode = self.chart, self.sample.trace, self.sample.moment.cgb_mode
-        if self._changed(trace, self.only_written.isChecked()):
-            names = tuple(n for n in REGISTERS if not (cgb_mode and n in _DMG_PALETTES))
+        if self._changed(trace, self.only_written.isChecked(), self.width()):
+            chart.ran = trace.dots["ran"].any(axis=1) & known_lines(trace)
+            names = [n for n in REGISTERS if not (cgb_mode and n in _DMG_PALETTES)]
+            changes = {
+                n: _changes(trace, n, chart.ran)
+                for n in [*names, *_PALETTES]
+                if cgb_mode or n in names
+            }
+            palettes = sorted(filter(changes.get, _PALETTES), key=lambda n: -changes[n])
+            names += palettes[:_MOST_PALETTES]
             if self.only_written.isChecked():
-                names = tuple(n for n in names if len(_writes(trace, n))) or names
-            chart.names, chart.ran = names, trace.dots["ran"].any(axis=1) & known_lines(trace)
-            chart.varying = {n for n in names if len(_seen(trace, n, chart.ran)) > 1}
+                names = [n for n in names if len(_writes(trace, n))] or names
+            chart.names = tuple(sorted(names, key=lambda n: -changes[n] * (n not in _DRAW_NOTHING)))
+            chart.varying = {n for n in names if changes[n] and n not in _DRAW_NOTHING}
+            room = self.width() - _LEFT - _WIDE * len(chart.varying)  # for those that are constant
+            chart.names = chart.names[: len(chart.varying) + max(room // _TIGHT, 0)]
             chart.backdrop.invalidate()
         moment = self.sample.moment
-        if self._line_changed(moment.position.line, [moment.ppu.registers[n] for n in REGISTERS]):
+        if self._line_changed(
+            moment.position.line,
+            [moment.ppu.registers[n] for n in REGISTERS],
+            moment.video.palette_ram.tobytes(),
+        ):
             chart.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.refresh()
 
     def caption(self) -> str:
         return (

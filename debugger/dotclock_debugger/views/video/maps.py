@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QImage, QPainter
 
+from dotclock import Effect
 from dotclock.inspection import HEIGHT, MAP_ADDRESSES, TileMap
 from dotclock.tracing import unrecorded_text
 from dotclock_debugger.engine.selection import pick_cell
@@ -67,11 +68,12 @@ class MapsView(View):
             self._maps = [video.tile_map(number, at_8000) for number in range(2)]
             picture = np.concatenate([tile_map.rgb for tile_map in self._maps])
             self.canvas.set_picture(picture, [_title(number, lcdc) for number in range(2)])
-        if self.viewport.isChecked() and self._trace_changed(self.sample.trace):
-            self._veil = self._paint_veil()
+        effect = self.context.effects.lit
+        if (self.viewport.isChecked() or effect) and self._trace_changed(self.sample.trace, effect):
+            self._veil = self._paint_rows(effect) if effect else self._paint_veil()
         options = [option.isChecked() for option in (self.viewport, self.grid, self.priority)]
         fetched, line = moment.ppu.fetcher.map_address, moment.position.line
-        if self._marks_changed(self.sample.trace, line, self.selector.selection, options):
+        if self._marks_changed(self.sample.trace, line, self.selector.selection, options, effect):
             self.canvas.redraw()
         self.canvas.move_mark(None if fetched is None else _pixels(fetched))
         self._tell()
@@ -100,12 +102,22 @@ class MapsView(View):
         ]
         return to_indexed_image(kinds.reshape(-1, _SIDE), inks)
 
+    def _paint_rows(self, effect: Effect) -> QImage:
+        """Only what an effect's lines came from is bright."""
+        points = self.sample.trace.map_points[list(effect.lines)].reshape(-1, 3)
+        number, x, y = points[points[:, 0] >= 0].T
+        shown = np.zeros((2, _SIDE, _SIDE), bool)
+        shown[number, y, x] = True
+        kinds = np.where(shown, 0, 1 + halo(shown)).astype(np.uint8)
+        inks = [(0, 0, 0, 0), (*rgb("panel"), 190), (*rgb("selection"), 255)]
+        return to_indexed_image(kinds.reshape(-1, _SIDE), inks)
+
     def _area(self, cell: int) -> QRectF:
         return self.canvas.area(*_pixels(cell))
 
     def _draw_marks(self, painter: QPainter) -> None:
         canvas, selection = self.canvas, self.selector.selection
-        if self.viewport.isChecked():
+        if self.viewport.isChecked() or self.context.effects.lit:
             canvas.draw_layer(painter, self._veil)
             self._draw_line(painter)
         if self.grid.isChecked():

@@ -11,7 +11,7 @@ from dotclock.analysis.hazards import Mark
 from dotclock.inspection import DOTS_PER_LINE, HEIGHT, REGISTERS, Event, Kind, name_address
 from dotclock.tracing import first_position
 from dotclock_debugger.theme import color, font, readable_on
-from dotclock_debugger.views.language import EVENTS, HAZARDS
+from dotclock_debugger.views.language import HAZARDS, event_key
 from dotclock_debugger.views.timelines.line.lanes import EVENT_LANE, Lane
 from dotclock_debugger.views.timelines.marks import draw_marks, event_tip
 from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded
@@ -231,7 +231,7 @@ class LineDrawing(Drawing):
         xs = [self.x_of(event.position.dot + 0.5) for event in self.events]
         for event, x, following in zip(self.events, xs, [*xs[1:], area.right()], strict=False):
             radius = int(min(area.height() // 2, 5))
-            draw_marks(painter, EVENTS[event.category], [(x, area.center().y())], radius)
+            draw_marks(painter, event_key(event), [(x, area.center().y())], radius)
             room = QRectF(x + radius + 3, area.top(), following - x - 2 * radius - 3, area.height())
             if room.width() > 16:
                 text = _fitting(_short(event), face, room.width())
@@ -249,6 +249,9 @@ class LineDrawing(Drawing):
         if selection.pixel and selection.pixel[1] == line < HEIGHT:
             pixel = sample.trace.pixels[line, selection.pixel[0]]
             found += [("Pixel out", pixel["dot"], pixel["dot"])] if pixel["drawn"] else []
+        if effect := self._view.context.effects.lit:
+            dots = [it.position.dot for it in self.events if it.clock in effect.clocks]
+            found += [(EVENT_LANE, dot - 3, dot + 3) for dot in dots]
         for name, first, last in found:
             left, right = self.x_of(int(first)), self.x_of(int(last) + 1)
             area = QRectF(left, rows[name].top(), right - left, rows[name].height())

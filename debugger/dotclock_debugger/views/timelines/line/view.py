@@ -39,7 +39,7 @@ class LineTimelineView(View):
         dot = moment.position.dot
         if self._cursor_moved(dot) and not chart.first <= dot < chart.first + chart.count:
             chart.show_dots(dot - chart.count / 2, chart.count)
-        selection = self.selector.selection
+        selection = self.selector.selection, self.context.effects.lit
         if self._more_than_the_dot(trace, moment.position.line, len(hazards), selection):
             chart.update()
         chart.move_cursor(dot)

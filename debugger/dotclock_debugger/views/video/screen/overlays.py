@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
@@ -135,3 +136,10 @@ def write_near(trace: FrameTrace, x: int, y: int) -> str:
             )
     distance, text = min(found, default=(0, ""))
     return text if distance <= 1 else ""
+
+
+def spotlight(lit: NDArray[np.bool_]) -> QImage:
+    """Dims every other pixel, and marks the lines that have any at both edges."""
+    kinds = (~lit).astype(np.uint8)
+    kinds[lit.any(axis=1), :1] = kinds[lit.any(axis=1), -1:] = 2
+    return to_indexed_image(kinds, [(0, 0, 0, 0), (*rgb("panel"), 190), (*rgb("selection"), 255)])

@@ -11,7 +11,7 @@ from dotclock_debugger.engine.frame_hazards import SETTLE_MS
 from dotclock_debugger.engine.selection import Selection, pick_pixel
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import LAYERS
-from dotclock_debugger.views.video.screen.overlays import OVERLAYS, Overlays, write_near
+from dotclock_debugger.views.video.screen.overlays import OVERLAYS, Overlays, spotlight, write_near
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text
@@ -105,6 +105,12 @@ class ScreenView(View):
         return [option.isChecked() for option in self.layers]
 
     @property
+    def _whole_frame(self) -> Picture | None:
+        """While an effect is off or pointed at, all of the cursor's frame is shown."""
+        effects = self.context.effects
+        return effects.lit.picture if effects.lit and effects.picture is None else effects.picture
+
+    @property
     def _drawn_pixels(self) -> int:
         return WIDTH * HEIGHT if self.playback.frame else self.sample.moment.drawn_pixels
 
@@ -131,9 +137,9 @@ class ScreenView(View):
             self._show()
 
     def _show(self) -> None:
-        frame, count = self.playback.frame, self._drawn_pixels
-        picture = frame.picture if frame else self.sample.moment.drawn
-        if not all(self._layers):
+        frame, count, whole = self.playback.frame, self._drawn_pixels, self._whole_frame
+        picture = frame.picture if frame else self.sample.moment.drawn if whole is None else whole
+        if not all(self._layers) and whole is None:
             picture = picture.copy()
             for trace, part in zip(self._traces, (np.s_[:count], np.s_[count:]), strict=True):
                 if trace:
@@ -142,7 +148,15 @@ class ScreenView(View):
         if self._overlays_changed(self._traces, shown, selection):
             self._parts = [Overlays(t, shown, selection) if t else None for t in self._traces]
         moment, rows = self.sample.moment, None
-        options = self._layers, self.tint.value, self.colors.value, self.playback.running
+        effects = self.context.effects
+        options = (
+            self._layers,
+            self.tint.value,
+            self.colors.value,
+            self.playback.running,
+            effects.lit,
+            effects.switched_off,
+        )
         same = not self._beyond_the_line(
             self._parts, moment.position.line, moment.lcd_on, moment.finished_frame, options
         )
@@ -158,7 +172,11 @@ class ScreenView(View):
         return shades.take(3 - picture[..., 0] // 0x55, axis=0)
 
     def _draw_marks(self, painter: QPainter) -> None:
-        canvas, count = self.canvas, self._drawn_pixels
+        canvas, count, effects = self.canvas, self._drawn_pixels, self.context.effects
+        if self._whole_frame is not None:
+            if effects.lit and effects.lit not in effects.switched_off:
+                canvas.draw_layer(painter, spotlight(effects.lit.changed))
+            return
         y, x = divmod(count, WIDTH)
         whole = QRegion(canvas.area(0, 0, WIDTH, HEIGHT).toRect())
         drawn = QRegion(canvas.area(0, 0, WIDTH, y).toRect()) + canvas.area(0, y, x, 1).toRect()
@@ -204,7 +222,8 @@ class ScreenView(View):
         )
 
     def _select(self, x: int, y: int) -> None:
-        if self.playback.running:  # the click is to give the game the keyboard
+        # While it runs, a click is to give the game the keyboard.
+        if self.playback.running or self._whole_frame is not None:
             return
         frame, select = self._frame_at(x, y), self.selector.select
         self.jobs.ask(
@@ -228,6 +247,10 @@ class ScreenView(View):
             self._place_legend()
         if self.playback.running:
             text = self._keys_hint
+        elif off := self.context.effects.switched_off:
+            text = f"Frame {off[0].frame} without: {', '.join(it.title.lower() for it in off)}"
+        elif lit := self.context.effects.lit:
+            text = f"{lit.title}: it changes the {int(lit.changed.sum()):,} bright pixels"
         elif self.canvas.pointer is None:
             text = "Click: select a pixel. Double-click: go to its dot."
         else:

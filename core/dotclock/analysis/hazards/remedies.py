@@ -1,0 +1,142 @@
+"""For each hazard that acts within its frame: that frame, drawn again without it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import zip_longest
+
+import numpy as np
+
+from dotclock.analysis.experiment import differing, make_cues
+from dotclock.analysis.hazards.report import Key, Mark
+from dotclock.analysis.hazards.scene import Scene
+from dotclock.hardware.bus import OAM
+from dotclock.hardware.io import BGP, LCDC, LY, OBP0, OBP1, SCX, SCY, WX
+from dotclock.hardware.ppu.oam_scan import SLOTS
+from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, LAST_X
+from dotclock.history import Rows
+from dotclock.inspection import HEIGHT, WIDTH, Rgb
+
+Remedied = Iterator[tuple[Key, Rgb]]
+
+_SPLITTING = {
+    "mid-line-scroll": (SCX, SCY),
+    "mid-line-palette": (BGP, OBP0, OBP1),
+    "mid-line-lcdc": (LCDC,),
+}
+_IN_GOOD_TIME = FIRST_FETCH_DOT - 8  # a dot from which any write reaches the whole line
+_BEFORE_THE_SCAN = 3  # dots before a line's first
+
+
+def _whole_lines(scene: Scene, marks: Sequence[Mark]) -> Remedied:
+    """A split is seen unless its line looks as if the write had come before it, or after it."""
+    redraw, trace = scene.redraw, scene.trace
+    writes, clocks = redraw.writes, redraw.cues["clock"]
+    lines = writes["line"].clip(0, HEIGHT - 1)
+    starts, ends = clocks - writes["dot"], trace.pixels["dot"][lines, -1]
+    splits = np.isin(writes["address"], _SPLITTING[marks[0].kind]) & (writes["line"] < HEIGHT)
+    splits &= (writes["dot"] >= FIRST_FETCH_DOT) & (writes["dot"] <= ends)
+    earlier, later = starts + _IN_GOOD_TIME, starts + ends + 1
+    for register in _SPLITTING[marks[0].kind]:  # the writes to one register keep their order
+        own = np.flatnonzero(writes["address"] == register)
+        earlier[own[1:]] = np.maximum(earlier[own[1:]], clocks[own[:-1]])
+        later[own[:-1]] = np.minimum(later[own[:-1]], clocks[own[1:]])
+    rounds: list[dict[Key, np.ndarray]] = []  # in each, no two instructions share a line
+    taken: list[set[int]] = []
+    for key in dict.fromkeys(mark.key for mark in marks):
+        own = np.flatnonzero(splits & (writes["pc_bank"] == key[1]) & (writes["pc"] == key[2]))
+        needs = set(lines[own].tolist())
+        free = next((n for n, used in enumerate(taken) if used.isdisjoint(needs)), len(taken))
+        if free == len(taken):
+            rounds.append({})
+            taken.append(set())
+        rounds[free][key] = own
+        taken[free] |= needs
+    for cases in rounds:
+        moved, pictures = np.concatenate(list(cases.values())), []
+        for times in (earlier, later):
+            cues = redraw.cues.copy()
+            cues["clock"][moved] = times[moved]
+            pictures.append(redraw.draw(cues))
+        torn = np.all([differing(it, redraw.picture).any(axis=1) for it in pictures], axis=0)
+        for key, own in cases.items():
+            without, rows = redraw.picture.copy(), lines[own][torn[lines[own]]]
+            without[rows] = pictures[0][rows]
+            yield key, without
+
+
+def _all_objects(scene: Scene, marks: Sequence[Mark]) -> Remedied:
+    """The dropped objects take turns in the slots, with only those that they overlap."""
+    redraw, trace = scene.redraw, scene.trace
+    turns = [list(_turns(trace.scans[trace.scans["line"] == m.position.line])) for m in marks]
+    without = redraw.picture.copy()
+    for turn in zip_longest(*turns):
+        cues, seen = [redraw.cues], np.zeros((HEIGHT, WIDTH), np.bool_)
+        for mark, (hidden, xs) in ((m, it) for m, it in zip(marks, turn, strict=True) if it):
+            line = mark.position.line
+            start, places = trace.clock_at(line, 0) or trace.start, 4 * hidden["object"]
+            cues.append(make_cues(start - _BEFORE_THE_SCAN, OAM, places, 0))
+            cues.append(make_cues(start + FIRST_FETCH_DOT, OAM, places, hidden["y"]["value"]))
+            for x in xs:
+                seen[line, max(x - 8, 0) : x] = True
+        without[seen] = redraw.draw(*cues)[seen]
+    yield marks[0].key, without
+
+
+def _turns(scans: Rows) -> Iterator[tuple[Rows, list[int]]]:
+    """For one line: the objects to hide, and the X of each dropped one that is then drawn."""
+    xs = scans["x"]["value"].astype(int)
+    waiting = np.flatnonzero(~scans["chosen"] & (xs > 0) & (xs < WIDTH + 8)).tolist()
+    while waiting:
+        kept, drawn = set[int](), []
+        for number in list(waiting):
+            near = [n for n in np.flatnonzero(abs(xs - xs[number]) < 8).tolist() if n != number]
+            if len(more := kept | {number, *near[: SLOTS - 1]}) <= SLOTS:
+                kept = more
+                drawn.append(int(xs[number]))
+                waiting.remove(number)
+        yield np.delete(scans, list(kept)), drawn
+
+
+def _readable_oam(scene: Scene, marks: Sequence[Mark]) -> Remedied:
+    without = scene.redraw.draw(scene.redraw.cues, dma=False)
+    return ((mark.key, without) for mark in marks)
+
+
+def _armed_window(scene: Scene, marks: Sequence[Mark]) -> Remedied:
+    redraw = scene.redraw
+    for mark in marks:
+        yield (
+            mark.key,
+            redraw.draw(redraw.cues, make_cues(mark.clock - mark.position.dot, LY, 0, 0)),
+        )
+
+
+def _with_values(scene: Scene, register: int, change: Callable[[np.ndarray], np.ndarray]) -> Rgb:
+    registers = scene.start.ppu.registers
+    first = make_cues(
+        scene.trace.start, register, 0, registers.wx if register == WX else registers.scx
+    )
+    cues = np.concatenate([first, scene.redraw.cues])
+    own = cues["address"] == register
+    cues["value"][own] = change(cues["value"][own])
+    return scene.redraw.draw(cues)
+
+
+def _hidden_window(scene: Scene, marks: Sequence[Mark]) -> Remedied:
+    without = _with_values(scene, WX, lambda wx: np.where(wx == LAST_X - 1, LAST_X, wx))
+    return ((mark.key, without) for mark in marks)
+
+
+def _unscrolled_window(scene: Scene, marks: Sequence[Mark]) -> Remedied:
+    without, lines = scene.redraw.picture.copy(), [mark.position.line for mark in marks]
+    without[lines] = _with_values(scene, SCX, lambda scx: scx & ~7)[lines]
+    return ((mark.key, without) for mark in marks)
+
+
+REMEDIES: dict[str, Callable[[Scene, Sequence[Mark]], Remedied]] = {
+    **dict.fromkeys(_SPLITTING, _whole_lines),
+    "objects-dropped": _all_objects,
+    "oam-dma-while-drawing": _readable_oam,
+    "window-missed": _armed_window,
+    "window-wx-166": _hidden_window,
+    "window-wx-0": _unscrolled_window,
+}

@@ -1,0 +1,135 @@
+"""Judges each finding by its result: is any shown pixel different once its cause is gone?
+
+A cause that leaves something behind, such as a lost write, is tried on a whole console for as long
+as the search goes on. One that acts within its frame is tried by `remedies`, on that frame alone.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from dotclock.analysis.experiment import Difference, Trial, differing, run_trials
+from dotclock.analysis.hazards.remedies import REMEDIES
+from dotclock.analysis.hazards.report import Key, Mark, Verdict
+from dotclock.analysis.hazards.scene import Scene
+from dotclock.arguments import Progress
+from dotclock.breakpoints import LOCKABLE, Watch, WatchSet
+from dotclock.hardware.machine import Console
+from dotclock.hardware.meddling import Pardon
+from dotclock.hardware.record import view
+from dotclock.history import Run
+from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_LINE, Kind, Outcome, own_writes
+from dotclock.wording import counted
+
+_VRAM, _OAM, _PALETTES, _ANYWHERE = LOCKABLE[0], LOCKABLE[1], (0xFF69, 0xFF6B), (0, 0xFFFF)
+_PARDONS = {
+    "vram-write-lost": (Pardon.LOCK, _VRAM),
+    "vram-read-blocked": (Pardon.LOCK, _VRAM),
+    "oam-write-lost": (Pardon.LOCK, _OAM),
+    "oam-read-blocked": (Pardon.LOCK, _OAM),
+    "palette-write-lost": (Pardon.LOCK, _PALETTES),
+    "palette-read-blocked": (Pardon.LOCK, _PALETTES),
+    "vram-dma-lost": (Pardon.VRAM_DMA, _ANYWHERE),
+    "oam-corruption": (Pardon.OAM_BUG, _ANYWHERE),
+    "dma-bus-conflict": (Pardon.DMA_BUS, _ANYWHERE),
+    "stat-blocked": (Pardon.STAT_BLOCKING, _ANYWHERE),
+    "stat-spurious": (Pardon.STAT_QUIRK, _ANYWHERE),
+}
+_WATCHED = {
+    Pardon.LOCK: Kind.WRITE,  # or the fast path would land it before pixels that are already out
+    Pardon.STAT_BLOCKING: Kind.STAT_BLOCKED,
+    Pardon.STAT_QUIRK: Kind.STAT_WRITE_QUIRK,
+}
+# Redraws that a search may spend: at its start, and more with each frame. A demo can have hundreds
+# of findings in every frame, and then not all of its frames are tried.
+_FIRST_CREDIT, _CREDIT_A_FRAME = 200, 2
+
+
+class Judge:
+    def __init__(self) -> None:
+        self._lasts: dict[Key, int] = {}
+        self._seen: dict[Key, Difference] = {}
+        self._had, self._tried = Counter[Key](), Counter[Key]()  # frames
+        self._known: set[tuple[str, int]] = set()  # frames that look like one that was tried
+        self._credit = _FIRST_CREDIT
+
+    def hear(self, scene: Scene, marks: Sequence[Mark]) -> None:
+        """Call it with the occurrences of each frame in turn."""
+        self._credit += _CREDIT_A_FRAME
+        open_cases: defaultdict[str, list[Mark]] = defaultdict(list)
+        for mark in marks:
+            self._lasts[mark.key] = mark.clock
+            if mark.kind in REMEDIES and mark.key not in self._seen:
+                open_cases[mark.kind].append(mark)
+        for kind, cases in open_cases.items():
+            keys, redraw = {mark.key for mark in cases}, scene.redraw
+            self._had.update(keys)
+            new = not all(self._tried[key] for key in keys)
+            if not (new or self._credit > 0) or not redraw.shown:
+                continue
+            self._tried.update(keys)
+            look = (
+                kind,
+                hash((redraw.picture.tobytes(), bytes(scene.start.ppu.oam), *_places(cases))),
+            )
+            if look in self._known:
+                continue
+            self._known.add(look)
+            before = redraw.count
+            for key, without in REMEDIES[kind](scene, cases):
+                if differing(redraw.picture, without).any():
+                    frame, clock = scene.trace.frame, scene.trace.end
+                    self._seen[key] = Difference(frame, clock, redraw.picture, without)
+            self._credit -= redraw.count - before
+
+    def verdicts(
+        self, run: Run, firsts: Mapping[Key, Mark], until: int, progress: Progress | None
+    ) -> dict[Key, Verdict]:
+        verdicts = {key: self._within_frames(key) for key in firsts if self._tried[key]}
+        trials = {
+            key: trial._replace(start=max(trial.start, run.oldest.clock))
+            for key, mark in firsts.items()
+            if (trial := self._trial(mark))
+        }
+        found = run_trials(run, list(trials.values()), until, progress=progress)
+        for (key, trial), difference in zip(trials.items(), found, strict=True):
+            frames = (until - trial.start) // DOTS_PER_FRAME
+            looked = f"in the {counted(frames, 'frame')} from its first time"
+            verdicts[key] = Verdict(difference, frames, looked)
+        return verdicts
+
+    def _within_frames(self, key: Key) -> Verdict:
+        tried, had = self._tried[key], self._had[key]
+        which = "the" if tried == had else f"{tried:,} of the"
+        looked = f"in {which} {counted(had, 'frame')} with it"
+        return Verdict(self._seen.get(key), tried, looked)
+
+    def _trial(self, mark: Mark) -> Trial | None:
+        if mark.kind == "unwritten-vram":
+            return Trial(
+                mark.clock - mark.position.line * DOTS_PER_LINE - mark.position.dot, _clear
+            )
+        if mark.kind not in _PARDONS:
+            return None
+        pardon, addresses = _PARDONS[mark.kind]
+        watches = []
+        if kind := _WATCHED.get(pardon):
+            outcomes = (Outcome.LOCKED,) if pardon == Pardon.LOCK else tuple(Outcome)
+            watches.append(Watch(kind, addresses, outcomes=outcomes, stops=False))
+        change = partial(_pardon, pardon, mark, addresses)
+        return Trial(mark.clock - 1, change, self._lasts[mark.key], WatchSet(watches))
+
+
+def _places(marks: Sequence[Mark]) -> list[object]:
+    return [(mark.key, mark.position[1:], mark.text) for mark in marks]
+
+
+def _pardon(pardon: Pardon, mark: Mark, addresses: tuple[int, int], console: Console) -> None:
+    it = console.meddling
+    it.pardon, it.bank, it.pc = pardon, mark.bank or 0, mark.pc or 0
+    it.first_address, it.last_address = addresses
+
+
+def _clear(console: Console) -> None:
+    """As a program should have. What is then different was left by the boot ROM."""
+    view(console.ppu.vram)[~own_writes(view(console.writers.vram))] = 0

@@ -1,0 +1,105 @@
+import pytest
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QEnterEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from dotclock_debugger.views.language import WRITES
+from tests.support.panels import moment, run_command, table
+from tests.support.pictures import shown_pixel
+from tests.support.rasters import LINE, put, raster
+from tests.support.windows import click, press, settle, view
+
+
+def card(window, title):
+    effects = view(window, "effects")
+    found = next(it for it in effects.cards if it.switch.text().startswith(title))
+    return found, next(it for it in window.effects.found.values() if it.title == title)
+
+
+def point_at(window, widget):
+    QApplication.sendEvent(widget, QEnterEvent(QPointF(), QPointF(), QPointF()))
+    settle(window)
+
+
+def test_a_switch_shows_the_frame_without_its_effect_until_the_game_runs(demo):
+    wave, effect = card(demo, "Wave")
+    screen, before = view(demo, "screen"), moment(demo).clock
+    ys, xs = effect.changed.nonzero()
+    QTest.keyClick(wave.switch, Qt.Key.Key_Space)
+    settle(demo)
+    assert shown_pixel(screen.canvas, xs[9], ys[9]).getRgb()[:3] == tuple(
+        effect.without[ys[9], xs[9]]
+    )
+    assert ("without: wave" in screen.readout.text(), moment(demo).clock) == (True, before)
+    press(demo, "F8")
+    assert [it.title for it in demo.effects.switched_off] == ["Wave"]
+    demo.controller.playback.run()
+    assert (demo.effects.off, demo.effects.picture) == (set(), None)
+
+
+def test_pointing_at_an_effect_lights_it_in_every_view(demo):
+    demo.apply_preset("raster")
+    wave, effect = card(demo, "Wave")
+    views = [view(demo, id) for id in ("screen", "frame", "maps", "code")]
+    assert all(demo.docks[id].seen for id in ("effects", "screen", "frame", "maps", "code"))
+    before = [it.grab().toImage() for it in views]
+    point_at(demo, wave)
+    assert all(it.grab().toImage() != old for it, old in zip(views, before, strict=True))
+    assert effect.writers[0].pc in [row.line.address for row in views[-1].listing.rows]
+    QApplication.sendEvent(wave, QEvent(QEvent.Type.Leave))
+    settle(demo)
+    assert views[0].grab().toImage() == before[0]
+
+
+def test_a_click_goes_to_the_effects_first_write(demo):
+    wave, effect = card(demo, "Wave")
+    click(demo, wave, wave.text.geometry().center())
+    assert (moment(demo).clock in effect.clocks, demo.effects.lit) == (True, effect)
+
+
+def test_each_register_has_its_own_colour_and_filter(demo):
+    timeline, scx = view(demo, "frame"), 0xFF43
+    writes = demo.controller.sample.trace.events["address"] == scx
+    assert len({key.ink for key in WRITES.values()}) == len(WRITES)
+    assert (WRITES[scx] in timeline.legend.keys, timeline.marked[writes].all()) == (True, True)
+    timeline.register_filters[scx].trigger()
+    assert (WRITES[scx] in timeline.legend.keys, timeline.marked[writes].any()) == (False, False)
+
+
+@pytest.fixture
+def colours(windows, tmp_path):
+    """It changes a colour on line 40 through pointers, and SCX only in VBlank."""
+    action = "ld c, LOW(rBCPS) :: ld hl, rBCPD :: ld a, 2\nIndex: ldh [c], a\nData: ld [hl], a"
+    vblank = "ld hl, rSCX :: inc [hl]\n" + put(0xFF68, 2, 0x1F)
+    gb = raster(action + "\nds 20, 0\n" + put(0x9C00, 0), 0, "cgb-d", vblank=vblank)
+    (tmp_path / "colours.gbc").write_bytes(gb.rom.data)
+    return windows(rom=tmp_path / "colours.gbc", at=(LINE, 0, 9), only=("screen",)), gb.symbols
+
+
+def test_the_register_chart_leads_with_what_changes_on_visible_lines(colours):
+    chart = view(colours[0], "chart").chart
+    assert (chart.names[0], chart.varying) == ("BG0", {"BG0"})
+
+
+def test_code_names_the_register_behind_a_pointer(colours):
+    window, symbols = colours
+    listing, code = view(window, "code").listing, moment(window).code
+    lines = [code.line(symbols[label].address) for label in ("Index", "Data")]
+    assert [listing._behind_pointer(line, False) for line in lines] == ["BCPS", "BCPD"]
+
+
+def test_a_hazard_that_cannot_be_seen_is_dimmed(colours):
+    hazards = view(colours[0], "hazards")
+    (finding,) = hazards.findings.items
+    assert table(hazards.findings)[0][2] == "no"
+    assert hazards.findings.model().columns[0].ink(finding) == "dim"
+    assert "Not visible" in hazards.details.toPlainText()
+
+
+def test_the_menu_starts_the_game_with_noise_and_names_the_seed(scroller):
+    run_command(scroller, "ram-noise")
+    scroller.controller.playback.pause()
+    settle(scroller)
+    assert len(set(moment(scroller).memory.read(0xD000, 64))) > 30
+    assert f"--ram-seed {scroller.game.source.ram_seed}" in scroller.notices.toast.label.text()
