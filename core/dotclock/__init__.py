@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from dotclock.analysis.compare import Comparison, compare
     from dotclock.analysis.effects import Effect
     from dotclock.analysis.hazards import Report
+    from dotclock.analysis.origin import Origin
     from dotclock.analysis.pixel import Explanation
+    from dotclock.analysis.profile import Profile
     from dotclock.assembly import assemble
     from dotclock.breakpoints import Breakpoint
     from dotclock.demo import demo_source
@@ -31,7 +33,9 @@ __all__ = [
     "FrameTrace",
     "GameBoy",
     "Moment",
+    "Origin",
     "Position",
+    "Profile",
     "Report",
     "Stop",
     "WhatIf",
@@ -52,7 +56,9 @@ _HOMES = {
     "FrameTrace": "tracing",
     "GameBoy": "gameboy",
     "Moment": "inspection",
+    "Origin": "analysis.origin",
     "Position": "inspection",
+    "Profile": "analysis.profile",
     "Report": "analysis.hazards",
     "Stop": "session",
     "WhatIf": "analysis",

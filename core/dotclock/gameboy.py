@@ -10,7 +10,9 @@ from dotclock.analysis import Kept, WhatIf, Write, Writes
 from dotclock.analysis.compare import Comparison, compare_run
 from dotclock.analysis.effects import Effect, find_effects
 from dotclock.analysis.hazards import Report, check_frames, find_hazards
+from dotclock.analysis.origin import Origin, find_origin, find_palette_origin
 from dotclock.analysis.pixel import Explanation, explain_pixel
+from dotclock.analysis.profile import Profile, profile_run
 from dotclock.arguments import LAST_CLOCK, ArgumentError, Progress, file_path, whole_number
 from dotclock.breakpoints import Breakpoint, Log, Message
 from dotclock.formats import StrPath
@@ -274,9 +276,30 @@ class GameBoy:
         """Who last wrote a byte or a register, however long ago. None if nothing has."""
         return Writes(self._session.cursor, self.symbols).last_write(address, bank)
 
+    def origin(
+        self,
+        address: Address,
+        bank: int | None = None,
+        *,
+        count: int = 1,
+        progress: Progress | None = None,
+    ) -> Origin:
+        """Where a byte's value came from, as it is at the cursor. With `count`, several bytes'."""
+        return find_origin(self._session, address, bank, count, progress)
+
+    def palette_origin(
+        self, offset: int, *, count: int = 1, progress: Progress | None = None
+    ) -> Origin:
+        """The same for a CGB's palette RAM, counted as in `poke_palette`."""
+        return find_palette_origin(self._session, offset, count, progress)
+
     def effects(self, frame: int | None = None) -> list[Effect]:
         """The raster effects of the last finished frame, or of another, from the top down."""
         return find_effects(self._session, frame)
+
+    def profile(self, frames: int = 1, *, progress: Progress | None = None) -> Profile:
+        """The routines that `run(frames)` would spend its dots in. It runs on a copy."""
+        return profile_run(self._session, frames, progress)
 
     def hazards(self, frame: int | None = None) -> Report:
         """The raster bugs and the slack of a whole frame, by default the beam's."""

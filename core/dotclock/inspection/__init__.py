@@ -25,6 +25,7 @@ from dotclock.inspection.cpu import (
 from dotclock.inspection.dot_sentence import RULES
 from dotclock.inspection.events import (
     CATEGORIES,
+    HANDLERS,
     INTERRUPTS,
     Event,
     is_kind,

@@ -16,7 +16,7 @@ from dotclock.registers import REGISTERS, name_address
 INTERRUPTS = {"vblank": 0x40, "stat": 0x48, "timer": 0x50, "serial": 0x58, "joypad": 0x60}
 CATEGORIES = ("register", "vram", "oam", "palette", "interrupt", "dma", "halt", "ppu", "other")
 
-_HANDLERS = {0x40: "VBlank", 0x48: "STAT", 0x50: "Timer", 0x58: "Serial", 0x60: "Joypad"}
+HANDLERS = {0x40: "VBlank", 0x48: "STAT", 0x50: "Timer", 0x58: "Serial", 0x60: "Joypad"}
 _SOURCES = {
     Source.HBLANK: "mode 0",
     Source.VBLANK: "mode 1",
@@ -121,7 +121,7 @@ class Event(NamedTuple):
         sources = name_sources(self.value)
         text = template.format(
             place=name_address(self.address),
-            handler=_HANDLERS.get(self.address, "Cancelled"),
+            handler=HANDLERS.get(self.address, "Cancelled"),
             sources=f" ({sources})" if sources else "",
             switching=", to switch speed" if self.value else "",
             **self._asdict(),

@@ -16,11 +16,22 @@ from dotclock.analysis.effects.timing import Timeline, Timing
 from dotclock.analysis.effects.words import Name, listed, runs_text
 from dotclock.analysis.experiment import VRAM, differing
 from dotclock.analysis.hazards import Scene, note_start, timely_writes
+from dotclock.analysis.origin import TableFinder
 from dotclock.arguments import ArgumentError
-from dotclock.hardware.bus import OAM
+from dotclock.hardware.bus import IO, OAM
 from dotclock.hardware.io import BCPD, BCPS, DMA, HDMA1, HDMA5, LYC, OCPD, OCPS, SCX, STAT, VBK
 from dotclock.history import Replayer
-from dotclock.inspection import DOTS_PER_FRAME, HEIGHT, Kind, Mode, Rgb, finished_picture, frozen
+from dotclock.inspection import (
+    DOTS_PER_FRAME,
+    HEIGHT,
+    Kind,
+    Mode,
+    Rgb,
+    finished_picture,
+    frozen,
+    name_place,
+    read_events,
+)
 from dotclock.registers import REGISTERS
 from dotclock.session import Session
 from dotclock.tracing import landing_pixels, record_events, unrecorded_text
@@ -168,7 +179,11 @@ class _Finder:
         shared = any(2 * (timing.busy & it.timing.busy).sum() > timing.busy.sum() for it in others)
         slack, lateness = (None, "") if kind == "mid-line" else self._slack(rows)
         first = (
-            Span(str(writers[0]), int(raster.writes["clock"][parts[0].group.changing[0]]))
+            Span(
+                str(writers[0]),
+                int(raster.writes["clock"][parts[0].group.changing[0]]),
+                address=writers[0][:2],
+            )
             if writers
             else ""
         )
@@ -179,6 +194,7 @@ class _Finder:
             f"{title}, {runs_text('line', lines)}. {listed(targets)} {verb} ",
             self._when(rows, kind),
             *((" by ", first, more) if writers else ()),
+            *self._table(parts[0].group),
             f", {timing.phrase}. {' '.join(part.name.facts for part in parts)} ",
             f"It costs {f'{100 * cost:.0f}' if cost >= 0.005 else 'under 1'} % of the frame",
             " together with another effect" * shared,
@@ -190,6 +206,21 @@ class _Finder:
         return Effect(
             trace.frame, kind, title, *facts, tuple(clocks), *pictures, raster.redraw, rows
         )
+
+    @cached_property
+    def _tables(self) -> TableFinder:
+        return TableFinder(self._session, self._trace.start)
+
+    def _table(self, group: Group) -> tuple[str | Span, ...]:
+        writes = self._raster.writes[group.rows]
+        if writes["address"][0] < IO:
+            return ()
+        cell = self._tables.table_of(read_events(writes[writes["address"] == writes["address"][0]]))
+        if cell is None:
+            return ()
+        label, offset = self._session.symbols.nearest(*cell) or ("", 0)
+        name = label if label and offset <= 0xFF else str(name_place(*cell))
+        return " from the table at ", Span(name, address=cell)
 
     def _when(self, rows: Rows, kind: str) -> str:
         writes = self._raster.writes[rows]

@@ -76,6 +76,7 @@ class EventRow(Row):
     pc: Word  # of the instruction under way
     pc_bank: Short  # -1 in the boot ROM
     sp: Word
+    source_bank: Short  # of a byte that a DMA copies
     kind: Kind
     outcome: Outcome
     mode: Mode

@@ -68,7 +68,10 @@ def offer(gb: Console, kind: Kind, address: int, value: int, detail: int, outcom
         row.watch, row.kind, row.outcome, row.mode = number, kind, outcome, gb.ppu.mode
         row.address, row.bank, row.value, row.detail = address, bank, value, detail
         row.pc, row.pc_bank = gb.cpu.instruction, mapped_bank(gb, gb.cpu.instruction)
-        row.sp = gb.cpu.sp
+        row.sp, row.source_bank = (
+            gb.cpu.sp,
+            mapped_bank(gb, detail) if kind == Kind.DMA_WRITE else 0,
+        )
         if watch.stops or probe.event_count >= probe.event_limit:
             probe.stopping = True
 

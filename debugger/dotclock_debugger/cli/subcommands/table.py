@@ -11,6 +11,8 @@ COMMANDS = {
     "lines": "list each line's mode 3 length and its causes",
     "explain": "tell why a pixel looks as it does",
     "effects": "tell how each raster effect of a frame is made",
+    "origin": "follow a byte back to the ROM",
+    "profile": "list the routines that use up the frame",
     "check": "find raster bugs; made for CI",
     "whatif": "try a change, and see what it does to the frame",
     "compare": "find where two models differ",

@@ -1,0 +1,4 @@
+"""Where a byte came from: its value, followed backwards through a replay."""
+
+from dotclock.analysis.origin.finder import TableFinder, find_origin, find_palette_origin
+from dotclock.analysis.origin.origin import Origin
