@@ -15,6 +15,9 @@ CLASSES = {
         to_dict""",
     "Effect": """bookkeeping changed clocks cost frame kind lines picture slack targets text title
         to_dict trigger without without_also writers""",
+    "Origin": "chain how ranges sources steps subject summary to_dict with_indices",
+    "Profile": "dots routines summary text to_dict vblank_frame vblank_left",
+    "SourceLine": "line path text to_dict used_at",
     "Explanation": """background clock color color_index cut_off dmg_palette fine_scroll
         high_address layer lcdc lost_color low_address map_address object objects palette position
         priority_by_x rgb rule shade since_power_on story tile tile_bank to_dict writes x y""",
@@ -23,7 +26,7 @@ CLASSES = {
         instructions line_instructions lines locks map_points mid_line_writes mode3 object_costs
         palettes penalties picture pixels recorded register scans slots start tile_palettes""",
     "GameBoy": """add_bookmark add_breakpoint breakpoints buttons check clear_messages clock
-        clock_at compare copy cpu effects
+        clock_at compare copy cpu effects missed_vblanks origin palette_origin profile source_at
         explain export_bess finished_frame frame_events frame_traces go_to
         hazards history inspect last_write lines listen load_battery load_state messages model peek
         poke poke_palette position ppu press release remove_breakpoint reset restore_future rom run

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from dotclock.assembly import assemble
     from dotclock.breakpoints import Breakpoint
     from dotclock.demo import demo_source
+    from dotclock.formats.sources import SourceLine
     from dotclock.gameboy import GameBoy
     from dotclock.history import Branch
     from dotclock.inspection import Moment, Position
@@ -37,6 +38,7 @@ __all__ = [
     "Position",
     "Profile",
     "Report",
+    "SourceLine",
     "Stop",
     "WhatIf",
     "Write",
@@ -60,6 +62,7 @@ _HOMES = {
     "Position": "inspection",
     "Profile": "analysis.profile",
     "Report": "analysis.hazards",
+    "SourceLine": "formats.sources",
     "Stop": "session",
     "WhatIf": "analysis",
     "Write": "analysis",

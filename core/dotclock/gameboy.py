@@ -1,6 +1,6 @@
 """The console as scripts and the window use it: a face over a session and the analyses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -12,11 +12,12 @@ from dotclock.analysis.effects import Effect, find_effects
 from dotclock.analysis.hazards import Report, check_frames, find_hazards
 from dotclock.analysis.origin import Origin, find_origin, find_palette_origin
 from dotclock.analysis.pixel import Explanation, explain_pixel
-from dotclock.analysis.profile import Profile, profile_run
+from dotclock.analysis.profile import Profile, missed_vblanks, profile_run
 from dotclock.arguments import LAST_CLOCK, ArgumentError, Progress, file_path, whole_number
 from dotclock.breakpoints import Breakpoint, Log, Message
 from dotclock.formats import StrPath
 from dotclock.formats.rom import Rom
+from dotclock.formats.sources import SourceLine
 from dotclock.formats.states import write_bess
 from dotclock.formats.symbols import Symbols, load_symbols
 from dotclock.hardware.joypad import Button
@@ -60,15 +61,19 @@ class GameBoy:
         *,
         member: str | None = None,
         ram_seed: int | None = None,
+        sources: StrPath | Sequence[StrPath] | None = None,
     ) -> None:
         """With no ROM, the demo. The model is "dmg", "cgb-c", "cgb-d", or the header's choice.
 
         `member` names one of several ROMs in a .zip. With a `ram_seed`, memory starts with noise
-        wherever hardware does, and the same noise each time.
+        wherever hardware does, and the same noise each time. `sources` names the folders of
+        the program's source, if that is not near the ROM.
         """
         if not isinstance(rom, Session):  # the debugger opens its own, and works with the parts too
             rom = open_session(rom, model, boot_rom, member, ram_seed)
         self._session = rom
+        if sources is not None:
+            rom.look_for_sources(sources)
 
     def __repr__(self) -> str:
         return f"<GameBoy {self.model}, {self.rom.title or self.rom.name!r}, {self.position}>"
@@ -241,6 +246,10 @@ class GameBoy:
         """The byte at an address, label or register name. No side effect, and never blocked."""
         return self._session.memory.peek(address, bank)
 
+    def source_at(self, address: Address, bank: int | None = None) -> SourceLine | None:
+        """The line of the program's source that an instruction was made from, if that is sure."""
+        return self._session.source_at(address, bank)
+
     def snapshot(self) -> bytes:
         """Equal whenever the machine is in the same state."""
         return self._session.snapshot()
@@ -300,6 +309,12 @@ class GameBoy:
     def profile(self, frames: int = 1, *, progress: Progress | None = None) -> Profile:
         """The routines that `run(frames)` would spend its dots in. It runs on a copy."""
         return profile_run(self._session, frames, progress)
+
+    def missed_vblanks(self, start: int | None = None, end: int | None = None) -> list[int]:
+        """The clocks of the VBlanks that the program was late for, by default in all history."""
+        start = self.history.start if start is None else whole_number("start", start, 0)
+        end = self.history.end if end is None else whole_number("end", end, 0)
+        return missed_vblanks(self._session, start, end)
 
     def hazards(self, frame: int | None = None) -> Report:
         """The raster bugs and the slack of a whole frame, by default the beam's."""

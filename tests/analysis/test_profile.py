@@ -3,7 +3,6 @@ import json
 import pytest
 
 from dotclock import GameBoy
-from dotclock.analysis.profile.missed import missed_vblanks
 from dotclock.analysis.profile.profile import frame_shares
 from tests.support.consoles import boot
 
@@ -100,7 +99,7 @@ def test_a_missed_vblank_is_found_and_the_worst_frame_names_it():
     gb.run_to(140)
     gb.poke(0xC000, 0)
     gb.run(frames=5)
-    (clock,) = missed_vblanks(gb._session, 0, gb.clock)
-    assert clock > first and missed_vblanks(gb._session, clock, gb.clock) == []
+    (clock,) = gb.missed_vblanks()
+    assert clock > first and gb.missed_vblanks(clock) == []
     gb.seek(clock)
     assert (gb.position.frame, gb.position.line) == (slow, 143)  # the request ends that line

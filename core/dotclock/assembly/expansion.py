@@ -15,7 +15,7 @@ from dotclock.errors import DotclockError
 Include = Callable[[str], str]
 
 NAME = r"[A-Za-z_][\w#]*"
-_LABEL = re.compile(rf"((?:{NAME})?\.[\w#]+):{{0,2}}|({NAME})::?|:(?![-+:])")
+LABEL = re.compile(rf"((?:{NAME})?\.[\w#]+):{{0,2}}|({NAME})::?|:(?![-+:])")
 _PARAMETER = re.compile(r"\\[1-9@#\\]|\b_NARG\b")
 _CLOSERS = {"if": "endc", "rept": "endr", "for": "endr", "macro": "endm"}
 _MAX_DEPTH = 64
@@ -78,7 +78,7 @@ class Expander:
             else:
                 self._repeat(keyword, rest, lines[index + 1 : marks[-1]], context)
             return marks[-1] + 1
-        if label := _LABEL.match(text):
+        if label := LABEL.match(text):
             self._symbols.define_label(label[1] or label[2] or "")
             text = text[label.end() :]
         for statement in split(text, "::") if "::" in text else [text]:

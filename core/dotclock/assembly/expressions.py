@@ -4,9 +4,9 @@ import math
 import operator
 import re
 from collections.abc import Callable
+from typing import Protocol
 
 from dotclock.assembly.errors import LineError
-from dotclock.assembly.symbols import SymbolTable
 from dotclock.assembly.text import STRING, string_bytes
 from dotclock.assembly.values import Deferred, Value, apply, check_range, wrap
 
@@ -72,10 +72,18 @@ def _number(token: str) -> int:
         raise LineError(f"{token} is not a number") from None
 
 
+class Scope(Protocol):
+    """What an expression's names stand for."""
+
+    def value(self, name: str) -> Value: ...
+    def bank(self, name: str) -> Value: ...
+    def is_defined(self, name: str) -> bool: ...
+
+
 class Evaluator:
     """Reads an expression by precedence climbing, and works out as much of it as is known."""
 
-    def __init__(self, symbols: SymbolTable) -> None:
+    def __init__(self, symbols: Scope) -> None:
         self.pixel_digits = "0123"  # how a graphics literal spells the four colours
         self._symbols = symbols
         self._tokens: list[str] = []  # in reverse, so that the next one is cheap to take

@@ -61,12 +61,17 @@ def save_breakpoints(session: Session, path: StrPath | None = None) -> None:
     path = Path(path or breakpoints_path(session.rom))
     if not session.lookout.breakpoints and not os.path.lexists(path):
         return
+    document = {"rom": session.rom.name, "breakpoints": dump_breakpoints(session)}
+    write_kept(path, json.dumps(document, indent=2).encode())
+
+
+def write_kept(path: Path, data: bytes) -> None:
+    """Its folder is made when the first file goes into it."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise DotclockError(f"{path.parent}: cannot be made: {error.strerror}") from error
-    document = {"rom": session.rom.name, "breakpoints": dump_breakpoints(session)}
-    write_file(path, json.dumps(document, indent=2).encode())
+    write_file(path, data)
 
 
 def load_breakpoints(session: Session, path: StrPath | None = None) -> None:

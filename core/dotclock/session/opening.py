@@ -3,7 +3,7 @@
 import os
 
 from dotclock.arguments import ArgumentError, file_path, one_of, whole_number
-from dotclock.demo import demo_program
+from dotclock.demo import demo_folder, demo_program
 from dotclock.errors import DotclockError
 from dotclock.formats import StrPath, read_file
 from dotclock.formats.rom import Rom, load_rom
@@ -35,9 +35,12 @@ def open_session(
     else:
         name, data = str(boot_rom), read_file(file_path("boot_rom", boot_rom), _LARGEST_BOOT_ROM)
     try:
-        return Session(rom, model, data, symbols, ram_seed)
+        session = Session(rom, model, data, symbols, ram_seed)
     except DotclockError as error:
         raise DotclockError(f"{name}: {error}") from None
+    if source is None:
+        session.look_for_sources(demo_folder())
+    return session
 
 
 def _load(rom: RomSource, member: str | None) -> tuple[Rom, Symbols]:

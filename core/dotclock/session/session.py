@@ -10,14 +10,15 @@ from dotclock.breakpoints import Breakpoint, Lookout, has_messages, make_breakpo
 from dotclock.formats import StrPath
 from dotclock.formats.rom import Rom
 from dotclock.formats.saves import Battery
-from dotclock.formats.symbols import Symbols
+from dotclock.formats.sources import SourceLine, Sources, places_named, places_near
+from dotclock.formats.symbols import Notes, Symbols
 from dotclock.hardware.cartridge import Cartridge
 from dotclock.hardware.machine import Console, Machine
 from dotclock.hardware.power import power_on
 from dotclock.hardware.record import raw, size_of, view
 from dotclock.hardware.traits import MODELS, Model
 from dotclock.history import Aside, Cursor, Edit, Emulator, History, Run, Tree
-from dotclock.inspection import Memory, Moment
+from dotclock.inspection import Address, Memory, Moment
 from dotclock.session.moves import Moves
 from dotclock.session.sound import Sound
 from dotclock.tracing import FrameTrace, record_trace
@@ -29,7 +30,9 @@ class Session:
     def __init__(
         self, rom: Rom, model: str, boot_rom: bytes | None, symbols: Symbols, ram_seed: int | None
     ) -> None:
-        self.rom, self.symbols = rom, symbols
+        self.rom, self.notes = rom, Notes()
+        self.symbols = self.linked = symbols  # with the user's names, and without
+        self.sources = Sources(rom, symbols, places_near(rom.path))
         emulator = Emulator(power_on(rom, MODELS[model], boot_rom, ram_seed))
         self._plant(Tree(Run(emulator, boot_rom, ram_seed)), emulator)
         self.lookout = Lookout(has_messages(rom.data))
@@ -81,8 +84,20 @@ class Session:
         self.forget_after(-1 if shared is None else shared)
 
     def set_symbols(self, symbols: Symbols) -> None:
-        self.symbols = symbols
-        self.lookout.follow(symbols)
+        self.linked, self.sources = symbols, Sources(self.rom, symbols, self.sources.places)
+        self.set_notes(self.notes)
+
+    def set_notes(self, notes: Notes) -> None:
+        self.notes, self.symbols = notes, notes.over(self.linked)
+        self.lookout.follow(self.symbols)
+
+    def look_for_sources(self, places: StrPath | Sequence[StrPath]) -> None:
+        self.sources = Sources(self.rom, self.linked, places_named(places))
+
+    def source_at(self, where: Address, bank: int | None = None) -> SourceLine | None:
+        bank, address = self.memory.locate(where, bank)
+        bank = self.memory.bank_at(address) if bank is None else bank
+        return self.sources.at(bank, address, self.memory)
 
     def add_breakpoint(self, settings: Mapping[str, Any]) -> Breakpoint:
         breakpoint, trigger = make_breakpoint(settings, self.symbols)

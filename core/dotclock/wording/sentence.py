@@ -9,6 +9,7 @@ class Span(NamedTuple):
     pixel: tuple[int, int, int] | None = None  # its frame, x and y
     address: tuple[int, int] | None = None  # with its bank first
     tone: str = ""  # a severity, or the name of a layer
+    byte: tuple[int, int | None, int] | None = None  # a clock, bank and address to follow back
 
 
 class Sentence(str):

@@ -54,6 +54,13 @@ def add_program_arguments(
         help="start with noise in memory, as hardware does; the same N gives the same noise",
     )
     group.add_argument(
+        "--sources",
+        type=Path,
+        action="append",
+        metavar="FOLDER",
+        help="where the program's source is; can be given several times (default: near the ROM)",
+    )
+    group.add_argument(
         "--state",
         "--session",
         type=Path,

@@ -29,7 +29,7 @@ def start(arguments: argparse.Namespace) -> Session:
         raise DotclockError("a state has its own memory: give --state or --ram-seed, not both")
     rom = _load_rom(path, arguments.member) if path else state and find_rom_of_state(state)
     session = open_session(rom, arguments.model, arguments.boot_rom, None, arguments.ram_seed)
-    gb = GameBoy(session)
+    gb = GameBoy(session, sources=arguments.sources)
     if arguments.symbols:
         gb.symbols = arguments.symbols
     warn(f"{gb.rom.name}: {warning}" for warning in gb.rom.warnings)

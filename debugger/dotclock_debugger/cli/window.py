@@ -33,6 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from dotclock.formats.sources import places_named
+
     check_output(arguments, arguments.capture)
     rom, state = rom_and_state(arguments)
     member = arguments.member
@@ -47,6 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
         model=arguments.model,
         boot_rom=arguments.boot_rom,
         ram_seed=arguments.ram_seed,
+        sources=places_named(arguments.sources) if arguments.sources else (),
         state=state,
         capture=arguments.capture,
         break_on_ld_b_b=arguments.break_on_ld_b_b,

@@ -17,6 +17,7 @@ class BeamDialog(Dialog):
         note: str,
         point: tuple[int, int],
         chosen: Callable[[int, int], object],
+        frame: QSpinBox | None = None,
     ) -> None:
         super().__init__(parent, title)
         self.line = QSpinBox(maximum=LINES_PER_FRAME - 1, value=point[0])
@@ -24,6 +25,8 @@ class BeamDialog(Dialog):
         self.form.addRow(PlainLabel(note, dim=True, wrap=True))
         self.add_field("&Line", self.line, "0 to 143 are drawn; 144 to 153 are VBlank.")
         self.add_field("&Dot", self.dot, "0 to 79 are the OAM scan; drawing starts at 80.")
+        if frame is not None:
+            self.add_field("&Frame", frame, "One that is yet to come is run to. F5 cancels.")
         self.add_buttons(lambda: chosen(self.line.value(), self.dot.value()))
         self.setMinimumWidth(320)
         self.line.selectAll()

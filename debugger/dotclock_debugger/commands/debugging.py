@@ -36,9 +36,7 @@ def _run_back(window: Window) -> None:
 
 
 def _toggle_breakpoint(window: Window) -> None:
-    code = cast("CodeView", window.docks.show("code"))
-    moment = code.sample.moment
-    code.listing.toggle_breakpoint(code.listing.chosen or moment.code.line(moment.cpu.pc))
+    cast("CodeView", window.docks.show("code")).toggle_breakpoint()
 
 
 def _list_bookmarks(window: Window, actions: Actions) -> None:

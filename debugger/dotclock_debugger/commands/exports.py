@@ -80,6 +80,7 @@ COMMANDS = (
         tip="Frames, lines or dots from the cursor on, of the picture or of any view.",
     ),
     _data("2bpp", "Tiles as .2bpp…", lambda it: it.save_2bpp(), "Every tile, as in VRAM."),
+    _data("names", "Names as .sym…", lambda it: it.save_names(), "Yours, and the linker's."),
     _data("events", "Events…", lambda it: it.save_events(), "This frame's, as CSV or JSON."),
     _data("lines", "Line Lengths…", lambda it: it.save_lines(), "This frame's, as CSV or JSON."),
     _data("signals", "Signals…", lambda it: it.save_signals(), "This frame's dots, as VCD or CSV."),

@@ -132,6 +132,21 @@ COMMANDS = (
         tip="Symbols that lie beside the ROM load by themselves.",
     ),
     Command(
+        "find-sources",
+        "File:build",
+        "Find the Source In…",
+        lambda w: w.dialogs.choose_folder("The Source's Folder", w.game.look_for_sources),
+        tip="Source that lies near the ROM is found by itself.",
+    ),
+    Command(
+        "set-editor",
+        "File:build",
+        "Set the Editor…",
+        lambda window: window.game.source_code.choose_editor(),
+        tip="The command that a click on a file and line runs.",
+        enabled=always,
+    ),
+    Command(
         "save-slot",
         "File:slots",
         "Save to the Slot",

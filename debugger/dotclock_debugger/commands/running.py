@@ -1,5 +1,8 @@
 """Running, stepping and speed."""
 
+from PySide6.QtWidgets import QSpinBox
+
+from dotclock import Position
 from dotclock_debugger.commands.beam_dialog import BeamDialog
 from dotclock_debugger.commands.command import Command, HeldKey, Window, always
 from dotclock_debugger.engine.playback import UNLIMITED
@@ -40,10 +43,17 @@ def _step(unit: str, name: str, count: int, key: str, tip: str) -> Command:
 def _go_to(window: Window) -> None:
     assert window.controller.sample is not None
     at = window.controller.sample.moment.position
-    note = "Moves the cursor within this frame, forwards or backwards."
-    BeamDialog(
-        window.dialogs.parent, "Go To", note, (at.line, at.dot), window.controller.go_to
-    ).open()
+    controller, note = window.controller, "Moves the cursor there, forwards or backwards."
+    frame = QSpinBox(maximum=2**31 - 1, value=at.frame)
+
+    def go(line: int, dot: int) -> None:
+        there = Position(frame.value(), line, dot)
+        if there.frame == at.frame:
+            controller.go_to(line, dot)
+        else:
+            controller.move(lambda gb: gb.seek(there, progress=controller.jobs.check_cancelled))
+
+    BeamDialog(window.dialogs.parent, "Go To", note, (at.line, at.dot), go, frame).open()
 
 
 def _choose_sample_point(window: Window) -> None:

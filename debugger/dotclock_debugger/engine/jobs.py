@@ -76,11 +76,20 @@ class Jobs(QObject):
         failed: Failed | None = None,
     ) -> None:
         """Like `ask`, on a copy and on another thread, so that the game and the cursor go on."""
+        self.work_aside(lambda twin: action(GameBoy(twin)), then, key=key, failed=failed)
 
-        def hand_over(twin: GameBoy) -> None:
+    def work_aside(
+        self,
+        action: Callable[[Session], T],
+        then: Callable[[T], object],
+        *,
+        key: object,
+        failed: Failed | None = None,
+    ) -> None:
+        def hand_over(twin: Session) -> None:
             self._queue(self._aside, lambda: action(twin), then, key, failed)
 
-        self.ask(lambda gb: gb.copy(), hand_over, key=key)
+        self.submit(lambda: self.session.copy(), hand_over, key, None)
 
     def submit(
         self,

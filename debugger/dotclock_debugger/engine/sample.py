@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from dotclock import Branch, Breakpoint, FrameTrace, GameBoy, Moment
 from dotclock.formats.rom import Rom
+from dotclock.formats.sources import Sources
+from dotclock.formats.symbols import Notes
 from dotclock.history import Bookmark, Edit
 from dotclock.inspection import Rgb
 from dotclock.session import Session
@@ -25,6 +27,8 @@ class Sample:
     edits: tuple[Edit, ...]  # the user's, without the buttons
     bookmarks: tuple[Bookmark, ...]
     breakpoints: tuple[Breakpoint, ...]
+    sources: Sources
+    notes: Notes
 
 
 @dataclass(frozen=True)
@@ -52,4 +56,6 @@ def take_sample(session: Session) -> Sample:
         tuple(edit for edit in history.edits if not edit.is_button),
         history.bookmarks,
         gb.breakpoints,
+        session.sources,
+        session.notes,
     )

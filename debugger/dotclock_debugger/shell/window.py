@@ -18,6 +18,7 @@ from dotclock_debugger.docks.turns import Turns
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.engine.frame_effects import FrameEffects
 from dotclock_debugger.engine.frame_hazards import FrameHazards
+from dotclock_debugger.engine.frame_profile import FrameProfile
 from dotclock_debugger.engine.preferences import Preferences
 from dotclock_debugger.engine.selection import Selector
 from dotclock_debugger.icons import icon, recolor_icons
@@ -33,9 +34,12 @@ from dotclock_debugger.views.view import Context, View
 from dotclock_debugger.widgets.toast import Toast
 from dotclock_debugger.workflow.dialogs import Dialogs
 from dotclock_debugger.workflow.game import Game
+from dotclock_debugger.workflow.notes import Naming
 from dotclock_debugger.workflow.notices import Notices
+from dotclock_debugger.workflow.origins import Origins
 
 if TYPE_CHECKING:
+    from dotclock_debugger.views.answers.origin import OriginView
     from dotclock_debugger.views.answers.what_if.view import WhatIfView
 
 FULL_SIZE = QSize(1920, 1080)
@@ -51,7 +55,8 @@ class MainWindow(QMainWindow):
         self.settings = settings
         controller = self.controller = Controller(self)
         self.selector, self.hazard_marks = Selector(controller), FrameHazards(controller)
-        self.effects = FrameEffects(controller)
+        self.effects, self.profile = FrameEffects(controller), FrameProfile(controller)
+        self.origins = Origins(self)
         self.preferences = Preferences(settings, controller.playback)
         self.setWindowIcon(icon("dotclock"))
         self.notices, self.dialogs = Notices(Toast(self)), Dialogs(self, settings)
@@ -63,12 +68,16 @@ class MainWindow(QMainWindow):
             self.selector,
             self.hazard_marks,
             self.effects,
+            self.profile,
             settings,
             self.commands,
             self.notices,
             game.breakpoints,
             game.edits,
             game.history,
+            self.origins,
+            game.source_code,
+            Naming(controller, self.dialogs),
         )
         self.docks = Docks(self, context)
         self._turns = Turns(controller.playback, self.docks.values())
@@ -99,6 +108,9 @@ class MainWindow(QMainWindow):
         self.selector.changed.connect(self._show_selection)
         self.hazard_marks.found.connect(self.docks.refresh)
         self.effects.changed.connect(self._show_effects)
+        self.profile.found.connect(self._show_profile)
+        self.game.source_code.read.connect(self.docks.refresh)
+        self.origins.asked.connect(lambda it: cast("OriginView", self.docks.show("origin")).ask(it))
         self.notices.said.connect(self.status.say)
         self.notices.log_wanted.connect(lambda: self.docks.show("log"))
         self.game.changed.connect(self.commands.refresh)
@@ -220,6 +232,10 @@ class MainWindow(QMainWindow):
             self.docks["effects"].refresh()
         else:
             self.docks.refresh()
+
+    def _show_profile(self) -> None:
+        for id in ("profile", "frame"):
+            self.docks[id].refresh()
 
     def _restyle(self) -> None:
         recolor_icons(self)

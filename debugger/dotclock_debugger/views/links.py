@@ -11,6 +11,7 @@ from dotclock.session import go_to_match
 from dotclock.wording import Sentence, Span
 from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.prose import Words
+from dotclock_debugger.workflow.origins import Question
 
 _INKS = {"object": "objects"}  # the other tones are named as their inks
 
@@ -46,19 +47,22 @@ def visit(view: View, when: int | Position) -> None:
     view.code_wanted.emit()
 
 
-def linked(text: str, follow: Callable[[Span], object]) -> list[Words]:
-    """The library's sentence in its colours, with a link on each moment and pixel."""
-
-    def words(span: Span) -> Words:
+def linked(view: View, text: str, follow: Callable[[Span], object] | None = None) -> list[Words]:
+    """The library's sentence in its colours, with links to moments, lines of source and origins."""
+    words, context, last = [], view.context, list[Words]()
+    for span in Sentence(text).spans:
         leads = span.moment is not None or span.pixel is not None
-        return Words(
-            span.text, _INKS.get(span.tone, span.tone), partial(follow, span) if leads else None
-        )
+        link = partial(follow or partial(_visit_span, view), span) if leads else None
+        words.append(Words(span.text, _INKS.get(span.tone, span.tone), link))
+        if span.address and (line := context.source_code.at(*span.address)):
+            words += Words(" in "), Words(str(line), link=partial(context.source_code.open, line))
+        if span.byte:
+            ask = partial(context.origins.asked.emit, Question(*span.byte))
+            last = [Words(" "), Words("Where\u00a0from?", link=ask)]
+    return words + last
 
-    return list(map(words, Sentence(text).spans))
 
-
-def visit_span(view: View, span: Span) -> None:
+def _visit_span(view: View, span: Span) -> None:
     if span.moment is not None:
         visit(view, span.moment if isinstance(span.moment, int) else Position(*span.moment))
 

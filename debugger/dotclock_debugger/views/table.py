@@ -169,6 +169,20 @@ VIEWS = (
         "Ctrl+Shift+F",
     ),
     ViewEntry(
+        "origin",
+        "Origin",
+        "answers.origin:OriginView",
+        "Where a byte came from, step by step back to the ROM.",
+        beside="pixel",
+    ),
+    ViewEntry(
+        "profile",
+        "Profile",
+        "answers.profile:ProfileView",
+        "The routines that use up the frame, and how much of VBlank is left.",
+        beside="line",
+    ),
+    ViewEntry(
         "hazards",
         "Hazards",
         "answers.hazards:HazardsView",

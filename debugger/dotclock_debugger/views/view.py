@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.engine.frame_effects import FrameEffects
 from dotclock_debugger.engine.frame_hazards import FrameHazards
+from dotclock_debugger.engine.frame_profile import FrameProfile
 from dotclock_debugger.engine.playback import Playback
 from dotclock_debugger.engine.sample import Sample
 from dotclock_debugger.engine.selection import Selector
@@ -22,7 +23,10 @@ from dotclock_debugger.widgets.tools import MenuButton
 from dotclock_debugger.workflow.breakpoints import Breakpoints
 from dotclock_debugger.workflow.edits import Edits
 from dotclock_debugger.workflow.history import History
+from dotclock_debugger.workflow.notes import Naming
 from dotclock_debugger.workflow.notices import Notices
+from dotclock_debugger.workflow.origins import Origins
+from dotclock_debugger.workflow.sources import SourceCode
 
 _THROTTLE_SECONDS = 0.5
 
@@ -45,12 +49,16 @@ class Context:
     selector: Selector
     hazards: FrameHazards
     effects: FrameEffects
+    profile: FrameProfile
     settings: Settings
     commands: Commands
     notices: Notices
     breakpoints: Breakpoints
     edits: Edits
     history: History
+    origins: Origins
+    source_code: SourceCode
+    naming: Naming
 
 
 class View(QWidget):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
+    QContextMenuEvent,
     QFont,
     QFontMetricsF,
     QHelpEvent,
@@ -20,6 +21,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QScrollArea, QToolTip, QWidget
 
 from dotclock_debugger.theme import color, font
+from dotclock_debugger.widgets.fields import Items, pop_up
 from dotclock_debugger.widgets.text import tooltip
 
 _Align = Qt.AlignmentFlag
@@ -39,6 +41,7 @@ class Spot(NamedTuple):
     tip: str
     click: Callable[[], object] | None
     double_click: Callable[[], object] | None
+    menu: Callable[[], Items] | None = None
 
 
 def resolve(ink: Ink) -> QColor:
@@ -146,8 +149,11 @@ class Drawing(QWidget):
         tip: str,
         click: Callable[[], object] | None = None,
         double_click: Callable[[], object] | None = None,
+        menu: Callable[[], Items] | None = None,
     ) -> None:
-        self.spots.append(Spot(painter.transform().mapRect(area), title, tip, click, double_click))
+        self.spots.append(
+            Spot(painter.transform().mapRect(area), title, tip, click, double_click, menu)
+        )
 
     def spot_at(self, point: QPointF) -> Spot | None:
         return next((spot for spot in reversed(self.spots) if spot.area.contains(point)), None)
@@ -185,6 +191,12 @@ class Drawing(QWidget):
         spot = self.spot_at(event.position())
         if spot and spot.double_click:
             spot.double_click()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if (spot := self.spot_at(QPointF(event.pos()))) and spot.menu:
+            pop_up(self, event.globalPos(), spot.menu())
+        else:
+            event.ignore()
 
 
 class Scroller(QScrollArea):

@@ -1,6 +1,6 @@
 """Small inputs that the docks share, and the rows that hold them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QRectF, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QWidget
 
 from dotclock_debugger.theme import font
 from dotclock_debugger.widgets.text import menu_text
+
+Items = dict[str, Callable[[], object]]  # of a menu
 
 
 def bar(*widgets: QWidget, stretch: QWidget | None = None) -> QWidget:
@@ -21,7 +23,7 @@ def bar(*widgets: QWidget, stretch: QWidget | None = None) -> QWidget:
     return holder
 
 
-def pop_up(parent: QWidget, at: QPoint, items: Mapping[str, Callable[[], object]]) -> None:
+def pop_up(parent: QWidget, at: QPoint, items: Items) -> None:
     menu = QMenu(parent)
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     for text, run in items.items():

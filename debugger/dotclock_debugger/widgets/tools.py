@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu, QToolButton
 
 from dotclock_debugger.icons import set_icon
 from dotclock_debugger.settings import Settings
-from dotclock_debugger.widgets.text import describe
+from dotclock_debugger.widgets.text import describe, menu_text
 
 
 class ToolButton(QToolButton):
@@ -92,3 +92,22 @@ class MenuButton(ToolButton):
         choice.triggered.connect(self.changed)
         self._menu.addSeparator()
         return choice
+
+
+class LinkButton(QToolButton):
+    """A file and line that a click opens. It is hidden while it leads nowhere."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._follow: Callable[[], object] | None = None
+        self.setObjectName("link")
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        describe(self, "Line of source", "Opens it in your editor.")
+        self.clicked.connect(lambda: self._follow and self._follow())
+        self.hide()
+
+    def lead_to(self, text: str, follow: Callable[[], object] | None) -> None:
+        self._follow = follow
+        self.setText(menu_text(text))
+        self.setVisible(follow is not None)

@@ -1,6 +1,6 @@
 """Every change to the breakpoints, each saved at once for the next time that this ROM is opened."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -54,13 +54,17 @@ class Breakpoints(QObject):
 
     def toggle(self, bank: int, address: int) -> None:
         """On an instruction."""
-        where = self.name_of(bank, address)
+        self.toggle_all([(bank, address)])
+
+    def toggle_all(self, places: Sequence[tuple[int, int]]) -> None:
+        """On the instructions that a line of source has become, each a bank and an address."""
+        names = [self.name_of(*place) for place in places]
 
         def change(gb: GameBoy) -> None:
-            covering = [it for it in gb.breakpoints if it.covers(bank, address)]
+            covering = [it for it in gb.breakpoints if any(it.covers(*place) for place in places)]
             for breakpoint in covering:
                 gb.remove_breakpoint(breakpoint)
-            if not covering:
+            for where in () if covering else names:
                 gb.add_breakpoint(execute=where)
 
         self._change(change)

@@ -28,6 +28,11 @@ class Dialogs:
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
         dialog.open()
 
+    def choose_folder(self, title: str, chosen: Chosen) -> None:
+        dialog = self._file_dialog(title, [], chosen)
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        dialog.open()
+
     def choose_new_file(self, title: str, kinds: Sequence[str], tag: str, chosen: Chosen) -> None:
         """`kinds` are such as "CSV (*.csv)". The name that it offers is the ROM's, then `tag`."""
         dialog = self._file_dialog(title, kinds, chosen)

@@ -21,6 +21,7 @@ from dotclock.exports import (
     write_table,
     write_trace,
 )
+from dotclock.formats import write_file
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.widgets.pixels import Picture, to_image
 from dotclock_debugger.workflow.dialogs import Dialogs
@@ -83,6 +84,14 @@ class Exports:
             write_trace(path, twin, trace.end - twin.clock, self._controller.jobs.check_cancelled)
 
         self._save("signals", ["Value change dump (*.vcd)", "CSV (*.csv)"], write)
+
+    def save_names(self) -> None:
+        jobs = self._controller.jobs
+
+        def write(gb: GameBoy, path: Path) -> None:
+            write_file(path, jobs.session.notes.symbol_file(jobs.session.linked).encode())
+
+        self._save("names", ["Symbols (*.sym)"], write)
 
     def _copy(self, picture: Picture) -> None:
         QApplication.clipboard().setImage(to_image(picture))

@@ -28,6 +28,7 @@ from dotclock_debugger.workflow.notices import Notices
 from dotclock_debugger.workflow.opening import Opening, Source, idle_breakpoints, symbol_files
 from dotclock_debugger.workflow.recent import Recent
 from dotclock_debugger.workflow.saves import Saves
+from dotclock_debugger.workflow.sources import SourceCode
 from dotclock_debugger.workflow.states import States
 from dotclock_debugger.workflow.watcher import Stamps, Watcher, stamp
 
@@ -65,6 +66,7 @@ class Game(QObject):
         self.history = History(controller, notices, dialogs, preferences, self.saves)
         self.edits = Edits(controller, notices)
         self.states = States(controller, notices, dialogs, self.saves, self.history)
+        self.source_code = SourceCode(controller, notices, dialogs, settings)
         self.recent = Recent(settings)
         self.watcher = Watcher(self)
         self.watcher.rebuilt.connect(self._rebuilt)
@@ -98,6 +100,7 @@ class Game(QObject):
         source = Source(
             options.rom or options.state, options.member, options.model, ram_seed=options.ram_seed
         )
+        source = replace(source, folders=options.sources)
         state = options.state if options.rom else None  # by itself, it finds its ROM
 
         def opened() -> None:
@@ -183,6 +186,10 @@ class Game(QObject):
 
     def load_symbols(self, path: Path) -> None:
         self._reload_symbols(replace(self.source, symbols=path), self._fail)
+
+    def look_for_sources(self, folder: Path) -> None:
+        self.source = replace(self.source, folders=(folder,))
+        self._controller.do(lambda gb: self._controller.jobs.session.look_for_sources(folder))
 
     def reload(self, failed: Failed | None = None) -> None:
         replay = self._settings.get("reload/replay", False)

@@ -14,6 +14,7 @@ from dotclock.saving import (
     carry_history,
     find_rom_of_state,
     load_breakpoints,
+    load_notes,
     replay_buttons,
 )
 from dotclock.session import Session, open_session
@@ -28,6 +29,7 @@ class Source:
     symbols: Path | None = None  # none: those beside the ROM
     save: Path | None = None  # none: the one beside the ROM
     ram_seed: int | None = None  # none: no noise in memory
+    folders: tuple[Path, ...] = ()  # of the program's source; none: near the ROM
 
 
 @dataclass
@@ -56,6 +58,10 @@ class Opening:
         gb, source, self.model = GameBoy(session), self.source, session.model
         if source.symbols is not None:
             self._try(lambda: setattr(gb, "symbols", source.symbols))
+        if source.folders:
+            self._try(lambda: session.look_for_sources(source.folders))
+        if self.personal:
+            self._try(lambda: session.set_notes(load_notes(gb.rom)))
         self.warnings += [f"{gb.rom.name}: {warning}" for warning in gb.rom.warnings]
         self.warnings += gb.symbols.warnings
         self._try(lambda: self.warnings.extend(gb.load_battery(source.save, real_time=True)))

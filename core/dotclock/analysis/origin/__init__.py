@@ -1,4 +1,5 @@
 """Where a byte came from: its value, followed backwards through a replay."""
 
 from dotclock.analysis.origin.finder import TableFinder, find_origin, find_palette_origin
-from dotclock.analysis.origin.origin import Origin
+from dotclock.analysis.origin.origin import Origin, OriginSource, Step
+from dotclock.analysis.origin.recording import PALETTES

@@ -10,7 +10,7 @@ import numpy as np
 
 from dotclock.analysis.origin.flow import flow_of
 from dotclock.analysis.origin.graph import End, Graph, Node
-from dotclock.analysis.origin.origin import Origin, Source, Step
+from dotclock.analysis.origin.origin import Origin, OriginSource, Step
 from dotclock.analysis.origin.recording import PALETTES, Cell, Recording, cell_at, routine_of
 from dotclock.arguments import ArgumentError, Progress, whole_number
 from dotclock.assembly import disassemble
@@ -158,7 +158,7 @@ class _Teller:
         )
         return REGISTERS.get(address) or label or str(name_place(bank, address))
 
-    def _source(self, end: End, steps: tuple[Step, ...]) -> Source:
+    def _source(self, end: End, steps: tuple[Step, ...]) -> OriginSource:
         kind, cell, why, in_code = end
         offset, name = None, "a register of the CPU" if cell is None else self.name(cell)
         if kind == "rom" and cell is not None and cell.bank < 0:
@@ -179,7 +179,7 @@ class _Teller:
                 "unknown": f"not known beyond {name}: {why}",
             }[kind]
         bank, address = cell if cell and cell.address < PALETTES else (None, None)
-        return Source(kind, bank, address, offset, in_code, text, steps)
+        return OriginSource(kind, bank, address, offset, in_code, text, steps)
 
     def _steps(
         self, last: Node, parents: dict[Node, Node | None], graph: Graph
@@ -221,7 +221,7 @@ class _Teller:
             index = partial(self.origin, subject, lambda _: pointer(), False, graph)
         return Step(event.clock, event.position, target, *who, author, operations, 1, index)
 
-    def _how(self, roots: list[Node], sources: tuple[Source, ...]) -> str:
+    def _how(self, roots: list[Node], sources: tuple[OriginSource, ...]) -> str:
         if any(source.kind != "rom" for source in sources):
             return ""
         if all(source.in_code for source in sources):
@@ -236,7 +236,7 @@ class _Teller:
         subject: str,
         ranges: tuple[tuple[int, int], ...],
         how: str,
-        sources: tuple[Source, ...],
+        sources: tuple[OriginSource, ...],
     ) -> str:
         if not ranges:
             return f"{subject}: {'constants in the code' if how else 'no data from the ROM'}."
@@ -265,7 +265,7 @@ def _copied_from(node: Node) -> Cell | None:
     return node.cell
 
 
-def _ranges(sources: tuple[Source, ...]) -> tuple[tuple[int, int], ...]:
+def _ranges(sources: tuple[OriginSource, ...]) -> tuple[tuple[int, int], ...]:
     offsets = np.unique([it.offset for it in sources if it.offset is not None and not it.in_code])
     runs = np.split(offsets, np.flatnonzero(np.diff(offsets) > _NEAR) + 1)
     return tuple((int(run[0]), int(run[-1])) for run in runs if len(run))

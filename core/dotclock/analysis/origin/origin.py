@@ -41,7 +41,7 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Source:
+class OriginSource:
     kind: str  # "rom", "io", "power-on", "edit" or "unknown"
     bank: int | None
     address: int | None  # None for one of the CPU's registers, or for palette RAM
@@ -57,7 +57,7 @@ class Source:
 @dataclass(frozen=True)
 class Origin:
     subject: str
-    sources: tuple[Source, ...]  # data before constants, and otherwise the nearest first
+    sources: tuple[OriginSource, ...]  # data before constants, and otherwise the nearest first
     ranges: tuple[tuple[int, int], ...]  # of the ROM's file that hold its data, both ends included
     how: str  # "copied", "decoded", "constant", or "" if not all of it is from the ROM
     summary: str  # of several bytes

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from dotclock.analysis.origin import PALETTES
 from dotclock.analysis.pixel.facts import Contender, Facts, Input, Read, TileRow
 from dotclock.analysis.writes import Write
+from dotclock.hardware.io import LCDC, SCX, SCY, WX, WY
 from dotclock.hardware.ppu.fifo import Attribute
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.inspection import SHADE_NAMES, name_place
+from dotclock.registers import ADDRESSES
 from dotclock.wording import Sentence, Span, counted
 
 _RULES = {
@@ -62,6 +65,14 @@ def _title(text: str, layer: str) -> Sentence:
     return Sentence(Span(text, tone=layer))
 
 
+def _when(write: Write | None) -> int | None:
+    return write.clock if write else None
+
+
+def _byte(text: str, clock: int | None, bank: int | None, address: int) -> Sentence:
+    return Sentence(Span(text, byte=None if clock is None else (clock, bank, address)))
+
+
 class _Teller:
     def __init__(self, pixel: Facts) -> None:
         self.pixel = pixel
@@ -94,12 +105,16 @@ class _Teller:
         if cell.scx and cell.scy:
             fine = self.pixel.fine_scroll
             dropped = f" Its low bits dropped {counted(fine, 'pixel')} as the line began."
-            yield from self.input(f"SCX is {cell.scx.value}.{dropped if fine else ''}", cell.scx)
-            yield from self.input(f"SCY is {cell.scy.value}, so the map's y is {row.y}.", cell.scy)
-        if row.wx and row.wy:
-            yield from self.input(f"WX is {row.wx.value}.", row.wx)
             yield from self.input(
-                f"WY is {row.wy.value}. The window is at its row {row.y}.", row.wy
+                f"SCX is {cell.scx.value}.{dropped if fine else ''}", cell.scx, SCX
+            )
+            yield from self.input(
+                f"SCY is {cell.scy.value}, so the map's y is {row.y}.", cell.scy, SCY
+            )
+        if row.wx and row.wy:
+            yield from self.input(f"WX is {row.wx.value}.", row.wx, WX)
+            yield from self.input(
+                f"WY is {row.wy.value}. The window is at its row {row.y}.", row.wy, WY
             )
         yield from self.changes(row)
 
@@ -152,7 +167,11 @@ class _Teller:
                 now: Input | None = getattr(read, register)
                 if now and last and now.value != last.value:
                     value = now.value if register == "scy" else f"${now.value:02X}"
-                    yield from self.input(f"For the {name}, {register.upper()} is {value}.", now)
+                    yield from self.input(
+                        f"For the {name}, {register.upper()} is {value}.",
+                        now,
+                        ADDRESSES[register.upper()],
+                    )
                 last = now
 
     def mixer(self) -> Iterator[StoryLine]:
@@ -161,7 +180,7 @@ class _Teller:
         if pixel.dmg_palette is not None and not pixel.lcdc.value & Lcdc.BG_ON:
             yield StoryLine(f"LCDC.0 is clear, which turns the {self.under} into colour 0.")
         yield StoryLine(_RULES[pixel.rule].format(under=self.under, object=rival))
-        yield from self.input(f"LCDC is ${pixel.lcdc.value:02X}.", pixel.lcdc)
+        yield from self.input(f"LCDC is ${pixel.lcdc.value:02X}.", pixel.lcdc, LCDC)
 
     def palette(self) -> Iterator[StoryLine]:
         pixel, entry = self.pixel, self.pixel.color_index
@@ -174,20 +193,27 @@ class _Teller:
             if pixel.color is None:
                 shade += f" ({SHADE_NAMES[pixel.shade]})"
             text = f"{name} is ${pixel.dmg_palette.value:02X}, which makes colour {entry} {shade}."
-            yield from self.input(text, pixel.dmg_palette)
+            yield from self.input(text, pixel.dmg_palette, ADDRESSES[name])
             entry = pixel.shade
         if pixel.color is not None:
             side = "background" if pixel.object is None else "object"
             channels = ", ".join(str(pixel.color >> shift & 31) for shift in (0, 5, 10))
             value = f"${pixel.color:04X} (RGB {channels})"
             yield StoryLine(f"Colour {entry} of {side} palette {pixel.palette} is {value}.")
-            yield from self.written(pixel.writes["color_low"], "low byte ")
-            yield from self.written(pixel.writes["color_high"], "high byte ")
+            first = PALETTES + 64 * (pixel.object is not None) + 8 * pixel.palette + 2 * entry
+            for address, half in enumerate(("low", "high"), first):
+                write = pixel.writes[f"color_{half}"]
+                yield from self.written(write, _byte(f"{half} byte ", _when(write), 0, address))
             yield from self.lost(pixel.lost_color)
 
     def read(self, what: str, read: Read, registers: str = "") -> Iterator[StoryLine]:
         when = Span(f"dot {read.position.dot}", read.clock)
-        yield StoryLine(Sentence(what, ", read on ", when, registers, "."), read.clock)
+        yield StoryLine(
+            Sentence(
+                _byte(what, read.clock, read.bank, read.address), ", read on ", when, registers, "."
+            ),
+            read.clock,
+        )
         yield from self.written(read.write)
         yield from self.lost(read.lost)
 
@@ -197,8 +223,8 @@ class _Teller:
             text = Sentence("a newer write by ", write.author, " at ", when, fate)
             yield StoryLine(text.toned("error"), write.clock, write, 1)
 
-    def input(self, text: str, register: Input) -> Iterator[StoryLine]:
-        yield StoryLine(text)
+    def input(self, text: str, register: Input, address: int) -> Iterator[StoryLine]:
+        yield StoryLine(_byte(text, _when(register.write), None, address))
         yield from self.written(register.write)
 
     def written(self, write: Write | None, what: str = "", depth: int = 1) -> Iterator[StoryLine]:

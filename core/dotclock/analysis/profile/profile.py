@@ -117,11 +117,14 @@ class _Sums:
 
     def profile(self, ledger: Ledger) -> tuple[Profile, list[int]]:
         order = sorted(self._worst, key=lambda it: (-self._own[it], ledger.labels[it]))
+        places: list[tuple[int | None, int | None]] = [it or (None, None) for it in ledger.places]
         routines = tuple(
             Routine(
                 ledger.labels[it],
-                *(ledger.places[it] or (None, None)),
-                *(self._own[it], self._totals[it], self._calls[it]),
+                *places[it],
+                self._own[it],
+                self._totals[it],
+                self._calls[it],
                 *self._worst[it],
             )
             for it in order

@@ -26,6 +26,9 @@ _ESCAPE = re.compile(r"\\u([0-9A-Fa-f]{4})|\\U([0-9A-Fa-f]{8})")
 # GBDK's linker lists area sizes, bank numbers and mapper registers as if they were addresses.
 _GBDK_AREA_LENGTH = "l__"
 _GBDK_CONSTANT = re.compile(r"[ls]__|b_|___bank_|___mute_mask_|\.__\.ABS|_r(RAM[GB]|ROMB[01])$")
+# With --debug it lists every line and every function's end too, and only so its static functions.
+_DEBUG_RECORD = re.compile(r"(?:[ACG]|XG|XF[^$]*|L[^$]*)\$.*\$")
+_STATIC = re.compile(r"F[^$]+\$(\w+)\$[\d_]+\$\d+")
 
 
 def symbol_paths(rom: Rom) -> list[Path]:
@@ -136,7 +139,10 @@ def _parse_noice_line(tokens: list[str]) -> Symbol | None:
     if len(tokens) != 3 or not _NOICE_VALUE.fullmatch(tokens[2]):
         raise ValueError("expected DEF NAME 0xADDRESS")
     bank, address = divmod(int(tokens[2], 16), 0x10000)
-    return Symbol(_parse_name(tokens[1]), bank, address)
+    if _DEBUG_RECORD.match(tokens[1]):
+        return None
+    static = _STATIC.fullmatch(tokens[1])
+    return Symbol(_parse_name(f"_{static[1]}" if static else tokens[1]), bank, address)
 
 
 def _parse_name(name: str) -> str:

@@ -5,17 +5,18 @@ Each finding is tried again without its cause, to see whether the picture shows 
 """
 
 import argparse
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from dotclock import GameBoy
-from dotclock.analysis.hazards import HAZARDS
+from dotclock import GameBoy, SourceLine
+from dotclock.analysis.hazards import HAZARDS, Finding
 from dotclock.exports import write_png
 from dotclock_debugger.cli.arguments import add_output_arguments, add_stretch_arguments
 from dotclock_debugger.cli.files import check_ending, check_output
 from dotclock_debugger.cli.messages import showing_progress, warn
-from dotclock_debugger.cli.output import print_result
+from dotclock_debugger.cli.output import output_format, output_stream, print_result
 from dotclock_debugger.cli.start import start_of_stretch
 from dotclock_debugger.cli.subcommands.table import Status
 
@@ -54,16 +55,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--all", action="store_true", help="list every instruction, and unfold what is not visible"
     )
-    add_output_arguments(parser, ("text", "json"))
+    add_output_arguments(parser, ("text", "json", "gcc"))
 
 
 def run(arguments: argparse.Namespace) -> Status:
     check_output(arguments, arguments.picture)
     check_ending(arguments.picture, ["png"])
-    gb = GameBoy(start_of_stretch(arguments))
+    gb = GameBoy(session := start_of_stretch(arguments))
     with showing_progress("Checking") as progress:
         report = gb.check(arguments.frames, progress=progress).without(arguments.ignore)
-    print_result(arguments, report.text(arguments.all), report.to_dict())
+    if output_format(arguments) == "gcc":
+        warn(session.sources.warnings)
+        with output_stream(arguments) as stream:
+            for finding in report.findings:
+                stream.writelines(_diagnostics(gb, finding, arguments.visible_only))
+    else:
+        print_result(arguments, report.text(arguments.all), report.to_dict())
     if arguments.picture and (pairs := [it.pictures for it in report.findings if it.pictures]):
         write_png(
             arguments.picture, np.vstack([np.hstack(pair) for pair in pairs[:_MOST_PICTURES]])
@@ -73,3 +80,18 @@ def run(arguments: argparse.Namespace) -> Status:
     failing = report.findings if arguments.strict else report.errors
     failed = any(it.matters or not arguments.visible_only for it in failing)
     return Status.FINDINGS if failed else Status.DONE
+
+
+def _diagnostics(gb: GameBoy, finding: Finding, visible_only: bool) -> Iterator[str]:
+    """As a compiler prints them. One with no line of source is laid at the ROM's door."""
+    line = None if finding.pc is None else gb.source_at(finding.pc, finding.bank)
+    severity = "note" if visible_only and not finding.matters else finding.severity
+    told = f"{finding.title}. {finding.sentence} {finding.verdict} [{finding.kind}]"
+    yield f"{_location(line) if line else gb.rom.name}: {severity}: {told}\n"
+    if line and line.used_at:
+        yield f"{_location(line.used_at)}: note: the macro is used here\n"
+
+
+def _location(line: SourceLine) -> str:
+    inside = line.path.is_relative_to(Path.cwd())
+    return f"{line.path.relative_to(Path.cwd()) if inside else line.path}:{line.line}"

@@ -115,7 +115,7 @@ class CompareView(View):
     def _tell(self, comparison: Comparison) -> list[Paragraph]:
         paragraphs = []
         for sentence, sides in tell_differences(comparison):
-            paragraphs.append(Paragraph(linked(sentence, self._visit)))
+            paragraphs.append(Paragraph(linked(self, sentence, self._visit)))
             paragraphs += (Paragraph(f"{model} {text}", depth=1) for model, text in sides)
         return paragraphs
 

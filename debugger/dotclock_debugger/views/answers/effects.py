@@ -13,6 +13,7 @@ from dotclock_debugger.views.view import Changed, Context, Throttle, View
 from dotclock_debugger.widgets.drawing import Scroller
 from dotclock_debugger.widgets.pixels import to_image
 from dotclock_debugger.widgets.text import PlainLabel, describe, menu_text
+from dotclock_debugger.widgets.tools import LinkButton
 
 _NONE = (
     "This frame has no raster effect: nothing that is written while it is drawn changes a pixel."
@@ -39,7 +40,9 @@ class Card(QFrame):
         grid.setVerticalSpacing(2)
         grid.addWidget(self.switch, 0, 0, Qt.AlignmentFlag.AlignLeft)
         grid.addWidget(self.text, 1, 0, Qt.AlignmentFlag.AlignTop)
-        grid.addWidget(self.small, 0, 1, 2, 1, Qt.AlignmentFlag.AlignTop)
+        grid.addWidget(self.small, 0, 1, 3, 1, Qt.AlignmentFlag.AlignTop)
+        self.source = LinkButton()
+        grid.addWidget(self.source, 2, 0, Qt.AlignmentFlag.AlignLeft)
         grid.setColumnStretch(0, 1)
         grid.setRowStretch(1, 1)
 
@@ -50,6 +53,9 @@ class Card(QFrame):
         self.switch.setText(menu_text(heading))
         describe(self.switch, heading, "Untick it, and the Screen shows the frame without it.")
         self.text.setText(rest)
+        source_code = self._view.context.source_code
+        line = source_code.at(*effect.writers[0][:2]) if effect.writers else None
+        self.source.lead_to(*source_code.link(line))
         ratio, smooth = self.devicePixelRatioF(), Qt.TransformationMode.SmoothTransformation
         small = QPixmap(to_image(effect.without).scaledToWidth(round(WIDTH / 2 * ratio), smooth))
         small.setDevicePixelRatio(ratio)
@@ -102,7 +108,7 @@ class EffectsView(View):
         effects = self.context.effects
         if self._throttle.allows():
             effects.look_at(self.sample.trace)
-        if self._changed(effects.found, effects.trace):
+        if self._changed(effects.found, effects.trace, self.context.source_code.sources):
             while len(self.cards) < len(effects.found):
                 self._list.insertWidget(len(self.cards), card := Card(self))
                 self.cards.append(card)

@@ -10,7 +10,7 @@ from dotclock.analysis.hazards import HAZARDS, Finding, Slack
 from dotclock.inspection import DOTS_PER_FRAME
 from dotclock.wording import Sentence, counted
 from dotclock_debugger.views.answers.picture_pair import PicturePair
-from dotclock_debugger.views.links import address_text, linked, visit, visit_span
+from dotclock_debugger.views.links import address_text, linked, visit
 from dotclock_debugger.views.unrecorded import frame_caption
 from dotclock_debugger.views.view import Changed, Context, Throttle, View
 from dotclock_debugger.widgets.caption import Caption
@@ -39,7 +39,7 @@ class HazardsView(View):
         self.report: Report | None = None
         self._about = ""
         self._throttle = Throttle(self.playback)
-        self._changed, self._past_changed = Changed(), Changed()
+        self._changed, self._past_changed, self._sources_changed = Changed(), Changed(), Changed()
         self.scope = QComboBox()
         for scope, text in _SCOPES.items():
             self.scope.addItem(text, scope)
@@ -129,6 +129,8 @@ class HazardsView(View):
         if self._past_changed(sample.future, sample.edits, sample.moment.symbols.labels):
             self.scope.setCurrentIndex(0)  # a longer check no longer holds
             self._changed = Changed()
+        if self._sources_changed(self.context.source_code.sources):
+            self._tell()
         if self.scope.currentData() != "frame":
             return
         if self._throttle.allows() and self._changed(sample.trace):
@@ -196,17 +198,17 @@ class HazardsView(View):
         visit(self, row.first.clock if isinstance(row, Finding) else row.clock)
 
     def _tell(self) -> None:
-        paragraphs, follow = [], partial(visit_span, self)
+        paragraphs = []
         if self.tabs.currentIndex():
             if slack := self.slack.current:
-                paragraphs.append(Paragraph(linked(Sentence(slack.sentence, "."), follow)))
+                paragraphs.append(Paragraph(linked(self, Sentence(slack.sentence, "."))))
             paragraphs.append(Paragraph(_SLACK_NOTE, "dim"))
         elif finding := self._finding:
             paragraphs = [
                 Paragraph(f"{finding.severity.title()}: {finding.title}", finding.severity, True),
-                Paragraph(linked(finding.sentence, follow)),
+                Paragraph(linked(self, finding.sentence)),
                 Paragraph(finding.first.text),
-                Paragraph(linked(finding.verdict, follow)),
+                Paragraph(linked(self, finding.verdict)),
                 Paragraph(f"Why: {finding.explanation}", "dim"),
                 Paragraph(f"Remedy: {finding.remedy}", "dim"),
             ]

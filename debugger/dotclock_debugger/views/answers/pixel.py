@@ -1,13 +1,11 @@
 """Why the selected pixel looks as it does."""
 
-from functools import partial
-
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from dotclock import DotclockError, Explanation
 from dotclock_debugger.theme import font, readable_on
-from dotclock_debugger.views.links import linked, visit_span
+from dotclock_debugger.views.links import linked
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_mark, draw_text
 from dotclock_debugger.widgets.prose import Paragraph, Prose
@@ -23,7 +21,7 @@ _INVITATION = (
 _CELL = 22
 
 
-class Origin(Drawing):
+class FetchedRow(Drawing):
     """The row of eight that the pixel was fetched in, as the PPU read it, and its colour."""
 
     def __init__(self) -> None:
@@ -62,15 +60,20 @@ class PixelView(View):
         self._changed = Changed()
         self.story = Prose("The pixel's story")
         self.give_keys_to_the_game(self.story)
-        self.origin = Origin()
-        self.column.addWidget(self.origin)
+        self.row = FetchedRow()
+        self.column.addWidget(self.row)
         self.column.addWidget(self.story, 1)
 
     def refresh(self) -> None:
         sample, selection = self.sample, self.selector.picked
         pixel, frame = selection.pixel, selection.frame
         if not self._changed(
-            pixel, frame, sample.future, sample.edits, sample.moment.symbols.labels
+            pixel,
+            frame,
+            sample.future,
+            sample.edits,
+            sample.moment.symbols.labels,
+            pixel and self.context.source_code.sources,
         ):
             return
         if pixel is None:
@@ -90,19 +93,19 @@ class PixelView(View):
     def _show(self, explanation: Explanation) -> None:
         if (explanation.x, explanation.y) != self.selector.picked.pixel:
             return
-        paragraphs, follow = [], partial(visit_span, self)
+        paragraphs = []
         for section in explanation.story:
-            paragraphs.append(Paragraph(linked(section.title, follow), heading=True))
+            paragraphs.append(Paragraph(linked(self, section.title), heading=True))
             for line in section.lines:
                 ink = "dim" if line.depth else "text"
-                paragraphs.append(Paragraph(linked(line.text, follow), ink, depth=line.depth))
+                paragraphs.append(Paragraph(linked(self, line.text), ink, depth=line.depth))
         self._tell(explanation, *paragraphs)
 
     def _fail(self, error: DotclockError) -> None:
         self._tell(None, Paragraph(str(error), "dim"))
 
     def _tell(self, explanation: Explanation | None, *paragraphs: Paragraph) -> None:
-        self.explanation = self.origin.explanation = explanation
-        self.origin.setVisible(explanation is not None)
-        self.origin.update()
+        self.explanation = self.row.explanation = explanation
+        self.row.setVisible(explanation is not None)
+        self.row.update()
         self.story.tell(paragraphs)

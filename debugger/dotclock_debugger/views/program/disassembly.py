@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QKeyEvent,
@@ -73,6 +73,8 @@ def _written(trace: FrameTrace) -> dict[tuple[int, int], list[str]]:
 
 
 class Disassembly(Listing):
+    picked = Signal()  # the user has chosen another instruction
+
     def __init__(self, view: View) -> None:
         super().__init__("Disassembly")
         self._view = view
@@ -111,7 +113,7 @@ class Disassembly(Listing):
         moment, cpu = sample.moment, sample.moment.cpu
         here, chosen = (moment.memory.bank_at(cpu.pc), cpu.pc), self.chosen and _place(self.chosen)
         marks = [(it, str(it), it.enabled, it.log) for it in sample.breakpoints]
-        common = marks, sample.trace, moment.symbols.labels
+        common = marks, sample.trace, moment.symbols.labels, sample.notes
         patches, width = [], self.width()
         for number, row in enumerate(self.rows):
             place, area = _place(row.line), QRect(0, number * ROW, width, ROW)
@@ -222,7 +224,9 @@ class Disassembly(Listing):
         x = self._write(painter, area, area.left() + 6, lead + " ", "dim")
         for number, token in enumerate(_TOKEN.findall(instruction.text)):
             x = self._write(painter, area, x, token, _ink(token) if number else "text")
-        if (value := self._operand(line)) is not None:
+        if comment := sample.notes.at(line.bank, line.address).comment:
+            x = self._write(painter, area, x, f" ; {comment}", "selection")
+        elif (value := self._operand(line)) is not None:
             x = self._write(painter, area, x, f" ; ${value:02X}", "dim")
         elif names := self._behind_pointer(line, state is not None):
             x = self._write(painter, area, x, f" ; {names}", "accent")
@@ -256,11 +260,13 @@ class Disassembly(Listing):
         number = int(y // ROW)
         self.chosen = self.rows[number].line if 0 <= number < len(self.rows) else None
         self.reread()
+        self.picked.emit()
         return self.chosen
 
     def _follow(self, line: CodeLine) -> None:
         if (target := line.instruction.target) is not None:
             self.show_address(target, self._bank, choose=True)
+            self.picked.emit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.reread()
@@ -285,6 +291,7 @@ class Disassembly(Listing):
             if line.address < self._top:
                 self._top = line.address
             self.show_address(line.address, self._bank, choose=True)
+            self.picked.emit()
         elif key in (Qt.Key.Key_PageUp, Qt.Key.Key_PageDown):
             self.scroll_rows(page if key == Qt.Key.Key_PageDown else -page)
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
@@ -304,6 +311,7 @@ class Disassembly(Listing):
             "Toggle Breakpoint": partial(self.toggle_breakpoint, line),
             "Run to Here": partial(run, backwards=False),
             "Run Back to Here": partial(run, backwards=True),
+            "Name or Comment…": partial(view.context.naming.ask, line.bank, address),
             "Copy the Listing": self._copy,
         }
         if line.bank == view.sample.moment.memory.bank_at(address):

@@ -11,10 +11,11 @@ from PySide6.QtWidgets import QApplication
 from dotclock import DotclockError, Moment
 from dotclock.inspection import REGISTERS
 from dotclock_debugger.theme import color, font
+from dotclock_debugger.views.byte_menu import Bytes, byte_items
 from dotclock_debugger.views.links import run_to
 from dotclock_debugger.views.view import View
 from dotclock_debugger.widgets.drawing import CENTER, Spot, draw_box, draw_text, laid_out
-from dotclock_debugger.widgets.fields import pop_up
+from dotclock_debugger.widgets.fields import Items, pop_up
 from dotclock_debugger.widgets.listing import ROW, Listing
 from dotclock_debugger.widgets.patchwork import Patch
 
@@ -229,12 +230,11 @@ class HexDump(Listing):
             spot.click()
         view, breakpoints = self._view, self._view.context.breakpoints
         where = breakpoints.name_of(self.bank, self.address)
-        items = {
-            f"Break on Writes to {where}": partial(breakpoints.add, {"write": where}),
+        bank = view.sample.moment.memory.bank_at(self.address) if self.bank is None else self.bank
+        items: Items = {
+            **byte_items(view, Bytes(where, self.address, 1, self.bank)),
             f"Break on Reads of {where}": partial(breakpoints.add, {"read": where}),
             "Run to the Next Write": partial(run_to, view, "write", backwards=False, write=where),
-            "Run Back to the Last Write": partial(
-                run_to, view, "write", backwards=True, write=where
-            ),
+            "Name or Comment…": partial(view.context.naming.ask, bank, self.address),
         }
         pop_up(self, event.globalPos(), items)

@@ -1,11 +1,13 @@
 """Memory as the CPU sees it, or any bank of it."""
 
-from PySide6.QtWidgets import QComboBox, QSpinBox
+from PySide6.QtWidgets import QComboBox, QLineEdit, QSpinBox
 
+from dotclock import DotclockError
 from dotclock.inspection import NOT_RECORDED, REGISTERS, Region
 from dotclock_debugger.views.links import visit, writer_text
 from dotclock_debugger.views.program.address_field import address_field
 from dotclock_debugger.views.program.hex_dump import HexDump
+from dotclock_debugger.views.program.memory_search import TIP, find_all
 from dotclock_debugger.views.view import Context, View
 from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.fields import bar
@@ -28,6 +30,9 @@ class MemoryView(View):
         self.bank = QSpinBox(prefix="bank $", displayIntegerBase=16)
         describe(self.bank, "Bank", "Any of the region's, mapped or not.")
         self.address = address_field(self, "Go to", self._go)
+        self.search = QLineEdit(placeholderText="Find")
+        describe(self.search, "Find", f"{TIP} It looks through every bank of the chosen region.")
+        self.search.returnPressed.connect(self._find)
         self.dump = HexDump(self)
         self.value = Caption(ink="text", margin=8)
         self.writer = Caption(margin=2)
@@ -40,7 +45,7 @@ class MemoryView(View):
         self.controller.game_changed.connect(self.dump.forget)
         self.controller.game_changed.connect(self.outdated)
         self.give_keys_to_the_game(self.dump)
-        self.column.addWidget(bar(self.region, self.bank, self.address, stretch=self.address))
+        self.column.addWidget(bar(self.region, self.bank, self.address, self.search))
         self.column.addWidget(self.dump.holder, 1)
         self.column.addWidget(Legend(_KEYS))
         self.column.addWidget(self.value)
@@ -85,13 +90,34 @@ class MemoryView(View):
         self.dump.choose(address)
         self.dump.setFocus()
 
+    def _find(self) -> None:
+        dump, region, say = self.dump, self._chosen_region(), self.context.notices.say
+        banks = [None] if region is None else list(region.banks)
+        try:
+            found = find_all(self.sample.moment.memory, self.search.text(), dump.span, banks)
+        except DotclockError as error:
+            say(str(error))
+            return
+        if not found:
+            say(f"It is not in {region.name if region else 'what the CPU sees'}.")
+            return
+        here = dump.bank or 0, dump.address
+        number = next((n for n, (bank, at) in enumerate(found) if (bank or 0, at) > here), 0)
+        bank, address = found[number]
+        if bank is not None:
+            self.bank.setValue(bank)
+        dump.choose(address)
+        say(f"Match {number + 1:,} of {len(found):,}.")
+
     def _describe(self) -> None:
         moment, address, bank = self.sample.moment, self.dump.address, self.dump.bank
         value, writer = moment.memory.peek(address, bank), moment.memory.writer(address, bank)
         shown = moment.memory.bank_at(address) if bank is None else bank
         name = REGISTERS.get(address) or moment.symbols.describe(shown, address)
         place = f"${address:04X}  {name}" if name else f"${address:04X}"
-        self.value.setText(f"{place}  =  ${value:02X}   {value}   %{value:08b}")
+        comment = self.sample.notes.at(shown, address).comment
+        told = f"{place}  =  ${value:02X}   {value}   %{value:08b}"
+        self.value.setText(told + f"   ; {comment}" * bool(comment))
         self.to_write.setEnabled(writer is not None)
         if writer is not None:
             self.writer.setText(f"Written by {writer_text(moment, writer)} at {writer.position}")

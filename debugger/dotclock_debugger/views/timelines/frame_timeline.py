@@ -10,6 +10,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from dotclock.analysis.hazards import Mark
+from dotclock.analysis.profile import Shares
 from dotclock.inspection import (
     CATEGORIES,
     DOTS_PER_LINE,
@@ -20,6 +21,7 @@ from dotclock.inspection import (
     read_events,
 )
 from dotclock.tracing import first_position
+from dotclock_debugger.engine.frame_profile import OTHER_INK
 from dotclock_debugger.theme import color, font, rgb
 from dotclock_debugger.views.language import (
     CAUSES,
@@ -49,6 +51,7 @@ _FILLS = {
     "stalls": "Mode 3 Shows Its Stalls",
     "picture": "Mode 3 Shows Its Pixels",
     "plain": "Mode 3 Is Plain",
+    "routines": "Each Dot Shows the Routine That Ran",
 }
 
 
@@ -78,12 +81,15 @@ class FrameTimelineView(View):
             address: menu.option(f"frame/{key.text}", key.text, True, key.tip)
             for address, key in WRITES.items()
         }
-        self.fill = self.add_menu("eye", "Show", "What fills mode 3.").choice("frame/fill", _FILLS)
+        self.fill = self.add_menu("eye", "Show", "What colours the dots.").choice(
+            "frame/fill", _FILLS
+        )
         tip = "The wheel zooms, and the right button pans."
         self.tools.append(ToolButton("fit", "Show the Whole Frame", tip, self.plot.show_all))
         self.marked = np.zeros(0, bool)  # for each of the trace's events
         self._layers: dict[Key, NDArray[np.bool_]] = {}  # the same for each key that is in use
         self.hazards: list[Mark] = []
+        self._shares: Shares | None = None
         self._dot = 0  # where the cursor is drawn
         self._changed, self._line_changed = Changed(), Changed()
         self.plot.picked.connect(self._pick)
@@ -98,8 +104,13 @@ class FrameTimelineView(View):
         severities = [name for name, option in self.hazard_filters.items() if option.isChecked()]
         hazards = self.context.hazards.of(trace) if severities else ()
         hidden = [it for it, option in self.register_filters.items() if not option.isChecked()]
+        by_routine = self.fill.value == "routines"
+        self._shares = self.context.profile.of(trace) if by_routine else None
+        if by_routine and self._shares is None and self.playback.running:
+            return  # the last picture stays, rather than flicker
         if self._changed(
             trace,
+            self._shares and self._shares.profile,
             hidden,
             self.context.effects.lit,
             shown,
@@ -112,6 +123,10 @@ class FrameTimelineView(View):
             self.hazards = [mark for mark in hazards if mark.severity in severities]
             self._image.setImage(self._paint_dots(), autoLevels=False, levels=None)
             keys = [MODES[mode] for mode in (2, 3, 0, 1)]
+            if self._shares is not None:
+                inks = self.context.profile.inks.items()
+                keys = [Key(label, ink, "The dots of its own instructions.") for label, ink in inks]
+                keys.append(Key("Others", OTHER_INK, "The Profile view lists them all."))
             keys += CAUSES.values() if self.fill.value == "stalls" else ()
             keys += self._layers
             self.legend.set_keys(keys + [HAZARDS[severity] for severity in severities])
@@ -153,6 +168,11 @@ class FrameTimelineView(View):
         if selection.object is not None:
             kinds[dots["ran"] & (dots["object"] == selection.object)] = 5
         picture = np.array(inks, np.uint8).take(kinds, axis=0)
+        if self._shares is not None:
+            given, routines = self.context.profile.inks, self._shares.profile.routines
+            colors = np.array([rgb(given.get(it.label, OTHER_INK)) for it in routines], np.uint8)
+            owners = self._owners(self._shares)
+            picture[owners >= 0] = colors[owners[owners >= 0]]
         lit = selection.screen_pixels(trace) if selection.kind != "object" else None
         if self.fill.value == "picture" or lit is not None:
             drawn = trace.pixels["drawn"]
@@ -162,6 +182,14 @@ class FrameTimelineView(View):
             if lit is not None:
                 picture[np.nonzero(lit)[0], trace.pixels["dot"][lit]] = rgb("selection")
         return picture
+
+    def _owners(self, shares: Shares) -> NDArray[np.intp]:
+        """For each line and dot, the index of its routine, or -1."""
+        ran = self.sample.trace.dots["ran"]
+        owners, places = np.full(ran.size, -1), np.flatnonzero(ran)
+        count = min(len(places), len(shares.owners))
+        owners[places[-count:]] = shares.owners[-count:]
+        return owners.reshape(ran.shape)
 
     def _places(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Where each event is in the widget."""
@@ -252,6 +280,8 @@ class FrameTimelineView(View):
         elif row["x"] >= 0:
             state = f"pixel {row['x']} goes out"
         state += ", OAM DMA" * bool(row["oam_dma"]) + ", VRAM DMA" * bool(row["vram_dma"])
+        if (shares := self._shares) and (owner := self._owners(shares)[int(line), int(dot)]) >= 0:
+            state += f"; {shares.profile.routines[owner].label}"
         lines = [
             f"Line {event.position.line}, dot {event.position.dot}: "
             + event_tip(event, self.sample)

@@ -9,11 +9,13 @@ from dotclock.inspection import HEIGHT, MAP_ADDRESSES, TileMap
 from dotclock.tracing import unrecorded_text
 from dotclock_debugger.engine.selection import pick_cell
 from dotclock_debugger.theme import color, rgb
+from dotclock_debugger.views.byte_menu import Bytes, byte_items, offer_on
 from dotclock_debugger.views.language import tile_place
 from dotclock_debugger.views.links import written_by
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.detail import Detail
 from dotclock_debugger.widgets.drawing import draw_mark
+from dotclock_debugger.widgets.fields import Items
 from dotclock_debugger.widgets.legend import Key, Legend
 from dotclock_debugger.widgets.pixels import PixelCanvas, halo, to_indexed_image
 
@@ -59,6 +61,13 @@ class MapsView(View):
         self.canvas.double_clicked.connect(
             lambda x, y: self.context.edits.requested.emit("cell", _cell_at(x, y))
         )
+        offer_on(self.canvas, self._menu)
+
+    def _menu(self, x: int, y: int) -> Items:
+        cell, size = _cell_at(x, y), _CELLS * _CELLS
+        others = [Bytes("Its Attributes", cell, 1, 1)] * self.sample.moment.cgb_mode
+        others.append(Bytes("The Whole Map", cell - cell % size, size, 0))
+        return byte_items(self, Bytes("This Cell", cell, 1, 0), *others)
 
     def refresh(self) -> None:
         moment = self.sample.moment

@@ -12,6 +12,7 @@ from PySide6.QtGui import QPainter, QResizeEvent
 from dotclock.inspection import HEIGHT, NOT_RECORDED, OBJECT_PALETTES, WIDTH, OamObject
 from dotclock_debugger.engine.selection import pick_object
 from dotclock_debugger.theme import color, font
+from dotclock_debugger.views.byte_menu import Bytes, byte_items
 from dotclock_debugger.views.language import (
     FETCHING,
     LINE_SLOTS,
@@ -28,6 +29,7 @@ from dotclock_debugger.widgets.drawing import (
     draw_mark,
     draw_text,
 )
+from dotclock_debugger.widgets.fields import Items
 from dotclock_debugger.widgets.legend import Key, Legend, draw_shape
 from dotclock_debugger.widgets.patchwork import Patch, Patchwork
 from dotclock_debugger.widgets.pixels import to_image
@@ -192,6 +194,13 @@ class _Cards(Patchwork):
             _tip(entry, palette, state, on_screen) + f"\n{_OLD.tip}" * shown.old,
             partial(view.selector.select, pick_object(entry)),
             partial(view.context.edits.requested.emit, "object", entry.number),
+            partial(self._menu, 0xFE00 + 4 * entry.number),
+        )
+
+    def _menu(self, address: int) -> Items:
+        names = enumerate(("Its Y", "Its X", "Its Tile Number", "Its Flags"), address)
+        return byte_items(
+            self._view, Bytes("This Object", address, 4), *(Bytes(b, a) for a, b in names)
         )
 
 

@@ -7,13 +7,16 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent
 
-from dotclock.inspection import HEIGHT, OBJECT_PALETTES
+from dotclock.analysis.origin import PALETTES
+from dotclock.inspection import ADDRESSES, HEIGHT, OBJECT_PALETTES
 from dotclock.tracing import known_lines
 from dotclock_debugger.theme import color, font, readable_on
+from dotclock_debugger.views.byte_menu import Bytes, byte_items
 from dotclock_debugger.views.language import palette_names
 from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, RIGHT, Drawing, Scroller, draw_mark, draw_text
+from dotclock_debugger.widgets.fields import Items
 from dotclock_debugger.widgets.pixels import to_image
 from dotclock_debugger.widgets.text import tooltip
 
@@ -90,7 +93,21 @@ class _Chart(Drawing):
                 value = moment.ppu.registers[name]
                 tip = f"{name} is ${value:02X}, which gives shade {value >> 2 * index & 3}"
             tip += "\nAn object's colour 0 is transparent." * unused
-            self.spot(painter, swatch, f"{name}, colour {index}", tip, None, edit)
+            self.spot(
+                painter,
+                swatch,
+                f"{name}, colour {index}",
+                tip,
+                None,
+                edit,
+                partial(self._menu, number, name, index),
+            )
+
+    def _menu(self, number: int, name: str, index: int) -> Items:
+        if not self._view.sample.moment.cgb_mode:
+            return byte_items(self._view, Bytes(name, ADDRESSES[name]))
+        palette = Bytes("The Whole Palette", PALETTES + 8 * number, 8)
+        return byte_items(self._view, Bytes("This Colour", palette.address + 2 * index, 2), palette)
 
     def _draw_strips(self, painter: QPainter, names: dict[int, str]) -> None:
         sample, top = self._view.sample, self._swatches_height

@@ -7,6 +7,7 @@ from PySide6.QtGui import QPainter
 from dotclock.inspection import TILES_PER_BANK, to_rgb
 from dotclock_debugger.engine.selection import Selection
 from dotclock_debugger.theme import rgb
+from dotclock_debugger.views.byte_menu import Bytes, byte_items, offer_on
 from dotclock_debugger.views.language import (
     CGB_PALETTES,
     DMG_PALETTES,
@@ -18,6 +19,7 @@ from dotclock_debugger.views.links import written_by
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.detail import Detail
 from dotclock_debugger.widgets.drawing import draw_mark
+from dotclock_debugger.widgets.fields import Items
 from dotclock_debugger.widgets.pixels import PixelCanvas
 
 _ACROSS = 16
@@ -54,6 +56,13 @@ class TilesView(View):
         self.canvas.double_clicked.connect(
             lambda x, y: self.context.edits.requested.emit("tile", _tile_at(x, y))
         )
+        offer_on(self.canvas, self._menu)
+
+    def _menu(self, x: int, y: int) -> Items:
+        bank, index = divmod(_tile_at(x, y), TILES_PER_BANK)
+        tile, row = 0x8000 + 16 * index, 0x8000 + 16 * index + 2 * (y % 8)
+        planes = (Bytes(f"Row {y % 8}, ${it:04X}", it, 1, bank) for it in (row, row + 1))
+        return byte_items(self, Bytes("This Tile", tile, 16, bank), *planes)
 
     def refresh(self) -> None:
         moment, trace = self.sample.moment, self.sample.trace

@@ -17,10 +17,12 @@ from dotclock.inspection import (
     WIDTH,
     time_text,
 )
+from dotclock_debugger.engine.missed_vblanks import MissedVBlanks
 from dotclock_debugger.theme import color, font
+from dotclock_debugger.views.timelines.history.preview import Preview
 from dotclock_debugger.views.view import Changed, View
-from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_text
-from dotclock_debugger.widgets.fields import pop_up
+from dotclock_debugger.widgets.drawing import Drawing, draw_box, draw_text
+from dotclock_debugger.widgets.fields import Items, pop_up
 from dotclock_debugger.widgets.legend import draw_shape
 from dotclock_debugger.widgets.pixels import Picture, to_image
 
@@ -30,29 +32,7 @@ _MOST_THUMBNAILS = 600
 _TICK_SECONDS = (1, 2, 5, 10, 30, 60, 120, 300)
 _TICK_ROOM = 80
 _ALIKE = 14  # of 255: the mean difference between two sketches of one scene
-_HINT = "Shift+drag: lines.  Ctrl+drag: dots."
-
-
-class Preview(Drawing):
-    """The screen at the moment under the pointer."""
-
-    def __init__(self) -> None:
-        super().__init__("Preview")
-        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.setFixedSize(WIDTH + 48, HEIGHT + 46)
-        self.image: QImage | None = None
-        self.text = ""
-
-    def draw(self, painter: QPainter) -> None:
-        draw_box(painter, QRectF(self.rect()), "card", "border", radius=0)
-        if self.image is not None:
-            painter.drawImage(24, 6, self.image)
-        row = QRectF(4, HEIGHT + 9, self.width() - 8, 17)
-        shown = self.fontMetrics().elidedText(
-            self.text, Qt.TextElideMode.ElideRight, int(row.width())
-        )
-        draw_text(painter, row, shown, align=CENTER)
-        draw_text(painter, row.translated(0, 16), _HINT, "dim", font(10), CENTER)
+_NARROWEST = 8 * DOTS_PER_FRAME
 
 
 class Filmstrip(Drawing):
@@ -69,6 +49,9 @@ class Filmstrip(Drawing):
         self._generation = 0
         self._grip: tuple[float, int] | None = None  # where a drag began, and the clock then
         self._hovered: int | None = None
+        self.missed = MissedVBlanks(view.controller)
+        self.missed.found.connect(self.update)
+        self._zoomed: range | None = None
         self.setMinimumSize(200, 24)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
@@ -76,13 +59,33 @@ class Filmstrip(Drawing):
     def _field(self) -> QRectF:
         return QRectF(self.rect()).adjusted(_MARGIN, 3, -_MARGIN, -3)
 
+    @property
+    def span(self) -> range:
+        """The clocks in sight. A part of the history moves along so that it holds the cursor."""
+        whole, part, clock = self._view.sample.history, self._zoomed, self._view.sample.moment.clock
+        if part is None or len(part) >= len(whole):
+            return whole
+        start = part.start if clock in part else clock - len(part) // 2
+        start = min(max(start, whole.start), whole.stop - len(part))
+        self._zoomed = range(start, start + len(part))
+        return self._zoomed
+
+    def zoom(self, factor: float) -> None:
+        """About the cursor. A factor of 0 shows the whole history again."""
+        span, clock = self.span, self._view.sample.moment.clock
+        length = max(int(len(span) / factor), _NARROWEST) if factor else 0
+        start = clock - (clock - span.start) * length // len(span)
+        shorter = 0 < length < len(self._view.sample.history)
+        self._zoomed = range(start, start + length) if shorter else None
+        self._view.outdated.emit()
+
     def x_of(self, clock: int) -> float:
-        span, field = self._view.sample.history, self._field
-        share = max(clock - span.start, 0) / max(span.stop - 1 - span.start, 1)
+        span, field = self.span, self._field
+        share = min(max(clock - span.start, 0) / max(span.stop - 1 - span.start, 1), 1)
         return field.left() + field.width() * share
 
     def _clock_at(self, x: float) -> int:
-        span, field = self._view.sample.history, self._field
+        span, field = self.span, self._field
         return self._within(
             span.start + int((span.stop - span.start) * (x - field.left()) / field.width())
         )
@@ -95,7 +98,7 @@ class Filmstrip(Drawing):
         field = self._field
         count = max(round(field.width() / (field.height() * WIDTH / HEIGHT + 1)), 1)
         edges = [round(field.left() + field.width() * n / count) for n in range(count + 1)]
-        span, top, height = self._view.sample.history, field.top(), field.height()
+        span, top, height = self.span, field.top(), field.height()
         middles = (span[len(span) * (2 * n + 1) // (2 * count)] for n in range(count))
         return [
             (QRectF(left, top, right - left - 1, height), clock // KEYFRAME_INTERVAL)
@@ -160,7 +163,7 @@ class Filmstrip(Drawing):
             self._draw_times(painter, area.adjusted(width + 4, 0, 0, 0))
 
     def _draw_times(self, painter: QPainter, area: QRectF) -> None:
-        span, field = self._view.sample.history, self._field
+        span, field = self.span, self._field
         least = len(span) / DOTS_PER_SECOND * _TICK_ROOM / field.width()
         step = next((s for s in _TICK_SECONDS if s >= least), _TICK_SECONDS[-1]) * DOTS_PER_SECOND
         first, last = self._clock_at(area.left()), self._clock_at(area.right() - _TICK_ROOM / 2)
@@ -177,13 +180,15 @@ class Filmstrip(Drawing):
         x = round(self.x_of(sample.moment.clock))
         painter.fillRect(field.adjusted(x - field.left(), 0, 0, 0), color("panel", 130))
         painter.fillRect(QRectF(field.left(), field.bottom(), x - field.left(), 2), color("accent"))
-        if sample.parted_at is not None and sample.parted_at >= sample.history.start:
+        if sample.parted_at is not None and sample.parted_at in self.span:
             branch = self.x_of(sample.parted_at)
             painter.fillRect(
                 QRectF(branch, field.bottom(), field.right() - branch, 2), color("fetch")
             )
             self._draw_pin(painter, branch, "fetch", "diamond")
-        for bookmark in sample.bookmarks:
+        for late in {round(self.x_of(it)) for it in self.missed.clocks if it in self.span}:
+            painter.fillRect(QRectF(late - 1, field.bottom() - 9, 2, 9), color("error"))
+        for bookmark in self._bookmarks:
             self._draw_pin(painter, self.x_of(bookmark.clock), "selection", "down")
         draw_box(painter, QRectF(x - 3, 0, 7, self.height()), "cursor", "well", radius=3)
 
@@ -192,14 +197,28 @@ class Filmstrip(Drawing):
         painter.fillRect(QRectF(round(x) - 1, 3, 2, self.height() - 4), color(ink))
         draw_shape(painter, shape, QPointF(round(x), 6), 6.5, ink)
 
+    @property
+    def _bookmarks(self) -> list[Bookmark]:
+        return [
+            it for it in self._view.sample.bookmarks if not self._zoomed or it.clock in self.span
+        ]
+
+    def _missed_at(self, x: float) -> int | None:
+        near = (
+            it for it in self.missed.clocks if it in self.span and abs(self.x_of(it) - x) <= _REACH
+        )
+        return min(near, key=lambda it: abs(self.x_of(it) - x), default=None)
+
     def _bookmark_at(self, x: float) -> Bookmark | None:
-        near = [(abs(self.x_of(mark.clock) - x), mark) for mark in self._view.sample.bookmarks]
+        near = [(abs(self.x_of(mark.clock) - x), mark) for mark in self._bookmarks]
         return min(near)[1] if near and min(near)[0] <= _REACH else None
 
     def _show_preview(self, x: float) -> None:
         bookmark, branch = self._bookmark_at(x), self._view.sample.parted_at
         preview, window = self.preview, self.window()
         preview.text = bookmark.name if bookmark else time_text(self._clock_at(x))
+        if not bookmark and self._missed_at(x) is not None:
+            preview.text += ": it missed a VBlank"
         if not bookmark and branch is not None and abs(self.x_of(branch) - x) <= _REACH:
             preview.text = "The new future starts here"
         self._hovered = (bookmark.clock if bookmark else self._clock_at(x)) // KEYFRAME_INTERVAL
@@ -255,15 +274,20 @@ class Filmstrip(Drawing):
         self.fetch_thumbnails()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        if turn := event.angleDelta().y():
+        turn = event.angleDelta().y()
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.zoom(2 ** (turn / 120))
+        elif turn:
             self._view.controller.step(frames=-1 if turn > 0 else 1)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         history = self._view.context.history
-        items = {"Bookmark the Cursor": partial(history.add_bookmark)}
+        items: Items = {"Bookmark the Cursor": partial(history.add_bookmark)}
         if bookmark := self._bookmark_at(event.pos().x()):
             items["Rename This Bookmark…"] = partial(history.rename_bookmark, bookmark)
             items["Delete This Bookmark"] = partial(history.remove_bookmark, bookmark)
+        if (late := self._missed_at(event.pos().x())) is not None:
+            items["Go to This Missed VBlank"] = partial(self._seek, late)
         self.preview.hide()
         pop_up(self, event.globalPos(), items)
 

@@ -10,7 +10,7 @@ from dotclock.wording import counted
 from dotclock_debugger.views.timelines.history.filmstrip import Filmstrip
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.text import describe
-from dotclock_debugger.widgets.tools import CommandButton
+from dotclock_debugger.widgets.tools import CommandButton, ToolButton
 
 _TOOLS = ("other-future", "bookmark", "present")
 _BRANCHES_TIP = (
@@ -30,7 +30,14 @@ class HistoryView(View):
         self.branches.setMenu(menu := QMenu(self))
         menu.aboutToShow.connect(partial(context.history.list_branches, menu))
         describe(self.branches, "Branches", _BRANCHES_TIP)
-        self.tools += [self.branches]
+        tip = "Around the cursor. Ctrl and the mouse wheel zoom too."
+        self.tools += [
+            self.branches,
+            ToolButton("zoom", "Zoom In", tip, partial(self.strip.zoom, 4)),
+            ToolButton(
+                "fit", "Show the Whole History", "Undoes the zoom.", partial(self.strip.zoom, 0)
+            ),
+        ]
         self.tools += [CommandButton(context.commands[id]) for id in _TOOLS]
         self.column.addWidget(self.strip)
 
@@ -38,8 +45,9 @@ class HistoryView(View):
         self.context.commands["other-future"].setEnabled(self.sample.parted_at is not None)
         sample, strip = self.sample, self.strip
         self.branches.setText(counted(len(sample.branches), "branch", "es") + " \u25be")
-        frames = sample.history.start // DOTS_PER_FRAME, sample.history.stop // DOTS_PER_FRAME
+        frames = strip.span.start // DOTS_PER_FRAME, strip.span.stop // DOTS_PER_FRAME
         marks = round(strip.x_of(sample.moment.clock)), sample.bookmarks, sample.parted_at
+        strip.missed.look()
         if self._changed(frames, marks, sample.future, sample.edits):
             strip.fetch_thumbnails()
             strip.update()

@@ -7,6 +7,7 @@ from PySide6.QtGui import QPainter, QResizeEvent
 
 from dotclock import Moment
 from dotclock_debugger.theme import color, font
+from dotclock_debugger.views.byte_menu import Bytes, byte_items
 from dotclock_debugger.views.video.registers.rows import Row, register_groups
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import RIGHT, Scroller, draw_box, draw_text, text_width
@@ -72,7 +73,7 @@ class RegistersView(View):
 class _Sheet(Patchwork):
     def __init__(self, view: RegistersView) -> None:
         super().__init__("Registers")
-        self._edits = view.context.edits
+        self._view, self._edits = view, view.context.edits
         self._groups: list[list[Row]] = []
         self._areas: list[QRect] = []
         self._brief = False
@@ -112,10 +113,13 @@ class _Sheet(Patchwork):
         self.setMinimumHeight(height)
 
     def _draw_row(self, row: Row, place: QRect, painter: QPainter) -> None:
-        area, changed, edit = QRectF(place), row.id in self.changed, None
+        area, changed, edit, menu = QRectF(place), row.id in self.changed, None, None
         if row.address is not None:
             edit = partial(self._edits.requested.emit, "register", row.address)
-        self.spot(painter, area, row.id if row.kind == "bit" else row.name, row.tip, None, edit)
+            menu = partial(byte_items, self._view, Bytes(row.id.partition(".")[0], row.address))
+        self.spot(
+            painter, area, row.id if row.kind == "bit" else row.name, row.tip, None, edit, menu
+        )
         if changed:
             draw_box(painter, area, color("changed", 45), radius=2)
             painter.fillRect(QRectF(area.left(), area.top(), 2, _ROW), color("changed"))

@@ -1,0 +1,40 @@
+"""A file of source, and one of its lines."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from dotclock.hardware.cartridge import ROM_BANK_SIZE
+
+
+@dataclass(frozen=True, eq=False)
+class SourceFile:
+    path: Path
+    lines: list[str] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class SourceLine:
+    path: Path
+    line: int  # from 1
+    text: str
+    used_at: "SourceLine | None" = None  # for a line of a macro, the line that calls the macro
+
+    def __str__(self) -> str:
+        return f"{self.path.name}:{self.line}"
+
+    def to_dict(self) -> dict[str, Any]:
+        used_at = self.used_at and self.used_at.to_dict()
+        return {"path": str(self.path), "line": self.line, "text": self.text, "used_at": used_at}
+
+
+def rom_offset(bank: int | None, address: int) -> int | None:
+    """A linker calls the second half of a 32 KiB cartridge bank 0, or gives it no bank."""
+    if address >= 2 * ROM_BANK_SIZE or (bank or 0) < 0:
+        return None
+    return bank * ROM_BANK_SIZE + address % ROM_BANK_SIZE if bank else address
+
+
+def rom_place(offset: int) -> tuple[int, int]:
+    bank, rest = divmod(offset, ROM_BANK_SIZE)
+    return bank, rest + ROM_BANK_SIZE * bool(bank)

@@ -1,0 +1,115 @@
+"""Profile: the routines that use up the frame, and how much of VBlank is left."""
+
+from PySide6.QtWidgets import QComboBox
+
+from dotclock import Position, Profile
+from dotclock.analysis.profile import Routine
+from dotclock.wording import counted
+from dotclock_debugger.engine.frame_profile import OTHER_INK
+from dotclock_debugger.views.links import visit
+from dotclock_debugger.views.view import Changed, Context, Throttle, View
+from dotclock_debugger.widgets.fields import bar
+from dotclock_debugger.widgets.rows import Column, Rows, number_column
+from dotclock_debugger.widgets.text import PlainLabel, describe
+
+_SCOPES = {0: "This frame", 60: "The next second", 600: "The next 10 seconds"}  # by frames
+
+
+class ProfileView(View):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.profile: Profile | None = None
+        self._about = ""
+        self._throttle, self._past_changed = Throttle(self.playback), Changed()
+        self.scope = QComboBox()
+        for frames, text in _SCOPES.items():
+            self.scope.addItem(text, frames)
+        describe(self.scope, "What to profile", "Choosing a stretch of time runs it. F5 cancels.")
+        self.scope.activated.connect(self._run)
+        self.summary = PlainLabel(dim=True, wrap=True)
+        self.rows = Rows[Routine](
+            "Routines",
+            [
+                Column(
+                    "Routine",
+                    "Its colour is the frame timeline's. Double-click to go to its worst frame.",
+                    lambda it: it.label,
+                    swatch=lambda it: context.profile.inks.get(it.label, OTHER_INK),
+                    label=True,
+                ),
+                Column(
+                    "Share",
+                    "Its own dots, as a part of all.",
+                    lambda it: (
+                        f"{100 * it.dots / (self.profile.dots if self.profile else 1):.1f} %"
+                    ),
+                    6,
+                    lambda it: it.dots,
+                    mono=True,
+                    right=True,
+                ),
+                number_column("Own", "The dots of its own instructions.", lambda it: it.dots, 8),
+                number_column("Total", "With the routines that it calls.", lambda it: it.total, 8),
+                number_column("Calls", "How often it is entered.", lambda it: it.calls, 5),
+                number_column(
+                    "Worst", "Its highest total in a frame.", lambda it: it.worst_total, 5
+                ),
+            ],
+            "Profiling…",
+            tip=lambda it: (
+                f"{it.label}\nAt worst {it.worst_total:,} dots, in frame {it.worst_frame}"
+            ),
+            identity=lambda it: it.label,
+        )
+        self.rows.opened.connect(self._visit)
+        self.give_keys_to_the_game(self.rows)
+        self.column.addWidget(bar(self.summary, self.scope, stretch=self.summary))
+        self.column.addWidget(self.rows, 1)
+
+    def refresh(self) -> None:
+        sample, profile = self.sample, self.context.profile
+        if self._past_changed(sample.future, sample.edits, sample.moment.symbols.labels):
+            self.scope.setCurrentIndex(0)
+        if not self.scope.currentData():
+            if self._throttle.allows():
+                profile.of(sample.trace)
+            if profile.shares and profile.shares.profile is not self.profile:
+                self._show(profile.shares.profile, f"frame {profile.shares.frame}")
+
+    def caption(self) -> str:
+        return self._about
+
+    def _run(self) -> None:
+        if not (frames := self.scope.currentData()):
+            self.outdated.emit()
+            return
+        about = f"{counted(frames, 'frame')} from frame {self.sample.moment.position.frame}"
+
+        def arrived(profile: Profile | None) -> None:
+            if profile is not None:
+                self._show(profile, about)
+            elif self.profile is None:  # it was cancelled
+                self.scope.setCurrentIndex(0)
+            self.outdated.emit()
+
+        self.playback.pause()
+        self._show(None, "profiling…")
+        self.jobs.ask(lambda gb: gb.profile(frames, progress=self.jobs.check_cancelled), arrived)
+        self.jobs.ask(lambda gb: None, arrived)
+
+    def _show(self, profile: Profile | None, about: str) -> None:
+        self.profile, self._about = profile, about
+        self.summary.setText(profile.summary if profile else "")
+        self.rows.set_items(profile.routines if profile else ())
+
+    def _visit(self, routine: Routine) -> None:
+        shares = self.context.profile.shares
+        if shares and shares.profile is self.profile:
+            first = (
+                shares.owners.tolist().index(self.profile.routines.index(routine))
+                if routine.dots
+                else 0
+            )
+            visit(self, shares.start + first)
+        else:
+            visit(self, Position(routine.worst_frame, 0, 0))

@@ -1,0 +1,216 @@
+import json
+import os
+import shutil
+import subprocess
+
+import pytest
+
+from dotclock import DotclockError, GameBoy, assemble
+from dotclock.formats.sources import finding
+from dotclock.formats.symbols.notes import Note, Notes, parse_notes
+from dotclock.formats.symbols.symbol_files import load_symbols
+from dotclock.formats.symbols.symbols import Symbols
+from dotclock_debugger.cli.dispatch import main
+from tests.support.panels import build
+
+MAIN = """\
+INCLUDE "lib/macros.inc"
+DEF SPEED EQU 3
+SECTION "vblank", ROM0[$40]
+    reti ; fixed
+SECTION "main", ROM0[$150]
+Main:
+    ld a, SPEED ; the first
+    store rSCX, 5
+.loop: call Far
+    REPT 3
+        inc b ; thrice
+    ENDR
+    IF SPEED > 5
+        dec c ; never
+    ELSE
+        inc c ; always
+    ENDC
+    INCLUDE "lib/tail.asm"
+    db "data", 1
+    jr .loop ; after data
+Other:
+    ld [$8000], a ; other
+    ret
+SECTION "far", ROMX[$4000], BANK[1]
+Far: xor a ; far
+    jp Other
+Copy: LOAD "ram", HRAM[$FF80]
+InRam: ld a, 40 ; in ram
+.wait: dec a
+    jr nz, .wait
+    ret
+ENDL
+"""
+FILES = {
+    "main.asm": MAIN,
+    "lib/macros.inc": "MACRO store\n    ld a, \\2 ; in the macro\n    ldh [\\1], a\nENDM\n",
+    "lib/tail.asm": "\n    bit 3, a ; included\n",
+}
+
+
+def project(folder, rom="game.gb", encoding="utf-8", newline="\n"):
+    program = assemble(MAIN, FILES.__getitem__)
+    for name, text in {**FILES, rom: ""}.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding, newline=newline)
+    (folder / rom).write_bytes(program.rom)
+    (folder / rom).with_suffix(".sym").write_text(program.symbol_file())
+    return folder / rom
+
+
+def comment(gb, where):
+    line = gb.source_at(where)
+    if line is not None:
+        text = line.path.read_bytes().decode("utf-8", "replace")
+        assert "\0" in text or text.splitlines()[line.line - 1] == line.text
+    return line and line.text.partition("; ")[2]
+
+
+@pytest.mark.parametrize(("encoding", "newline"), [("utf-8", "\n"), ("utf-16", "\r\n")])
+def test_lines_across_includes_macros_repeats_and_data(tmp_path, encoding, newline):
+    gb = GameBoy(project(tmp_path, encoding=encoding, newline=newline))
+    wanted = {0x40: "fixed", "Main": "the first", "Main+2": "in the macro", "Far": "far"}
+    wanted |= {f"Main.loop+{n}": "thrice" for n in (3, 4, 5)}
+    wanted |= {"Main.loop+6": "always", "Main.loop+7": "included", "Main.loop+9": None}
+    wanted |= {"Main.loop+14": "after data", "Copy": "in ram", "InRam": None}
+    assert {where: comment(gb, where) for where in wanted} == wanted
+    told = json.loads(json.dumps(gb.source_at("Main+2").to_dict()))
+    assert (told["line"], told["used_at"]["line"]) == (2, 8)
+
+
+def test_a_routine_that_is_copied_to_ram_keeps_its_lines(tmp_path):
+    gb = GameBoy(project(tmp_path))
+    for n in range(6):
+        gb.poke(0xFF80 + n, gb.peek(f"Copy+{n}"))
+    assert comment(gb, "InRam") == "in ram"
+    line, session = gb.source_at("InRam.wait"), gb._session
+    assert (0, 0xFF82) in session.sources.places_of(line.path, line.line, session.memory)
+    gb.poke(0xFF81, 41)
+    assert gb.source_at("InRam") is None
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("Main:\n", "Main:\n    nop\n"),
+        ("EQU 3", "EQU 4"),
+        ("    store rSCX, 5\n", ""),
+        ("rSCX, 5", "rSCX, 6"),
+    ],
+)
+def test_an_edited_routine_has_no_lines_and_the_others_have_their_new_ones(tmp_path, old, new):
+    rom = project(tmp_path)
+    (tmp_path / "main.asm").write_text("; new\n" + MAIN.replace(old, new))
+    gb = GameBoy(rom)
+    assert [comment(gb, it) for it in ("Main", "Main+2", "Other")] == [None, None, "other"]
+
+
+def test_sources_are_found_above_a_build_folder_or_where_they_are_named(tmp_path):
+    assert comment(GameBoy(project(tmp_path / "a", "build/game.gb")), "Far") == "far"
+    rom = project(tmp_path / "b", "../elsewhere/game.gb")
+    assert GameBoy(rom).source_at("Far") is None
+    assert comment(GameBoy(rom, sources=tmp_path / "b"), "Far") == "far"
+    with pytest.raises(DotclockError, match="nowhere: there is no such folder"):
+        GameBoy(rom, sources=tmp_path / "nowhere")
+
+
+def test_the_search_keeps_to_its_limits_and_survives_any_file(tmp_path, monkeypatch):
+    rom = project(tmp_path)
+    (tmp_path / "loop.asm").write_text(
+        'MACRO m\nx\\@: m\nm\nENDM\nMain:\nm\nINCLUDE "loop.asm"\nREPT 1 << 30\nIF\nENDR\n'
+    )
+    (tmp_path / "noise.inc").write_bytes(bytes(range(256)) * 40)
+    assert comment(GameBoy(rom), "Far") == "far"
+    monkeypatch.setattr(finding, "MOST_ENTRIES", 3)
+    gb = GameBoy(rom)
+    assert gb.source_at("Far") is None and "ended after 3" in gb._session.sources.warnings[0]
+
+
+def test_the_demo_shows_its_own_source():
+    gb = GameBoy()
+    gb.run(frames=10)
+    places = set(gb.trace().instructions[["pc_bank", "pc"]].tolist())
+    assert all(gb.source_at(pc, bank) for bank, pc in places if pc < 0x8000)
+
+
+def test_check_prints_findings_as_a_compiler_does(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "main.asm").write_text(source := "Main: inc a\n    ld [$8000], a\n    jr Main\n")
+    rom = build(tmp_path, source)
+    assert main(["check", str(rom), "--frames", "3", "--format", "gcc"]) == 1
+    assert "\nmain.asm:2: error: " in "\n" + capsys.readouterr().out
+
+
+C_FILES = {
+    "main.c": """\
+void far_away(void);
+static void wait(unsigned char line) {
+    while (*(volatile unsigned char *)0xFF44 != line) // waiting
+        ;
+}
+void main(void) {
+    for (;;) {
+        wait(40);
+        *(volatile unsigned char *)0x2000 = 2; // switching
+        far_away();
+    }
+}
+""",
+    "far.c": """\
+#pragma bank 2
+void far_away(void) {
+    *(volatile unsigned char *)0xFF42 = 3; // scrolling
+}
+""",
+}
+
+
+@pytest.mark.skipif(shutil.which("sdcc") is None, reason="needs SDCC")
+def test_sdccs_line_table_with_banked_code(tmp_path):
+    def run(command):
+        subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
+
+    for name, text in C_FILES.items():
+        (tmp_path / name).write_text(text)
+        run(f"sdcc -msm83 --debug -c {name}")
+    run("sdcc -msm83 --debug -Wl-b_CODE_2=0x24000 -o game.ihx main.rel far.rel")
+    run("makebin -Z -yt 0x19 -yo 4 game.ihx game.gb")
+    gb, texts = GameBoy(tmp_path / "game.gb"), []
+    for trigger in ({"read": "LY"}, {"write": 0x2000}, {"write": "SCY"}):
+        breakpoint = gb.add_breakpoint(**trigger)
+        assert gb.run(frames=5).breakpoints
+        texts.append(gb.source_at(gb.cpu.pc).text.partition("// ")[2])
+        gb.remove_breakpoint(breakpoint)
+    assert texts == ["waiting", "switching", "scrolling"]
+    assert gb.source_at(0x4000, 1) is None and gb.source_at(0x100) is None
+    assert {"_wait", "_main"} < {it.label for it in gb.profile(2).routines}
+
+    (tmp_path / "far.c").write_text("// new\n" + C_FILES["far.c"])
+    os.utime(tmp_path / "main.c", (0, (tmp_path / "game.cdb").stat().st_mtime + 60))
+    gb = GameBoy(tmp_path / "game.gb")
+    assert gb.source_at("_far_away") is None and gb.source_at("_main") is None
+
+
+NOTES_1 = b"""\
+; dotclock names and comments, version 1
+00:0150 Start ; where it all begins
+; 02:4000 ; only a comment
+"""
+
+
+def test_names_and_comments_are_stored_as_a_symbol_file(tmp_path):
+    notes = Notes().with_note(0, 0x150, Note("Start", "where it\nall begins"), Symbols())
+    notes = notes.with_note(2, 0x4000, Note("", "only a comment"), Symbols())
+    assert parse_notes(NOTES_1) == notes == parse_notes(notes.symbol_file().encode())
+    (tmp_path / "a.sym").write_text(notes.symbol_file(GameBoy().symbols))
+    symbols = load_symbols(tmp_path / "a.sym")
+    assert set(symbols) == {"Start", *GameBoy().symbols} and not symbols.warnings
+    for name in ("two words", "Start", "SCX"):
+        with pytest.raises(DotclockError, match=name):
+            notes.with_note(0, 0x200, Note(name), symbols)
