@@ -17,6 +17,8 @@ BENCHMARKS = {
     "breakpoints": debugging.breakpoints,
     "explain": debugging.explain,
     "effects": debugging.effects,
+    "origins": debugging.origins,
+    "sources": debugging.source_lines,
     "traces": debugging.traces,
     "symbols": starting.symbols,
     "start": starting.start,

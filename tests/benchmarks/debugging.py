@@ -3,6 +3,8 @@
 import random
 import tracemalloc
 from argparse import Namespace
+from collections import Counter
+from functools import partial
 from statistics import median, quantiles
 
 from dotclock import GameBoy
@@ -86,6 +88,35 @@ def effects(options: Namespace) -> None:
             times.append(wall_seconds(gb.effects))
         figures = f"{1000 * median(times):.0f}, {1000 * max(times):.0f} ms"
         report(f"effects in {gb.rom.name}: median, slowest", figures, "under 100 ms")
+
+
+def origins(options: Namespace) -> None:
+    for rom in options.roms or [None]:
+        gb = GameBoy(rom)
+        gb.seek(5 * _MINUTE + 10 * DOTS_PER_SECOND)
+        tiles = [(gb.last_write(it, 0), it) for it in range(0x8000, 0x9800, 16)]
+        old = [it for write, it in tiles if write and write.frame < 600]
+        drawn = [it for it in old if any(gb.inspect().memory.read(it, 16, 0))]
+        times = [wall_seconds(partial(gb.origin, it, 0, count=16)) for it in drawn[::8]]
+        figures = f"{median(times):.2f}, {max(times):.2f} s" if times else "it has none"
+        report(f"a tile from five minutes ago in {gb.rom.name}: median, slowest", figures, "1 s")
+
+
+def source_lines(options: Namespace) -> None:
+    """For ROMs that lie with their symbols and source. Buttons take the game past its title."""
+    for rom in options.roms or [None]:
+        gb, runs = GameBoy(rom), Counter()
+        seconds = cpu_seconds(gb.source_at, 0)
+        for button in ("start", "a", "right", "a", "down", "left") * 10:
+            gb.press(button)
+            gb.run(frames=5)
+            gb.release(button)
+            gb.run(frames=25)
+            places = Counter(gb.trace(gb.finished_frame).instructions[["pc", "pc_bank"]].tolist())
+            for place, count in places.items():
+                runs[gb.source_at(*place) is not None] += count
+        figures = f"{runs[True] / runs.total():.1%}, read in {seconds:.1f} s"
+        report(f"instructions run that have a line in {gb.rom.name}", figures, "over 95%")
 
 
 def traces(options: Namespace) -> None:

@@ -214,3 +214,12 @@ def test_names_and_comments_are_stored_as_a_symbol_file(tmp_path):
     for name in ("two words", "Start", "SCX"):
         with pytest.raises(DotclockError, match=name):
             notes.with_note(0, 0x200, Note(name), symbols)
+
+
+def test_two_files_can_each_have_a_label_of_one_name(tmp_path):
+    (tmp_path / "game.gb").write_bytes(assemble("inc a :: ret :: dec a :: ret").rom)
+    (tmp_path / "game.sym").write_text("00:0150 Step\n00:0152 Step\n")
+    for name in ("inc", "dec"):
+        (tmp_path / f"{name}.asm").write_text(f"Step: {name} a\n    ret\n")
+    gb = GameBoy(tmp_path / "game.gb")
+    assert [str(gb.source_at(it)) for it in (0x151, 0x153)] == ["inc.asm:2", "dec.asm:2"]

@@ -62,7 +62,7 @@ class _Call:
 class Matcher:
     def __init__(self, project: Project, rom: bytes, symbols: Symbols) -> None:
         self.starts: set[int] = set()  # of routines, which may be copied to RAM
-        self._project, self._rom, self._symbols = project, rom, symbols
+        self._project, self._rom = project, rom
         self._names = Names(project, symbols)
         self._found = defaultdict[int, set[SourceLine]](set)
         self._walked: set[SourceFile] = set()
@@ -137,15 +137,15 @@ class Matcher:
     def _label(self, name: str, ways: Ways) -> Ways:
         if name and "." not in name:
             self._names.scope = name
-        symbol = self._symbols.get(self._names.full(name))
-        offset = symbol and rom_offset(symbol.bank, symbol.address)
-        if offset is None:
+        places = (rom_offset(it.bank, it.address) for it in self._names.labels(name))
+        offsets = [it for it in places if it is not None]
+        if not offsets:
             self.starts.update(ways if self._loading else ())
             return ways
-        if offset in ways:
-            self._keep(ways[offset].trail)
-        self.starts.update([offset] * ("." not in name))
-        return {offset: _Way()}
+        if reached := [it for it in offsets if it in ways]:
+            self._keep(_common([ways[it].trail for it in reached]))
+        self.starts.update(offsets * ("." not in name))
+        return dict.fromkeys(reached or offsets, _Way())
 
     def _section(self, text: str) -> Ways:
         found = _FIXED.search(text)

@@ -1,12 +1,13 @@
 """What a line of RGBDS source must have become, as far as its names are known."""
 
 import re
+from collections import defaultdict
 from contextlib import suppress
 from functools import lru_cache
 
 from dotclock.assembly import NAME, Evaluator, LineError, Match, encode, match_instruction, split
 from dotclock.formats.sources.statements import Project
-from dotclock.formats.symbols import Symbols
+from dotclock.formats.symbols import Symbol, Symbols
 
 _WORD = re.compile(rf"(?<![$\w.]){NAME}")
 _DEPENDS_ON_OPTIONS = re.compile(r"[\"'`{]|\d\.\d")
@@ -21,12 +22,15 @@ class Names:
 
     def __init__(self, project: Project, symbols: Symbols) -> None:
         self.scope = ""
-        self._project, self._symbols = project, symbols
+        self._project, self._labels = project, defaultdict[str, list[Symbol]](list)
+        for symbol in symbols.labels:
+            self._labels[symbol.name].append(symbol)
         self._values: dict[str, int | None] = {}
         self._depth = 0
 
-    def full(self, label: str) -> str:
-        return self.scope + label if label.startswith(".") else label
+    def labels(self, name: str) -> list[Symbol]:
+        """Several files can each have their own of one name."""
+        return self._labels.get(self.scope + name if name.startswith(".") else name, [])
 
     def expand(self, text: str) -> str:
         """Put in what EQUS defines."""
@@ -52,14 +56,14 @@ class Names:
                 self._values[name] = self.number(self.expand(self._project.constants[name]))
             if (value := self._values[name]) is not None:
                 return value
-        elif (symbol := self._symbols.get(self.full(name))) is not None:
-            return symbol.address
+        elif len(found := self.labels(name)) == 1:
+            return found[0].address
         raise LineError(name)
 
     def bank(self, name: str) -> int:
-        if (symbol := self._symbols.get(self.full(name))) is None or symbol.bank is None:
+        if len(found := self.labels(name)) != 1 or found[0].bank is None:
             raise LineError(name)
-        return symbol.bank
+        return found[0].bank
 
     def is_defined(self, name: str) -> bool:
         raise LineError(name)
