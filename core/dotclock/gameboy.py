@@ -20,6 +20,7 @@ from dotclock.formats.rom import Rom
 from dotclock.formats.sources import SourceLine
 from dotclock.formats.states import write_bess
 from dotclock.formats.symbols import Symbols, load_symbols
+from dotclock.hardware.boards.mbc7 import Tilt
 from dotclock.hardware.joypad import Button
 from dotclock.history import Bookmark, Branch, Edit, History
 from dotclock.inspection import (
@@ -61,16 +62,17 @@ class GameBoy:
         *,
         member: str | None = None,
         ram_seed: int | None = None,
+        patch: StrPath | None = None,
         sources: StrPath | Sequence[StrPath] | None = None,
     ) -> None:
         """With no ROM, the demo. The model is "dmg", "cgb-c", "cgb-d", or the header's choice.
 
         `member` names one of several ROMs in a .zip. With a `ram_seed`, memory starts with noise
         wherever hardware does, and the same noise each time. `sources` names the folders of
-        the program's source, if that is not near the ROM.
+        the program's source, if that is not near the ROM. `patch` is an IPS, BPS or UPS file.
         """
         if not isinstance(rom, Session):  # the debugger opens its own, and works with the parts too
-            rom = open_session(rom, model, boot_rom, member, ram_seed)
+            rom = open_session(rom, model, boot_rom, member, ram_seed, patch)
         self._session = rom
         if sources is not None:
             rom.look_for_sources(sources)
@@ -240,7 +242,10 @@ class GameBoy:
     @property
     def buttons(self) -> frozenset[str]:
         """Those that are held."""
-        return frozenset(b.name.lower() for b in Button if self._session.console.joypad.held & b)
+        console = self._session.console
+        held = [button.name for button in Button if console.joypad.held & button]
+        held += [way.name for way in Tilt if console.cartridge.mbc7.tilt & way]
+        return frozenset(map(str.lower, held))
 
     def peek(self, address: Address, bank: int | None = None) -> int:
         """The byte at an address, label or register name. No side effect, and never blocked."""
@@ -346,7 +351,10 @@ class GameBoy:
     # Input and edits. In the past, each of these starts a new future.
 
     def press(self, button: str) -> None:
-        """Hold "up", "down", "left", "right", "a", "b", "select" or "start"."""
+        """Hold "up", "down", "left", "right", "a", "b", "select" or "start".
+
+        "tilt_left" and the like tilt an MBC7 cartridge.
+        """
         self._session.edit("press", button)
 
     def release(self, button: str) -> None:

@@ -56,3 +56,22 @@ def test_damaged_file_gives_ordered_presses_or_our_error():
             continue
         assert changes == sorted(changes)
         assert all(change.button in BUTTONS for change in changes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sep=;\nframe;button\n5;start\n9-10;a;b\n",
+        'Note,Buttons,Frame\n"the title, at last",start,5\njump 2,a+b,9-10\nnothing,,\n',
+        "sep=\t\nfrom\tto\tkey 1\tkey 2\twhy\n5\t\tstart\t\tgo\n9\t10\ta\tb\t\n",
+        "frame,a,b,start,comment\n5,0,0,1,go\n6,0,0,0,\n9,x,x,,\n10,TRUE,1,FALSE,up\n",
+        "button|action|frame\nstart|press|5\nstart|release|6\na b|down|9\na b|up|11\n",
+    ],
+)
+def test_a_spreadsheets_named_columns_in_any_order(text):
+    assert parse_buttons(text.encode()) == parse_buttons(b"5 start\n9-10 a b")
+
+
+def test_a_mistake_in_a_table_names_its_line():
+    with pytest.raises(DotclockError, match="line 4: 'strat'"):
+        parse_buttons(b"sep=,\nnote,frame,button\nx,1,a\ny,2,strat")

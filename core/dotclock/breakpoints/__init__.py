@@ -2,7 +2,8 @@
 
 from dotclock.breakpoints.breakpoint import Breakpoint
 from dotclock.breakpoints.conditions import ConditionError, compile_condition
+from dotclock.breakpoints.log import Log, Message
 from dotclock.breakpoints.lookout import Lookout, Triggers, make_breakpoint
-from dotclock.breakpoints.messages import Log, Message, has_messages
+from dotclock.breakpoints.program_messages import LD_D_D, MessageReader, has_messages
 from dotclock.breakpoints.triggers import LD_B_B, Trigger
 from dotclock.breakpoints.watches import BLOCKED, LOCKABLE, Program, Watch, WatchSet

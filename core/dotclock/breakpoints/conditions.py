@@ -1,7 +1,7 @@
 """Reads a breakpoint's condition, such as `line == 40 && [wScroll] != 0`, into a program."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from dotclock.arguments import ArgumentError
@@ -87,9 +87,16 @@ def compile_condition(text: str, symbols: Symbols) -> Program:
     return _Parser(text, symbols).parse()
 
 
+def compile_field(text: str, symbols: Symbols, variables: Mapping[str, int]) -> Program:
+    """A debug message's dialect: round brackets read memory, = compares, and @ is PC."""
+    text = re.sub(r"(?<![<>=!])=(?!=)", "==", text.replace("<>", "!="))
+    text = re.sub(r"(?<![\w.])@", "pc", text).translate(str.maketrans("()", "[]"))
+    return _Parser(text, symbols, variables).parse()
+
+
 class _Parser:
-    def __init__(self, text: str, symbols: Symbols) -> None:
-        self._text, self._symbols = text, symbols
+    def __init__(self, text: str, symbols: Symbols, known: Mapping[str, int] | None = None) -> None:
+        self._text, self._symbols, self._known = text, symbols, known or {}
         self._at = self._depth = 0
 
     def parse(self) -> Program:
@@ -175,8 +182,12 @@ class _Parser:
 
     def _name(self, word: str) -> _Term:
         """`SCX` is the register's value and `rSCX` its address, but `[SCX]` works too."""
+        if word.lower() in self._known:
+            return _Term(((Op.NUMBER, self._known[word.lower()]),))
         if word in _VARIABLES:
             return _Term(_VARIABLES[word])
+        if word in self._symbols and not 0 <= self._symbols[word].address <= 0xFFFF:
+            return _Term(((Op.NUMBER, self._symbols[word].address),))  # a constant
         if word in self._symbols:
             bank, address = locate(word, self._symbols)
             return _Term(((Op.NUMBER, address),), bank)

@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any
 
 from dotclock.breakpoints.breakpoint import Breakpoint
-from dotclock.breakpoints.messages import LD_D_D, Log, read_message
+from dotclock.breakpoints.log import Log
+from dotclock.breakpoints.program_messages import LD_D_D
 from dotclock.breakpoints.triggers import Trigger
 from dotclock.breakpoints.watches import Watch, WatchSet
 from dotclock.formats.symbols import Symbols
@@ -72,5 +73,4 @@ class Lookout:
         return None
 
     def _note_message(self, console: Console, symbols: Symbols, event: Event) -> None:
-        if (text := read_message(console, symbols)) is not None:
-            self.log.add(event, None, text)
+        self.log.read(console, symbols, event)

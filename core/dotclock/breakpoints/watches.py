@@ -84,7 +84,7 @@ class WatchSet:
         view(probe.first_watch)[:] = np.searchsorted(kinds, np.arange(KINDS + 1))
         probe.wanted = sum(1 << kind for kind in self.kinds)
         probe.active = bool(self.watches)
-        view(probe.gates)[:] = _closed_gates(console.cartridge.has_clock)
+        view(probe.gates)[:] = _closed_gates(console.cartridge.has_clock, console.cartridge.mapper)
         for flags in (probe.opcodes, probe.tile_numbers):
             view(flags)[:] = False
         view(probe.lines_to_beam)[:] = LINES_PER_FRAME - _LINES

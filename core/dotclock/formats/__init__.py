@@ -1,6 +1,6 @@
 """The files that dotclock reads, with errors that are fit to show to a user."""
 
-from dotclock.formats.buttons import BUTTONS, ButtonChange, load_buttons
+from dotclock.formats.buttons import BUTTONS, TILTS, ButtonChange, load_buttons
 from dotclock.formats.document import (
     DamageError,
     expect,

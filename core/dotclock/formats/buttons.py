@@ -5,11 +5,13 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from dotclock.errors import DotclockError
+from dotclock.formats.button_tables import as_typed_lines
 from dotclock.formats.files import MIB, StrPath, read_file
 from dotclock.formats.text import decode_text, excerpt
 
 MAX_FILE_SIZE = 16 * MIB
-BUTTONS = ("right", "left", "up", "down", "a", "b", "select", "start")
+TILTS = ("tilt_right", "tilt_left", "tilt_up", "tilt_down")  # of an MBC7 cartridge
+BUTTONS = ("right", "left", "up", "down", "a", "b", "select", "start", *TILTS)
 
 _SEPARATORS = re.compile(r"""[\s,;+:|"']+""")  # a spreadsheet's export reads as a typed file does
 _DASH = re.compile(r"\s*(?:[-\N{EN DASH}]|\.\.)\s*")
@@ -31,7 +33,7 @@ def parse_buttons(data: bytes, source: str = "buttons") -> list[ButtonChange]:
     """The changes in order of time. A mistake is an error: a lost press would alter the run."""
     spans: dict[tuple[int, str], int] = defaultdict(int)  # how many more spans hold the button
     latches: dict[tuple[int, str], bool] = {}
-    for number, line in enumerate(decode_text(data).lines, 1):
+    for number, line in enumerate(as_typed_lines(decode_text(data).lines, BUTTONS), 1):
         text = _DASH.sub("-", " ".join(line.partition("#")[0].lower().split()))
         words = [word for word in _SEPARATORS.split(text) if word]
         is_heading = not spans and not latches and words[:1] in (["frame"], ["frames"])

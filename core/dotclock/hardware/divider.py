@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from dotclock.hardware.apu.apu import advance, prepare_sequencer, step_sequencer
+from dotclock.hardware.cartridge import advance_clock
 from dotclock.hardware.record import compiled, inlined
-from dotclock.hardware.rtc import advance_rtc
 from dotclock.hardware.serial import clock_serial, serial_tap
 from dotclock.hardware.timer import count_tima, tap
 
@@ -21,7 +21,7 @@ def catch_up(gb: Console) -> None:
     gb.caught_up = gb.clock
     advance(gb.apu, gb.speaker, dots)
     if gb.cartridge.has_clock:
-        advance_rtc(gb.cartridge.rtc, dots)
+        advance_clock(gb.cartridge, dots)
 
 
 @inlined

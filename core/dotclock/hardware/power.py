@@ -5,8 +5,9 @@ from typing import Protocol
 import numpy as np
 
 from dotclock.errors import DotclockError
+from dotclock.hardware.boards.mbc7 import DATA_OUT, ERASED
 from dotclock.hardware.boot import skip_boot_rom, start_boot_rom
-from dotclock.hardware.cartridge import ROM_BANK_SIZE, Mapper, map_banks
+from dotclock.hardware.cartridge import ROM_BANK_SIZE, Cartridge, Mapper, map_banks
 from dotclock.hardware.fast.sprint import closed_gates
 from dotclock.hardware.machine import Console, Machine
 from dotclock.hardware.ppu.lcd import CGB_WHITE
@@ -41,11 +42,9 @@ def power_on(
     gb = Console()
     gb.model, gb.phase = model, 3
     configure(gb, board)
-    gb.cartridge.rom_select = 1
-    map_banks(gb.cartridge)
-    gb.cartridge.ram_enabled = gb.cartridge.mapper == Mapper.NONE
+    _reset_mapper(gb.cartridge)
     view(gb.cartridge.ram)[: board.ram_size] = 0x0F if gb.cartridge.mapper == Mapper.MBC2 else 0xFF
-    view(gb.probe.gates)[:] = closed_gates(board.has_clock)
+    view(gb.probe.gates)[:] = closed_gates(board.has_clock, gb.cartridge.mapper)
     _reset(gb)
 
     tables = [np.frombuffer(data, np.uint8) for data in (board.data, boot_rom or b"")]
@@ -53,7 +52,7 @@ def power_on(
     attach(gb.rom, tables[0])
     attach(gb.boot_rom, tables[1])
     if boot_rom is None:
-        skip_boot_rom(gb, board.data)
+        skip_boot_rom(gb, board.data[gb.cartridge.low_bank * ROM_BANK_SIZE :][:ROM_BANK_SIZE])
     else:
         _check_boot_rom(boot_rom, model)
         start_boot_rom(gb)
@@ -72,6 +71,17 @@ def configure(machine: Machine, board: Board) -> None:
     cartridge.last_rom_bank = len(board.data) // ROM_BANK_SIZE - 1
     cartridge.ram_size = board.ram_size
     cartridge.has_clock, cartridge.has_rumble = board.has_clock, board.has_rumble
+
+
+def _reset_mapper(cartridge: Cartridge) -> None:
+    cartridge.rom_select = cartridge.mapper != Mapper.WISDOM_TREE
+    cartridge.ram_enabled = cartridge.mapper in (Mapper.NONE, Mapper.HUC1)
+    if cartridge.mapper == Mapper.MBC6:
+        view(cartridge.mbc6.rom_banks)[:] = 2, 3
+    if cartridge.mapper == Mapper.MBC7:
+        chip = cartridge.mbc7
+        chip.x, chip.y, chip.word, chip.pins = ERASED, ERASED, 0xFFFF, DATA_OUT
+    map_banks(cartridge)
 
 
 def _reset(gb: Console) -> None:

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from dotclock.arguments import ArgumentError, one_of, whole_number
-from dotclock.formats import BUTTONS
+from dotclock.formats import BUTTONS, TILTS
 from dotclock.formats.symbols import Symbols
+from dotclock.hardware.boards.mbc7 import Tilt
 from dotclock.hardware.bus import IO, OAM, poke
 from dotclock.hardware.joypad import Button, set_joypad
 from dotclock.hardware.machine import Console
@@ -96,6 +97,9 @@ def apply(edit: Edit, console: Console) -> None:
         ram = console.ppu.object_palettes if offset & 0x40 else console.ppu.bg_palettes
         ram.data[offset & 0x3F] = edit.value
         console.writers.palettes[offset] = poke_stamp(console)
+    elif edit.target in TILTS:
+        chip, way = console.cartridge.mbc7, Tilt[str(edit.target).upper()]
+        chip.tilt = chip.tilt | way if edit.kind == "press" else chip.tilt & ~way
     else:
         joypad, button = console.joypad, Button[str(edit.target).upper()]
         held = joypad.held | button if edit.kind == "press" else joypad.held & ~button

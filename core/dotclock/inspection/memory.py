@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from dotclock.arguments import ArgumentError, whole_number
 from dotclock.formats.symbols import Symbols, is_switched
-from dotclock.hardware.cartridge import RAM_BANK_SIZE, ROM_BANK_SIZE
+from dotclock.hardware.cartridge import RAM_BANK_SIZE, ROM_BANK_SIZE, bank_size, ram_offset
 from dotclock.hardware.machine import Console
 from dotclock.hardware.memory import rom_offset
 from dotclock.hardware.probe.banks import (
     BOOT_BANK,
-    cartridge_ram_offset,
     mapped_bank,
     peek_bank,
     vram_offset,
@@ -93,7 +92,7 @@ def banked_cell(console: Console, bank: int, address: int) -> tuple[Array[int], 
     if address >= 0xC000:
         return console.wram, writers.wram, wram_offset(bank, address)
     if address >= 0xA000:
-        offset = cartridge_ram_offset(console, bank, address)
+        offset = ram_offset(console.cartridge, bank, address)
         return console.cartridge.ram, writers.cartridge_ram, offset
     return console.ppu.vram, writers.vram, vram_offset(bank, address)
 
@@ -110,12 +109,13 @@ class Memory:
         """The parts of the address space that hold something on this console and cartridge."""
         console = self._console
         cgb, ram = console.model != Model.DMG, console.cartridge.ram_size
-        rom_banks = len(console.rom) // ROM_BANK_SIZE
+        rom_banks = len(console.rom) // bank_size(console.cartridge, ROM_BANK_SIZE)
+        ram_banks = -(-ram // bank_size(console.cartridge, RAM_BANK_SIZE))
         regions = (
             Region("ROM0", 0x0000, ROM_BANK_SIZE, range(1)),
             Region("ROMX", 0x4000, ROM_BANK_SIZE, range(1, rom_banks)),
             Region("VRAM", 0x8000, 0x2000, range(2 if cgb else 1)),
-            Region("SRAM", 0xA000, min(ram, RAM_BANK_SIZE), range(-(-ram // RAM_BANK_SIZE))),
+            Region("SRAM", 0xA000, min(ram, RAM_BANK_SIZE), range(ram_banks)),
             Region("WRAM0", 0xC000, 0x1000, range(1)),
             Region("WRAMX", 0xD000, 0x1000, range(1, 8 if cgb else 2)),
             Region("OAM", 0xFE00, 0xA0, range(1)),
@@ -140,7 +140,7 @@ class Memory:
         if bank < 0:
             return address < len(self._console.boot_rom)
         if address < 0x8000:  # some mappers can put any bank in either half
-            return bank < len(self._console.rom) // ROM_BANK_SIZE
+            return bank < self.regions[1].banks.stop
         below = [r for r in self.regions if r.start <= address < r.start + 0x2000]
         return bool(below) and bank in below[-1].banks
 
@@ -158,7 +158,8 @@ class Memory:
         if start >> 13 == 4 or 0xC000 <= start < 0xFE00:
             data, _, index = banked_cell(console, self._bank(bank, start), start)
             return bytes(memoryview(data)[index : index + len(page)])
-        if start < 0x8000 and (mapped := self._bank(bank, start)) != BOOT_BANK:
+        flash = start >= ROM_BANK_SIZE and bank is None and any(console.cartridge.mbc6.shows_flash)
+        if start < 0x8000 and not flash and (mapped := self._bank(bank, start)) != BOOT_BANK:
             return table_bytes(console.rom, rom_offset(console, mapped, start), len(page))
         chosen = ANY_BANK if bank is None else bank
         return bytes([peek_bank(console, chosen, address) for address in page])

@@ -120,5 +120,5 @@ def _read_label(name: str, place: object, where: str) -> Symbol:
     match place:
         case [given, address]:
             bank = None if given is None else expect_integer(given, BOOT_BANK, 0xFFFFFFFF, where)
-            return Symbol(name, bank, expect_integer(address, 0, 0xFFFF, where))
+            return Symbol(name, bank, expect_integer(address, -(2**31), 2**31 - 1, where))
     raise DamageError(f"{where} is not a bank and an address")

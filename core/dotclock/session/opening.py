@@ -24,10 +24,11 @@ def open_session(
     boot_rom: StrPath | bytes | None = None,
     member: str | None = None,
     ram_seed: int | None = None,
+    patch: StrPath | None = None,
 ) -> Session:
     if ram_seed is not None:
         ram_seed = whole_number("ram_seed", ram_seed, 0, LARGEST_SEED)
-    rom, symbols = _load(source, member)
+    rom, symbols = _load(source, member, None if patch is None else file_path("patch", patch))
     default = "cgb-d" if rom.cgb else "dmg"
     model = default if model is None else one_of("model", model, MODELS)
     if boot_rom is None or isinstance(boot_rom, Bytes):
@@ -43,15 +44,17 @@ def open_session(
     return session
 
 
-def _load(rom: RomSource, member: str | None) -> tuple[Rom, Symbols]:
+def _load(rom: RomSource, member: str | None, patch: StrPath | None) -> tuple[Rom, Symbols]:
     if member is not None and (not isinstance(member, str) or isinstance(rom, Rom | None)):
         raise ArgumentError(f"member names a ROM in the .zip that is given, and {member!r} cannot.")
     if rom is None:
         program = demo_program()
         labels = (Symbol(name, *place) for name, place in program.symbols.items())
-        return load_rom(program.rom), Symbols(labels)
+        return load_rom(program.rom, None, patch), Symbols(labels)
     if not isinstance(rom, Rom):
         if not isinstance(rom, Bytes | str | os.PathLike):
             raise ArgumentError(f"rom must be a path or bytes, not {type(rom).__name__}.")
-        rom = load_rom(rom if isinstance(rom, Bytes) else file_path("rom", rom), member)
+        rom = load_rom(rom if isinstance(rom, Bytes) else file_path("rom", rom), member, patch)
+    elif patch is not None:
+        raise ArgumentError("A patch goes on a ROM's file or its bytes, not on one that is loaded.")
     return rom, find_symbols(rom)

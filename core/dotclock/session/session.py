@@ -146,6 +146,7 @@ class Session:
         if saved is not None:
             view(console.cartridge.ram)[:] = view(saved.ram)
             raw(console.cartridge.rtc)[:] = raw(saved.rtc)
+            raw(console.cartridge.huc3)[:] = raw(saved.huc3)
         return self.new_run(console)
 
     def reset(self) -> None:

@@ -36,10 +36,13 @@ def add_program_arguments(
         nargs="?",
         type=Path,
         metavar="ROM",
-        help="a ROM, a .zip or .gz, or a state or session file (default: the demo cartridge)",
+        help="a ROM, a .zip, .7z or .gz, or a state or session file (default: the demo cartridge)",
     )
     group = parser.add_argument_group("where to start")
     group.add_argument("--member", metavar="NAME", help="which ROM of a .zip that has several")
+    group.add_argument(
+        "--patch", type=Path, metavar="FILE", help="apply an IPS, BPS or UPS patch in memory"
+    )
     if model:
         group.add_argument(
             "--model", choices=MODELS, type=str.lower, help="(default: what the header asks for)"

@@ -23,11 +23,17 @@ def start(arguments: argparse.Namespace) -> Session:
     path, state = rom_and_state(arguments)
     if arguments.member and path is None:
         raise DotclockError("--member names a ROM in a .zip: give the .zip too")
+    if arguments.patch and path is None:
+        raise DotclockError("--patch changes a ROM: give the ROM too")
     if state and arguments.battery:
         raise DotclockError("a state has its own battery RAM: give --state or --battery, not both")
     if state and arguments.ram_seed is not None:
         raise DotclockError("a state has its own memory: give --state or --ram-seed, not both")
-    rom = _load_rom(path, arguments.member) if path else state and find_rom_of_state(state)
+    rom = (
+        _load_rom(path, arguments.member, arguments.patch)
+        if path
+        else state and find_rom_of_state(state)
+    )
     session = open_session(rom, arguments.model, arguments.boot_rom, None, arguments.ram_seed)
     gb = GameBoy(session, sources=arguments.sources)
     if arguments.symbols:
@@ -77,9 +83,9 @@ def reach_a_recorded_frame(gb: GameBoy) -> None:
         warn([f"frame {missing} is {NOT_RECORDED}, so this is frame {gb.finished_frame}"])
 
 
-def _load_rom(path: Path, member: str | None) -> Rom:
+def _load_rom(path: Path, member: str | None, patch: Path | None) -> Rom:
     try:
-        return load_rom(path, member)
+        return load_rom(path, member, patch)
     except SeveralRomsError as error:
         raise DotclockError(f"{error}\nName it with --member NAME.") from None
 

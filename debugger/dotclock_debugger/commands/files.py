@@ -127,9 +127,26 @@ COMMANDS = (
         "File:build",
         "Load Symbols…",
         lambda w: w.dialogs.choose_file(
-            "Load Symbols", ["Symbols (*.sym *.noi)"], w.game.load_symbols
+            "Load Symbols", ["Symbols (*.sym *.noi *.map)"], w.game.load_symbols
         ),
         tip="Symbols that lie beside the ROM load by themselves.",
+    ),
+    Command(
+        "apply-patch",
+        "File:build",
+        "Apply a Patch…",
+        lambda w: w.dialogs.choose_file(
+            "Apply a Patch", ["Patches (*.ips *.bps *.ups)"], w.game.set_patch
+        ),
+        tip="In memory, and again whenever it changes. The ROM's file stays as it is.",
+        enabled=_has_file,
+    ),
+    Command(
+        "remove-patch",
+        "File:build",
+        "Remove the Patch",
+        lambda window: window.game.set_patch(None),
+        enabled=lambda window: window.game.source.patch is not None,
     ),
     Command(
         "find-sources",

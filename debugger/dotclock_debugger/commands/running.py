@@ -89,6 +89,18 @@ def _change_speed(window: Window, by: int) -> None:
     )
 
 
+def _tilt(way: str, key: str) -> HeldKey:
+    button = _button(f"tilt_{way}", key)
+
+    def hold(window: Window, held: bool) -> None:
+        """On any other cartridge, a stray key must not start a new future."""
+        sample = window.controller.sample
+        if not held or (sample and sample.rom.mapper == "mbc7"):
+            button.hold(window, held)
+
+    return HeldKey(f"tilt-{way}", f"Tilt {way.title()} (MBC7)", key, hold)
+
+
 def _fast_forward(window: Window, down: bool) -> None:
     window.controller.playback.speed = UNLIMITED if down else window.preferences.speed
 
@@ -159,5 +171,6 @@ HELD_KEYS = (
     _button("b", "Z"),
     _button("start", "Return"),
     _button("select", "Backspace"),
+    *(_tilt(way, key) for way, key in zip(("up", "down", "left", "right"), "IKJL", strict=True)),
     HeldKey("fast-forward", "Fast-forward", "F", _fast_forward),
 )

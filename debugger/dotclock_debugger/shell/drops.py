@@ -6,10 +6,11 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QWidget
 
+from dotclock.formats.rom import PATCH_SUFFIXES
 from dotclock_debugger.workflow.game import Game
 
-SYMBOL_SUFFIXES = (".sym", ".noi")
-_COMPANIONS = (*SYMBOL_SUFFIXES, ".sav", ".map")
+SYMBOL_SUFFIXES = (".sym", ".noi", ".map")
+_COMPANIONS = (*SYMBOL_SUFFIXES, *PATCH_SUFFIXES, ".sav", ".cdb")
 
 
 class Drops(QObject):
@@ -34,5 +35,7 @@ class Drops(QObject):
     def _open(self, path: Path) -> None:
         if self._game.is_open and path.suffix.lower() in SYMBOL_SUFFIXES:
             self._game.load_symbols(path)
+        elif self._game.is_open and path.suffix.lower() in PATCH_SUFFIXES:
+            self._game.set_patch(path)
         else:
             self._game.open(path)

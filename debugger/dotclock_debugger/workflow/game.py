@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 
 from dotclock import DotclockError, GameBoy
 from dotclock.formats import file_identity
-from dotclock.formats.rom import SeveralRomsError, load_rom
+from dotclock.formats.rom import PATCH_SUFFIXES, SeveralRomsError, load_rom
 from dotclock.formats.states import is_state_file
 from dotclock.formats.symbols import find_symbols
 from dotclock.session import Session
@@ -100,7 +100,7 @@ class Game(QObject):
         source = Source(
             options.rom or options.state, options.member, options.model, ram_seed=options.ram_seed
         )
-        source = replace(source, folders=options.sources)
+        source = replace(source, folders=options.sources, patch=options.patch)
         state = options.state if options.rom else None  # by itself, it finds its ROM
 
         def opened() -> None:
@@ -184,6 +184,22 @@ class Game(QObject):
         source, run = replace(self._running, save=path), self._controller.playback.run
         self._open(source, run, previous=self._session, leaving="Before the save was loaded")
 
+    def set_patch(self, patch: Path | None) -> None:
+        if self.path is None:
+            self._dialogs.report("Open the ROM that the patch is for first.")
+            return
+
+        def opened() -> None:
+            self._controller.playback.run()
+            self._notices.say(
+                f"{patch.name} is applied. The ROM's file stays as it is."
+                if patch
+                else "The patch is off."
+            )
+
+        source = replace(self._running, patch=patch)
+        self._open(source, opened, previous=self._session, leaving="Before the change of patch")
+
     def load_symbols(self, path: Path) -> None:
         self._reload_symbols(replace(self.source, symbols=path), self._fail)
 
@@ -210,7 +226,7 @@ class Game(QObject):
         return replace(self.source, model=self.model)
 
     def _rebuilt(self) -> None:
-        path, member = self.source.path, self.source.member
+        path, member, patch = self.source.path, self.source.member, self.source.patch
         if path is None or not self._settings.get("reload/watch", True):
             return
 
@@ -226,7 +242,7 @@ class Game(QObject):
                 self.reload(failed)
 
         self._controller.jobs.ask(
-            lambda gb: load_rom(path, member).sha1 == gb.rom.sha1, act, failed=failed
+            lambda gb: load_rom(path, member, patch).sha1 == gb.rom.sha1, act, failed=failed
         )
 
     def _reload_symbols(self, source: Source, failed: Failed) -> None:
@@ -307,7 +323,20 @@ class Game(QObject):
         self._notices.clear()
         if opening.personal:
             self._notices.warn(opening.warnings)
+            self._offer_patch(opening)
         self.changed.emit()
+
+    def _offer_patch(self, opening: Opening) -> None:
+        rom = opening.session.rom
+        beside = [it for it in map(rom.beside, PATCH_SUFFIXES) if it and it.is_file()]
+        if beside and rom.patch is None and opening.previous is None and opening.state is None:
+            text = " ".join(
+                [
+                    f"The patch {beside[0].name} lies beside this ROM.",
+                    *["The Log has warnings too."] * bool(opening.warnings),
+                ]
+            )
+            self._notices.toast.say(text, "Apply It", partial(self.set_patch, beside[0]))
 
     def _fail(self, error: DotclockError) -> None:
         self._dialogs.report(str(error))

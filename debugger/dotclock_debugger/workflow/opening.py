@@ -29,6 +29,7 @@ class Source:
     symbols: Path | None = None  # none: those beside the ROM
     save: Path | None = None  # none: the one beside the ROM
     ram_seed: int | None = None  # none: no noise in memory
+    patch: Path | None = None
     folders: tuple[Path, ...] = ()  # of the program's source; none: near the ROM
 
 
@@ -93,15 +94,18 @@ class Opening:
     def _read_rom(self) -> Rom | None:
         if (path := self.source.path) is None:
             return None
-        self.stamps = stamp([path.absolute()])
+        self.stamps = stamp([it.absolute() for it in (path, self.source.patch) if it])
         rom: Rom | None
         if self.state is None and is_state_file(path):
             self.state, rom = path, find_rom_of_state(path)
-            self.stamps = stamp([rom.path] if rom and rom.path else [])
+            self.stamps = stamp([it for it in (rom.path, rom.patch) if it] if rom else [])
         else:
-            rom = load_rom(path, self.source.member)
+            rom = load_rom(path, self.source.member, self.source.patch)
         self.source = replace(
-            self.source, path=rom.path if rom else None, member=rom.member if rom else None
+            self.source,
+            path=rom.path if rom else None,
+            member=rom.member if rom else None,
+            patch=rom.patch if rom else None,
         )
         if rom is not None:
             self.stamps |= stamp(symbol_files(rom, self.source))

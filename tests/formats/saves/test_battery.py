@@ -8,14 +8,8 @@ import pytest
 
 from dotclock.errors import DotclockError
 from dotclock.formats.rom.rom import load_rom
-from dotclock.formats.saves.battery import (
-    BatteryFile,
-    Clock,
-    ClockRegisters,
-    Save,
-    encode_save,
-    parse_save,
-)
+from dotclock.formats.saves.battery import BatteryFile, Save, encode_save, parse_save
+from dotclock.formats.saves.clocks import Clock, ClockRegisters
 from tests.support.rom_files import damaged_copies, make_rom
 
 PLAIN = load_rom(make_rom(cartridge=0x03, ram=2))

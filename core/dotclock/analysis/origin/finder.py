@@ -15,7 +15,7 @@ from dotclock.analysis.origin.recording import PALETTES, Cell, Recording, cell_a
 from dotclock.arguments import ArgumentError, Progress, whole_number
 from dotclock.assembly import disassemble
 from dotclock.hardware.bus import OAM, is_register
-from dotclock.hardware.cartridge import ROM_BANK_SIZE
+from dotclock.hardware.memory import rom_offset
 from dotclock.hardware.traits import Model
 from dotclock.history import PALETTE_BYTES
 from dotclock.inspection import Address, Event, Kind, name_place
@@ -164,9 +164,7 @@ class _Teller:
         if kind == "rom" and cell is not None and cell.bank < 0:
             text = name
         elif kind == "rom" and cell is not None:
-            offset = (cell.bank * ROM_BANK_SIZE + cell.address % ROM_BANK_SIZE) % len(
-                self._session.rom.data
-            )
+            offset = rom_offset(self._session.console, *cell)
             label = self._session.symbols.describe(*cell)
             parts = f"ROM {cell.bank:02X}:{cell.address:04X}", label, f"file offset ${offset:X}"
             text = "a constant in the code, " * in_code + ", ".join(filter(None, parts))

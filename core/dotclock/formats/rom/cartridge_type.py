@@ -1,12 +1,28 @@
 """Which mapper, RAM and clock a cartridge has, from a header that may be wrong."""
 
+import re
 from typing import Literal, NamedTuple
 
 from dotclock.errors import DotclockError
 from dotclock.formats.files import KIB, MIB, format_size
 from dotclock.header import LOGO, LOGO_ADDRESS
 
-Mapper = Literal["none", "mbc1", "mbc1m", "mbc2", "mbc3", "mbc30", "mbc5"]
+Mapper = Literal[
+    "none",
+    "mbc1",
+    "mbc1m",
+    "mbc2",
+    "mbc3",
+    "mbc30",
+    "mbc5",
+    "mmm01",
+    "huc1",
+    "huc3",
+    "mbc6",
+    "mbc7",
+    "camera",
+    "wisdom_tree",
+]
 
 TYPE_ADDRESS = 0x0147
 ROM_SIZE_ADDRESS = 0x0148
@@ -22,6 +38,9 @@ _TYPES: dict[int, tuple[Mapper, str]] = {
     0x06: ("mbc2", "battery"),
     0x08: ("none", "ram"),
     0x09: ("none", "ram battery"),
+    0x0B: ("mmm01", ""),
+    0x0C: ("mmm01", "ram"),
+    0x0D: ("mmm01", "ram battery"),
     0x0F: ("mbc3", "clock battery"),
     0x10: ("mbc3", "clock ram battery"),
     0x11: ("mbc3", ""),
@@ -33,21 +52,23 @@ _TYPES: dict[int, tuple[Mapper, str]] = {
     0x1C: ("mbc5", "rumble"),
     0x1D: ("mbc5", "rumble ram"),
     0x1E: ("mbc5", "rumble ram battery"),
+    0x20: ("mbc6", "ram battery"),
+    0x22: ("mbc7", "ram battery"),
+    0xC0: ("wisdom_tree", ""),
+    0xFC: ("camera", "ram battery"),
+    0xFE: ("huc3", "clock ram battery"),
+    0xFF: ("huc1", "ram battery"),
 }
-_LACKING = {
-    0x0B: "MMM01",
-    0x0C: "MMM01",
-    0x0D: "MMM01",
-    0x20: "MBC6",
-    0x22: "MBC7",
-    0xBC: "TPP1",
-    0xBE: "Bung multicart",
-    0xC0: "Wisdom Tree",
-    0xFC: "Pocket Camera",
-    0xFD: "Bandai TAMA5",
-    0xFE: "HuC3",
-    0xFF: "HuC1",
+MMM01_TYPES = (0x0B, 0x0C, 0x0D)
+_LACKING = {0xBC: "TPP1", 0xBE: "Bung multicart", 0xFD: "Bandai TAMA5"}
+_FIXED_RAM = {
+    "mbc2": MBC2_RAM_SIZE,
+    "mbc6": 32 * KIB,
+    "mbc7": 256,
+    "camera": 128 * KIB,
+    "wisdom_tree": 0,
 }
+_WISDOM_TREE = re.compile(rb"WISDOM[ \0]TREE")
 _RAM_SIZES = {2: 8 * KIB, 3: 32 * KIB, 4: 128 * KIB, 5: 64 * KIB}
 _ROM_REACH: dict[Mapper, int] = {"mbc1": 2 * MIB, "mbc2": 256 * KIB, "mbc30": 4 * MIB}
 _MULTICART_GAME_SIZE = 256 * KIB
@@ -61,21 +82,36 @@ class CartridgeType(NamedTuple):
     has_rumble: bool
 
 
+def booting_part(data: bytes) -> bytes:
+    """The ROM from where the console starts, which on an MMM01 is its last 32 KiB."""
+    menu = data[-32 * KIB :]
+    if len(data) <= len(menu) or not menu.startswith(LOGO, LOGO_ADDRESS):
+        return data
+    # Mani's collections call themselves MBC3, and the first game's header is too small for them.
+    sizes = [32 * KIB << it[ROM_SIZE_ADDRESS] for it in (data, menu)]
+    is_mani = menu[TYPE_ADDRESS] == 0x11 != data[TYPE_ADDRESS] and sizes[0] < sizes[1] == len(data)
+    return menu if menu[TYPE_ADDRESS] in MMM01_TYPES or is_mani else data
+
+
 def read_cartridge_type(data: bytes, source: str, warnings: list[str]) -> CartridgeType:
     """What to emulate for the padded ROM `data`. Each guess adds to `warnings`."""
-    code, ram_code = data[TYPE_ADDRESS], data[RAM_SIZE_ADDRESS]
-    if data[TYPE_ADDRESS : RAM_SIZE_ADDRESS + 1] == b"\xff\xff\xff":
+    header = booting_part(data)
+    code, ram_code = header[TYPE_ADDRESS], header[RAM_SIZE_ADDRESS]
+    if len(header) < len(data) and code not in MMM01_TYPES:
+        code = MMM01_TYPES[0]
+    if header[TYPE_ADDRESS : RAM_SIZE_ADDRESS + 1] == b"\xff\xff\xff":
         warnings.append(
             "The header's cartridge type and sizes are blank ($FF), so no mapper is declared. "
             "Real hardware ignores these bytes."
         )
         code = ram_code = 0
-    if data[0x0134:0x013F].replace(b"\0", b" ") == b"WISDOM TREE" and len(data) > 32 * KIB:
+    named = _WISDOM_TREE.search(data if code == 0 else data[0x0134:0x013F])
+    if named and len(data) > 32 * KIB:
         code = 0xC0
     if code in _LACKING:
         raise DotclockError(
             f"{source}: the cartridge uses the {_LACKING[code]} mapper, which dotclock does not "
-            "emulate (it has MBC1, MBC2, MBC3 and MBC5)"
+            "emulate"
         )
     if code not in _TYPES:
         raise DotclockError(
@@ -90,14 +126,18 @@ def read_cartridge_type(data: bytes, source: str, warnings: list[str]) -> Cartri
             f"{mapper.upper()} reaches only the first {format_size(_ROM_REACH[mapper])} of this "
             "ROM, here as on real hardware."
         )
+    if mapper == "mbc6":
+        warnings.append(
+            "MBC6's flash chip is always blank here: what is written to it is not kept."
+        )
     return CartridgeType(
         mapper, ram_size, "battery" in features, "clock" in features, "rumble" in features
     )
 
 
 def _ram_size(mapper: Mapper, has_ram: bool, code: int, warnings: list[str]) -> int:
-    if mapper == "mbc2":
-        return MBC2_RAM_SIZE
+    if mapper in _FIXED_RAM:
+        return _FIXED_RAM[mapper]
     size = _RAM_SIZES.get(code, 8 * KIB if has_ram else 0)
     if mapper == "none":
         size = min(size, 8 * KIB)

@@ -15,7 +15,7 @@ _SIGNATURES = (
     (0, b"PATCH", "an IPS patch"),
     (0, b"BPS1", "a BPS patch"),
     (0, b"UPS1", "a UPS patch"),
-    (0, b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive, which has to be unpacked first"),
+    (0, b"7z\xbc\xaf\x27\x1c", "an archive inside an archive"),
     (0, b"Rar!\x1a\x07", "a RAR archive, which has to be unpacked first"),
     (0, b"\xfd7zXZ\0", "an xz archive, which has to be unpacked first"),
     (0x101, b"ustar", "a tar archive, which has to be unpacked first"),

@@ -7,8 +7,16 @@ from pathlib import Path, PurePosixPath
 from dotclock.errors import DotclockError
 from dotclock.formats.files import KIB, StrPath, find_ignoring_case, format_size, read_file
 from dotclock.formats.rom.archive import MAX_ARCHIVE_SIZE, ROM_SUFFIXES, Unpacked, unpack
-from dotclock.formats.rom.cartridge_type import ROM_SIZE_ADDRESS, Mapper, read_cartridge_type
+from dotclock.formats.rom.cartridge_type import (
+    MMM01_TYPES,
+    ROM_SIZE_ADDRESS,
+    TYPE_ADDRESS,
+    Mapper,
+    booting_part,
+    read_cartridge_type,
+)
 from dotclock.formats.rom.foreign import identify_foreign
+from dotclock.formats.rom.patches import apply_patch
 from dotclock.header import (
     GLOBAL_CHECKSUM_ADDRESS,
     HEADER_CHECKSUM_ADDRESS,
@@ -19,11 +27,12 @@ from dotclock.header import (
 )
 
 TITLE_ADDRESS = 0x0134
-_CGB_FLAG_ADDRESS = 0x0143
+_CGB_FLAG_ADDRESS, _SGB_FLAG_ADDRESS, _LICENSEE_ADDRESS = 0x0143, 0x0146, 0x014B
 _SMALLEST_FILE = HEADER_CHECKSUM_ADDRESS + 1  # all that the boot ROM looks at
 _SMALLEST_ROM = 32 * KIB
 _LARGEST_SIZE_CODE = 8
 _COPIER_HEADER_SIZE = 512
+_POCKET_LOGO = b"\x01\x10\xce\xef"  # its start
 _LOGO_TOP_HALF = LOGO[: len(LOGO) // 2]
 
 
@@ -44,10 +53,11 @@ class Rom:
     cgb: bool  # the header asks for colour
     sha1: str  # of `data`, so every packing of one cartridge has the same
     warnings: tuple[str, ...]
+    patch: Path | None = None  # absolute
 
     def refusals(self, *, cgb: bool = False) -> tuple[str, ...]:
         """Why the boot ROM of a DMG, or of a CGB, would lock up; empty if it would not."""
-        return _refusals(self.data, cgb)
+        return _refusals(booting_part(self.data), cgb)
 
     def beside(self, suffix: str) -> Path | None:
         """Where the companion file with this ending (".sav", ".sym") is, or belongs."""
@@ -60,8 +70,12 @@ class Rom:
         return find_ignoring_case(path) or path
 
 
-def load_rom(source: StrPath | bytes | bytearray | memoryview, member: str | None = None) -> Rom:
-    """Load a ROM, a .gz or a .zip. `member` chooses among several ROMs in a .zip."""
+def load_rom(
+    source: StrPath | bytes | bytearray | memoryview,
+    member: str | None = None,
+    patch: StrPath | None = None,
+) -> Rom:
+    """Load a ROM or an archive, in which `member` chooses among several ROMs."""
     if isinstance(source, bytes | bytearray | memoryview):
         path, label, packed = None, "ROM", bytes(source)
     else:
@@ -75,10 +89,21 @@ def load_rom(source: StrPath | bytes | bytearray | memoryview, member: str | Non
     warnings: list[str] = []
     data = _without_copier_header(file.data, warnings)
     _check_is_rom(data, label)
-    data = _without_overdump(data, warnings)
-    warnings += _size_warnings(data)
-    checksum_warnings = _global_checksum_warnings(data)
-    data = data.ljust(max(_SMALLEST_ROM, 1 << (len(data) - 1).bit_length()), b"\xff")
+    if patch is not None:
+        data, label = apply_patch(patch, data), f"{label} with {Path(patch).name}"
+        _check_is_rom(data, label)
+    remarks = []
+    if menu := _mmm01_menu(data):
+        games = data.removesuffix(menu) if data.endswith(menu) else data[len(menu) :]
+        data = games.ljust(_padded_size(data) - len(menu), b"\xff") + menu
+    else:
+        data = _without_overdump(data, warnings)
+        warnings += _size_warnings(data)
+        remarks = _global_checksum_warnings(data)
+        data = data.ljust(_padded_size(data), b"\xff")
+    header = booting_part(data)
+    if header[_SGB_FLAG_ADDRESS] == 3 and header[_LICENSEE_ADDRESS] == 0x33:
+        remarks.append("Its Super Game Boy border and colours are not shown.")
     try:
         board = read_cartridge_type(data, label, warnings)
     except DotclockError as error:
@@ -90,16 +115,28 @@ def load_rom(source: StrPath | bytes | bytearray | memoryview, member: str | Non
         name=name,
         path=path,
         member=None if file.alone else file.member,
-        title=_title(data),
+        title=_title(header),
         mapper=board.mapper,
         ram_size=board.ram_size,
         has_battery=board.has_battery,
         has_clock=board.has_clock,
         has_rumble=board.has_rumble,
-        cgb=bool(data[_CGB_FLAG_ADDRESS] & 0x80),
+        cgb=bool(header[_CGB_FLAG_ADDRESS] & 0x80),
         sha1=hashlib.sha1(data, usedforsecurity=False).hexdigest(),
-        warnings=(*_refusals(data, cgb=False), *warnings, *checksum_warnings),
+        warnings=(*_refusals(header, cgb=False), *warnings, *remarks),
+        patch=None if patch is None else Path(patch).absolute(),
     )
+
+
+def _padded_size(data: bytes) -> int:
+    return max(_SMALLEST_ROM, 1 << (len(data) - 1).bit_length())
+
+
+def _mmm01_menu(data: bytes) -> bytes:
+    """On the board it comes last, but some dumps have it first."""
+    if len(menu := booting_part(data)) < len(data):
+        return menu
+    return data[:_SMALLEST_ROM] * (data[TYPE_ADDRESS] in MMM01_TYPES and len(data) > _SMALLEST_ROM)
 
 
 def _name(file: Unpacked, path: Path | None) -> str:
@@ -113,7 +150,14 @@ def _name(file: Unpacked, path: Path | None) -> str:
 def _check_is_rom(data: bytes, label: str) -> None:
     if not data:
         raise DotclockError(f"{label}: the file is empty")
-    if not data.startswith(_LOGO_TOP_HALF, LOGO_ADDRESS) and (kind := identify_foreign(data)):
+    if data.startswith(_POCKET_LOGO, LOGO_ADDRESS):
+        raise DotclockError(
+            f"{label}: this is an Analogue Pocket build (.pocket), whose LCD registers are not a "
+            "Game Boy's. Open the .gb build instead."
+        )
+    if not booting_part(data).startswith(_LOGO_TOP_HALF, LOGO_ADDRESS) and (
+        kind := identify_foreign(data)
+    ):
         raise DotclockError(f"{label}: this is {kind}, not a Game Boy ROM")
     if len(data) < _SMALLEST_FILE:
         raise DotclockError(

@@ -1,78 +1,51 @@
 """Battery saves: the .sav layout that emulators share, and a file that never loses progress."""
 
 import os
-import struct
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from dotclock.errors import DotclockError
-from dotclock.formats.files import MIB, StrPath, format_size, read_file, write_file
+from dotclock.formats.files import (
+    MIB,
+    StrPath,
+    find_ignoring_case,
+    format_size,
+    read_file,
+    write_file,
+)
 from dotclock.formats.rom import MBC2_RAM_SIZE, Rom
+from dotclock.formats.saves.clocks import (
+    CLOCK_FOOTER_SIZE,
+    FOOTER_SIZES,
+    HUC3_FOOTER_SIZE,
+    AnyClock,
+    encode_clock,
+    padded_footer_size,
+    parse_clock,
+    parse_rtc_file,
+)
+from dotclock.header import LOGO, LOGO_ADDRESS
 
 MAX_FILE_SIZE = 2 * MIB
 BACKUPS = (".bak", ".bak2", ".bak3")  # newest first
 
-CLOCK_FOOTER_SIZE = 48
-_FOOTERS = {CLOCK_FOOTER_SIZE: struct.Struct("<10IQ"), 44: struct.Struct("<10II")}
 _RAM_GRAIN = 256  # every RAM size is a multiple, so the remainder of a file's size is its footer
-_CLOCK_MASKS = (0x3F, 0x3F, 0x1F, 0xFF, 0xC1)
-_DAY_BIT_8, _HALTED, _DAY_CARRY = 0x01, 0x40, 0x80
+_PADDED_RAM_SIZES = (0x2000, 0x8000, 0x10000, 0x20000)
 _PACKED_MBC2_SIZE = MBC2_RAM_SIZE // 2
-
-
-class ClockRegisters(NamedTuple):
-    """MBC3's registers $08 to $0C."""
-
-    seconds: int = 0
-    minutes: int = 0
-    hours: int = 0
-    days: int = 0
-    control: int = 0  # bit 0: bit 8 of the days; bit 6: halted; bit 7: the days overflowed
-
-
-class Clock(NamedTuple):
-    live: ClockRegisters
-    latched: ClockRegisters
-    timestamp: int  # Unix time at which `live` held
-
-    def at(self, timestamp: int) -> "Clock":
-        """The clock as its battery would have kept it running until `timestamp`."""
-        seconds, minutes, hours, days, control = self.live
-        if control & _HALTED or not 0 < self.timestamp < timestamp:
-            return self._replace(timestamp=timestamp)
-        carry, seconds = divmod(seconds + timestamp - self.timestamp, 60)
-        carry, minutes = divmod(minutes + carry, 60)
-        carry, hours = divmod(hours + carry, 24)
-        carry, days = divmod((control & _DAY_BIT_8) * 256 + days + carry, 512)
-        control = control & _DAY_CARRY | (_DAY_CARRY if carry else 0) | days >> 8
-        live = ClockRegisters(seconds, minutes, hours, days & 0xFF, control)
-        return Clock(live, self.latched, timestamp)
 
 
 class Save(NamedTuple):
     """What a cartridge's battery keeps."""
 
     ram: bytes  # `Rom.ram_size` long; on MBC2 only the low four bits of each byte count
-    clock: Clock | None = None
-
-
-def parse_clock(footer: bytes) -> Clock:
-    """A footer of 44 or 48 bytes."""
-    *words, timestamp = _FOOTERS[len(footer)].unpack(footer)
-    values = [word & mask for word, mask in zip(words, _CLOCK_MASKS * 2, strict=True)]
-    return Clock(ClockRegisters(*values[:5]), ClockRegisters(*values[5:]), timestamp)
-
-
-def encode_clock(clock: Clock, size: int = CLOCK_FOOTER_SIZE) -> bytes:
-    timestamp = clock.timestamp % (1 << 8 * (size - 40))
-    return _FOOTERS[size].pack(*clock.live, *clock.latched, timestamp)
+    clock: AnyClock | None = None
 
 
 def parse_save(data: bytes, rom: Rom) -> Save:
     """Any size is accepted: missing RAM reads $FF, and what the cartridge lacks is ignored."""
-    body, footer = _split(data)
+    body, footer, _ = _split(data, rom)
     if _is_packed(body, rom):
         body = bytes(byte >> shift for byte in body for shift in (0, 4))
     ram = body[: rom.ram_size].ljust(rom.ram_size, b"\xff")
@@ -83,7 +56,7 @@ def parse_save(data: bytes, rom: Rom) -> Save:
 
 def encode_save(save: Save, rom: Rom, existing: bytes = b"") -> bytes:
     """A .sav in the layout of the `existing` one, keeping whatever that holds beyond `save`."""
-    body, footer = _split(existing)
+    body, footer, padding = _split(existing, rom)
     ram = save.ram
     if _is_packed(body, rom):
         pairs = zip(ram[0::2], ram[1::2], strict=True)
@@ -94,12 +67,25 @@ def encode_save(save: Save, rom: Rom, existing: bytes = b"") -> bytes:
     if save.clock is not None:
         body += b"\xff" * (-len(body) % _RAM_GRAIN)
         footer = encode_clock(save.clock, len(footer) or CLOCK_FOOTER_SIZE)
-    return body + footer
+    return body + footer + padding
 
 
-def _split(data: bytes) -> tuple[bytes, bytes]:
-    size = len(data) % _RAM_GRAIN
-    return (data[:-size], data[-size:]) if size in _FOOTERS else (data, b"")
+def _split(data: bytes, rom: Rom) -> tuple[bytes, bytes, bytes]:
+    """The RAM, the clock's footer, and what a flash cartridge has padded that with."""
+    huc3, size = rom.mapper == "huc3", len(data) % _RAM_GRAIN
+    starts = (rom.ram_size, *(it for it in _PADDED_RAM_SIZES if it > rom.ram_size))
+    fits = not rom.has_clock or len(data) - size in starts or padded_footer_size(data[-size:], huc3)
+    if fits and size in ((HUC3_FOOTER_SIZE,) if huc3 else FOOTER_SIZES):
+        return data[:-size], data[-size:], b""
+    for start in starts if rom.has_clock else ():
+        if found := padded_footer_size(data[start:], huc3):
+            return data[:start], data[start : start + found], data[start + found :]
+    return data, b"", b""
+
+
+def _is_rom(data: bytes) -> bool:
+    """Cartridge RAM can hold a copy of a header, but not the whole ROM that it declares."""
+    return data.startswith(LOGO, LOGO_ADDRESS) and len(data) >= 0x8000 << data.ljust(0x150)[0x148]
 
 
 def _is_packed(body: bytes, rom: Rom) -> bool:
@@ -117,7 +103,7 @@ class BatteryFile:
         where = rom.beside(".sav") if path is None else Path(path)
         if where is None:
             raise DotclockError(f"{rom.name}: the ROM is not a file, so its save needs a path")
-        self.rom = rom
+        self.rom, self._is_default = rom, path is None
         self.path = where.absolute()
         self.warnings: tuple[str, ...] = ()  # from the last `load`
         self._unreadable = False
@@ -126,18 +112,55 @@ class BatteryFile:
     def load(self) -> Save | None:
         """The save, or None if there is none yet. After a failure, `store` refuses to write."""
         self._unreadable = True
-        data = self._read()
+        path, data, warnings = self.path, self._read(self.path), list[str]()
+        if self._is_default and (srm := self._companion(".srm")):
+            if not data:
+                path, data = srm, self._read(srm)
+                warnings.append(
+                    f"{srm}: the save is read from here, and written to {self.path.name}"
+                )
+            elif os.path.getmtime(srm) > os.path.getmtime(path) and self._read(srm) != data:
+                warnings.append(
+                    f"{srm}: this save is newer than {path.name}, which is the one used"
+                )
         self._unreadable = False
-        self.warnings = ()
-        if not data:
-            return None
-        body, _ = _split(data)
-        if len(body) < self.rom.ram_size and not _is_packed(body, self.rom):
-            self.warnings = (
-                f"{self.path}: the save holds {format_size(len(body))} of the cartridge's "
-                f"{format_size(self.rom.ram_size)}; the rest reads $FF",
+        save = parse_save(data, self.rom) if data else None
+        body = _split(data, self.rom)[0]
+        if data and len(body) < self.rom.ram_size and not _is_packed(body, self.rom):
+            warnings.append(
+                f"{path}: the save holds {format_size(len(body))} of the cartridge's "
+                f"{format_size(self.rom.ram_size)}; the rest reads $FF"
             )
-        return parse_save(data, self.rom)
+        lacks_clock = self.rom.has_clock and not (save and save.clock)
+        if lacks_clock and (
+            clock := self._clock_elsewhere(path, body[self.rom.ram_size :], warnings)
+        ):
+            save = Save((save or parse_save(b"", self.rom)).ram, clock)
+        self.warnings = tuple(warnings)
+        return save
+
+    def _clock_elsewhere(self, path: Path, excess: bytes, warnings: list[str]) -> AnyClock | None:
+        """In a .rtc, or after the RAM in a .rtc's form. The .rtc is never written."""
+        where, data = path, excess if set(excess) - {0x00, 0xFF} else b""
+        if rtc := self._companion(".rtc"):
+            try:
+                where, data = rtc, read_file(rtc, MAX_FILE_SIZE)
+            except DotclockError as error:
+                warnings.append(str(error))
+        clock = data and parse_rtc_file(
+            data, int(os.path.getmtime(where)), self.rom.mapper == "huc3"
+        )
+        if data and not clock:
+            warnings.append(
+                f"{where}: {format_size(len(data))} may hold the cartridge's clock, in a form that "
+                "dotclock does not know; the clock starts from zero"
+            )
+        return clock or None
+
+    def _companion(self, suffix: str) -> Path | None:
+        """PyBoy adds its ending to the ROM's whole name."""
+        paths = self.path.with_suffix(suffix), self.path.with_name(self.rom.name + suffix)
+        return next(filter(None, map(find_ignoring_case, paths[: 1 + self._is_default])), None)
 
     def store(self, save: Save) -> None:
         """Write `save` atomically. After an error, the file is as it was."""
@@ -145,7 +168,7 @@ class BatteryFile:
             raise DotclockError(
                 f"{self.path}: not overwritten, because it could not be read; save elsewhere"
             )
-        existing = self._read()
+        existing = self._read(self.path)
         data = encode_save(save, self.rom, existing)
         if data == existing:
             return
@@ -154,14 +177,20 @@ class BatteryFile:
         write_file(self.path, data)
         self._written = data
 
-    def _read(self) -> bytes:
-        return read_file(self.path, MAX_FILE_SIZE) if os.path.lexists(self.path) else b""
+    def _read(self, path: Path) -> bytes:
+        data = read_file(path, MAX_FILE_SIZE) if os.path.lexists(path) else b""
+        if _is_rom(data):
+            raise DotclockError(f"{path}: this is a Game Boy ROM, not a save")
+        return data
 
     def _back_up(self, data: bytes) -> None:
         backups = [self.path.with_name(self.path.name + suffix) for suffix in BACKUPS]
         with suppress(DotclockError):
             # A clock that has only run on is no new progress, and would crowd out real backups.
-            if _split(read_file(backups[0], MAX_FILE_SIZE))[0] == _split(data)[0]:
+            if (
+                _split(read_file(backups[0], MAX_FILE_SIZE), self.rom)[0]
+                == _split(data, self.rom)[0]
+            ):
                 return
         for newer, older in reversed(list(pairwise(backups))):
             with suppress(OSError):

@@ -8,9 +8,21 @@ import numpy as np
 from dotclock.errors import DotclockError
 from dotclock.formats.files import StrPath
 from dotclock.formats.rom import Rom
-from dotclock.formats.saves.battery import BatteryFile, Clock, ClockRegisters, Save
+from dotclock.formats.saves.battery import BatteryFile, Save
+from dotclock.formats.saves.clocks import Clock, ClockRegisters, Huc3Clock
+from dotclock.hardware.boards.huc3 import (
+    ALARM_DAYS,
+    ALARM_MINUTES,
+    ALARM_ON,
+    DAYS,
+    MINUTES,
+    huc3_number,
+    set_huc3_number,
+)
 from dotclock.hardware.cartridge import Cartridge, Mapper
 from dotclock.hardware.record import view
+
+_HUC3_NUMBERS = (MINUTES, DAYS, ALARM_MINUTES, ALARM_DAYS)
 
 
 class Battery:
@@ -55,6 +67,10 @@ def get_save(cartridge: Cartridge, timestamp: int) -> Save:
     ram = view(cartridge.ram)[: cartridge.ram_size] | _unwired_bits(cartridge)
     if not cartridge.has_clock:
         return Save(ram.tobytes())
+    if cartridge.mapper == Mapper.HUC3:
+        numbers = [huc3_number(cartridge.huc3, place) for place in _HUC3_NUMBERS]
+        clock = Huc3Clock._make([timestamp, *numbers, cartridge.huc3.memory[ALARM_ON] & 1])
+        return Save(ram.tobytes(), clock)
     live, latched = bytes(cartridge.rtc.counters), bytes(cartridge.rtc.latched)
     return Save(ram.tobytes(), Clock(ClockRegisters(*live), ClockRegisters(*latched), timestamp))
 
@@ -62,7 +78,11 @@ def get_save(cartridge: Cartridge, timestamp: int) -> Save:
 def put_save(cartridge: Cartridge, save: Save) -> None:
     ram = np.frombuffer(save.ram[: cartridge.ram_size], np.uint8)
     view(cartridge.ram)[: len(ram)] = ram & ~_unwired_bits(cartridge)
-    if cartridge.has_clock and save.clock is not None:
+    if cartridge.mapper == Mapper.HUC3 and isinstance(save.clock, Huc3Clock):
+        for place, number in zip(_HUC3_NUMBERS, save.clock[1:], strict=False):
+            set_huc3_number(cartridge.huc3, place, number)
+        cartridge.huc3.memory[ALARM_ON] = save.clock.alarm_on & 1
+    elif cartridge.has_clock and isinstance(save.clock, Clock):
         view(cartridge.rtc.counters)[:] = save.clock.live
         view(cartridge.rtc.latched)[:] = save.clock.latched
 

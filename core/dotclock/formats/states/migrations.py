@@ -15,8 +15,22 @@ def _drop_apu_model(machine: dict[str, Any]) -> None:
     del machine["apu"]["cgb"], machine["apu"]["clean_writes"]
 
 
+def _add_rare_mappers(machine: dict[str, Any]) -> None:
+    """No earlier cartridge has any of these chips."""
+    mbc7 = ("tilt", "latch_ready", "x", "y", "pins", "writable", "command", "bits_due", "word")
+    mbc6 = dict.fromkeys(("rom_banks", "ram_banks", "shows_flash"), "0000")
+    machine["cartridge"] |= {
+        "selected": 0,
+        "mmm01": {"registers": [0] * 4},
+        "huc3": {"dots": 0, "command": 0, "result": 0, "address": 0, "memory": [0] * 256},
+        "mbc6": {**mbc6, "flash_enabled": 0, "unlocked": 0, "flash_mode": 0},
+        "mbc7": dict.fromkeys(mbc7, 0),
+        "camera": {"registers": [0] * 0x36, "busy_until": 0},
+    }
+
+
 # The first step edits a machine of version 1, in place, into one of version 2; and so on.
-MIGRATIONS: list[Migration] = [_drop_apu_model]
+MIGRATIONS: list[Migration] = [_drop_apu_model, _add_rare_mappers]
 
 
 def current_version() -> int:

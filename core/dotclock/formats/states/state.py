@@ -55,6 +55,7 @@ class StateFile(ABC):
     """A file that has been read. Nothing in a running game changes until its machine is used."""
 
     model: str
+    _patch = ""  # the path of the patch that its ROM had, from the file's folder
     session: dict[str, Any] | None = None  # what a session holds besides its last machine
 
     def __init__(self, path: StrPath) -> None:
@@ -69,9 +70,15 @@ class StateFile(ABC):
 
     def find_rom(self) -> Rom | None:
         """The ROM that the state was made from, if it is still there or lies beside the file."""
+        where = PureWindowsPath(self._patch)
+        patch = (
+            self.path.parent / (where.name if where.anchor else self._patch)
+            if self._patch
+            else None
+        )
         for path, member in self._rom_places():
             with suppress(DotclockError):
-                if self.is_for(rom := load_rom(path, member)):
+                if self.is_for(rom := load_rom(path, member, patch)):
                     return rom
         return None
 
@@ -94,6 +101,7 @@ class OwnState(StateFile):
         self.rom_name = expect(rom.get("name"), str, "rom.name")
         self._rom_path = expect(rom.get("path", ""), str, "rom.path")
         self._member = expect(rom.get("member", ""), str, "rom.member") or None
+        self._patch = expect(rom.get("patch", ""), str, "rom.patch")
         self._boot_sha1 = document.get("boot_rom_sha1")
         self._machine = document.get("machine")
         if "session" in document:
@@ -187,6 +195,7 @@ def write_state(
 ) -> None:
     """`more` is a state's `past`, or a `session`."""
     origin = {"sha1": rom.sha1, "name": rom.name, "path": _relative(rom.path, path)}
+    origin |= {"patch": _relative(rom.patch, path)} if rom.patch else {}
     document = {
         "version": current_version(),
         "model": next(name for name, model in MODELS.items() if model == machine.model),

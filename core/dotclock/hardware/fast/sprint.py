@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from dotclock.hardware import io
 from dotclock.hardware.bus import HRAM, IO, OAM, read, write
-from dotclock.hardware.cartridge import ROM_BANK_SIZE, rom_bank
+from dotclock.hardware.cartridge import ROM_BANK_SIZE, Mapper, rom_bank
 from dotclock.hardware.cpu.cpu import (
     Cpu,
     act,
@@ -44,7 +44,7 @@ _NUMBERS = {bytes(step): number for number, step in enumerate(_STEPS)}
 _STEP_AT = constants(_NUMBERS[bytes(step)] for step in MICROCODE)
 
 
-def closed_gates(has_clock: bool) -> NDArray[np.uint8]:
+def closed_gates(has_clock: bool, mapper: int) -> NDArray[np.uint8]:
     """`Probe.gates` with nothing watched: the accesses that need the exact path anyway."""
     gates = np.full(0x10000, 1 << Access.PREFETCH, np.uint8)
     gates[OAM:IO] = 0xFF
@@ -61,6 +61,8 @@ def closed_gates(has_clock: bool) -> NDArray[np.uint8]:
     if has_clock:
         gates[0x6000:0x8000] |= WRITES
         gates[0xA000:0xC000] |= WRITES
+    if mapper == Mapper.CAMERA:  # a capture ends on its own dot
+        gates[0xA000:0xC000] |= READS | WRITES
     return gates
 
 
@@ -72,6 +74,8 @@ def sprint(gb: Console, cycles: int, quiet: int, same_ly: int) -> int:
     pace.loop_place = -1
     pace.lowest = HRAM if oam_dma_running(gb) else 0
     pace.rom_end = 0 if gb.booting or pace.lowest else 0x8000
+    if gb.cartridge.mapper == Mapper.MBC6:
+        pace.rom_end = min(pace.rom_end, ROM_BANK_SIZE)
     follow_mapper(gb)
     sample_for(gb, 0)
     done = 0

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from dotclock.hardware.bus import OAM, peek
-from dotclock.hardware.cartridge import MAX_RAM, RAM_BANK_SIZE
+from dotclock.hardware.cartridge import ram_offset
 from dotclock.hardware.memory import WRAM_BANK_SIZE, bank_at, in_boot_rom, rom_offset
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE
 from dotclock.hardware.probe.events import ANY_BANK
@@ -34,12 +34,6 @@ def vram_offset(bank: int, address: int) -> int:
 
 
 @inlined
-def cartridge_ram_offset(gb: Console, bank: int, address: int) -> int:
-    offset = bank * RAM_BANK_SIZE + (address & 0x1FFF)
-    return offset & (gb.cartridge.ram_size - 1) & (MAX_RAM - 1)
-
-
-@inlined
 def wram_offset(bank: int, address: int) -> int:
     return (max(bank & 7, 1) if address & 0x1000 else 0) * WRAM_BANK_SIZE + (address & 0xFFF)
 
@@ -54,7 +48,7 @@ def peek_bank(gb: Console, bank: int, address: int) -> int:
     if address >= 0xA000:
         if gb.cartridge.ram_size == 0:
             return 0xFF
-        return gb.cartridge.ram[cartridge_ram_offset(gb, bank, address)]
+        return gb.cartridge.ram[ram_offset(gb.cartridge, bank, address)]
     if address >= 0x8000:
         return gb.ppu.vram[vram_offset(bank, address)]
     if bank == BOOT_BANK:

@@ -17,6 +17,7 @@ COMMANDS = {
     "whatif": "try a change, and see what it does to the frame",
     "compare": "find where two models differ",
     "events": "list register and VRAM writes, interrupts and DMA",
+    "messages": "print the program's debug messages and serial text",
     "trace": "write the PPU's signals on every dot, as VCD or CSV",
     "export": "write tiles, maps, an animation, a state, a session or a save",
 }

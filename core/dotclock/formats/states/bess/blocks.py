@@ -8,7 +8,15 @@ from typing import NamedTuple
 
 from dotclock.formats.document import DamageError
 from dotclock.formats.rom import TITLE_ADDRESS
-from dotclock.formats.saves import CLOCK_FOOTER_SIZE, Clock, encode_clock, parse_clock
+from dotclock.formats.saves import (
+    CLOCK_FOOTER_SIZE,
+    HUC3_FOOTER_SIZE,
+    AnyClock,
+    Huc3Clock,
+    encode_clock,
+    parse_clock,
+)
+from dotclock.formats.states.bess.mappers import MBC7_BLOCK
 from dotclock.formats.states.container import BESS_SIGNATURE
 from dotclock.header import GLOBAL_CHECKSUM_ADDRESS
 
@@ -17,8 +25,15 @@ _FOOTER = struct.Struct("<I4s")
 _BLOCK_HEADER = struct.Struct("<4sI")
 _CORE = struct.Struct("<HH4s6H3Bx128s14I")
 _MAPPER_WRITE = struct.Struct("<HB")
-_LENGTHS = {b"INFO": 0x12, b"XOAM": 0x60, b"RTC ": CLOCK_FOOTER_SIZE, b"END ": 0}
-_AFTER_CORE = (b"XOAM", b"MBC ", b"RTC ", b"END ")
+_LENGTHS = {
+    b"INFO": 0x12,
+    b"XOAM": 0x60,
+    b"RTC ": CLOCK_FOOTER_SIZE,
+    b"HUC3": HUC3_FOOTER_SIZE,
+    b"MBC7": MBC7_BLOCK.size,
+    b"END ": 0,
+}
+_AFTER_CORE = (b"XOAM", b"MBC ", b"RTC ", b"HUC3", b"MBC7", b"END ")
 _MAX_MAPPER_WRITES = 1024
 
 
@@ -60,7 +75,8 @@ class Bess:
     buffers: Buffers
     extra_oam: bytes | None  # $FEA0 to $FEFF
     mapper_writes: tuple[tuple[int, int], ...]
-    clock: Clock | None
+    clock: AnyClock | None
+    mbc7: bytes | None = None
 
 
 def rom_identity(rom: bytes) -> bytes:
@@ -79,7 +95,10 @@ def encode_bess(bess: Bess) -> bytes:
         b"CORE": _CORE.pack(*_VERSION, bess.model, *bess.registers, bess.io, *places),
         b"XOAM": bess.extra_oam,
         b"MBC ": b"".join(_MAPPER_WRITE.pack(*write) for write in bess.mapper_writes) or None,
-        b"RTC ": encode_clock(bess.clock) if bess.clock else None,
+        b"HUC3" if isinstance(bess.clock, Huc3Clock) else b"RTC ": encode_clock(bess.clock)
+        if bess.clock
+        else None,
+        b"MBC7": bess.mbc7,
         b"END ": b"",
     }
     parts = [
@@ -111,6 +130,7 @@ def parse_bess(data: bytes) -> Bess:
     if registers.execution > max(Execution):
         raise DamageError(f"its CPU is in an unknown state, {registers.execution}")
     emulator = bytes(byte for byte in blocks.get(b"NAME", b"")[:64] if 0x20 <= byte < 0x7F)
+    clock = blocks.get(b"RTC ") or blocks.get(b"HUC3")
     return Bess(
         emulator=emulator.decode(),
         identity=blocks.get(b"INFO"),
@@ -120,7 +140,8 @@ def parse_bess(data: bytes) -> Bess:
         buffers=Buffers(*(_buffer(data, *places[i : i + 2]) for i in range(0, len(places), 2))),
         extra_oam=blocks.get(b"XOAM"),
         mapper_writes=_mapper_writes(blocks.get(b"MBC ", b"")),
-        clock=parse_clock(blocks[b"RTC "]) if b"RTC " in blocks else None,
+        clock=parse_clock(clock) if clock else None,
+        mbc7=blocks.get(b"MBC7"),
     )
 
 

@@ -4,10 +4,11 @@ from dotclock.errors import DotclockError
 from dotclock.formats.rom import Rom
 from dotclock.formats.saves import get_save
 from dotclock.formats.states.bess.blocks import Bess, Buffers, Execution, Registers, rom_identity
+from dotclock.formats.states.bess.mappers import encode_mbc7, mapper_writes
 from dotclock.hardware.apu.apu import NR10, NR14, NR24, NR34, NR44, NR52, WAVE_RAM
 from dotclock.hardware.apu.channel import TRIGGER
 from dotclock.hardware.bus import IO, peek
-from dotclock.hardware.cartridge import Cartridge, Mapper
+from dotclock.hardware.cartridge import Mapper
 from dotclock.hardware.cpu.cpu import Cpu, Sleep, pair, routine
 from dotclock.hardware.cpu.microcode import PREFIXED, STEPS, A, B, D, F, H
 from dotclock.hardware.io import BANK, HDMA1, KEY0, LY
@@ -55,8 +56,9 @@ def export_bess(machine: Machine, rom: Rom, timestamp: int) -> tuple[Bess, list[
             object_palettes=bytes(ppu.object_palettes.data) if cgb else b"",
         ),
         extra_oam=bytes(peek(gb, address) for address in range(0xFEA0, IO)) if cgb else None,
-        mapper_writes=_mapper_writes(gb.cartridge),
+        mapper_writes=mapper_writes(gb.cartridge),
         clock=save.clock,
+        mbc7=encode_mbc7(gb.cartridge.mbc7) if gb.cartridge.mapper == Mapper.MBC7 else None,
     )
     return bess, notes
 
@@ -110,19 +112,3 @@ def _io_registers(gb: Console) -> bytes:
         dma = gb.vram_dma
         io.update(enumerate(dma.source.to_bytes(2) + dma.destination.to_bytes(2), HDMA1))
     return bytes(io.values())
-
-
-def _mapper_writes(cartridge: Cartridge) -> tuple[tuple[int, int], ...]:
-    enable = (0x0000, 0x0A if cartridge.ram_enabled else 0)
-    rom, ram = cartridge.rom_select, (0x4000, cartridge.ram_select)
-    match Mapper(cartridge.mapper):
-        case Mapper.NONE:
-            return ()
-        case Mapper.MBC1 | Mapper.MBC1M:
-            return enable, (0x2000, rom & 0xFF), ram, (0x6000, int(cartridge.mode))
-        case Mapper.MBC2:
-            return enable, (0x0100, rom & 0xFF)
-        case Mapper.MBC3 | Mapper.MBC30:
-            return enable, (0x2000, rom & 0xFF), ram
-        case Mapper.MBC5:
-            return enable, (0x2000, rom & 0xFF), (0x3000, rom >> 8), ram

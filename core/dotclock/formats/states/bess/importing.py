@@ -12,6 +12,7 @@ from dotclock.formats.document import DamageError
 from dotclock.formats.rom import Rom
 from dotclock.formats.saves import Save, put_save
 from dotclock.formats.states.bess.blocks import Bess, Execution
+from dotclock.formats.states.bess.mappers import restore_mbc7
 from dotclock.hardware import io as ports
 from dotclock.hardware.apu.apu import NR10, NR14, NR24, NR34, NR44, NR52, WAVE_RAM
 from dotclock.hardware.apu.channel import TRIGGER
@@ -143,6 +144,8 @@ def _restore_cartridge(gb: Console, bess: Bess) -> None:
     for address, value in bess.mapper_writes:
         poke(gb, address, value)
     put_save(gb.cartridge, Save(bess.buffers.cartridge_ram, bess.clock))
+    if bess.mbc7 is not None:
+        restore_mbc7(gb.cartridge.mbc7, bess.mbc7)
 
 
 def _restore_sound(gb: Console, io: dict[int, int]) -> None:

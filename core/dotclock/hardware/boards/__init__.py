@@ -1,0 +1,1 @@
+"""The chips of the rarer cartridges, each with only its own registers."""
