@@ -1,6 +1,7 @@
 """The files that dotclock reads, with errors that are fit to show to a user."""
 
 from dotclock.formats.buttons import BUTTONS, ButtonChange, load_buttons
+from dotclock.formats.cpu_log import FIELDS, Block, CpuLog, States, format_states
 from dotclock.formats.document import (
     DamageError,
     expect,
@@ -9,3 +10,4 @@ from dotclock.formats.document import (
     reporting_damage,
 )
 from dotclock.formats.files import MIB, StrPath, file_identity, read_file, replacing, write_file
+from dotclock.formats.screenshot import PICTURE_SUFFIXES, Screenshot, is_picture, load_screenshot

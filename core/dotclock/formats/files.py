@@ -30,23 +30,35 @@ def file_identity(path: StrPath) -> str:
     return os.path.normcase(os.path.realpath(path))
 
 
-def read_file(path: StrPath, limit: int) -> bytes:
-    """The bytes of a regular file of at most `limit` bytes."""
+@contextmanager
+def reading(path: StrPath, limit: int) -> Iterator[tuple[BinaryIO, int]]:
+    """A regular file of at most `limit` bytes, with its size."""
     try:
-        mode = os.stat(path).st_mode
-        if stat.S_ISDIR(mode):
+        status = os.stat(path)
+        if stat.S_ISDIR(status.st_mode):
             raise DotclockError(f"{path}: this is a folder, not a file")
-        if not stat.S_ISREG(mode):  # opening a pipe waits for a writer, perhaps for ever
+        if not stat.S_ISREG(status.st_mode):  # opening a pipe waits for a writer, perhaps for ever
             raise DotclockError(f"{path}: this is a device or a pipe, not a file")
+        _check_size(path, status.st_size, limit)
         with open(path, "rb") as file:
-            data = file.read(limit + 1)
+            yield file, status.st_size
     except FileNotFoundError:
         raise DotclockError(f"{path}: no such file") from None
     except (OSError, ValueError) as error:
         raise DotclockError(f"{path}: cannot be read: {_cause(error)}") from error
-    if len(data) > limit:
-        raise DotclockError(f"{path}: the file is larger than the limit of {format_size(limit)}")
+
+
+def read_file(path: StrPath, limit: int) -> bytes:
+    """The bytes of a regular file of at most `limit` bytes."""
+    with reading(path, limit) as (file, _):
+        data = file.read(limit + 1)
+    _check_size(path, len(data), limit)
     return data
+
+
+def _check_size(path: StrPath, size: int, limit: int) -> None:
+    if size > limit:
+        raise DotclockError(f"{path}: the file is larger than the limit of {format_size(limit)}")
 
 
 @contextmanager

@@ -23,7 +23,7 @@ class Text(NamedTuple):
 def decode_text(data: bytes) -> Text:
     """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, and split at LF, CRLF or CR."""
     guessed = False
-    if encoding := _evident_encoding(data):
+    if encoding := evident_encoding(data):
         text = data.decode(encoding, errors="replace")
     else:
         try:
@@ -49,7 +49,7 @@ def excerpt(text: str, length: int = 40) -> str:
     return repr(text if len(text) <= length else text[:length] + "...")
 
 
-def _evident_encoding(data: bytes) -> str | None:
+def evident_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from dotclock.hardware.apu.apu import read_register, write_register
 from dotclock.hardware.divider import catch_up, sequencer_tap, set_divider
 from dotclock.hardware.joypad import low_lines, set_joypad
+from dotclock.hardware.meddling import FIXED_LY
 from dotclock.hardware.oam_dma import start_oam_dma
 from dotclock.hardware.ppu.palettes import write_palette
 from dotclock.hardware.ppu.ppu import write_lcdc
@@ -75,7 +76,7 @@ def read_io(gb: Console, address: int) -> int:
 def read_video(gb: Console, address: int) -> int:
     registers = gb.ppu.registers
     if address == LY:
-        return read_ly(gb.ppu)
+        return FIXED_LY if gb.meddling.fixed_ly else read_ly(gb.ppu)
     if address == STAT:
         return read_stat(gb.ppu)
     if address == LCDC:

@@ -13,6 +13,8 @@ from dotclock.hardware.record import Count, Record, Row, Span, Table, Word, comp
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
 
+FIXED_LY = 0x90
+
 
 class Pardon(IntEnum):
     """The first three hold for one instruction."""
@@ -41,6 +43,7 @@ class Meddling(Record):
     pc: Word
     first_address: Word
     last_address: Word
+    fixed_ly: bool  # LY reads as `FIXED_LY`, which is the convention of Gameboy Doctor's logs
     scripted: bool  # the PPU runs alone, and `cues` stand in for the rest of the console
     cues: Table[Cue]  # by clock
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dotclock import DotclockError
 
-_INPUTS = ("rom", "state", "boot_rom", "symbols", "buttons")
+_INPUTS = ("rom", "state", "boot_rom", "symbols", "buttons", "theirs")
 _CARTRIDGES = (".gb", ".gbc", ".cgb", ".dmg", ".sgb", ".zip", ".gz")
 _FORMATS = ("png", "jpg", "jpeg", "gif", "bmp", "webp", "2bpp", "csv", "json", "vcd", "xlsx")
 

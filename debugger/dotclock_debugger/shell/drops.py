@@ -6,16 +6,17 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QWidget
 
+from dotclock_debugger.workflow.diffs import DIFF_SUFFIXES, Diffs
 from dotclock_debugger.workflow.game import Game
 
 SYMBOL_SUFFIXES = (".sym", ".noi")
-_COMPANIONS = (*SYMBOL_SUFFIXES, ".sav", ".map")
+_COMPANIONS = (*SYMBOL_SUFFIXES, ".sav", ".map", *DIFF_SUFFIXES)
 
 
 class Drops(QObject):
-    def __init__(self, window: QWidget, game: Game) -> None:
+    def __init__(self, window: QWidget, game: Game, diffs: Diffs) -> None:
         super().__init__(window)
-        self._game = game
+        self._game, self._diffs = game, diffs
         window.setAcceptDrops(True)
         window.installEventFilter(self)
 
@@ -34,5 +35,7 @@ class Drops(QObject):
     def _open(self, path: Path) -> None:
         if self._game.is_open and path.suffix.lower() in SYMBOL_SUFFIXES:
             self._game.load_symbols(path)
+        elif self._game.is_open and path.suffix.lower() in DIFF_SUFFIXES:
+            self._diffs.compare(path)
         else:
             self._game.open(path)

@@ -33,6 +33,7 @@ from dotclock_debugger.views.table import ViewEntry
 from dotclock_debugger.views.view import Context, View
 from dotclock_debugger.widgets.toast import Toast
 from dotclock_debugger.workflow.dialogs import Dialogs
+from dotclock_debugger.workflow.diffs import Diffs
 from dotclock_debugger.workflow.game import Game
 from dotclock_debugger.workflow.notes import Naming
 from dotclock_debugger.workflow.notices import Notices
@@ -62,6 +63,7 @@ class MainWindow(QMainWindow):
         self.notices, self.dialogs = Notices(Toast(self)), Dialogs(self, settings)
         game = Game(controller, self.notices, self.dialogs, self.preferences, settings, options)
         self.game = game
+        self.diffs = Diffs(controller, self.selector, game, self.dialogs)
         self.commands = Actions(self, self, COMMANDS, HELD_KEYS, PLACES)
         context = Context(
             controller,
@@ -78,6 +80,7 @@ class MainWindow(QMainWindow):
             self.origins,
             game.source_code,
             Naming(controller, self.dialogs),
+            self.diffs,
         )
         self.docks = Docks(self, context)
         self._turns = Turns(controller.playback, self.docks.values())
@@ -88,7 +91,7 @@ class MainWindow(QMainWindow):
         self._toolbar = Toolbar(self.commands, controller, self.preferences)
         self.addToolBar(self._toolbar)
         self.loading = LoadingCard(self)
-        Drops(self, game)
+        Drops(self, game, self.diffs)
         self._join_up()
         self.commands.refresh()
         self._follows_size = False
@@ -111,6 +114,7 @@ class MainWindow(QMainWindow):
         self.profile.found.connect(self._show_profile)
         self.game.source_code.read.connect(self.docks.refresh)
         self.origins.asked.connect(lambda it: cast("OriginView", self.docks.show("origin")).ask(it))
+        self.diffs.started.connect(lambda: self.docks.show("diff"))
         self.notices.said.connect(self.status.say)
         self.notices.log_wanted.connect(lambda: self.docks.show("log"))
         self.game.changed.connect(self.commands.refresh)

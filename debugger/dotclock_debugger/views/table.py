@@ -206,4 +206,11 @@ VIEWS = (
         "Ctrl+Shift+D",
         "frame",
     ),
+    ViewEntry(
+        "diff",
+        "Your emulator",
+        "answers.diff:DiffView",
+        "Where your own emulator's screenshot or CPU log first differs.",
+        beside="line",
+    ),
 )

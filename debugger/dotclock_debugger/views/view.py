@@ -21,6 +21,7 @@ from dotclock_debugger.widgets.fields import KeyPasser
 from dotclock_debugger.widgets.pixels import ZOOMS, PixelCanvas
 from dotclock_debugger.widgets.tools import MenuButton
 from dotclock_debugger.workflow.breakpoints import Breakpoints
+from dotclock_debugger.workflow.diffs import Diffs
 from dotclock_debugger.workflow.edits import Edits
 from dotclock_debugger.workflow.history import History
 from dotclock_debugger.workflow.notes import Naming
@@ -59,6 +60,7 @@ class Context:
     origins: Origins
     source_code: SourceCode
     naming: Naming
+    diffs: Diffs
 
 
 class View(QWidget):

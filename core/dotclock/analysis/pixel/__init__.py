@@ -2,3 +2,4 @@
 
 from dotclock.analysis.pixel.explanation import Explanation
 from dotclock.analysis.pixel.gathering import explain_pixel
+from dotclock.analysis.pixel.story import Section, StoryLine

@@ -82,6 +82,13 @@ class EventRow(Row):
     mode: Mode
 
 
+class CpuRow(Row):
+    """The CPU as it was at the event of the same index."""
+
+    registers: Long  # B C D E H L F A, from the lowest byte up
+    code: Long  # the four bytes at the instruction's address, likewise
+
+
 class WatchRow(Row):
     """Asks for the events of one kind that lie within all its bounds and meet its condition."""
 

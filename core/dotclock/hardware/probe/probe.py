@@ -14,7 +14,7 @@ from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Mode
 from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LINES_PER_FRAME, LY_DOT
 from dotclock.hardware.probe.condition import STACK_SIZE, Operation
-from dotclock.hardware.probe.events import KINDS, EventRow, Kind, WatchRow
+from dotclock.hardware.probe.events import KINDS, CpuRow, EventRow, Kind, WatchRow
 from dotclock.hardware.probe.tracer import Tracer, trace_dot
 from dotclock.hardware.probe.watch import find_events, remember, wants
 from dotclock.hardware.record import (
@@ -67,6 +67,7 @@ class Probe(Record):
     program: Table[Operation]
     stack: Annotated[Array[Long], STACK_SIZE]
     events: Table[EventRow]
+    cpus: Table[CpuRow]  # empty, unless a CPU log is being made
     event_count: Count
     event_limit: Count  # ends the run. The table has room beyond it for all of one dot's events.
     stopping: bool

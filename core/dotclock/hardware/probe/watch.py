@@ -62,6 +62,8 @@ def offer(gb: Console, kind: Kind, address: int, value: int, detail: int, outcom
         if watch.countdown > 0:
             watch.countdown -= 1
             continue
+        if probe.event_count < len(probe.cpus):
+            note_cpu(gb)
         row = probe.events[probe.event_count]
         probe.event_count += 1
         row.clock, row.frame, row.line, row.dot = gb.clock, gb.ppu.frame, gb.ppu.line, gb.ppu.dot
@@ -74,6 +76,17 @@ def offer(gb: Console, kind: Kind, address: int, value: int, detail: int, outcom
         )
         if watch.stops or probe.event_count >= probe.event_limit:
             probe.stopping = True
+
+
+@compiled
+def note_cpu(gb: Console) -> None:
+    registers = code = 0
+    for place in range(8):
+        registers |= gb.cpu.registers[place] << 8 * place
+    for ahead in range(4):
+        code |= peek_bank(gb, ANY_BANK, (gb.cpu.instruction + ahead) & 0xFFFF) << 8 * ahead
+    row = gb.probe.cpus[gb.probe.event_count]
+    row.registers, row.code = registers, code
 
 
 @inlined

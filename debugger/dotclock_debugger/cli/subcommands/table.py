@@ -16,8 +16,9 @@ COMMANDS = {
     "check": "find raster bugs; made for CI",
     "whatif": "try a change, and see what it does to the frame",
     "compare": "find where two models differ",
+    "diff": "find where your own emulator first goes wrong",
     "events": "list register and VRAM writes, interrupts and DMA",
-    "trace": "write the PPU's signals on every dot, as VCD or CSV",
+    "trace": "write the PPU's signals on every dot, as VCD or CSV, or a CPU log",
     "export": "write tiles, maps, an animation, a state, a session or a save",
 }
 

@@ -1,0 +1,154 @@
+"""Finds the frame that a screenshot is nearest to, and the first pixel in which they differ."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dotclock.analysis.diff.colors import Colors, Pairing, TheirColors, hex_color
+from dotclock.analysis.diff.quirks import line_timing, quirks_in
+from dotclock.analysis.pixel import Explanation, Section, StoryLine, explain_pixel
+from dotclock.arguments import Progress
+from dotclock.errors import DotclockError
+from dotclock.formats import Screenshot
+from dotclock.hardware.record import view
+from dotclock.history import Replayer
+from dotclock.inspection import DOTS_PER_FRAME, HEIGHT, WIDTH, Rgb, finished_picture, to_rgb
+from dotclock.session import Session
+from dotclock.wording import Sentence, Span, counted
+
+DEFAULT_FRAMES = 600
+_FAR = WIDTH * HEIGHT // 4  # with more pixels that differ, it may be another screen altogether
+
+
+class _Frame(NamedTuple):
+    number: int
+    clock: int  # at which it is on the screen
+    colors: Colors
+
+
+@dataclass(frozen=True, eq=False)
+class PictureDiff:
+    model: str
+    frame: int  # the first of those that are nearest
+    clock: int  # of the pixel, or else one at which the frame is on the screen
+    searched: tuple[int, int]  # the first and last frame
+    pictures: tuple[Rgb, Rgb]  # theirs and ours
+    differing: NDArray[np.bool_]
+    notes: tuple[str, ...]
+    pixel: Explanation | None = None  # the first that differs, in the beam's order
+    quirks: tuple[StoryLine, ...] = ()
+    timing: tuple[StoryLine, ...] = ()
+
+    @property
+    def same(self) -> bool:
+        return self.pixel is None
+
+    @property
+    def story(self) -> tuple[Section, ...]:
+        frame = f"frame {self.frame} on the {self.model.upper()}"
+        notes, pixel = tuple(map(StoryLine, self.notes)), self.pixel
+        if pixel is None:
+            return (Section(f"The same as {frame}", notes),)
+        place = Span(f"({pixel.x}, {pixel.y})", pixel.clock)
+        theirs, (first, last) = hex_color(self.pictures[0][pixel.y, pixel.x]), self.searched
+        ours = f"shade {pixel.shade}" if pixel.color is None else hex_color(pixel.rgb)
+        lines = counted(int(self.differing.any(axis=1).sum()), "line")
+        summary = (
+            StoryLine(f"It is {theirs} in theirs, and {ours} in dotclock."),
+            StoryLine(
+                f"Of frames {first} to {last} this is the nearest. It differs in "
+                f"{counted(int(self.differing.sum()), 'pixel')}, on {lines}."
+            ),
+        )
+        sections = (
+            Section(
+                Sentence("Pixel ", place, f" is the first to differ from {frame}"), summary + notes
+            ),
+            Section("Quirks in this pixel", self.quirks),
+            Section(f"Line {pixel.y}", self.timing),
+            *pixel.story,
+        )
+        return tuple(section for section in sections if section.lines)
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(str, self.story))
+
+    def to_dict(self) -> dict[str, Any]:
+        pixel = self.pixel
+        difference = pixel and {
+            "x": pixel.x,
+            "y": pixel.y,
+            "total": int(self.differing.sum()),
+            "theirs": self.pictures[0][pixel.y, pixel.x].tolist(),
+            "quirks": [str(line.text) for line in self.quirks],
+            "timing": [str(line.text) for line in self.timing],
+            "explanation": pixel.to_dict(),
+        }
+        values = {name: getattr(self, name) for name in ("model", "same", "frame", "searched")}
+        return {"kind": "picture", **values, "difference": difference, "notes": list(self.notes)}
+
+
+def diff_picture(
+    session: Session, screenshot: Screenshot, dots: int, progress: Progress | None = None
+) -> PictureDiff:
+    """Among the frames that are finished within `dots` of the cursor, which stays."""
+    theirs, cgb = TheirColors(screenshot.rgb), session.model != "dmg"
+    frame, pairing, searched = _nearest(_frames(session, dots, progress), theirs, cgb)
+    differing, notes = pairing.differing, tuple(_notes(screenshot, theirs, pairing, cgb))
+    found = searched, (screenshot.rgb, to_rgb(frame.colors, cgb)), differing, notes
+    if not differing.any():
+        return PictureDiff(session.model, frame.number, frame.clock, *found)
+    y, x = divmod(int(differing.argmax()), WIDTH)
+    twin = session.copy()
+    twin.moves.seek(frame.clock, progress)
+    pixel, trace = explain_pixel(twin, x, y, frame.number, False), twin.trace(frame.number)
+    told = tuple(quirks_in(pixel, trace)), tuple(line_timing(pixel, trace))
+    return PictureDiff(session.model, frame.number, pixel.clock, *found, pixel, *told)
+
+
+def _frames(session: Session, dots: int, progress: Progress | None) -> Iterator[_Frame]:
+    """Those that the LCD shows, and that the history holds from their first dot."""
+    replayer = Replayer(session.run.copy(), session.emulator.copy())
+    console, end = replayer.console, session.clock + dots
+    last = max(session.run.oldest.position.frame, finished_picture(console).frame)
+    while console.clock < end:
+        replayer.advance(min(console.clock + DOTS_PER_FRAME // 2, end))
+        picture = finished_picture(console)
+        if picture.shown and picture.frame > last:
+            last = picture.frame
+            yield _Frame(last, console.clock, view(picture.pixels).reshape(HEIGHT, WIDTH).copy())
+        if progress is not None:
+            progress((console.clock - session.clock) / dots)
+
+
+def _nearest(
+    frames: Iterator[_Frame], theirs: TheirColors, cgb: bool
+) -> tuple[_Frame, Pairing, tuple[int, int]]:
+    if (best := next(frames, None)) is None:
+        raise DotclockError(
+            "The LCD shows no picture in these frames, so there is none to compare."
+        )
+    pairing, first, last = theirs.pair(best.colors, cgb), best.number, best
+    while pairing.differing.any() and (frame := next(frames, None)):
+        if not np.array_equal(frame.colors, last.colors):
+            tried = theirs.pair(frame.colors, cgb)
+            if np.count_nonzero(tried.differing) < np.count_nonzero(pairing.differing):
+                best, pairing = frame, tried
+        last = frame
+    return best, pairing, (first, last.number)
+
+
+def _notes(shot: Screenshot, theirs: TheirColors, pairing: Pairing, cgb: bool) -> Iterator[str]:
+    yield pairing.note
+    count = len(theirs.colors)
+    if shot.filtered:
+        yield "The screenshot has been through a filter, so the centre of each pixel is used."
+    if count == 1:
+        yield "The screenshot is blank, so it says little."
+    if count > 4 and not cgb:
+        yield f"The screenshot has {count:,} colours, and a DMG has four. It may be of a CGB."
+    if pairing.differing.sum() > _FAR:
+        yield "So much differs that theirs may be of another model, or of a later frame."

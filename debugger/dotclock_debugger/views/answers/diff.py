@@ -1,0 +1,68 @@
+"""Where the user's own emulator first goes wrong."""
+
+from collections.abc import Iterator
+
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout
+
+from dotclock.analysis.diff import PictureDiff
+from dotclock_debugger.views.answers.picture_pair import PicturePair
+from dotclock_debugger.views.links import linked
+from dotclock_debugger.views.view import Changed, Context, View
+from dotclock_debugger.widgets.prose import Paragraph, Prose, Words
+
+_INVITATION = (
+    "Drop your emulator's screenshot on the window, or its CPU log in Gameboy Doctor's format. "
+    "The cursor goes to the first pixel or instruction that differs."
+)
+
+
+class DiffView(View):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._diffs, self._changed = context.diffs, Changed()
+        self._diffs.changed.connect(self.outdated)
+        self.highlight = self.add_menu("eye", "Show", "How the two pictures are drawn.").option(
+            "diff/highlight", "Pick Out Where Yours Differs", True
+        )
+        self.pictures = PicturePair("Your screenshot and the nearest frame", flips=True)
+        self.result = Prose("Where yours first differs")
+        self.give_keys_to_the_game(self.result)
+        self._body = QBoxLayout(QBoxLayout.Direction.TopToBottom)
+        self._body.addWidget(self.pictures, 1)
+        self._body.addWidget(self.result, 1)
+        self.column.addLayout(self._body, 1)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        ways, wide = QBoxLayout.Direction, self.width() > 1.5 * self.height()
+        self._body.setDirection(ways.LeftToRight if wide else ways.TopToBottom)
+
+    def refresh(self) -> None:
+        diffs, highlight = self._diffs, self.highlight.isChecked()
+        found = diffs.found
+        if not self._changed(found, diffs.problem, diffs.waiting, highlight):
+            return
+        self.pictures.setVisible(isinstance(found, PictureDiff))
+        if isinstance(found, PictureDiff):
+            self.pictures.marked = found.pixel and (found.pixel.x, found.pixel.y)
+            titles = "Theirs", f"dotclock, frame {found.frame}"
+            self.pictures.show_pair(found.pictures, titles, found.differing if highlight else None)
+        self.result.tell(list(self._paragraphs()))
+
+    def caption(self) -> str:
+        return self._diffs.path.name if self._diffs.path and self._diffs.found else ""
+
+    def _paragraphs(self) -> Iterator[Paragraph]:
+        diffs = self._diffs
+        if diffs.problem:
+            yield Paragraph(diffs.problem, "warning")
+        elif diffs.found is None:
+            yield Paragraph("Comparing… F5 cancels." if diffs.waiting else _INVITATION, "dim")
+        else:
+            for section in diffs.found.story:
+                yield Paragraph(linked(self, section.title), heading=True)
+                for line in section.lines:
+                    ink = "dim" if line.depth else "text"
+                    yield Paragraph(linked(self, line.text), ink, depth=line.depth)
+        if not diffs.waiting:
+            yield Paragraph([Words("Choose a file…", link=diffs.choose)])
