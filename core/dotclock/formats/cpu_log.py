@@ -64,7 +64,7 @@ class CpuLog:
     def first_state(self) -> bytes:
         blocks = self.blocks()
         try:
-            return next(blocks).states[0].tobytes()
+            return next(blocks).states[:1].tobytes()
         finally:
             blocks.close()
 
@@ -99,7 +99,7 @@ class CpuLog:
         if (states := _parse_exact(text)) is not None:
             yield Block(np.arange(first, first + len(states)), states)
             return
-        numbers, digits, refusal = [], [], None
+        numbers, digits, refusal = [], list[str](), None
         for number, line in enumerate(text.split("\n"), first):
             if len(line) <= LONGEST_LINE and (match := _LOOSE.match(line.strip(_PADDING))):
                 numbers.append(number)
@@ -129,8 +129,7 @@ def _parse_exact(text: str) -> States | None:
     digits = _VALUES.take(lines.compress(_DIGITS, axis=1))
     if digits.max() > 15 or ((lines != _TEMPLATE) & ~_DIGITS).any():
         return None
-    states: States = digits[:, ::2] << 4 | digits[:, 1::2]
-    return states
+    return np.asarray(digits[:, ::2] << 4 | digits[:, 1::2], np.uint8)
 
 
 def _is_cut_short(line: str) -> bool:

@@ -44,18 +44,18 @@ def load_screenshot(path: StrPath) -> Screenshot:
 
 
 def _decode(path: StrPath, data: bytes) -> NDArray[np.uint8]:
-    from PIL import Image  # too slow for every start
+    from PIL import Image, UnidentifiedImageError  # too slow for every start
 
     try:
         with warnings.catch_warnings(action="ignore"):
             image = Image.open(io.BytesIO(data), formats=_FORMATS)
             _check_size(path, *image.size)
             if image.mode.startswith("I"):  # greys of 16 bits, which Pillow would clip
-                return (np.asarray(image) >> 8).astype(np.uint8)[..., None].repeat(3, axis=2)
+                return np.dstack([np.asarray(image) >> 8] * 3).astype(np.uint8)
             return np.asarray(image.convert("RGB"))
     except DotclockError:
         raise
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         kinds = "PNG, BMP, GIF, WebP or PPM"
         raise DotclockError(f"{path}: this is not a {kinds} picture, or it is damaged") from None
     except Exception as error:  # each of Pillow's decoders fails in ways of its own

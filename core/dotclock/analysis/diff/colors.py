@@ -26,7 +26,14 @@ _CANDIDATES = 6  # of their commonest colours are tried as shades
 
 class Pairing(NamedTuple):
     differing: NDArray[np.bool_]
+    by_chance: float  # how many pixels would agree if one of the pictures were shuffled
     note: str  # what was assumed
+
+    @property
+    def distance(self) -> tuple[float, int]:
+        """By the count alone, an almost empty screen would be nearest to any sparse picture."""
+        count = int(np.count_nonzero(self.differing))
+        return round(count / max(self.differing.size - self.by_chance, 1), 6), count
 
 
 def hex_color(rgb: Rgb | tuple[int, int, int]) -> str:
@@ -55,7 +62,12 @@ class TheirColors:
         note = f"Their colours are taken as {', '.join(names)}."
         if not self._in_order(list(shades.values())):
             note += " That is not their order of brightness, so check BGP, OBP0 and OBP1."
-        return Pairing(palette[ours] != self._indices, note)
+        chance = self._by_chance(ours, list(shades), list(shades.values()))
+        return Pairing(palette[ours] != self._indices, chance, note)
+
+    def _by_chance(self, ours: Colors, own: list[int], their: list[int]) -> float:
+        counts = np.bincount(ours.ravel(), minlength=4)
+        return float(counts[own] @ self._counts[their] / ours.size)
 
     @cached_property
     def _palettes(self) -> NDArray[np.intp]:
@@ -100,15 +112,17 @@ class TheirColors:
         exact = (shown >> 3 == raw >> 3).all(axis=1)
         telling = [at for at in chosen if np.ptp(raw[at])]  # some corrections leave greys alone
         if exact[chosen].all() or 2 * exact[telling].sum() > len(telling):
-            return Pairing(~np.isin(keys, pairs[exact]), "Their colours are taken as uncorrected.")
-        note = (
-            "Their colours are taken as corrected, and paired with ours by where they appear. "
-            "A colour that is a little wrong wherever it appears would not be noticed."
-        )
-        return Pairing(~np.isin(keys, pairs[chosen]), note)
+            chosen, note = np.flatnonzero(exact).tolist(), "Their colours are taken as uncorrected."
+        else:
+            note = (
+                "Their colours are taken as corrected, and paired with ours by where they appear. "
+                "A colour that is a little wrong wherever it appears would not be noticed."
+            )
+        chance = self._by_chance(ours, own[chosen].tolist(), their[chosen].tolist())
+        return Pairing(~np.isin(keys, pairs[chosen]), chance, note)
 
 
-def _one_to_one(own: Colors, their: Colors, channels: Rgb, order: Colors) -> list[int]:
+def _one_to_one(own: Colors, their: Colors, channels: Colors, order: Colors) -> list[int]:
     """The earlier pairs win. A correction may merge two colours, but only neighbours."""
     chosen, paired, owners = [], set[int](), dict[int, list[int]]()
     rows = (it.tolist() for it in (order, own[order], their[order], channels[order]))

@@ -130,7 +130,7 @@ def _differences(found: Mismatch) -> Iterator[str]:
     elif "PC" in found.fields and (name := HANDLERS.get(word(theirs, "PC"), "")):
         yield f"Theirs is at the {name} interrupt's vector, and dotclock is not."
     if found.reads(IF) and found.fields == ["A"] and word(ours, "A") == word(theirs, "A") | 0xE0:
-        yield "On hardware the top three bits of IF read as 1. In Gameboy Doctor's logs they do not."
+        yield "IF's top three bits read as 1 on hardware, though not in Gameboy Doctor's logs."
     if found.before is None:
         yield "No instruction has run yet, so the two start differently."
 

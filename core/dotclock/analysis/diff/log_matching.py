@@ -28,7 +28,7 @@ class _Step(NamedTuple):
 
     @property
     def state(self) -> bytes:
-        return self.batch.states[self.at].tobytes()
+        return bytes(self.batch.states[self.at])
 
     @property
     def role(self) -> int:

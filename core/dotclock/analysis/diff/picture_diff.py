@@ -21,6 +21,7 @@ from dotclock.wording import Sentence, Span, counted
 
 DEFAULT_FRAMES = 600
 _FAR = WIDTH * HEIGHT // 4  # with more pixels that differ, it may be another screen altogether
+_UNLIKE = 0.9  # a distance, where 1 is that of two unrelated pictures
 
 
 class _Frame(NamedTuple):
@@ -29,10 +30,21 @@ class _Frame(NamedTuple):
     colors: Colors
 
 
+class _Candidate(NamedTuple):
+    frame: _Frame
+    pairing: Pairing
+    lasts: int = 1  # frames
+
+    @property
+    def alike(self) -> bool:
+        return self.pairing.distance[0] < _UNLIKE
+
+
 @dataclass(frozen=True, eq=False)
 class PictureDiff:
     model: str
     frame: int  # the first of those that are nearest
+    alike: bool  # else no frame resembles theirs, and this is the picture that stays longest
     clock: int  # of the pixel, or else one at which the frame is on the screen
     searched: tuple[int, int]  # the first and last frame
     pictures: tuple[Rgb, Rgb]  # theirs and ours
@@ -56,11 +68,13 @@ class PictureDiff:
         theirs, (first, last) = hex_color(self.pictures[0][pixel.y, pixel.x]), self.searched
         ours = f"shade {pixel.shade}" if pixel.color is None else hex_color(pixel.rgb)
         lines = counted(int(self.differing.any(axis=1).sum()), "line")
+        why = f"Of frames {first} to {last} this is the nearest."
+        if not self.alike:
+            why = f"None of frames {first} to {last} resembles theirs, and this one stays longest."
         summary = (
             StoryLine(f"It is {theirs} in theirs, and {ours} in dotclock."),
             StoryLine(
-                f"Of frames {first} to {last} this is the nearest. It differs in "
-                f"{counted(int(self.differing.sum()), 'pixel')}, on {lines}."
+                f"{why} It differs in {counted(int(self.differing.sum()), 'pixel')}, on {lines}."
             ),
         )
         sections = (
@@ -87,7 +101,9 @@ class PictureDiff:
             "timing": [str(line.text) for line in self.timing],
             "explanation": pixel.to_dict(),
         }
-        values = {name: getattr(self, name) for name in ("model", "same", "frame", "searched")}
+        values = {
+            name: getattr(self, name) for name in ("model", "same", "frame", "alike", "searched")
+        }
         return {"kind": "picture", **values, "difference": difference, "notes": list(self.notes)}
 
 
@@ -96,17 +112,18 @@ def diff_picture(
 ) -> PictureDiff:
     """Among the frames that are finished within `dots` of the cursor, which stays."""
     theirs, cgb = TheirColors(screenshot.rgb), session.model != "dmg"
-    frame, pairing, searched = _nearest(_frames(session, dots, progress), theirs, cgb)
+    chosen, searched = _choose(_frames(session, dots, progress), theirs, cgb)
+    frame, pairing = chosen.frame, chosen.pairing
     differing, notes = pairing.differing, tuple(_notes(screenshot, theirs, pairing, cgb))
     found = searched, (screenshot.rgb, to_rgb(frame.colors, cgb)), differing, notes
     if not differing.any():
-        return PictureDiff(session.model, frame.number, frame.clock, *found)
+        return PictureDiff(session.model, frame.number, chosen.alike, frame.clock, *found)
     y, x = divmod(int(differing.argmax()), WIDTH)
     twin = session.copy()
     twin.moves.seek(frame.clock, progress)
     pixel, trace = explain_pixel(twin, x, y, frame.number, False), twin.trace(frame.number)
     told = tuple(quirks_in(pixel, trace)), tuple(line_timing(pixel, trace))
-    return PictureDiff(session.model, frame.number, pixel.clock, *found, pixel, *told)
+    return PictureDiff(session.model, frame.number, chosen.alike, pixel.clock, *found, pixel, *told)
 
 
 def _frames(session: Session, dots: int, progress: Progress | None) -> Iterator[_Frame]:
@@ -124,21 +141,25 @@ def _frames(session: Session, dots: int, progress: Progress | None) -> Iterator[
             progress((console.clock - session.clock) / dots)
 
 
-def _nearest(
+def _choose(
     frames: Iterator[_Frame], theirs: TheirColors, cgb: bool
-) -> tuple[_Frame, Pairing, tuple[int, int]]:
-    if (best := next(frames, None)) is None:
+) -> tuple[_Candidate, tuple[int, int]]:
+    """The nearest, or if none is alike the steadiest, with the frames that were searched."""
+    if (frame := next(frames, None)) is None:
         raise DotclockError(
             "The LCD shows no picture in these frames, so there is none to compare."
         )
-    pairing, first, last = theirs.pair(best.colors, cgb), best.number, best
-    while pairing.differing.any() and (frame := next(frames, None)):
-        if not np.array_equal(frame.colors, last.colors):
-            tried = theirs.pair(frame.colors, cgb)
-            if np.count_nonzero(tried.differing) < np.count_nonzero(pairing.differing):
-                best, pairing = frame, tried
-        last = frame
-    return best, pairing, (first, last.number)
+    nearest = steadiest = current = _Candidate(frame, theirs.pair(frame.colors, cgb))
+    first = last = frame.number
+    while nearest.pairing.differing.any() and (frame := next(frames, None)):
+        last = frame.number
+        if np.array_equal(frame.colors, current.frame.colors):
+            current = current._replace(lasts=current.lasts + 1)
+        else:
+            current = _Candidate(frame, theirs.pair(frame.colors, cgb))
+        nearest = min(nearest, current, key=lambda it: it.pairing.distance)
+        steadiest = min(steadiest, current, key=lambda it: (-it.lasts, it.pairing.distance))
+    return nearest if nearest.alike else steadiest, (first, last)
 
 
 def _notes(shot: Screenshot, theirs: TheirColors, pairing: Pairing, cgb: bool) -> Iterator[str]:
@@ -151,4 +172,4 @@ def _notes(shot: Screenshot, theirs: TheirColors, pairing: Pairing, cgb: bool) -
     if count > 4 and not cgb:
         yield f"The screenshot has {count:,} colours, and a DMG has four. It may be of a CGB."
     if pairing.differing.sum() > _FAR:
-        yield "So much differs that theirs may be of another model, or of a later frame."
+        yield "Much of the screen differs, so check the model and the range of frames."

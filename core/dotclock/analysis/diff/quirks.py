@@ -6,7 +6,7 @@ from dotclock.analysis.pixel import Explanation, StoryLine
 from dotclock.hardware.io import BGP, OBP0
 from dotclock.inspection import Event, Kind
 from dotclock.tracing import FrameTrace, describe_landing
-from dotclock.wording import Sentence, Span, counted
+from dotclock.wording import Sentence, Span
 
 _STALLS = {"scx": "SCX's low bits", "window": "the window", "objects": "objects"}
 _ON_THE_LINE = (Kind.WINDOW_START, Kind.OBJECT_ABORT, Kind.PIXEL_INSERTED)
@@ -62,14 +62,20 @@ def line_timing(pixel: Explanation, trace: FrameTrace) -> Iterator[StoryLine]:
 
 
 def _blended_palette(pixel: Explanation, trace: FrameTrace) -> Iterator[StoryLine]:
-    if pixel.dmg_palette is None:
+    """A DMG does this on the dot of the write."""
+    if pixel.dmg_palette is None or pixel.color is not None:
         return
     address = BGP if pixel.object is None else OBP0 + pixel.palette
-    old, used = int(trace.register(address)[pixel.y]), pixel.dmg_palette.value
-    writes = [it for it in _writes(trace, pixel.y) if it.address == address]
-    writes = [it for it in writes if it.clock <= pixel.clock]
-    *_, old, new = [old, old, *(write.value for write in writes)]
-    if used == old | new and used not in (old, new):
+    writes = [
+        it
+        for it in trace.event_list
+        if it.kind in (Kind.WRITE, Kind.EDIT) and it.address == address and it.clock <= pixel.clock
+    ]
+    if not writes or writes[-1].clock != pixel.clock:
+        return
+    old = writes[-2].value if len(writes) > 1 else int(trace.register(address)[0])
+    new, used = writes[-1].value, pixel.dmg_palette.value
+    if used == old | new != new:
         yield StoryLine(
             f"For this one pixel the palette is ${used:02X}: the old value ${old:02X} ORed with "
             f"the new one, ${new:02X}."
@@ -79,9 +85,9 @@ def _blended_palette(pixel: Explanation, trace: FrameTrace) -> Iterator[StoryLin
 def _mid_line_inputs(pixel: Explanation, trace: FrameTrace) -> Iterator[StoryLine]:
     for write in _writes(trace, pixel.y):
         if trace.first_shown(write) == pixel.x:
-            ago = Span(counted(pixel.clock - write.clock, "dot"), write.clock)
-            text = f"It is the first pixel to be made with a write in mode 3. {write.text}, "
-            yield StoryLine(Sentence(text, ago, " before the pixel."))
+            when = Span(f"dot {write.position.dot}", write.clock)
+            text = "It is the first pixel to be made with a write in mode 3, on "
+            yield StoryLine(Sentence(text, when, f": {write.text}."))
 
 
 def _writes(trace: FrameTrace, line: int) -> list[Event]:

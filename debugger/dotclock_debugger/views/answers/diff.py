@@ -44,7 +44,7 @@ class DiffView(View):
             return
         self.pictures.setVisible(isinstance(found, PictureDiff))
         if isinstance(found, PictureDiff):
-            self.pictures.marked = found.pixel and (found.pixel.x, found.pixel.y)
+            self.pictures.marked = (found.pixel.x, found.pixel.y) if found.pixel else None
             titles = "Theirs", f"dotclock, frame {found.frame}"
             self.pictures.show_pair(found.pictures, titles, found.differing if highlight else None)
         self.result.tell(list(self._paragraphs()))

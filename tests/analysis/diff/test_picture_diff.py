@@ -1,0 +1,118 @@
+import numpy as np
+import pytest
+
+from dotclock import DotclockError
+from dotclock.analysis.diff import diff_picture
+from dotclock.formats import Screenshot
+from dotclock.inspection import DOTS_PER_FRAME, lcd_corrected
+from dotclock.session import open_session
+from tests.support.consoles import boot
+from tests.support.rasters import LINE, objects, put, raster
+
+SCROLL = "ld hl, rSCX :: inc [hl]"
+GREENS = [(0x9B, 0xBC, 0x0F), (0x8B, 0xAC, 0x0F), (0x30, 0x62, 0x30), (0x0F, 0x38, 0x0F)]
+GAUDY = [(0, 0, 255), (255, 255, 0), (255, 0, 0), (0, 255, 0)]
+
+
+def screen(gb):
+    """A frame well after the first, with its number."""
+    gb.run(frames=3)
+    return gb.trace(gb.finished_frame).picture().copy(), gb.finished_frame
+
+
+def diff(gb, picture):
+    session = open_session(gb.rom, gb.model)
+    return diff_picture(session, Screenshot(picture, False), 14 * DOTS_PER_FRAME)
+
+
+def tinted(picture, colors):
+    return np.array(colors, np.uint8)[3 - picture[..., 0] // 85]
+
+
+def mixed(picture):
+    """A colour correction that is not dotclock's own."""
+    matrix = np.array([[13, 2, 1], [0, 12, 4], [3, 2, 11]])
+    return ((picture >> 3).astype(int) @ matrix.T >> 1).astype(np.uint8)
+
+
+@pytest.mark.parametrize(
+    ("model", "look"),
+    [
+        ("dmg", np.copy),
+        ("dmg", lambda picture: tinted(picture, GREENS)),
+        ("dmg", lambda picture: tinted(picture, GAUDY)),
+        ("cgb-d", lambda picture: picture & 0xF8),
+        ("cgb-d", lcd_corrected),
+        ("cgb-c", mixed),
+    ],
+)
+def test_the_frame_and_the_first_wrong_pixel_are_found_in_any_colours(model, look):
+    gb = raster(model=model, vblank=SCROLL, setup=objects((9, 9, 1, 0)))
+    picture, frame = screen(gb)
+    found = diff(gb, look(picture))
+    assert (found.same, found.frame) == (True, frame)
+    picture[50, 31], picture[51, 2] = picture[50, 32], picture[51, 3]
+    found = diff(gb, look(picture))
+    assert (found.frame, found.pixel.x, found.pixel.y) == (frame, 31, 50)
+    assert found.differing.sum() == 2
+
+
+@pytest.mark.parametrize("model", ["dmg", "cgb-d"])
+def test_a_stray_colour_is_a_difference(model):
+    gb = raster(model=model)
+    picture, _ = screen(gb)
+    picture[7, 9] ^= 0x10
+    assert np.argwhere(diff(gb, picture).differing).tolist() == [[7, 9]]
+
+
+def test_a_wrong_palette_is_not_taken_for_other_shades():
+    gb = raster()
+    picture, _ = screen(raster(setup=put("rBGP", 0x1B)))
+    assert not diff(gb, picture).same
+    assert not diff(gb, tinted(picture, GREENS)).same
+    assert not diff(raster(setup=put("rBGP", 0)), np.zeros_like(picture)).same
+
+
+def test_swapped_red_and_blue_are_not_taken_for_a_correction():
+    gb = raster(model="cgb-d", setup=put("rBCPS", 0x80) + put("rBCPD", 0x1F) + put("rBCPD", 0))
+    assert not diff(gb, screen(gb)[0][..., ::-1]).same
+
+
+def test_a_sparse_picture_is_not_matched_with_an_empty_screen():
+    sparse = put("rBGP", 0) + objects((20, 20, 1, 0))
+    picture, _ = screen(raster(setup=sparse))
+    gb = raster(setup=sparse + objects(*((20, 20 + 10 * n, 1, 0) for n in range(10))))
+    assert diff(gb, picture).pixel.object == 1
+
+
+def test_a_picture_like_no_frame_is_compared_with_the_one_that_stays_and_not_the_logo():
+    gb = raster()
+    found = diff(gb, np.full((144, 160, 3), 0xFF, np.uint8))
+    assert (found.pixel.x, found.pixel.y) == (1, 0)
+    assert "resembles theirs" in str(found)
+
+
+def test_the_or_of_two_palettes_is_named_as_a_quirk():
+    gb = raster(put("rBGP", 0x1B), cycles=30, vblank=put("rBGP", 0xE4))
+    picture, frame = screen(gb)
+    (x,) = np.flatnonzero(gb.trace(frame).pixels["dmg_palette"]["value"][LINE] == 0xFF)
+    picture[LINE, x] = 0xAA
+    found = diff(gb, picture)
+    assert (found.pixel.x, found.pixel.y) == (x, LINE)
+    assert "the old value $E4 ORed with the new one, $1B" in str(found)
+    assert "Write $1B to BGP" in found.timing[1].text
+
+
+def test_an_eleventh_object_is_named_as_a_quirk_and_a_plain_pixel_has_none():
+    gb = raster(setup=objects(*((LINE, 12 * n, 1, 0) for n in range(11))))
+    picture, _ = screen(gb)
+    picture[LINE, 120] = 0
+    assert "Object 10 covers this pixel, but is dropped" in diff(gb, picture).quirks[0].text
+    picture[3, 3] ^= 0xFF
+    assert diff(gb, picture).quirks == ()
+
+
+def test_a_program_that_shows_nothing_is_refused():
+    gb = boot("xor a :: ldh [rLCDC], a\n: jr :-")
+    with pytest.raises(DotclockError, match="shows no picture"):
+        diff(gb, np.zeros((144, 160, 3), np.uint8))
