@@ -13,7 +13,7 @@ from tests.support.rom_files import make_rom
         ("compare game.gb --picture nowhere/both.png", "folder does not exist"),
         ("screenshot -o game.gb", "that of a ROM"),
         ("screenshot game.gb -o title.jpg", "as png, not as jpg"),
-        ("trace game.gb -o game.json", "as vcd or csv, not as json"),
+        ("trace game.gb -o game.json", "as vcd or csv or doctor, not as json"),
         ("export maps game.gb -o maps.2bpp", "as png, not as 2bpp"),
         ("export state game.gb -o -", "give a file"),
         ("export animation game.gb --count 1000000 -o long.gif", "not from 1 to 10,000"),
