@@ -76,6 +76,9 @@ def values():
         "write": gb.last_write("SCX"),
         "report": gb.hazards(),
         "effect": gb.effects()[0],
+        "origin": gb.origin("SCX"),
+        "profile": gb.profile(),
+        "line": gb.source_at(gb.last_write("SCX").pc),
         "what_if": gb.what_if(),
         "comparison": dotclock.compare(None, frames=1),
     }

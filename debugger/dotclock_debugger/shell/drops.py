@@ -7,16 +7,17 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QWidget
 
 from dotclock.formats.rom import PATCH_SUFFIXES
+from dotclock_debugger.workflow.diffs import DIFF_SUFFIXES, Diffs
 from dotclock_debugger.workflow.game import Game
 
 SYMBOL_SUFFIXES = (".sym", ".noi", ".map")
-_COMPANIONS = (*SYMBOL_SUFFIXES, *PATCH_SUFFIXES, ".sav", ".cdb")
+_COMPANIONS = (*SYMBOL_SUFFIXES, *PATCH_SUFFIXES, *DIFF_SUFFIXES, ".sav", ".cdb")
 
 
 class Drops(QObject):
-    def __init__(self, window: QWidget, game: Game) -> None:
+    def __init__(self, window: QWidget, game: Game, diffs: Diffs) -> None:
         super().__init__(window)
-        self._game = game
+        self._game, self._diffs = game, diffs
         window.setAcceptDrops(True)
         window.installEventFilter(self)
 
@@ -37,5 +38,7 @@ class Drops(QObject):
             self._game.load_symbols(path)
         elif self._game.is_open and path.suffix.lower() in PATCH_SUFFIXES:
             self._game.set_patch(path)
+        elif self._game.is_open and path.suffix.lower() in DIFF_SUFFIXES:
+            self._diffs.compare(path)
         else:
             self._game.open(path)
