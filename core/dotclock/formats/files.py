@@ -4,10 +4,12 @@ import os
 import secrets
 import shutil
 import stat
-from collections.abc import Iterator
+import sys
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 from dotclock.errors import DotclockError
 
@@ -15,6 +17,12 @@ StrPath = str | os.PathLike[str]
 
 KIB = 1024
 MIB = 1024 * KIB
+
+# Windows refuses a file for as long as a virus scanner or a sync client has it open. These are the
+# seconds between tries.
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.4, 0.5) if sys.platform == "win32" else ()
+
+T = TypeVar("T")
 
 
 def format_size(size: int) -> str:
@@ -38,7 +46,7 @@ def read_file(path: StrPath, limit: int) -> bytes:
             raise DotclockError(f"{path}: this is a folder, not a file")
         if not stat.S_ISREG(mode):  # opening a pipe waits for a writer, perhaps for ever
             raise DotclockError(f"{path}: this is a device or a pipe, not a file")
-        with open(path, "rb") as file:
+        with _patiently(lambda: open(path, "rb")) as file:
             data = file.read(limit + 1)
     except FileNotFoundError:
         raise DotclockError(f"{path}: no such file") from None
@@ -71,10 +79,10 @@ def replacing(path: StrPath) -> Iterator[BinaryIO]:
                 os.fsync(file.fileno())
             with suppress(OSError):  # there is no old file, or the file system has no modes
                 shutil.copymode(target, draft)
-            os.replace(draft, target)
+            move_file(draft, target)
         finally:
             with suppress(OSError):
-                draft.unlink()
+                _patiently(draft.unlink)
     except FileNotFoundError:
         raise DotclockError(f"{path}: cannot be written: its folder does not exist") from None
     except OSError as error:
@@ -87,6 +95,11 @@ def write_file(path: StrPath, data: bytes) -> None:
         file.write(data)
 
 
+def move_file(source: StrPath, target: StrPath) -> None:
+    """`os.replace`, which waits a little for another program to let go of either file."""
+    _patiently(lambda: os.replace(source, target))
+
+
 def find_ignoring_case(path: Path) -> Path | None:
     """`path` if it exists, or else a neighbour whose name differs only in letter case."""
     if os.path.lexists(path):
@@ -96,6 +109,14 @@ def find_ignoring_case(path: Path) -> Path | None:
             if name.casefold() == path.name.casefold():
                 return path.with_name(name)
     return None
+
+
+def _patiently(attempt: Callable[[], T]) -> T:
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return attempt()
+        time.sleep(pause)
+    return attempt()
 
 
 def _cause(error: Exception) -> str:

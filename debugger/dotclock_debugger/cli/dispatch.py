@@ -2,7 +2,6 @@
 
 import argparse
 import difflib
-import io
 import itertools
 import os
 import sys
@@ -11,14 +10,14 @@ from importlib import import_module
 
 from dotclock import DotclockError
 from dotclock_debugger.cli.messages import report
+from dotclock_debugger.cli.streams import is_closed_pipe, prepare_streams
 from dotclock_debugger.cli.subcommands.table import COMMANDS, Status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
     words = list(sys.argv[1:] if arguments is None else arguments)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not fit the console's code page
-        sys.stdout.reconfigure(errors="backslashreplace")
+    prepare_streams()
     if words[:1] == ["help"] and not os.path.lexists("help"):
         words = [*words[1:2], "--help"]
     name = words.pop(0) if words and words[0] in COMMANDS else None
@@ -35,11 +34,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if name is None and words:
             _catch_mistyped_command(words)
-        status: int = command.run(parser.parse_intermixed_args(words))
-        if sys.stdout:
-            sys.stdout.flush()
-    except SystemExit as leaving:  # argparse has printed the help, or what is wrong
-        return int(leaving.code or 0)
+        try:
+            status: int = command.run(parser.parse_intermixed_args(words))
+        except SystemExit as leaving:  # argparse has printed the help, or what is wrong
+            status = int(leaving.code or 0)
+        sys.stdout.flush()
     except DotclockError as error:
         report(str(error))
         return Status.BAD_INPUT
@@ -49,8 +48,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         # Files report through DotclockError, so this is standard output. Python would fail on it
         # again when it flushes at exit.
+        is_closed = is_closed_pipe(error)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
+        if is_closed:
             return Status.BROKEN_PIPE
         report(str(error))
         return Status.BAD_INPUT
