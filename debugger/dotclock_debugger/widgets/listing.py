@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QHBoxLayout, QScrollBar, QWidget
 
 from dotclock_debugger.theme import font
 from dotclock_debugger.widgets.patchwork import Patchwork
+from dotclock_debugger.widgets.wheel import Wheel
 
 ROW = 17
-_WHEEL_PER_ROW = 40  # three rows to a notch
 
 
 class Listing(Patchwork):
@@ -19,7 +19,7 @@ class Listing(Patchwork):
         self.digit = QFontMetricsF(font(mono=True)).horizontalAdvance("0")
         self.bar = QScrollBar()
         self.holder = QWidget()
-        self._turned = 0  # a touchpad sends less than a row at a time
+        self._wheel = Wheel(steps_a_notch=3, coasts=True)
         row = QHBoxLayout(self.holder)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(0)
@@ -32,7 +32,5 @@ class Listing(Patchwork):
         raise NotImplementedError
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self._turned += event.angleDelta().y()
-        if rows := int(self._turned / _WHEEL_PER_ROW):
-            self._turned -= rows * _WHEEL_PER_ROW
+        if rows := self._wheel.steps(event):
             self.scroll_rows(-rows)

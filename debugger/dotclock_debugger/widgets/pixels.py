@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.widgets.drawing import draw_text
+from dotclock_debugger.widgets.wheel import Wheel
 
 Picture = NDArray[np.uint8]  # (height, width, 3 or 4)
 
@@ -69,6 +70,7 @@ class PixelCanvas(QAbstractScrollArea):
         self._corners: dict[int, QPointF] = {}  # by panel, until anything moves
         self._overlay = overlay
         self._zoom = 0
+        self._wheel = Wheel()
         self._mark: tuple[int, int, int, int] | None = None
         self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -258,8 +260,11 @@ class PixelCanvas(QAbstractScrollArea):
         if not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             super().wheelEvent(event)
             return
+        steps = self._wheel.steps(event)
+        if not steps:
+            return
         under = (event.position() - self._corner(0)) / self.scale
-        zoom = round(self.scale) + (1 if event.angleDelta().y() > 0 else -1)
+        zoom = round(self.scale) + steps
         self.set_zoom(0 if zoom <= self._best_fit()[0] else min(zoom, MAX_ZOOM))
         corner: QPoint = (under * self.scale - event.position()).toPoint()
         self.horizontalScrollBar().setValue(corner.x())

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from dotclock_debugger.theme import color, font, theme
 from dotclock_debugger.widgets.backdrop import Backdrop
+from dotclock_debugger.widgets.wheel import NOTCH
 
 _STEPS = (1, 2, 4, 8, 16, 40, 80, 160)
 _LEAST_SPAN = 8
@@ -151,7 +152,7 @@ class Plot(QWidget):
             self.invalidate()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        factor = 0.8 ** (event.angleDelta().y() / 120)
+        factor = 0.8 ** (event.angleDelta().y() / NOTCH)
         self._box.scaleBy((factor, factor), self._box.mapSceneToView(event.position()))
         self.invalidate()
 

@@ -29,6 +29,7 @@ from dotclock_debugger.widgets.drawing import (
     text_width,
 )
 from dotclock_debugger.widgets.text import tooltip
+from dotclock_debugger.widgets.wheel import NOTCH
 
 _NAMES, _VALUES, _RULER = 90, 112, 14  # the margins around the lanes
 _TAG, _NUMBER = 28, 24  # the widths of the cursor's number, and of one on the ruler
@@ -341,9 +342,9 @@ class LineDrawing(Drawing):
             return
         share = (event.position().x() - _NAMES) / self._field.width()
         count = min(
-            max(self.count * 0.8 ** (event.angleDelta().y() / 120), LEAST_DOTS), DOTS_PER_LINE
+            max(self.count * 0.8 ** (event.angleDelta().y() / NOTCH), LEAST_DOTS), DOTS_PER_LINE
         )
-        sideways = event.angleDelta().x() / 1200 * count
+        sideways = event.angleDelta().x() / NOTCH * count / 10
         self.show_dots(self.first + share * (self.count - count) - sideways, count)
 
 
