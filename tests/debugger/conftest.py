@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 from PySide6.QtCore import QEvent
@@ -8,6 +9,14 @@ from tests.support.panels import build
 from tests.support.windows import open_window
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+if sys.platform == "win32":  # offscreen, Qt does not ask Windows for its fonts
+    os.environ.setdefault("QT_QPA_FONTDIR", os.path.join(os.environ["WINDIR"], "Fonts"))
+
+
+@pytest.fixture(autouse=True)
+def usual_keys(monkeypatch):
+    """Tests press the same keys on a Mac."""
+    monkeypatch.setattr("dotclock_debugger.commands.mac_keys.IS_MAC", False)
 
 
 @pytest.fixture

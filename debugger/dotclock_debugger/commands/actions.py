@@ -8,8 +8,13 @@ from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from dotclock_debugger.commands.command import Command, HeldKey, Window
+from dotclock_debugger.commands.mac_keys import default_key
 from dotclock_debugger.icons import set_icon
 from dotclock_debugger.widgets.text import tooltip
+
+# macOS moves an item with a role into the application's menu. Left alone, Qt guesses each role from
+# the item's text, and takes "Options" for Preferences.
+_ROLES = {"quit": QAction.MenuRole.QuitRole, "about": QAction.MenuRole.AboutRole}
 
 
 def menu_path(place: str) -> str:
@@ -43,6 +48,7 @@ class Actions(QObject):
         for command in commands:
             self._connect(command, self._create(command))
         self._held_by_key: dict[QKeySequence, HeldKey] = {}
+        self._own_keys: dict[str, QKeySequence] = {}  # those that the user chose, by id
         self._down: dict[int, HeldKey] = {}
         self._fill_menus(places)
         self._apply_keys()
@@ -55,7 +61,10 @@ class Actions(QObject):
         action = action or self._create(command)
         self.commands.append(command)
         self._connect(command, action)
-        self._apply_key(command)
+        if self._stored_key(command) is None:
+            self._apply_key(command)
+        else:
+            self._apply_keys()
         return action
 
     def refresh(self) -> None:
@@ -66,7 +75,10 @@ class Actions(QObject):
                 self[command.id].setChecked(command.checked(self._window))
 
     def key(self, row: Command | HeldKey) -> QKeySequence:
-        return QKeySequence(self._window.settings.get(f"keys/{row.id}", row.key))
+        """The user's own, or else the default, unless the user has given that to another row."""
+        default = QKeySequence(default_key(row.key))
+        is_taken = default in self._own_keys.values()
+        return self._own_keys.get(row.id, QKeySequence() if is_taken else default)
 
     def key_text(self, row: Command | HeldKey) -> str:
         return self.key(row).toString(QKeySequence.SequenceFormat.NativeText)
@@ -91,7 +103,7 @@ class Actions(QObject):
         self._window.settings.remove("keys")
         rows: list[Command | HeldKey] = [*self.commands, *self.held_keys]
         for row in rows:
-            if keys is not None and keys[row.id] != QKeySequence(row.key):
+            if keys is not None and keys[row.id] != QKeySequence(default_key(row.key)):
                 self._window.settings.set(f"keys/{row.id}", keys[row.id].toString())
         self._apply_keys()
 
@@ -113,6 +125,11 @@ class Actions(QObject):
         while self._down:
             self._down.popitem()[1].hold(self._window, False)
 
+    def _stored_key(self, row: Command | HeldKey) -> QKeySequence | None:
+        unset = "\0"
+        text = self._window.settings.get(f"keys/{row.id}", unset)
+        return None if text == unset else QKeySequence(text)
+
     def _create(self, command: Command) -> QAction:
         action = QAction(command.text, self._owner)
         action.setCheckable(command.checked is not None)
@@ -123,6 +140,7 @@ class Actions(QObject):
     def _connect(self, command: Command, action: QAction) -> None:
         self._actions[command.id] = action
         action.setObjectName(command.id)
+        action.setMenuRole(_ROLES.get(command.id, QAction.MenuRole.NoRole))
         action.setStatusTip(command.tip)
         action.setAutoRepeat(command.repeats)
         action.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
@@ -145,6 +163,7 @@ class Actions(QObject):
         if path not in self.menus:
             parent, _, title = path.rpartition("/")
             menu = self.menus[path] = QMenu(title if parent else f"&{title}", self._owner)
+            menu.menuAction().setMenuRole(QAction.MenuRole.NoRole)
             menu.aboutToShow.connect(self.refresh)
             if not parent:
                 self._owner.menuBar().addMenu(menu)
@@ -161,6 +180,9 @@ class Actions(QObject):
         action.setToolTip(tooltip(command.tip, command.text + (f"  ({key})" if key else "")))
 
     def _apply_keys(self) -> None:
+        rows: list[Command | HeldKey] = [*self.commands, *self.held_keys]
+        stored = {row.id: self._stored_key(row) for row in rows}
+        self._own_keys = {id: key for id, key in stored.items() if key is not None}
         for command in self.commands:
             self._apply_key(command)
         self._held_by_key = {self.key(held): held for held in self.held_keys}

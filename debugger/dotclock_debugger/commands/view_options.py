@@ -34,7 +34,7 @@ def add_commands(actions: Actions, entry: ViewEntry, view: View) -> None:
     for tool in view.tools:
         if isinstance(tool, MenuButton):
             menu = tool.menu()
-            actions.menu(place).addMenu(menu)
+            actions.menu(place).addMenu(menu).setMenuRole(QAction.MenuRole.NoRole)
             for option in _options(menu):
                 command = Command(
                     _id(entry.id, menu.title(), option.text()),

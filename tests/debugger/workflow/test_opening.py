@@ -1,6 +1,7 @@
 import zipfile
 
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+import PySide6
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QInputDialog
 
@@ -22,7 +23,8 @@ def drop(window, *paths):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(path) for path in paths])
     how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-    QApplication.sendEvent(window, QDragEnterEvent(QPointF(50, 50), *how))
+    point = QPointF if PySide6.__version_info__[:2] >= (6, 12) else QPoint  # for a drag's entry
+    QApplication.sendEvent(window, QDragEnterEvent(point(50, 50), *how))
     QApplication.sendEvent(window, QDropEvent(QPointF(50, 50), *how))
     settle(window)
 
