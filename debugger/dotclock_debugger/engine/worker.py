@@ -1,5 +1,6 @@
 """A thread that does jobs in order, and can run frames between them."""
 
+import ctypes
 import sys
 import threading
 import time
@@ -10,6 +11,17 @@ from typing import NamedTuple
 
 # A run that falls further behind than this gives up the lost time rather than racing to regain it.
 _MOST_LAG = 0.1
+# How late `Condition.wait` may wake. On Windows it follows a clock that ticks every 15.6 ms, while
+# `time.sleep` has a precise timer. So the end of a wait is slept, in naps between looks for a job.
+_WAIT_ERROR = 0.016 if sys.platform == "win32" else 0.0
+_NAP = 0.002
+
+
+def _ask_for_fine_ticks(wanted: bool) -> None:
+    """The wait for the GIL follows Windows' clock too. A program may have it tick every 1 ms."""
+    if sys.platform == "win32":
+        timers = ctypes.WinDLL("winmm")
+        (timers.timeBeginPeriod if wanted else timers.timeEndPeriod)(1)
 
 
 class _Job(NamedTuple):
@@ -43,6 +55,8 @@ class Worker:
     def repeat(self, tick: Callable[[], float] | None) -> None:
         """Call `tick` again and again; it returns the seconds that it stands for. None stops."""
         with self._wake:
+            if (tick is None) != (self._tick is None):
+                _ask_for_fine_ticks(tick is not None)
             self._tick, self.due = tick, time.perf_counter()
             self._wake.notify()
 
@@ -76,5 +90,7 @@ class Worker:
                 if self._tick and now >= self.due:
                     self.due = max(self.due, now - _MOST_LAG)
                     return partial(self._do_tick, self._tick)
-                self._wake.wait(self.due - now if self._tick else None)
+                if self._tick and self.due - now <= _WAIT_ERROR:
+                    return partial(time.sleep, min(self.due - now, _NAP))
+                self._wake.wait(self.due - now - _WAIT_ERROR if self._tick else None)
             return self._jobs.popleft().work
