@@ -3,8 +3,7 @@
 Numba translates each function to LLVM IR, once. LLVM then optimises the whole core in one go.
 Left to itself, Numba would optimise and generate code for a function again inside every caller.
 
-usage: python -m dotclock.hardware.jit.build MODULE FUNCTION
-Progress goes to standard output as lines of a fraction, then `object`, then the object file.
+usage: python -m dotclock.hardware.jit.build MODULE FUNCTION PROCESSOR FEATURES TRIPLE FILE
 """
 
 import builtins
@@ -13,6 +12,7 @@ import importlib
 import sys
 from collections.abc import Callable
 from enum import IntEnum
+from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -22,7 +22,9 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from dotclock.hardware.jit import extension
-from dotclock.hardware.jit.loader import ENTRY_SYMBOL, OBJECT_FOLLOWS, target_machine
+from dotclock.hardware.jit.child import PROGRESS_MARK
+from dotclock.hardware.jit.loader import ENTRY_SYMBOL, Progress
+from dotclock.hardware.jit.targets import Target, target_machine
 from dotclock.hardware.jit.vectors import LOWERINGS
 from dotclock.hardware.record import inlined
 
@@ -132,7 +134,7 @@ def _flatten(core: Any, passes: Any) -> None:
     manager.run(core, passes)
 
 
-def build(entry: Callable[..., Any], report: Callable[[float], None]) -> bytes:
+def build(entry: Callable[..., Any], target: Target, report: Progress) -> bytes:
     lowerings = {} if extension.CHECK_BOUNDS else LOWERINGS  # they check nothing
     functions = [function for function in _reachable(entry) if function not in lowerings]
     for function in functions:
@@ -154,7 +156,7 @@ def build(entry: Callable[..., Any], report: Callable[[float], None]) -> bytes:
     for variable in core.global_variables:
         if not variable.is_declaration:
             variable.linkage = "internal"
-    machine = target_machine()
+    machine = target_machine(target)
     core.triple, core.data_layout = machine.triple, str(machine.target_data)
     options = llvm.create_pipeline_tuning_options(speed_level=3)
     options.loop_vectorization = False  # the loops are short, and it costs time
@@ -169,15 +171,13 @@ def build(entry: Callable[..., Any], report: Callable[[float], None]) -> bytes:
 
 def main() -> None:
     gc.disable()  # the process is short-lived, and collecting costs a fifth of its time
-    entry = getattr(importlib.import_module(sys.argv[1]), sys.argv[2])
-    out = sys.stdout.buffer
+    module, function, *target, result = sys.argv[1:]
+    entry = getattr(importlib.import_module(module), function)
 
     def report(fraction: float) -> None:
-        out.write(b"%.3f\n" % fraction)
-        out.flush()
+        print(f"{PROGRESS_MARK}{100 * fraction:.0f}", flush=True)
 
-    code = build(entry, report)
-    out.write(OBJECT_FOLLOWS + code)
+    Path(result).write_bytes(build(entry, Target(*target), report))
 
 
 if __name__ == "__main__":
