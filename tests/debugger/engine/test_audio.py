@@ -1,167 +1,181 @@
 import sys
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from dotclock_debugger.engine import audio as audio_module
+from dotclock_debugger.engine import sound_card
 from dotclock_debugger.engine.audio import Audio
+from dotclock_debugger.engine.sound_card import NoSoundError
 from tests.support.consoles import boot
 from tests.support.windows import press, wait_until
 
 FRAME_SECONDS = 70224 / 2**22
+FRAME_BYTES = 4 * 804
+GULP = 48 * sound_card.PERIOD_MILLISECONDS  # samples
 
 
 class Card:
     """A sound card that plays only when told that time has passed."""
 
     def __init__(self):
-        self.queue, self.heard, self.gaps, self.dropped = bytearray(), bytearray(), 0, 0
-        self.is_open, self.opened = False, 0
+        self.gaps, self.opened, self.is_plugged = 0, 0, True
+        self.sources = []
 
-    def setBufferSize(self, size):
-        self.size = size
-
-    def setVolume(self, volume):
-        self.volume = volume
-
-    def bufferSize(self):
-        return self.size
-
-    def bytesFree(self):
-        return self.size - len(self.queue)
-
-    def state(self):
-        return SimpleNamespace(name="ActiveState" if self.is_open else "StoppedState")
-
-    def start(self):
-        self.is_open = True
+    @contextmanager
+    def playing(self, source):
+        if not self.is_plugged:
+            raise NoSoundError("there is no audio device")
+        self.sources.append(source)
         self.opened += 1
-        return self
+        yield
+        self.sources.remove(source)
 
-    def write(self, data):
-        self.dropped += len(data) > self.bytesFree()
-        self.queue += data[: self.bytesFree()]
+    def take(self, samples=804):
+        data = b"".join(source(samples) for source in list(self.sources))
+        self.gaps += len(data) < 4 * samples
+        return data
 
-    def reset(self):
-        self.is_open = False
-        self.queue.clear()
-
-    def deleteLater(self):
-        pass
-
-    def take(self, samples):
-        self.gaps += self.is_open and len(self.queue) < 4 * samples
-        self.heard += self.queue[: 4 * samples]
-        del self.queue[: 4 * samples]
+    def drain(self):
+        """How many frames were waiting."""
+        return len(self.take(48_000)) / FRAME_BYTES
 
 
 @pytest.fixture
 def card(monkeypatch):
     card = Card()
-    monkeypatch.setattr(audio_module, "_open_sink", lambda parent: card)
+    monkeypatch.setattr(audio_module, "playing", card.playing)
     return card
 
 
 @pytest.fixture
-def audio(qapp):
-    return Audio()
+def clock(monkeypatch):
+    clock = SimpleNamespace(now=1.0)
+    monkeypatch.setattr(audio_module, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    return clock
 
 
 @pytest.fixture
-def play(qapp, audio):
-    def play(frames):
-        for _ in range(frames):
-            audio.play(np.ones((round((audio.rate or 48000) * FRAME_SECONDS), 2), np.int16))
-            qapp.processEvents()
+def audio(qapp):
+    audio = Audio()
+    audio.said = []
+    audio.unavailable.connect(audio.said.append)
+    yield audio
+    audio.stop()
 
-    return play
+
+def play(audio, frames=1):
+    for _ in range(frames):
+        audio.play(np.full((round((audio.rate or 48000) * FRAME_SECONDS), 2), 8000, np.int16))
+
+
+def play_until(audio, condition):
+    wait_until(lambda: play(audio) or condition())
+
+
+@pytest.fixture
+def playing(card, audio):
+    """With a full cushion, which the card has begun on."""
+    play(audio, 8)
+    wait_until(lambda: card.sources)
+    assert card.take(1)
+    return audio
 
 
 @pytest.mark.parametrize("card_rate", [47_900, 48_000, 48_100])
-def test_a_card_whose_clock_drifts_plays_for_minutes_without_a_gap(card, play, card_rate):
+def test_a_card_whose_clock_drifts_plays_for_minutes_without_a_gap(card, playing, card_rate):
+    owed = 0
     for _ in range(8000):
-        play(1)
-        card.take(round(card_rate * FRAME_SECONDS))
-    assert (card.gaps, card.dropped, card.opened) == (0, 0, 1)
-    assert len(card.heard) > 0.99 * 4 * card_rate * 8000 * FRAME_SECONDS
+        play(playing)
+        owed += card_rate * FRAME_SECONDS
+        if owed >= GULP:
+            owed -= GULP
+            card.take(GULP)
+    assert (card.gaps, card.opened) == (0, 1)
+    assert card.drain() < 9
 
 
-def test_three_late_frames_leave_no_gap(card, play):
-    play(8)
+def test_three_late_frames_leave_no_gap(card, playing):
     card.take(3 * 804)
-    play(3)
+    play(playing, 3)
     card.take(3 * 804)
-    assert card.gaps == 0 and card.heard
+    assert card.gaps == 0
 
 
-def test_after_running_dry_it_waits_for_a_larger_cushion(card, play):
-    play(8)
-    card.take(48000)
-    play(9)
-    assert not card.queue
-    play(1)
-    assert len(card.queue) > 9 * 4 * 800
+def test_after_running_dry_it_waits_for_a_larger_cushion(card, playing):
+    first = card.drain()
+    play(playing, 5)
+    assert not card.take()
+    play(playing)
+    assert card.drain() > first + 1
 
 
-def test_a_rush_of_frames_leaves_no_lasting_delay(card, play):
-    play(40)
+def test_a_rush_of_frames_leaves_no_long_delay(card, playing):
+    play(playing, 40)
     for _ in range(10):
-        card.take(804)
-        play(1)
-    assert (card.gaps, card.dropped) == (0, 0)
-    assert len(card.queue) < 6 * 4 * 804
+        card.take()
+        play(playing)
+    assert card.gaps == 0
+    assert card.drain() < 9
 
 
-def test_stopping_silences_at_once_and_frees_the_device(qapp, card, audio, play):
-    play(8)
-    audio.stop()
-    qapp.processEvents()
-    assert not card.is_open and not card.queue
+def test_stopping_silences_at_once_and_frees_the_device(card, playing):
+    playing.stop()
+    assert not card.take()
+    wait_until(lambda: not card.sources)
 
 
-def test_muted_it_asks_for_no_samples(card, audio, play):
-    play(8)
-    audio.set_muted(True)
-    play(8)
-    assert audio.rate is None and not card.is_open
-    audio.set_muted(False)
-    play(8)
-    assert card.queue
+def test_muted_it_asks_for_no_samples(card, playing):
+    playing.set_muted(True)
+    wait_until(lambda: not card.sources)
+    play(playing, 8)
+    assert playing.rate is None and card.opened == 1
+    playing.set_muted(False)
+    play_until(playing, card.take)
 
 
-def test_volume_reaches_the_card_before_and_while_it_plays(card, audio, play):
-    audio.set_volume(0.5)
-    play(8)
-    assert 0 < card.volume < 0.5
-    audio.set_volume(1)
-    assert card.volume == 1
+@pytest.mark.parametrize(("volume", "sample"), [(1, 8000), (0.5, 1000), (0, 0)])
+def test_volume_follows_the_ear(card, playing, volume, sample):
+    playing.set_volume(volume)
+    play(playing)
+    assert np.frombuffer(card.take(48_000), np.int16)[-1] == sample
 
 
-def test_sound_comes_back_after_a_device_is_unplugged(card, play):
-    play(8)
-    card.is_open = False
-    play(8)
-    assert card.opened == 2 and card.queue
+def test_sound_goes_with_a_device_and_comes_back_with_the_next(card, playing, clock):
+    for count in (1, 2):
+        card.is_plugged = False
+        play_until(playing, lambda count=count: len(playing.said) == count)
+        assert playing.rate is None
+        card.is_plugged = True
+        clock.now += 3
+        play_until(playing, card.take)
+        play(playing)
+    assert playing.said == 2 * ["Running without sound: there is no audio device."]
 
 
-def test_without_the_library_it_says_so_once(monkeypatch, audio, play):
-    monkeypatch.setitem(sys.modules, "PySide6.QtMultimedia", None)
-    said = []
-    audio.unavailable.connect(said.append)
-    play(30)
-    assert len(said) == 1 and "Qt Multimedia did not load" in said[0]
-    assert audio.rate is None
+def test_without_the_library_it_says_so_once(monkeypatch, audio, clock):
+    monkeypatch.setitem(sys.modules, "miniaudio", None)
+    for _ in range(3):
+        clock.now += 3
+        play_until(audio, lambda: audio.rate is None)
+    wait_until(lambda: audio.said)
+    assert len(audio.said) == 1 and "miniaudio did not load" in audio.said[0]
 
 
-def test_without_a_device_it_says_so_once(monkeypatch, audio, play):
-    multimedia = pytest.importorskip("PySide6.QtMultimedia", exc_type=ImportError)
-    devices = SimpleNamespace(defaultAudioOutput=multimedia.QAudioDevice)
-    monkeypatch.setattr(multimedia, "QMediaDevices", devices)
-    said = []
-    audio.unavailable.connect(said.append)
-    play(30)
-    assert said == ["Running without sound: there is no audio device."]
+def test_miniaudio_keeps_asking_for_samples_until_it_is_closed(monkeypatch):
+    monkeypatch.setattr(sound_card, "_BACKENDS", ["NULL"])
+    asked = []
+    with sound_card.playing(lambda samples: asked.append(samples) or bytes(4 * samples)):
+        wait_until(lambda: len(asked) > 2)
+    assert set(asked) == {GULP}
+
+
+def test_miniaudio_without_a_device_says_so(monkeypatch):
+    monkeypatch.setattr(sound_card, "_BACKENDS", ["WEBAUDIO"])
+    with pytest.raises(NoSoundError, match="no audio device"), sound_card.playing(bytes):
+        pass
 
 
 def test_bending_the_rate_makes_no_click():
@@ -183,10 +197,10 @@ def test_the_window_sounds_only_while_it_runs(card, demo):
         press(demo, "F8")
     assert card.opened == 0
     press(demo, "F5")
-    wait_until(lambda: any(card.queue))
+    wait_until(lambda: any(card.take()))
     press(demo, "Ctrl+M")
-    assert not card.is_open
+    wait_until(lambda: not card.sources)
     press(demo, "Ctrl+M")
-    wait_until(lambda: any(card.queue))
+    wait_until(lambda: any(card.take()))
     press(demo, "F5")
-    assert not card.is_open
+    wait_until(lambda: not card.sources)
