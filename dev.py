@@ -8,6 +8,8 @@ usage: python3 dev.py COMMAND [ARGS]
   lint                ruff check, ruff format --check, import-linter and mypy
   conformance [ARGS]  run the public test ROMs
   bench [ARGS]        run the benchmarks
+  platforms [ARGS]    run as Windows, as ARM and on the oldest libraries
+  package [ARGS]      build dist/dotclock, which runs with no Python
 """
 
 # This file uses only the standard library, and an old Python must get as far as being told so.
@@ -16,6 +18,8 @@ from __future__ import annotations
 import ctypes
 import hashlib
 import os
+import platform
+import re
 import shlex
 import shutil
 import signal
@@ -54,6 +58,8 @@ TASKS = {
     ),
     "conformance": Task([["-m", "tests.conformance"]], DEV),
     "bench": Task([["-m", "tests.benchmarks"]], DEV | {"bench"}, needs_qt=True),
+    "platforms": Task([["-m", "tools.platforms"]], needs_qt=True),
+    "package": Task([["-m", "tools.package"]], frozenset({"package"}), needs_qt=True),
 }
 
 # What Qt's wheels load from a Linux system: library -> (Debian's package, Arch's package).
@@ -77,13 +83,6 @@ QT_LIBRARIES = {
     "libxcb-sync.so.1": ("libxcb-sync1", "libxcb"),
     "libxcb-xfixes.so.0": ("libxcb-xfixes0", "libxcb"),
     "libxkbcommon-x11.so.0": ("libxkbcommon-x11-0", "libxkbcommon-x11"),
-    # Sound, through Qt Multimedia
-    "libXrandr.so.2": ("libxrandr2", "libxrandr"),
-    "libbrotlidec.so.1": ("libbrotli1", "brotli"),
-    "libgssapi_krb5.so.2": ("libgssapi-krb5-2", "krb5"),
-    "libpulse.so.0": ("libpulse0", "libpulse"),
-    "libva-drm.so.2": ("libva-drm2", "libva"),
-    "libva.so.2": ("libva2", "libva"),
 }
 
 
@@ -110,6 +109,23 @@ def execute(command: list[str], cwd: Path | None = None, *, is_setup: bool = Fal
     return status if status >= 0 else 128 - status
 
 
+def why_pip_failed(log: str) -> str:
+    """pip finds "no matching distribution" both with no wheel and with no network."""
+    lacking = re.search(r"No matching distribution found for ([\w.-]+[^\s;]*)", log)
+    if lacking and "Retrying (Retry(" in log:
+        return "pip could not reach its index. There may be no network, or a proxy in the way."
+    if lacking:
+        system = f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
+        return (
+            f"there is no wheel of {lacking[1]} for {system}, so nothing was built. An older "
+            "64-bit Python, or a newer system, may have one."
+        )
+    return (
+        "pip could not install the project; its reason is above. The usual causes are no network, "
+        "a full disk, or a Python so new that Numba or PySide6 has no wheel for it."
+    )
+
+
 def prepare_environment(extras: frozenset[str]) -> str:
     """Make .venv and install the project, unless that is done. Returns the environment's Python."""
     folder = ROOT / ".venv"
@@ -132,13 +148,15 @@ def prepare_environment(extras: frozenset[str]) -> str:
     if not installed >= {fingerprint, *extras}:
         say("installing dotclock and what it needs; the first time takes a few minutes")
         target = f".[{','.join(sorted(extras))}]" if extras else "."
-        pip = [str(python), "-m", "pip", "install", "--disable-pip-version-check", "-e", target]
+        log = folder / "pip.log"
+        log.write_text("")
+        # Building Numba or Qt from source would take long, and then fail for want of a toolchain.
+        options = ["--disable-pip-version-check", "--only-binary=:all:", "--log", str(log)]
+        pip = [str(python), "-m", "pip", "install", *options, "-e", target]
         if execute(pip, ROOT, is_setup=True):
-            raise SetupError(
-                "pip could not install the project; its reason is above. The usual causes are no "
-                "network, a full disk, or a Python so new that Numba or PySide6 has no build for "
-                f"it. To start afresh, with another Python if need be, delete {folder}."
-            )
+            cause = why_pip_failed(log.read_text(encoding="utf-8", errors="replace"))
+            raise SetupError(f"{cause} To start afresh, with any Python, delete {folder}.")
+        log.unlink()
         stamp.write_text(" ".join(sorted({fingerprint, *extras, *installed})))
     return str(python)
 
@@ -183,7 +201,7 @@ def provide_qt_libraries() -> None:
     if missing:
         remedy = " && ".join(f"sudo {shlex.join(command)}" for command in install_commands(missing))
         say(
-            f"the window or its sound may not start without {', '.join(missing)}. Install them with"
+            f"the window may not start without {', '.join(missing)}. Install them with"
             + (f"\n    {remedy}" if remedy else " your system's package manager.")
         )
 

@@ -3,8 +3,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 import dev
+from tools.project import requirements
 
 
 class FakeSystem:
@@ -14,6 +16,7 @@ class FakeSystem:
         self.commands = []
         self.folders = []
         self.failing = None  # commands with this argument fail
+        self.log = ""  # what a failing pip writes
         self.missing = []
         self.manager = "apt-get"
         self.user = 1000
@@ -25,6 +28,8 @@ class FakeSystem:
             (Path(command[-1]) / "bin").mkdir(parents=True)
             (Path(command[-1]) / "bin/python").touch()
         if self.failing in command:
+            if "--log" in command:
+                Path(command[command.index("--log") + 1]).write_text(self.log)
             return 1
         if command[:2] == ["apt-get", "install"]:
             self.missing = []
@@ -77,6 +82,35 @@ def test_a_failed_step_is_explained_and_tried_again_next_time(system, capsys, st
     system.failing = None
     assert dev.main(["run"]) == 0
     assert sum(step in command for command in system.commands) == 2
+
+
+NO_MATCH = "ERROR: No matching distribution found for numba<0.69,>=0.68; sys_platform != 'x'\n"
+
+
+def test_a_missing_wheel_is_named_and_nothing_is_built(system, capsys):
+    system.failing, system.log = "pip", NO_MATCH
+    assert dev.main(["run"]) == 2
+    message = capsys.readouterr().err
+    assert "no wheel of numba<0.69,>=0.68 for Python 3." in message and "network" not in message
+    assert "--only-binary=:all:" in system.commands[-1]
+
+
+def test_no_network_is_not_taken_for_a_missing_wheel(system, capsys):
+    system.failing, system.log = "pip", "WARNING: Retrying (Retry(total=4)) after ...\n" + NO_MATCH
+    assert dev.main(["run"]) == 2
+    message = capsys.readouterr().err
+    assert "no network" in message and "wheel" not in message
+
+
+@pytest.mark.parametrize(
+    ("system_name", "machine", "version"),
+    [("darwin", "x86_64", "0.62.1"), ("darwin", "arm64", "0.68.0"), ("win32", "AMD64", "0.68.0")],
+)
+def test_each_platform_asks_for_one_numba_that_has_wheels(system_name, machine, version):
+    platform = {"sys_platform": system_name, "platform_machine": machine}
+    wanted = [each for each in map(Requirement, requirements()) if each.name == "numba"]
+    (numba,) = [each for each in wanted if each.marker.evaluate(platform)]
+    assert version in numba.specifier
 
 
 def test_lint_runs_every_check_and_fails_if_one_does(system):

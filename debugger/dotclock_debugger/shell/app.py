@@ -1,5 +1,7 @@
 """Starts the window."""
 
+import ctypes
+import os
 import signal
 import sys
 from pathlib import Path
@@ -17,9 +19,17 @@ from dotclock_debugger.shell.garbage import shorten_collections
 from dotclock_debugger.shell.window import MainWindow
 
 
+def _prepare_qt() -> None:
+    if sys.platform == "win32":
+        # Offscreen, Qt does not ask Windows for its fonts.
+        os.environ.setdefault("QT_QPA_FONTDIR", os.path.expandvars(r"%WINDIR%\Fonts"))
+        if hasattr(ctypes.WinDLL("ntdll"), "wine_get_version"):
+            QApplication.setDesktopSettingsAware(False)  # Qt aborts as it asks Wine 8 for colours
+
+
 def run_window(options: WindowOptions) -> int:
+    _prepare_qt()
     application = QApplication.instance() or QApplication(["dotclock"])
-    QLoggingCategory.setFilterRules("qt.multimedia.*=false")  # it lists each backend that it tries
     application.setApplicationName("dotclock")
     if options.capture is not None:
         from dotclock_debugger.shell.capture import capture  # it loads the whole library

@@ -1,0 +1,1 @@
+"""Builds the folder that runs dotclock on a machine with no Python."""
