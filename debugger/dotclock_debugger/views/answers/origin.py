@@ -13,6 +13,7 @@ from dotclock_debugger.views.program.address_field import address_field
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.fields import bar
 from dotclock_debugger.widgets.prose import Paragraph, Prose, Words
+from dotclock_debugger.widgets.text import describe
 from dotclock_debugger.workflow.origins import Question
 
 _INVITATION = (
@@ -38,6 +39,7 @@ class OriginView(View):
         self.progress = QProgressBar(maximum=100, textVisible=False)
         self.progress.setAccessibleName("How far the search has come")
         self.cancel = QPushButton("Cancel")
+        describe(self.cancel, "Cancel", "End the search.")
         self.cancel.clicked.connect(self.jobs.cancel)
         self._waiting = bar(self.progress, self.cancel, stretch=self.progress)
         self._waiting.hide()

@@ -25,6 +25,7 @@ from dotclock_debugger.widgets.drawing import Drawing, draw_box, draw_text
 from dotclock_debugger.widgets.fields import Items, pop_up
 from dotclock_debugger.widgets.legend import draw_shape
 from dotclock_debugger.widgets.pixels import Picture, to_image
+from dotclock_debugger.widgets.wheel import Wheel
 
 _MARGIN = 8
 _REACH = 5  # within which the pointer is on a bookmark
@@ -51,6 +52,7 @@ class Filmstrip(Drawing):
         self._hovered: int | None = None
         self.missed = MissedVBlanks(view.controller)
         self.missed.found.connect(self.update)
+        self._wheel = Wheel()
         self._zoomed: range | None = None
         self.setMinimumSize(200, 24)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -274,11 +276,12 @@ class Filmstrip(Drawing):
         self.fetch_thumbnails()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        turn = event.angleDelta().y()
+        if not (steps := self._wheel.steps(event)):
+            return
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self.zoom(2 ** (turn / 120))
-        elif turn:
-            self._view.controller.step(frames=-1 if turn > 0 else 1)
+            self.zoom(2.0**steps)
+        else:
+            self._view.controller.step(frames=-steps)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         history = self._view.context.history
