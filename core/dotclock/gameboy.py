@@ -317,11 +317,10 @@ class GameBoy:
 
     def missed_vblanks(self, start: int | None = None, end: int | None = None) -> list[int]:
         """The clocks of the VBlanks that the program was late for, by default in all history."""
+        last = self.history.end
         start = self.history.start if start is None else whole_number("start", start, 0)
-        end = self.history.end if end is None else whole_number("end", end, 0)
-        return missed_vblanks(
-            self._session, min(start, self.history.end), min(end, self.history.end)
-        )
+        end = last if end is None else whole_number("end", end, 0)
+        return missed_vblanks(self._session, min(start, last), min(end, last))
 
     def hazards(self, frame: int | None = None) -> Report:
         """The raster bugs and the slack of a whole frame, by default the beam's."""

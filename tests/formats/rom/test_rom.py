@@ -161,8 +161,8 @@ REFUSED = {
     "encrypted": encrypted_zip(),
     "no Game Boy ROM": make_zip({"a.txt": "a", "b.txt": "b"}),
     "other than Deflate": make_zip({"a.gb": CLEAN}, zipfile.ZIP_BZIP2),
-    "MBC7": make_rom(cartridge=0x22),
-    "HuC1": make_rom(cartridge=0xFF),
+    "TAMA5": make_rom(cartridge=0xFD),
+    "TPP1": make_rom(cartridge=0xBC),
     "unknown mapper": make_rom(cartridge=0x42),
     "8 MiB": CLEAN + bytes(8 * MIB),
 }

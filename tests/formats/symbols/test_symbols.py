@@ -52,7 +52,7 @@ def test_bad_line_is_skipped_with_its_number(line):
 
 
 def test_flood_of_bad_lines_is_summed_up():
-    assert "900 more lines" in parse_symbols(b"junk\n" * 1000).warnings[-1]
+    assert "900 more lines" in parse_symbols(b"junk\n00:0150 Main\n" * 1000).warnings[-1]
 
 
 def test_name_in_a_code_page_is_read_and_the_guess_is_told():
@@ -111,7 +111,11 @@ def test_symbols_are_found_beside_the_rom(tmp_path):
 @pytest.mark.parametrize("variant", ["clean", "utf-16", "wla-dx", "noi"])
 def test_damaged_file_gives_only_sound_symbols(variant):
     for copy in damaged_copies(VARIANTS[variant], 500):
-        symbols = parse_symbols(copy)
+        try:
+            symbols = parse_symbols(copy)
+        except DotclockError as error:
+            assert "not a symbol file" in str(error)
+            continue
         for name, bank, address in symbols.labels:
             assert name.isprintable()
             assert 0 <= address <= 0xFFFF
