@@ -24,7 +24,7 @@ def random_rom(rng):
     data = bytearray(rng.randbytes(rng.choice([0x150, 0x8000, 0x14000])))
     if rng.random() < 0.9:  # or the CPU would lock up within a few instructions
         data = data.translate(bytes.maketrans(ILLEGAL_OR_SLEEPING, b"\xe0" * 13))
-    data[0x147] = rng.choice([0x00, 0x03, 0x06, 0x09, 0x10, 0x1E])
+    data[0x147] = rng.choice(bytes.fromhex("00 03 06 09 0D 10 1E 20 22 C0 FC FE FF"))
     data[0x149] = rng.randrange(6)
     return load_rom(data)
 

@@ -1,5 +1,6 @@
 import pytest
 
+from dotclock.errors import DotclockError
 from dotclock.formats.rom.rom import load_rom
 from dotclock.formats.symbols.symbol_files import find_symbols, parse_symbols
 from dotclock.formats.symbols.symbols import BOOT_BANK, Symbol
