@@ -24,7 +24,9 @@ def _prepare_qt() -> None:
         # Offscreen, Qt does not ask Windows for its fonts.
         os.environ.setdefault("QT_QPA_FONTDIR", os.path.expandvars(r"%WINDIR%\Fonts"))
         if hasattr(ctypes.WinDLL("ntdll"), "wine_get_version"):
-            QApplication.setDesktopSettingsAware(False)  # Qt aborts as it asks Wine 8 for colours
+            # Under Wine 8, Qt aborts as it asks for the colours, and DirectWrite gives it no fonts.
+            QApplication.setDesktopSettingsAware(False)
+            os.environ.setdefault("QT_QPA_PLATFORM", "windows:fontengine=gdi")
 
 
 def run_window(options: WindowOptions) -> int:

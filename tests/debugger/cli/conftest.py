@@ -18,6 +18,9 @@ def dotclock(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
 
     def run(line):
-        return Result(main(shlex.split(line)), *capsys.readouterr())
+        words = shlex.shlex(line, posix=True)
+        words.whitespace_split = True
+        words.commenters = words.escape = ""  # a path has backslashes on Windows
+        return Result(main(list(words)), *capsys.readouterr())
 
     return run

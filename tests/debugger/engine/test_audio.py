@@ -52,8 +52,9 @@ def card(monkeypatch):
 
 @pytest.fixture
 def clock(monkeypatch):
-    clock = SimpleNamespace(now=1.0)
-    monkeypatch.setattr(audio_module, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    passed = [1.0]
+    clock = SimpleNamespace(monotonic=lambda: sum(passed), pass_seconds=passed.append)
+    monkeypatch.setattr(audio_module, "time", clock)
     return clock
 
 
@@ -149,8 +150,7 @@ def test_sound_goes_with_a_device_and_comes_back_with_the_next(card, playing, cl
         play_until(playing, lambda count=count: len(playing.said) == count)
         assert playing.rate is None
         card.is_plugged = True
-        clock.now += 3
-        play_until(playing, card.take)
+        play_until(playing, lambda: clock.pass_seconds(1) or card.take())
         play(playing)
     assert playing.said == 2 * ["Running without sound: there is no audio device."]
 
@@ -158,7 +158,7 @@ def test_sound_goes_with_a_device_and_comes_back_with_the_next(card, playing, cl
 def test_without_the_library_it_says_so_once(monkeypatch, audio, clock):
     monkeypatch.setitem(sys.modules, "miniaudio", None)
     for _ in range(3):
-        clock.now += 3
+        clock.pass_seconds(3)
         play_until(audio, lambda: audio.rate is None)
     wait_until(lambda: audio.said)
     assert len(audio.said) == 1 and "miniaudio did not load" in audio.said[0]
