@@ -4,12 +4,13 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
+PREFIX = "dotclock: "
 _QUIET_SECONDS = 1.0  # work that is done sooner shows nothing
 _LOG_SECONDS = 5.0  # between updates when they go to a log rather than a terminal
 
 
 def report(message: str) -> None:
-    print(f"dotclock: {message}", file=sys.stderr, flush=True)
+    print(PREFIX + message, file=sys.stderr, flush=True)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -5,22 +5,37 @@ Each finding is tried again without its cause, to see whether the picture shows 
 """
 
 import argparse
+import os
+from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from dotclock import GameBoy, SourceLine
+from dotclock import DotclockError, GameBoy, SourceLine
 from dotclock.analysis.hazards import HAZARDS, Finding
 from dotclock.exports import write_png
-from dotclock_debugger.cli.arguments import add_output_arguments, add_stretch_arguments
+from dotclock_debugger.cli.arguments import (
+    add_output_arguments,
+    add_stretch_arguments,
+    whole_number,
+)
+from dotclock_debugger.cli.batch import for_each_rom
 from dotclock_debugger.cli.files import check_ending, check_output
-from dotclock_debugger.cli.messages import showing_progress, warn
+from dotclock_debugger.cli.messages import report, showing_progress, warn
 from dotclock_debugger.cli.output import output_format, output_stream, print_result
 from dotclock_debugger.cli.start import start_of_stretch
 from dotclock_debugger.cli.subcommands.table import Status
 
 _MOST_PICTURES = 50
+_FOR_ONE_ROM = ("picture", "state", "patch", "symbols", "battery", "member")
+_OUTCOMES = {
+    Status.DONE: "passed",
+    Status.FINDINGS: "failed",
+    Status.BAD_INPUT: "could not be read",
+}
 
 EPILOG = (
     "kinds of hazard:\n"
@@ -32,6 +47,14 @@ EPILOG = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_stretch_arguments(parser, frames=600)
+    parser.add_argument("more", nargs="*", type=Path, metavar="ROM", help="more, for one report")
+    parser.add_argument(
+        "--jobs",
+        type=whole_number(1, 61),  # all that Windows can wait for
+        default=min(os.cpu_count() or 1, 61),
+        metavar="N",
+        help="check N of the ROMs at a time (default: one for each core)",
+    )
     parser.add_argument("--strict", action="store_true", help="fail on warnings too")
     parser.add_argument(
         "--visible-only",
@@ -58,28 +81,70 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_arguments(parser, ("text", "json", "gcc"))
 
 
+class _Checked(NamedTuple):
+    text: str  # in the format that was asked for, unless that is JSON
+    values: dict[str, Any]
+    failed: bool
+
+
 def run(arguments: argparse.Namespace) -> Status:
     check_output(arguments, arguments.picture)
     check_ending(arguments.picture, ["png"])
+    if arguments.more:
+        return _check_several(arguments, [arguments.rom, *arguments.more])
+    checked = _check(arguments)
+    _print(arguments, checked.text, checked.values)
+    return Status.FINDINGS if checked.failed else Status.DONE
+
+
+def _check(arguments: argparse.Namespace) -> _Checked:
     gb = GameBoy(session := start_of_stretch(arguments))
     with showing_progress("Checking") as progress:
-        report = gb.check(arguments.frames, progress=progress).without(arguments.ignore)
+        found = gb.check(arguments.frames, progress=progress).without(arguments.ignore)
+    text = found.text(arguments.all)
     if output_format(arguments) == "gcc":
         warn(session.sources.warnings)
-        with output_stream(arguments) as stream:
-            for finding in report.findings:
-                stream.writelines(_diagnostics(gb, finding, arguments.visible_only))
-    else:
-        print_result(arguments, report.text(arguments.all), report.to_dict())
-    if arguments.picture and (pairs := [it.pictures for it in report.findings if it.pictures]):
-        write_png(
-            arguments.picture, np.vstack([np.hstack(pair) for pair in pairs[:_MOST_PICTURES]])
-        )
+        lines = (_diagnostics(gb, it, arguments.visible_only) for it in found.findings)
+        text = "\n".join(chain.from_iterable(lines))
+    if arguments.picture and (pairs := [it.pictures for it in found.findings if it.pictures]):
+        rows = [np.hstack(pair) for pair in pairs[:_MOST_PICTURES]]
+        write_png(arguments.picture, np.vstack(rows))
     elif arguments.picture:
         warn([f"no finding is visible, so {arguments.picture} is not written"])
-    failing = report.findings if arguments.strict else report.errors
+    failing = found.findings if arguments.strict else found.errors
     failed = any(it.matters or not arguments.visible_only for it in failing)
-    return Status.FINDINGS if failed else Status.DONE
+    return _Checked(text, found.to_dict(), failed)
+
+
+def _check_several(arguments: argparse.Namespace, roms: list[Path]) -> Status:
+    for option in _FOR_ONE_ROM:
+        if getattr(arguments, option):
+            raise DotclockError(f"--{option} goes with one ROM, and {len(roms)} are given")
+    for rom in roms:
+        check_output(argparse.Namespace(**{**vars(arguments), "rom": rom}), arguments.output)
+    texts, entries, statuses = [], [], Counter[Status]()
+    is_gcc = output_format(arguments) == "gcc"
+    for rom, checked in zip(roms, for_each_rom(_check, arguments, roms), strict=True):
+        if isinstance(checked, DotclockError):
+            report(str(checked))
+            checked = _Checked("" if is_gcc else str(checked), {"problem": str(checked)}, True)
+            statuses[Status.BAD_INPUT] += 1
+        else:
+            statuses[Status.FINDINGS if checked.failed else Status.DONE] += 1
+        texts.append(checked.text if is_gcc else f"== {rom}\n{checked.text}\n")
+        entries.append({"rom": str(rom), "failed": checked.failed, **checked.values})
+    total = ", ".join(f"{statuses[it]} {word}" for it, word in _OUTCOMES.items() if statuses[it])
+    texts += [f"{len(roms)} ROMs: {total}."] * (not is_gcc)
+    _print(arguments, "\n".join(filter(None, texts)), {"roms": entries})
+    return max(statuses)
+
+
+def _print(arguments: argparse.Namespace, text: str, values: dict[str, Any]) -> None:
+    if text or output_format(arguments) == "json":
+        print_result(arguments, text, values)
+    else:
+        with output_stream(arguments):
+            pass  # a compiler with nothing to say prints no empty line
 
 
 def _diagnostics(gb: GameBoy, finding: Finding, visible_only: bool) -> Iterator[str]:
@@ -87,9 +152,9 @@ def _diagnostics(gb: GameBoy, finding: Finding, visible_only: bool) -> Iterator[
     line = None if finding.pc is None else gb.source_at(finding.pc, finding.bank)
     severity = "note" if visible_only and not finding.matters else finding.severity
     told = f"{finding.title}. {finding.sentence} {finding.verdict} [{finding.kind}]"
-    yield f"{_location(line) if line else gb.rom.name}: {severity}: {told}\n"
+    yield f"{_location(line) if line else gb.rom.name}: {severity}: {told}"
     if line and line.used_at:
-        yield f"{_location(line.used_at)}: note: the macro is used here\n"
+        yield f"{_location(line.used_at)}: note: the macro is used here"
 
 
 def _location(line: SourceLine) -> str:
