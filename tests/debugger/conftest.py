@@ -1,16 +1,15 @@
 import os
-import sys
 
 import pytest
 from PySide6.QtCore import QEvent
 
 from dotclock_debugger.settings import Settings
+from dotclock_debugger.shell.app import provide_offscreen_fonts
 from tests.support.panels import build
 from tests.support.windows import open_window
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
-if sys.platform == "win32":  # offscreen, Qt does not ask Windows for its fonts
-    os.environ.setdefault("QT_QPA_FONTDIR", os.path.join(os.environ["WINDIR"], "Fonts"))
+provide_offscreen_fonts()
 
 
 @pytest.fixture(autouse=True)

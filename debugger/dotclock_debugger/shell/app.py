@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from PySide6.QtCore import QLoggingCategory
+from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QApplication
 
 from dotclock import DotclockError
@@ -19,18 +20,24 @@ from dotclock_debugger.shell.garbage import shorten_collections
 from dotclock_debugger.shell.window import MainWindow
 
 
-def _prepare_qt() -> None:
+def provide_offscreen_fonts() -> None:
+    """Offscreen on Windows, Qt finds no fonts, and of a folder's it would take the first."""
     if sys.platform == "win32":
-        # Offscreen, Qt does not ask Windows for its fonts.
         os.environ.setdefault("QT_QPA_FONTDIR", os.path.expandvars(r"%WINDIR%\Fonts"))
-        if hasattr(ctypes.WinDLL("ntdll"), "wine_get_version"):
-            # Under Wine 8, Qt aborts as it asks for the colours, and DirectWrite gives it no fonts.
-            QApplication.setDesktopSettingsAware(False)
-            os.environ.setdefault("QT_QPA_PLATFORM", "windows:fontengine=gdi")
+        QFont.insertSubstitutions("Sans Serif", ["Segoe UI", "DejaVu Sans"])
+        QFont.insertSubstitutions("monospace", ["Consolas", "DejaVu Sans Mono"])
+
+
+def _allow_for_wine() -> None:
+    """Under Wine 8, Qt aborts as it asks for the colours, and DirectWrite gives it no fonts."""
+    if sys.platform == "win32" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version"):
+        QApplication.setDesktopSettingsAware(False)
+        os.environ.setdefault("QT_QPA_PLATFORM", "windows:fontengine=gdi")
 
 
 def run_window(options: WindowOptions) -> int:
-    _prepare_qt()
+    provide_offscreen_fonts()
+    _allow_for_wine()
     application = QApplication.instance() or QApplication(["dotclock"])
     application.setApplicationName("dotclock")
     if options.capture is not None:
