@@ -27,6 +27,8 @@ def write_rom(folder, source):
         ("fib", FIBONACCI + "ld b, b", FIBONACCI + "inc l :: ld b, b"),
         ("fib", FIBONACCI + "ld b, b", FIBONACCI),
         ("ff82", "ld a, 1 :: ldh [$FF82], a", "ld a, $FF :: ldh [$FF82], a"),
+        ("fff0", "ld a, 1 :: ldh [$FFF0], a", "ld a, 2 :: ldh [$FFF0], a"),
+        ("fff0", "ld a, 1 :: ldh [$FFF0], a", "nop"),
         ("passed", printing("Passed"), printing("Failed")),
     ],
 )
@@ -46,6 +48,26 @@ def test_one_wrong_pixel_fails_and_leaves_three_pictures(tmp_path):
     write_png(tmp_path / "white.png", picture)
     assert run_rom(case, tmp_path, tmp_path) == "1 pixels differ"
     assert len(list(tmp_path.glob("own-dmg-*.png"))) == 3
+
+
+@pytest.mark.parametrize("check", ["shape-at-break", "shape-ever"])
+def test_a_shape_may_have_other_colours_but_no_other_pixel(tmp_path, check):
+    case = Case("own", "dmg", "own.gb", check, 10, "red.png")
+    write_rom(tmp_path, BLANK + "ld b, b")
+    picture = np.full((144, 160, 3), (200, 0, 0), np.uint8)
+    write_png(tmp_path / "red.png", picture)
+    assert run_rom(case, tmp_path, tmp_path) is None
+    picture[5, 7, 2] = 1
+    write_png(tmp_path / "red.png", picture)
+    assert run_rom(case, tmp_path, tmp_path) == "1 pixels differ"
+
+
+@pytest.mark.parametrize(("model", "failure"), [("dmg", None), ("cgb-c", "prints 3")])
+def test_a_gambatte_test_must_print_the_digits_in_its_name(tmp_path, model, failure):
+    name = "own_dmg08_out3_cgb04c_out0.gb"
+    write_rom(tmp_path, printing("\x03") + "ld hl, $8012 :: inc [hl]")
+    (tmp_path / "own.gb").rename(tmp_path / name)
+    assert run_rom(Case("own", model, name, "gambatte-number", 2), tmp_path, tmp_path) == failure
 
 
 def test_the_run_fails_on_a_missing_rom_and_on_any_change_from_the_list(tmp_path, monkeypatch):

@@ -11,7 +11,7 @@ import dotclock
 from dotclock.formats.rom.rom import load_rom
 from dotclock.hardware.joypad import set_joypad
 from dotclock.hardware.ppu.timing import DOTS_PER_FRAME
-from tests.support.consoles import MODELS
+from dotclock.hardware.traits import MODELS
 from tests.support.twins import Twins
 
 

@@ -1,4 +1,4 @@
-"""OAM DMA and its bus conflicts, the OAM corruption bug, and the CGB's VRAM DMA."""
+"""OAM DMA and its bus conflicts, and the CGB's VRAM DMA."""
 
 import pytest
 
@@ -68,36 +68,15 @@ def dma_in_frame(dot, *entries, source=()):
 
 
 def test_the_scan_finds_no_objects_while_oam_dma_runs():
+    """The rule is that of DocBoy's oam_scan_blocked_by_dma."""
     gb = dma_in_frame(401, (40, 8, 3, 0), source=(24, 48, 3, 0))
     assert [row(gb, y, 40, 41) for y in (8, 9, 11)] == ["3", "0", "3"]
 
 
 def test_a_fetch_during_oam_dma_takes_its_tile_from_the_pair_being_written():
+    """The rule is that of Pan Docs' "OAM DMA Transfer"."""
     gb = dma_in_frame(85, (40, 8, 3, 0), *[(-6, -14, 2, 2)] * 39, source=(2, 2, 2, 2))
     assert row(gb, 8, 40, 41) == "2"
-
-
-def oam_after(model, code, cycles, dot):
-    setup = "ld hl, $FE00\n: ld [hl], l :: inc l :: ld a, l :: cp 160 :: jr nz, :-\nld de, $FE00"
-    gb = play(model, Access(5, dot, code, cycles), setup=setup)
-    return [gb.peek(0xFE00 + i) for i in range(160)]
-
-
-def test_an_increment_in_oams_range_corrupts_the_row_being_scanned():
-    oam, row_start = oam_after("dmg", "inc de", 2, 39), 80
-    a, b, c = row_start, row_start - 8, row_start - 4
-    assert oam[row_start] == ((a ^ c) & (b ^ c)) ^ c
-    assert oam[row_start + 2 : row_start + 8] == list(range(74, 80))
-    assert oam[:80] + oam[88:] == [*range(80), *range(88, 160)]
-
-
-def test_a_read_corrupts_it_in_another_way():
-    assert oam_after("dmg", "ld a, [de]", 2, 43)[88] == 80 | (88 & 84)
-
-
-@pytest.mark.parametrize(("model", "dot"), [("dmg", 79), ("dmg", 455), ("cgb-c", 39)])
-def test_oam_is_safe_outside_the_scan_in_its_first_row_and_on_cgb(model, dot):
-    assert oam_after(model, "inc de", 2, dot) == list(range(160))
 
 
 BLOCKS = COUNTING + "\n" + store(HDMA1=0xC0, HDMA2=0x1F, HDMA3=0xF0, HDMA4=0x0F)
@@ -123,8 +102,44 @@ def test_general_dma_stops_the_cpu_for_32_dots_a_block_and_an_m_cycle(double, cy
     assert (count, with_dma - without) == (32, cycles * (2 if double else 4))
 
 
-def test_general_dma_in_mode_3_is_lost():
-    assert copied(play("cgb-c", write(5, 100, "rHDMA5", 0), read(6, 0, "rLY"), setup=BLOCKS)) == 0
+def test_general_dma_in_mode_3_gets_a_byte_in_only_between_two_fetches():
+    """As in DocBoy's gdma_ppu_on_pixel_transfer_conflict."""
+    gb = play("cgb-e", write(5, 100, "rHDMA5", 0), read(6, 0, "rLY"), setup=BLOCKS)
+    assert [i for i in range(16) if gb.peek(0x9000 + i)] == [3, 7, 11, 15]
+
+
+def test_vram_dma_from_vram_gets_the_last_opcode_and_then_ff():
+    source = store(HDMA1=0x80, HDMA2=0, HDMA3=0x10, HDMA4=0)
+    gb = finish(f"{store(LCDC=0)}\n{source}\n{store(HDMA5=1)}\ninc a :: ld b, b", "cgb-e")
+    assert [gb.peek(0x9000 + i) for i in range(32)] == [0x3C] + [0xFF] * 31
+
+
+def test_vram_dma_steers_an_oam_dma_to_its_own_addresses():
+    """As in DocBoy's gdma_source_wram_dma_source_ram_c010_8010. Page $20 holds zeros."""
+    setup = "\n".join([store(LCDC=0), BLOCKS, store(HDMA2=0x40), fill(0xFE00, 160, 0xAB)])
+    routine = "ldh [rDMA], a :: xor a :: ldh [rHDMA5], a :: ld b, b"
+    copy = "ld hl, $FF80 :: ld de, Routine :: ld b, 8\n"
+    copy += ": ld a, [de] :: inc de :: ld [hl+], a :: dec b :: jr nz, :-"
+    gb = finish(f"{setup}\n{copy}\nld a, $20 :: jp $FF80\nRoutine: {routine}\nnop", "cgb-e")
+    gb.run(dots=40)
+    assert [gb.peek(0xFE40 + i) for i in range(4)] == [0xAB, 0x41, 0xAB, 0x43]
+    assert [gb.peek(0xFE00 + i) == 0xAB for i in (3, 4, 11, 12)] == [False, True, True, False]
+
+
+def test_hblank_dma_takes_the_first_lines_mode_0_for_an_hblank():
+    start = write(0, 30, "rHDMA5", 0x85)
+    assert reads("cgb-e", "rHDMA5", 0, [200, 400], start, setup=BLOCKS) == [4, 3]
+
+
+@pytest.mark.parametrize(("line", "mode"), [(6, 0), (8, 2)])
+def test_stat_shows_mode_0_for_a_scan_that_oam_dma_shuts_out(line, mode):
+    assert result("cgb-e", write(5, 300, "rDMA", 0xC0), read(line, 40, "rSTAT")) & 3 == mode
+
+
+@pytest.mark.parametrize(("model", "mirrors"), [("cgb-c", [0xA8, 0xB8]), ("cgb-e", [0xA8])])
+def test_the_ram_behind_oam_is_mirrored_by_revision(model, mirrors):
+    gb = play(model, setup=put(0xFEA8, 7))
+    assert [low for low in (0xA8, 0xB8, 0xC8) if gb.peek(0xFE00 + low) == 7] == mirrors
 
 
 def test_hblank_dma_copies_a_block_on_each_line():

@@ -9,8 +9,8 @@ from dotclock.formats.rom.rom import load_rom
 from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.ppu.timing import DOTS_PER_FRAME
 from dotclock.hardware.record import view
+from dotclock.hardware.traits import MODELS
 from tests.formats.states.hostile_machines import ILLEGAL_OR_SLEEPING
-from tests.support.consoles import MODELS
 from tests.support.twins import Twins
 
 VIDEO = ["rSCX", "rSCY", "rLYC", "rSTAT", "rBGP", "rOBP0", "rOBP1", "rWY", "rWX"]

@@ -1,4 +1,7 @@
-"""The OAM scan, object fetches and their cost, and the mixer."""
+"""The OAM scan, object fetches and their cost, and the mixer.
+
+A picture with no source of its own follows Pan Docs' "OAM" and "Tile Maps".
+"""
 
 import pytest
 from hypothesis import given, settings
@@ -94,12 +97,16 @@ def test_disabled_objects_cost_nothing_on_dmg_but_are_fetched_on_cgb(model, cost
 
 @pytest.mark.parametrize(("model", "cost"), [("dmg", 9), ("cgb-c", 11)])
 def test_clearing_lcdc_1_aborts_a_fetch_on_dmg(model, cost):
-    """The stall starts on dot 132."""
+    """The stall starts on dot 132.
+
+    The rule is that of Mealybug's m3_lcdc_obj_en_change.
+    """
     gb = show(model, (40, 8, 3, 0), accesses=[write(LINE, 141, "rLCDC", 0x91)])
     assert gb.lines[8].penalties["objects"] == cost
 
 
 def test_lcdc_2_in_mid_scan_applies_to_the_objects_still_to_come():
+    """The rule is that of Gambatte's sprites/late_sizechange."""
     entries = [(0, 0, 2, 0)] + [(-8, -16, 0, 0)] * 38 + [(8, 0, 2, 0)]
     gb = show("dmg", *entries, accesses=[write(LINE, 41, "rLCDC", TALL)])
     assert row(gb, 8, 0, 16) == "0" * 8 + "3" * 8

@@ -73,3 +73,11 @@ def test_a_button_shows_and_interrupts_only_in_a_selected_row(select, p1, interr
     gb.run(frames=1)
     gb.press("start")
     assert (gb.peek(0xFF00), gb.peek(0xFF0F) & 0x10) == (p1, interrupt)
+
+
+@pytest.mark.parametrize(("cycles", "data"), [(160, 0x01), (224, 0x03)])
+def test_stopping_a_serial_transfer_shifts_in_a_bit_that_is_half_sent(cycles, data):
+    """As in DocBoy's serial_abort_last_bit_interrupt. The clock flips every 64 M-cycles."""
+    start = store(SB=0, DIV=0, SC=0x81)
+    gb = finish(f"{start} :: ds {cycles}, 0\n{store(SC=0)} :: ld b, b")
+    assert gb.peek(0xFF01) == data

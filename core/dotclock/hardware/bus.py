@@ -9,13 +9,13 @@ from dotclock.hardware.io import IE, IF, is_palette_data, is_sound, read_io, wri
 from dotclock.hardware.meddling import Pardon, pardoned
 from dotclock.hardware.memory import read_memory, write_memory
 from dotclock.hardware.oam_dma import (
-    OAM_SIZE,
     Bus,
     bus_of,
     copy_oam_byte,
     held_bus,
     oam_dma_running,
     oam_dma_source,
+    oam_index,
 )
 from dotclock.hardware.ppu.locks import oam_locked, palettes_locked, vram_locked
 from dotclock.hardware.record import compiled, inlined
@@ -31,15 +31,6 @@ OAM, IO, HRAM = 0xFE00, 0xFF00, 0xFF80
 @inlined
 def is_register(address: int) -> bool:
     return IO <= address < HRAM or address == IE
-
-
-@inlined
-def oam_index(gb: Console, address: int) -> int:
-    """Where an address in $FE00-$FEFF falls in `Ppu.oam`, or -1 if it has no memory."""
-    index = address & 0xFF
-    if index < OAM_SIZE:
-        return index
-    return index & 0xE7 if traits(gb.ppu).cgb else -1
 
 
 @inlined

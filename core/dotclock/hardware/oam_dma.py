@@ -71,6 +71,17 @@ def source_byte(gb: Console) -> int:
     return read_memory(gb, source)
 
 
+@inlined
+def oam_index(gb: Console, address: int) -> int:
+    """Where an address in $FE00-$FEFF falls in `Ppu.oam`, or -1 if it has no memory."""
+    index = address & 0xFF
+    if index < OAM_SIZE:
+        return index
+    if traits(gb.ppu).has_more_spare_oam:  # DocBoy not_usable_area_write
+        return index if index < 0xC0 else index & 0xCF
+    return index & 0xE7 if traits(gb.ppu).cgb else -1
+
+
 @compiled
 def copy_oam_byte(gb: Console, byte: int) -> None:
     gb.ppu.oam[gb.ppu.dma_address & 0xFF] = byte

@@ -34,5 +34,9 @@ def clock_serial(serial: Serial, interrupts: Interrupts) -> None:
 
 @compiled
 def write_serial_control(serial: Serial, value: int, cgb_mode: bool) -> None:
+    """A write returns the clock to rest, which shifts a bit that was half sent (DocBoy
+    serial_abort_last_bit_interrupt)."""
+    if serial.edges & 1:
+        serial.data = (serial.data << 1 | 1) & 0xFF
     serial.control = value & (TRANSFER | OWN_CLOCK | (FAST if cgb_mode else 0))
     serial.edges = 0

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from dotclock.hardware.apu.apu import change_speed
-from dotclock.hardware.cpu.cpu import Sleep
+from dotclock.hardware.cpu.cpu import Sleep, start_instruction
 from dotclock.hardware.divider import catch_up, set_divider
 from dotclock.hardware.joypad import low_lines
 from dotclock.hardware.ppu.signals import Mode
@@ -19,11 +19,9 @@ if TYPE_CHECKING:
 # waits this many M-cycles, or for an interrupt (AGE speed-switch).
 SETTLING_CYCLES = 0x8000
 
-_SLOW_BITS = 0xFE00  # of the divider
-
 
 @compiled
-def execute_stop(gb: Console) -> None:
+def execute_stop(gb: Console, next_opcode: int) -> None:
     cpu, ppu = gb.cpu, gb.ppu
     pending = gb.interrupts.sampled != 0
     if not pending:
@@ -37,6 +35,10 @@ def execute_stop(gb: Console) -> None:
         set_divider(gb, 0)
         return
     cpu.sleep = Sleep.HALTED
+    if pending:  # the CPU runs straight through the switch (DocBoy stop_key1_joypad0_interrupt1)
+        cpu.sleep, ppu.cut_off = Sleep.AWAKE, False
+        start_instruction(cpu, cpu.ime, cpu.pc, next_opcode)
+        cpu.pc = (cpu.pc + 1) & 0xFFFF
     gb.speed_switch_wait = SETTLING_CYCLES + 1
     if not ppu.double_speed:
         ppu.double_speed = True
@@ -49,7 +51,8 @@ def count_speed_switch(gb: Console) -> None:
     gb.speed_switch_wait -= 1
     if gb.speed_switch_wait != SETTLING_CYCLES:
         return
-    if gb.timer.divider & ~_SLOW_BITS == 0:  # the reset overtakes a carry that has far to ripple
+    # The reset overtakes a carry that has far to ripple (AGE spsw-tima, DocBoy speed_switch).
+    if gb.timer.divider & traits(gb.ppu).quick_divider_bits == 0:
         gb.timer.divider &= gb.timer.divider - 1
     set_divider(gb, 0)
     catch_up(gb)

@@ -28,7 +28,8 @@ from dotclock.hardware.joypad import low_lines
 from dotclock.hardware.machine import Console
 from dotclock.hardware.meddling import Pardon, pardoned
 from dotclock.hardware.oam_dma import clock_oam_dma, copy_oam_byte, oam_dma_running
-from dotclock.hardware.ppu.oam_bug import corrupt_oam
+from dotclock.hardware.ppu.locks import vram_in_use
+from dotclock.hardware.ppu.oam_bug import COUNT, READ, corrupt_oam
 from dotclock.hardware.ppu.ppu import begin_dot, end_dot
 from dotclock.hardware.probe.writers import note_write, stamp
 from dotclock.hardware.record import compiled, inlined
@@ -95,10 +96,14 @@ def middle_of_cycle(gb: Console) -> None:
     sample(gb.interrupts)
     if gb.cpu.sleep == Sleep.AWAKE:
         watch_hblank(gb)
+    if gb.vram_dma.copying:
+        gb.vram_dma.blocked_early = vram_in_use(gb.ppu)
     if cpu_runs(gb):
         step = current_step(gb.cpu)
         if step.access == Access.WRITE and written_early(bus_address(gb.cpu, step)):
             cpu_write(gb, bus_address(gb.cpu, step), byte_out(gb.cpu, step))
+        elif gb.ppu.scan.dots_left and bus_address(gb.cpu, step) >> 8 == OAM >> 8:
+            gb.ppu.scan.shut_out = has_oam_bug(gb)  # DocBoy oam_scan_blocked_by_cpu_write
 
 
 @inlined
@@ -106,12 +111,16 @@ def end_cycle(gb: Console) -> None:
     if gb.cpu.sleep == Sleep.HALTED or gb.cpu.sleep == Sleep.STOPPED:
         sleep_cycle(gb)
         return
+    switching, steered = gb.speed_switch_wait != 0, False
     if gb.vram_dma.copying:
-        vram_dma_cycle(gb)
+        steered = vram_dma_cycle(gb)
     elif gb.cpu.sleep == Sleep.AWAKE:
         cpu_cycle(gb, current_step(gb.cpu))
-    if oam_dma_running(gb) and gb.transfer.outcome != Outcome.DMA_CONFLICT:
+    if oam_dma_running(gb) and gb.transfer.outcome != Outcome.DMA_CONFLICT and not steered:
         copy_oam_byte(gb, gb.oam_dma.byte)
+    if switching:  # with no wait, since an interrupt was pending
+        count_speed_switch(gb)
+        gb.speed_switch_wait = 0
 
 
 @inlined
@@ -131,7 +140,7 @@ def sleep_cycle(gb: Console) -> None:
         gb.speed_switch_wait = 0
         gb.ppu.cut_off = False
         if gb.vram_dma.due:
-            take_over(gb.vram_dma)
+            take_over(gb)
 
 
 @inlined
@@ -146,7 +155,7 @@ def cpu_cycle(gb: Console, step: Step) -> None:
         data = cpu_read(gb, step.access, address)
     finish_cycle(gb.cpu, gb.interrupts, step, address, data)
     if step.action == Action.STOP:
-        execute_stop(gb)
+        execute_stop(gb, data)
     if gb.vram_dma.due and step.access >= Access.FETCH:
         yield_to_vram_dma(gb, address, data)
 
@@ -156,7 +165,7 @@ def yield_to_vram_dma(gb: Console, address: int, opcode: int) -> None:
     """The opcode just fetched waits for the DMA. So after HALT, which did not move PC, it runs
     twice, and the byte that STOP would skip runs (Gambatte dma/hdma_late_m3halt_m2unhalt_inc)."""
     if gb.cpu.sleep == Sleep.AWAKE:
-        take_over(gb.vram_dma)
+        take_over(gb)
     elif gb.cpu.sleep == Sleep.HALTED and (gb.speed_switch_wait or not gb.cpu.ime):
         gb.cpu.instruction, gb.cpu.place = address, opcode * STEPS
 
@@ -185,13 +194,18 @@ def cpu_write(gb: Console, address: int, value: int) -> None:
 
 
 @compiled
+def has_oam_bug(gb: Console) -> bool:
+    if not traits(gb.ppu).corrupts_oam or oam_dma_running(gb):
+        return False
+    return not pardoned(gb, Pardon.OAM_BUG, 0)
+
+
+@compiled
 def disturb_oam(gb: Console, step: Step, address: int) -> None:
-    if (
-        traits(gb.ppu).corrupts_oam
-        and not oam_dma_running(gb)
-        and not pardoned(gb, Pardon.OAM_BUG, 0)
-    ):
-        reading = step.access != Access.NONE and step.access != Access.WRITE
-        if corrupt_oam(gb.ppu, reading, step.count != 0):
+    if has_oam_bug(gb):
+        value = COUNT if step.access == Access.NONE else READ
+        if step.access == Access.WRITE:
+            value = byte_out(gb.cpu, step)
+        if corrupt_oam(gb.ppu, address & 0xFF, value):
             gb.transfer.corrupted_oam = True
             gb.transfer.address = address

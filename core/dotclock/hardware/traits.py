@@ -12,7 +12,7 @@ from dotclock.hardware.ppu.timing import (
     SCAN_DOT,
     VBLANK_DOT,
 )
-from dotclock.hardware.record import Row, Span, inlined
+from dotclock.hardware.record import Row, Span, Word, inlined
 
 if TYPE_CHECKING:
     from dotclock.hardware.ppu.ppu import Ppu
@@ -22,9 +22,10 @@ class Model(IntEnum):
     DMG = 0
     CGB_C = 1
     CGB_D = 2
+    CGB_E = 3
 
 
-MODELS = {"dmg": Model.DMG, "cgb-c": Model.CGB_C, "cgb-d": Model.CGB_D}
+MODELS = {"dmg": Model.DMG, "cgb-c": Model.CGB_C, "cgb-d": Model.CGB_D, "cgb-e": Model.CGB_E}
 
 MAX_DELAY = 2
 Delay = Annotated[int, Span(0, MAX_DELAY)]
@@ -51,20 +52,27 @@ class Traits(Row):
     oam_write_lock_dot: Dot
 
     wy_beat: Annotated[int, Span(0, 3)]  # which dot in four compares WY with LY
+    quick_divider_bits: Word  # a carry through these beats a speed switch's reset of the divider
 
     # Each of these is explained where it is used.
     corrupts_oam: bool  # ppu/oam_bug
     disabled_window_inserts_pixel: bool  # ppu/window
-    disabling_window_ends_stall: bool  # ppu/window
+    disabling_window_ends_stall: bool  # ppu/fetcher, ppu/window
     fetches_disabled_objects: bool  # ppu/objects
     first_pixel_is_late: bool  # ppu/registers
     glitch_reads_tile_number: bool  # ppu/fetcher
+    has_more_spare_oam: bool  # bus
     holds_fetch_address: bool  # ppu/fetcher
     latches_ly_and_stat: bool  # ppu/status
     latches_scy: bool  # ppu/fetcher
+    ly_settles_late: bool  # ppu/status
     oam_lock_has_gap: bool  # ppu/locks
     palette_writes_blend: bool  # ppu/registers
+    second_match_skips_read: bool  # ppu/window
+    shows_modes_early: bool  # ppu/status
+    shows_vblank_late: bool  # ppu/status
     stat_write_enables_all: bool  # ppu/registers
+    vram_dma_ignores_lock: bool  # ppu/locks
     wakes_late: bool  # tick
     window_match_outlives_line: bool  # ppu/window
     window_starts_late: bool  # ppu/window
@@ -82,7 +90,7 @@ def traits(ppu: Ppu) -> Traits:
 
 
 def make_traits(model: Model, double_speed: bool) -> Traits:
-    return _dmg() if model == Model.DMG else _cgb(model == Model.CGB_D, double_speed)
+    return _dmg() if model == Model.DMG else _cgb(model, double_speed)
 
 
 def _dmg() -> Traits:
@@ -107,7 +115,9 @@ def _dmg() -> Traits:
     )
 
 
-def _cgb(revision_d: bool, double_speed: bool) -> Traits:
+def _cgb(model: Model, double_speed: bool) -> Traits:
+    revision_d = model >= Model.CGB_D  # or later
+    revision_e = model == Model.CGB_E
     tick = 0 if double_speed else 1
     return Traits(
         cgb=True,
@@ -120,9 +130,16 @@ def _cgb(revision_d: bool, double_speed: bool) -> Traits:
         oam_read_lock_dot=VBLANK_DOT,
         oam_write_lock_dot=SCAN_DOT + tick,
         wy_beat=2,
+        quick_divider_bits=0x001F if revision_e else 0x01FF,
+        has_more_spare_oam=revision_e,
+        ly_settles_late=revision_e and not double_speed,
         disabling_window_ends_stall=True,
         fetches_disabled_objects=True,
         holds_fetch_address=True,
+        second_match_skips_read=True,
+        shows_modes_early=double_speed,
+        shows_vblank_late=not double_speed,
+        vram_dma_ignores_lock=revision_e,
         wakes_late=True,
         glitch_reads_tile_number=not revision_d,
         latches_ly_and_stat=revision_d,

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Annotated
 
+from dotclock.hardware.cpu.cpu import routine
 from dotclock.hardware.meddling import Pardon, pardoned
 from dotclock.hardware.memory import read_memory, vram_index
+from dotclock.hardware.oam_dma import Bus, bus_of, held_bus, oam_dma_running, oam_index
 from dotclock.hardware.ppu.lcd import HEIGHT
-from dotclock.hardware.ppu.locks import vram_locked
+from dotclock.hardware.ppu.locks import vram_in_use
+from dotclock.hardware.ppu.signals import Mode
 from dotclock.hardware.ppu.timing import SCAN_DOT
-from dotclock.hardware.probe.writers import note_vram_copy
-from dotclock.hardware.record import Record, Span, Word, compiled, inlined
+from dotclock.hardware.probe.writers import note_oam_copy, note_vram_copy
+from dotclock.hardware.record import Byte, Record, Span, Word, compiled, inlined
 
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
@@ -28,6 +31,10 @@ class VramDma(Record):
     due: bool  # it takes over when the CPU has finished its instruction
     copying: bool  # the CPU is waiting
     bytes_left: Annotated[int, Span(0, BLOCK)]  # of this block; 0 for the M-cycle that winds up
+    # Whether the PPU was using VRAM in the middle of this M-cycle, and at its end.
+    blocked_early: bool
+    blocked_late: bool
+    open_bus: Byte  # what a source that does not answer gives: the cartridge's last byte, or $FF
 
 
 @compiled
@@ -56,9 +63,12 @@ def read_vram_dma(dma: VramDma) -> int:
 
 @compiled
 def in_hblank(gb: Console) -> bool:
-    """An LCD that is off counts as one long HBlank (SameSuite hdma_lcd_off)."""
+    """It goes by STAT's mode 0. So an LCD that is off is one long HBlank (SameSuite hdma_lcd_off),
+    which lasts until the first line's mode 3 (DocBoy hdma_remaining_length_ly0)."""
     ppu = gb.ppu
-    if not ppu.on:
+    if not ppu.on or (ppu.first_line and ppu.mode == Mode.HBLANK):
+        return True
+    if oam_dma_running(gb) and ppu.scan.dots_left:  # DocBoy hdma_start_during_oam_scan
         return True
     return ppu.line < HEIGHT and ppu.hblank_dot <= ppu.dot < SCAN_DOT
 
@@ -81,32 +91,60 @@ def watch_hblank(gb: Console) -> None:
 
 
 @inlined
-def take_over(dma: VramDma) -> None:
+def take_over(gb: Console) -> None:
+    dma = gb.vram_dma
     dma.due = False
     dma.copying = True
     dma.bytes_left = BLOCK
+    dma.open_bus = last_on_cartridge_bus(gb)
 
 
 @compiled
-def vram_dma_cycle(gb: Console) -> None:
-    """A byte takes two dots at either speed."""
+def last_on_cartridge_bus(gb: Console) -> int:
+    """The byte that has just crossed it, which lingers for one more read."""
+    if oam_dma_running(gb) and held_bus(gb) == Bus.EXTERNAL:
+        return gb.oam_dma.byte
+    return routine(gb.cpu) & 0xFF if bus_of(gb, gb.cpu.instruction) == Bus.EXTERNAL else 0xFF
+
+
+@compiled
+def vram_dma_cycle(gb: Console) -> bool:
+    """A byte takes two dots at either speed. Returns whether it has led an OAM DMA astray, which
+    then stores this byte at the low half of this address (DocBoy gdma_source_wram_dma_source)."""
     dma = gb.vram_dma
     if dma.bytes_left == 0:
-        dma.copying = False
-        return
-    copy_vram_byte(gb)
-    if dma.bytes_left and not gb.ppu.double_speed:
-        copy_vram_byte(gb)
+        dma.copying = dma.blocked_early = dma.blocked_late = False
+        dma.open_bus = 0
+        return False
+    if dma.bytes_left > 1 and not gb.ppu.double_speed:
+        copy_vram_byte(gb, dma.blocked_early)
+    source, byte = dma.source, offered_byte(gb)
+    dma.blocked_late = vram_in_use(gb.ppu)
+    copy_vram_byte(gb, dma.blocked_late)
+    if not oam_dma_running(gb):
+        return False
+    index = oam_index(gb, source) & 0xFF
+    gb.ppu.oam[index] = byte
+    note_oam_copy(gb, index, source)
+    return True
 
 
 @compiled
-def copy_vram_byte(gb: Console) -> None:
+def offered_byte(gb: Console) -> int:
+    """VRAM, and all above WRAM, do not answer (DocBoy hdma_source_vram)."""
+    source = gb.vram_dma.source
+    readable = source < 0x8000 or 0xA000 <= source < 0xE000
+    return read_memory(gb, source) if readable else gb.vram_dma.open_bus
+
+
+@compiled
+def copy_vram_byte(gb: Console, blocked: bool) -> None:
     dma = gb.vram_dma
-    readable = dma.source < 0x8000 or 0xA000 <= dma.source < 0xE000
-    if not vram_locked(gb.ppu, True) or pardoned(gb, Pardon.VRAM_DMA, 0):
+    if not blocked or pardoned(gb, Pardon.VRAM_DMA, 0):
         index = vram_index(gb, dma.destination)
-        gb.ppu.vram[index] = read_memory(gb, dma.source) if readable else 0xFF
+        gb.ppu.vram[index] = offered_byte(gb)
         note_vram_copy(gb, index, dma.source)
+    dma.open_bus = 0xFF
     dma.source = (dma.source + 1) & 0xFFFF
     dma.destination = (dma.destination + 1) & 0xFFFF
     dma.bytes_left -= 1

@@ -13,6 +13,7 @@ MODEL_NAMES = {
     "dmg": ("Game Boy (DMG)", "The original, with four shades."),
     "cgb-c": ("Game Boy Color (CGB-C)", "An early revision, which reads SCY at each fetch step."),
     "cgb-d": ("Game Boy Color (CGB-D)", "A later revision, which latches SCY for a whole fetch."),
+    "cgb-e": ("Game Boy Color (CGB-E)", "The last revision, which draws like the CGB-D."),
 }
 
 MODE_NAMES = ("HBlank", "VBlank", "OAM scan", "Drawing")

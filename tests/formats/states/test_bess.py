@@ -56,7 +56,7 @@ def test_file_is_laid_out_as_the_specification_says(path):
     assert b"MBC \x0c\0\0\0" + bytes.fromhex("00000a 002003 003000 004000") in core
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", sorted({*MODELS, "cgb-e"}))
 def test_demo_exported_in_vblank_goes_on_to_draw_the_same_frames(path, model):
     console = on_line(started(DEMO, model, 20 * FRAME), 152)
     assert write_bess(path, console, DEMO) == []

@@ -13,4 +13,4 @@ def test_no_rom_and_no_state_that_loads_takes_the_core_outside_an_array(pytestco
         timeout=200,
     )
     assert result.returncode == 0, f"{result.stdout.splitlines()[-1:]}\n{result.stderr}"
-    assert result.stdout.splitlines()[-1] == "cgb-d 59"
+    assert result.stdout.splitlines()[-1] == "cgb-e 59"

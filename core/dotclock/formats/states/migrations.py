@@ -15,8 +15,17 @@ def _drop_apu_model(machine: dict[str, Any]) -> None:
     del machine["apu"]["cgb"], machine["apu"]["clean_writes"]
 
 
+def _add_cgb_latches(machine: dict[str, Any]) -> None:
+    """They are all clear except during a VRAM DMA, or for a dot or two of a glitch."""
+    dma = machine["vram_dma"]
+    dma |= {"blocked_early": 0, "blocked_late": 0, "open_bus": 0xFF if dma["copying"] else 0}
+    machine["ppu"]["fetcher"]["skips_read"] = 0
+    machine["ppu"]["scan"]["shut_out"] = 0
+    machine["ppu"]["seen"]["window_just_off"] = 0
+
+
 # The first step edits a machine of version 1, in place, into one of version 2; and so on.
-MIGRATIONS: list[Migration] = [_drop_apu_model]
+MIGRATIONS: list[Migration] = [_drop_apu_model, _add_cgb_latches]
 
 
 def current_version() -> int:

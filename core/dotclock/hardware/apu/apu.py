@@ -312,7 +312,7 @@ def write_register(apu: Apu, address: int, value: int, div_bit: bool) -> None:
         apu.powered, apu.waking = True, _HALF_TICK
         apu.step = 7 if div_bit else 0
         if apu.double_speed and apu.traits.apu_writes_start_early:
-            apu.phase = _HALF_TICK  # SameSuite's channel_1_freq_change_timing
+            apu.phase = _HALF_TICK  # SameSuite's channel_1_freq_change_timing, which still fails
     elif NR10 <= address < NR52:
         if apu.powered or apu.traits.lengths_ignore_power:
             _write_length(apu, address, value)

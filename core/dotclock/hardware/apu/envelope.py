@@ -61,7 +61,8 @@ def write_envelope(envelope: Envelope, value: int) -> None:
     """A write disturbs the volume counter ("zombie mode", SameSuite's channel_1_volume).
 
     Turning round swaps every stage between carry and borrow, which clocks them. And a pace of 0
-    holds the counter's clock high, so letting go of it is a step.
+    holds the counter's clock high, so letting go of it is a step. The outcome matches
+    SameBoy's model of the glitch, and not the rule in Pan Docs.
     """
     if (envelope.nrx2 ^ value) & UPWARDS:
         envelope.volume = ((14 if value & UPWARDS else 0) - envelope.volume) & 15

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 from dotclock.hardware.ppu.fifo import Attribute, as_drawn
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Signal
-from dotclock.hardware.record import Byte, Record, Span, inlined
+from dotclock.hardware.record import Byte, Record, Span, compiled, inlined
 from dotclock.hardware.traits import traits
 
 if TYPE_CHECKING:
@@ -48,6 +48,7 @@ class Fetcher(Record):
     high: Byte
     tiles_at_8000: bool  # LCDC.4 as the last plane's address was formed
     latch_8000: Byte  # the last plane read with $8000 addressing
+    skips_read: bool  # the next read leaves its latch as it is
 
 
 @inlined
@@ -129,6 +130,8 @@ def run_fetcher(ppu: Ppu) -> None:
     fetcher = ppu.fetcher
     step = fetcher.step
     reading = step & 1 != 0
+    if reading and fetcher.skips_read:
+        reading = fetcher.skips_read = False
     addressing = forms_address(ppu, step)
     if step <= FetchStep.TILE:
         if addressing:
@@ -160,3 +163,21 @@ def push_tile(ppu: Ppu) -> None:
     if ppu.window.active:
         ppu.window.column = (ppu.window.column + 1) & 31
     ppu.signals |= Signal.BG_PUSH
+
+
+@compiled
+def push_unfinished_tile(ppu: Ppu) -> None:
+    """Only the window can make a CGB's FIFO wait (Gambatte window/late_disable). Without it, the
+    FIFO takes what the fetcher has so far, and the high plane's latch also holds the tile number.
+    A byte that is read on this very dot stays on the bus, and becomes the next tile's number
+    (DocBoy m3_lcdc_win_en_change_multiple_wx)."""
+    fetcher = ppu.fetcher
+    step = fetcher.step
+    if step & 1:
+        run_fetcher(ppu)
+    if FetchStep.TILE <= step < FetchStep.HIGH:
+        fetcher.high = fetcher.tile
+    push_tile(ppu)
+    if step & 1:
+        fetcher.tile = fetcher.low if step == FetchStep.LOW else fetcher.high
+        fetcher.skips_read = True

@@ -8,8 +8,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from dotclock.hardware.ppu.fetcher import FetchStep
 from dotclock.hardware.ppu.lcd import HEIGHT
-from dotclock.hardware.ppu.signals import Mode
+from dotclock.hardware.ppu.objects import ObjectStep
+from dotclock.hardware.ppu.signals import Mode, Signal
 from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, LY_DOT, MODE_3_DOT, visible_line_follows
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.traits import traits
@@ -30,6 +32,19 @@ def vram_locked(ppu: Ppu, writing: bool) -> bool:
     model = traits(ppu)
     first_dot = model.vram_write_lock_dot if writing else model.vram_read_lock_dot
     return drawing_between(ppu, first_dot, 0)
+
+
+@compiled
+def vram_in_use(ppu: Ppu) -> bool:
+    """What shuts out VRAM DMA is not the lock but a fetch, so in mode 3 some bytes still arrive.
+    The line's first fetch does not count (DocBoy gdma_ppu_on_pixel_transfer_conflict)."""
+    if not traits(ppu).vram_dma_ignores_lock:
+        return vram_locked(ppu, True)
+    if not ppu.drawing or ppu.first_fetch:
+        return False
+    if ppu.fetcher.step != FetchStep.PUSH or ppu.signals & Signal.OBJECT_MERGE:
+        return True
+    return ObjectStep.LOW <= ppu.object_fetcher.step <= ObjectStep.HIGH
 
 
 @compiled

@@ -34,6 +34,7 @@ class OamScan(Record):
     # OAM is read two bytes at a time into this latch: Y and X, or later tile and flags.
     even: Byte
     odd: Byte
+    shut_out: bool  # of OAM on this dot, by the CPU's address (see oam_bug.py)
 
 
 @compiled
@@ -55,9 +56,10 @@ def scan_dot(ppu: Ppu) -> None:
     scan.entry = (SCAN_DOTS - scan.dots_left) >> 1
     scan.dots_left -= 1
     if scan.dots_left & 1 == 0:
-        if ppu.dma_address < 0:
+        if ppu.dma_address < 0 and not scan.shut_out:
             latch_oam(ppu, scan.entry * 4)
         consider_object(ppu)
+    scan.shut_out = False
 
 
 @inlined

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from dotclock.hardware.ppu.fetcher import FetchStep, push_tile, run_fetcher
+from dotclock.hardware.ppu.fetcher import FetchStep, push_tile, push_unfinished_tile, run_fetcher
 from dotclock.hardware.ppu.fifo import clear_pixel, pop_background
 from dotclock.hardware.ppu.lcd import HEIGHT, WIDTH, LineCost, canvas, clear_cost
 from dotclock.hardware.ppu.mixer import mix
@@ -28,6 +28,7 @@ from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, FIRST_VISIBLE_X, LAST_
 from dotclock.hardware.ppu.window import (
     follow_enable,
     insert_pixel,
+    match_again,
     start_window,
     window_starts,
     wx_matches,
@@ -56,7 +57,7 @@ def start_pipeline(ppu: Ppu) -> None:
     ppu.bg_fifo.count = ppu.object_fifo.count = 0
     for column in range(8):
         clear_pixel(ppu.object_fifo.pixels[column])
-    ppu.fetcher.step = FetchStep.TILE_ADDRESS
+    ppu.fetcher.step, ppu.fetcher.skips_read = FetchStep.TILE_ADDRESS, False
     ppu.object_fetcher.step = ObjectStep.IDLE
     find_next_object(ppu)
     clear_cost(line_cost(ppu))
@@ -80,6 +81,11 @@ def fetch_dot(ppu: Ppu) -> None:
     if fetcher.step == FetchStep.PUSH and ppu.bg_fifo.count == 0:
         push_tile(ppu)
         ppu.first_fetch = False
+    elif ppu.bg_fifo.count == 0 and not ppu.first_fetch and not ppu.window.active:
+        if traits(ppu).disabling_window_ends_stall:
+            push_unfinished_tile(ppu)
+    elif ppu.window.matched:
+        match_again(ppu)
     run_fetcher(ppu)
     step_object_fetcher(ppu)
     ppu.window.matching = wx_matches(ppu)

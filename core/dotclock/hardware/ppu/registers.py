@@ -47,6 +47,7 @@ class Seen(Registers):
 
     tall_in_scan: bool
     window_on_for_wy: bool
+    window_just_off: bool  # LCDC.5 fell on the last dot
     age: Annotated[int, Span(0, SETTLED)]  # dots since the last write, while it is on its way
 
 
@@ -89,6 +90,7 @@ def deliver_writes(ppu: Ppu) -> None:
         seen.lyc, seen.stat = new.lyc, new.stat
         due |= Lcdc.TALL_OBJECTS | Lcdc.WINDOW_ON
         drive_stat_line(ppu)
+    seen.window_just_off = seen.lcdc & due & ~new.lcdc & Lcdc.WINDOW_ON != 0
     seen.lcdc = seen.lcdc & ~due | new.lcdc & due
 
 

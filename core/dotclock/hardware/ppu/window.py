@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Annotated
 
 from dotclock.hardware.ppu.fetcher import FetchStep
+from dotclock.hardware.ppu.fifo import as_drawn
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Signal
 from dotclock.hardware.record import Byte, Record, Span, compiled, inlined
@@ -43,19 +44,31 @@ def window_starts(ppu: Ppu) -> bool:
     due = window.matched or (window.was_matched and traits(ppu).window_starts_late)
     window.was_matched = window.matched
     if not ppu.seen.lcdc & Lcdc.WINDOW_ON:
-        if window.active and traits(ppu).disabling_window_ends_stall:
-            release_stall(ppu)
+        just_missed = due and ppu.seen.window_just_off and not window.active
+        if just_missed and traits(ppu).disabling_window_ends_stall:
+            false_start(ppu)
         end_window(ppu)
         return False
     return due and not window.active
 
 
 @compiled
-def release_stall(ppu: Ppu) -> None:
-    """During the window's first fetch, a CGB goes on at once with what is left in the shift
-    registers (Gambatte window/late_disable)."""
-    if ppu.bg_fifo.count == 0 and not ppu.first_fetch:
-        ppu.bg_fifo.count = FetchStep.PUSH - ppu.fetcher.step
+def false_start(ppu: Ppu) -> None:
+    """On a CGB, a window that is disabled on the very dot where it starts still costs a row and
+    restarts the fetch. The FIFO takes the fetcher's latches for what is left of its tile, and a
+    read that is cut off latches the byte before (DocBoy m3_lcdc_win_en_change_multiple_wx)."""
+    fetcher, fifo = ppu.fetcher, ppu.bg_fifo
+    if FetchStep.LOW_ADDRESS <= fetcher.step <= FetchStep.HIGH_ADDRESS:
+        fetcher.high = fetcher.tile
+    if fetcher.step == FetchStep.LOW:
+        fetcher.low = fetcher.tile
+    elif fetcher.step == FetchStep.HIGH:
+        fetcher.high = fetcher.low
+    fifo.low = as_drawn(fetcher.low, fetcher.attributes)
+    fifo.high = as_drawn(fetcher.high, fetcher.attributes)
+    fifo.count = max(fifo.count, 1)
+    fetcher.step = FetchStep.TILE_ADDRESS
+    ppu.window.row = (ppu.window.row + 1) & 0xFF
 
 
 @compiled
@@ -64,7 +77,7 @@ def start_window(ppu: Ppu) -> None:
     ppu.window.active = True
     ppu.window.column = 0
     ppu.bg_fifo.count = 0
-    ppu.fetcher.step = FetchStep.TILE_ADDRESS
+    ppu.fetcher.step, ppu.fetcher.skips_read = FetchStep.TILE_ADDRESS, False
     ppu.signals |= Signal.WINDOW_START
 
 
@@ -88,6 +101,16 @@ def insert_pixel(ppu: Ppu) -> None:
     if window.active or (not enabled and traits(ppu).disabled_window_inserts_pixel):
         ppu.bg_fifo.count = 1
         ppu.signals |= Signal.PIXEL_INSERTED
+
+
+@inlined
+def match_again(ppu: Ppu) -> None:
+    """On a CGB, X = WX within the window suppresses a read of the map or of the low plane on that
+    dot, so the last tile's byte is used again (DocBoy change_wx_glitch)."""
+    step = ppu.fetcher.step
+    reading = step == FetchStep.TILE or step == FetchStep.LOW
+    if reading and ppu.window.active and ppu.shifted and traits(ppu).second_match_skips_read:
+        ppu.fetcher.skips_read = True
 
 
 @compiled

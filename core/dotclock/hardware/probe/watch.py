@@ -21,6 +21,7 @@ from dotclock.hardware.probe.condition import evaluate
 from dotclock.hardware.probe.events import ANY_BANK, Kind, Lock
 from dotclock.hardware.probe.writers import stamp_at
 from dotclock.hardware.record import compiled, constants, inlined
+from dotclock.hardware.traits import traits
 from dotclock.hardware.transfer import Outcome
 from dotclock.hardware.vram_dma import BLOCK
 
@@ -129,7 +130,7 @@ def current_locks(ppu: Ppu) -> int:
     for writing in range(2):
         if vram_locked(ppu, writing != 0):
             locks |= Lock.VRAM_READ << writing
-        if oam_locked(ppu, writing != 0):
+        if oam_locked(ppu, writing != 0) or (ppu.scan.dots_left and traits(ppu).corrupts_oam):
             locks |= Lock.OAM_READ << writing
         phase = (1 if ppu.double_speed else 3) >> writing  # on which such an access falls
         if ppu.cgb_mode and palettes_locked(ppu, phase):
@@ -226,8 +227,9 @@ def dma_events(gb: Console) -> None:
         note_unset(gb, source, DMA)
     if not dma.copying or gb.transfer.access != Access.NONE:  # it takes over after a fetch
         return
-    outcome = Outcome.LOCKED if vram_locked(ppu, True) else Outcome.DONE
     for back in range(1 if ppu.double_speed else 2, 0, -1):
+        blocked = dma.blocked_early if back == 2 else dma.blocked_late
+        outcome = Outcome.LOCKED if blocked else Outcome.DONE
         address, source = 0x8000 | (dma.destination - back) & 0x1FFF, (dma.source - back) & 0xFFFF
         value = ppu.vram[vram_offset(gb.vram_bank, address)]
         if outcome == Outcome.LOCKED:

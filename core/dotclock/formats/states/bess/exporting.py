@@ -21,7 +21,12 @@ from dotclock.hardware.run import run
 from dotclock.hardware.tick import last_phase
 from dotclock.hardware.traits import Model
 
-_MODEL_NAMES = {Model.DMG: b"GDB ", Model.CGB_C: b"CCC ", Model.CGB_D: b"CCD "}
+_MODEL_NAMES = {
+    Model.DMG: b"GDB ",
+    Model.CGB_C: b"CCC ",
+    Model.CGB_D: b"CCD ",
+    Model.CGB_E: b"CCE ",
+}
 _EXECUTION = {Sleep.HALTED: Execution.HALTED, Sleep.STOPPED: Execution.STOPPED}
 _LONGEST_WAIT = 2 * DOTS_PER_FRAME  # a speed switch takes most of this
 

@@ -44,7 +44,9 @@ def bess_model(bess: Bess) -> str:
     """The nearest of our models."""
     if bess.model[:1] != b"C":
         return "dmg"
-    return "cgb-d" if bess.model[1:2] == b"A" or bess.model[2:3] in (b"D", b"E") else "cgb-c"
+    if bess.model[1:2] == b"A" or bess.model[2:3] == b"E":
+        return "cgb-e"
+    return "cgb-d" if bess.model[2:3] == b"D" else "cgb-c"
 
 
 def import_bess(bess: Bess, rom: Rom) -> tuple[Machine, list[str]]:
