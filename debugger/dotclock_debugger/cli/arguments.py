@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-MODELS = ("dmg", "cgb-c", "cgb-d")
+MODELS = ("dmg", "cgb-c", "cgb-d", "cgb-e")
 DEFAULT_FRAMES = 60
 MAX_FRAMES = 10**9
 

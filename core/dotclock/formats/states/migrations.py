@@ -15,6 +15,15 @@ def _drop_apu_model(machine: dict[str, Any]) -> None:
     del machine["apu"]["cgb"], machine["apu"]["clean_writes"]
 
 
+def _add_cgb_latches(machine: dict[str, Any]) -> None:
+    """They are all clear except during a VRAM DMA, or for a dot or two of a glitch."""
+    dma = machine["vram_dma"]
+    dma |= {"blocked_early": 0, "blocked_late": 0, "open_bus": 0xFF if dma["copying"] else 0}
+    machine["ppu"]["fetcher"]["skips_read"] = 0
+    machine["ppu"]["scan"]["shut_out"] = 0
+    machine["ppu"]["seen"]["window_just_off"] = 0
+
+
 def _add_rare_mappers(machine: dict[str, Any]) -> None:
     """No earlier cartridge has any of these chips."""
     mbc7 = ("tilt", "latch_ready", "x", "y", "pins", "writable", "command", "bits_due", "word")
@@ -30,7 +39,7 @@ def _add_rare_mappers(machine: dict[str, Any]) -> None:
 
 
 # The first step edits a machine of version 1, in place, into one of version 2; and so on.
-MIGRATIONS: list[Migration] = [_drop_apu_model, _add_rare_mappers]
+MIGRATIONS: list[Migration] = [_drop_apu_model, _add_cgb_latches, _add_rare_mappers]
 
 
 def current_version() -> int:
