@@ -65,7 +65,7 @@ class GameBoy:
         patch: StrPath | None = None,
         sources: StrPath | Sequence[StrPath] | None = None,
     ) -> None:
-        """With no ROM, the demo. The model is "dmg", "cgb-c", "cgb-d", or the header's choice.
+        """With no ROM, the demo. The model is "dmg", "cgb-c", "cgb-d", "cgb-e" or the header's.
 
         `member` names one of several ROMs in a .zip. With a `ram_seed`, memory starts with noise
         wherever hardware does, and the same noise each time. `sources` names the folders of

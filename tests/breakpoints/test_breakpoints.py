@@ -91,7 +91,8 @@ def test_a_byte_that_a_dma_copies_is_a_write():
     event = hit(gb, write=0xFE05)
     assert (event.kind, event.value, event.detail) == (Kind.DMA_WRITE, 0x77, 0xC005)
     gb = boot(IDLE, "cgb-c")
-    for register, value in {0xC005: 0x66, "HDMA1": 0xC0, "HDMA3": 0x01, "HDMA5": 0}.items():
+    addresses = {"HDMA1": 0xC0, "HDMA2": 0, "HDMA3": 0x01, "HDMA4": 0}
+    for register, value in {0xC005: 0x66, **addresses, "HDMA5": 0}.items():
         gb.poke(register, value)
     event = hit(gb, write=0x8105)
     assert (event.value, event.detail) == (0x66, 0xC005)

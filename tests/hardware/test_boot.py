@@ -71,3 +71,10 @@ def test_div_shows_how_long_the_search_took(title, maker, flag, nops, div):
 @pytest.mark.parametrize(("flag", "svbk"), [(0x80, 0xF8), (0x84, 0xFF)])
 def test_bit_2_of_the_colour_flag_asks_for_compatibility_mode(flag, svbk):
     assert booted(flag=flag).peek(0xFF70) == svbk
+
+
+def test_vram_dma_goes_on_from_where_the_boot_rom_left_it():
+    source = "ld a, $42 :: ld [$D430], a :: xor a :: ldh [rHDMA5], a :: nop :: ld b, b"
+    gb = booted(flag=0x80, source=source)
+    gb.run(frames=1, until="ld b,b")
+    assert gb.peek(0x99D0) == 0x42

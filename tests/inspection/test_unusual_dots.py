@@ -45,7 +45,7 @@ def test_an_object_fetched_during_oam_dma_is_not_said_to_read_its_own_bytes():
 
 def test_vram_dma_is_named():
     gb = raster("ld a, $C1 :: ldh [rHDMA1], a :: ld a, $1F :: ldh [rHDMA5], a", 0, "cgb-d")
-    assert "loses its bytes to mode 3" in sentence_at(gb, LINE, 200)
+    assert "loses most of its bytes to mode 3" in sentence_at(gb, LINE, 200)
     assert sentence_at(gb, LINE, 400).endswith("VRAM DMA holds up the CPU.")
 
 

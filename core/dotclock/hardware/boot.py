@@ -25,6 +25,7 @@ _CGB_MOMENT = (0x1EA0, 144, 167)
 _COMPATIBILITY_MOMENT = (0x267C, 148, 355)  # DocBoy boot_div and boot_ppu_phase
 
 _REGISTERED_SIGN = bytes.fromhex("3C 42 B9 A5 B9 A5 42 3C")
+_LAST_VRAM_DMA = (0xD430, 0x99D0)  # where clearing the logo ends (DocBoy hdma_transfer_write)
 
 
 def start_boot_rom(gb: Console) -> None:
@@ -61,6 +62,7 @@ def skip_boot_rom(gb: Console, rom: bytes) -> None:
 def _leave_cgb_boot_rom(gb: Console, rom: bytes) -> tuple[list[int], tuple[int, int, int]]:
     """Returns the CPU's registers and the moment, which both depend on the header."""
     ppu, choice = gb.ppu, choose_palettes(rom)
+    gb.vram_dma.source, gb.vram_dma.destination = _LAST_VRAM_DMA
     _fill_palettes(ppu.bg_palettes, (0x7FFF,) * 32)
     if rom[0x0143] & 0x80:
         ppu.object_palettes.index = 0x81

@@ -72,7 +72,6 @@ class Traits(Row):
     shows_modes_early: bool  # ppu/status
     shows_vblank_late: bool  # ppu/status
     stat_write_enables_all: bool  # ppu/registers
-    vram_dma_ignores_lock: bool  # ppu/locks
     wakes_late: bool  # tick
     window_match_outlives_line: bool  # ppu/window
     window_starts_late: bool  # ppu/window
@@ -139,7 +138,6 @@ def _cgb(model: Model, double_speed: bool) -> Traits:
         second_match_skips_read=True,
         shows_modes_early=double_speed,
         shows_vblank_late=not double_speed,
-        vram_dma_ignores_lock=revision_e,
         wakes_late=True,
         glitch_reads_tile_number=not revision_d,
         latches_ly_and_stat=revision_d,

@@ -81,7 +81,7 @@ def _asides(console: Console, ppu: PpuState) -> Iterator[str]:
         doing = "is paused with the CPU at" if dma.paused else "copies"
         yield f"OAM DMA {doing} byte {dma.offset + 1} of {OAM_SIZE}, and holds OAM"
     if ppu.vram_dma:
-        lost = ", and loses its bytes to mode 3" if vram_locked(console.ppu, True) else ""
+        lost = ", and loses most of its bytes to mode 3" if vram_locked(console.ppu, True) else ""
         yield f"VRAM DMA holds up the CPU{lost}"
     if not ppu.on or console.ppu.restarting:
         return

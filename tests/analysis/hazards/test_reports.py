@@ -87,7 +87,7 @@ def test_writes_with_the_lcd_off_or_about_to_be_have_no_slack():
 def test_a_dma_is_blamed_on_the_instruction_that_started_it():
     gb = raster("ldh [rHDMA5], a", 30, "cgb-d", vblank=put("rHDMA1", 0, 0, 0x10, 0))
     (finding,) = next_frame(gb).findings
-    assert (finding.kind, finding.label, finding.count) == ("vram-dma-lost", "Action", 16)
+    assert (finding.kind, finding.label, finding.count) == ("vram-dma-lost", "Action", 12)
 
 
 def test_a_swallowed_interrupt_is_blamed_on_a_stat_write_of_long_ago():

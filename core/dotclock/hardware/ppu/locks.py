@@ -38,8 +38,6 @@ def vram_locked(ppu: Ppu, writing: bool) -> bool:
 def vram_in_use(ppu: Ppu) -> bool:
     """What shuts out VRAM DMA is not the lock but a fetch, so in mode 3 some bytes still arrive.
     The line's first fetch does not count (DocBoy gdma_ppu_on_pixel_transfer_conflict)."""
-    if not traits(ppu).vram_dma_ignores_lock:
-        return vram_locked(ppu, True)
     if not ppu.drawing or ppu.first_fetch:
         return False
     if ppu.fetcher.step != FetchStep.PUSH or ppu.signals & Signal.OBJECT_MERGE:
