@@ -104,10 +104,8 @@ class FrameTimelineView(View):
         severities = [name for name, option in self.hazard_filters.items() if option.isChecked()]
         hazards = self.context.hazards.of(trace) if severities else ()
         hidden = [it for it, option in self.register_filters.items() if not option.isChecked()]
-        by_routine = self.fill.value == "routines"
+        by_routine = self.fill.value == "routines" and not self.playback.running
         self._shares = self.context.profile.of(trace) if by_routine else None
-        if by_routine and self._shares is None and self.playback.running:
-            return  # the last picture stays, rather than flicker
         if self._changed(
             trace,
             self._shares and self._shares.profile,
