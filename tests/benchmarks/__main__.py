@@ -5,10 +5,18 @@ import importlib
 import os
 import platform
 import sys
+from functools import partial
 from pathlib import Path
 
 import dotclock
 from tests.benchmarks import debugging, speed, starting
+
+_ON_REQUEST = ("window", "download", "sound")  # they need Qt, a build or a sound server
+
+
+def _on_request(name: str, options: argparse.Namespace) -> None:
+    importlib.import_module(f"tests.benchmarks.{name}").main(options)
+
 
 BENCHMARKS = {
     "speed": speed.main,
@@ -23,16 +31,15 @@ BENCHMARKS = {
     "symbols": starting.symbols,
     "start": starting.start,
     "compile": starting.first_compile,
-    "window": lambda options: importlib.import_module("tests.benchmarks.window").main(options),
+    **{name: partial(_on_request, name) for name in _ON_REQUEST},
 }
-_ON_REQUEST = ("window",)  # it needs Qt
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="dev.py bench", description=__doc__)
     add = parser.add_argument
     add("roms", nargs="*", type=Path, metavar="ROM")
-    add("--only", action="append", choices=BENCHMARKS, help="by default, all but the window")
+    add("--only", action="append", choices=BENCHMARKS, help="by default, all but the last three")
     add("--frames", type=int, default=3600, help="how long each ROM runs (default: 3600)")
     add("--sameboy", type=Path, metavar="LIBRARY", help="SameBoy as a shared library")
     add(

@@ -26,7 +26,7 @@ class BeamDialog(Dialog):
         self.add_field("&Line", self.line, "0 to 143 are drawn; 144 to 153 are VBlank.")
         self.add_field("&Dot", self.dot, "0 to 79 are the OAM scan; drawing starts at 80.")
         if frame is not None:
-            self.add_field("&Frame", frame, "One that is yet to come is run to. F5 cancels.")
+            self.add_field("&Frame", frame, "One that is yet to come is run to. Pause cancels.")
         self.add_buttons(lambda: chosen(self.line.value(), self.dot.value()))
         self.setMinimumWidth(320)
         self.line.selectAll()

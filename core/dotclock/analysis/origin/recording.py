@@ -62,19 +62,21 @@ class Stretch:
             run["value"] == _PREFIX, PREFIXED + (run["detail"] & 0xFF), run["value"]
         )
         self._sets, self._setters = result_masks()[routines], dict[int, np.ndarray]()
+        self._every = np.arange(len(run))
         self._accesses = rows.compress(is_kind(rows, Kind.READ, Kind.WRITE))
         self._access_clocks = np.ascontiguousarray(self._accesses["clock"])
         writes = is_kind(rows, Kind.WRITE, Kind.DMA_WRITE) & (rows["outcome"] == int(Outcome.DONE))
         self._writes = stores = rows.compress(writes)
         address = stores["address"].astype(np.intp)
         address -= ECHO_DISTANCE * ((address >= ECHO) & (address < OAM))
+        self._by_cell: dict[Cell, tuple[np.ndarray, np.ndarray]] = {}
         self._cells = stores["bank"].astype(np.intp) << 17 | address
         ports = ((address == BCPD) | (address == OCPD)) & self.console.ppu.cgb_mode
         self._colors = np.where(ports, PALETTES + 64 * (address == OCPD) + stores["detail"], -1)
 
     def instruction_before(self, clock: int, register: int | None = None) -> Event | Edit | None:
         """The last that began before a clock, or else the last to set a register."""
-        rows = np.arange(len(self._clocks))
+        rows = self._every
         if register is not None:
             if register not in self._setters:
                 self._setters[register] = np.flatnonzero(self._sets >> register & 1)
@@ -93,9 +95,12 @@ class Stretch:
 
     def write_to(self, cell: Cell, after: int, until: int, last: bool) -> Event | Edit | None:
         """The first or the last that arrived from one clock to another, both included."""
-        cells = self._colors if cell.address >= PALETTES else self._cells
-        rows = self._writes[cells == cell.bank << 17 | cell.address]
-        rows = rows[(rows["clock"] >= after) & (rows["clock"] <= until)]
+        if cell not in self._by_cell:
+            cells = self._colors if cell.address >= PALETTES else self._cells
+            own = self._writes[cells == cell.bank << 17 | cell.address]
+            self._by_cell[cell] = own, np.ascontiguousarray(own["clock"])
+        rows, clocks = self._by_cell[cell]
+        rows = rows[clocks.searchsorted(after) : clocks.searchsorted(until, "right")]
         found: list[Event | Edit] = [*read_events(rows[-1:] if last else rows[:1])]
         found += (it for it, where in self._edits if where == cell and after <= it.clock <= until)
         ordered = sorted(found, key=lambda it: it.clock)

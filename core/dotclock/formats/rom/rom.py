@@ -136,7 +136,8 @@ def _mmm01_menu(data: bytes) -> bytes:
     """On the board it comes last, but some dumps have it first."""
     if len(menu := booting_part(data)) < len(data):
         return menu
-    return data[:_SMALLEST_ROM] * (data[TYPE_ADDRESS] in MMM01_TYPES and len(data) > _SMALLEST_ROM)
+    is_menu = data[TYPE_ADDRESS] in MMM01_TYPES and data.startswith(LOGO, LOGO_ADDRESS)
+    return data[:_SMALLEST_ROM] * (is_menu and len(data) > _SMALLEST_ROM)
 
 
 def _name(file: Unpacked, path: Path | None) -> str:

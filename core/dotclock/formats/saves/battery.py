@@ -12,6 +12,7 @@ from dotclock.formats.files import (
     StrPath,
     find_ignoring_case,
     format_size,
+    move_file,
     read_file,
     write_file,
 )
@@ -194,5 +195,5 @@ class BatteryFile:
                 return
         for newer, older in reversed(list(pairwise(backups))):
             with suppress(OSError):
-                os.replace(newer, older)
+                move_file(newer, older)
         write_file(backups[0], data)

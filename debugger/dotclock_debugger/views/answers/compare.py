@@ -35,7 +35,9 @@ class CompareView(View):
         self.model = QComboBox()
         describe(self.model, "The other model", "It gets the same program and buttons.")
         self.button = QPushButton("Compare")
-        describe(self.button, "Compare", "Replay from power-on to the cursor on both. F5 cancels.")
+        describe(
+            self.button, "Compare", "Replay from power-on to the cursor on both. Pause cancels."
+        )
         self.button.clicked.connect(self._compare)
         self.highlight = self.add_menu("eye", "Show", "How the two pictures are drawn.").option(
             "compare/highlight", "Pick Out the Pixels That Differ", True
@@ -88,7 +90,7 @@ class CompareView(View):
 
     def _compare(self) -> None:
         controller, model = self.controller, self.model.currentData()
-        waiting = Paragraph("Comparing… F5 cancels.", "dim")
+        waiting = Paragraph("Comparing… Pause cancels.", "dim")
 
         def failed(error: DotclockError) -> None:
             self._show(None, Paragraph(str(error), "warning"))

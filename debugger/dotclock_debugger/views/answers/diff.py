@@ -57,7 +57,7 @@ class DiffView(View):
         if diffs.problem:
             yield Paragraph(diffs.problem, "warning")
         elif diffs.found is None:
-            yield Paragraph("Comparing… F5 cancels." if diffs.waiting else _INVITATION, "dim")
+            yield Paragraph("Comparing… Pause cancels." if diffs.waiting else _INVITATION, "dim")
         else:
             for section in diffs.found.story:
                 yield Paragraph(linked(self, section.title), heading=True)

@@ -43,7 +43,9 @@ class HazardsView(View):
         self.scope = QComboBox()
         for scope, text in _SCOPES.items():
             self.scope.addItem(text, scope)
-        describe(self.scope, "Where to look", "Choosing a stretch of time checks it. F5 cancels.")
+        describe(
+            self.scope, "Where to look", "Choosing a stretch of time checks it. Pause cancels."
+        )
         self.scope.activated.connect(self._check)
         self.tabs = QTabBar(expanding=False)
         self.tabs.setAccessibleName("Findings or slack")
@@ -182,7 +184,7 @@ class HazardsView(View):
     def _list(self) -> None:
         hidden = [kind for kind, option in self.kinds.items() if not option.isChecked()]
         report = self.report and self.report.without(hidden)
-        self.findings.empty = "No hazard found." if report else "Checking… F5 cancels."
+        self.findings.empty = "No hazard found." if report else "Checking… Pause cancels."
         if report and not self.sample.trace.recorded() and self.scope.currentData() == "frame":
             self.findings.empty = "No hazard in the part of this frame that is recorded."
         if report and self.report and self.report.findings:

@@ -24,7 +24,9 @@ class ProfileView(View):
         self.scope = QComboBox()
         for frames, text in _SCOPES.items():
             self.scope.addItem(text, frames)
-        describe(self.scope, "What to profile", "Choosing a stretch of time runs it. F5 cancels.")
+        describe(
+            self.scope, "What to profile", "Choosing a stretch of time runs it. Pause cancels."
+        )
         self.scope.activated.connect(self._run)
         self.summary = PlainLabel(dim=True, wrap=True)
         self.rows = Rows[Routine](
