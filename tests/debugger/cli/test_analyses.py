@@ -27,6 +27,11 @@ def test_explain_from_a_state_tells_of_the_frame_on_its_screen(dotclock):
     assert json.loads(out)["position"] == json.loads(unsaved)["position"]
 
 
+def test_origin_takes_an_address_without_a_dollar_sign(dotclock):
+    status, out, _ = dotclock("origin --frame 8 8010")
+    assert (status, out.split()[0], "file offset" in out) == (0, "$8010", True)
+
+
 def test_commands_say_what_an_old_state_has_not_recorded(dotclock):
     old = f"{ROM} --state {SAMPLES / 'version-1.dcstate'}"
     status, out, err = dotclock(f"explain {old} 80 10")

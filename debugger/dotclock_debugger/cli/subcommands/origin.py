@@ -4,6 +4,7 @@ With --count it tells which part of the ROM a tile or a map is in, and whether t
 """
 
 import argparse
+import re
 
 from dotclock import GameBoy
 from dotclock_debugger.cli.arguments import add_moment_arguments, add_output_arguments, whole_number
@@ -12,7 +13,7 @@ from dotclock_debugger.cli.output import print_result
 from dotclock_debugger.cli.start import start_at_moment
 from dotclock_debugger.cli.subcommands.table import Status
 
-EPILOG = "example:\n  dotclock origin game.gb --frame 300 0x8020 --count 16"
+EPILOG = "example:\n  dotclock origin game.gb --frame 300 8020 --count 16"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,10 +35,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Status:
     gb = GameBoy(start_at_moment(arguments))
+    address = arguments.address
+    if re.fullmatch("[0-9A-Fa-f]+", address) and address not in gb.symbols:
+        address = f"${address}"  # which a shell would take for a variable
     with showing_progress("Following the value") as progress:
-        origin = gb.origin(
-            arguments.address, arguments.bank, count=arguments.count, progress=progress
-        )
+        origin = gb.origin(address, arguments.bank, count=arguments.count, progress=progress)
         origin = origin.with_indices() if arguments.indices else origin
     print_result(arguments, str(origin), origin.to_dict())
     return Status.DONE
