@@ -37,12 +37,13 @@ def test_the_walk_through_finds_the_bug_and_fixes_it(tmp_path, monkeypatch, caps
 
 
 def test_the_reference_lists_each_hazard_under_its_severity():
-    for severity, section in re.findall(r"## (Error|Warning)s\n(.*?)\n#", WALK_THROUGH, re.DOTALL):
+    reference = (DOCS / "hazards.md").read_text("utf-8")
+    for severity, section in re.findall(r"## (Error|Warning)s\n(.*?)\n#", reference, re.DOTALL):
         cells = "".join(re.findall(r"^\| (`.*?) \|", section, re.MULTILINE))
         kinds = {kind for kind, hazard in HAZARDS.items() if hazard.severity == severity.lower()}
         assert set(re.findall("`(.*?)`", cells)) == kinds
-    assert "## Errors" in WALK_THROUGH
-    assert "## Warnings" in WALK_THROUGH
+    assert "## Errors" in reference
+    assert "## Warnings" in reference
 
 
 def test_the_examples_of_the_calls_hold():
