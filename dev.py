@@ -8,6 +8,7 @@ usage: python3 dev.py COMMAND [ARGS]
   lint                ruff check, ruff format --check, import-linter and mypy
   conformance [ARGS]  run the public test ROMs
   bench [ARGS]        run the benchmarks
+  pictures [ARGS]     make the manual's pictures again, from the demo cartridge
   platforms [ARGS]    run as Windows, as ARM and on the oldest libraries
   package [ARGS]      build dist/dotclock, which runs with no Python
 """
@@ -58,6 +59,7 @@ TASKS = {
     ),
     "conformance": Task([["-m", "tests.conformance"]], DEV),
     "bench": Task([["-m", "tests.benchmarks"]], DEV | {"bench"}, needs_qt=True),
+    "pictures": Task([["-m", "tools.pictures"]], needs_qt=True),
     "platforms": Task([["-m", "tools.platforms"]], needs_qt=True),
     "package": Task([["-m", "tools.package"]], frozenset({"package"}), needs_qt=True),
 }

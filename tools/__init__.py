@@ -1,1 +1,1 @@
-"""What `dev.py` runs to try dotclock on other platforms, and to build the download."""
+"""What `dev.py` runs to try other platforms, and to make the download and the manual's pictures."""
