@@ -1,9 +1,12 @@
+import tomllib
+from pathlib import Path
+
 import pytest
 
 from dotclock_debugger.cli.subcommands.table import COMMANDS
 from tools.package import contents
 from tools.package.licences import gnu_texts
-from tools.project import ToolError
+from tools.project import ROOT, ToolError
 
 
 def test_every_subcommand_goes_into_the_download_and_the_compiler_does_not():
@@ -31,3 +34,10 @@ def test_a_library_stays_only_if_something_that_is_loaded_links_to_it():
 def test_the_download_is_not_built_without_the_text_of_qts_licence(tmp_path):
     with pytest.raises(ToolError, match="LGPL-3"):
         gnu_texts(tmp_path)
+
+
+def test_the_download_has_the_manual_where_a_wheel_has_it():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+    place = Path(project["tool"]["hatch"]["build"]["targets"]["wheel"]["sources"]["docs"])
+    assert place == Path("dotclock_resources/manual")
+    assert (str(ROOT / "docs/index.md"), str(place)) in contents.data_files()

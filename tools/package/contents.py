@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path, PurePath
 
-from tools.project import SOURCES
+from tools.project import ROOT, SOURCES
 
 Item = tuple[str, str, str]  # as PyInstaller lists a file: its place, its source and its kind
 
@@ -43,6 +43,8 @@ def _files() -> Iterator[tuple[Path, PurePath]]:
         for path in sorted(source.glob("dotclock*/**/*")):
             if path.is_file() and "__pycache__" not in path.parts:
                 yield path, path.relative_to(source)
+    for path in sorted(ROOT.glob("docs/**/*.*")):  # to the same place as in a wheel
+        yield path, "dotclock_resources/manual" / path.relative_to(ROOT / "docs")
 
 
 def modules() -> list[str]:

@@ -9,6 +9,7 @@ IS_MAC = sys.platform == "darwin"
 
 # Shift still steps back, so each of these stands for its key with Shift as well.
 _FUNCTION_KEYS = {
+    "F1": "Meta+H",
     "F2": "Ctrl+Alt+S",
     "F3": "Ctrl+Alt+L",
     "F4": "Meta+M",

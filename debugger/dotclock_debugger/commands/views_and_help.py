@@ -17,6 +17,7 @@ def _view(entry: ViewEntry) -> Command:
             dock.close()
         else:
             window.docks.show(entry.id)
+            dock.setFocus()
 
     return Command(
         f"view-{entry.id}",
@@ -72,6 +73,15 @@ COMMANDS = (
         lambda window: window.selector.clear(),
         "Esc",
         "Stop lighting up the chosen pixel, object, map cell or tile.",
+    ),
+    Command(
+        "manual",
+        "Help",
+        "Manual",
+        lambda window: window.show_manual(),
+        "F1",
+        "Read about the view that has the focus, or search the whole manual.",
+        enabled=always,
     ),
     Command(
         "keys",

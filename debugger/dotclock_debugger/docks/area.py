@@ -1,7 +1,7 @@
 """All the docks of a window: showing one, refreshing them, and their tabs."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QMainWindow, QTabBar
+from PySide6.QtWidgets import QApplication, QMainWindow, QTabBar
 
 from dotclock_debugger.docks.dock import Dock
 from dotclock_debugger.docks.layouts import leave_separator
@@ -15,6 +15,7 @@ class Docks(dict[str, Dock]):
     def __init__(self, area: QMainWindow, context: Context) -> None:
         super().__init__({entry.id: Dock(area, entry, context) for entry in VIEWS})
         self._area = area
+        area.tabifiedDockWidgetActivated.connect(lambda dock: dock.setFocus())
         tidying = QTimer(area, singleShot=True, interval=0)
         tidying.timeout.connect(self._tidy_tabs)
         for dock in self.values():
@@ -42,6 +43,12 @@ class Docks(dict[str, Dock]):
             self.show(id)
             if self[asking] in self._area.tabifiedDockWidgets(self[id]):
                 self[asking].raise_()
+
+    def focused(self) -> Dock | None:
+        focus = QApplication.focusWidget()
+        while focus is not None and not isinstance(focus, Dock):
+            focus = focus.parentWidget()
+        return focus if focus is not None and focus.seen else None
 
     def has_place(self, dock: Dock) -> bool:
         nowhere = Qt.DockWidgetArea.NoDockWidgetArea

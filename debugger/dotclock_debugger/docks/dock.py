@@ -58,6 +58,7 @@ class Dock(QDockWidget):
         self._stale = True
         self.title_bar = TitleBar(self, entry)
         self.setObjectName(entry.id)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # so that F1 knows which view is meant
         self.setTitleBarWidget(self.title_bar)
         blank = QWidget()
         blank.setAutoFillBackground(True)

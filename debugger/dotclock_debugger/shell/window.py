@@ -139,6 +139,13 @@ class MainWindow(QMainWindow):
         self.docks.build_all()
         (KeysDialog if to_rebind else CommandList)(self, self.commands).open()
 
+    def show_manual(self) -> None:
+        from dotclock_debugger.manual.pages import anchor  # only now, for a quicker start
+        from dotclock_debugger.manual.window import ManualWindow
+
+        dock, manual = self.docks.focused(), self.findChild(ManualWindow) or ManualWindow(self)
+        manual.open(f"views.md#{anchor(dock.entry.title)}" if dock else None)
+
     def apply_preset(self, name: str) -> None:
         bars = (self.menuBar(), self._toolbar, self.status)
         room = self.size() - QSize(0, sum(bar.sizeHint().height() for bar in bars))

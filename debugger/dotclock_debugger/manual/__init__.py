@@ -1,0 +1,1 @@
+"""Shows the pages of docs/ in a window, with no network."""
