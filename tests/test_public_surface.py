@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import dotclock
+from tests.support.rom_files import make_rom
 
 FUNCTIONS = {"DotclockError", "assemble", "compare", "demo_source", "prepare"}
 CLASSES = {
@@ -28,12 +29,13 @@ CLASSES = {
     "GameBoy": """add_bookmark add_breakpoint breakpoints buttons check clear_messages clock
         clock_at compare copy cpu effects missed_vblanks origin palette_origin profile source_at
         explain export_bess finished_frame frame_events frame_traces go_to
+        last_instructions
         hazards history inspect last_write lines listen load_battery load_state messages model peek
         poke poke_palette position ppu press release remove_breakpoint reset restore_future rom run
         run_back run_to save_battery save_session save_state screen seek set_register snapshot step
         step_out step_over switch_to symbols take_samples trace undo what_if""",
     "Moment": """cgb cgb_mode clock code cpu double_speed drawn drawn_pixels finished_frame lcd_on
-        lines memory model position ppu screen sentence symbols video""",
+        lines mapper memory model position ppu screen sentence sound symbols timer video""",
     "Position": "dot frame line",
     "Report": "errors findings frames marks slack text to_dict warnings without",
     "Stop": "breakpoints clock event position reason",
@@ -65,6 +67,7 @@ def values():
     gb.reset()
     gb.run(frames=60)
     return {
+        "mapper": dotclock.GameBoy(make_rom(cartridge=1)).inspect().mapper,
         "branch": gb.history.branches[0],
         "stop": gb.run_to(line=100, dot=150),
         "gb": gb,

@@ -48,7 +48,16 @@ from dotclock.session import (
     restore_future,
     switch_to,
 )
-from dotclock.tracing import FrameEvents, FrameTrace, record_events, record_frames, record_trace
+from dotclock.tracing import (
+    MOST_INSTRUCTIONS,
+    FrameEvents,
+    FrameTrace,
+    LastInstructions,
+    last_instructions,
+    record_events,
+    record_frames,
+    record_trace,
+)
 
 
 class GameBoy:
@@ -266,6 +275,11 @@ class GameBoy:
     def trace(self, frame: int | None = None) -> FrameTrace:
         """All that happens in a frame, by default the one that the beam is in."""
         return self._session.trace(frame)
+
+    def last_instructions(self, count: int = 100) -> LastInstructions:
+        """Those that led here, ending with the one under way. The cursor stays."""
+        count = whole_number("count", count, 0, MOST_INSTRUCTIONS)
+        return last_instructions(self._session.cursor, self.symbols, count)
 
     def frame_events(self, first: int, count: int) -> Iterator[FrameEvents]:
         """The events of frame after frame, in the history or beyond it. The cursor stays."""

@@ -50,7 +50,13 @@ from dotclock.inspection.ppu import (
     Slot,
     ppu_state,
 )
-from dotclock.inspection.register_bits import CGB_REGISTERS, SHADE_NAMES, bit_fields
+from dotclock.inspection.register_bits import (
+    CGB_REGISTERS,
+    SHADE_NAMES,
+    BitField,
+    Register,
+    bit_fields,
+)
 from dotclock.inspection.screen import (
     CAUSES,
     NOT_RECORDED,
@@ -59,6 +65,7 @@ from dotclock.inspection.screen import (
     picture_lines,
     picture_rgb,
 )
+from dotclock.inspection.sound import SoundChannel
 from dotclock.inspection.stamps import (
     Writer,
     by_instruction,

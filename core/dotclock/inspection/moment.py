@@ -12,10 +12,13 @@ from dotclock.inspection.code import Code
 from dotclock.inspection.colors import Rgb, frozen, to_rgb
 from dotclock.inspection.cpu import CpuState, cpu_state
 from dotclock.inspection.dot_sentence import describe_dot
+from dotclock.inspection.mapper import MapperState, mapper_state
 from dotclock.inspection.memory import Memory
 from dotclock.inspection.position import position_of
 from dotclock.inspection.ppu import PpuState, ppu_state
 from dotclock.inspection.screen import Line, finished_picture, picture_lines, picture_rgb
+from dotclock.inspection.sound import SoundState, sound_state
+from dotclock.inspection.timer import TimerState, timer_state
 from dotclock.inspection.video import Video
 
 
@@ -43,6 +46,18 @@ class Moment:
     @cached_property
     def ppu(self) -> PpuState:
         return ppu_state(self._console)
+
+    @cached_property
+    def timer(self) -> TimerState:
+        return timer_state(self._console)
+
+    @cached_property
+    def sound(self) -> SoundState:
+        return sound_state(self._console)
+
+    @cached_property
+    def mapper(self) -> MapperState:
+        return mapper_state(self._console)
 
     @cached_property
     def sentence(self) -> str:

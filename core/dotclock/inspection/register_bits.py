@@ -1,7 +1,9 @@
-"""The PPU's registers, decoded bit by bit."""
+"""The I/O registers, decoded bit by bit."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
+
+from dotclock.registers import ADDRESSES
 
 CGB_REGISTERS = ("KEY1", "VBK", "HDMA5", "BCPS", "BCPD", "OCPS", "OCPD", "OPRI", "SVBK")
 
@@ -11,6 +13,13 @@ class BitField(NamedTuple):
     name: str
     value: int
     meaning: str
+
+
+class Register(NamedTuple):
+    name: str
+    address: int
+    value: int
+    fields: tuple[BitField, ...]
 
 
 _Layout = tuple[int, int, str, Sequence[str]]  # highest bit, lowest bit, name, each value's meaning
@@ -37,6 +46,17 @@ _PALETTE_INDEX: list[_Layout] = [
     (2, 1, "Colour", ()),
     _bit(0, "Byte", ("low", "high")),
 ]
+_LENGTH: _Layout = 5, 0, "Initial length timer", ()
+_DUTY_AND_LENGTH: list[_Layout] = [(7, 6, "Duty", ("12.5 %", "25 %", "50 %", "75 %")), _LENGTH]
+_ENVELOPE: list[_Layout] = [
+    (7, 4, "Initial volume", ()),
+    _bit(3, "Envelope", ("down", "up")),
+    (2, 0, "Envelope pace", ("off", *(f"{pace}/64 s" for pace in range(1, 8)))),
+]
+_CONTROL: list[_Layout] = [_bit(6, "Length timer"), (2, 0, "Period, high bits", ())]
+_VOLUMES = [f"{volume}/8" for volume in range(1, 9)]
+# A bit for each channel, with channel 1 lowest.
+_CHANNELS = [" ".join(str(n + 1) for n in range(4) if m >> n & 1) or "none" for m in range(16)]
 _LAYOUTS: dict[str, list[_Layout]] = {
     "LCDC": [
         _bit(7, "LCD"),
@@ -70,6 +90,32 @@ _LAYOUTS: dict[str, list[_Layout]] = {
     "SVBK": [(2, 0, "Bank", ("1", *"1234567"))],
     "IF": _interrupts(("no", "requested")),
     "IE": _interrupts(_OFF_ON),
+    "TAC": [_bit(2, "Timer"), (1, 0, "Counts every", [f"{n} M-cycles" for n in (256, 4, 16, 64)])],
+    "NR10": [
+        (6, 4, "Sweep pace", ("off", *(f"{pace}/128 s" for pace in range(1, 8)))),
+        _bit(3, "Sweep", ("up", "down")),
+        (2, 0, "Sweep step", ()),
+    ],
+    **dict.fromkeys(("NR11", "NR21"), _DUTY_AND_LENGTH),
+    **dict.fromkeys(("NR12", "NR22", "NR42"), _ENVELOPE),
+    **dict.fromkeys(("NR14", "NR24", "NR34"), _CONTROL),
+    "NR30": [_bit(7, "DAC")],
+    "NR32": [(6, 5, "Output level", ("mute", "100 %", "50 %", "25 %"))],
+    "NR41": [_LENGTH],
+    "NR43": [
+        (7, 4, "Clock shift", ()),
+        _bit(3, "LFSR width", ("15 bits", "7 bits")),
+        (2, 0, "Clock divider", ("0.5", *"1234567")),
+    ],
+    "NR44": _CONTROL[:1],
+    "NR50": [
+        _bit(7, "VIN left"),
+        (6, 4, "Left volume", _VOLUMES),
+        _bit(3, "VIN right"),
+        (2, 0, "Right volume", _VOLUMES),
+    ],
+    "NR51": [(7, 4, "Left channels", _CHANNELS), (3, 0, "Right channels", _CHANNELS)],
+    "NR52": [_bit(7, "Audio"), (3, 0, "Channels on", _CHANNELS)],
 }
 
 
@@ -83,3 +129,7 @@ def bit_fields(register: str, value: int, cgb_mode: bool = False) -> tuple[BitFi
         bits = str(high) if high == low else f"{high}-{low}"
         fields.append(BitField(bits, name, number, meanings[number] if meanings else str(number)))
     return tuple(fields)
+
+
+def decode_register(name: str, value: int) -> Register:
+    return Register(name, ADDRESSES[name], value, bit_fields(name, value))

@@ -1,5 +1,11 @@
 """A frame replayed into numpy tables of dots, events, fetches and pixels."""
 
+from dotclock.tracing.last_instructions import (
+    MOST_INSTRUCTIONS,
+    LastInstructions,
+    PastInstruction,
+    last_instructions,
+)
 from dotclock.tracing.recorder import Recorded, record_events, record_frames, record_trace
 from dotclock.tracing.register_uses import describe_landing, landing_pixels
 from dotclock.tracing.trace import (

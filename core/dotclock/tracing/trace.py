@@ -274,7 +274,8 @@ def unrecorded_text(trace: FrameTrace) -> str:
     return f"{NOT_RECORDED} before line {line}, dot {dot}"
 
 
-def _instruction(event: Event, line: int, until: int, symbols: Symbols) -> TracedInstruction:
+def instruction_text(event: Event, symbols: Symbols) -> str:
+    """Of the bytes that were fetched, whatever is at their address now."""
     code = bytes([event.value]) + event.detail.to_bytes(2, "little")
 
     def label(address: int) -> str | None:
@@ -283,6 +284,10 @@ def _instruction(event: Event, line: int, until: int, symbols: Symbols) -> Trace
             return None
         return next(iter(symbols.at(event.pc_bank if beside else 0, address)), None)
 
-    text = disassemble(lambda address: code[(address - event.pc) & 0xFFFF], event.pc, label).text
+    return disassemble(lambda address: code[(address - event.pc) & 0xFFFF], event.pc, label).text
+
+
+def _instruction(event: Event, line: int, until: int, symbols: Symbols) -> TracedInstruction:
+    text = instruction_text(event, symbols)
     dot = event.position.dot - (line - event.position.line) * DOTS_PER_LINE
     return TracedInstruction(event.clock, dot, until - event.clock, event.pc_bank, event.pc, text)

@@ -11,6 +11,7 @@ from dotclock_debugger.widgets.text import menu_text
 if TYPE_CHECKING:  # a view is loaded when it is first seen
     from dotclock_debugger.views.program.breakpoints import BreakpointsView
     from dotclock_debugger.views.program.code import CodeView
+    from dotclock_debugger.views.program.cpu import CpuView
 
 
 def _step(how: str, window: Window) -> None:
@@ -37,6 +38,11 @@ def _run_back(window: Window) -> None:
 
 def _toggle_breakpoint(window: Window) -> None:
     cast("CodeView", window.docks.show("code")).toggle_breakpoint()
+
+
+def _show_last_instructions(window: Window) -> None:
+    window.controller.playback.pause()
+    cast("CpuView", window.docks.show("cpu")).show_last_instructions()
 
 
 def _list_bookmarks(window: Window, actions: Actions) -> None:
@@ -96,6 +102,13 @@ COMMANDS = (
         "Shift+F5",
         "Go to the last dot on which a breakpoint was met.",
         "run-back",
+    ),
+    Command(
+        "last-instructions",
+        "Debug",
+        "Last Instructions",
+        _show_last_instructions,
+        tip="List the instructions that led to this dot, in the CPU view.",
     ),
     Command(
         "toggle-breakpoint",

@@ -86,7 +86,7 @@ VIEWS = (
         "registers",
         "Registers",
         "video.registers.view:RegistersView",
-        "The PPU's registers bit by bit, and its inner counters.",
+        "The registers of the PPU, the timer, the sound or the cartridge, bit by bit.",
         "Alt+0",
     ),
     ViewEntry(
@@ -109,7 +109,7 @@ VIEWS = (
         "cpu",
         "CPU",
         "program.cpu:CpuView",
-        "The CPU's registers and its stack.",
+        "The CPU's registers, its stack and its last instructions.",
         "Ctrl+Shift+K",
         "code",
     ),

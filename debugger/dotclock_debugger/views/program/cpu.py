@@ -1,11 +1,14 @@
-"""The CPU's registers and its stack."""
+"""The CPU's registers, its stack and the instructions that it ran last."""
 
 from typing import NamedTuple
+
+from PySide6.QtWidgets import QStackedWidget, QTabBar
 
 from dotclock import Moment
 from dotclock.inspection import Writer
 from dotclock_debugger.views.links import visit, writer_text
 from dotclock_debugger.views.program.cpu_registers import CpuRegisters, state_text
+from dotclock_debugger.views.program.last_instructions import LastInstructionsList
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.rows import Column, Rows
@@ -62,10 +65,23 @@ class CpuView(View):
             lambda word: visit(self, word.writer.position) if word.writer else None
         )
         self.give_keys_to_the_game(self.stack)
+        self.last = LastInstructionsList(self)
+        self.tabs, self._pages = QTabBar(expanding=False), QStackedWidget()
+        self.tabs.setAccessibleName("Stack or last instructions")
+        for title, page in (("Stack", self.stack), ("Last instructions", self.last)):
+            self.tabs.addTab(title)
+            self._pages.addWidget(page)
+        self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
+        self.tabs.currentChanged.connect(lambda: self.outdated.emit())
         self.column.addWidget(self.registers)
         self.column.addWidget(self.state)
         self.column.addWidget(self.fault)
-        self.column.addWidget(self.stack, 1)
+        self.column.addWidget(self.tabs)
+        self.column.addWidget(self._pages, 1)
+
+    def show_last_instructions(self) -> None:
+        self.tabs.setCurrentIndex(self._pages.indexOf(self.last))
+        self.last.rows.setFocus()
 
     def refresh(self) -> None:
         moment = self.sample.moment
@@ -78,6 +94,9 @@ class CpuView(View):
         )
         self.fault.setText(cpu.fault or "")
         self.fault.setVisible(bool(cpu.fault))
+        if self._pages.currentWidget() is self.last:
+            self.last.refresh()
+            return
         end = min(cpu.sp + 2 * _STACK_WORDS, 0xE000 if cpu.sp <= 0xE000 else 0xFFFE)
         words = _words(moment, range(cpu.sp, end, 2))
         if self._stack_changed(words):

@@ -1,1 +1,1 @@
-"""The Registers view: the PPU's registers and inner counters."""
+"""The Registers view: the registers and inner counters of one chip at a time."""

@@ -1,21 +1,40 @@
-"""Registers: the PPU's, bit by bit, with what the last step changed standing out."""
+"""Registers: a chip's, bit by bit, with what the last step changed standing out."""
 
 from functools import partial
 
-from PySide6.QtCore import QRect, QRectF
+from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QPainter, QResizeEvent
 
 from dotclock import Moment
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.byte_menu import Bytes, byte_items
-from dotclock_debugger.views.video.registers.rows import Row, register_groups
+from dotclock_debugger.views.video.registers.chips import (
+    cartridge_groups,
+    sound_groups,
+    timer_groups,
+)
+from dotclock_debugger.views.video.registers.ppu import ppu_groups
+from dotclock_debugger.views.video.registers.row import Groups, Row
 from dotclock_debugger.views.view import Changed, Context, View
-from dotclock_debugger.widgets.drawing import RIGHT, Scroller, draw_box, draw_text, text_width
+from dotclock_debugger.widgets.drawing import (
+    RIGHT,
+    Scroller,
+    draw_box,
+    draw_text,
+    elided,
+    text_width,
+)
 from dotclock_debugger.widgets.patchwork import Patch, Patchwork
 
 _ROW = 15
 _GAP = 5
 _COLUMN, _BRIEF_COLUMN = 245, 155
+_CHIPS = {
+    "ppu": ("PPU", ppu_groups),
+    "timer": ("Timer", timer_groups),
+    "sound": ("Sound", sound_groups),
+    "cartridge": ("Cartridge", cartridge_groups),
+}
 _DETAIL = {
     "fit": "Bit by Bit Where There Is Room",
     "bits": "Always Bit by Bit",
@@ -28,15 +47,18 @@ class RegistersView(View):
         super().__init__(context)
         self.sheet = _Sheet(self)
         self.column.addWidget(Scroller(self.sheet))
+        self._chips = self.add_menu("chip", "Chip", "Whose registers to show.")
+        self._chips.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.chip = self._chips.choice("registers/chip", {id: it[0] for id, it in _CHIPS.items()})
         tip = "A register's tooltip always has its bits."
         self.detail = self.add_menu("eye", "Show", tip).choice("registers/detail", _DETAIL)
-        self._moment: Moment | None = None
-        self._groups: list[list[Row]] = []
+        self._shown: tuple[Moment, str] | None = None
+        self._groups: Groups = []
         self._changed_rows: set[str] = set()
         self._sample_changed = Changed()
 
     def refresh(self) -> None:
-        if self._sample_changed(self.sample.moment):
+        if self._sample_changed(self.sample.moment, self.chip.value):
             self._read()
         self._show()
 
@@ -49,21 +71,25 @@ class RegistersView(View):
         # Somewhat too little room is no reason to hide the bits: they come first.
         brief = {"bits": False, "brief": True}.get(self.detail.value, room < rows * 2 / 3)
         groups = self._groups
-        if brief:
+        if brief and self.chip.value == "ppu":  # its rows make sense one by one
             groups = [
                 [row] for group in groups for row in group if row.kind in ("register", "counter")
             ]
+        elif brief:
+            groups = [[row for row in group if row.kind != "bit"] for group in groups]
         self.sheet.show_rows(groups, self._changed_rows, brief)
 
     def _read(self) -> None:
         moment, previous = self.sample.moment, self.controller.previous
-        groups = register_groups(moment)
+        title, read_groups = _CHIPS[self.chip.value]
+        self._chips.setText(title)
+        groups = read_groups(moment)
         if previous is None:
             before = groups
         else:
-            is_shown = previous.moment is self._moment
-            before = self._groups if is_shown else register_groups(previous.moment)
-        self._moment, self._groups = moment, groups
+            is_shown = self._shown == (previous.moment, title)
+            before = self._groups if is_shown else read_groups(previous.moment)
+        self._shown, self._groups = (moment, title), groups
         values = {row.id: row.value for group in before for row in group}
         self._changed_rows = {
             r.id for group in groups for r in group if values.get(r.id, r.value) != r.value
@@ -74,7 +100,7 @@ class _Sheet(Patchwork):
     def __init__(self, view: RegistersView) -> None:
         super().__init__("Registers")
         self._view, self._edits = view, view.context.edits
-        self._groups: list[list[Row]] = []
+        self._groups: Groups = []
         self._areas: list[QRect] = []
         self._brief = False
         self.rows: list[Row] = []
@@ -82,10 +108,10 @@ class _Sheet(Patchwork):
         self._shape_changed = Changed()
         self.setMinimumWidth(_COLUMN)
 
-    def show_rows(self, groups: list[list[Row]], changed: set[str], brief: bool) -> None:
+    def show_rows(self, groups: Groups, changed: set[str], brief: bool) -> None:
         self._groups, self.changed, self._brief = groups, changed, brief
         self.rows = [row for group in groups for row in group]
-        if self._shape_changed(len(self.rows), self.width()):
+        if self._shape_changed(list(map(len, groups)), brief, self.width()):
             self._arrange()
         self.show_patches(
             [
@@ -109,7 +135,7 @@ class _Sheet(Patchwork):
             for _ in group:
                 self._areas.append(QRect(4 + column * width, y, width - 4, _ROW))
                 y += _ROW
-            placed, height, y = placed + len(group), max(height, y), y + _GAP * (not self._brief)
+            placed, height, y = placed + len(group), max(height, y), y + _GAP * (len(group) > 1)
         self.setMinimumHeight(height)
 
     def _draw_row(self, row: Row, place: QRect, painter: QPainter) -> None:
@@ -134,10 +160,14 @@ class _Sheet(Patchwork):
                 draw_text(painter, note, row.note, "dim", font(11), RIGHT)
         elif row.kind == "heading":
             draw_text(painter, area, row.name, "accent", font(11, bold=True))
+            draw_text(painter, area, row.value, ink, font(11), RIGHT)
         else:
             if row.note:
                 draw_text(painter, area, row.note, "dim", font(10))
-            draw_text(
-                painter, area.adjusted(22 * bool(row.note), 0, 0, 0), row.name, "dim", font(11)
-            )
-            draw_text(painter, area, row.value, ink, font(11, bold=changed), RIGHT)
+            # Bold is wider, and where it would reach the name, the colour alone tells of a change.
+            name = area.adjusted(22 * bool(row.note), 0, 0, 0)
+            room = name.width() - text_width(row.name, font(11)) - 4
+            face = font(11, bold=changed and text_width(row.value, font(11, bold=True)) <= room)
+            room = name.width() - text_width(row.value, face) - 4
+            draw_text(painter, name, elided(row.name, font(11), room), "dim", font(11))
+            draw_text(painter, area, row.value, ink, face, RIGHT)

@@ -1,10 +1,10 @@
-"""What the Registers view lists, and what it teaches about each."""
+"""The Registers view's page for the PPU, and what it teaches about each row."""
 
 from functools import lru_cache
-from typing import NamedTuple
 
 from dotclock import Moment
 from dotclock.inspection import ADDRESSES, CGB_REGISTERS, bit_fields
+from dotclock_debugger.views.video.registers.row import Groups, Row, counter, heading, register_tip
 
 _TIPS = {
     "LCDC": "LCD control: which layers are on, and where they find their maps and tiles.",
@@ -48,18 +48,7 @@ _BIT_TIPS = {
 _SOURCE_TIP = "Lets this source drive the STAT line. Only the line's rising edge interrupts."
 
 
-class Row(NamedTuple):
-    id: str
-    kind: str  # "register", "bit", "heading" or "counter"
-    name: str
-    value: str
-    note: str
-    tip: str
-    address: int | None = None
-
-
-def register_groups(moment: Moment) -> list[list[Row]]:
-    """Groups that stay together in a column."""
+def ppu_groups(moment: Moment) -> Groups:
     groups = [
         _with_bits(moment, "LCDC"),
         _with_bits(moment, "STAT"),
@@ -94,8 +83,7 @@ def _register_row(name: str, value: int, cgb_mode: bool) -> Row:
         note = f"%{value:08b}"
     else:
         note = fields[0].meaning if fields else f"${value:02X}00" if name == "DMA" else str(value)
-    bits = "".join(f"\n{field.bits}  {field.name}: {field.meaning}" for field in fields)
-    tip = f"${address:04X}. {_TIPS[name]}{bits}"
+    tip = register_tip(address, _TIPS[name], fields)
     return Row(name, "register", name, f"${value:02X}", note, tip, address)
 
 
@@ -141,5 +129,5 @@ def _counters(moment: Moment) -> list[Row]:
             "What the CPU cannot reach now: writes are lost, and reads give $FF.",
         ),
     )
-    heading = Row("inner", "heading", "Inside the PPU", "", "", "State that no register shows.")
-    return [heading, *(Row(n, "counter", n, str(value), "", tip) for n, value, tip in counters)]
+    title = heading("Inside the PPU", "State that no register shows.")
+    return [title, *(counter(*it) for it in counters)]
