@@ -13,7 +13,7 @@ from tools.project import ROOT, ToolError
 
 PYTHON_VERSION = "3.11"  # that of Debian 12, and of the embeddable Python for Windows
 XVFB = ("xvfb-run", "xvfb xauth")
-TEST_TOOLS = ["hypothesis", "pytest", "pytest-qt", "pytest-xdist"]
+TEST_TOOLS = ["hypothesis", "PySDL2", "pysdl2-dll", "pytest", "pytest-qt", "pytest-xdist"]
 
 
 def call(*command: str | Path, cwd: Path | None = None) -> None:

@@ -1,7 +1,10 @@
-"""The model of Game Boy, and its sound."""
+"""The model of Game Boy, its sound and its gamepad."""
 
-from dotclock_debugger.commands.command import Command, always
+from PySide6.QtWidgets import QMessageBox
+
+from dotclock_debugger.commands.command import Command, Window, always
 from dotclock_debugger.views.language import MODEL_NAMES
+from dotclock_debugger.widgets.text import show_message
 
 
 def _model(model: str | None) -> Command:
@@ -27,6 +30,11 @@ def _volume(percent: int) -> Command:
     )
 
 
+def _gamepad(window: Window) -> None:
+    text = window.describe_gamepads()
+    show_message(window.dialogs.parent, text, kind=QMessageBox.Icon.Information)
+
+
 COMMANDS = (
     *map(_model, MODEL_NAMES),
     Command(
@@ -36,6 +44,14 @@ COMMANDS = (
         lambda window: window.game.set_noise(window.game.source.ram_seed is None),
         tip="Hardware does, so a game that relies on memory being clear then shows its bug.",
         checked=lambda window: window.game.source.ram_seed is not None,
+    ),
+    Command(
+        "gamepad",
+        "Machine:power",
+        "Gamepad…",
+        _gamepad,
+        tip="See which gamepads are found, and what their buttons do.",
+        enabled=always,
     ),
     Command(
         "mute",

@@ -66,6 +66,14 @@ COMMANDS = (
     *(_preset(number, name) for number, name in enumerate(PRESETS, 1)),
     *map(_theme, CHOICES),
     Command(
+        "full-screen",
+        "View:selection",
+        "Full Screen",
+        lambda window: window.toggle_full_screen(),
+        "Alt+Return",
+        "Let the Screen fill the display. Esc brings the window back.",
+    ),
+    Command(
         "deselect",
         "View:selection",
         "Clear the Selection",

@@ -55,6 +55,7 @@ def run_window(options: WindowOptions) -> int:
     window.show()
     application.processEvents()  # paint once, before loading the emulator competes for the CPU
     start(window, options)
+    window.gamepads.watch()
     return application.exec()
 
 

@@ -25,6 +25,8 @@ from dotclock_debugger.icons import icon, recolor_icons
 from dotclock_debugger.options import WindowOptions
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.shell.drops import Drops
+from dotclock_debugger.shell.full_screen import FullScreen
+from dotclock_debugger.shell.gamepad.gamepads import Gamepads
 from dotclock_debugger.shell.loading import LoadingCard
 from dotclock_debugger.shell.status import StatusBar
 from dotclock_debugger.shell.toolbar import Toolbar
@@ -91,6 +93,8 @@ class MainWindow(QMainWindow):
         self._toolbar = Toolbar(self.commands, controller, self.preferences)
         self.addToolBar(self._toolbar)
         self.loading = LoadingCard(self)
+        self.full_screen = FullScreen(self, self.docks, self.commands)
+        self.gamepads = Gamepads(self, self.commands)
         Drops(self, game, self.diffs)
         self._join_up()
         self.commands.refresh()
@@ -139,6 +143,12 @@ class MainWindow(QMainWindow):
         self.docks.build_all()
         (KeysDialog if to_rebind else CommandList)(self, self.commands).open()
 
+    def toggle_full_screen(self) -> None:
+        self.full_screen.toggle()
+
+    def describe_gamepads(self) -> str:
+        return self.gamepads.describe()
+
     def apply_preset(self, name: str) -> None:
         bars = (self.menuBar(), self._toolbar, self.status)
         room = self.size() - QSize(0, sum(bar.sizeHint().height() for bar in bars))
@@ -166,6 +176,8 @@ class MainWindow(QMainWindow):
         if not self.game.saves.finish(self.close):
             event.ignore()
             return
+        self.full_screen.close()
+        self.gamepads.close()
         self.settings.set("window/geometry", self.saveGeometry().toHex().toStdString())
         self.settings.set("window/docks", self.saveState().toHex().toStdString())
         placeless = (id for id, dock in self.docks.items() if not self.docks.has_place(dock))

@@ -1,0 +1,1 @@
+"""Gamepads, which SDL reads if it is installed."""
