@@ -18,7 +18,6 @@ class FullScreen(QWidget):
         self.setWindowTitle("Screen - dotclock")
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
-        self._toast = Toast(self)
         self._dock.visibilityChanged.connect(self._follow_dock)
 
     def toggle(self) -> None:
@@ -31,8 +30,9 @@ class FullScreen(QWidget):
             self.showFullScreen()
             self.activateWindow()
             self.setFocus()
-            self._toast.say("Esc brings the window back.", "Leave Full Screen", self.close)
-            QTimer.singleShot(_HINT_MS, self._toast, self._toast.hide)
+            hint = Toast(self)
+            hint.say("Esc brings the window back.", "Leave Full Screen", self.close)
+            QTimer.singleShot(_HINT_MS, hint, hint.deleteLater)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._column.count() and (view := self._dock.view):
