@@ -72,6 +72,10 @@ def views(folder: Path) -> Pictures:
         for id, size in _PLAIN_VIEWS.items():
             yield _alone(studio, id, *size)
 
+        studio.show("cpu", 720, 240)
+        studio.window.commands["last-instructions"].trigger()
+        yield "view-cpu-last", studio.picture()
+
         studio.show("memory", 640, 260)
         studio.view(MemoryView).dump.choose(0xC000)
         yield "view-memory", studio.picture()
