@@ -38,115 +38,136 @@ class Preset:
     tip: str
     large: Split
     small: Split  # for a window too small for the Screen at three times its size
+    tiny: Split  # for one with room for only two views beside the Screen
+
+    def plan(self, room: QSize) -> Split:
+        if (room - _LARGE).isValid():
+            return self.large
+        return self.small if (room - _SMALL).isValid() else self.tiny
 
 
+_LARGE, _SMALL = QSize(1700, 880), QSize(1180, 540)  # the least room for each
 # The Screen's dock at two and three times the picture's size.
 _WIDE_2, _HIGH_2, _WIDE_3, _HIGH_3 = 330, 336, 492, 480
+_ONE_MAP = 272  # wide enough for a map, and for the tiles at twice their size
+_PIPELINE, _LINE = 160, 186  # the least heights at which they are easy to read
 _REST = 0.99  # the only share among parts of fixed size
 _VRAM = "tiles maps oam palettes"
-_INSPECT = "registers pixel effects code memory breakpoints hazards"
-_INSPECT_FEW = "registers pixel effects code hazards"
-_TIMING = across(("frame", 0.7), ("mode3", 0.3))
+_TIMING = across(("frame", _REST), ("mode3", 240))
 
 
-def _with_history(body: Split) -> Split:
+def _with_history(body: Split | str) -> Split:
     return down((body, _REST), ("history", 54))
 
 
-def _learning(high: int, middle: str, right: str) -> Split:
-    top = across(("screen", _WIDE_2), (middle, 0.51), (right, 0.49))
-    return down((top, high), ("pipeline", 0.45), ("line", 0.55))
+def _columns(under_screen: str, middle: Split, right: str, wide: int = _ONE_MAP) -> Split:
+    """On a low display the history is short, so that the outer columns have the whole height."""
+    left = down(("screen", _HIGH_2), (under_screen, _REST))
+    return across((left, _WIDE_2), (_with_history(middle), _REST), (right, wide))
 
 
-def _vram(maps_high: int, tiles_wide: int, tiles_high: int) -> Split:
-    left = down(("screen", _HIGH_2), ("palettes", _REST))
-    middle = down(("maps", maps_high), ("oam", _REST))
-    right = down(("tiles", tiles_high), ("registers pixel", _REST))
-    return _with_history(across((left, _WIDE_2), (middle, _REST), (right, tiles_wide)))
+def _beside_screen(rest: Split | str) -> Split:
+    return across((_with_history("screen"), _WIDE_2), (rest, _REST))
 
 
-def _raster(wide: int, high: int, right: Split) -> Split:
-    left = down(("screen", high), ("chart palettes registers", _REST))
-    middle = down(("effects hazards events", 0.56), ("frame", 0.44))
-    return _with_history(across((left, wide), (middle, 0.55), (right, 0.45)))
-
-
-def _code(wide: int, high: int) -> Split:
-    left = down(("screen", high), ("cpu registers pixel", _REST))
-    right = down(("memory", 0.6), ("breakpoints log events", 0.4))
-    return _with_history(across((left, wide), ("code", 0.5), (right, 0.5)))
-
-
-def _fixing(wide: int, high: int, vram_wide: int) -> Split:
-    left = down(("screen", high), ("hazards pixel code", _REST))
-    top = across(("whatif compare", _REST), (f"{_VRAM} registers", vram_wide))
-    return _with_history(across((left, wide), (down((top, 0.66), ("line", 0.34)), _REST)))
-
-
-_DEFAULT_LARGE = across(
-    (
-        down(
-            (across(("screen", _WIDE_3), ("frame", 0.72), ("mode3", 0.28)), _HIGH_3),
-            ("pipeline", 0.45),
-            ("line", 0.55),
-        ),
-        _REST,
-    ),
-    (down((_VRAM, 532), (_INSPECT, _REST)), 530),
-)
-_DEFAULT_SMALL = across(
-    (down(("screen", _HIGH_2), (_INSPECT_FEW, _REST)), _WIDE_2),
-    (
-        down(
-            (across(("frame", 0.73), ("mode3", 0.27), (_VRAM, 404)), 0.42),
-            ("pipeline", 0.27),
-            ("line", 0.31),
-        ),
-        _REST,
-    ),
-)
-
-PRESETS = {
-    "default": Preset(
+def _default() -> Preset:
+    top = across(("screen", _WIDE_3), ("frame", 0.72), ("mode3", 0.28))
+    left = down((top, _HIGH_3), ("pipeline", 0.45), ("line", 0.55))
+    right = down((_VRAM, 532), ("registers pixel effects code memory breakpoints hazards", _REST))
+    middle = down((_TIMING, _REST), ("pipeline", _PIPELINE), ("line", _LINE))
+    tabs = "line frame tiles maps oam registers pixel effects hazards"
+    return Preset(
         "Reset to the Default",
         "The Screen, the pipeline, both timelines and VRAM together.",
-        _with_history(_DEFAULT_LARGE),
-        _with_history(_DEFAULT_SMALL),
-    ),
-    "pipeline": Preset(
+        _with_history(across((left, _REST), (right, 530))),
+        _columns("registers pixel effects code hazards", middle, _VRAM),
+        _beside_screen(down(("pipeline", _PIPELINE), (tabs, _REST))),
+    )
+
+
+def _learning() -> Preset:
+    top = across(("screen", _WIDE_2), ("tiles maps", 0.51), ("oam registers", 0.49))
+    left = down(("screen", _HIGH_2), ("oam registers", _REST))
+    right = down(("pipeline", 0.37), (across(("line", _REST), ("tiles", _ONE_MAP)), 0.63))
+    return Preset(
         "Learn the Pipeline",
         "A large pipeline and line timeline, beside the tiles and objects that they fetch.",
-        _learning(400, "tiles maps", "oam registers"),
-        _learning(_HIGH_2, "oam tiles maps", "registers"),
-    ),
-    "vram": Preset(
+        down((top, 400), ("pipeline", 0.45), ("line", 0.55)),
+        across((left, _WIDE_2), (right, _REST)),
+        _beside_screen(down(("pipeline", _PIPELINE), ("line oam tiles maps registers", _REST))),
+    )
+
+
+def _vram() -> Preset:
+    left = down(("screen", _HIGH_2), ("palettes", _REST))
+    middle = down(("maps", 630), ("oam", _REST))
+    right = down(("tiles", 510), ("registers pixel", _REST))
+    return Preset(
         "VRAM",
         "Tiles, maps, objects and palettes all at once.",
-        _vram(630, 526, 510),
-        _vram(372, 420, 320),
-    ),
-    "raster": Preset(
+        _with_history(across((left, _WIDE_2), (middle, _REST), (right, 526))),
+        _columns("palettes registers pixel", across(("tiles", _REST), ("oam", 224)), "maps"),
+        _beside_screen(f"{_VRAM} registers pixel"),
+    )
+
+
+def _raster() -> Preset:
+    left = down(("screen", _HIGH_3), ("chart palettes registers", _REST))
+    middle = down(("effects hazards events", 0.56), ("frame", 0.44))
+    right = down(("maps", 0.42), ("code breakpoints pixel", 0.31), ("line pipeline mode3", 0.27))
+    lists = across(("effects hazards events", 0.52), ("code pixel", 0.48))
+    return Preset(
         "Raster Effects",
         "The frame's effects, with the timelines, the maps and the code that they light up.",
-        _raster(
-            _WIDE_3,
-            _HIGH_3,
-            down(("maps", 0.42), ("code breakpoints pixel", 0.31), ("line pipeline mode3", 0.27)),
+        _with_history(across((left, _WIDE_3), (middle, 0.55), (right, 0.45))),
+        _columns(
+            "chart palettes registers",
+            down((lists, 0.55), ("frame line pipeline mode3", 0.45)),
+            "maps",
         ),
-        _raster(_WIDE_2, _HIGH_2, down(("maps", 0.56), ("code line pipeline mode3 pixel", 0.44))),
-    ),
-    "code": Preset(
+        _beside_screen(down(("effects events", 0.45), ("frame line chart maps", 0.55))),
+    )
+
+
+def _code() -> Preset:
+    def plan(wide: int, high: int) -> Split:
+        left = down(("screen", high), ("cpu registers pixel", _REST))
+        right = down(("memory", 0.6), ("breakpoints log events", 0.4))
+        return across((left, wide), ("code", 0.5), (right, 0.5))
+
+    return Preset(
         "Code and Memory",
         "The program, its memory and its breakpoints.",
-        _code(_WIDE_3, _HIGH_3),
-        _code(_WIDE_2, _HIGH_2),
-    ),
-    "fixing": Preset(
+        _with_history(plan(_WIDE_3, _HIGH_3)),
+        _with_history(plan(_WIDE_2, _HIGH_2)),
+        _beside_screen("code memory cpu registers pixel breakpoints log events"),
+    )
+
+
+def _fixing() -> Preset:
+    left = down(("screen", _HIGH_2), ("hazards pixel code", _REST))
+    top = across(("whatif compare", _REST), (f"{_VRAM} registers", 530))
+    return Preset(
         "Try a Fix",
         "The hazards, and a large what-if beside the things that it can change.",
-        _fixing(_WIDE_2 + 70, _HIGH_2, 530),
-        _fixing(_WIDE_2, _HIGH_2, 350),
-    ),
+        _with_history(across((left, 400), (down((top, 0.66), ("line", 0.34)), _REST))),
+        _columns(
+            "registers oam palettes",
+            down(("whatif compare", _REST), ("line", _LINE)),
+            "hazards pixel code tiles maps",
+            _WIDE_2,
+        ),
+        _beside_screen(f"hazards whatif line pixel code {_VRAM} registers"),
+    )
+
+
+PRESETS = {
+    "default": _default(),
+    "pipeline": _learning(),
+    "vram": _vram(),
+    "raster": _raster(),
+    "code": _code(),
+    "fixing": _fixing(),
 }
 
 
@@ -154,8 +175,7 @@ def arrange(
     window: QMainWindow, docks: Mapping[str, QDockWidget], preset: Preset, room: QSize
 ) -> None:
     """Lay the docks out as `preset` says within `room`, and close the others."""
-    large = room.width() >= 1700 and room.height() >= 880
-    plan = preset.large if large else preset.small
+    plan = preset.plan(room)
     leave_separator(window)
     for dock in docks.values():
         dock.setFloating(False)

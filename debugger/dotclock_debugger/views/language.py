@@ -74,13 +74,16 @@ HAZARDS = {  # by `Mark.severity`
     "error": Key("Error", "error", "A lost write, or another bug. Marked while paused.", "cross"),
 }
 
-TIMING_LEGEND_ROWS = 3  # the same under the frame timeline and the mode 3 chart keeps them level
-
 FETCHING = Key("Being fetched", "fetch", "What the PPU reads on this dot.", "outline")
 SELECTED = Key("Selected", "selection", "Click to select, Esc to clear.", "dashed")
 
 DMG_PALETTES = {0: "BGP", OBJECT_PALETTES: "OBP0", OBJECT_PALETTES + 1: "OBP1"}
 CGB_PALETTES = {n: f"{'OBJ' if n >= OBJECT_PALETTES else 'BG'} {n % 8}" for n in range(16)}
+
+
+def timing_legend_rows(height: int) -> int:
+    """The same under the frame timeline and the mode 3 chart keeps their lines level."""
+    return 3 if height >= 280 else 2 if height >= 210 else 1
 
 
 def event_key(event: Event) -> Key:

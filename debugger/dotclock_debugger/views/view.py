@@ -90,6 +90,8 @@ class View(QWidget):
     def caption(self) -> str:
         """The moment that the view shows, for its title bar."""
         at = self.sample.moment.position
+        if self.playback.running:  # only the frame changes then, so it is what must have the room
+            return f"frame {at.frame}"
         return f"frame {at.frame}  line {at.line}  dot {at.dot}"
 
     def add_menu(self, icon: str, name: str, tip: str) -> MenuButton:
@@ -103,11 +105,12 @@ class View(QWidget):
         """A list wants the arrow keys, and so does the game. It gets them whenever it runs."""
         KeyPasser(lambda: self.playback.running, *widgets)
 
-    def add_zoom(self, canvas: PixelCanvas, key: str) -> None:
+    def add_zoom(self, canvas: PixelCanvas, key: str) -> MenuButton:
         menu = self.add_menu("zoom", "Zoom", "Ctrl and the mouse wheel zoom too.")
         zoom = menu.choice(key, ZOOMS)
         zoom.triggered.connect(lambda: canvas.set_zoom(int(zoom.value)))
         canvas.set_zoom(int(zoom.value))
+        return menu
 
 
 class Changed:

@@ -13,7 +13,7 @@ class Backdrop:
 
     def __init__(self, widget: QWidget, draw: Callable[[QPainter], None]) -> None:
         self._widget = widget
-        self._draw = draw
+        self.draw = draw
         self._picture = QPixmap()
         self._drawn_for: object = None
 
@@ -29,5 +29,5 @@ class Backdrop:
             self._picture.setDevicePixelRatio(ratio)
             self._picture.fill(color("panel"))
             with QPainter(self._picture) as kept:
-                self._draw(kept)
+                self.draw(kept)
         painter.drawPixmap(0, 0, self._picture)

@@ -110,6 +110,12 @@ def draw_box(
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
 
+def draw_fold(painter: QPainter, area: QRectF, count: int, folded: bool, align: int) -> None:
+    """The link that unfolds the unused parts of a view, or folds them again."""
+    text = f"Show {count} unused" if folded else f"Fold {count} unused"
+    draw_text(painter, area, text, "accent", font(10), align)
+
+
 def draw_mark(painter: QPainter, area: QRectF, ink: Ink, *, dashed: bool = False) -> None:
     """Outline `area` with a halo, so that the mark shows on any picture."""
     painter.setBrush(Qt.BrushStyle.NoBrush)

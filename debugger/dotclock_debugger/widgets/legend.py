@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QFontMetrics, QPainter, QPen, QPolygonF, QResizeEvent
+from PySide6.QtGui import QPainter, QPen, QPolygonF, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from dotclock_debugger.theme import color, font
-from dotclock_debugger.widgets.drawing import Drawing, draw_box, draw_mark, draw_text
+from dotclock_debugger.widgets.drawing import Drawing, draw_box, draw_mark, draw_text, text_width
 
 _ROW = 17
 _SWATCH = 10
 _MARGIN = 8
+_MORE = 54  # the room for the link to the keys that are left out
 
 # Corners within a square from -1 to 1.
 # fmt: off
@@ -55,42 +56,72 @@ def draw_shape(
 
 
 class Legend(Drawing):
-    """A row of keys that wraps when the dock is narrow."""
+    """A row of keys that wraps when the dock is narrow.
 
-    def __init__(self, keys: Sequence[Key] = (), least_rows: int = 0) -> None:
+    With `rows` it is just so high, whatever its keys, until the user asks for those left out.
+    """
+
+    def __init__(self, keys: Sequence[Key] = (), rows: int = 0) -> None:
         super().__init__("Legend")
-        self._least_rows = least_rows
+        self._rows = rows
+        self._unfolded = False
         self.keys = tuple(keys)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def set_rows(self, rows: int) -> None:
+        self._rows = rows
+        self.updateGeometry()
 
     def set_keys(self, keys: Sequence[Key]) -> None:
         if tuple(keys) != self.keys:
             self.keys = tuple(keys)
-            self.updateGeometry()
+            if self.sizeHint().height() != self.height():
+                self.updateGeometry()
             self.update()
 
-    def _places(self) -> list[QRectF]:
-        metrics = QFontMetrics(font(11))
+    def _unfold(self) -> None:
+        self._unfolded = not self._unfolded
+        self.updateGeometry()
+        self.update()
+
+    def _lay_out(self) -> tuple[list[QRectF], QRectF | None]:
+        """The places of the keys that are shown, and of the link if they are too many."""
+        widths = [_SWATCH + 7 + round(text_width(key.text, font(11))) for key in self.keys]
+        places = self._flow(widths)
+        bottom = self._rows * _ROW
+        if not self._rows or not places or places[-1].top() < bottom:
+            return places, None
+        while not self._unfolded and widths and self._flow([*widths, _MORE])[-1].top() > bottom:
+            widths.pop()
+        *places, link = self._flow([*widths, _MORE])
+        return places, link
+
+    def _flow(self, widths: list[int]) -> list[QRectF]:
         places = []
         x, y = _MARGIN, 1
-        for key in self.keys:
-            width = _SWATCH + 5 + metrics.horizontalAdvance(key.text)
+        for width in widths:
             if x > _MARGIN and x + width > self.width():
                 x, y = _MARGIN, y + _ROW
-            places.append(QRectF(x, y, width + 2, _ROW))
-            x += width + 10
+            places.append(QRectF(x, y, width, _ROW))
+            x += width + 8
         return places
 
     def sizeHint(self) -> QSize:
-        places = self._places()
-        rows = len({place.top() for place in places})
-        return QSize(100, max(rows, self._least_rows) * _ROW + 3 if places else 0)
+        places, link = self._lay_out()
+        last = link or next(reversed(places), None)
+        return QSize(100, max(int(last.bottom()), self._rows * _ROW + 1) + 2 if last else 0)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.updateGeometry()
 
     def draw(self, painter: QPainter) -> None:
-        for key, place in zip(self.keys, self._places(), strict=True):
+        places, link = self._lay_out()
+        if link is not None:
+            hidden = self.keys[len(places) :]
+            text = f"{len(hidden)} more" if hidden else "Fewer"
+            draw_text(painter, link, text, "accent", font(11))
+            self.spot(painter, link, text, ", ".join(key.text for key in hidden), self._unfold)
+        for key, place in zip(self.keys, places, strict=False):
             swatch = QRectF(place.left(), place.top() + 4, _SWATCH, _SWATCH)
             if key.shape == "fill":
                 draw_box(painter, swatch, key.ink, "border", radius=2)

@@ -10,7 +10,7 @@ from dotclock_debugger.widgets.drawing import Drawing, Spot
 
 
 class Patch(NamedTuple):
-    area: QRect  # all that `draw` touches
+    area: QRect  # `draw` is clipped to it, or a wide font would leave ink behind
     shows: object  # all that its picture and its spots depend on, but for the theme
     draw: Callable[[QPainter], None]
 
@@ -45,5 +45,7 @@ class Patchwork(Drawing):
         for number, patch in enumerate(self._patches):
             if self.exposed.intersects(self._reach(patch)):
                 self.spots = self._patch_spots[number] = []
+                painter.setClipRect(self._reach(patch))
                 patch.draw(painter)
+        painter.setClipping(False)
         self.spots = [spot for spots in self._patch_spots for spot in spots]

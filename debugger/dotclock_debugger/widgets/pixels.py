@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QResizeEvent, Q
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from dotclock_debugger.theme import color, font
-from dotclock_debugger.widgets.drawing import draw_text
+from dotclock_debugger.widgets.drawing import CENTER, draw_fold, draw_text, elided
 from dotclock_debugger.widgets.wheel import Wheel
 
 Picture = NDArray[np.uint8]  # (height, width, 3 or 4)
@@ -19,6 +20,8 @@ MAX_ZOOM = 16
 ZOOMS = {"0": "Fit"} | {str(zoom): f"{zoom} x" for zoom in (1, 2, 3, 4, 6, 8)}
 _PANEL_GAP = 6
 _TITLE_HEIGHT = 15
+_TITLE_WIDTH = 76  # at the least
+_NOWHERE = QPointF(-1e6, -1e6)  # where a folded panel is
 _GRID = QColor(128, 128, 128, 110)  # shows on both black and white
 
 
@@ -49,24 +52,37 @@ def halo(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
     return (rows[..., :-2] | rows[..., 1:-1] | rows[..., 2:]) & ~mask
 
 
+class _Grid(NamedTuple):
+    """A way to lay the panels out."""
+
+    scale: float
+    rows: int
+    panels: tuple[int, ...]
+    foldable: bool = False  # a row under the panels has the link that folds and unfolds
+    fits: bool = True
+
+
 class PixelCanvas(QAbstractScrollArea):
     """Shows a picture as large as fits, or at a chosen zoom with scroll bars.
 
     A picture with titles is a stack of equally high panels, which are laid out in whichever grid
-    shows them largest. `overlay` paints on top, where `area` says that any pixels are.
+    shows them largest. The unused ones are folded away if that makes the others larger. `overlay`
+    paints on top, where `area` says that any pixels are.
     """
 
     hovered = Signal(object)  # (x, y), or None off the picture
     clicked = Signal(int, int)
     double_clicked = Signal(int, int)
+    fold_clicked = Signal()
 
     def __init__(self, name: str, overlay: Callable[[QPainter], None] | None = None) -> None:
         super().__init__()
         self.image = QImage()
         self.pointer: tuple[int, int] | None = None
-        self.scale = 1.0  # widget units to a pixel of the picture
         self._titles: Sequence[str] = ()
-        self._rows = 1
+        self._unused: frozenset[int] = frozenset()
+        self._folds = True
+        self._grid = _Grid(1.0, 1, (0,))
         self._corners: dict[int, QPointF] = {}  # by panel, until anything moves
         self._overlay = overlay
         self._zoom = 0
@@ -76,6 +92,21 @@ class PixelCanvas(QAbstractScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.viewport().setMouseTracking(True)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+
+    @property
+    def scale(self) -> float:
+        """Widget units to a pixel of the picture."""
+        return self._grid.scale
+
+    @property
+    def folded(self) -> frozenset[int]:
+        return self._unused.difference(self._grid.panels)
+
+    def set_unused(self, panels: frozenset[int], folds: bool) -> None:
+        if (panels, folds) != (self._unused, self._folds):
+            self._unused, self._folds = panels, folds
+            self._arrange()
+            self.redraw()
 
     def set_picture(
         self, picture: Picture, titles: Sequence[str] = (), changed_rows: range | None = None
@@ -116,11 +147,11 @@ class PixelCanvas(QAbstractScrollArea):
 
     def panel_areas(self) -> list[QRectF]:
         size = QSizeF(self._panel_size) * self.scale
-        return [QRectF(self._corner(panel), size) for panel in range(self._panels)]
+        return [QRectF(self._corner(panel), size) for panel in self._grid.panels]
 
     def pixel_at(self, point: QPointF) -> tuple[int, int] | None:
         size = self._panel_size
-        for panel in range(self._panels):
+        for panel in self._grid.panels:
             offset = (point - self._corner(panel)) / self.scale
             x, y = math.floor(offset.x()), math.floor(offset.y())
             if 0 <= x < size.width() and 0 <= y < size.height():
@@ -130,7 +161,7 @@ class PixelCanvas(QAbstractScrollArea):
     def draw_layer(self, painter: QPainter, image: QImage) -> None:
         """Paint an image of the picture's size over it."""
         size = QSizeF(self._panel_size)
-        for panel, area in enumerate(self.panel_areas()):
+        for panel, area in zip(self._grid.panels, self.panel_areas(), strict=True):
             painter.drawImage(area, image, QRectF(QPointF(0, panel * size.height()), size))
 
     def draw_grid(self, painter: QPainter, step: int = 8) -> None:
@@ -152,24 +183,28 @@ class PixelCanvas(QAbstractScrollArea):
         return QSize(self.image.width(), max(self.image.height() // self._panels, 1))
 
     def _pitch(self, scale: float) -> QSizeF:
-        gaps = QSizeF(_PANEL_GAP, _TITLE_HEIGHT) if self._titles else QSizeF(0, 0)
-        return QSizeF(self._panel_size) * scale + gaps
+        size = QSizeF(self._panel_size) * scale
+        if not self._titles:
+            return size
+        return size.expandedTo(QSizeF(_TITLE_WIDTH, 0)) + QSizeF(_PANEL_GAP, _TITLE_HEIGHT)
 
-    def _extent(self, scale: float, rows: int) -> QSize:
-        pitch = self._pitch(scale)
-        width = pitch.width() * math.ceil(self._panels / rows) - _PANEL_GAP * bool(self._titles)
-        return QSize(math.ceil(width), math.ceil(pitch.height() * rows))
+    def _extent(self, grid: _Grid) -> QSize:
+        pitch, columns = self._pitch(grid.scale), math.ceil(len(grid.panels) / grid.rows)
+        width = pitch.width() * columns - _PANEL_GAP * bool(self._titles)
+        height = pitch.height() * grid.rows + _TITLE_HEIGHT * grid.foldable
+        return QSize(math.ceil(width), math.ceil(height))
 
     def _corner(self, panel: int) -> QPointF:
         if panel not in self._corners:
-            self._corners[panel] = self._place(panel)
+            self._corners[panel] = self._place(panel) if panel in self._grid.panels else _NOWHERE
         return self._corners[panel]
 
     def _place(self, panel: int) -> QPointF:
-        spare = self.viewport().size() - self._extent(self.scale, self._rows)
-        row, column = divmod(panel, math.ceil(self._panels / self._rows))
-        if self._rows == 3:  # keep the three blocks of a bank of tiles together
-            column, row = divmod(panel, self._rows)
+        grid, place = self._grid, self._grid.panels.index(panel)
+        spare = self.viewport().size() - self._extent(grid)
+        row, column = divmod(place, math.ceil(len(grid.panels) / grid.rows))
+        if grid.rows == 3:  # keep the three blocks of a bank of tiles together
+            column, row = divmod(place, grid.rows)
         pitch, ratio = self._pitch(self.scale), self.devicePixelRatioF()
         x: float = max(spare.width(), 0) // 2 - self.horizontalScrollBar().value()
         y: float = max(spare.height(), 0) // 2 - self.verticalScrollBar().value()
@@ -177,23 +212,49 @@ class PixelCanvas(QAbstractScrollArea):
         y += row * pitch.height() + _TITLE_HEIGHT * bool(self._titles)
         return QPointF(round(x * ratio) / ratio, round(y * ratio) / ratio)
 
-    def _best_fit(self) -> tuple[float, int]:
-        """The largest scale that fits, and its rows of panels. Failing that, one that scrolls."""
-        room, ratio = self.maximumViewportSize(), self.devicePixelRatioF()
-        grids = [rows for rows in (3, 2, 1, 6) if self._panels % rows == 0]
+    @property
+    def fold_area(self) -> QRectF:
+        """Of the link under the panels. It is empty if there is nothing to gain by folding."""
+        if not self._grid.foldable:
+            return QRectF()
+        bottom = max(area.bottom() for area in self.panel_areas())
+        return QRectF(self.viewport().width() / 2 - 50, bottom + 1, 100, _TITLE_HEIGHT - 1)
+
+    def _largest(self, room: QSize, panels: tuple[int, ...], foldable: bool) -> _Grid:
+        """The largest that fits. Failing that, one that scrolls."""
+        ratio, count = self.devicePixelRatioF(), len(panels)
+        choices = [rows for rows in (3, 2, 1, 4, 5, 6) if rows <= count]
+        choices.sort(key=lambda rows: count % rows != 0)  # a full grid looks best
         for steps in range(int(MAX_ZOOM * ratio), 0, -1):
-            for rows in grids:
-                if (room - self._extent(steps / ratio, rows)).isValid():
-                    return steps / ratio, rows
-        narrow = [rows for rows in grids if self._extent(1 / ratio, rows).width() <= room.width()]
-        return 1 / ratio, min(narrow, default=self._panels)
+            grids = [_Grid(steps / ratio, rows, panels, foldable) for rows in choices]
+            for grid in grids:
+                if (room - self._extent(grid)).isValid():
+                    return grid
+        narrow = [grid.rows for grid in grids if self._extent(grid).width() <= room.width()]
+        return _Grid(1 / ratio, min(narrow, default=count), panels, foldable, fits=False)
+
+    def _best_fit(self, room: QSize) -> _Grid:
+        every = tuple(range(self._panels))
+        whole = self._largest(room, every, False)
+        used = tuple(panel for panel in every if panel not in self._unused)
+        if used in (every, ()):
+            return whole
+        folded = self._largest(room, used, True)
+        if whole.fits and folded.scale * folded.fits <= whole.scale:
+            return whole
+        return folded if self._folds else self._largest(room, every, True)
+
+    def scale_within(self, room: QSize) -> float:
+        """That it would fit the picture with. It is 0 if it would have to scroll."""
+        grid = self._best_fit(room)
+        return grid.scale * grid.fits
 
     def _arrange(self) -> None:
-        self.scale, self._rows = self._best_fit()
+        room, ratio = self.maximumViewportSize(), self.devicePixelRatioF()
+        self._grid = self._best_fit(room)
         if self._zoom:
-            ratio = self.devicePixelRatioF()
-            self.scale = math.floor(self._zoom * ratio) / ratio
-        extent, room = self._extent(self.scale, self._rows), self.maximumViewportSize()
+            self._grid = self._grid._replace(scale=math.floor(self._zoom * ratio) / ratio)
+        extent = self._extent(self._grid)
         if not (room - extent).isValid():  # or scroll bars would keep each other needed
             room = self.viewport().size()
         excess = extent - room
@@ -221,14 +282,16 @@ class PixelCanvas(QAbstractScrollArea):
             painter.fillRect(self.viewport().rect(), color("panel"))
             if self.image.isNull():
                 return
-            for panel, area in enumerate(self.panel_areas()):
+            for panel, area in zip(self._grid.panels, self.panel_areas(), strict=True):
                 painter.setPen(color("border"))
                 painter.drawRect(area.adjusted(-1, -1, 0, 0))
                 if self._titles:
-                    above = QRectF(
-                        area.left(), area.top() - _TITLE_HEIGHT, area.width(), _TITLE_HEIGHT
-                    )
-                    draw_text(painter, above, self._titles[panel], "dim", font(10))
+                    width = max(area.width(), _TITLE_WIDTH)
+                    above = QRectF(area.left(), area.top() - _TITLE_HEIGHT, width, _TITLE_HEIGHT)
+                    title = elided(self._titles[panel], font(10), width)
+                    draw_text(painter, above, title, "dim", font(10))
+            if self._grid.foldable:
+                draw_fold(painter, self.fold_area, len(self._unused), self._folds, CENTER)
             self.draw_layer(painter, self.image)
             if self._overlay:
                 self._overlay(painter)
@@ -247,9 +310,12 @@ class PixelCanvas(QAbstractScrollArea):
         self._point_at(self.pixel_at(event.position()))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        pixel = self.pixel_at(event.position())
-        if pixel and event.button() == Qt.MouseButton.LeftButton:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        if pixel := self.pixel_at(event.position()):
             self.clicked.emit(*pixel)
+        elif self.fold_area.contains(event.position()):
+            self.fold_clicked.emit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if pixel := self.pixel_at(event.position()):
@@ -263,9 +329,10 @@ class PixelCanvas(QAbstractScrollArea):
         steps = self._wheel.steps(event)
         if not steps:
             return
-        under = (event.position() - self._corner(0)) / self.scale
+        under = (event.position() - self._corner(self._grid.panels[0])) / self.scale
         zoom = round(self.scale) + steps
-        self.set_zoom(0 if zoom <= self._best_fit()[0] else min(zoom, MAX_ZOOM))
+        fitting = self._best_fit(self.maximumViewportSize()).scale
+        self.set_zoom(0 if zoom <= fitting else min(zoom, MAX_ZOOM))
         corner: QPoint = (under * self.scale - event.position()).toPoint()
         self.horizontalScrollBar().setValue(corner.x())
         self.verticalScrollBar().setValue(corner.y())

@@ -84,6 +84,7 @@ def test_the_layout_is_remembered_and_can_be_reset(windows):
     first.close()
     second = windows()
     assert seen(second) == arranged
+    second.resize(1366, 730)  # the offscreen display is smaller
     second.commands["layout-default"].trigger()
     assert seen(second) >= TOGETHER
 
@@ -112,6 +113,8 @@ def test_damaged_settings_read_as_the_defaults(windows, tmp_path):
     lines = ("theme=5", 'window\\docks="\\"zz\\""', "volume={", "sample\\line=9999", "keys\\run=[]")
     (tmp_path / "settings.ini").write_text("\n".join(("[v1]", *lines)))
     window = windows()
+    window.setWindowState(Qt.WindowState.WindowNoState)
+    window.resize(1366, 730)
     window.apply_preset("default")
     assert seen(window) >= TOGETHER
     assert window.commands["run"].shortcut() == QKeySequence("F5")

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QSplitter, QStackedWidget, QTabBar
 
 from dotclock import GameBoy, Report
@@ -27,6 +28,7 @@ _SCOPES = {
 }
 _TEN_SECONDS = 600  # frames
 _TIGHT = 12  # dots: one more object costs a line up to 11
+_ROOM_FOR_PICTURES = QSize(560, 440)  # beside the words, or else under them
 _SLACK_NOTE = (
     "For each instruction that writes in HBlank or VBlank, the fewest dots that it had to spare. "
     "One more object on a line takes away 6 to 11."
@@ -117,14 +119,15 @@ class HazardsView(View):
         self.tabs.currentChanged.connect(lists.setCurrentIndex)
         self.tabs.currentChanged.connect(self._tell)
         self.give_keys_to_the_game(self.findings, self.slack, self.details)
-        splitter = QSplitter(Qt.Orientation.Vertical)
-        splitter.addWidget(lists)
-        splitter.addWidget(self.details)
-        splitter.addWidget(self.pictures)
-        splitter.setSizes([400, 400, 500])
+        words, self._splitter = QSplitter(Qt.Orientation.Vertical), QSplitter()
+        words.addWidget(lists)
+        words.addWidget(self.details)
+        words.setSizes([400, 400])
+        self._splitter.addWidget(words)
+        self._splitter.addWidget(self.pictures)
         gap = Caption()
         self.column.addWidget(bar(self.tabs, gap, self.scope, stretch=gap))
-        self.column.addWidget(splitter, 1)
+        self.column.addWidget(self._splitter, 1)
 
     def refresh(self) -> None:
         sample = self.sample
@@ -215,7 +218,20 @@ class HazardsView(View):
                 Paragraph(f"Remedy: {finding.remedy}", "dim"),
             ]
         self.details.tell(paragraphs)
-        shown = None if self.tabs.currentIndex() else self._finding
+        self._show_pictures()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        high = self.height() >= _ROOM_FOR_PICTURES.height()
+        self._splitter.setOrientation(
+            Qt.Orientation.Vertical if high else Qt.Orientation.Horizontal
+        )
+        self._splitter.setSizes([1000, 620])
+        self._show_pictures()
+
+    def _show_pictures(self) -> None:
+        spare = self.size() - _ROOM_FOR_PICTURES
+        roomy = max(spare.width(), spare.height()) >= 0
+        shown = self._finding if roomy and not self.tabs.currentIndex() else None
         self.pictures.setVisible(bool(shown and shown.pictures))
         if shown and (pair := shown.pictures):
             other = "With other contents" if shown.kind == "uninitialised" else "Without the cause"

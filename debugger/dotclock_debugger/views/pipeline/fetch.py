@@ -10,11 +10,13 @@ from dotclock import Moment
 from dotclock.inspection import Activity, Fetch, FetchStep, ObjectFetch, Signal, Slot
 from dotclock_debugger.engine.selection import Selection
 from dotclock_debugger.theme import color, font
-from dotclock_debugger.views.language import dropped_so_far
+from dotclock_debugger.views.language import LINE_SLOTS, dropped_so_far
 from dotclock_debugger.views.pipeline.stage import Piece, Stage, columns, draw_empty, headed, rows
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text
 
 _OBJECTS = 40
+_ROOM_FOR_FIVE = 160  # slots side by side. With less, they show only their objects' numbers.
+_ROOM_FOR_THREE = 36  # lines in a slot
 _PLANE_TIP = (
     "Bit {bit} of the colour index of each of the row's 8 pixels. The first dot forms the address "
     "from the registers as they are then; the second reads it."
@@ -41,7 +43,9 @@ def scan_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     yield heading
     ticks, chosen = QRectF(area.left(), area.top(), area.width(), 9), [s.object for s in ppu.slots]
     yield Piece(ticks, _draw_scan, chosen, ppu.scanning, moment.position.line)
-    grid = [cell for row in rows(area.adjusted(0, 13, 0, 0), 2, 2) for cell in columns(row, 5)]
+    across = 5 if area.width() >= _ROOM_FOR_FIVE else 2
+    lines = rows(area.adjusted(0, 13, 0, 0), LINE_SLOTS // across, 2)
+    grid = [cell for row in lines for cell in columns(row, across)]
     for number, (cell, slot) in enumerate(zip_longest(grid, ppu.slots)):
         if slot is None:
             yield Piece(cell, draw_empty)
@@ -54,7 +58,7 @@ def _draw_scan(
 ) -> None:
     """A tick for each object in OAM, as far as the scan has got."""
     dropped = dropped_so_far(stage.trace, stage.moment)
-    for number, tick in enumerate(columns(area, _OBJECTS, 1)):
+    for number, tick in enumerate(columns(area, _OBJECTS, area.width() >= _ROOM_FOR_FIVE)):
         if number in chosen:
             ink = "objects"
         elif number == scanning:
@@ -77,10 +81,12 @@ def _draw_slot(stage: Stage, cell: QRectF, number: int, slot: Slot, current: boo
     draw_box(painter, cell, "objects" if current else "card", "objects" if waiting else None)
     ink = "on_color" if current else "text" if waiting else "dim"
     state = "now" if current else "waits" if waiting else "done"
-    name, x, status = rows(cell.adjusted(0, 3, 0, -3), 3)
+    name = cell
+    if cell.height() >= _ROOM_FOR_THREE:
+        name, x, status = rows(cell.adjusted(0, 2, 0, -2), 3)
+        draw_text(painter, x, f"X {slot.x}", ink, font(9), CENTER)
+        draw_text(painter, status, state, "on_color" if current else "dim", font(9), CENTER)
     draw_text(painter, name, f"#{slot.object}", ink, font(11, bold=True), CENTER)
-    draw_text(painter, x, f"X {slot.x}", ink, font(9), CENTER)
-    draw_text(painter, status, state, "on_color" if current else "dim", font(9), CENTER)
     if stage.selector.selection.object == slot.object:
         draw_mark(painter, cell.adjusted(2, 2, -2, -2), "selection", dashed=True)
     tip = (

@@ -22,7 +22,14 @@ from dotclock_debugger.engine.selection import pick_pixel
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import palette_names
 from dotclock_debugger.views.pipeline.stage import Piece, Stage, columns, draw_empty, headed, rows
-from dotclock_debugger.widgets.drawing import CENTER, RIGHT, draw_box, draw_mark, draw_text
+from dotclock_debugger.widgets.drawing import (
+    CENTER,
+    RIGHT,
+    draw_box,
+    draw_mark,
+    draw_text,
+    text_width,
+)
 
 _DEPTH = 8
 _LOUPE = 12  # pixels of the line that the LCD shows
@@ -143,7 +150,9 @@ def _draw_input(stage: Stage, area: QRectF, pixel: FifoPixel, wins: bool) -> Non
     name = {"background": "BG", "window": "Window", "object": f"#{pixel.object}"}[pixel.layer]
     text = area.adjusted(26, 0, -5, 0)
     draw_text(stage.painter, text, name, "text" if wins else "dim", font(10, bold=wins))
-    draw_text(stage.painter, text, "wins" if wins else "loses", "dim", font(9), RIGHT)
+    verdict = "wins" if wins else "loses"
+    if text_width(f"{name} {verdict}", font(10, bold=True)) <= text.width():
+        draw_text(stage.painter, text, verdict, "dim", font(9), RIGHT)
 
 
 def _winner(output: MixedPixel) -> FifoPixel:

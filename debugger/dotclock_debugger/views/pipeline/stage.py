@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter
 from dotclock_debugger.engine.selection import Selection, pick_object
 from dotclock_debugger.theme import font
 from dotclock_debugger.views.view import View
-from dotclock_debugger.widgets.drawing import RIGHT, Drawing, draw_box, draw_text
+from dotclock_debugger.widgets.drawing import RIGHT, Drawing, draw_box, draw_text, text_width
 
 TITLE = 15
 
@@ -68,7 +68,7 @@ def _draw_heading(
     stage: Stage, line: QRectF, title: str, tip: str, note: str, whole: QRectF
 ) -> None:
     draw_text(stage.painter, line, title, "text", font(10, bold=True))
-    if note:
+    if note and text_width(f"{title}  {note}", font(10, bold=True)) <= line.width():
         draw_text(stage.painter, line, note, "dim", font(10), RIGHT)
     stage.spot(whole, title, tip)
 

@@ -47,10 +47,16 @@ _Rows = tuple[tuple[int, ...], ...]
 
 # The diagram's sizes, before it is scaled to its dock.
 _SCALES = 0.8, 1.6
-_HEADLINE, _ROW, _GAP = 24, 124, 16
-_WIDTHS = (196, 236, 224, 130, 62, 76)  # slots, fetchers, FIFOs, mixer, palette, LCD
-_ONE_ROW: _Rows = (_WIDTHS,)
-_TWO_ROWS: _Rows = (_WIDTHS[:3], _WIDTHS[3:])
+_HEADLINE, _ROW, _GAP = 24, 118, 16
+_WIDE = (196, 236, 224, 130, 62, 76)  # slots, fetchers, FIFOs, mixer, palette, LCD
+_NARROW = (66, 190, 166, 92, 48, 52)
+# In the order of choice. The last two have the mixer, the palette and the LCD on a second row.
+_ARRANGEMENTS: tuple[_Rows, ...] = (
+    (_WIDE,),
+    (_NARROW,),
+    (_WIDE[:3], _WIDE[3:]),
+    (_NARROW[:3], _NARROW[3:]),
+)
 
 
 def _size(rows: _Rows) -> QSize:
@@ -83,20 +89,16 @@ class _Diagram(Patchwork):
         self._areas: list[QRectF] = []  # of the parts, before scaling
         self._patches_of: dict[int, tuple[_Part, list[Patch]]] = {}
         self._all_changed = Changed()
-        self.setMinimumWidth(math.ceil(_size(_TWO_ROWS).width() * _SCALES[0]))
+        self.setMinimumWidth(math.ceil(_size(_ARRANGEMENTS[-1]).width() * _SCALES[0]))
 
     def _fit(self, rows: _Rows) -> float:
         return min(self.width() / _size(rows).width(), self.height() / _size(rows).height())
 
     @property
     def _rows(self) -> _Rows:
-        """A narrow dock gets the mixer, the palette and the LCD on a second row."""
-        too_narrow = self.width() < _size(_ONE_ROW).width() * _SCALES[0]
-        return (
-            _TWO_ROWS
-            if too_narrow or self._fit(_ONE_ROW) < min(self._fit(_TWO_ROWS), 1)
-            else _ONE_ROW
-        )
+        """The first that need not shrink, or else the one that shrinks least."""
+        wide_enough = [it for it in _ARRANGEMENTS if _size(it).width() * _SCALES[0] <= self.width()]
+        return max(wide_enough or _ARRANGEMENTS[-1:], key=lambda rows: min(self._fit(rows), 1))
 
     def refresh(self) -> None:
         sample, selection = self._view.sample, self._view.selector.selection
@@ -129,12 +131,10 @@ class _Diagram(Patchwork):
         self.setMinimumHeight(math.ceil(_size(self._rows).height() * _SCALES[0]))
         self.refresh()
 
-    def draw(self, painter: QPainter) -> None:
-        painter.scale(self._scale, self._scale)
-        super().draw(painter)
-
     def _draw_piece(self, piece: Piece, painter: QPainter) -> None:
+        painter.scale(self._scale, self._scale)
         piece.draw(Stage(painter, self, self._view))
+        painter.resetTransform()
 
     def _lay_out(self) -> list[QRectF]:
         """In the order of `_plan`."""

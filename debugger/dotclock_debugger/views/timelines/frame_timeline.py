@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QPainter, QPen, QResizeEvent
 
 from dotclock.analysis.hazards import Mark
 from dotclock.analysis.profile import Shares
@@ -29,8 +29,8 @@ from dotclock_debugger.views.language import (
     HAZARDS,
     MODES,
     STALLS,
-    TIMING_LEGEND_ROWS,
     WRITES,
+    timing_legend_rows,
 )
 from dotclock_debugger.views.timelines.marks import categories, draw_marks, event_tip
 from dotclock_debugger.views.unrecorded import draw_unrecorded, frame_caption
@@ -62,7 +62,7 @@ class FrameTimelineView(View):
         self.plot.set_bounds(0, 0, DOTS_PER_LINE, LINES_PER_FRAME)
         self._image = pg.ImageItem(axisOrder="row-major")
         self.plot.items.addItem(self._image)
-        self.legend = Legend(least_rows=TIMING_LEGEND_ROWS)
+        self.legend = Legend()
         self.column.addWidget(self.plot, 1)
         self.column.addWidget(self.legend)
         menu = self.add_menu("filter", "Events", "Choose which events are marked.")
@@ -97,6 +97,9 @@ class FrameTimelineView(View):
 
     def caption(self) -> str:
         return frame_caption(self.sample.trace)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.legend.set_rows(timing_legend_rows(self.height()))
 
     def refresh(self) -> None:
         trace = self.sample.trace

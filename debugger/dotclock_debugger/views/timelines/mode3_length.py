@@ -3,12 +3,12 @@
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QResizeEvent
 
 from dotclock import FrameTrace
 from dotclock.inspection import HEIGHT, LINES_PER_FRAME
 from dotclock_debugger.theme import color, font
-from dotclock_debugger.views.language import CAUSES, TIMING_LEGEND_ROWS
+from dotclock_debugger.views.language import CAUSES, timing_legend_rows
 from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text
@@ -32,7 +32,8 @@ class Mode3LengthView(View):
             )
             self.plot.items.addItem(self._bars[ink], ignoreBounds=True)
         self.column.addWidget(self.plot, 1)
-        self.column.addWidget(Legend(list(CAUSES.values()), TIMING_LEGEND_ROWS))
+        self.legend = Legend(list(CAUSES.values()))
+        self.column.addWidget(self.legend)
         self._changed, self._line_changed = Changed(), Changed()
         self.plot.picked.connect(
             lambda _, line: self.controller.go_to(int(line), self.sample.moment.position.dot)
@@ -40,6 +41,9 @@ class Mode3LengthView(View):
 
     def caption(self) -> str:
         return frame_caption(self.sample.trace)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.legend.set_rows(timing_legend_rows(self.height()))
 
     def refresh(self) -> None:
         trace = self.sample.trace

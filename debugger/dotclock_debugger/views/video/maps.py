@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QBrush, QImage, QPainter
+from PySide6.QtGui import QBrush, QImage, QPainter, QResizeEvent
 
 from dotclock import Effect
 from dotclock.inspection import HEIGHT, MAP_ADDRESSES, TileMap
@@ -10,6 +10,7 @@ from dotclock.tracing import unrecorded_text
 from dotclock_debugger.engine.selection import pick_cell
 from dotclock_debugger.theme import color, rgb
 from dotclock_debugger.views.byte_menu import Bytes, byte_items, offer_on
+from dotclock_debugger.views.folding import Folding
 from dotclock_debugger.views.language import tile_place
 from dotclock_debugger.views.links import written_by
 from dotclock_debugger.views.view import Changed, Context, View
@@ -40,7 +41,8 @@ class MapsView(View):
         self.canvas = PixelCanvas("Tile maps", self._draw_marks)
         self.detail = Detail()
         self.column.addWidget(self.canvas, 1)
-        self.column.addWidget(Legend(_KEYS))
+        self.legend = Legend(_KEYS, rows=1)
+        self.column.addWidget(self.legend)
         self.column.addWidget(self.detail)
         show = self.add_menu(
             "eye", "Show", "What is drawn over the maps, and where their tiles are found."
@@ -51,11 +53,13 @@ class MapsView(View):
             "maps/priority", "Priority (CGB)", tip="Hatches the cells that go in front of objects."
         )
         self.addressing = show.choice("maps/addressing", _ADDRESSING)
-        self.add_zoom(self.canvas, "maps/zoom")
+        menu = self.add_zoom(self.canvas, "maps/zoom")
+        self.folding = Folding[int](self, menu, "maps/fold", "Maps")
+        self.canvas.fold_clicked.connect(self.folding.option.toggle)
         self._maps: list[TileMap] = []
         self._veil = QImage()
         self._maps_changed, self._trace_changed = Changed(), Changed()
-        self._marks_changed = Changed()
+        self._marks_changed, self._room_changed = Changed(), Changed()
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(self._select)
         self.canvas.double_clicked.connect(
@@ -77,6 +81,10 @@ class MapsView(View):
             self._maps = [video.tile_map(number, at_8000) for number in range(2)]
             picture = np.concatenate([tile_map.rgb for tile_map in self._maps])
             self.canvas.set_picture(picture, [_title(number, lcdc) for number in range(2)])
+        unused, folds = self.folding.unused(range(2), self._in_use), self.folding.option.isChecked()
+        if self._room_changed(unused, folds):
+            self.canvas.set_unused(unused, folds)
+            self._share_room()
         effect = self.context.effects.lit
         if (self.viewport.isChecked() or effect) and self._trace_changed(self.sample.trace, effect):
             self._veil = self._paint_rows(effect) if effect else self._paint_veil()
@@ -86,6 +94,20 @@ class MapsView(View):
             self.canvas.redraw()
         self.canvas.move_mark(None if fetched is None else _pixels(fetched))
         self._tell()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_room()
+
+    def _share_room(self) -> None:
+        self.detail.give_way(self.canvas, self.size(), self.legend.sizeHint().height())
+        self.legend.setVisible(self.detail.rows > 1)
+
+    def _in_use(self, number: int) -> bool:
+        """Whether anything is drawn in it, or it is fetched from."""
+        tile_map, cell = self._maps[number], self.selector.selection.cell
+        cells = np.append(self.sample.trace.fetches["tile"]["address"], cell or 0)
+        fetched = (cells & -(_CELLS * _CELLS) == tile_map.address).any()
+        return bool(fetched or np.ptp(tile_map.numbers) or np.ptp(tile_map.attributes))
 
     def caption(self) -> str:
         missing = unrecorded_text(self.sample.trace)

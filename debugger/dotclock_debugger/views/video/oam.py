@@ -36,8 +36,9 @@ from dotclock_debugger.widgets.pixels import to_image
 
 _OBJECTS = 40
 _CARD = QSizeF(102, 48)
-_SMALL_CARD = QSizeF(38, 40)  # the picture and the index alone, so that all 40 are in sight
+_SMALL_CARD = QSizeF(32, 40)  # the picture and the index alone, so that all 40 are in sight
 _MARGIN = 4
+_MOST_COLUMNS = 10
 _OLD = Key("Awaits DMA", "dma", "The OAM DMA that is running has yet to replace it.", "right")
 _KEYS = (
     Key("In a slot", "objects", "One of the first ten objects that the line crosses.", "outline"),
@@ -52,7 +53,7 @@ class OamView(View):
         super().__init__(context)
         self.cards = _Cards(self)
         self.column.addWidget(Scroller(self.cards), 1)
-        self.legend = Legend(_KEYS)
+        self.legend = Legend(_KEYS, rows=1)
         self.column.addWidget(self.legend)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -92,14 +93,15 @@ class _Cards(Patchwork):
 
     @property
     def _card(self) -> QSizeF:
-        room = self._view.size()
-        fitting = room.width() // _CARD.width() * (room.height() // _CARD.height())
-        return _CARD if fitting >= _OBJECTS / 2 else _SMALL_CARD
+        view = self._view
+        columns = (view.width() - 2 * _MARGIN) // _CARD.width()
+        rows = (view.height() - view.legend.sizeHint().height() - _MARGIN) // _CARD.height()
+        return _CARD if min(columns, _MOST_COLUMNS) * rows >= _OBJECTS else _SMALL_CARD
 
     @property
     def _columns(self) -> int:
         fitting = int((self.width() - 2 * _MARGIN) // self._card.width())
-        return math.ceil(_OBJECTS / math.ceil(_OBJECTS / min(max(fitting, 1), 10)))
+        return math.ceil(_OBJECTS / math.ceil(_OBJECTS / min(max(fitting, 1), _MOST_COLUMNS)))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.fit()

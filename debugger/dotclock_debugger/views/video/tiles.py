@@ -2,12 +2,13 @@
 
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QResizeEvent
 
 from dotclock.inspection import TILES_PER_BANK, to_rgb
 from dotclock_debugger.engine.selection import Selection
 from dotclock_debugger.theme import rgb
 from dotclock_debugger.views.byte_menu import Bytes, byte_items, offer_on
+from dotclock_debugger.views.folding import Folding
 from dotclock_debugger.views.language import (
     CGB_PALETTES,
     DMG_PALETTES,
@@ -24,6 +25,7 @@ from dotclock_debugger.widgets.pixels import PixelCanvas
 
 _ACROSS = 16
 _BLOCKS = (0x8000, 0x8800, 0x9000)
+_TILES_A_BLOCK = 128
 _GREYS, _EMPTY = 16, 17  # after the 16 palettes
 
 
@@ -43,11 +45,13 @@ class TilesView(View):
         self.grid = self.add_menu(
             "grid", "Grid", "Lines between the tiles, from twice their size on."
         ).option("tiles/grid", "Grid", True)
-        self.add_zoom(self.canvas, "tiles/zoom")
+        menu = self.add_zoom(self.canvas, "tiles/zoom")
+        self.folding = Folding[int](self, menu, "tiles/fold", "Blocks")
+        self.canvas.fold_clicked.connect(self.folding.option.toggle)
         self._last_palettes = np.full(2 * TILES_PER_BANK, -1)
         self._last_bytes = np.zeros((2 * TILES_PER_BANK, 16), np.uint8)  # as they were then
         self._tiles = np.zeros((0, 8, 8, 3), np.uint8)
-        self._game_changed = Changed()
+        self._game_changed, self._room_changed = Changed(), Changed()
         self._picture_changed, self._marks_changed = Changed(), Changed()
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(
@@ -77,11 +81,31 @@ class TilesView(View):
         if self._picture_changed(trace, *inputs):
             self._remember_palettes()
             self._paint_tiles()
+        self._fold()
         if self._marks_changed(self.selector.selection, self.grid.isChecked()):
             self.canvas.redraw()
         fetched = fetched_tile(moment)
         self.canvas.move_mark(None if fetched is None else _pixels(fetched))
         self._tell()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.detail.give_way(self.canvas, self.size())
+
+    def _fold(self) -> None:
+        """A block is in use if it has a pixel, or if a blank tile of it is fetched."""
+        blocks = range(len(self._tiles) // _TILES_A_BLOCK)
+
+        def in_use(block: int) -> bool:
+            tiles = np.s_[block * _TILES_A_BLOCK : (block + 1) * _TILES_A_BLOCK]
+            picked = self.selector.selection.tile in range(tiles.start, tiles.stop)
+            return bool(
+                picked or self._last_bytes[tiles].any() or self._last_palettes[tiles].max() >= 0
+            )
+
+        unused, folds = self.folding.unused(blocks, in_use), self.folding.option.isChecked()
+        if self._room_changed(blocks, unused, folds):
+            self.canvas.set_unused(unused, folds)
+            self.detail.give_way(self.canvas, self.size())
 
     def _remember_palettes(self) -> None:
         """A palette stays with a tile only until other pixels take its place."""

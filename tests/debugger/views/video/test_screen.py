@@ -21,6 +21,9 @@ def test_the_screen_shows_this_frame_up_to_the_beam_and_the_last_one_dimmed(wind
     canvas, moment = view(window, "screen").canvas, window.controller.sample.moment
     assert shown_pixel(canvas, 30, 30) == raw(moment.drawn, 30, 30)
     assert shown_pixel(canvas, 80, 75).lightness() < raw(moment.screen, 80, 75).lightness()
+    assert view(window, "screen").readout.text().startswith("Dimmed: still frame 59")
+    go(window, 150, 0)
+    assert view(window, "screen").readout.text().startswith("Click")
 
 
 def test_a_pixel_picked_on_the_screen_lights_up_its_object_and_tile_elsewhere(window):

@@ -55,6 +55,7 @@ class Filmstrip(Drawing):
         self._wheel = Wheel()
         self._zoomed: range | None = None
         self.setMinimumSize(200, 24)
+        self.setMaximumHeight(HEIGHT // 2)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
     @property

@@ -39,7 +39,8 @@ class HistoryView(View):
             ),
         ]
         self.tools += [CommandButton(context.commands[id]) for id in _TOOLS]
-        self.column.addWidget(self.strip)
+        self.column.addWidget(self.strip, 1)
+        self.column.addStretch()
 
     def refresh(self) -> None:
         self.context.commands["other-future"].setEnabled(self.sample.parted_at is not None)

@@ -1,10 +1,9 @@
 """Draws the line timeline's lanes, and takes its clicks and drags."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 from typing import TypeVar
 
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QFont, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 
 from dotclock.analysis.hazards import Mark
@@ -13,6 +12,7 @@ from dotclock.tracing import first_position
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import HAZARDS, event_key
 from dotclock_debugger.views.timelines.line.lanes import EVENT_LANE, Lane
+from dotclock_debugger.views.timelines.line.rows import LEAST_ROW, Row, fewest_rows, lay_out
 from dotclock_debugger.views.timelines.marks import draw_marks, event_tip
 from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded
 from dotclock_debugger.views.view import View
@@ -23,8 +23,10 @@ from dotclock_debugger.widgets.drawing import (
     UNCLIPPED,
     Drawing,
     draw_box,
+    draw_fold,
     draw_mark,
     draw_text,
+    elided,
     resolve,
     text_width,
 )
@@ -34,12 +36,17 @@ from dotclock_debugger.widgets.wheel import NOTCH
 _NAMES, _VALUES, _RULER = 90, 112, 14  # the margins around the lanes
 _TAG, _NUMBER = 28, 24  # the widths of the cursor's number, and of one on the ruler
 LEAST_DOTS = 24
+FOLD_AREA = QRectF(0, 0, _NAMES - 6, _RULER - 1)
 _REACH = 5  # widget units within which the pointer is on a mark
+
+_FOLD_TIP = "No frame that was on show has used these lanes. Each comes back as soon as one does."
 
 M = TypeVar("M", Event, Mark)
 
 
 class LineDrawing(Drawing):
+    fold_clicked = Signal()
+
     def __init__(self, view: View) -> None:
         super().__init__("Line timeline")
         self._view = view
@@ -48,16 +55,23 @@ class LineDrawing(Drawing):
         self.hazards: list[Mark] = []
         self.first, self.count = 0.0, float(DOTS_PER_LINE)  # the dots in view
         self._backdrop = Backdrop(self, self._draw_lanes)
-        self._areas: list[tuple[Lane, QRectF]] = []
+        self._rows: list[Row] = []
+        self._unused, self._folds = 0, True
         self._dot = 0  # the cursor
-        self._values: list[str] = []  # each lane's, at the cursor
+        self._values: list[str] = []  # each row's, at the cursor
         self._grip = 0.0
         self._dragged: tuple[Event, int] | None = None  # a write, and the dot it is over
-        self.setMinimumSize(360, 158)
+        self.setMinimumWidth(360)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
 
-    def set_line(self, lanes: list[Lane], events: list[Event]) -> None:
-        self.lanes, self.events, self._areas = lanes, events, []
+    def set_line(
+        self, lanes: list[Lane], events: list[Event], unused: frozenset[str], folds: bool
+    ) -> None:
+        used = [lane for lane in lanes if lane.name not in unused]
+        self.lanes, self.events = used if folds else lanes, events
+        self._unused, self._folds = len(lanes) - len(used), folds
+        self.setMinimumHeight(fewest_rows(self.lanes) * LEAST_ROW + _RULER + 2)
+        self._lay_out()
         self._backdrop.invalidate()
 
     def set_hazards(self, hazards: list[Mark]) -> None:
@@ -69,16 +83,16 @@ class LineDrawing(Drawing):
             reach, width = _TAG + _NUMBER, int(self._pitch) + 2
             self.update(int(x) - reach, 0, width + 2 * reach, _RULER + 1)
             self.update(int(x) - 2, 0, width + 4, self.height())
-        values = [self._value(lane, dot) for lane in self.lanes]
-        for (_, area), old, new in zip(self.lane_areas(), self._values, values, strict=False):
+        values = [self._value(row, dot) for row in self._rows]
+        for row, old, new in zip(self._rows, self._values, values, strict=True):
             if old != new:
-                self.update(_beside(area).toAlignedRect().adjusted(-2, 0, 0, 0))  # a j overhangs
+                self.update(_beside(row).toAlignedRect().adjusted(-2, 0, 0, 0))  # a j overhangs
         self._dot, self._values = dot, values
 
-    def _value(self, lane: Lane, dot: int) -> str:
-        if lane.name == EVENT_LANE:
+    def _value(self, row: Row, dot: int) -> str:
+        if row.name == EVENT_LANE:
             return next((_short(e) for e in self.events if e.position.dot == dot), "")
-        return stretch.text if (stretch := lane.at(dot)) else ""
+        return row.value(dot)
 
     def show_dots(self, first: float, count: float) -> None:
         self.count = min(max(count, LEAST_DOTS), DOTS_PER_LINE)
@@ -97,8 +111,7 @@ class LineDrawing(Drawing):
 
     @property
     def _font(self) -> QFont:
-        height = self._field.height() / len(self.lanes)
-        return font(9 if height < 11.5 else 10 if height < 17 else 11)
+        return font(10 if self._rows[0].area.height() < 17 else 11)
 
     def x_of(self, dot: float) -> float:
         return _NAMES + (dot - self.first) * self._pitch
@@ -107,21 +120,15 @@ class LineDrawing(Drawing):
         return int(min(max(self.first + (x - _NAMES) / self._pitch, 0), DOTS_PER_LINE - 1))
 
     def lane_areas(self) -> list[tuple[Lane, QRectF]]:
-        if not self._areas:
-            self._areas = self._lay_out()
-        return self._areas
+        return [strip for row in self._rows for strip in row.lanes]
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._areas = []
+        if self.lanes:
+            self._lay_out()
 
-    def _lay_out(self) -> list[tuple[Lane, QRectF]]:
-        field = self._field
-        unit = field.height() / sum(lane.weight for lane in self.lanes)
-        areas, y = [], field.top()
-        for lane in self.lanes:
-            top, y = round(y), y + lane.weight * unit
-            areas.append((lane, QRectF(field.left(), top, field.width(), round(y) - top - 1)))
-        return areas
+    def _lay_out(self) -> None:
+        self._rows = lay_out(self.lanes, self._field)
+        self._values = [self._value(row, self._dot) for row in self._rows]
 
     def _lane_at(self, y: float) -> Lane | None:
         return next((lane for lane, area in self.lane_areas() if y <= area.bottom() + 1), None)
@@ -146,9 +153,10 @@ class LineDrawing(Drawing):
     def draw(self, painter: QPainter) -> None:
         self._backdrop.paint(painter)
         areas, face = self.lane_areas(), self._font
-        for (_, area), text in zip(areas, self._values, strict=True):
-            if text and self.exposed.intersects((beside := _beside(area)).toAlignedRect()):
-                draw_text(painter, beside, text, "text", face)
+        for row, text in zip(self._rows, self._values, strict=True):
+            if text and self.exposed.intersects((beside := _beside(row)).toAlignedRect()):
+                draw_text(painter, beside, elided(text, face, beside.width()), "text", face)
+        self._draw_ruler(painter)
         painter.setClipRect(self._field.adjusted(0, -_RULER, 0, 0))
         self._draw_selection(painter, areas)
         for mark in self.hazards:
@@ -159,9 +167,13 @@ class LineDrawing(Drawing):
             self._draw_cursor(painter, self._dragged[1], "changed")
 
     def _draw_lanes(self, painter: QPainter) -> None:
-        self._draw_ruler(painter)
-        for lane, area in self.lane_areas():
-            self._draw_lane(painter, lane, area)
+        if self._unused:
+            draw_fold(painter, FOLD_AREA, self._unused, self._folds, RIGHT)
+        for row in self._rows:
+            name = QRectF(0, row.area.top(), _NAMES - 6, row.area.height())
+            draw_text(painter, name, row.name, "dim", self._font, RIGHT | UNCLIPPED)
+            for lane, area in row.lanes:
+                self._draw_lane(painter, lane, area)
         if self._unrecorded > self.first:
             field = self._field
             field.setRight(min(self.x_of(self._unrecorded), field.right()))
@@ -174,21 +186,26 @@ class LineDrawing(Drawing):
         whole = sample.trace.recorded(sample.moment.position.line)
         return 0 if whole else first_position(sample.trace).dot
 
-    def _ruler(self) -> Iterator[tuple[int, QRectF]]:
-        pitch, origin = self._pitch, self.x_of(0)
+    def _draw_ruler(self, painter: QPainter) -> None:
+        pitch, origin, exposed = self._pitch, self.x_of(0), QRectF(self.exposed.boundingRect())
+        tags = [self._tag(dot) for dot in (self._dot, self._dragged[1] if self._dragged else -1)]
         step = next((step for step in (1, 2, 4, 8, 20, 40) if step * pitch >= 36), 80)
         for dot in range(-int(-self.first // step) * step, int(self.first + self.count), step):
-            yield dot, QRectF(round(origin + dot * pitch) + 3, 0, _NUMBER, _RULER)
+            area = QRectF(round(origin + dot * pitch), 0, _NUMBER + 3, _RULER)
+            if area.intersects(exposed):
+                painter.fillRect(int(area.left()), 4, 1, _RULER - 4, color("border"))
+                if not any(map(area.intersects, tags)):  # half a number would read as another
+                    draw_text(painter, area.adjusted(3, 0, 0, 0), str(dot), "dim", font(10))
 
-    def _draw_ruler(self, painter: QPainter) -> None:
-        for dot, area in self._ruler():
-            painter.fillRect(int(area.left()) - 3, 4, 1, _RULER - 4, color("border"))
-            draw_text(painter, area, str(dot), "dim", font(10))
+    def _tag(self, dot: int) -> QRectF:
+        """Where a cursor's number is. It is empty for a dot out of view."""
+        field, left = self._field, self.x_of(dot + 0.5) - _TAG / 2
+        if not self.first <= dot < self.first + self.count:
+            return QRectF()
+        return QRectF(round(min(max(left, field.left()), field.right() - _TAG)), 0, _TAG, _RULER)
 
     def _draw_lane(self, painter: QPainter, lane: Lane, area: QRectF) -> None:
         face = self._font
-        name = QRectF(0, area.top(), _NAMES - 6, area.height())
-        draw_text(painter, name, lane.name, "dim", face, RIGHT | UNCLIPPED)
         painter.fillRect(area, color("card", 150))
         painter.setClipRect(area.adjusted(0, -2, 0, 2))
         if lane.name == EVENT_LANE:
@@ -206,6 +223,7 @@ class LineDrawing(Drawing):
             if (
                 stretch.labelled
                 and width > 14
+                and height >= LEAST_ROW - 1
                 and (text := _fitting(stretch.text, face, width - 2))
             ):
                 box = QRectF(left, area.top(), width, height)
@@ -264,18 +282,15 @@ class LineDrawing(Drawing):
         painter.fillRect(QRectF(left, field.top(), width, field.height()), color(ink, 70))
         for x in (left - 1, left + width) if width > 4 else (left + width // 2,):
             painter.fillRect(QRectF(x, field.top(), 1, field.height()), color(ink))
-        tag = QRectF(left + (width - _TAG) / 2, 0, _TAG, _RULER)
-        tag.moveLeft(min(max(tag.left(), field.left()), field.right() - tag.width()))
-        if field.left() <= left < field.right():
-            for _, area in self._ruler():
-                if area.intersects(tag):  # half a number would read as another
-                    painter.fillRect(area, color("panel"))
+        if not (tag := self._tag(dot)).isEmpty():
             draw_box(painter, tag, ink)
             draw_text(painter, tag, str(dot), "on_color", font(10, bold=True), CENTER)
 
     # The mouse
 
     def tip_at(self, point: QPointF) -> str:
+        if self._unused and FOLD_AREA.contains(point):
+            return tooltip(_FOLD_TIP)
         lane = self._lane_at(point.y())
         if lane is None:
             return ""
@@ -297,6 +312,8 @@ class LineDrawing(Drawing):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._grip = event.position().x()
+        if self._unused and FOLD_AREA.contains(event.position()):
+            self.fold_clicked.emit()
         if (
             event.button() != Qt.MouseButton.LeftButton
             or not _NAMES <= self._grip <= self._field.right()
@@ -318,7 +335,9 @@ class LineDrawing(Drawing):
                 self._dragged = self._dragged[0], self._dot_at(x)
                 self.update()
         elif event.buttons() & Qt.MouseButton.LeftButton:
-            self._view.controller.go_to(self._view.sample.moment.position.line, self._dot_at(x))
+            if self._grip >= _NAMES:
+                line = self._view.sample.moment.position.line
+                self._view.controller.go_to(line, self._dot_at(x))
         elif event.buttons():
             self.show_dots(self.first + (self._grip - x) / self._pitch, self.count)
             self._grip = x
@@ -348,8 +367,8 @@ class LineDrawing(Drawing):
         self.show_dots(self.first + share * (self.count - count) - sideways, count)
 
 
-def _beside(lane: QRectF) -> QRectF:
-    return QRectF(lane.right() + 6, lane.top() - 2, _VALUES - 6, lane.height() + 4)
+def _beside(row: Row) -> QRectF:
+    return QRectF(row.area.right() + 6, row.area.top() - 2, _VALUES - 6, row.area.height() + 4)
 
 
 def _is_movable(event: Event) -> bool:

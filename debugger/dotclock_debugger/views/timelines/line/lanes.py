@@ -48,6 +48,19 @@ class Lane(NamedTuple):
 
 
 EVENT_LANE = "Events"
+# Lanes that share a row, in the order in which they do so as the room gets less. Each has the word
+# that stands beside the row while it is active.
+GROUPS = {
+    "DMA": {"OAM DMA": "OAM", "VRAM DMA": "VRAM"},
+    "Locks": {"OAM lock": "OAM", "VRAM lock": "VRAM", "Palette lock": "palette"},
+    "STAT": {
+        "STAT: LYC": "LYC",
+        "STAT: mode 2": "mode 2",
+        "STAT: mode 1": "mode 1",
+        "STAT: mode 0": "mode 0",
+        "STAT line": "",
+    },
+}
 
 _SOURCES = (
     (Source.LYC, "STAT: LYC", "High while LY equals LYC."),
@@ -69,6 +82,13 @@ _DMAS = (
     ),
     ("VRAM DMA", "vram_dma", "Copies blocks of 16 bytes to VRAM, while the CPU waits."),
 )
+# The lanes that a game may have no use for, with the column and the bits that show a use.
+OPTIONAL = {
+    "OBJ FIFO": ("object_depth", 0xFF),
+    **{name: ("stat_enabled", int(source)) for source, name, _ in _SOURCES},
+    "STAT line": ("stat_line", 1),
+    **{name: (column, 1) for name, column, _ in _DMAS},
+}
 _STEPS = ("tile", "low", "high", "push")
 _VRAM_DMA, _DISPATCH = ("dma", "VRAM DMA"), ("interrupt", "interrupt")
 _SWITCH = ("halt", "speed switch")
@@ -104,6 +124,12 @@ def _lane(
             looks[value] = look(value)
         stretches.append(Stretch(start, end, *looks[value]))
     return Lane(name, tip, stretches, weight)
+
+
+def in_use(trace: FrameTrace, name: str) -> bool:
+    """On any line, so that the lanes stay put while the cursor goes down the frame."""
+    column, bits = OPTIONAL[name]
+    return bool(np.bitwise_or.reduce(trace.dots[column], axis=None) & bits)
 
 
 def line_lanes(trace: FrameTrace, moment: Moment) -> list[Lane]:

@@ -1,9 +1,12 @@
 """Line timeline: lanes of signals over the 456 dots of the cursor's line."""
 
+from functools import partial
+
 from dotclock.inspection import DOTS_PER_LINE, read_events
+from dotclock_debugger.views.folding import Folding
 from dotclock_debugger.views.language import EVENTS
 from dotclock_debugger.views.timelines.line.drawing import LEAST_DOTS, LineDrawing
-from dotclock_debugger.views.timelines.line.lanes import line_lanes
+from dotclock_debugger.views.timelines.line.lanes import OPTIONAL, in_use, line_lanes
 from dotclock_debugger.views.timelines.marks import categories
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import Scroller
@@ -17,6 +20,9 @@ class LineTimelineView(View):
         super().__init__(context)
         self.chart = LineDrawing(self)
         self.column.addWidget(Scroller(self.chart))
+        menu = self.add_menu("eye", "Show", "Choose whether every lane has a place.")
+        self.folding = Folding[str](self, menu, "line/fold", "Lanes")
+        self.chart.fold_clicked.connect(self.folding.option.toggle)
         tip = "The wheel zooms too, and the right button pans."
         self.tools += [
             ToolButton("zoom", "Zoom In on the Cursor", tip, self._zoom_in),
@@ -29,10 +35,12 @@ class LineTimelineView(View):
 
     def refresh(self) -> None:
         moment, trace, chart = self.sample.moment, self.sample.trace, self.chart
-        if self._line_changed(trace, moment.position.line, moment.symbols.labels):
+        folds = self.folding.option.isChecked()
+        if self._line_changed(trace, moment.position.line, moment.symbols.labels, folds):
             marked = (trace.events["line"] == moment.position.line) & (categories(trace) >= 0)
-            events = read_events(trace.events[marked])
-            chart.set_line(line_lanes(trace, moment), [e for e in events if e.category in _MARKED])
+            events = [it for it in read_events(trace.events[marked]) if it.category in _MARKED]
+            unused = self.folding.unused(OPTIONAL, partial(in_use, trace))
+            chart.set_line(line_lanes(trace, moment), events, unused, folds)
         hazards = self.context.hazards.of(trace)
         if self._hazards_changed(trace, moment.position.line, len(hazards)):
             chart.set_hazards([m for m in hazards if m.position.line == moment.position.line])

@@ -14,10 +14,11 @@ from dotclock_debugger.views.language import LAYERS
 from dotclock_debugger.views.video.screen.overlays import OVERLAYS, Overlays, spotlight, write_near
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.caption import Caption
-from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text
+from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text, text_width
 from dotclock_debugger.widgets.legend import Legend
 from dotclock_debugger.widgets.pixels import Picture, PixelCanvas
 
+_MARGIN = 8
 _TINTS = {  # a DMG's shades, from white to black
     "grey": ("Grey (Raw)", "ffffff aaaaaa 555555 000000"),
     "green": ("Green", "d8e8b0 8fb573 42705a 132c30"),
@@ -32,7 +33,7 @@ class ScreenView(View):
         super().__init__(context)
         self.canvas = PixelCanvas("Screen", self._draw_marks)
         self.canvas.setAccessibleDescription("The game's picture. The keyboard plays the game.")
-        self.readout = Caption(margin=8)
+        self.readout = Caption(margin=_MARGIN)
         # It lies over the readout, since a row of its own would shrink the picture by a whole step.
         self.legend = Legend()
         self.column.addWidget(self.canvas, 1)
@@ -65,13 +66,6 @@ class ScreenView(View):
         self.canvas.clicked.connect(self._select)
         self.canvas.double_clicked.connect(self._go_to_pixel)
 
-    def caption(self) -> str:
-        return (
-            f"frame {self.sample.moment.position.frame}"
-            if self.playback.running
-            else super().caption()
-        )
-
     def refresh(self) -> None:
         moment, trace = self.sample.moment, self.sample.trace
         if self._frame_changed(trace, moment.finished_frame, self.playback.running):
@@ -86,6 +80,7 @@ class ScreenView(View):
 
     def resizeEvent(self, event: object) -> None:
         self._place_legend()
+        self._tell()
 
     def _place_legend(self) -> None:
         self.legend.setVisible(bool(self.legend.keys) and self.canvas.pointer is None)
@@ -242,6 +237,20 @@ class ScreenView(View):
         hints = (f"{key(f'button-{n}')} for {n.title()}" for n in ("a", "b", "start", "select"))
         self._keys_hint = ", ".join(hints)
 
+    def _hints(self) -> tuple[str, ...]:
+        """Why a part of the picture is faint, and what a click does. The longest is first."""
+        moment, trace = self.sample.moment, self.sample.trace
+        if not all(self._layers) and not trace.recorded() and unrecorded_pixels(trace).any():
+            return (f"Hatched: {NOT_RECORDED}, since the history begins later.",)
+        if not moment.lcd_on or moment.drawn_pixels == WIDTH * HEIGHT:
+            return ("Click: select a pixel. Double-click: go to its dot.",)
+        return (
+            f"Dimmed: still frame {moment.finished_frame}, until the beam gets there. "
+            "Click to select a pixel.",
+            "Dimmed: last frame, not yet redrawn. Click a pixel.",
+            "Dimmed: last frame, not yet redrawn.",
+        )
+
     def _tell(self) -> None:
         if self._legend_moved(self.legend.keys, self.canvas.pointer is None):
             self._place_legend()
@@ -252,7 +261,8 @@ class ScreenView(View):
         elif lit := self.context.effects.lit:
             text = f"{lit.title}: it changes the {int(lit.changed.sum()):,} bright pixels"
         elif self.canvas.pointer is None:
-            text = "Click: select a pixel. Double-click: go to its dot."
+            room, hints = self.width() - 2 * _MARGIN, self._hints()
+            text = next((it for it in hints if text_width(it, font()) <= room), hints[-1])
         else:
             x, y = self.canvas.pointer
             text, trace = f"{x}, {y}", self._trace_at(x, y)
