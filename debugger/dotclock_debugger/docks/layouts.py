@@ -72,7 +72,7 @@ def _beside_screen(rest: Split | str) -> Split:
 
 def _default() -> Preset:
     top = across(("screen", _WIDE_3), ("frame", 0.72), ("mode3", 0.28))
-    left = down((top, _HIGH_3), ("pipeline", 0.45), ("line", 0.55))
+    left = down((top, _HIGH_3), ("pipeline", 0.42), ("line", 0.58))
     right = down((_VRAM, 532), ("registers pixel effects code memory breakpoints hazards", _REST))
     middle = down((_TIMING, _REST), ("pipeline", _PIPELINE), ("line", _LINE))
     tabs = "line frame tiles maps oam registers pixel effects hazards"

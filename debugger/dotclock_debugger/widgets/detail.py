@@ -13,7 +13,6 @@ from dotclock_debugger.widgets.pixels import Picture, PixelCanvas, to_image
 _LINE = 14
 _TILE = 40
 _NARROW = 400  # too narrow for whole lines
-_LARGE_ENOUGH = 2  # a scale
 
 
 class Detail(Drawing):
@@ -33,11 +32,10 @@ class Detail(Drawing):
     def give_way(self, canvas: PixelCanvas, room: QSize, legend: int = 0) -> None:
         """Take as many rows of `room` as the picture can spare. With one, the legend is to go."""
 
-        def scale(rows: int) -> float:
-            taken = _height(rows) + legend * (rows > 1)
-            return min(canvas.scale_within(room - QSize(0, taken)), _LARGE_ENOUGH)
+        def comfort(rows: int) -> float:
+            return canvas.comfort_within(room - QSize(0, _height(rows) + legend * (rows > 1)))
 
-        rows = max((6, 3, 1) if room.width() < _NARROW else (3, 1), key=scale)
+        rows = max((6, 3, 1) if room.width() < _NARROW else (3, 1), key=comfort)
         if rows != self.rows:
             self.rows = rows
             self.updateGeometry()

@@ -18,6 +18,7 @@ Picture = NDArray[np.uint8]  # (height, width, 3 or 4)
 
 MAX_ZOOM = 16
 ZOOMS = {"0": "Fit"} | {str(zoom): f"{zoom} x" for zoom in (1, 2, 3, 4, 6, 8)}
+_LARGE_ENOUGH = 2  # a scale beyond which nothing need make way for the picture
 _PANEL_GAP = 6
 _TITLE_HEIGHT = 15
 _TITLE_WIDTH = 76  # at the least
@@ -61,12 +62,16 @@ class _Grid(NamedTuple):
     foldable: bool = False  # a row under the panels has the link that folds and unfolds
     fits: bool = True
 
+    @property
+    def comfort(self) -> float:
+        return min(self.scale, _LARGE_ENOUGH) * self.fits
+
 
 class PixelCanvas(QAbstractScrollArea):
     """Shows a picture as large as fits, or at a chosen zoom with scroll bars.
 
     A picture with titles is a stack of equally high panels, which are laid out in whichever grid
-    shows them largest. The unused ones are folded away if that makes the others larger. `overlay`
+    shows them largest. The unused ones are folded away if the others are too small. `overlay`
     paints on top, where `area` says that any pixels are.
     """
 
@@ -240,14 +245,13 @@ class PixelCanvas(QAbstractScrollArea):
         if used in (every, ()):
             return whole
         folded = self._largest(room, used, True)
-        if whole.fits and folded.scale * folded.fits <= whole.scale:
+        if whole.fits and folded.comfort <= whole.comfort:
             return whole
         return folded if self._folds else self._largest(room, every, True)
 
-    def scale_within(self, room: QSize) -> float:
-        """That it would fit the picture with. It is 0 if it would have to scroll."""
-        grid = self._best_fit(room)
-        return grid.scale * grid.fits
+    def comfort_within(self, room: QSize) -> float:
+        """The scale that the picture would have, as far as more is better. 0 if it would scroll."""
+        return self._best_fit(room).comfort
 
     def _arrange(self) -> None:
         room, ratio = self.maximumViewportSize(), self.devicePixelRatioF()
