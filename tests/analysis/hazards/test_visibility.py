@@ -60,6 +60,10 @@ CASES = {  # a kind: the arguments of `raster` that show, and those that do not
         (put(0xFF4A, 9), 0, {"vblank": put(0xFF4A, 200, 7), "lcdc": 0xF3}),
         (put(0xFF4A, 9), 0, {"vblank": put(0xFF4A, 200, 7), "lcdc": 0xFB}),
     ),
+    "window-pixel-inserted": (
+        (put("rLCDC", 0xD3), 70, {"setup": put("rWX", 87), "vblank": put("rLCDC", 0xF3)}),
+        (put("rLCDC", 0xD3), 70, {"setup": put("rWX", 87) + BGP(0), "vblank": put("rLCDC", 0xF3)}),
+    ),
 }
 
 

@@ -13,7 +13,7 @@ from dotclock.hardware.io import BGP, LCDC, LY, OBP0, OBP1, SCX, SCY, WX
 from dotclock.hardware.ppu.oam_scan import SLOTS
 from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, LAST_X
 from dotclock.history import Rows
-from dotclock.inspection import HEIGHT, WIDTH, Rgb
+from dotclock.inspection import HEIGHT, WIDTH, Activity, Rgb
 
 Remedied = Iterator[tuple[Key, Rgb]]
 
@@ -23,6 +23,7 @@ _SPLITTING = {
     "mid-line-lcdc": (LCDC,),
 }
 _IN_GOOD_TIME = FIRST_FETCH_DOT - 8  # a dot from which any write reaches the whole line
+_WX_DELAY = 3  # dots by which a write to WX has reached the window on every model
 _BEFORE_THE_SCAN = 3  # dots before a line's first
 
 
@@ -132,6 +133,22 @@ def _unscrolled_window(scene: Scene, marks: Sequence[Mark]) -> Remedied:
     return ((mark.key, without) for mark in marks)
 
 
+def _no_inserted_pixel(scene: Scene, marks: Sequence[Mark]) -> Remedied:
+    """WX is out of reach for just the dots on which X meets it."""
+    redraw, activity = scene.redraw, scene.trace.dots["activity"]
+    writes = redraw.cues[redraw.cues["address"] == WX]
+    values = np.append(scene.start.ppu.registers.wx, writes["value"])
+    for key in dict.fromkeys(mark.key for mark in marks):
+        cues = [redraw.cues]
+        for mark in (mark for mark in marks if mark.key == key):
+            _, line, dot = mark.position
+            shifts = np.isin(activity[line, :dot], (Activity.PIXEL, Activity.OFF_SCREEN))
+            met = mark.clock - dot + np.flatnonzero(shifts).max(initial=0)
+            wx = values[np.searchsorted(writes["clock"], mark.clock, "right")]
+            cues.append(make_cues([met - _WX_DELAY, mark.clock], WX, 0, [0xFF, wx]))
+        yield key, redraw.draw(*cues)
+
+
 REMEDIES: dict[str, Callable[[Scene, Sequence[Mark]], Remedied]] = {
     **dict.fromkeys(_SPLITTING, _whole_lines),
     "objects-dropped": _all_objects,
@@ -139,4 +156,5 @@ REMEDIES: dict[str, Callable[[Scene, Sequence[Mark]], Remedied]] = {
     "window-missed": _armed_window,
     "window-wx-166": _hidden_window,
     "window-wx-0": _unscrolled_window,
+    "window-pixel-inserted": _no_inserted_pixel,
 }
