@@ -6,6 +6,7 @@ from typing import Protocol
 
 from dotclock_debugger.docks.area import Docks
 from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.frame_effects import FrameEffects
 from dotclock_debugger.engine.preferences import Preferences
 from dotclock_debugger.engine.selection import Selector
 from dotclock_debugger.settings import Settings
@@ -21,6 +22,7 @@ class Window(Protocol):
     preferences: Preferences
     controller: Controller
     selector: Selector
+    effects: FrameEffects
     game: Game
     notices: Notices
     dialogs: Dialogs

@@ -54,6 +54,11 @@ def _theme(choice: str) -> Command:
     )
 
 
+def _deselect(window: Window) -> None:
+    window.selector.clear()
+    window.effects.choose(None)
+
+
 def _about(window: Window) -> None:
     text = (
         f"dotclock {version()}\n\nA Game Boy and Game Boy Color emulator with a dot-by-dot "
@@ -78,9 +83,9 @@ COMMANDS = (
         "deselect",
         "View:selection",
         "Clear the Selection",
-        lambda window: window.selector.clear(),
+        _deselect,
         "Esc",
-        "Stop lighting up the chosen pixel, object, map cell or tile.",
+        "Stop lighting up the chosen pixel, object, map cell, tile or effect.",
     ),
     Command(
         "manual",

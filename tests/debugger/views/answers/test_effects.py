@@ -8,7 +8,7 @@ from dotclock_debugger.views.language import WRITES
 from tests.support.panels import moment, run_command, table
 from tests.support.pictures import shown_pixel
 from tests.support.rasters import LINE, put, raster
-from tests.support.windows import click, press, settle, view
+from tests.support.windows import click, click_pixel, press, settle, view
 
 
 def card(window, title):
@@ -56,6 +56,17 @@ def test_a_click_goes_to_the_effects_first_write(demo):
     wave, effect = card(demo, "Wave")
     click(demo, wave, wave.text.geometry().center())
     assert (moment(demo).clock in effect.clocks, demo.effects.lit) == (True, effect)
+
+
+def test_escape_or_a_click_on_a_pixel_lets_go_of_the_chosen_effect(demo):
+    wave, effect = card(demo, "Wave")
+    click(demo, wave, wave.text.geometry().center())
+    press(demo, "Esc")
+    assert demo.effects.lit is None
+    click(demo, wave, wave.text.geometry().center())
+    click_pixel(demo, view(demo, "screen").canvas, 80, 120)
+    picked = demo.selector.picked
+    assert (demo.effects.lit, picked.pixel, picked.frame) == (None, (80, 120), effect.frame)
 
 
 def test_each_register_has_its_own_colour_and_filter(demo):

@@ -218,9 +218,11 @@ class ScreenView(View):
 
     def _select(self, x: int, y: int) -> None:
         # While it runs, a click is to give the game the keyboard.
-        if self.playback.running or self._whole_frame is not None:
+        effects, select = self.context.effects, self.selector.select
+        if self.playback.running or effects.switched_off:
             return
-        frame, select = self._frame_at(x, y), self.selector.select
+        frame = effects.lit.frame if effects.lit else self._frame_at(x, y)
+        effects.let_go()
         self.jobs.ask(
             lambda gb: pick_pixel(gb.trace(frame), x, y),
             select,
