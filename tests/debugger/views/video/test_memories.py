@@ -67,6 +67,8 @@ def test_registers_mark_what_the_last_step_changed(window):
     assert {row.id: row.value for row in sheet.rows}["LY"] == "$15"
     press(window, "F6")
     assert "LY" not in sheet.changed
+    go(window, 90, 300, frame=50)
+    assert sheet.changed == set()
 
 
 def test_palettes_are_shown_line_by_line(window):

@@ -6,6 +6,7 @@ from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QPainter, QResizeEvent
 
 from dotclock import Moment
+from dotclock.inspection import DOTS_PER_FRAME
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.byte_menu import Bytes, byte_items
 from dotclock_debugger.views.video.registers.chips import (
@@ -84,8 +85,8 @@ class RegistersView(View):
         title, read_groups = _CHIPS[self.chip.value]
         self._chips.setText(title)
         groups = read_groups(moment)
-        if previous is None:
-            before = groups
+        if previous is None or abs(moment.clock - previous.moment.clock) > DOTS_PER_FRAME:
+            before = groups  # after a jump, or while the game runs, nearly every row would be lit
         else:
             is_shown = self._shown == (previous.moment, title)
             before = self._groups if is_shown else read_groups(previous.moment)
