@@ -3,9 +3,11 @@ import json
 import pytest
 
 from dotclock import DotclockError, GameBoy
+from dotclock.analysis.hazards import glance_at_marks
 from dotclock.assembly import assemble
 from dotclock.hardware.probe.events import Kind
 from dotclock.hardware.transfer import Outcome
+from dotclock.session import open_session
 from tests.support.busy import busy
 from tests.support.consoles import MODELS, boot
 from tests.support.rasters import LINE, objects, put, raster
@@ -205,3 +207,15 @@ def test_a_check_takes_a_file_of_buttons(tmp_path):
     report = GameBoy().check(30, tmp_path / "night.txt")
     assert report.errors
     assert report == GameBoy().check(30, TO_THE_NIGHT)
+
+
+def test_a_glance_has_every_error_of_the_frame_and_the_warnings_of_one_line():
+    gb = GameBoy(session := open_session(None))
+    gb.run(frames=8)
+    gb.press("select")
+    gb.run(frames=20)
+    marks, start = gb.hazards().marks, gb.trace().clock_at(20, 0)
+    wanted = [it for it in marks if it.severity == "error" or it.position.line == 20]
+    assert {it.severity for it in wanted} == {"error", "warning"}
+    glanced = glance_at_marks(session, range(start, start + 456))
+    assert {(it.key, it.clock) for it in glanced} == {(it.key, it.clock) for it in wanted}

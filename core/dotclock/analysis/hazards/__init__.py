@@ -1,7 +1,12 @@
 """Raster bugs, found unasked in the traces of frames."""
 
 from dotclock.analysis.hazards.catalog import HAZARDS
-from dotclock.analysis.hazards.inspector import check_frames, find_hazards, find_marks
+from dotclock.analysis.hazards.inspector import (
+    check_frames,
+    find_hazards,
+    find_marks,
+    glance_at_marks,
+)
 from dotclock.analysis.hazards.report import Finding, Mark, Report, Slack
 from dotclock.analysis.hazards.scene import Scene, note_start
 from dotclock.analysis.hazards.slack import timely_writes

@@ -39,6 +39,17 @@ def find_marks(session: Session) -> tuple[Mark, ...]:
     return _Inspector(session, None).frame(session.trace()).marks
 
 
+def glance_at_marks(session: Session, warned: range) -> tuple[Mark, ...]:
+    """Quick enough for a running game: every error, and the warnings at the `warned` clocks."""
+    trace = session.trace()
+    start = note_start(session.cursor.enter_frame(trace.frame).console)
+    scene = Scene(trace, start, warned, brief=True)
+    if _only_boots(scene):
+        return ()
+    tallies = _find_warnings(scene, SpuriousRequests(), session.run.since_power_on, False)
+    return (*find_errors(scene), *(mark for mark, _ in tallies))
+
+
 def check_frames(
     session: Session, frames: int, buttons: Buttons, progress: Progress | None, first: int | None
 ) -> Report:
@@ -51,6 +62,19 @@ def check_frames(
         schedule_buttons(twin, changes)
     clocks = range(twin.clock + 1, twin.clock + dots + 1)
     return _Inspector(twin, Judge()).run(frame, clocks, frames, progress)
+
+
+def _only_boots(scene: Scene) -> bool:
+    """The boot ROM is not the user's to mend."""
+    return scene.start.booting and not (scene.writes["pc_bank"] != BOOT_BANK).any()
+
+
+def _find_warnings(
+    scene: Scene, spurious: SpuriousRequests, since_power_on: bool, grouped: bool
+) -> list[tuple[Mark, int]]:
+    found = (*find_swallowed(scene), *spurious.find(scene), *find_in_picture(scene, since_power_on))
+    tallies = [(mark, 1) for mark in found if mark.clock in scene.clocks]
+    return [*tallies, *find_mid_line_writes(scene, grouped)]
 
 
 class _Inspector:
@@ -119,16 +143,10 @@ class _Inspector:
         if self._refusal and not self._firsts:  # it stands whatever the frame holds
             _, line, dot = first_position(scene.trace)
             self._count(scene.mark("header-refused", line, dot, self._refusal), 1)
-        if scene.start.booting and not (scene.writes["pc_bank"] != BOOT_BANK).any():
-            return []  # the boot ROM is not the user's to mend
-        found = (
-            *find_errors(scene),
-            *find_swallowed(scene),
-            *self._spurious.find(scene),
-            *find_in_picture(scene, self._since_power_on),
-        )
-        tallies = [(mark, 1) for mark in found if mark.clock in scene.clocks]
-        tallies += find_mid_line_writes(scene, grouped)
+        if _only_boots(scene):
+            return []
+        tallies = [(mark, 1) for mark in find_errors(scene) if mark.clock in scene.clocks]
+        tallies += _find_warnings(scene, self._spurious, self._since_power_on, grouped)
         tallies.sort(key=lambda tally: tally[0].clock)
         for mark, count in tallies:
             self._count(mark, count)

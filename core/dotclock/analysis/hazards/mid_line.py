@@ -64,7 +64,7 @@ def _mark(scene: Scene, uses: _Uses, at: int) -> Mark:
     change = f"from ${values[at - 1]:02X} to ${values[last]:02X}"
     written = divmod(int(stamp_dots(stamps[at])), DOTS_PER_LINE)
     text = f"{REGISTERS[register]} changes {change} on line {line}"
-    text += _where(scene, written, x)
+    text += "." if scene.brief else _where(scene, written, x)
     return scene.mark(kind, *written, text, scene.culprit(stamp))
 
 

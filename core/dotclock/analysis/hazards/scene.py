@@ -65,8 +65,9 @@ def note_start(console: Console) -> Start:
 
 
 class Scene:
-    def __init__(self, trace: FrameTrace, start: Start, clocks: range) -> None:
+    def __init__(self, trace: FrameTrace, start: Start, clocks: range, brief: bool = False) -> None:
         self.trace, self.start = trace, start
+        self.brief = brief  # a mark's text leaves out what is costly to find
         self.clocks = clocks  # what happens on others is not asked about
 
     def events(self, *kinds: Kind) -> list[Event]:
