@@ -76,7 +76,7 @@ class Studio:
         plan = across((plan, width)) if isinstance(plan, str) else plan
         bars = window.height() - self._docks_area().height()
         window.setFixedSize(room + QSize(0, bars))
-        arrange(window, window.docks, Preset("", "", plan, plan), room)
+        arrange(window, window.docks, Preset("", "", plan, plan, plan), room)
         self.settle()
 
     def view(self, kind: type[V]) -> V:

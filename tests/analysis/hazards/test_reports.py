@@ -210,12 +210,13 @@ def test_a_check_takes_a_file_of_buttons(tmp_path):
 
 
 def test_a_glance_has_every_error_of_the_frame_and_the_warnings_of_one_line():
-    gb = GameBoy(session := open_session(None))
-    gb.run(frames=8)
-    gb.press("select")
-    gb.run(frames=20)
-    marks, start = gb.hazards().marks, gb.trace().clock_at(20, 0)
-    wanted = [it for it in marks if it.severity == "error" or it.position.line == 20]
-    assert {it.severity for it in wanted} == {"error", "warning"}
-    glanced = glance_at_marks(session, range(start, start + 456))
-    assert {(it.key, it.clock) for it in glanced} == {(it.key, it.clock) for it in wanted}
+    action = "ld [$9000], a :: ld a, 9 :: ldh [rSCY], a"
+    rom = raster(action, 30, vblank="xor a :: ldh [rSCY], a").rom
+    gb = GameBoy(session := open_session(rom))
+    gb.run(frames=12)
+    marks = gb.hazards().marks
+    assert sorted(it.severity for it in marks) == ["error", "warning"]
+    for line, wanted in ((LINE, marks), (0, [it for it in marks if it.severity == "error"])):
+        start = gb.trace().clock_at(line, 0)
+        glanced = glance_at_marks(session, range(start, start + 456))
+        assert {(it.key, it.clock) for it in glanced} == {(it.key, it.clock) for it in wanted}
