@@ -1,5 +1,8 @@
 """One page of the manual, in the theme's colours. Qt keeps the trail for Back and Forward."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from string import Template
 
 from PySide6.QtCore import QPoint, Qt, QTimer, QUrl
@@ -37,7 +40,7 @@ class Reader(QTextBrowser):
     def __init__(self) -> None:
         super().__init__()
         self._words: list[str] = []
-        self._pictures: set[str] = set()
+        self._pictures: list[str] = []
         self._width = 0  # that the pictures are fitted to
         self.setAccessibleName("The page")
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -62,17 +65,18 @@ class Reader(QTextBrowser):
         self._light_words()
 
     def loadResource(self, type: int, name: QUrl | str) -> object:
-        path = QUrl(name).path()
-        if type == _Resource.ImageResource.value:
-            self._pictures.add(path)
-            return self._picture(path)
-        self._pictures = set()
+        if type != _Resource.HtmlResource.value:
+            return None
+        html = page(QUrl(name).path()).html
+        self._pictures = re.findall('<img src="(.*?)"', html)
+        self._load_pictures()
         # Qt pads and frames only a table's cells, and shows a code block's last line end.
-        html = page(path).html.replace("<pre>", '<table width="100%"><tr><td class="code"><pre>')
+        html = html.replace("<pre>", '<table width="100%"><tr><td class="code"><pre>')
         return html.replace("\n</code></pre>", "</code></pre></td></tr></table>")
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
+        with self._keeping_place():
+            super().resizeEvent(event)
         self._fitting.start()
 
     def _follow(self, url: QUrl) -> None:
@@ -81,12 +85,16 @@ class Reader(QTextBrowser):
         else:
             self.open(url.toString() if url.path() else self.source().path() + url.toString())
 
+    def _load_pictures(self) -> None:
+        self._width = self.viewport().width()
+        for path in self._pictures:
+            self.document().addResource(_Resource.ImageResource, QUrl(path), self._picture(path))
+
     def _picture(self, path: str) -> QImage:
         """No wider than the page. Qt's own shrinking drops pixels, which ruins small text."""
         image, ratio = QImage(str(FOLDER / path)), self.devicePixelRatioF()
         if image.isNull():
             return image
-        self._width = self.viewport().width()
         width = round(min(image.width(), self._width - 2 * _MARGIN) * ratio)
         image = image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
         image.convertTo(QImage.Format.Format_RGB32)
@@ -97,15 +105,21 @@ class Reader(QTextBrowser):
         return image
 
     def _fit_pictures(self) -> None:
-        if self._pictures and self._width != self.viewport().width():
-            document, top = self.document(), self.cursorForPosition(QPoint())
-            was_at = self.cursorRect(top).top()
-            for path in self._pictures:
-                document.addResource(_Resource.ImageResource, QUrl(path), self._picture(path))
-            document.markContentsDirty(0, document.characterCount())
-            document.size()  # finishes the layout, so that the scroll bar has its range
-            bar = self.verticalScrollBar()
-            bar.setValue(bar.value() + self.cursorRect(top).top() - was_at)
+        if self._width != self.viewport().width():
+            with self._keeping_place():
+                self._load_pictures()
+                self.document().markContentsDirty(0, self.document().characterCount())
+
+    @contextmanager
+    def _keeping_place(self) -> Iterator[None]:
+        """The line at the top stays there, while the page is laid out again."""
+        top = self.cursorForPosition(QPoint(_MARGIN, _MARGIN // 2))
+        position, height = top.position(), self.cursorRect(top).top()
+        yield
+        self.document().size()  # finishes the layout, so that the scroll bar has its range
+        top.setPosition(position)
+        bar = self.verticalScrollBar()
+        bar.setValue(bar.value() + self.cursorRect(top).top() - height)
 
     def _light_words(self) -> None:
         marks = []
@@ -122,8 +136,6 @@ class Reader(QTextBrowser):
         style = _STYLE.substitute(theme().colors, mono=font(mono=True).family())
         self.document().setDefaultStyleSheet(style)
         if not self.source().isEmpty():
-            scrolled = self.verticalScrollBar().value()
-            self.reload()
-            self.document().size()
-            self.verticalScrollBar().setValue(scrolled)
+            with self._keeping_place():
+                self.reload()
             self._light_words()
