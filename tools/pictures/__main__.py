@@ -16,16 +16,25 @@ from dotclock_debugger.shell.app import provide_offscreen_fonts
 from tools.pictures.scenes import SCENES, Film
 from tools.project import ROOT, ToolError
 
+_COMMON = 128  # of a palette's 256 colours
+
 
 def _with_palette(picture: Image.Image) -> Image.Image:
-    """It takes a third of the room. Rare colours survive, and flat areas keep theirs exactly."""
-    reduced = picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    pixels = np.dstack([np.asarray(picture), np.asarray(reduced)]).view(np.uint32)
-    kinds, counts = np.unique(pixels, return_counts=True)
-    palette = np.zeros((256, 3), np.uint8)
-    for *color, index in kinds[counts.argsort()].view(np.uint8).reshape(-1, 4):
-        palette[index] = color  # the commonest comes last
-    reduced.putpalette(palette.tobytes())
+    """It takes a third of the room. Pillow's own methods lose either faint shades or rare marks.
+
+    The commonest colours stay exact. Each further one is the colour that is matched worst so far.
+    """
+    packed = np.asarray(picture.convert("RGBX")).view(np.uint32)[..., 0]
+    codes, counts = np.unique(packed, return_counts=True)
+    colors = codes.view(np.uint8).reshape(-1, 4)[:, :3].astype(int)
+    nearest, errors = np.zeros(len(colors), np.uint8), np.full(len(colors), np.inf)
+    palette = []
+    for index, common in enumerate(np.argsort(-counts, kind="stable")[:256]):
+        palette.append(colors[common if index < _COMMON else (errors * counts**0.5).argmax()])
+        distances = ((colors - palette[-1]) ** 2).sum(axis=1)
+        nearest[distances < errors], errors = index, np.minimum(errors, distances)
+    reduced = Image.fromarray(nearest[np.searchsorted(codes, packed)])
+    reduced.putpalette(np.array(palette, np.uint8).tobytes())
     return reduced
 
 

@@ -27,14 +27,14 @@ NIGHT_FRAME = 61
 # The views that need nothing done to them, each with the size of its dock.
 _PLAIN_VIEWS = {
     "screen": (SCREEN_WIDE + 60, SCREEN_HIGH),
-    "pipeline": (WIDE, 340),
+    "pipeline": (WIDE, 230),
     "frame": (640, 420),
     "line": (WIDE, 270),
     "mode3": (320, 380),
-    "tiles": (540, 480),
-    "maps": (560, 340),
-    "oam": (640, 380),
-    "palettes": (540, 380),
+    "tiles": (560, 520),
+    "maps": (560, 380),
+    "oam": (640, 400),
+    "palettes": (540, 300),
     "registers": (540, 390),
     "history": (WIDE, 84),
     "code": (WIDE, 340),
@@ -109,19 +109,19 @@ def views(folder: Path) -> Pictures:
             gb.run(frames=2)
 
         studio.do(stop_at_the_wave)
-        yield _alone(studio, "breakpoints", 720, 170)
-        yield _alone(studio, "log", 720, 170)
+        yield _alone(studio, "breakpoints", 720, 130)
+        yield _alone(studio, "log", 720, 130)
 
 
 def tutorial(folder: Path) -> Pictures:
     with Studio(folder) as studio:
-        studio.go(FRAME, 64, 172)
         studio.window.setFixedSize(1366, 768)
         studio.window.apply_preset("default")
+        studio.go(FRAME, 64, 172)
         yield "tutorial-pause", studio.picture(whole=True)
 
         studio.go(FRAME, 100, 120)
-        studio.show(down(("pipeline", 340), ("line", 0.99)), WIDE, 600)
+        studio.show(down(("pipeline", 230), ("line", 0.99)), WIDE, 490)
         yield "tutorial-step", studio.picture()
 
         _beside_screen(studio, "pixel")
@@ -150,7 +150,7 @@ def effects(folder: Path) -> Pictures:
         sky = next(iter(found.found))
         top = across(("screen", SCREEN_WIDE), ("frame", 0.99))
         studio.show(
-            down((top, SCREEN_HIGH), (across(("effects", 0.55), ("chart", 0.45)), 0.99)), WIDE, 680
+            down((top, SCREEN_HIGH), (across(("effects", 0.48), ("chart", 0.52)), 0.99)), WIDE, 680
         )
         found.point_at(sky)
         yield "effects-point", studio.picture()
@@ -160,8 +160,8 @@ def effects(folder: Path) -> Pictures:
         yield "effects-off", studio.picture()
 
         found.switch(sky, True)
-        studio.do(lambda gb: gb.seek(found.found[sky].clocks[0]))
         studio.show("code", WIDE, 300)
+        studio.do(lambda gb: gb.seek(found.found[sky].clocks[0]))
         yield "effects-code", studio.picture()
 
 
@@ -174,7 +174,7 @@ def origins(folder: Path) -> Pictures:
 
         tile = studio.window.selector.selection.tile
         assert tile is not None
-        studio.show("origin", WIDE, 160)
+        studio.show("origin", WIDE, 150)
         clock = studio.do(lambda gb: gb.clock)
         origin = studio.view(OriginView)
         origin.ask(Question(clock, 0, 0x8000 + 16 * tile, 16))
@@ -198,12 +198,12 @@ def bugs(folder: Path) -> Pictures:
         yield _alone(studio, "hazards", 720, 560)
 
         lost = studio.view(HazardsView).findings.items[0]
+        studio.show("code", WIDE, 540)
         studio.do(lambda gb: gb.seek(lost.first.clock))
+        yield "bugs-code", studio.picture()
+
         studio.show(across(("frame", 0.72), ("mode3", 0.28)), WIDE, 380)
         yield "bugs-timing", studio.picture()
-
-        studio.show("code", WIDE, 300)
-        yield "bugs-code", studio.picture()
 
     def mended(name: str) -> str:
         lines = ["    choose_aurora_row\n", "    store_aurora_row\n"]
