@@ -6,6 +6,7 @@ from dotclock_debugger.commands import (
     files,
     machine,
     running,
+    touring,
     view_options,
     views_and_help,
 )
@@ -16,6 +17,7 @@ COMMANDS = (
     *running.COMMANDS,
     *debugging.COMMANDS,
     *machine.COMMANDS,
+    *touring.COMMANDS,
     *views_and_help.COMMANDS,
 )
 
@@ -64,6 +66,8 @@ PLACES = (
     view_options.MENU,
     "View:views",
     "View:selection",
+    "Help:tour",
+    "Help/In the Tour",
     "Help",
     "Help:about",
 )

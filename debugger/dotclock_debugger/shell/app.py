@@ -63,6 +63,7 @@ def start(window: MainWindow, options: WindowOptions) -> None:
     def opened() -> None:
         if not window.game.from_state:  # a state is opened to look at its very dot
             window.controller.playback.run()
+        window.tour.offer()
 
     def failed(error: DotclockError) -> None:
         window.loading.say("No game is open", "File > Open opens a ROM or the demo cartridge.")

@@ -13,7 +13,8 @@ from dotclock_debugger.commands.keys_dialog import KeysDialog
 from dotclock_debugger.commands.table import COMMANDS, HELD_KEYS, MENU_FILLERS, PLACES
 from dotclock_debugger.commands.view_options import add_commands
 from dotclock_debugger.docks.area import Docks
-from dotclock_debugger.docks.layouts import PRESETS, arrange
+from dotclock_debugger.docks.layouts import PRESETS, Preset, arrange
+from dotclock_debugger.docks.snapshot import LayoutSnapshot
 from dotclock_debugger.docks.turns import Turns
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.engine.frame_effects import FrameEffects
@@ -31,6 +32,7 @@ from dotclock_debugger.shell.loading import LoadingCard
 from dotclock_debugger.shell.status import StatusBar
 from dotclock_debugger.shell.toolbar import Toolbar
 from dotclock_debugger.theme import theme
+from dotclock_debugger.tour.tour import Tour
 from dotclock_debugger.views.table import ViewEntry
 from dotclock_debugger.views.view import Context, View
 from dotclock_debugger.widgets.toast import Toast
@@ -46,6 +48,7 @@ if TYPE_CHECKING:
     from dotclock_debugger.views.answers.what_if.view import WhatIfView
 
 FULL_SIZE = QSize(1920, 1080)
+_LAYOUT_KEYS = "window/docks", "window/placeless"
 _Docking = QMainWindow.DockOption
 
 
@@ -95,6 +98,7 @@ class MainWindow(QMainWindow):
         self.loading = LoadingCard(self)
         self.full_screen = FullScreen(self, self.docks, self.commands)
         self.gamepads = Gamepads(self, self.commands)
+        self.tour = Tour(self, self, self.commands, context)
         Drops(self, game, self.diffs)
         self._join_up()
         self.commands.refresh()
@@ -150,9 +154,12 @@ class MainWindow(QMainWindow):
         return self.gamepads.describe()
 
     def apply_preset(self, name: str) -> None:
+        self.arrange(PRESETS[name])
+
+    def arrange(self, preset: Preset) -> None:
         bars = (self.menuBar(), self._toolbar, self.status)
-        room = self.size() - QSize(0, sum(bar.sizeHint().height() for bar in bars))
-        arrange(self, self.docks, PRESETS[name], room)
+        room = self.size() - QSize(self.tour.width, sum(bar.sizeHint().height() for bar in bars))
+        arrange(self, self.docks, preset, room)
 
     def createPopupMenu(self) -> QMenu:
         menu = QMenu(self)
@@ -173,15 +180,15 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         """It stays open until the battery's save is on disk, or the user gives that up."""
+        self.tour.leave(resume=False)
         if not self.game.saves.finish(self.close):
             event.ignore()
             return
         self.full_screen.close()
         self.gamepads.close()
         self.settings.set("window/geometry", self.saveGeometry().toHex().toStdString())
-        self.settings.set("window/docks", self.saveState().toHex().toStdString())
-        placeless = (id for id, dock in self.docks.items() if not self.docks.has_place(dock))
-        self.settings.set("window/placeless", " ".join(placeless))
+        for key, text in zip(_LAYOUT_KEYS, LayoutSnapshot.take(self, self.docks), strict=True):
+            self.settings.set(key, text)
         self.controller.close()
         self.settings.save()
         for dock in self.docks.values():
@@ -189,20 +196,15 @@ class MainWindow(QMainWindow):
                 dock.hide()
 
     def _restore_layout(self) -> None:
-        def stored(key: str) -> QByteArray:
-            return QByteArray.fromHex(self.settings.get(key, "").encode())
-
-        if not self.restoreGeometry(stored("window/geometry")):
+        geometry = QByteArray.fromHex(self.settings.get("window/geometry", "").encode())
+        if not self.restoreGeometry(geometry):
             room = self.screen().availableSize()
             self.resize(FULL_SIZE.boundedTo(room))
             if not (room - FULL_SIZE * 1.1).isValid():
                 self.setWindowState(Qt.WindowState.WindowMaximized)
         self.apply_preset("default")
-        self._follows_size = not self.restoreState(stored("window/docks"))
-        if not self._follows_size:
-            # Qt gives each of these the place that it had in some earlier layout.
-            for id in self.docks.keys() & self.settings.get("window/placeless", "").split():
-                self.removeDockWidget(self.docks[id])
+        stored = LayoutSnapshot(*(self.settings.get(key, "") for key in _LAYOUT_KEYS))
+        self._follows_size = not stored.restore(self, self.docks)
 
     def _show_sample(self) -> None:
         if not self.loading.isHidden():  # the first picture need not wait for the other views

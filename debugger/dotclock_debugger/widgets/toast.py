@@ -28,13 +28,13 @@ class Toast(QFrame):
         row.setSpacing(10)
         row.addWidget(self.label, 1)
         row.addWidget(self.button)
-        row.addWidget(ToolButton("close", "Dismiss", "It also goes by itself.", self.hide))
+        row.addWidget(ToolButton("close", "Dismiss", "Close this note.", self.hide))
         self._timer = QTimer(self, singleShot=True, interval=_SHOWN_MS)
         self._timer.timeout.connect(self.hide)
         window.installEventFilter(self)
         self.hide()
 
-    def say(self, text: str, offer: str, act: Callable[[], object]) -> None:
+    def say(self, text: str, offer: str, act: Callable[[], object], stays: bool = False) -> None:
         self._act = act
         self.label.setText(text)
         self.button.setText(menu_text(offer))
@@ -42,7 +42,10 @@ class Toast(QFrame):
         self._place()
         self.show()
         self.raise_()
-        self._timer.start()
+        if stays:
+            self._timer.stop()
+        else:
+            self._timer.start()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:

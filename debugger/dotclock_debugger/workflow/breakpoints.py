@@ -21,6 +21,7 @@ class Breakpoints(QObject):
     def __init__(self, controller: Controller, notices: Notices) -> None:
         super().__init__(controller)
         self._controller, self._notices = controller, notices
+        self.are_stored = True  # not the tour's, which would replace the user's own for the demo
 
     @property
     def _sample(self) -> Sample:
@@ -92,6 +93,8 @@ class Breakpoints(QObject):
 
     def _change(self, change: Callable[[GameBoy], object]) -> None:
         self._controller.do(change, lambda _: self.changed.emit())
+        if not self.are_stored:
+            return
         self._controller.jobs.ask(
             lambda gb: save_breakpoints(self._controller.jobs.session),
             key=self,

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
@@ -14,6 +14,7 @@ from dotclock.formats import file_identity
 from dotclock.formats.rom import PATCH_SUFFIXES, SeveralRomsError, load_rom
 from dotclock.formats.states import is_state_file
 from dotclock.formats.symbols import find_symbols
+from dotclock.saving import Autosave
 from dotclock.session import Session
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.engine.jobs import Failed
@@ -39,7 +40,19 @@ class _UnsavedError(DotclockError):
     """The open game's progress could not be saved, so it stays open."""
 
 
+class Held(NamedTuple):
+    """All that belongs to one open game."""
+
+    session: Session | None
+    source: Source
+    model: str = ""  # what `source` stands for
+    from_state: bool = False
+    autosave: Autosave | None = None
+    stamps: Stamps | None = None
+
+
 class Game(QObject):
+    opening = Signal()  # a file, or the demo
     changed = Signal()  # what can be asked of it or of its parts
 
     def __init__(
@@ -94,6 +107,19 @@ class Game(QObject):
         sample = self._controller.sample
         return sample.moment.model[:3] if sample else "dmg"
 
+    @property
+    def held(self) -> Held:
+        saving = self.saves.autosave, self.watcher.loaded
+        return Held(self._session, self.source, self._chosen_model, self.from_state, *saving)
+
+    def hold(self, held: Held) -> None:
+        """Make that the open game. Its session is the controller's, or is about to be."""
+        self._session, self.source, self._chosen_model, self.from_state = held[:4]
+        self._dialogs.folder = self.path.parent if self.path else None
+        self._dialogs.stem = Path(held.session.rom.name).stem if held.session and self.path else "demo"
+        self.saves.follow(held.autosave)
+        self.watcher.watch(held.stamps or {})
+
     def start(self, then: Callable[[], object], failed: Failed) -> None:
         """Open what the command line names."""
         options = self._options
@@ -112,6 +138,7 @@ class Game(QObject):
 
     def open(self, path: Path | None, member: str | None = None) -> None:
         """A ROM, an archive, or a state or session, which brings its ROM with it."""
+        self.opening.emit()
         if path is None or not is_state_file(path):
             here, there = (it and file_identity(it) for it in (self.path, path))
             again = (here, self.source.member) == (there, member)
@@ -311,13 +338,10 @@ class Game(QObject):
         return replace(source, save=self.source.save) if source.path == self.path else source
 
     def _adopt(self, opening: Opening) -> None:
-        self._session, self.source = opening.session, opening.source
-        self._chosen_model = opening.model
-        self._dialogs.folder = self.path.parent if self.path else None
-        self._dialogs.stem = Path(opening.session.rom.name).stem if self.path else "demo"
-        self.from_state = opening.state is not None
-        self.saves.follow(opening.autosave)
-        self.watcher.watch(opening.stamps)
+        session, from_state = opening.session, opening.state is not None
+        self.hold(
+            Held(session, opening.source, opening.model, from_state, opening.autosave, opening.stamps)
+        )
         if self.path is not None:
             self.recent.add(self.path, self.source.member)
         self._notices.clear()

@@ -159,7 +159,7 @@ class History(QObject):
     def _notice_changes(self) -> None:
         last, sample = self._last, self._controller.sample
         self._last = sample
-        if last is None or sample is None:
+        if last is None or sample is None or last.rom is not sample.rom:  # not the same game
             return
         if last.future != sample.future:
             self._tell_of_future(last, sample)

@@ -30,7 +30,7 @@ class Watcher(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._loaded: Stamps = {}
+        self.loaded: Stamps = {}
         self._seen: Stamps = {}
         self._quiet = 0
         self.timer = QTimer(self, interval=_POLL_MS)
@@ -38,22 +38,22 @@ class Watcher(QObject):
 
     def watch(self, stamps: Stamps) -> None:
         """`stamps` are from before the files were read. The ROM's comes first."""
-        self._loaded = self._seen = stamps
+        self.loaded = self._seen = stamps
         if stamps:
             self.timer.start()
         else:
             self.timer.stop()
 
     def watch_too(self, stamps: Stamps) -> None:
-        self._loaded = self._loaded | stamps
+        self.loaded = self.loaded | stamps
 
     def poll(self) -> None:
-        now = stamp(self._loaded)
+        now = stamp(self.loaded)
         self._quiet = self._quiet + 1 if now == self._seen else 0
         self._seen = now
         rom = next(iter(now.values()))
-        if now == self._loaded or rom is None or rom[1] == 0:
+        if now == self.loaded or rom is None or rom[1] == 0:
             return
         if self._quiet >= (_QUIET_POLLS_IF_ODD if rom[1] % _BANK else _QUIET_POLLS):
-            self._loaded = now
+            self.loaded = now
             self.rebuilt.emit()

@@ -1,0 +1,1 @@
+"""The guided tour: lessons that drive the window on the demo cartridge."""

@@ -1,0 +1,18 @@
+"""The lessons, in the order that they are taken."""
+
+from dotclock_debugger.tour.lessons import (
+    fetcher,
+    fine_scroll,
+    locks,
+    modes,
+    night,
+    objects,
+    stat,
+    wave,
+    window,
+)
+
+LESSONS = tuple(
+    module.LESSON
+    for module in (modes, fetcher, fine_scroll, window, objects, stat, locks, wave, night)
+)

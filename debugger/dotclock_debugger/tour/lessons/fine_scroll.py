@@ -1,0 +1,75 @@
+"""Fine scroll."""
+
+from dotclock_debugger.tour.lesson import Lesson, Step, reach, reach_lines
+from dotclock_debugger.tour.parts import lanes, plotted, spots
+
+_VIEWS = "maps registers / pipeline / line"
+_START = range(70, 130)
+
+_STEPS = (
+    Step(
+        "Scrolling by whole tiles",
+        """The registers SCX and SCY say which pixel of the map is at the screen's top left corner.
+        On this line of the sea, SCX is 253.
+
+        The fetcher knows only whole tiles, so it divides: 253 is 31 tiles and 5 pixels.""",
+        _VIEWS,
+        (93, 77),
+        (spots("registers", "SCX"), spots("pipeline", "Background fetcher")),
+        reach(93, 79, "Press {dot-forward} twice, to see where the line's first fetch goes."),
+        """It reads `$997F`, which is column 31, the map's last. After that column comes column 0
+        again, because the map wraps around.""",
+        dots=_START,
+    ),
+    Step(
+        "The rest is thrown away",
+        """That leaves 5 pixels, the **fine scroll**. The FIFO cannot skip ahead. All that it can do
+        is shift one pixel out on each dot.""",
+        _VIEWS,
+        (93, 83),
+        (spots("pipeline", "BG FIFO"), lanes("Stall", line=93, dots=range(84, 89))),
+        reach(93, 88, "Press {dot-forward} five times, and watch the FIFO."),
+        """5 pixels left the FIFO and went nowhere, and the PPU did not count them. So all the rest
+        of the line lands that much further left.
+
+        It also comes that much later. The first pixel shows on dot 97, and not on dot 92.""",
+        dots=_START,
+    ),
+    Step(
+        "Scrolling costs time",
+        """Each pixel that is thrown away makes mode 3 a dot longer. Mode 3 length draws a bar for
+        every line, and this one has 177 dots.
+
+        The sea has another SCX on almost every line.""",
+        "mode3 registers / line",
+        (93, 200),
+        (plotted("mode3", range(92, 97)), spots("registers", "SCX")),
+        reach_lines(range(95, 96), "Press {line-forward} twice, and compare SCX with the length."),
+        """On line 94, SCX is 255 and mode 3 lasts 179 dots. On line 95, SCX is 0 and it is back to
+        172. The picture moved by one pixel, and HBlank by 7 dots.""",
+    ),
+    Step(
+        "In your emulator",
+        """Read the fine scroll once, at the start of the line. Read SCY and the rest of SCX again
+        for every fetch, because games change them while a line is drawn.
+
+        SCY costs no time. It only chooses the row.
+
+        Test it with Mooneye's `hblank_ly_scx_timing-GS` and Mealybug's `m3_scx_high_5_bits`.""",
+        _VIEWS,
+        (93, 97),
+        code="""
+        def cell(lcdc, scx, scy, ly, tiles_done):
+            base = 0x9C00 if lcdc & 8 else 0x9800
+            row = (scy + ly) // 8 % 32
+            column = (scx // 8 + tiles_done) % 32
+            return base + 32 * row + column
+
+        def pixels_to_drop(scx):
+            return scx % 8
+        """,
+        dots=_START,
+    ),
+)
+
+LESSON = Lesson("fine-scroll", "Fine scroll", _STEPS)
