@@ -31,9 +31,9 @@ COMMANDS = (
         tip="Nine short lessons on the PPU. Your game and layout come back afterwards.",
         enabled=_can_start,
     ),
-    _move("next", "Next Step", lambda it: it.next(), "Alt+Right", "Go on, done or not."),
-    _move("back", "Previous Step", lambda it: it.back(), "Alt+Left", "Go back a step."),
-    _move("do", "Do It for Me", lambda it: it.do(), "Alt+Down", "Let the tour do this task."),
-    _move("again", "Start the Step Again", lambda it: it.again(), "Alt+Up", "Undo any detour."),
+    _move("next", "Next Step", lambda it: it.next(), "Alt+N", "Go on, done or not."),
+    _move("back", "Previous Step", lambda it: it.back(), "Alt+P", "Go back a step."),
+    _move("do", "Do It for Me", lambda it: it.do(), "Alt+I", "Let the tour do this task."),
+    _move("again", "Start the Step Again", lambda it: it.again(), "Alt+A", "Undo any detour."),
     _move("leave", "Leave the Tour", lambda it: it.leave(), "Alt+Q", "Your game comes back."),
 )

@@ -13,7 +13,7 @@ from dotclock_debugger.commands.keys_dialog import KeysDialog
 from dotclock_debugger.commands.table import COMMANDS, HELD_KEYS, MENU_FILLERS, PLACES
 from dotclock_debugger.commands.view_options import add_commands
 from dotclock_debugger.docks.area import Docks
-from dotclock_debugger.docks.layouts import PRESETS, Preset, arrange
+from dotclock_debugger.docks.layouts import PRESETS, arrange
 from dotclock_debugger.docks.snapshot import LayoutSnapshot
 from dotclock_debugger.docks.turns import Turns
 from dotclock_debugger.engine.controller import Controller
@@ -147,6 +147,13 @@ class MainWindow(QMainWindow):
         self.docks.build_all()
         (KeysDialog if to_rebind else CommandList)(self, self.commands).open()
 
+    def show_manual(self) -> None:
+        from dotclock_debugger.manual.pages import anchor  # only now, for a quicker start
+        from dotclock_debugger.manual.window import ManualWindow
+
+        dock, manual = self.docks.focused(), self.findChild(ManualWindow) or ManualWindow(self)
+        manual.open(f"views.md#{anchor(dock.entry.title)}" if dock else None)
+
     def toggle_full_screen(self) -> None:
         self.full_screen.toggle()
 
@@ -154,12 +161,11 @@ class MainWindow(QMainWindow):
         return self.gamepads.describe()
 
     def apply_preset(self, name: str) -> None:
-        self.arrange(PRESETS[name])
+        arrange(self, self.docks, PRESETS[name], self.room_for_docks())
 
-    def arrange(self, preset: Preset) -> None:
+    def room_for_docks(self) -> QSize:
         bars = (self.menuBar(), self._toolbar, self.status)
-        room = self.size() - QSize(self.tour.width, sum(bar.sizeHint().height() for bar in bars))
-        arrange(self, self.docks, preset, room)
+        return self.size() - QSize(self.tour.width, sum(bar.sizeHint().height() for bar in bars))
 
     def createPopupMenu(self) -> QMenu:
         menu = QMenu(self)

@@ -1,23 +1,35 @@
 """The arrangement of the few views that a step needs."""
 
-from dotclock_debugger.docks.layouts import Preset, Split, across, down
+from PySide6.QtCore import QSize
 
-_SCREENS = (492, 480), (330, 336)  # the dock in a large window, and in a small one
-_SHARES = {"mode3": 0.2, "pipeline": 0.4}  # of what they share with others, which have the usual
+from dotclock_debugger.docks.layouts import Preset, Split, across, down
+from dotclock_debugger.tour.lesson import Step
+
+# The Screen's dock at three times, twice and once the picture's size, after the room that it takes.
+_SCREENS = (QSize(1300, 900), 492, 480), (QSize(820, 560), 330, 336), (QSize(0, 0), 220, 192)
+_SHARES = {"mode3": 0.25, "pipeline": 0.42}
 _USUAL_SHARE = 0.5
 
 
-def step_layout(views: str) -> Preset:
-    """From a step's `views`."""
-    beside, *below = (row.split() for row in views.split("/"))
-
-    def plan(wide: int, high: int) -> Split:
-        top = across(("screen", wide), *map(_share, beside))
-        rows = ((across(*map(_share, row)) if row[1:] else row[0], _share(row[0])[1]) for row in below)
-        return down((top, high), *rows)
-
-    return Preset("", "", *(plan(*size) for size in _SCREENS))
+def step_layout(step: Step, room: QSize) -> Preset:
+    beside, *below = (row.split() for row in step.views.split("/"))
+    _, wide, high = screen = next(it for it in _SCREENS if (room - it[0]).isValid())
+    if screen is _SCREENS[-1]:  # there is room for one view in each place, so the others are tabs
+        beside, below = [_tabs(beside, step)], [[_tabs([it for row in below for it in row], step)]]
+    top = across(("screen", wide), *map(_shared, beside))
+    plan = down((top, high), *((_row(row), _shared(row[0])[1]) for row in below))
+    return Preset("", "", plan, plan, plan)
 
 
-def _share(view: str) -> tuple[str, float]:
+def _row(views: list[str]) -> Split | str:
+    return across(*map(_shared, views)) if views[1:] else views[0]
+
+
+def _shared(view: str) -> tuple[str, float]:
     return view, _SHARES.get(view, _USUAL_SHARE)
+
+
+def _tabs(views: list[str], step: Step) -> str:
+    """With one that is lit in front."""
+    lit = {part.view for part in step.lights}
+    return " ".join(sorted(views, key=lambda view: view not in lit))

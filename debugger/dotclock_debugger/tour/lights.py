@@ -55,7 +55,9 @@ class Lights(QWidget):
     def _find(self, part: Part) -> QRectF:
         dock = self._docks[part.view]
         view = dock.view
-        if not (view and dock.seen and view.window() is self._window and (place := part.find(view))):
+        if not (
+            view and dock.seen and view.window() is self._window and (place := part.find(view))
+        ):
             return QRectF()
         widget, area = place
         area = area.translated(widget.mapTo(view, QPointF())) & QRectF(view.rect())

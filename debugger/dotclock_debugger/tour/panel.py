@@ -39,7 +39,10 @@ class Panel(QFrame):
     built = Signal(str)  # the editor's text
 
     def __init__(
-        self, lessons: Sequence[Lesson], action: Callable[[str], QAction], rich: Callable[[str], str]
+        self,
+        lessons: Sequence[Lesson],
+        action: Callable[[str], QAction],
+        rich: Callable[[str], str],
     ) -> None:
         super().__init__()
         self._lessons, self._rich = lessons, rich
@@ -66,7 +69,9 @@ class Panel(QFrame):
         self.build.clicked.connect(lambda: self.built.emit(self.editor.toPlainText()))
         self.card = QFrame()
         self.card.setObjectName("tourTask")
-        _stack(self.card, 10, self.state, self.task, self.editor, self.build, self.hint, self.result)
+        _stack(
+            self.card, 10, self.state, self.task, self.editor, self.build, self.hint, self.result
+        )
         self.choices = [_button(it.title, "Start this lesson.") for it in lessons]
         for number, button in enumerate(self.choices):
             button.setObjectName("tourLesson")
@@ -80,12 +85,19 @@ class Panel(QFrame):
         self.scroller.setWidget(page)
         self.scroller.verticalScrollBar().rangeChanged.connect(self._follow_result)
 
-        self.contents = ToolButton("layout", "All Lessons", "Choose one.", self.contents_wanted.emit)
+        self.contents = ToolButton(
+            "layout", "All Lessons", "Choose one.", self.contents_wanted.emit
+        )
         self.again = ToolButton(
             "reset", "Start the Step Again", "With its views and its dot.", action("again").trigger
         )
-        leave = ToolButton("close", "Leave the Tour", "Your game comes back.", action("leave").trigger)
-        self.back, self.next = _button_for("Back", action("back")), _button_for("Next", action("next"))
+        leave = ToolButton(
+            "close", "Leave the Tour", "Your game comes back.", action("leave").trigger
+        )
+        self.back, self.next = (
+            _button_for("Back", action("back")),
+            _button_for("Next", action("next")),
+        )
         self.do = _button_for("Do It for Me", action("do"))
         self.next.setObjectName("tourNext")
         head = _row(self.where, self.contents, self.again, leave, stretch=self.where)

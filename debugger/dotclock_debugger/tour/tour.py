@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMainWindow, QToolBar
 from dotclock import DotclockError
 from dotclock_debugger.commands.actions import Actions, menu_title
 from dotclock_debugger.commands.command import Window
+from dotclock_debugger.docks.layouts import arrange
 from dotclock_debugger.docks.snapshot import LayoutSnapshot
 from dotclock_debugger.theme import theme
 from dotclock_debugger.tour.layout import step_layout
@@ -43,7 +44,9 @@ _ROOMY = QSize(1800, 900)
 
 
 class Tour(QObject):
-    def __init__(self, area: QMainWindow, window: Window, commands: Actions, context: Context) -> None:
+    def __init__(
+        self, area: QMainWindow, window: Window, commands: Actions, context: Context
+    ) -> None:
         super().__init__(area)
         self._area, self._window, self._commands, self._context = area, window, commands, context
         self.place: tuple[int, int] | None = None  # the lesson and its step; none at the list
@@ -61,7 +64,8 @@ class Tour(QObject):
         self.panel.chosen.connect(lambda number: self.go((number, 0)))
         self.panel.contents_wanted.connect(self.start)
         self.panel.built.connect(self._build)
-        self._bar = QToolBar("Guided tour", area, movable=False, objectName="tourBar")
+        self._bar = QToolBar("Guided tour", area, movable=False)
+        self._bar.setObjectName("tourBar")
         self._bar.addWidget(self.panel)
         self._bar.hide()
         controller = window.controller
@@ -94,7 +98,7 @@ class Tour(QObject):
         return what in ("next", "leave") or self.place is not None
 
     def offer(self) -> None:
-        """Once. The note over a game that the user opened goes by itself, and yields to any other."""
+        """Once. It yields to any other note, and over the user's own game it goes by itself."""
         window, toast = self._window, self._window.notices.toast
         if not window.settings.get("tour/offered", False) and toast.isHidden():
             window.settings.set("tour/offered", True)
@@ -203,7 +207,8 @@ class Tour(QObject):
         ids = ["screen", *step.views.replace("/", " ").split()]
         if step.views != self._views or not all(docks[id].seen for id in ids):
             self._views = step.views
-            self._window.arrange(step_layout(step.views))
+            room = self._window.room_for_docks()
+            arrange(self._area, docks, step_layout(step, room), room)
         for id in ids:
             docks[id].build()
         for option in (self._commands[id] for id in _OPTIONS if id.partition("/")[0] in ids):

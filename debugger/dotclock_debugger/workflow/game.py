@@ -116,7 +116,9 @@ class Game(QObject):
         """Make that the open game. Its session is the controller's, or is about to be."""
         self._session, self.source, self._chosen_model, self.from_state = held[:4]
         self._dialogs.folder = self.path.parent if self.path else None
-        self._dialogs.stem = Path(held.session.rom.name).stem if held.session and self.path else "demo"
+        self._dialogs.stem = (
+            Path(held.session.rom.name).stem if held.session and self.path else "demo"
+        )
         self.saves.follow(held.autosave)
         self.watcher.watch(held.stamps or {})
 
@@ -340,7 +342,9 @@ class Game(QObject):
     def _adopt(self, opening: Opening) -> None:
         session, from_state = opening.session, opening.state is not None
         self.hold(
-            Held(session, opening.source, opening.model, from_state, opening.autosave, opening.stamps)
+            Held(
+                session, opening.source, opening.model, from_state, opening.autosave, opening.stamps
+            )
         )
         if self.path is not None:
             self.recent.add(self.path, self.source.member)

@@ -46,7 +46,10 @@ _STEPS = (
         dots.""",
         _VIEWS,
         (76, 80),
-        (lanes("Mode", line=76, dots=range(80, 252)), lanes("Pixel out", line=76, dots=range(92, 252))),
+        (
+            lanes("Mode", line=76, dots=range(80, 252)),
+            lanes("Pixel out", line=76, dots=range(92, 252)),
+        ),
         reach(76, 252, "Press {mode-forward} again."),
         """This is mode 0, or **HBlank**. It starts on dot 252, and the PPU rests for the 204 dots
         that are left. A program uses that time to change things for the next line.""",

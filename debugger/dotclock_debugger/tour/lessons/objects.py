@@ -55,7 +55,10 @@ _STEPS = (
         its row from VRAM.""",
         _VIEWS,
         (60, 268),
-        (spots("pipeline", "Object fetcher", "OBJ FIFO"), lanes("Stall", line=60, dots=range(268, 274))),
+        (
+            spots("pipeline", "Object fetcher", "OBJ FIFO"),
+            lanes("Stall", line=60, dots=range(268, 274)),
+        ),
         reach(60, 274, "Press {dot-forward} six times."),
         """The row is in a second FIFO, and from here on both shift together. Where an object's
         index is 0, the mixer lets the background through.
@@ -73,7 +76,7 @@ _STEPS = (
         pixel of a background tile, which is the worst place.""",
         _VIEWS,
         (60, 330),
-        (spots("oam", "Object 0"), lanes("Stall")),
+        (spots("oam", "Object 0, at $FE00"), lanes("Stall")),
         _select(0, "Click object 0 in OAM. Every view then marks it."),
         """Object 0 starts 5 pixels into a tile. The background fetch is over by then, so it costs
         only 6 dots.

@@ -60,7 +60,9 @@ _STEPS = (
         _VIEWS,
         (131, 172),
         (pixels(range(132, 136)), spots("registers", "Win. row, tile")),
-        reach_lines(range(136, 137), "Press {line-forward} five times, and watch the window's row."),
+        reach_lines(
+            range(136, 137), "Press {line-forward} five times, and watch the window's row."
+        ),
         """It draws row 4, and not row 8. The window has its own counter, which moves only on lines
         where it starts. So the letters are cut open, and none of their rows is lost.""",
         scene=_HIDDEN,
