@@ -14,10 +14,13 @@ _USUAL_SHARE = 0.5
 def step_layout(step: Step, room: QSize) -> Preset:
     beside, *below = (row.split() for row in step.views.split("/"))
     _, wide, high = screen = next(it for it in _SCREENS if (room - it[0]).isValid())
-    if screen is _SCREENS[-1]:  # there is room for one view in each place, so the others are tabs
+    if not below:  # the Screen has the whole height
+        wide = next(it[1] for it in _SCREENS if 2 * it[1] <= room.width() or it is _SCREENS[-1])
+    elif screen is _SCREENS[-1]:  # there is room for one view in each place, so the rest are tabs
         beside, below = [_tabs(beside, step)], [[_tabs([it for row in below for it in row], step)]]
-    top = across(("screen", wide), *map(_shared, beside))
-    plan = down((top, high), *((_row(row), _shared(row[0])[1]) for row in below))
+    plan = across(("screen", wide), *map(_shared, beside))
+    if below:
+        plan = down((plan, high), *((_row(row), _shared(row[0])[1]) for row in below))
     return Preset("", "", plan, plan, plan)
 
 

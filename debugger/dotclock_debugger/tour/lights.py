@@ -11,7 +11,7 @@ from dotclock_debugger.theme import color
 from dotclock_debugger.tour.parts import Part
 from dotclock_debugger.widgets.drawing import draw_box
 
-_RINGS = ((7, 5, "changed", 60), (5, 5, "well", 170), (4, 3, "changed", 255))  # reach and width
+_RINGS = ((4, 4, "well", 150), (3, 2, "changed", 255))  # a halo, so that it shows on any picture
 
 
 class Lights(QWidget):
@@ -30,7 +30,7 @@ class Lights(QWidget):
 
     def light(self, parts: Sequence[Part]) -> None:
         if parts != self._parts:
-            self._parts = parts
+            self._parts, self.rings = parts, []
             self.setGeometry(self._window.rect())
             self.setVisible(bool(parts))
             self.update()

@@ -26,7 +26,7 @@ from dotclock_debugger.widgets.tools import ToolButton
 
 _WELCOME = """
     These lessons show how the Game Boy's picture chip, the **PPU**, draws. Each takes a few
-    minutes, and ends with what your own emulator has to do.
+    minutes, and tells you what your own emulator has to do.
 
     They use the demo cartridge on the original Game Boy, the DMG. Your game and your layout come
     back when you leave.
@@ -50,7 +50,8 @@ class Panel(QFrame):
         self.setAccessibleName("Guided tour")
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Expanding)
         self.where, self.title = PlainLabel(dim=True, wrap=True), PlainLabel(wrap=True)
-        self.title.setFont(font(17, bold=True))
+        self.title.setContentsMargins(0, 6, 0, 2)
+        self.title.setFont(font(18, bold=True))
         self.progress = QProgressBar(textVisible=False)
         self.progress.setAccessibleName("Progress through the lesson")
         self.progress.setFixedHeight(4)
@@ -83,6 +84,8 @@ class Panel(QFrame):
         self.scroller.setAccessibleName("The lesson's text")
         self.scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.scroller.setWidget(page)
+        for widget in (page, self.scroller.viewport()):
+            widget.setAutoFillBackground(False)
         self.scroller.verticalScrollBar().rangeChanged.connect(self._follow_result)
 
         self.contents = ToolButton(
@@ -108,7 +111,7 @@ class Panel(QFrame):
         self.setFixedWidth(440 if roomy else 356)
         self.code.setFont(font(13 if roomy else 11, mono=True))
         for widget in (self.text, self.task, self.hint, self.result, *self.choices):
-            widget.setFont(font(15 if roomy else 13))
+            widget.setFont(font(15 if roomy else 14))
 
     def show_contents(self, finished: Collection[str]) -> None:
         self.where.setText("Guided tour")
@@ -183,6 +186,7 @@ def _button(text: str, tip: str) -> QPushButton:
 def _button_for(text: str, action: QAction) -> QPushButton:
     button = _button(text, "")
     button.setToolTip(action.toolTip())
+    action.changed.connect(lambda: button.setToolTip(action.toolTip()))  # it names the key
     button.clicked.connect(action.trigger)
     return button
 

@@ -51,7 +51,7 @@ _STEPS = (
         """All eight pixels went in at once, and the first has already left. The fetcher has started
         on the next cell.
 
-        A fetch takes 6 dots and its pixels last for 8, so the FIFO never runs dry by itself.""",
+        A fetch takes 6 dots and its pixels last for 8, so the LCD never has to wait for it.""",
     ),
     Step(
         "The palette comes last",
@@ -73,7 +73,9 @@ _STEPS = (
         "maps tiles / pipeline / line",
         (76, 78),
         (_FIFO, lanes("Fetcher", "Pixel out", line=76, dots=range(78, 92))),
-        reach(76, 92, "Hold {dot-forward} until the first pixel reaches the LCD, on dot 92."),
+        reach(
+            76, 92, "Keep pressing {dot-forward} until the first pixel reaches the LCD, on dot 92."
+        ),
         """The first fetch took 6 dots, and its 8 pixels left the FIFO unseen, to the left of the
         screen. Meanwhile the same cell was fetched again.
 

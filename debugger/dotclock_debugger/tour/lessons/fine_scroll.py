@@ -1,7 +1,7 @@
 """Fine scroll."""
 
 from dotclock_debugger.tour.lesson import Lesson, Step, reach, reach_lines
-from dotclock_debugger.tour.parts import lanes, plotted, spots
+from dotclock_debugger.tour.parts import lanes, spots, whole
 
 _VIEWS = "maps registers / pipeline / line"
 _START = range(70, 130)
@@ -10,7 +10,7 @@ _STEPS = (
     Step(
         "Scrolling by whole tiles",
         """The registers SCX and SCY say which pixel of the map is at the screen's top left corner.
-        On this line of the sea, SCX is 253.
+        On this line of the sea, SCX is `$FD`, or 253.
 
         The fetcher knows only whole tiles, so it divides: 253 is 31 tiles and 5 pixels.""",
         _VIEWS,
@@ -37,13 +37,13 @@ _STEPS = (
     ),
     Step(
         "Scrolling costs time",
-        """Each pixel that is thrown away makes mode 3 a dot longer. Mode 3 length draws a bar for
-        every line, and this one has 177 dots.
+        """Each pixel that is thrown away makes mode 3 a dot longer. The view Mode 3 length has a
+        bar for every line, and that of line 93 is 177 dots long.
 
-        The sea has another SCX on almost every line.""",
+        The sea changes SCX from line to line.""",
         "mode3 registers / line",
         (93, 200),
-        (plotted("mode3", range(92, 97)), spots("registers", "SCX")),
+        (whole("mode3"), spots("registers", "SCX")),
         reach_lines(range(95, 96), "Press {line-forward} twice, and compare SCX with the length."),
         """On line 94, SCX is 255 and mode 3 lasts 179 dots. On line 95, SCX is 0 and it is back to
         172. The picture moved by one pixel, and HBlank by 7 dots.""",
@@ -51,7 +51,7 @@ _STEPS = (
     Step(
         "In your emulator",
         """Read the fine scroll once, at the start of the line. Read SCY and the rest of SCX again
-        for every fetch, because games change them while a line is drawn.
+        for every fetch, because some programs change them while a line is drawn.
 
         SCY costs no time. It only chooses the row.
 

@@ -13,7 +13,7 @@ _STEPS = (
         """The CPU and the PPU share OAM and VRAM, and the PPU cannot wait. While it needs one of
         them, it **locks** the CPU out.
 
-        The cursor is in mode 2. The scan is reading OAM, so OAM is locked. VRAM is still free.""",
+        In mode 2 the scan is reading OAM, so OAM is locked. VRAM is still free.""",
         _VIEWS,
         (58, 40),
         _LOCKS,
@@ -22,9 +22,9 @@ _STEPS = (
         in HBlank and in VBlank.""",
     ),
     Step(
-        "The lock opens when it is done",
-        """Line 58 is a plain one, so its locks open on dot 252. The cursor is a little after that,
-        on dot 260.""",
+        "Objects keep them shut",
+        """Line 58 is a plain one, so its locks open on dot 252. By dot 260 the CPU has
+        both memories back.""",
         _VIEWS,
         (58, 260),
         _LOCKS,
@@ -34,8 +34,8 @@ _STEPS = (
     ),
     Step(
         "A locked write is lost",
-        """This is the demo's other scene, the night. Its program writes to VRAM on every line of
-        the sky.
+        """This is the demo's other scene, the night. Its program writes to VRAM on each line of
+        the aurora.
 
         The write on dot 67 comes in mode 2, and arrives. The next one is on its way.""",
         _VIEWS,

@@ -12,8 +12,8 @@ _STEPS = (
         LCD, from left to right and from top to bottom. One tick of its clock is a **dot**, and a
         second has 4,194,304 of them.
 
-        The demo is paused on line 76, dot 172. That is the **cursor**, and every view shows this
-        one dot. The bright part of the Screen has been drawn. The dim part is left over from the
+        The demo is paused on a single dot, the **cursor**. The toolbar names it, and every view
+        shows it. The bright part of the Screen has been drawn. The dim part is left over from the
         last frame.""",
         _VIEWS,
         (76, 172),
@@ -65,13 +65,13 @@ _STEPS = (
         (76, 252),
         (plotted("frame", range(60, 67)),),
         reach_lines(range(60, 67), "Click in the lit band of the frame timeline."),
-        """Objects crowd this line, and its mode 3 lasts 243 dots. The line cannot grow, so HBlank
+        """Objects crowd these lines, and their mode 3 lasts 243 dots. A line cannot grow, so HBlank
         shrinks to 133 dots.""",
         (lanes("Mode"),),
     ),
     Step(
         "Mode 1 ends the frame",
-        "The cursor is now in the HBlank of line 143, the last line of the picture.",
+        "This step starts in the HBlank of line 143, the last line of the picture.",
         _VIEWS,
         (143, 300),
         (plotted("frame", range(144, 154)),),

@@ -1,6 +1,6 @@
 """Finding and fixing the night scene's bug."""
 
-from dotclock.inspection import HEIGHT, Kind, Outcome
+from dotclock.inspection import HEIGHT, WIDTH, Kind, Outcome
 from dotclock.wording import counted
 from dotclock_debugger.engine.selection import pick_pixel
 from dotclock_debugger.tour.lesson import Lesson, Repair, Step, Task, reach, reach_lines
@@ -8,14 +8,16 @@ from dotclock_debugger.tour.parts import first_finding, lanes, pixels, plotted, 
 from dotclock_debugger.tour.scenes import NIGHT
 from dotclock_debugger.views.view import Context
 
-_STREAKS = range(26, 33)  # the lines that lose a write
+# The lines that lose a write, and the columns that are fetched after it.
+_LINES, _COLUMNS = range(26, 33), range(32, WIDTH)
 _AURORA_WRITES = 94  # two bytes for each of its lines but the first
 _SWAPPED = "store_aurora_row\nchoose_aurora_row"
 
 
 def _is_streak(context: Context) -> bool:
     picked = context.selector.selection
-    return picked.pixel is not None and picked.pixel[1] in _STREAKS and picked.object is None
+    x, y = picked.pixel or (-1, -1)
+    return x in _COLUMNS and y in _LINES and picked.object is None
 
 
 def _pick_streak(context: Context) -> None:
@@ -27,7 +29,7 @@ def _missed(context: Context) -> str:
     picked = context.selector.selection
     if picked.pixel is None:
         return ""
-    return "That is one of the balls." if picked.object is not None else "That line is fine."
+    return "That is one of the balls." if picked.object is not None else "That is outside the band."
 
 
 def _fault(context: Context) -> str:
@@ -52,9 +54,9 @@ _STEPS = (
 
         The whole aurora is one tile. In each HBlank, the program rewrites the row of that tile
         which the next line will show.""",
-        "tiles / pixel",
+        "pixel",
         (150, 0),
-        (pixels(_STREAKS),),
+        (pixels(_LINES, _COLUMNS),),
         Task("Click a streak in the lit band of the Screen.", _is_streak, _pick_streak, _missed),
         """Pixel tells where each byte came from. Look for the word LOST. A write that was meant for
         this line met the lock, so the tile still has the byte from 8 lines before.""",
@@ -63,11 +65,11 @@ _STEPS = (
     ),
     Step(
         "Find the instruction",
-        """Hazards lists everything in the frame that would go wrong on real hardware. It tries each
-        again without its cause, to tell whether you can see it.
+        """Hazards lists a frame's lost writes and other raster bugs. It draws the frame again
+        without each, to tell whether you can see it.
 
         This frame loses 10 writes to VRAM, all in the handler `AuroraHBlank`.""",
-        "code / hazards",
+        "hazards / code",
         (150, 0),
         (first_finding(),),
         reach(26, 87, "Click the first row in Hazards."),
@@ -82,7 +84,7 @@ _STEPS = (
         and its two writes land on dots 11 and 31, in mode 2.""",
         "mode3 frame / line",
         (20, 31),
-        (plotted("mode3", range(21, 36)), lanes("Events")),
+        (plotted("frame", range(21, 36)), lanes("Events")),
         reach_lines(range(28, 29), "Press {line-forward} eight times, and watch the writes slide."),
         """The balls make mode 3 of line 27 last 250 dots, and not 172. So its HBlank starts late,
         the handler starts late, and the writes slide into the next mode 3, on dots 91 and 111.""",
@@ -94,9 +96,9 @@ _STEPS = (
         takes 88 dots. `store_aurora_row` writes the row that was chosen last.
 
         Only the second has to beat the lock. Remember how the wave's handler did it.""",
-        "hazards / line",
-        (28, 400),
-        (pixels(_STREAKS),),
+        "hazards",
+        (150, 0),
+        (pixels(range(48)),),
         Repair("Change the code so that no write is lost, and build it.", _SWAPPED, _fault),
         """The demo was assembled with your change and run to the same frame. All 94 of the aurora's
         writes arrive, and the streaks are gone.
@@ -115,7 +117,7 @@ _STEPS = (
         dotclock finds the first difference, and says what happened there.
 
         {tour-leave} leaves the tour, and {open} opens a ROM.""",
-        "hazards / line",
+        "hazards",
         (150, 0),
         scene=NIGHT._replace(handler=_SWAPPED),
     ),

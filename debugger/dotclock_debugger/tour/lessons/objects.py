@@ -26,9 +26,9 @@ _STEPS = (
         In mode 2 the PPU goes through OAM in order, and compares each object's Y with the line. An
         object that is on the line takes one of 10 **slots**.""",
         _VIEWS,
-        (60, 3),
+        (60, 13),
         (_SLOTS, pixels(range(59, 68))),
-        reach(60, 19, "Hold {dot-forward} until the slots are full and one more object is found."),
+        reach(60, 19, "Press {dot-forward} six times, to fill the slots and find one more."),
         """Object 10 is on the line too, but it is **dropped**, and object 11 will be next.
 
         The scan ignores X. An object that is hidden off the side of the screen still takes a slot.

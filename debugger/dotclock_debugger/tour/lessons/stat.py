@@ -43,7 +43,7 @@ _STEPS = (
         is 76, so the STAT line is high already when HBlank comes.""",
         _VIEWS,
         (76, 248),
-        (lanes("STAT: LYC"), _LINE, spots("registers", "IF")),
+        (lanes("STAT: LYC", "STAT line"), spots("registers", "IF")),
         reach(76, 251, "Press {dot-forward} three times again, and watch IF."),
         """Nothing is requested. The mode 0 source rose, but the line had no edge. This is **STAT
         blocking**, and this line's HBlank interrupt never comes.""",

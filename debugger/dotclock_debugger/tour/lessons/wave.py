@@ -22,7 +22,7 @@ _STEPS = (
         program changes a register while the frame is being drawn.
 
         Effects lists those of this frame. It finds each by drawing the frame again without it.""",
-        "maps / effects",
+        "effects",
         (150, 0),
         (effect("Wave"), _SEA),
         Task('Untick "Wave" in Effects, and look at the sun\'s reflection.', _is_off, _switch_off),
@@ -47,10 +47,10 @@ _STEPS = (
         "The write comes in HBlank",
         """A line's SCX must be in place before that line starts to draw. So the mode 0 interrupt of
         the line before runs a **handler**, `SeaHBlank`, which writes it.""",
-        "code / line",
+        "line / code",
         (94, 258),
-        (lanes("Events", line=94, dots=range(360, 378)),),
-        reach(94, 369, 'Click the mark of the write to SCX in the lane "Events".'),
+        (lanes("Events", line=94, dots=range(368, 379)),),
+        reach(94, 373, 'Click the mark of the write to SCX in the lane "Events".'),
         """Code shows the instruction, which writes 0 for line 95. The value was worked out a line
         ago. The handler stores it first and does its sums afterwards, when there is no hurry.""",
         (whole("code"),),
@@ -65,7 +65,7 @@ _STEPS = (
         wave works, but the glint on the title does not. For that you need the FIFO.
 
         To study an effect in any game, pause it and press {layout-raster}.""",
-        "maps / effects",
+        "effects",
         (150, 0),
         (effect("Writes within a line"), pixels(range(16, 40))),
     ),

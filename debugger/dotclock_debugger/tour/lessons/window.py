@@ -4,8 +4,8 @@ from dotclock_debugger.tour.lesson import Lesson, Step, reach, reach_lines
 from dotclock_debugger.tour.parts import lanes, pixels, spots
 from dotclock_debugger.tour.scenes import Poke, Scene
 
-_VIEWS = "maps registers / pipeline / line"
-_MOVED = Scene(pokes=(Poke(0, "WX", 87),))
+_VIEWS = "registers / pipeline / line"
+_MOVED = Scene(pokes=(Poke(0, "WX", 84),))
 _HIDDEN = Scene(pokes=(Poke(131, "WX", 200), Poke(135, "WX", 7)))
 _MIDDLE = range(145, 205)
 _FETCHER_AND_FIFO = spots("pipeline", "Background fetcher", "Window fetcher", "BG FIFO")
@@ -26,16 +26,16 @@ _STEPS = (
     ),
     Step(
         "WX starts it",
-        """WX gives the window's left edge, plus 7. For this step the tour has set WX to 87, so the
-        window starts at pixel 80.
+        """WX gives the window's left edge, plus 7. For this step the tour has set WX to 84, so the
+        window starts at pixel 77.
 
-        Pixel 79 has just gone out. The PPU has only one fetcher and one FIFO for both layers, and
-        the fetcher holds the background's next tile.""",
+        The PPU has only one fetcher and one FIFO for both layers. Pixel 76 has just gone out, and
+        the FIFO still holds 3 pixels of the background.""",
         _VIEWS,
-        (128, 171),
-        (_FETCHER_AND_FIFO, pixels(range(128, 144), range(80, 160))),
-        reach(128, 172, "Press {dot-forward} once."),
-        """That tile is thrown away, and so is anything left in the FIFO. The fetcher starts again
+        (128, 168),
+        (_FETCHER_AND_FIFO, pixels(range(128, 144), range(77, 160))),
+        reach(128, 169, "Press {dot-forward} once."),
+        """They are thrown away, and so is the fetch that was under way. The fetcher starts again
         at `$9C00`, the first cell of the window's map.""",
         scene=_MOVED,
         dots=_MIDDLE,
@@ -44,9 +44,9 @@ _STEPS = (
         "The restart stalls the line",
         "With an empty FIFO, there is no pixel to send. The LCD has to wait for a whole fetch.",
         _VIEWS,
-        (128, 172),
-        (_FETCHER_AND_FIFO, lanes("Stall", "Pixel out", line=128, dots=range(172, 178))),
-        reach(128, 178, "Press {dot-forward} until a pixel comes out again."),
+        (128, 169),
+        (_FETCHER_AND_FIFO, lanes("Stall", "Pixel out", line=128, dots=range(169, 175))),
+        reach(128, 175, "Press {dot-forward} until a pixel comes out again."),
         """That took 6 dots, so this line's mode 3 lasts 178. Every line that shows the window pays
         for the restart again.""",
         scene=_MOVED,
@@ -56,10 +56,10 @@ _STEPS = (
         "It counts its own rows",
         """Now the tour hides the window on lines 132 to 135, by moving WX off the screen.
 
-        The cursor is on line 131, which draws the window's row 3. Which row will line 136 draw?""",
+        Line 131 draws the window's row 3. Which row will line 136 draw?""",
         _VIEWS,
         (131, 172),
-        (pixels(range(132, 136)), spots("registers", "Win. row, tile")),
+        (pixels(range(128, 144)), spots("registers", "Win. row, tile")),
         reach_lines(
             range(136, 137), "Press {line-forward} five times, and watch the window's row."
         ),
