@@ -32,8 +32,9 @@ class Student:
     def __init__(self, window, id):
         self.window, self.tour, self.panel = window, window.tour, window.tour.panel
         number = [lesson.id for lesson in LESSONS].index(id)
-        run_command(window, "tour")
-        push(window, self.panel.choices[number].text())
+        if self.tour.place != (number, 0) or not self.panel.isVisible():
+            run_command(window, "tour")
+            push(window, self.panel.choices[number].text())
         self._arrive()
 
     def _arrive(self):

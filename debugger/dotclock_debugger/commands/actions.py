@@ -15,6 +15,7 @@ from dotclock_debugger.widgets.text import tooltip
 # macOS moves an item with a role into the application's menu. Left alone, Qt guesses each role from
 # the item's text, and takes "Options" for Preferences.
 _ROLES = {"quit": QAction.MenuRole.QuitRole, "about": QAction.MenuRole.AboutRole}
+_MNEMONICS = {"History": "Hi&story"}  # Alt+H is Help's
 
 
 def menu_path(place: str) -> str:
@@ -162,7 +163,9 @@ class Actions(QObject):
         """It is made if it is not there."""
         if path not in self.menus:
             parent, _, title = path.rpartition("/")
-            menu = self.menus[path] = QMenu(title if parent else f"&{title}", self._owner)
+            menu = self.menus[path] = QMenu(
+                title if parent else _MNEMONICS.get(title, f"&{title}"), self._owner
+            )
             menu.menuAction().setMenuRole(QAction.MenuRole.NoRole)
             menu.aboutToShow.connect(self.refresh)
             if not parent:

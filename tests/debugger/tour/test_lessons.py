@@ -1,5 +1,6 @@
 """Each lesson is played with keys and clicks. Each figure in its text is built from the machine."""
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -10,12 +11,20 @@ from PySide6.QtTest import QTest
 from dotclock.inspection import DOTS_PER_SECOND, Activity, Layer, Lock, Source
 from tests.support.panels import push
 from tests.support.touring import Student, read, rest
-from tests.support.windows import spot, wait_until
+from tests.support.windows import open_window, spot, wait_until
 
 
-@pytest.fixture
-def lesson(windows):
-    return lambda id: Student(windows(size=(1366, 730), only=("screen",)), id)
+@pytest.fixture(scope="module")
+def lesson(qapp, tmp_path_factory):
+    """One window for all, so that each lesson follows on from the one before, as for a user."""
+    folder = tmp_path_factory.mktemp("tour")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("platformdirs.user_data_path", lambda *_, **__: folder)
+        patch.setattr("dotclock_debugger.commands.mac_keys.IS_MAC", False)
+        window = open_window(folder, size=(1366, 730), only=("screen",))
+        yield partial(Student, window)
+        window.close()
+        window.deleteLater()
 
 
 def first(where):
