@@ -89,7 +89,7 @@ class Panel(QFrame):
         self.scroller.verticalScrollBar().rangeChanged.connect(self._follow_result)
 
         self.contents = ToolButton(
-            "layout", "All Lessons", "Choose one.", self.contents_wanted.emit
+            "layout", "All Lessons", "See the list, and choose another.", self.contents_wanted.emit
         )
         self.again = ToolButton(
             "reset", "Start the Step Again", "With its views and its dot.", action("again").trigger
