@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
 from unittest import mock
@@ -16,11 +17,13 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from dotclock_debugger.cli.display import display_problem
+from dotclock_debugger.docks.dock import Dock
 from dotclock_debugger.shell.garbage import shorten_collections
 from tests.benchmarks.report import report
 from tests.support.windows import go, open_window
 
 _FRAME = 900  # past most games' first blank screens
+_RATES = "29.9", "20"  # every other frame for the timelines; and the other views
 
 # Runs the real command, and leaves as soon as the Screen has painted.
 FIRST_PICTURE = """
@@ -67,7 +70,7 @@ def steps(window, what):
         seconds = timed(window, lambda _, name=name: window.commands[name].trigger(), 200)
         median, slow = statistics.median(seconds), statistics.quantiles(seconds, n=20)[-1]
         figure = f"{median * 1000:.1f}, {slow * 1000:.1f} ms"
-        report(f"{name}, {what}: median, 95th percentile", figure, "under 16 ms")
+        report(f"{name}, {what}: median, 95th percentile", figure, "14 ms")
 
 
 def drag(window):
@@ -95,32 +98,53 @@ def held_key(window, what):
     report(f"a held key, {what}: steps shown", f"{len(shown)} of {steps}", "all")
 
 
-def play(window, what):
-    controller, shown, samples = window.controller, [], []
-    counts = (
-        controller.playback.frame_changed.connect(lambda: shown.append(time.perf_counter())),
-        controller.sample_changed.connect(lambda: samples.append(None)),
-    )
-    controller.playback.run()
+def play(window, what, targets=("", "")):
+    playback, shown = window.controller.playback, []
+    count = playback.frame_changed.connect(lambda: shown.append(time.perf_counter()))
+    playback.run()
     idle(1)
     shown.clear()
-    samples.clear()
-    first, cpu, wall = controller.playback.frame.number, time.process_time(), time.perf_counter()
-    idle(10)
+    updates, refresh = defaultdict(list), Dock.refresh
+
+    def counted(dock):
+        refresh(dock)
+        if dock.seen and dock.entry.id != "screen":
+            updates[dock.entry.id].append(dock.view.sample.moment.clock)
+
+    first, cpu, wall = playback.frame.number, time.process_time(), time.perf_counter()
+    with mock.patch.object(Dock, "refresh", counted):
+        idle(10)
     cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
     gaps = [later - earlier for earlier, later in pairwise(shown)]
-    report(
-        f"{what}: emulated", f"{(controller.playback.frame.number - first) / wall:.1f} /s", "59.7"
-    )
+    report(f"{what}: emulated", f"{(playback.frame.number - first) / wall:.1f} /s", "59.7")
     report(f"{what}: on the Screen", f"{len(shown) / wall:.1f} /s", "59.7")
     slow = statistics.quantiles(gaps, n=100)[-1]
     report(f"{what}: between frames, 99th percentile", f"{slow * 1000:.0f} ms", "")
-    report(f"{what}: the other views", f"{len(samples) / wall:.1f} /s", "")
+    rates = {id: len(set(clocks)) / wall for id, clocks in updates.items()}
+    timelines = min(rates.pop(id) for id in ("frame", "mode3"))
+    report(f"{what}: frame timeline and mode 3 length", f"{timelines:.1f} /s", targets[0])
+    report(f"{what}: the slowest other view", f"{min(rates.values()):.1f} /s", targets[1])
     report(f"{what}: CPU", f"{cpu / wall:.0%} of a core", "under 100%")
-    for count in counts:
-        controller.disconnect(count)
-    controller.playback.pause()
+    playback.disconnect(count)
+    playback.pause()
     finish(window)
+
+
+def hazard_marks(window):
+    """The demo's night scene loses writes in every frame."""
+    timeline, marked = window.docks.show("frame"), []
+    window.controller.playback.hold("select", True)
+    window.controller.step(frames=30)
+    finish(window)
+    window.controller.playback.hold("select", False)
+    window.controller.playback.run()
+    idle(1)
+    frames = window.controller.playback.frame_changed
+    count = frames.connect(lambda: marked.append(bool(timeline.hazards)))
+    idle(2)
+    window.controller.playback.disconnect(count)
+    report("playing: time with hazard marks on show", f"{statistics.mean(marked):.0%}", "100%")
+    play(window, "playing with those marks", _RATES)
 
 
 def paused():
@@ -167,7 +191,9 @@ def measure(folder, rom):
     idle(0.5)
     steps(window, "default layout")
     drag(window)
-    play(window, "playing, default layout")
+    play(window, "playing, default layout", _RATES)
+    if rom is None:
+        hazard_marks(window)
     show_every_dock(window)
     play(window, f"playing, all {len(window.docks)} docks")
     steps(window, "all docks")

@@ -112,6 +112,7 @@ class Dock(QDockWidget):
             blank.deleteLater()
         self.title_bar.add_tools(view.tools)
         view.outdated.connect(self.refresh)
+        view.recaptioned.connect(lambda: self.title_bar.caption.setText(view.caption()))
         self.built.emit(self.entry, view)
         return view
 

@@ -1,36 +1,55 @@
 """Shares the time between two frames of the running game among the views."""
 
 import time
+from collections import defaultdict
 from collections.abc import Collection
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, QTimer
 
 from dotclock_debugger.docks.dock import Dock
-from dotclock_debugger.engine.playback import Playback
+from dotclock_debugger.engine.playback import FEWEST_SAMPLES, Playback
+from dotclock_debugger.engine.sample import Glance
 
-# The slowest view takes about ten milliseconds, so one that starts later than this after a frame
-# was due would hold up the next.
-_LATEST_START = 0.005
-_MOST_MISSED = 4  # frames in a row, on a machine so slow that every frame is late
+_SLACK = 0.003  # by which a view may hold up the next frame
+_LONGEST = 0.012  # a view that takes longer still gets a turn, straight after a frame
+_MOST_MISSED = 4  # chances in a row, on a machine so slow that every frame is late
 
 
 class Turns(QObject):
-    """Refreshing every view at once would make the Screen miss frames, so the Screen goes first."""
+    """Refreshing every view at once would make the Screen miss frames, so the Screen goes first.
+
+    A view takes its turn if, going by its last, it will be done before the next frame.
+    """
 
     def __init__(self, playback: Playback, docks: Collection[Dock]) -> None:
         super().__init__(playback)
         self._playback = playback
         self._docks = docks
         self._waiting: list[Dock] = []
+        self._due: dict[Dock, float] = defaultdict(float)
+        self._took: dict[Dock, float] = defaultdict(float)
         self._missed = 0
         self._after_the_screen = QTimer(self, singleShot=True, interval=0)
         self._after_the_screen.timeout.connect(self._take)
         playback.frame_changed.connect(self._after_the_screen.start)
 
     def line_up(self) -> None:
-        self._waiting += [dock for dock in self._docks if dock not in self._waiting]
-        self._playback.views_waiting = True
-        self._playback.frames_a_sample = sum(dock.seen for dock in self._docks)
+        """For a new sample. Those that want more updates a second stand in front."""
+        now, playback = time.perf_counter(), self._playback
+        views = {dock: dock.view for dock in self._docks if dock.seen and dock.view}
+        for dock in self._docks:
+            if dock not in views:
+                dock.refresh()  # which only notes that it is behind
+        for dock, view in sorted(views.items(), key=lambda it: -it[1].updates_a_second):
+            if dock not in self._waiting and now >= self._due[dock]:
+                period = 1 / view.updates_a_second
+                self._due[dock] = max(self._due[dock] + period, now - period)
+                self._waiting.append(dock)
+        rates = (view.updates_a_second for view in views.values())
+        playback.samples_a_second = max(rates, default=FEWEST_SAMPLES)
+        playback.glance = max((view.glance for view in views.values()), default=Glance.NOTHING)
+        playback.views_waiting = bool(self._waiting)
+        self._after_the_screen.start()
 
     def dismiss(self) -> None:
         self._waiting.clear()
@@ -40,14 +59,13 @@ class Turns(QObject):
         frame = self._playback.frame
         if frame is None:
             return
-        self._missed += 1
-        while self._waiting and (
-            self._missed > _MOST_MISSED or time.perf_counter() < frame.due + _LATEST_START
-        ):
-            dock = self._waiting.pop(0)
-            dock.refresh()
-            if dock.seen:
-                self._missed = 0
+        self._missed += bool(self._waiting)
+        for dock in self._waiting.copy():
+            start = time.perf_counter()
+            if start + self._took[dock] < frame.until + _SLACK or self._missed > _MOST_MISSED:
+                self._waiting.remove(dock)
+                dock.refresh()
                 QCoreApplication.sendPostedEvents(None, QEvent.Type.UpdateRequest)
+                self._took[dock], self._missed = min(time.perf_counter() - start, _LONGEST), 0
         if not self._waiting:
             self.dismiss()

@@ -5,12 +5,16 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from dotclock import FrameTrace
 from dotclock.analysis.hazards import Mark, find_marks
 from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.sample import Sample
 
 SETTLE_MS = 120  # that the cursor rests in a frame before costly work starts on it
 
 
 class FrameHazards(QObject):
-    """Finding them can take several frames' time, so it waits for a pause."""
+    """Finding and wording them all can take several frames' time, so that waits for a pause.
+
+    While the game runs, each sample brings those that are quick to find.
+    """
 
     found = Signal()
 
@@ -22,14 +26,15 @@ class FrameHazards(QObject):
         self._settled = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settled.timeout.connect(self._find)
 
-    def of(self, trace: FrameTrace) -> tuple[Mark, ...]:
-        """Empty until `found`."""
+    def of(self, sample: Sample) -> tuple[Mark, ...]:
+        """Only the sample's own until `found`."""
+        trace = sample.trace
         if self._known[0] is trace:
             return self._known[1]
         if trace is not self._wanted and not self._controller.playback.running:
             self._wanted = trace
             self._settled.start()
-        return ()
+        return sample.marks
 
     def _find(self) -> None:
         trace, sample = self._wanted, self._controller.sample

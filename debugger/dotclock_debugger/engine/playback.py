@@ -11,13 +11,14 @@ from dotclock import GameBoy, Stop
 from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_LINE, DOTS_PER_SECOND
 from dotclock_debugger.engine.audio import Audio
 from dotclock_debugger.engine.jobs import Jobs
-from dotclock_debugger.engine.sample import Frame
+from dotclock_debugger.engine.sample import Frame, Glance
 
 UNLIMITED = math.inf
 FRAME_SECONDS = DOTS_PER_FRAME / DOTS_PER_SECOND
 # In the middle of the picture, so that the pipeline is at work when the views look.
 DEFAULT_SAMPLE_POINT = (64, 172)
-_LEAST_FRAMES_A_SAMPLE = 6
+FEWEST_SAMPLES = 10  # a second. Beyond normal speed there are no more, since they slow the game.
+_LATE = 0.008  # a frame that is held up for less still has its time on the Screen
 
 
 class Playback(QObject):
@@ -37,7 +38,8 @@ class Playback(QObject):
         self.speed = 1.0  # negative rewinds
         self.sample_point = DEFAULT_SAMPLE_POINT  # line, dot
         self.trace_every_frame = False
-        self.frames_a_sample = 0  # at the least
+        self.samples_a_second = FEWEST_SAMPLES
+        self.glance = Glance.NOTHING
         self.views_waiting = False  # some have yet to show the sample, so the next can wait
         self._held: frozenset[str] = frozenset()
         self._tapped: set[str] = set()  # pressed since the last frame, however briefly
@@ -45,7 +47,6 @@ class Playback(QObject):
         # Only the worker writes these.
         self._audible = False
         self._next_sample = 0.0
-        self._sample_due = False  # with the next frame
         self._newest: Frame | None = None
         jobs.crashed.connect(self.pause)
 
@@ -94,7 +95,8 @@ class Playback(QObject):
         jobs, gb = self._jobs, GameBoy(self._jobs.session)
         stop, seconds = self._advance(gb)
         # Beyond normal speed a frame takes as long as it takes, and is never late.
-        due = jobs.worker.due if self.speed == 1 else time.perf_counter()
+        due = jobs.worker.due if abs(self.speed) <= 1 else time.perf_counter()
+        until = due + max(seconds, FRAME_SECONDS)
         if stop.reason != "done" and self.speed > 0:
             jobs.worker.repeat(None)
             self._publish()
@@ -102,18 +104,23 @@ class Playback(QObject):
             return 0.0
         trace = gb.trace() if self.trace_every_frame else None
         if trace is None or not trace.pixels["drawn"].any():
-            self._newest = Frame(gb.finished_frame, gb.screen, None, due)
+            self._newest = Frame(gb.finished_frame, gb.screen, None, until)
         else:
-            self._newest = Frame(trace.frame, trace.picture(), trace, due)
+            self._newest = Frame(trace.frame, trace.picture(), trace, until)
         jobs.post(self._show_frame)
-        if self._sample_due:
-            self._publish()
-            frames = max(self.frames_a_sample, _LEAST_FRAMES_A_SAMPLE)
-            self._next_sample = time.perf_counter() + (frames - 1.5) * FRAME_SECONDS
-        self._sample_due = time.perf_counter() >= self._next_sample and not self.views_waiting
-        if self._sample_due or self.trace_every_frame:
+        self._sample_if_due(due)
+        if self.trace_every_frame or self._next_sample <= until:
             jobs.session.cursor.keep_shortcut()  # so that the next trace has one frame to replay
         return seconds
+
+    def _sample_if_due(self, due: float) -> None:
+        if due < self._next_sample or self.views_waiting:
+            return
+        self._publish()
+        # A sample that takes longer than a frame makes the next one late, so then they are few.
+        in_time = abs(self.speed) <= 1 and time.perf_counter() < due + FRAME_SECONDS + _LATE
+        rate = self.samples_a_second if in_time else FEWEST_SAMPLES
+        self._next_sample = due + 1 / rate - FRAME_SECONDS / 2
 
     def _advance(self, gb: GameBoy) -> tuple[Stop, float]:
         """Run to the next sample point that is worth showing; also returns the seconds to wait."""

@@ -1,13 +1,15 @@
 """What the views draw from. It never changes, so the emulator can go on meanwhile."""
 
 from dataclasses import dataclass
+from enum import IntEnum, auto
 
 from dotclock import Branch, Breakpoint, FrameTrace, GameBoy, Moment
+from dotclock.analysis.hazards import Mark, glance_at_marks
 from dotclock.formats.rom import Rom
 from dotclock.formats.sources import Sources
 from dotclock.formats.symbols import Notes
 from dotclock.history import Bookmark, Edit
-from dotclock.inspection import Rgb
+from dotclock.inspection import DOTS_PER_LINE, Rgb
 from dotclock.session import Session
 
 
@@ -29,6 +31,7 @@ class Sample:
     breakpoints: tuple[Breakpoint, ...]
     sources: Sources
     notes: Notes
+    marks: tuple[Mark, ...]  # the hazards that were looked for while the game ran
 
 
 @dataclass(frozen=True)
@@ -38,14 +41,25 @@ class Frame:
     number: int
     picture: Rgb
     trace: FrameTrace | None  # only with `Playback.trace_every_frame`
-    due: float  # when it should have been shown, by `time.perf_counter`
+    until: float  # when the next is due, by `time.perf_counter`
 
 
-def take_sample(session: Session) -> Sample:
+class Glance(IntEnum):
+    """Which hazards a sample brings with it. Most warnings are too many to word in time."""
+
+    NOTHING = auto()
+    LINE = auto()  # the frame's errors, and the warnings of the cursor's line
+    FRAME = auto()
+
+
+def take_sample(session: Session, glance: Glance = Glance.NOTHING) -> Sample:
     gb, history, tree = GameBoy(session), session.history, session.tree
+    trace, line_start = gb.trace(), gb.clock - gb.position.dot
+    line, frame = range(line_start, line_start + DOTS_PER_LINE), range(trace.start, trace.end + 1)
+    warned = frame if glance is Glance.FRAME else line
     return Sample(
         gb.inspect(),
-        gb.trace(),
+        trace,
         gb.rom,
         range(history.start, history.end + 1),
         session.run.since_power_on,
@@ -58,4 +72,5 @@ def take_sample(session: Session) -> Sample:
         gb.breakpoints,
         session.sources,
         session.notes,
+        () if glance is Glance.NOTHING else glance_at_marks(session, warned),
     )

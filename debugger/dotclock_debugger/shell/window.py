@@ -216,7 +216,7 @@ class MainWindow(QMainWindow):
             self.loading.finish()
             self.docks["screen"].refresh()
             self.repaint()
-        if self.controller.playback.frame is None or abs(self.controller.playback.speed) < 1:
+        if self.controller.playback.frame is None:
             self._turns.dismiss()
             self.docks.refresh()
         else:

@@ -68,10 +68,8 @@ WRITES = {  # by address. A write to any other register has the key of its categ
 }
 
 HAZARDS = {  # by `Mark.severity`
-    "warning": Key(
-        "Warning", "warning", "A hazard that may be meant. Marked while paused.", "plus"
-    ),
-    "error": Key("Error", "error", "A lost write, or another bug. Marked while paused.", "cross"),
+    "warning": Key("Warning", "warning", "A hazard that may be meant.", "plus"),
+    "error": Key("Error", "error", "A lost write, or another bug.", "cross"),
 }
 
 FETCHING = Key("Being fetched", "fetch", "What the PPU reads on this dot.", "outline")

@@ -13,7 +13,7 @@ from dotclock_debugger.engine.frame_effects import FrameEffects
 from dotclock_debugger.engine.frame_hazards import FrameHazards
 from dotclock_debugger.engine.frame_profile import FrameProfile
 from dotclock_debugger.engine.playback import Playback
-from dotclock_debugger.engine.sample import Sample
+from dotclock_debugger.engine.sample import Glance, Sample
 from dotclock_debugger.engine.selection import Selector
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.theme import theme
@@ -67,7 +67,12 @@ class View(QWidget):
     """The content of a dock. It is built when first seen, once a game is open."""
 
     outdated = Signal()  # its dock is to refresh it, and its caption
+    recaptioned = Signal()  # only its caption
     code_wanted = Signal()  # it has moved the cursor to an instruction
+
+    # What it asks for while the game runs.
+    updates_a_second = 20
+    glance = Glance.NOTHING
 
     def __init__(self, context: Context) -> None:
         super().__init__()

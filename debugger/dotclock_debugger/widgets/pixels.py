@@ -38,11 +38,15 @@ def to_image(picture: Picture) -> QImage:
 
 
 def to_indexed_image(kinds: NDArray[np.uint8], inks: Sequence[Sequence[int]]) -> QImage:
-    """Each pixel takes the red, green, blue and alpha that its kind numbers."""
+    """Each pixel takes the red, green, blue and any alpha that its kind numbers."""
     height, width = kinds.shape
     image = QImage(kinds.tobytes(), width, height, width, QImage.Format.Format_Indexed8)
     image.setColorTable([QColor(*ink).rgba() for ink in inks])
-    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+    formats = QImage.Format
+    opaque = all(len(ink) == 3 for ink in inks)
+    return image.convertToFormat(
+        formats.Format_RGB32 if opaque else formats.Format_ARGB32_Premultiplied
+    )
 
 
 def halo(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:

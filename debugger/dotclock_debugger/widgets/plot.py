@@ -1,39 +1,30 @@
-"""The pyqtgraph base: themed, with whole-number ticks, and a cursor that is cheap to move."""
+"""A plot with whole-number ticks, and a cursor that is cheap to move."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+import math
+from collections.abc import Callable
 
-import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, QSizeF, Qt, Signal
+from PySide6.QtGui import QHelpEvent, QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from dotclock_debugger.theme import color, font, theme
+from dotclock_debugger.theme import color, font
 from dotclock_debugger.widgets.backdrop import Backdrop
+from dotclock_debugger.widgets.drawing import CENTER, RIGHT, draw_text
 from dotclock_debugger.widgets.wheel import NOTCH
 
-_STEPS = (1, 2, 4, 8, 16, 40, 80, 160)
+_STEPS = (1, 2, 4, 8, 16, 40, 80, 160)  # they suit tiles, and the 80 dots of mode 2
 _LEAST_SPAN = 8
-
-
-class _Axis(pg.AxisItem):  # type: ignore[misc]
-    """Ticks on whole dots and lines, in steps that suit tiles and the 80 dots of mode 2."""
-
-    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        room = 36 if self.orientation == "bottom" else 20
-        wanted = abs(high - low) * room / max(size, 1)
-        return [(next((step for step in _STEPS if step >= wanted), wanted), 0)]
-
-    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        return [f"{value:.0f}" for value in values]
+_LEFT, _TOP, _RIGHT, _BOTTOM = 30, 6, 11, 18  # the margins
+_LABEL = QSizeF(36, 20)  # the least room for a tick's number
+_TICK = 3
 
 
 class Plot(QWidget):
     """A plot with lines running down, as on the screen.
 
-    pyqtgraph draws `items`, and then `marks` paints, into a picture that is kept until
-    `invalidate`. What moves with every dot is painted over that by `overlay`. The left button
-    picks, the wheel zooms, and the right or middle button pans.
+    `draw` paints the data into a picture that is kept until `invalidate`. What moves with every
+    dot is painted over that by `overlay`. The left button picks, the wheel zooms, and the right or
+    middle button pans, all within `bounds`.
     """
 
     picked = Signal(float, float, bool)  # True for a drag, False for the press that starts it
@@ -41,78 +32,52 @@ class Plot(QWidget):
     def __init__(
         self,
         name: str,
+        bounds: QRectF,
+        draw: Callable[[QPainter], None],
         overlay: Callable[[QPainter], None],
         tip_at: Callable[[float, float], str],
-        marks: Callable[[QPainter], None] | None = None,
     ) -> None:
         super().__init__()
-        self._overlay = overlay
-        self._tip_at = tip_at
-        self._marks = marks
-        self._backdrop = Backdrop(self, self._draw_items)
+        self._bounds = self._shown = bounds
+        self._draw, self._overlay, self._tip_at = draw, overlay, tip_at
+        self._backdrop = Backdrop(self, self._draw_all)
         self._grip = QPointF()
-        self._bounds = QRectF(0, 0, 1, 1)
-        self._axes = {side: _Axis(side, maxTickLength=3) for side in ("left", "bottom")}
-        self._view = pg.PlotWidget(self, axisItems=self._axes, enableMenu=False)
-        self._view.hide()
-        self.items = self._view.getPlotItem()
-        self.items.hideButtons()
-        self.items.setContentsMargins(0, 6, 10, 0)
-        self._box = self.items.getViewBox()
-        self._box.invertY()
-        self._box.disableAutoRange()
-        for axis in self._axes.values():
-            axis.setStyle(tickFont=font(10), tickTextOffset=2, hideOverlappingLabels=False)
-        self._axes["left"].setWidth(30)
-        self._axes["bottom"].setHeight(18)
         self.setAccessibleName(name)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setCursor(Qt.CursorShape.CrossCursor)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        theme().changed.connect(self._restyle)
-        self._restyle()
-
-    def set_bounds(self, left: float, top: float, right: float, bottom: float) -> None:
-        """The whole of the data, beyond which the user can neither pan nor zoom out."""
-        bounds = QRectF(QPointF(left, top), QPointF(right, bottom))
-        if bounds != self._bounds:
-            self._bounds = bounds
-            self._box.setLimits(xMin=left, xMax=right, yMin=top, yMax=bottom)
-            self._box.setLimits(minXRange=_LEAST_SPAN, minYRange=_LEAST_SPAN)
-            self.show_all()
 
     def show_all(self) -> None:
-        self._box.setRange(self._bounds, padding=0)
-        self.invalidate()
+        self._show(self._bounds.topLeft(), self._bounds.size())
 
     def invalidate(self) -> None:
-        """Call after a change to the items."""
         self._backdrop.invalidate()
 
     @property
     def frame(self) -> QRectF:
         """The part of the widget that holds data."""
-        return QRectF(self._box.mapRectToScene(self._box.rect()))
-
-    @property
-    def shown(self) -> QRectF:
-        """The part of the data that the widget shows."""
-        return QRectF(self._box.viewRect())
+        return QRectF(_LEFT, _TOP, self.width() - _LEFT - _RIGHT, self.height() - _TOP - _BOTTOM)
 
     def point(self, x: float, y: float) -> QPointF:
-        return QPointF(self._box.mapViewToScene(QPointF(x, y)))
+        return self.area(x, y, 0, 0).topLeft()
 
     def area(self, x: float, y: float, width: float, height: float) -> QRectF:
-        return QRectF(self.point(x, y), self.point(x + width, y + height))
+        shown, frame = self._shown, self.frame
+        across, down = frame.width() / shown.width(), frame.height() / shown.height()
+        left, top = _LEFT + (x - shown.left()) * across, _TOP + (y - shown.top()) * down
+        return QRectF(left, top, width * across, height * down)
+
+    def draw_image(self, painter: QPainter, image: QImage) -> None:
+        """One with a pixel for each unit, from the top left corner of the bounds."""
+        painter.save()
+        painter.setClipRect(self.frame)
+        corner = self._bounds.topLeft()
+        painter.drawImage(self.area(corner.x(), corner.y(), image.width(), image.height()), image)
+        painter.restore()
 
     def minimumSizeHint(self) -> QSize:
         return QSize(120, 80)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._view.resize(self.size())
-        self.items.setGeometry(QRectF(self.rect()))
-        self.invalidate()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -120,13 +85,22 @@ class Plot(QWidget):
             painter.setClipRect(self.frame)
             self._overlay(painter)
 
-    def _draw_items(self, painter: QPainter) -> None:
-        scene, whole = self._view.scene(), QRectF(self.rect())
-        scene.prepareForPaint()
-        scene.render(painter, whole, whole)
-        if self._marks:
-            painter.setClipRect(self.frame.adjusted(-3, -3, 3, 3))
-            self._marks(painter)
+    def _draw_all(self, painter: QPainter) -> None:
+        frame, shown, line, face = self.frame, self._shown, color("border"), font(10)
+        unit = self.area(0, 0, 1, 1)
+        painter.fillRect(QRectF(_LEFT - 1, _TOP, 1, frame.height()), line)
+        painter.fillRect(QRectF(_LEFT - 1, frame.bottom(), frame.width() + 1, 1), line)
+        for value in _ticks(shown.left(), shown.right(), frame.width() / _LABEL.width()):
+            x = int(unit.left() + value * unit.width())
+            painter.fillRect(QRectF(x, frame.bottom(), 1, _TICK), line)
+            label = QRectF(x - 12, frame.bottom() + _TICK, 24, _BOTTOM - _TICK)
+            draw_text(painter, label, str(value), "dim", face, CENTER)
+        for value in _ticks(shown.top(), shown.bottom(), frame.height() / _LABEL.height()):
+            y = int(unit.top() + value * unit.height())
+            painter.fillRect(QRectF(_LEFT - _TICK, y, _TICK, 1), line)
+            draw_text(painter, QRectF(0, y - 6, _LEFT - 6, 12), str(value), "dim", face, RIGHT)
+        painter.setClipRect(frame.adjusted(-3, -3, 3, 3))  # a mark on the edge is whole
+        self._draw(painter)
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent):
@@ -137,7 +111,7 @@ class Plot(QWidget):
         return super().event(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._grip = event.position()
+        self._grip = self._to_data(event.position())
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -146,26 +120,34 @@ class Plot(QWidget):
                 *self._data_at(event.position()), event.type() == QEvent.Type.MouseMove
             )
         elif event.buttons():
-            to_data = self._box.mapSceneToView
-            self._box.translateBy(to_data(self._grip) - to_data(event.position()))
-            self._grip = event.position()
-            self.invalidate()
+            moved = self._grip - self._to_data(event.position())
+            self._show(self._shown.topLeft() + moved, self._shown.size())
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        factor = 0.8 ** (event.angleDelta().y() / NOTCH)
-        self._box.scaleBy((factor, factor), self._box.mapSceneToView(event.position()))
+        shown, under = self._shown, self._to_data(event.position())
+        factor = max(0.8 ** (event.angleDelta().y() / NOTCH), _LEAST_SPAN / shown.height())
+        self._show(under + (shown.topLeft() - under) * factor, shown.size() * factor)
+
+    def _show(self, corner: QPointF, size: QSizeF) -> None:
+        bounds, size = self._bounds, size.boundedTo(self._bounds.size())
+        left = min(max(corner.x(), bounds.left()), bounds.right() - size.width())
+        top = min(max(corner.y(), bounds.top()), bounds.bottom() - size.height())
+        self._shown = QRectF(QPointF(left, top), size)
         self.invalidate()
 
+    def _to_data(self, point: QPointF) -> QPointF:
+        unit = self.area(0, 0, 1, 1)
+        offset = point - unit.topLeft()
+        return QPointF(offset.x() / unit.width(), offset.y() / unit.height())
+
     def _data_at(self, point: QPointF) -> tuple[float, float]:
-        data: Any = self._box.mapSceneToView(point)
-        inside = self._bounds.adjusted(0, 0, -1e-6, -1e-6)
+        data, inside = self._to_data(point), self._bounds.adjusted(0, 0, -1e-6, -1e-6)
         return (
             min(max(data.x(), inside.left()), inside.right()),
             min(max(data.y(), inside.top()), inside.bottom()),
         )
 
-    def _restyle(self) -> None:
-        for axis in self._axes.values():
-            axis.setPen(color("border"))
-            axis.setTextPen(color("dim"))
-        self.invalidate()
+
+def _ticks(low: float, high: float, most: float) -> range:
+    step = next((step for step in _STEPS if step * most >= high - low), _STEPS[-1])
+    return range(math.ceil(low / step) * step, math.ceil(high), step)

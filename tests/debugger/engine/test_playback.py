@@ -66,9 +66,9 @@ def test_go_to_asks_for_a_line_and_dot_and_a_run_pauses_on_the_sample_point(wind
     assert not window.controller.playback.running
 
 
-@pytest.mark.parametrize("latest_start", [60, -60], ids=["time to spare", "always late"])
-def test_every_view_follows_a_running_game(window, monkeypatch, latest_start):
-    monkeypatch.setattr("dotclock_debugger.docks.turns._LATEST_START", latest_start)
+@pytest.mark.parametrize("slack", [60, -60], ids=["time to spare", "always late"])
+def test_every_view_follows_a_running_game(window, monkeypatch, slack):
+    monkeypatch.setattr("dotclock_debugger.docks.turns._SLACK", slack)
     registers, shown = window.docks["registers"].view, set()
     press(window, "F5")
     wait_until(lambda: shown.add(registers.sample.moment.position.frame) or len(shown) > 3)

@@ -1,5 +1,6 @@
 """No view shows a guess, or something that another view contradicts."""
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 
@@ -120,7 +121,8 @@ def test_the_register_chart_heads_its_lanes_with_the_values_of_registers(demo, m
 @pytest.mark.parametrize("cause", CAUSES)
 def test_the_frame_timelines_stalls_have_their_usual_colour_and_a_key(demo, cause):
     timeline, ink = view(demo, "frame"), color(CAUSES[cause].ink)
-    painted = (timeline._paint_dots() == ink.getRgb()[:3]).all(axis=-1)
+    image = timeline._paint_dots()
+    painted = np.frombuffer(image.constBits(), np.uint32).reshape(154, 456) == ink.rgb()
     assert painted.sum() == demo.controller.sample.trace.penalties[cause].sum() > 0
     assert CAUSES[cause] in timeline.legend.keys
     assert all(abs(color(mode.ink).hue() - ink.hue()) > 30 for mode in MODES)

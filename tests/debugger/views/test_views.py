@@ -10,7 +10,7 @@ window = pytest.fixture(screen_alone)
 def test_a_dot_step_leaves_each_view_just_as_a_full_paint_would(windows):
     window = windows(at=(64, 104), size=(1366, 730))
     widgets = [view(window, id) for id in ("screen", "pipeline", "frame", "line", "registers")]
-    wait_until(lambda: window.hazard_marks.of(window.controller.sample.trace))
+    wait_until(lambda: window.hazard_marks.of(window.controller.sample))
     settle(window)
     for key in ["F6"] * 12 + ["Shift+F6"] * 3 + ["F7"]:
         press(window, key)
@@ -27,6 +27,14 @@ def test_no_patch_of_a_view_is_left_behind_by_steps_of_any_size(windows, id):
         press(window, key)
         assert not is_stale(window, widget), key
         assert not is_stale(window, window.findChild(Readout)), key
+
+
+def test_no_patch_is_left_behind_from_frame_to_frame(windows):
+    window = windows(at=(64, 172), size=(1366, 730))
+    widgets = [view(window, id) for id in ("pipeline", "mode3", "tiles")]
+    for key in ["F8"] * 6 + ["F7"] * 4:
+        press(window, key)
+        assert [widget for widget in widgets if is_stale(window, widget)] == []
 
 
 @pytest.mark.parametrize("model", ["dmg", "cgb-c"])

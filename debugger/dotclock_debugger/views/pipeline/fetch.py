@@ -10,7 +10,7 @@ from dotclock import Moment
 from dotclock.inspection import Activity, Fetch, FetchStep, ObjectFetch, Signal, Slot
 from dotclock_debugger.engine.selection import Selection
 from dotclock_debugger.theme import color, font
-from dotclock_debugger.views.language import LINE_SLOTS, dropped_so_far
+from dotclock_debugger.views.language import LINE_SLOTS
 from dotclock_debugger.views.pipeline.stage import Piece, Stage, columns, draw_empty, headed, rows
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text
 
@@ -31,7 +31,7 @@ class _Step(NamedTuple):
     pick: Selection | int | None = None  # what a click selects; a number is an object's
 
 
-def scan_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
+def scan_pieces(dropped: list[int], moment: Moment, area: QRectF) -> Iterator[Piece]:
     ppu = moment.ppu
     tip = (
         "In mode 2 the PPU looks at each of the 40 objects for 2 dots. The first 10 whose Y puts "
@@ -42,7 +42,7 @@ def scan_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     heading, area = headed(area, "OAM scan", tip, note)
     yield heading
     ticks, chosen = QRectF(area.left(), area.top(), area.width(), 9), [s.object for s in ppu.slots]
-    yield Piece(ticks, _draw_scan, chosen, ppu.scanning, moment.position.line)
+    yield Piece(ticks, _draw_scan, chosen, dropped, ppu.scanning)
     across = 5 if area.width() >= _ROOM_FOR_FIVE else 2
     lines = rows(area.adjusted(0, 13, 0, 0), LINE_SLOTS // across, 2)
     grid = [cell for row in lines for cell in columns(row, across)]
@@ -54,10 +54,9 @@ def scan_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
 
 
 def _draw_scan(
-    stage: Stage, area: QRectF, chosen: list[int], scanning: int | None, line: int
+    stage: Stage, area: QRectF, chosen: list[int], dropped: list[int], scanning: int | None
 ) -> None:
     """A tick for each object in OAM, as far as the scan has got."""
-    dropped = dropped_so_far(stage.trace, stage.moment)
     for number, tick in enumerate(columns(area, _OBJECTS, area.width() >= _ROOM_FOR_FIVE)):
         if number in chosen:
             ink = "objects"

@@ -52,8 +52,8 @@ def _palette(pixel: FifoPixel) -> int:
     return pixel.palette + OBJECT_PALETTES * (pixel.layer == "object")
 
 
-def _fill(stage: Stage, pixel: FifoPixel) -> QColor:
-    return QColor(*stage.moment.video.palettes[_palette(pixel), pixel.color_index].tolist())
+def _fill(moment: Moment, pixel: FifoPixel) -> QColor:
+    return QColor(*moment.video.palettes[_palette(pixel), pixel.color_index].tolist())
 
 
 def _draw_swatch(stage: Stage, area: QRectF, fill: QColor, text: str) -> None:
@@ -63,25 +63,28 @@ def _draw_swatch(stage: Stage, area: QRectF, fill: QColor, text: str) -> None:
 
 def bg_fifo_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     tip = "Background or window pixels. One leaves on each dot that is not stalled."
-    return _fifo_pieces(area, "BG FIFO", moment.ppu.bg_fifo, tip)
+    return _fifo_pieces(moment, area, "BG FIFO", moment.ppu.bg_fifo, tip)
 
 
 def object_fifo_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     tip = "Object pixels, which leave in step with those of the BG FIFO."
-    return _fifo_pieces(area, "OBJ FIFO", moment.ppu.obj_fifo, tip)
+    return _fifo_pieces(moment, area, "OBJ FIFO", moment.ppu.obj_fifo, tip)
 
 
 def _fifo_pieces(
-    area: QRectF, name: str, pixels: tuple[FifoPixel, ...], tip: str
+    moment: Moment, area: QRectF, name: str, pixels: tuple[FifoPixel, ...], tip: str
 ) -> Iterator[Piece]:
     tip += " The next to leave is on the right. Each holds a colour index, not yet a colour."
     heading, area = headed(area, name, tip, f"{len(pixels)} of {_DEPTH}")
     yield heading
     for cell, pixel in zip_longest(reversed(columns(area, _DEPTH)), pixels):
-        yield Piece(cell, draw_empty) if pixel is None else Piece(cell, _draw_fifo_pixel, pixel)
+        if pixel is None:
+            yield Piece(cell, draw_empty)
+        else:
+            yield Piece(cell, _draw_fifo_pixel, pixel, _fill(moment, pixel))
 
 
-def _draw_fifo_pixel(stage: Stage, cell: QRectF, pixel: FifoPixel) -> None:
+def _draw_fifo_pixel(stage: Stage, cell: QRectF, pixel: FifoPixel, fill: QColor) -> None:
     painter = stage.painter
     draw_box(painter, cell, "card")
     swatch = QRectF(cell.left(), cell.top(), cell.width(), cell.height() - 23)
@@ -89,7 +92,7 @@ def _draw_fifo_pixel(stage: Stage, cell: QRectF, pixel: FifoPixel) -> None:
         draw_text(painter, swatch, "0", "dim", font(12, mono=True), CENTER)
         stage.spot(cell, "Transparent", "Colour 0 of an object. A later object may replace it.")
         return
-    _draw_swatch(stage, swatch, _fill(stage, pixel), str(pixel.color_index))
+    _draw_swatch(stage, swatch, fill, str(pixel.color_index))
     source, flags = rows(QRectF(cell.left(), swatch.bottom() + 1, cell.width(), 21), 2)
     name = {"background": "BG", "window": "Win", "object": f"#{pixel.object}"}[pixel.layer]
     draw_text(painter, source, name, _INKS[pixel.layer], font(9, bold=True), CENTER)
@@ -114,7 +117,7 @@ def _draw_fifo_pixel(stage: Stage, cell: QRectF, pixel: FifoPixel) -> None:
 def mixer_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     heading, area = headed(area, "Mixer", _MIXER_TIP)
     yield heading
-    yield Piece(area, _draw_mixer, mixed(moment))
+    yield Piece(area, _draw_mixer, mixed(moment), moment.video.palettes.tobytes())
 
 
 def mixed(moment: Moment) -> MixedPixel | None:
@@ -122,7 +125,7 @@ def mixed(moment: Moment) -> MixedPixel | None:
     return moment.ppu.output and moment.ppu.output._replace(x=0)
 
 
-def _draw_mixer(stage: Stage, area: QRectF, output: MixedPixel | None) -> None:
+def _draw_mixer(stage: Stage, area: QRectF, output: MixedPixel | None, colors: bytes) -> None:
     painter = stage.painter
     draw_box(painter, area, "card")
     inner = area.adjusted(4, 4, -4, -4)
@@ -146,7 +149,7 @@ def _draw_input(stage: Stage, area: QRectF, pixel: FifoPixel, wins: bool) -> Non
     if wins:
         draw_box(stage.painter, area, color(ink, 60), ink)
     swatch = QRectF(area.left() + 3, area.top() + 3, 18, 18)
-    _draw_swatch(stage, swatch, _fill(stage, pixel), str(pixel.color_index))
+    _draw_swatch(stage, swatch, _fill(stage.moment, pixel), str(pixel.color_index))
     name = {"background": "BG", "window": "Window", "object": f"#{pixel.object}"}[pixel.layer]
     text = area.adjusted(26, 0, -5, 0)
     draw_text(stage.painter, text, name, "text" if wins else "dim", font(10, bold=wins))
@@ -166,10 +169,14 @@ def palette_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     )
     heading, area = headed(area, "Palette", tip)
     yield heading
-    yield Piece(area, _draw_palette, mixed(moment), moment.ppu.cut_off)
+    output = mixed(moment)
+    colors = output and moment.video.palettes[_palette(_winner(output))].tolist()
+    yield Piece(area, _draw_palette, output, colors or [], moment.ppu.cut_off)
 
 
-def _draw_palette(stage: Stage, area: QRectF, output: MixedPixel | None, cut_off: bool) -> None:
+def _draw_palette(
+    stage: Stage, area: QRectF, output: MixedPixel | None, colors: list[list[int]], cut_off: bool
+) -> None:
     draw_box(stage.painter, area, "card")
     if cut_off:
         draw_text(stage.painter, area, "Cut off by STOP", "dim", font(10), _WRAPPED)
@@ -179,18 +186,22 @@ def _draw_palette(stage: Stage, area: QRectF, output: MixedPixel | None, cut_off
     name, *entries = rows(area.adjusted(7, 2, -7, -5), 5, 3)
     draw_text(stage.painter, name, palette_names(stage.moment)[number], "text", font(10), CENTER)
     for index, entry in enumerate(entries):
-        fill = QColor(*stage.moment.video.palettes[number, index].tolist())
-        _draw_swatch(stage, entry, fill, str(index))
+        _draw_swatch(stage, entry, QColor(*colors[index]), str(index))
     draw_mark(stage.painter, entries[output.color_index], "fetch")
 
 
 def lcd_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     heading, area = headed(area, "LCD", _LCD_TIP)
     yield heading
-    yield Piece(area, _draw_lcd, moment.ppu.output, moment.position.line, moment.drawn_pixels)
+    line = moment.position.line
+    count = max(moment.drawn_pixels - line * WIDTH, 0)
+    last = moment.drawn[line, max(count - _LOUPE, 0) : count].tolist() if line < HEIGHT else []
+    yield Piece(area, _draw_lcd, moment.ppu.output, line, last)
 
 
-def _draw_lcd(stage: Stage, area: QRectF, output: MixedPixel | None, line: int, drawn: int) -> None:
+def _draw_lcd(
+    stage: Stage, area: QRectF, output: MixedPixel | None, line: int, last: list[list[int]]
+) -> None:
     painter, moment = stage.painter, stage.moment
     draw_box(painter, area, "card")
     inner = area.adjusted(5, 5, -5, -4)
@@ -205,17 +216,15 @@ def _draw_lcd(stage: Stage, area: QRectF, output: MixedPixel | None, line: int, 
         )
         draw_text(painter, label, f"x {output.x}", "text", font(11, mono=True, bold=True), CENTER)
         value = f"${output.color:04X}" if moment.cgb else f"shade {output.color}"
-        x, trace = output.x, stage.trace
+        x = output.x
         stage.spot(
             swatch,
             f"Pixel {x}, {line}: {value}",
             _LCD_TIP,
-            lambda: stage.selector.select(pick_pixel(trace, x, min(line, HEIGHT - 1))),
+            lambda: stage.selector.select(pick_pixel(stage.trace, x, min(line, HEIGHT - 1))),
         )
-    count = drawn - line * WIDTH
-    if line < HEIGHT and count > 0:
-        pixels = moment.drawn[line, max(count - _LOUPE, 0) : count].tolist()
+    if last:
         strip = QRectF(inner.left(), inner.bottom() - 10, inner.width(), 10)
         painter.fillRect(strip.adjusted(-1, -1, 1, 1), color("border"))
-        for cell, channels in zip(columns(strip, _LOUPE, 0)[-len(pixels) :], pixels, strict=True):
+        for cell, channels in zip(columns(strip, _LOUPE, 0)[-len(last) :], last, strict=True):
             painter.fillRect(cell, QColor(*channels))

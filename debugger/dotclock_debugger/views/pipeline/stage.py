@@ -6,6 +6,7 @@ from typing import Concatenate, ParamSpec
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
+from dotclock import FrameTrace
 from dotclock_debugger.engine.selection import Selection, pick_object
 from dotclock_debugger.theme import font
 from dotclock_debugger.views.view import View
@@ -35,8 +36,13 @@ class Stage:
 
     def __init__(self, painter: QPainter, drawing: Drawing, view: View) -> None:
         self.painter, self.selector = painter, view.selector
-        self.moment, self.trace = view.sample.moment, view.sample.trace
+        self.moment = view.sample.moment
         self._drawing, self._view = drawing, view
+
+    @property
+    def trace(self) -> FrameTrace:
+        """The newest, since a piece's click outlives the frame in which it was painted."""
+        return self._view.sample.trace
 
     def spot(
         self, area: QRectF, title: str, tip: str, click: Callable[[], object] | None = None

@@ -16,7 +16,7 @@ from PySide6.QtGui import QPainter, QPen, QResizeEvent, QTransform
 from dotclock import Moment
 from dotclock.inspection import Activity, PpuState, Signal
 from dotclock_debugger.theme import color, font, readable_on
-from dotclock_debugger.views.language import STALLS
+from dotclock_debugger.views.language import STALLS, dropped_so_far
 from dotclock_debugger.views.pipeline.fetch import (
     fetcher_pieces,
     object_fetcher_pieces,
@@ -101,16 +101,15 @@ class _Diagram(Patchwork):
         return max(wide_enough or _ARRANGEMENTS[-1:], key=lambda rows: min(self._fit(rows), 1))
 
     def refresh(self) -> None:
-        sample, selection = self._view.sample, self._view.selector.selection
-        if self._all_changed(
-            self.size(), sample.trace, selection, sample.moment.video.palettes.tobytes()
-        ):
+        selection = self._view.selector.selection
+        moment = self._view.sample.moment
+        if self._all_changed(self.size(), selection, moment.model, moment.cgb_mode):
             self._scale = min(max(self._fit(self._rows), _SCALES[0]), _SCALES[1])
             self._areas = self._lay_out()
             self._patches_of.clear()
             self.update()
         for number, part in enumerate(self._plan()):
-            if number not in self._patches_of or self._patches_of[number][0] != part:
+            if number not in self._patches_of or self._patches_of[number][0][1:] != part[1:]:
                 self._patches_of[number] = part, self._patches_for(part, self._areas[number])
         self.show_patches([patch for _, patches in self._patches_of.values() for patch in patches])
 
@@ -152,8 +151,9 @@ class _Diagram(Patchwork):
         return [headline, slots, *_halves(fetchers), *_halves(fifos), *rest]
 
     def _plan(self) -> list[_Part]:
-        moment = self._view.sample.moment
-        ppu, output = moment.ppu, moment.ppu.output
+        moment, trace = self._view.sample.moment, self._view.sample.trace
+        ppu, output, colors = moment.ppu, moment.ppu.output, moment.video.palettes.tobytes()
+        dropped = dropped_so_far(trace, moment)
         layer = "window" if ppu.window.active else "background"
 
         def lit(condition: object, ink: str) -> str:
@@ -162,8 +162,8 @@ class _Diagram(Patchwork):
         return [
             _Part(_headline_pieces, moment.sentence),
             _Part(
-                scan_pieces,
-                (ppu.slots, ppu.scanning, ppu.stalled_for, moment.position.line, not ppu.oam_dma),
+                partial(scan_pieces, dropped),
+                (ppu.slots, ppu.scanning, ppu.stalled_for, dropped, not ppu.oam_dma),
                 lit(ppu.stalled_for is not None, "objects"),
                 0.25,
             ),
@@ -177,17 +177,19 @@ class _Diagram(Patchwork):
                 (ppu.object_fetcher, ppu.stalled_for, ppu.activity, ppu.signals),
                 lit(Signal.OBJECT_MERGE in ppu.signals, "objects"),
             ),
-            _Part(bg_fifo_pieces, ppu.bg_fifo, lit(output, layer)),
+            _Part(bg_fifo_pieces, (ppu.bg_fifo, colors), lit(output, layer)),
             _Part(
                 object_fifo_pieces,
-                ppu.obj_fifo,
+                (ppu.obj_fifo, colors),
                 lit(output and output.object, "objects"),
             ),
-            _Part(mixer_pieces, mixed(moment), lit(output, "fetch")),
+            _Part(mixer_pieces, (mixed(moment), colors), lit(output, "fetch")),
             _Part(
-                palette_pieces, (mixed(moment), ppu.cut_off), lit(output and output.x >= 0, "fetch")
+                palette_pieces,
+                (mixed(moment), ppu.cut_off, colors),
+                lit(output and output.x >= 0, "fetch"),
             ),
-            _Part(lcd_pieces, (output, moment.drawn_pixels, moment.position.line)),
+            _Part(lcd_pieces, (output, moment.drawn_pixels, moment.position.line, trace)),
         ]
 
 

@@ -1,13 +1,11 @@
 """Frame timeline: all 456 x 154 dots, coloured by mode, with the events marked."""
 
-import math
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPen, QResizeEvent
+from PySide6.QtGui import QImage, QPainter, QPen, QResizeEvent
 
 from dotclock.analysis.hazards import Mark
 from dotclock.analysis.profile import Shares
@@ -22,6 +20,7 @@ from dotclock.inspection import (
 )
 from dotclock.tracing import first_position
 from dotclock_debugger.engine.frame_profile import OTHER_INK
+from dotclock_debugger.engine.sample import Glance
 from dotclock_debugger.theme import color, font, rgb
 from dotclock_debugger.views.language import (
     CAUSES,
@@ -37,7 +36,7 @@ from dotclock_debugger.views.unrecorded import draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, draw_mark, draw_text
 from dotclock_debugger.widgets.legend import Key, Legend
-from dotclock_debugger.widgets.pixels import Picture
+from dotclock_debugger.widgets.pixels import to_image, to_indexed_image
 from dotclock_debugger.widgets.plot import Plot
 from dotclock_debugger.widgets.text import tooltip
 from dotclock_debugger.widgets.tools import ToolButton
@@ -47,6 +46,8 @@ _FEW_MARKS = 200  # so few that they can be larger without hiding each other
 _MOST_LISTED = 6
 _FAINT = 0.15  # the marks that are not those of the effect pointed at
 _STRIPES = np.arange(DOTS_PER_LINE) % 8 < 4
+_KEYS = WRITES | {CATEGORIES.index(name): key for name, key in EVENTS.items()}
+_HAS_KEY = np.isin(np.arange(0x10000), list(WRITES))
 _FILLS = {
     "stalls": "Mode 3 Shows Its Stalls",
     "picture": "Mode 3 Shows Its Pixels",
@@ -56,12 +57,13 @@ _FILLS = {
 
 
 class FrameTimelineView(View):
+    updates_a_second = 30
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.plot = Plot("Frame timeline", self._draw_cursor, self.tip_at, self._draw_events)
-        self.plot.set_bounds(0, 0, DOTS_PER_LINE, LINES_PER_FRAME)
-        self._image = pg.ImageItem(axisOrder="row-major")
-        self.plot.items.addItem(self._image)
+        bounds = QRectF(0, 0, DOTS_PER_LINE, LINES_PER_FRAME)
+        self.plot = Plot("Frame timeline", bounds, self._draw_frame, self._draw_cursor, self.tip_at)
+        self._image = QImage()
         self.legend = Legend()
         self.column.addWidget(self.plot, 1)
         self.column.addWidget(self.legend)
@@ -105,7 +107,8 @@ class FrameTimelineView(View):
         trace = self.sample.trace
         shown = [category for category, option in self.filters.items() if option.isChecked()]
         severities = [name for name, option in self.hazard_filters.items() if option.isChecked()]
-        hazards = self.context.hazards.of(trace) if severities else ()
+        hazards = self.context.hazards.of(self.sample) if severities else ()
+        self.glance = Glance.FRAME if "warning" in severities else Glance.LINE
         hidden = [it for it, option in self.register_filters.items() if not option.isChecked()]
         by_routine = self.fill.value == "routines" and not self.playback.running
         self._shares = self.context.profile.of(trace) if by_routine else None
@@ -116,13 +119,13 @@ class FrameTimelineView(View):
             self.context.effects.lit,
             shown,
             severities,
-            len(hazards),
+            hazards,
             self.fill.value,
             self.selector.selection,
         ):
             self._choose_marks(shown, hidden)
             self.hazards = [mark for mark in hazards if mark.severity in severities]
-            self._image.setImage(self._paint_dots(), autoLevels=False, levels=None)
+            self._image = self._paint_dots()
             keys = [MODES[mode] for mode in (2, 3, 0, 1)]
             if self._shares is not None:
                 inks = self.context.profile.inks.items()
@@ -144,18 +147,16 @@ class FrameTimelineView(View):
     def _choose_marks(self, shown: list[str], hidden: list[int]) -> None:
         trace = self.sample.trace
         kinds = categories(trace)
-        self.marked = np.isin(kinds, [CATEGORIES.index(category) for category in shown])
-        accesses = np.isin(kinds, [CATEGORIES.index(it) for it in ("register", "palette")])
-        addresses = np.where(accesses, trace.events["address"], 0)
-        self.marked &= ~np.isin(addresses, hidden)
-        layers = {key: addresses == address for address, key in WRITES.items()}
-        rest = ~np.isin(addresses, list(WRITES))
-        layers |= {key: rest & (kinds == CATEGORIES.index(name)) for name, key in EVENTS.items()}
-        self._layers = {
-            key: it & self.marked for key, it in layers.items() if (it & self.marked).any()
-        }
+        accesses = (kinds == CATEGORIES.index("register")) | (kinds == CATEGORIES.index("palette"))
+        # Each event's key is that of its register if that has one, or else that of its category.
+        addresses = trace.events["address"]
+        groups = np.where(accesses & _HAS_KEY[addresses], addresses, kinds)
+        groups[~np.isin(kinds, [CATEGORIES.index(category) for category in shown])] = -1
+        present = set(np.unique(groups).tolist()).difference(hidden)
+        self._layers = {key: groups == group for group, key in _KEYS.items() if group in present}
+        self.marked = np.any([np.zeros(len(groups), bool), *self._layers.values()], axis=0)
 
-    def _paint_dots(self) -> Picture:
+    def _paint_dots(self) -> QImage:
         trace, selection = self.sample.trace, self.selector.selection
         dots = trace.dots
         inks = [*(rgb(key.ink) for key in MODES), rgb("lcd_off"), rgb("selection"), rgb("dma")]
@@ -163,26 +164,28 @@ class FrameTimelineView(View):
         if self.filters["dma"].isChecked():
             kinds[(dots["oam_dma"] | dots["vram_dma"]) & _STRIPES] = 6
         if self.fill.value == "stalls":
+            activities = dots["activity"].copy()  # far quicker to compare than a table's column
             for activity, cause in STALLS.items():
-                kinds[dots["activity"] == activity] = len(inks)
+                kinds[activities == int(activity)] = len(inks)
                 inks.append(rgb(cause))
         if selection.object is not None:
             kinds[dots["ran"] & (dots["object"] == selection.object)] = 5
+        lit = selection.screen_pixels(trace) if selection.kind != "object" else None
+        if lit is None and self._shares is None and self.fill.value != "picture":
+            return to_indexed_image(kinds, inks)
         picture = np.array(inks, np.uint8).take(kinds, axis=0)
         if self._shares is not None:
             given, routines = self.context.profile.inks, self._shares.profile.routines
             colors = np.array([rgb(given.get(it.label, OTHER_INK)) for it in routines], np.uint8)
             owners = self._owners(self._shares)
             picture[owners >= 0] = colors[owners[owners >= 0]]
-        lit = selection.screen_pixels(trace) if selection.kind != "object" else None
-        if self.fill.value == "picture" or lit is not None:
+        if self.fill.value == "picture":
             drawn = trace.pixels["drawn"]
-            if self.fill.value == "picture":
-                colors = (trace.picture()[drawn] + np.array(rgb("mode3"), np.uint16)) // 2
-                picture[np.nonzero(drawn)[0], trace.pixels["dot"][drawn]] = colors
-            if lit is not None:
-                picture[np.nonzero(lit)[0], trace.pixels["dot"][lit]] = rgb("selection")
-        return picture
+            colors = (trace.picture()[drawn] + np.array(rgb("mode3"), np.uint16)) // 2
+            picture[np.nonzero(drawn)[0], trace.pixels["dot"][drawn]] = colors
+        if lit is not None:
+            picture[np.nonzero(lit)[0], trace.pixels["dot"][lit]] = rgb("selection")
+        return to_image(picture)
 
     def _owners(self, shares: Shares) -> NDArray[np.intp]:
         """For each line and dot, the index of its routine, or -1."""
@@ -192,23 +195,27 @@ class FrameTimelineView(View):
         owners[places[-count:]] = shares.owners[-count:]
         return owners.reshape(ran.shape)
 
-    def _places(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """Where each event is in the widget."""
-        events, dot = self.sample.trace.events, self.plot.area(0, 0, 1, 1)
-        return (
-            dot.center().x() + events["dot"] * dot.width(),
-            dot.center().y() + events["line"] * dot.height(),
-        )
+    def _places(self, lines: NDArray[Any], dots: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Where dots are in the widget."""
+        unit = self.plot.area(0, 0, 1, 1)
+        return unit.center().x() + dots * unit.width(), unit.center().y() + lines * unit.height()
 
-    def _draw_events(self, painter: QPainter) -> None:
+    def _event_places(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        return self._places(self.sample.trace.events["line"], self.sample.trace.events["dot"])
+
+    def _hazard_places(self, marks: list[Mark]) -> tuple[NDArray[Any], NDArray[Any]]:
+        return self._places(*np.array([mark.position[1:] for mark in marks]).reshape(-1, 2).T)
+
+    def _draw_frame(self, painter: QPainter) -> None:
         trace = self.sample.trace
+        self.plot.draw_image(painter, self._image)
         if not trace.recorded():
             _, line, dot = first_position(trace)
             draw_unrecorded(painter, self.plot.area(0, 0, DOTS_PER_LINE, line))
             draw_unrecorded(painter, self.plot.area(0, line, dot, 1))
         elif not trace.dots["lcd_on"].any():
             draw_text(painter, self.plot.frame, "The LCD is off", "dim", font(14), CENTER)
-        xs, ys = self._places()
+        xs, ys = self._event_places()
         radius = int(min(max(self.plot.area(0, 0, 1, 1).height(), 2), 5))
         radius += int(self.marked.sum() < _FEW_MARKS)
         effect = self.context.effects.lit
@@ -217,24 +224,15 @@ class FrameTimelineView(View):
             painter.setOpacity(1 if bright else _FAINT)
             for key, chosen in reversed(self._layers.items()):
                 at = chosen & (lit == bright)
-                points = zip(xs[at].tolist(), ys[at].tolist(), strict=True)
-                draw_marks(painter, key, points, radius + (bright and effect is not None))
+                draw_marks(painter, key, xs[at], ys[at], radius + (bright and effect is not None))
         for severity, key in HAZARDS.items():
-            marks = (mark for mark in self.hazards if mark.severity == severity)
-            draw_marks(painter, key, map(self._locator(), marks), radius + 2)
-
-    def _locator(self) -> Callable[[Mark], tuple[float, float]]:
-        dot = self.plot.area(0, 0, 1, 1)
-        x, y, width, height = dot.center().x(), dot.center().y(), dot.width(), dot.height()
-        return lambda mark: (x + mark.position.dot * width, y + mark.position.line * height)
+            marks = [mark for mark in self.hazards if mark.severity == severity]
+            draw_marks(painter, key, *self._hazard_places(marks), radius + 2)
 
     def _hazards_near(self, dot: float, line: float) -> list[Mark]:
-        point, locate = self.plot.point(dot, line), self._locator()
-
-        def distance(mark: Mark) -> float:
-            return math.dist(locate(mark), (point.x(), point.y()))
-
-        return sorted((m for m in self.hazards if distance(m) <= _REACH), key=distance)[:1]
+        point, (xs, ys) = self.plot.point(dot, line), self._hazard_places(self.hazards)
+        distances = np.hypot(xs - point.x(), ys - point.y())
+        return [self.hazards[at] for at in distances.argsort()[:1] if distances[at] <= _REACH]
 
     def _draw_cursor(self, painter: QPainter) -> None:
         plot, at, frame = self.plot, self.sample.moment.position, self.plot.frame
@@ -257,7 +255,7 @@ class FrameTimelineView(View):
         draw_mark(painter, here.adjusted(-1, -1, 1, 1), "cursor")
 
     def _events_near(self, dot: float, line: float) -> list[Event]:
-        point, (xs, ys) = self.plot.point(dot, line), self._places()
+        point, (xs, ys) = self.plot.point(dot, line), self._event_places()
         distances = np.hypot(xs - point.x(), ys - point.y())
         near = np.flatnonzero(self.marked & (distances <= _REACH))
         nearest = near[np.argsort(distances[near], kind="stable")][:_MOST_LISTED]

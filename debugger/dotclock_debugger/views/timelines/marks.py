@@ -1,10 +1,9 @@
 """Marks for events, on the frame timeline and the line timeline alike."""
 
-from collections.abc import Iterable
 from functools import cache, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPixmap
 
@@ -39,12 +38,11 @@ def event_tip(event: Event, sample: Sample) -> str:
     return text if lands is None else f"{text}: {describe_landing(lands, trace.first_shown(event))}"
 
 
-def draw_marks(
-    painter: QPainter, key: Key, points: Iterable[tuple[float, float]], radius: int
-) -> None:
+def draw_marks(painter: QPainter, key: Key, xs: ArrayLike, ys: ArrayLike, radius: int) -> None:
     sprite = _sprite(key, radius, painter.device().devicePixelRatioF(), theme().name)
-    for x, y in {(int(x), int(y)) for x, y in points}:
-        painter.drawPixmap(x - radius, y - radius, sprite)
+    lefts, tops = ((np.array(it, int, ndmin=1) - radius).tolist() for it in (xs, ys))
+    for left, top in zip(lefts, tops, strict=True):
+        painter.drawPixmap(left, top, sprite)
 
 
 @cache

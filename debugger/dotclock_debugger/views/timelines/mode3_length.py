@@ -1,18 +1,18 @@
 """Mode 3 length: a bar for each line, stacked by what stalled it."""
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF
-from PySide6.QtGui import QPainter, QResizeEvent
+from PySide6.QtGui import QImage, QPainter, QResizeEvent
 
 from dotclock import FrameTrace
 from dotclock.inspection import HEIGHT, LINES_PER_FRAME
-from dotclock_debugger.theme import color, font
+from dotclock_debugger.theme import color, font, rgb
 from dotclock_debugger.views.language import CAUSES, timing_legend_rows
 from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text
 from dotclock_debugger.widgets.legend import Legend
+from dotclock_debugger.widgets.pixels import to_indexed_image
 from dotclock_debugger.widgets.plot import Plot
 from dotclock_debugger.widgets.text import tooltip
 
@@ -21,16 +21,13 @@ _LEFT, _RIGHT = 160, 300  # the axis leaves out the dots that every line has
 
 
 class Mode3LengthView(View):
+    updates_a_second = 30
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.plot = Plot("Mode 3 length", self._draw_cursor, self.tip_at, self._draw_selection)
-        self.plot.set_bounds(_LEFT, 0, _RIGHT, LINES_PER_FRAME)
-        self._bars = {}
-        for ink in ("mode3", *(key.ink for key in CAUSES.values())):
-            self._bars[ink] = pg.BarGraphItem(
-                x0=[0], width=[0], y0=[0], height=1, pen=pg.mkPen(None)
-            )
-            self.plot.items.addItem(self._bars[ink], ignoreBounds=True)
+        bounds = QRectF(_LEFT, 0, _RIGHT - _LEFT, LINES_PER_FRAME)
+        self.plot = Plot("Mode 3 length", bounds, self._draw_bars, self._draw_cursor, self.tip_at)
+        self._bars = QImage()
         self.column.addWidget(self.plot, 1)
         self.legend = Legend(list(CAUSES.values()))
         self.column.addWidget(self.legend)
@@ -53,15 +50,16 @@ class Mode3LengthView(View):
         if self._changed(
             lengths.tobytes(), trace.mode3.tobytes(), selected is not None and (selected, trace)
         ):
-            starts = lengths.cumsum(axis=0) - lengths
-            for (ink, bars), start, length in zip(self._bars.items(), starts, lengths, strict=True):
-                bars.setOpts(x0=start, width=length, y0=np.arange(HEIGHT), brush=color(ink))
+            passed = np.arange(_LEFT, _RIGHT) >= lengths.cumsum(axis=0)[..., None]
+            inks = ("mode3", *(key.ink for key in CAUSES.values()), "panel")
+            self._bars = to_indexed_image(passed.sum(axis=0, dtype=np.uint8), list(map(rgb, inks)))
             self.plot.invalidate()
         if self._line_changed(self.sample.moment.position.line):
             self.plot.update()
 
-    def _draw_selection(self, painter: QPainter) -> None:
-        """Light up the selected object's own share of each line."""
+    def _draw_bars(self, painter: QPainter) -> None:
+        """With the selected object's own share of each line lit up."""
+        self.plot.draw_image(painter, self._bars)
         trace, selected = self.sample.trace, self.selector.selection.object
         if missing := int(np.count_nonzero(trace.mode3 < 0)):
             draw_unrecorded(painter, self.plot.area(_LEFT, 0, _RIGHT - _LEFT, missing))

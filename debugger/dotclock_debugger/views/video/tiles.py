@@ -52,7 +52,8 @@ class TilesView(View):
         self._last_bytes = np.zeros((2 * TILES_PER_BANK, 16), np.uint8)  # as they were then
         self._tiles = np.zeros((0, 8, 8, 3), np.uint8)
         self._game_changed, self._room_changed = Changed(), Changed()
-        self._picture_changed, self._marks_changed = Changed(), Changed()
+        self._frame_changed, self._picture_changed = Changed(), Changed()
+        self._marks_changed = Changed()
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(
             lambda x, y: self.selector.select(Selection("tile", tile=_tile_at(x, y)))
@@ -72,14 +73,15 @@ class TilesView(View):
         moment, trace = self.sample.moment, self.sample.trace
         if self._game_changed(self.sample.future, moment.model, moment.cgb_mode):
             self._last_palettes[:] = -1
-            self._picture_changed = Changed()
+            self._frame_changed, self._picture_changed = Changed(), Changed()
             names = palette_names(moment)
             for number in CGB_PALETTES:
                 self.palette_choice.items[str(number)].setVisible(number in names)
         video = moment.video
         inputs = video.vram.tobytes(), video.palettes.tobytes(), self.palette_choice.value
-        if self._picture_changed(trace, *inputs):
+        if self._frame_changed(trace, inputs):
             self._remember_palettes()
+        if self._picture_changed(self._last_palettes.tobytes(), inputs):
             self._paint_tiles()
         self._fold()
         if self._marks_changed(self.selector.selection, self.grid.isChecked()):

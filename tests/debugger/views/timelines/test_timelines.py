@@ -27,6 +27,21 @@ def test_the_frame_timeline_moves_the_cursor_and_snaps_to_marks(window):
     assert write.text not in timeline.tip_at(dot, line)
 
 
+def test_the_wheel_zooms_a_plot_about_the_pointer_and_the_right_button_pans_it(window):
+    plot = view(window, "frame").plot
+    whole, point = plot.area(0, 0, 456, 154), plot.point(200, 60)
+    none = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase
+    QApplication.sendEvent(plot, QWheelEvent(point, point, QPoint(), QPoint(0, 600), *none, False))
+    assert plot.area(0, 0, 456, 154).width() > 3 * whole.width()
+    assert (plot.point(200, 60) - point).manhattanLength() < 0.01
+    QTest.mousePress(plot, Qt.MouseButton.RightButton, pos=point.toPoint())
+    QTest.mouseMove(plot, point.toPoint() + QPoint(30, 0))
+    QTest.mouseRelease(plot, Qt.MouseButton.RightButton)
+    assert plot.point(200, 60).x() == pytest.approx(point.x() + 30)
+    plot.show_all()
+    assert plot.area(0, 0, 456, 154) == whole == plot.frame
+
+
 def test_the_mode_3_chart_gives_each_objects_cost_and_moves_to_a_line(window):
     chart = view(window, "mode3")
     costs = chart.sample.trace.object_costs(63)
@@ -95,3 +110,23 @@ def test_lost_writes_are_marked_on_both_timelines(window):
     click(window, timeline.plot, timeline.plot.point(dot + 0.5, line + 0.5))
     assert position(window) == mark.position
     assert "Error on dot" in chart.tip_at(QPointF(chart.x_of(dot), 18))
+
+
+def test_a_running_game_has_the_marks_of_the_very_frame_that_each_timeline_shows(window):
+    QTest.keyPress(window, Qt.Key.Key_Backspace)
+    window.controller.step(frames=30)
+    views = [view(window, id) for id in ("frame", "line")]
+    wait_until(lambda: views[0].hazards)
+    window.controller.playback.sample_point = views[0].hazards[0].position[1:]
+    frames = {timeline: set() for timeline in views}
+
+    def follow():
+        for timeline, marks in zip(views, (views[0].hazards, views[1].chart.hazards), strict=True):
+            for mark in marks:
+                assert timeline.caption().startswith(f"frame {mark.position.frame}")
+                frames[timeline].add(mark.position.frame)
+        return all(len(seen) > 3 for seen in frames.values())
+
+    window.controller.playback.run()
+    wait_until(follow)
+    assert view(window, "screen").caption() == f"frame {window.controller.playback.frame.number}"

@@ -1,6 +1,6 @@
 """The history as a strip of film: drag along it to go to any moment."""
 
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -45,7 +45,7 @@ class Filmstrip(Drawing):
         self.preview.hide()
         self.thumbnails: dict[int, QImage] = {}  # by keyframe
         self._small: dict[int, QImage] = {}
-        self._sketches: dict[int, Picture] = {}
+        self._sketches: dict[int, bytes] = {}
         self._past_changed = Changed()
         self._generation = 0
         self._grip: tuple[float, int] | None = None  # where a drag began, and the clock then
@@ -97,16 +97,16 @@ class Filmstrip(Drawing):
         span = self._view.sample.history
         return min(max(clock, span.start), span.stop - 1)
 
-    def _cells(self) -> list[tuple[QRectF, int]]:
+    @property
+    def _cell_count(self) -> int:
         field = self._field
-        count = max(round(field.width() / (field.height() * WIDTH / HEIGHT + 1)), 1)
-        edges = [round(field.left() + field.width() * n / count) for n in range(count + 1)]
-        span, top, height = self.span, field.top(), field.height()
+        return max(round(field.width() / (field.height() * WIDTH / HEIGHT + 1)), 1)
+
+    def _cells(self) -> list[int]:
+        """The keyframe for each picture's width of the strip."""
+        span, count = self.span, self._cell_count
         middles = (span[len(span) * (2 * n + 1) // (2 * count)] for n in range(count))
-        return [
-            (QRectF(left, top, right - left - 1, height), clock // KEYFRAME_INTERVAL)
-            for (left, right), clock in zip(pairwise(edges), middles, strict=True)
-        ]
+        return [clock // KEYFRAME_INTERVAL for clock in middles]
 
     def fetch_thumbnails(self) -> None:
         sample = self._view.sample
@@ -116,7 +116,7 @@ class Filmstrip(Drawing):
         ):
             self.thumbnails, self._small, self._sketches = {}, {}, {}
             self._generation += 1
-        keys = {key for _, key in self._cells()}
+        keys = set(self._cells())
         if self._hovered is not None:
             keys.add(self._hovered)
         if missing := keys - self.thumbnails.keys():
@@ -137,25 +137,25 @@ class Filmstrip(Drawing):
 
     def scenes(self) -> list[tuple[QRectF, int]]:
         """Each stretch in which the picture stays much the same, with its first keyframe."""
-        scenes: list[tuple[QRectF, int]] = []
-        for area, key in self._cells():
-            if key not in self._sketches:
-                continue
-            if scenes and _is_alike(self._sketches[scenes[-1][1]], self._sketches[key]):
-                scenes[-1][0].setRight(area.right())
-            else:
-                scenes.append((area, key))
-        return scenes
+        field, cells, sketches = self._field, self._cells(), self._sketches
+        starts: list[tuple[int, int]] = []  # each with its x
+        for number, key in enumerate(cells):
+            if key in sketches and not (
+                starts and _is_alike(sketches[starts[-1][1]], sketches[key])
+            ):
+                starts.append((round(field.left() + field.width() * number / len(cells)), key))
+        return [
+            (QRectF(left, field.top(), right - left - 1, field.height()), key)
+            for (left, key), (right, _) in pairwise([*starts, (int(field.right()), 0)])
+        ]
 
     def _draw_scenes(self, painter: QPainter) -> None:
         """A scene's picture stands once, at its start, and its colours trail after it."""
         field, smooth = self._field, Qt.TransformationMode.SmoothTransformation
         painter.fillRect(field, color("card"))
-        width = self._cells()[0][0].width()
+        width = round(field.width() / self._cell_count) - 1
         for area, key in self.scenes():
-            painter.fillRect(
-                area, QColor(*self._sketches[key].mean(axis=(0, 1)).astype(int).tolist())
-            )
+            painter.fillRect(area, _mean_color(self._sketches[key]))
             painter.fillRect(area, color("panel", 150))
             if key not in self._small:
                 height = round(area.height() * self.devicePixelRatioF())
@@ -296,11 +296,18 @@ class Filmstrip(Drawing):
         pop_up(self, event.globalPos(), items)
 
 
-def _sketch(picture: Picture) -> Picture:
+def _sketch(picture: Picture) -> bytes:
     """The mean colour of each 16 x 16 pixels, in which a moving object hardly counts."""
     blocks = picture[::2, ::2].reshape(HEIGHT // 16, 8, WIDTH // 16, 8, 3)
-    return np.asarray(blocks.mean(axis=(1, 3)), np.uint8)
+    return np.asarray(blocks.mean(axis=(1, 3)), np.uint8).tobytes()
 
 
-def _is_alike(first: Picture, second: Picture) -> bool:
-    return bool(np.abs(first.astype(int) - second).mean() < _ALIKE)
+@lru_cache(maxsize=_MOST_THUMBNAILS)
+def _mean_color(sketch: bytes) -> QColor:
+    return QColor(*np.frombuffer(sketch, np.uint8).reshape(-1, 3).mean(axis=0).astype(int).tolist())
+
+
+@lru_cache(maxsize=_MOST_THUMBNAILS)
+def _is_alike(first: bytes, second: bytes) -> bool:
+    one, other = (np.frombuffer(it, np.uint8).astype(int) for it in (first, second))
+    return bool(np.abs(one - other).mean() < _ALIKE)

@@ -3,6 +3,7 @@
 from itertools import pairwise
 from typing import TypeVar
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QFont, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 
@@ -36,6 +37,7 @@ from dotclock_debugger.widgets.wheel import NOTCH
 _NAMES, _VALUES, _RULER = 90, 112, 14  # the margins around the lanes
 _TAG, _NUMBER = 28, 24  # the widths of the cursor's number, and of one on the ruler
 LEAST_DOTS = 24
+_LEAST_LABEL = 15  # the width of a stretch that may have words in it
 FOLD_AREA = QRectF(0, 0, _NAMES - 6, _RULER - 1)
 _REACH = 5  # widget units within which the pointer is on a mark
 
@@ -161,7 +163,7 @@ class LineDrawing(Drawing):
         self._draw_selection(painter, areas)
         for mark in self.hazards:
             place = self.x_of(mark.position.dot + 0.5), areas[0][1].center().y()
-            draw_marks(painter, HAZARDS[mark.severity], [place], 5)
+            draw_marks(painter, HAZARDS[mark.severity], *place, 5)
         self._draw_cursor(painter, self._dot, "cursor")
         if self._dragged:
             self._draw_cursor(painter, self._dragged[1], "changed")
@@ -169,11 +171,13 @@ class LineDrawing(Drawing):
     def _draw_lanes(self, painter: QPainter) -> None:
         if self._unused:
             draw_fold(painter, FOLD_AREA, self._unused, self._folds, RIGHT)
+        dots = np.arange(DOTS_PER_LINE + 1).clip(self.first, self.first + self.count)
+        edges = (self.x_of(0) + dots * self._pitch).round().astype(int).tolist()
         for row in self._rows:
             name = QRectF(0, row.area.top(), _NAMES - 6, row.area.height())
             draw_text(painter, name, row.name, "dim", self._font, RIGHT | UNCLIPPED)
             for lane, area in row.lanes:
-                self._draw_lane(painter, lane, area)
+                self._draw_lane(painter, lane, area, edges)
         if self._unrecorded > self.first:
             field = self._field
             field.setRight(min(self.x_of(self._unrecorded), field.right()))
@@ -204,37 +208,26 @@ class LineDrawing(Drawing):
             return QRectF()
         return QRectF(round(min(max(left, field.left()), field.right() - _TAG)), 0, _TAG, _RULER)
 
-    def _draw_lane(self, painter: QPainter, lane: Lane, area: QRectF) -> None:
+    def _draw_lane(self, painter: QPainter, lane: Lane, area: QRectF, edges: list[int]) -> None:
+        """`edges` has each dot's left, kept within the field."""
         face = self._font
         painter.fillRect(area, color("card", 150))
         painter.setClipRect(area.adjusted(0, -2, 0, 2))
         if lane.name == EVENT_LANE:
             self._draw_events(painter, area)
-        pitch, origin = self._pitch, self.x_of(0)
-        bottom, height = int(area.bottom()), area.height()
-        first, last = self.first, self.first + self.count
-        for stretch in lane.stretches:
-            if stretch.end <= first or stretch.start >= last:
+        bottom, height = int(area.bottom()), int(area.height())
+        for start, end, ink, text, level, labelled, _ in lane.stretches:
+            left, width = edges[start], edges[end] - edges[start]
+            rise = round(height * level) or 1
+            painter.fillRect(left, bottom - rise, width, rise, resolve(ink))
+            if not labelled or width < _LEAST_LABEL or height < LEAST_ROW - 1:
                 continue
-            left = round(origin + max(stretch.start, first) * pitch)
-            width = round(origin + min(stretch.end, last) * pitch) - left
-            level = max(round(height * stretch.level), 1)
-            painter.fillRect(left, bottom - level, width, level, resolve(stretch.ink))
-            if (
-                stretch.labelled
-                and width > 14
-                and height >= LEAST_ROW - 1
-                and (text := _fitting(stretch.text, face, width - 2))
-            ):
+            if text := _fitting(text, face, width - 2):
                 box = QRectF(left, area.top(), width, height)
                 if lane is self.lanes[0]:
                     box = self._clear_of_hazards(box, text_width(text, face))
-                ink = (
-                    readable_on(color(stretch.ink))
-                    if isinstance(stretch.ink, str)
-                    else color("text")
-                )
-                draw_text(painter, box, text, ink, face, CENTER | UNCLIPPED)
+                pen = readable_on(color(ink)) if isinstance(ink, str) else color("text")
+                draw_text(painter, box, text, pen, face, CENTER | UNCLIPPED)
         painter.setClipping(False)
 
     def _clear_of_hazards(self, box: QRectF, needed: float) -> QRectF:
@@ -250,7 +243,7 @@ class LineDrawing(Drawing):
         xs = [self.x_of(event.position.dot + 0.5) for event in self.events]
         for event, x, following in zip(self.events, xs, [*xs[1:], area.right()], strict=False):
             radius = int(min(area.height() // 2, 5))
-            draw_marks(painter, event_key(event), [(x, area.center().y())], radius)
+            draw_marks(painter, event_key(event), x, area.center().y(), radius)
             room = QRectF(x + radius + 3, area.top(), following - x - 2 * radius - 3, area.height())
             if room.width() > 16:
                 text = _fitting(_short(event), face, room.width())

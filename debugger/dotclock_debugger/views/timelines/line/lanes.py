@@ -1,6 +1,7 @@
 """The lanes of the line timeline: one line of a trace, as labelled stretches of dots."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -98,14 +99,12 @@ _PAUSES = (*(("halt", text) for text in _SLEEPS), _VRAM_DMA, _DISPATCH, _SWITCH)
 _DISPATCH_DOTS = 20  # five M-cycles at normal speed
 
 
-def _runs(values: NDArray[Any], where: NDArray[np.bool_]) -> Iterator[tuple[int, int, int]]:
+def _runs(values: NDArray[Any], where: NDArray[np.bool_]) -> list[tuple[int, int, int]]:
     """The start, end and value of each stretch of equal values."""
     values = np.where(where, values.astype(int), -1)
-    starts = np.flatnonzero(np.diff(values, prepend=-2))
-    ends = [*starts[1:].tolist(), len(values)]
-    for start, end, value in zip(starts.tolist(), ends, values[starts].tolist(), strict=True):
-        if value >= 0:
-            yield start, end, value
+    edges = [0, *(np.flatnonzero(values[1:] != values[:-1]) + 1).tolist(), len(values)]
+    listed = values.tolist()
+    return [(start, end, listed[start]) for start, end in pairwise(edges) if listed[start] >= 0]
 
 
 def _lane(
@@ -286,7 +285,7 @@ def _cpu(trace: FrameTrace, moment: Moment) -> Lane:
         detail = f"At ${instruction.pc:04X} {label}"
         pieces = [(0, end - start, 1)]
         if not awake[start:end].all():
-            pieces = list(_runs(awake[start:end], awake[start:end]))
+            pieces = _runs(awake[start:end], awake[start:end])
         stretches += [Stretch(start + a, start + b, *look, detail) for a, b, _ in pieces]
     tip = "Each instruction, from the dot that fetches its opcode. The wheel zooms in on them."
     return Lane("CPU", tip, stretches, 1.4)

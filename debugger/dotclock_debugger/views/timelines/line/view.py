@@ -3,6 +3,7 @@
 from functools import partial
 
 from dotclock.inspection import DOTS_PER_LINE, read_events
+from dotclock_debugger.engine.sample import Glance
 from dotclock_debugger.views.folding import Folding
 from dotclock_debugger.views.language import EVENTS
 from dotclock_debugger.views.timelines.line.drawing import LEAST_DOTS, LineDrawing
@@ -16,6 +17,8 @@ _MARKED = EVENTS.keys() - {"ppu", "halt"}  # those two have lanes
 
 
 class LineTimelineView(View):
+    glance = Glance.LINE
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.chart = LineDrawing(self)
@@ -41,14 +44,14 @@ class LineTimelineView(View):
             events = [it for it in read_events(trace.events[marked]) if it.category in _MARKED]
             unused = self.folding.unused(OPTIONAL, partial(in_use, trace))
             chart.set_line(line_lanes(trace, moment), events, unused, folds)
-        hazards = self.context.hazards.of(trace)
-        if self._hazards_changed(trace, moment.position.line, len(hazards)):
+        hazards = self.context.hazards.of(self.sample)
+        if self._hazards_changed(trace, moment.position.line, hazards):
             chart.set_hazards([m for m in hazards if m.position.line == moment.position.line])
         dot = moment.position.dot
         if self._cursor_moved(dot) and not chart.first <= dot < chart.first + chart.count:
             chart.show_dots(dot - chart.count / 2, chart.count)
         selection = self.selector.selection, self.context.effects.lit
-        if self._more_than_the_dot(trace, moment.position.line, len(hazards), selection):
+        if self._more_than_the_dot(trace, moment.position.line, hazards, selection):
             chart.update()
         chart.move_cursor(dot)
 

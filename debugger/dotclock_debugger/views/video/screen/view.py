@@ -29,6 +29,8 @@ _COLORS = {"raw": "Raw Colour (CGB)", "lcd": "As on the LCD (CGB)"}
 
 
 class ScreenView(View):
+    updates_a_second = 10  # of its options. The picture follows every frame.
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.canvas = PixelCanvas("Screen", self._draw_marks)
@@ -65,6 +67,10 @@ class ScreenView(View):
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(self._select)
         self.canvas.double_clicked.connect(self._go_to_pixel)
+
+    def caption(self) -> str:
+        frame = self.playback.frame
+        return f"frame {frame.number}" if frame else super().caption()
 
     def refresh(self) -> None:
         moment, trace = self.sample.moment, self.sample.trace
@@ -130,6 +136,7 @@ class ScreenView(View):
     def _show_if_seen(self) -> None:
         if self.seen:
             self._show()
+            self.recaptioned.emit()
 
     def _show(self) -> None:
         frame, count, whole = self.playback.frame, self._drawn_pixels, self._whole_frame
