@@ -76,12 +76,12 @@ def needed_binaries(items: list[Item], imports: Callable[[str], Iterable[str]]) 
 
 
 def needed_data(items: list[Item], binaries: list[Item]) -> list[Item]:
-    """Without Qt's translations, pyqtgraph's examples, or links to libraries that were dropped."""
+    """Without Qt's translations, or links to libraries that were dropped."""
     places = {PurePath(place) for place, _, _ in binaries}
     return [
         (place, source, kind)
         for place, source, kind in items
-        if not {"translations", "examples"} & set(PurePath(place).parts)
+        if "translations" not in PurePath(place).parts
         and (kind != "SYMLINK" or PurePath(place).parent / source in places)
     ]
 
