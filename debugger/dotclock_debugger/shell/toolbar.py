@@ -52,6 +52,8 @@ class Readout(Patchwork):
             value = str(getattr(moment.position, name))
             width = text_width(name, font()) + text_width(value.ljust(length), _digits()) + 18
             area = QRect(x, 0, round(width), height)
+            if area.right() >= self.width():  # half a number would read as another
+                break
             patches.append(Patch(area, value, partial(self._draw_field, area, name, value)))
             x += area.width()
         chip = QRect(x, (height - 22) // 2, _ROOMY if self.width() - x >= _ROOMY else 64, 22)
@@ -112,7 +114,11 @@ class Toolbar(QToolBar):
     def resizeEvent(self, event: QResizeEvent) -> None:
         """In a narrow window the words give way to the readout."""
         styles = Qt.ToolButtonStyle
-        for buttons, least in (([self._layout], 1500), (self._steps, 1200)):
+        for buttons, least in (
+            ([self._layout], 1500),
+            (self._steps, 1200),
+            ([self._speed, self._model], 1040),
+        ):
             for button in buttons:
                 wordy = self.width() >= least
                 button.setToolButtonStyle(

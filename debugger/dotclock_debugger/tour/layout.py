@@ -9,18 +9,22 @@ from dotclock_debugger.tour.lesson import Step
 _SCREENS = (QSize(1300, 900), 492, 480), (QSize(820, 560), 330, 336), (QSize(0, 0), 220, 192)
 _SHARES = {"mode3": 0.25, "pipeline": 0.42}
 _USUAL_SHARE = 0.5
+_LEAST_PIPELINE = 150
 
 
 def step_layout(step: Step, room: QSize) -> Preset:
     beside, *below = (row.split() for row in step.views.split("/"))
     _, wide, high = screen = next(it for it in _SCREENS if (room - it[0]).isValid())
     if not below:  # the Screen has the whole height
-        wide = next(it[1] for it in _SCREENS if 2 * it[1] <= room.width() or it is _SCREENS[-1])
+        wide = next(it[1] for it in _SCREENS if 1.6 * it[1] <= room.width() or it is _SCREENS[-1])
     elif screen is _SCREENS[-1]:  # there is room for one view in each place, so the rest are tabs
         beside, below = [_tabs(beside, step)], [[_tabs([it for row in below for it in row], step)]]
     plan = across(("screen", wide), *map(_shared, beside))
     if below:
-        plan = down((plan, high), *((_row(row), _shared(row[0])[1]) for row in below))
+        rows = [(_row(row), _shared(row[0])[1]) for row in below]
+        if below[1:] and screen is _SCREENS[1]:  # the line timeline's last lanes matter least
+            rows = [(it, _LEAST_PIPELINE if it == "pipeline" else share) for it, share in rows]
+        plan = down((plan, high), *rows)
     return Preset("", "", plan, plan, plan)
 
 

@@ -20,7 +20,7 @@ class Task:
     text: str
     is_done: Callable[[Context], bool]
     do: Callable[[Context], object]
-    hint: Callable[[Context], str] = lambda context: ""
+    hint: Callable[[Context], str] | None = None
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,8 @@ def cursor(context: Context) -> Position:
 
 
 def reach(line: int, dot: int, text: str) -> Task:
+    """If the text names a key, the hint counts the way that is left."""
+
     def hint(context: Context) -> str:
         at = cursor(context)
         if at.line != line:
@@ -70,7 +72,7 @@ def reach(line: int, dot: int, text: str) -> Task:
         text,
         lambda context: cursor(context)[1:] == (line, dot),
         lambda context: context.controller.go_to(line, dot),
-        hint,
+        hint if "{" in text else None,
     )
 
 
@@ -85,7 +87,7 @@ def reach_lines(lines: range, text: str) -> Task:
         text,
         lambda context: cursor(context).line in lines,
         lambda context: context.controller.go_to(lines[0], cursor(context).dot),
-        hint,
+        hint if "{" in text else None,
     )
 
 

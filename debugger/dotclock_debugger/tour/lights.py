@@ -23,23 +23,26 @@ class Lights(QWidget):
         self._parts: Sequence[Part] = ()
         self.rings: list[QRectF] = []
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        window.installEventFilter(self)
-        for dock in docks.values():
-            dock.visibilityChanged.connect(self.raise_)
         self.hide()
 
     def light(self, parts: Sequence[Part]) -> None:
-        if parts != self._parts:
-            self._parts, self.rings = parts, []
-            self.setGeometry(self._window.rect())
-            self.setVisible(bool(parts))
-            self.update()
-        self.raise_()
+        if parts == self._parts:
+            return
+        self._parts, self.rings = parts, []
+        for widget in (self._window, *self._docks.values()):
+            (widget.installEventFilter if parts else widget.removeEventFilter)(self)
+        self._cover()
+        self.setVisible(bool(parts))
+        self.update()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize:
-            self.setGeometry(self._window.rect())
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.ZOrderChange):
+            self._cover()
         return False
+
+    def _cover(self) -> None:
+        self.setGeometry(self._window.rect())
+        self.raise_()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         rings = [ring for ring in map(self._find, self._parts) if not ring.isEmpty()]

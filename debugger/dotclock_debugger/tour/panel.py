@@ -26,7 +26,7 @@ from dotclock_debugger.widgets.tools import ToolButton
 
 _WELCOME = """
     These lessons show how the Game Boy's picture chip, the **PPU**, draws. Each takes a few
-    minutes, and tells you what your own emulator has to do.
+    minutes, and most end with what your own emulator has to do.
 
     They use the demo cartridge on the original Game Boy, the DMG. Your game and your layout come
     back when you leave.

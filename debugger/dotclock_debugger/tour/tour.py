@@ -239,7 +239,10 @@ class Tour(QObject):
         hint = self._verdict
         if isinstance(task, Task) and not self.done and self._past is not None:
             self.done = on_stage and task.is_done(self._context)
-            hint = "" if self.done else task.hint(self._context) if on_stage else _ASTRAY
+            if not on_stage:
+                hint = _ASTRAY
+            elif task.hint and not self.done:
+                hint = task.hint(self._context)
         self.lights.light(((self.done and step.then_lights) or step.lights) if on_stage else ())
         self.panel.show_state(self.done, hint, self.can("do"))
         for name in ("back", "do", "again"):

@@ -68,8 +68,8 @@ class Gamepads(QObject):
             say(f"The gamepad is unplugged: {before[id]}")
         for id in names.keys() - before:
             say(f"A gamepad is plugged in: {names[id]}")
-        # A pad has no focus, and may be steering another program.
-        listening = QGuiApplication.focusWindow() is not None
+        # A pad has no focus, and may be steering another program. A dialog holds it off too.
+        listening = QGuiApplication.focusWindow() and not QGuiApplication.modalWindow()
         self._hold(held if listening and self._window.game.is_open else set())
         running = self._window.controller.playback.running
         if not listening or not (names or running):

@@ -13,12 +13,12 @@ _STEPS = (
         second has 4,194,304 of them.
 
         The demo is paused on a single dot, the **cursor**. The toolbar names it, and every view
-        shows it. The bright part of the Screen has been drawn. The dim part is left over from the
+        shows it. The upper part of the Screen has been drawn. The dimmed part is left over from the
         last frame.""",
         _VIEWS,
         (76, 172),
         (pixels(range(72, 84)),),
-        reach(80, 172, "Press {line-forward} four times, and watch the bright part grow."),
+        reach(80, 172, "Press {line-forward} four times, and watch the drawn part grow."),
         """Each press ran one line. A line always lasts 456 dots, whatever is on it.
 
         With Shift, the same keys run backwards, so you cannot miss anything.""",

@@ -21,14 +21,14 @@ def _select(number: int, text: str) -> Task:
 _STEPS = (
     Step(
         "Ten slots",
-        """The ring of balls is made of 12 objects, and all of them cross line 60.
+        """The ring of balls is made of 12 objects, and all of them cross line 63.
 
         In mode 2 the PPU goes through OAM in order, and compares each object's Y with the line. An
         object that is on the line takes one of 10 **slots**.""",
         _VIEWS,
-        (60, 13),
+        (63, 13),
         (_SLOTS, pixels(range(59, 68))),
-        reach(60, 19, "Press {dot-forward} six times, to fill the slots and find one more."),
+        reach(63, 19, "Press {dot-forward} six times, to fill the slots and find one more."),
         """Object 10 is on the line too, but it is **dropped**, and object 11 will be next.
 
         The scan ignores X. An object that is hidden off the side of the screen still takes a slot.
@@ -42,9 +42,9 @@ _STEPS = (
 
         But VRAM serves one fetch at a time, and the background's has only just begun.""",
         _VIEWS,
-        (60, 263),
-        (spots("pipeline", "Background fetcher"), lanes("Stall", line=60, dots=range(263, 268))),
-        reach(60, 268, "Press {dot-forward} five times, until the object fetcher starts."),
+        (63, 263),
+        (spots("pipeline", "Background fetcher"), lanes("Stall", line=63, dots=range(263, 268))),
+        reach(63, 268, "Press {dot-forward} five times, until the object fetcher starts."),
         "The object has waited 5 dots for the background fetcher, and no pixel has moved.",
         (spots("pipeline", "Object fetcher"),),
         dots=_AROUND_THE_STALL,
@@ -54,12 +54,12 @@ _STEPS = (
         """Now the PPU reads the object's tile number and flags from OAM, and then the two bytes of
         its row from VRAM.""",
         _VIEWS,
-        (60, 268),
+        (63, 268),
         (
             spots("pipeline", "Object fetcher", "OBJ FIFO"),
-            lanes("Stall", line=60, dots=range(268, 274)),
+            lanes("Stall", line=63, dots=range(268, 274)),
         ),
-        reach(60, 274, "Press {dot-forward} six times."),
+        reach(63, 274, "Press {dot-forward} six times."),
         """The row is in a second FIFO, and from here on both shift together. Where an object's
         index is 0, the mixer lets the background through.
 
@@ -75,7 +75,7 @@ _STEPS = (
         The wait depends on how far the background fetcher has got. Object 8 starts on the first
         pixel of a background tile, which is the worst place.""",
         _VIEWS,
-        (60, 330),
+        (63, 330),
         (spots("oam", "Object 0, at $FE00"), lanes("Stall")),
         _select(0, "Click object 0 in OAM. Every view then marks it."),
         """Object 0 starts 5 pixels into a tile. The background fetch is over by then, so it costs
@@ -93,7 +93,7 @@ _STEPS = (
 
         Test it with Mooneye's `intr_2_mode0_timing_sprites`.""",
         _VIEWS,
-        (60, 274),
+        (63, 274),
         code="""
         def scan(oam, ly, height):
             return [

@@ -59,7 +59,7 @@ class RegistersView(View):
         self._sample_changed = Changed()
 
     def refresh(self) -> None:
-        if self._sample_changed(self.sample.moment, self.chip.value):
+        if self._sample_changed(self.sample.moment, self.chip.value, not self.controller.previous):
             self._read()
         self._show()
 
