@@ -1,5 +1,7 @@
 """All the docks of a window: showing one, refreshing them, and their tabs."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QMainWindow, QTabBar
 
@@ -8,6 +10,8 @@ from dotclock_debugger.docks.layouts import leave_separator
 from dotclock_debugger.views.table import VIEWS
 from dotclock_debugger.views.view import Context, View
 
+_WATCHED = "watchedForClicks"
+
 
 class Docks(dict[str, Dock]):
     """By the id of their view."""
@@ -15,7 +19,6 @@ class Docks(dict[str, Dock]):
     def __init__(self, area: QMainWindow, context: Context) -> None:
         super().__init__({entry.id: Dock(area, entry, context) for entry in VIEWS})
         self._area = area
-        area.tabifiedDockWidgetActivated.connect(lambda dock: dock.setFocus())
         tidying = QTimer(area, singleShot=True, interval=0)
         tidying.timeout.connect(self._tidy_tabs)
         for dock in self.values():
@@ -72,3 +75,12 @@ class Docks(dict[str, Dock]):
         for bar in self._area.findChildren(QTabBar, options=direct):
             bar.setElideMode(Qt.TextElideMode.ElideNone)
             bar.setExpanding(False)
+            if not bar.property(_WATCHED):
+                bar.setProperty(_WATCHED, True)
+                bar.tabBarClicked.connect(partial(self._focus_tab, bar))
+
+    def _focus_tab(self, bar: QTabBar, index: int) -> None:
+        """Only on a click: a view that another brings to the front must not take its keys."""
+        for dock in self.values():
+            if dock.windowTitle() == bar.tabText(index):
+                dock.setFocus()
