@@ -6,7 +6,7 @@ from pathlib import Path
 from PIL import Image
 
 from dotclock import GameBoy, assemble, demo_source
-from dotclock_debugger.docks.layouts import across, down
+from dotclock_debugger.docks.layouts import Split, across, down
 from dotclock_debugger.views.answers.compare import CompareView
 from dotclock_debugger.views.answers.hazards import HazardsView
 from dotclock_debugger.views.answers.origin import OriginView
@@ -48,6 +48,10 @@ _PLAIN_VIEWS = {
 
 def _beside_screen(studio: Studio, other: str) -> None:
     studio.show(across(("screen", SCREEN_WIDE), (other, 0.99)), WIDE, SCREEN_HIGH)
+
+
+def _under_screen(beside: str, below: Split | str) -> Split:
+    return down((across(("screen", SCREEN_WIDE), (beside, 0.99)), SCREEN_HIGH), (below, 0.99))
 
 
 def _alone(studio: Studio, id: str, width: int, height: int) -> tuple[str, Image.Image]:
@@ -129,13 +133,7 @@ def tutorial(folder: Path) -> Pictures:
         yield "tutorial-pixel", studio.picture()
         studio.window.selector.clear()
 
-        studio.show(
-            down(
-                (across(("screen", SCREEN_WIDE), ("frame", 0.99)), SCREEN_HIGH), ("history", 0.99)
-            ),
-            WIDE,
-            410,
-        )
+        studio.show(_under_screen("frame", "history"), WIDE, 410)
         studio.go(FRAME // 2, 100, 120)
         yield "tutorial-history", studio.picture()
 
@@ -148,10 +146,7 @@ def effects(folder: Path) -> Pictures:
         yield "effects-list", studio.picture()
 
         sky = next(iter(found.found))
-        top = across(("screen", SCREEN_WIDE), ("frame", 0.99))
-        studio.show(
-            down((top, SCREEN_HIGH), (across(("effects", 0.48), ("chart", 0.52)), 0.99)), WIDE, 680
-        )
+        studio.show(_under_screen("frame", across(("effects", 0.48), ("chart", 0.52))), WIDE, 680)
         found.point_at(sky)
         yield "effects-point", studio.picture()
 
@@ -231,11 +226,10 @@ def diff(folder: Path) -> Pictures:
 
 
 def readme(folder: Path) -> Pictures:
-    """Dots go by as an object is fetched, and then the effects are switched off."""
+    """Dots go by as an object is fetched, and then the sky's gradient is switched off."""
     with Studio(folder) as studio:
         studio.go(FRAME, LINE, DOT - 14)
-        top = across(("screen", SCREEN_WIDE), ("effects", 0.99))
-        studio.show(down((top, SCREEN_HIGH), ("pipeline", 0.99)), 1100, 560)
+        studio.show(_under_screen("effects", "pipeline"), 1100, 560)
         film: Film = []
         for _ in range(20):
             film.append((studio.picture(), 300))

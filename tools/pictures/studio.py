@@ -10,7 +10,7 @@ from PySide6.QtCore import QEvent, QRect, QSize, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
-from dotclock import GameBoy
+from dotclock import DotclockError, GameBoy
 from dotclock_debugger.docks.layouts import Preset, Split, across, arrange
 from dotclock_debugger.engine.selection import pick_pixel
 from dotclock_debugger.options import WindowOptions
@@ -34,8 +34,11 @@ class Studio:
         self.window.preferences.set_theme("dark")
         self.window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         self.window.showNormal()
-        self.window.game.start(lambda: None, lambda error: print(error))
+        errors: list[DotclockError] = []
+        self.window.game.start(lambda: None, errors.append)
         self.settle()
+        if errors:
+            raise ToolError(str(errors[0]))
 
     def __enter__(self) -> Self:
         return self
