@@ -2,6 +2,7 @@ import os
 
 import pytest
 from PySide6.QtCore import QEvent
+from PySide6.QtGui import QCursor
 
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.shell.app import provide_offscreen_fonts
@@ -24,6 +25,7 @@ def windows(qtbot, qapp, tmp_path, monkeypatch):
     monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "data")
     monkeypatch.setattr("dotclock_debugger.widgets.toast._SHOWN_MS", 10**9)  # however slow the test
     Settings(tmp_path / "settings.ini").set("muted", True)  # spare whoever runs the tests
+    QCursor.setPos(-100, -100)  # or it rests on whatever lies where an earlier test left it
     opened = []
 
     def open_one(**options):
