@@ -1,7 +1,7 @@
 """Runs the tour: borrows the window, sets up each step, and notices when its task is done."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QObject, QSize, Qt
@@ -58,15 +58,9 @@ class Tour(QObject):
         self._verdict = ""  # on a repair
         self._requests = 0  # tells the last scene that was asked for from earlier ones
         self.lights = Lights(area, window.docks)
-        self.panel = Panel(
-            LESSONS, lambda name: commands[f"tour-{name}"], partial(rich_text, key_text=self._key)
-        )
-        self.panel.chosen.connect(lambda number: self.go((number, 0)))
-        self.panel.contents_wanted.connect(self.start)
-        self.panel.built.connect(self._build)
+        # A toolbar, since that stands beside all the docks and no layout moves it.
         self._bar = QToolBar("Guided tour", area, movable=False)
         self._bar.setObjectName("tourBar")
-        self._bar.addWidget(self.panel)
         self._bar.hide()
         controller = window.controller
         for signal in (
@@ -80,6 +74,17 @@ class Tour(QObject):
         commands.rebound.connect(self._tell)
         self._loan = Loan(controller, window.game, window.notices)
         self._loan.ended.connect(self._close)
+
+    @cached_property
+    def panel(self) -> Panel:
+        """Made when it is first wanted, for a quicker start."""
+        rich = partial(rich_text, key_text=self._key)
+        panel = Panel(LESSONS, lambda name: self._commands[f"tour-{name}"], rich)
+        panel.chosen.connect(lambda number: self.go((number, 0)))
+        panel.contents_wanted.connect(self.start)
+        panel.built.connect(self._build)
+        self._bar.addWidget(panel)
+        return panel
 
     @property
     def step(self) -> Step:

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from dotclock import DotclockError
 from dotclock_debugger.options import WindowOptions
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.shell.app import start
@@ -10,7 +11,7 @@ from dotclock_debugger.shell.window import MainWindow
 from dotclock_debugger.tour.lessons import LESSONS
 from tests.support.panels import build, close_dialogs, dialog, do, push, run_command
 from tests.support.touring import Student, read, rest
-from tests.support.windows import ask, position, press, settle, view
+from tests.support.windows import ask, messages, position, press, settle, view
 
 
 def layout(window):
@@ -35,6 +36,19 @@ def test_the_game_its_run_its_options_and_the_layout_come_back(scroller, rom):
     rest(scroller)
     assert everything() == before and not student.panel.isVisible()
     assert not scroller.controller.playback.running and scroller.notices.toast.isHidden()
+
+
+def test_it_does_not_start_while_the_games_progress_cannot_be_saved(scroller, monkeypatch):
+    def refuse(closing=False):
+        if closing:
+            raise DotclockError("The disk is full.")
+
+    before = scroller.game.held, position(scroller)
+    with monkeypatch.context() as patch:
+        patch.setattr(scroller.game.saves.autosave, "save", refuse)
+        run_command(scroller, "tour")
+    assert messages(scroller) == ["The tour cannot start.\n\nThe disk is full."]
+    assert (scroller.game.held, position(scroller)) == before and not scroller.tour.can("next")
 
 
 def test_a_running_game_runs_on_and_a_rom_that_is_opened_ends_the_tour(scroller, tmp_path):
