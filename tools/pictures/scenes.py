@@ -230,6 +230,16 @@ def diff(folder: Path) -> Pictures:
         yield "view-diff", studio.picture()
 
 
+def tour(folder: Path) -> Pictures:
+    with Studio(folder) as studio:
+        studio.window.setFixedSize(1280, 720)
+        studio.window.tour.start()
+        studio.window.tour.go((1, 1))
+        studio.settle()
+        studio.window.tour.do()
+        yield "tour", studio.picture(whole=True)
+
+
 def readme(folder: Path) -> Pictures:
     """Dots go by as an object is fetched, and then the effects are switched off."""
     with Studio(folder) as studio:
@@ -252,5 +262,5 @@ def readme(folder: Path) -> Pictures:
 
 
 SCENES: dict[str, Callable[[Path], Pictures]] = {
-    scene.__name__: scene for scene in (views, tutorial, effects, origins, bugs, diff, readme)
+    scene.__name__: scene for scene in (views, tutorial, effects, origins, bugs, diff, tour, readme)
 }
