@@ -154,9 +154,9 @@ class CodeView(View):
             self.line.lead_to(*source_code.link(line))
             if line:
                 self._show_file(str(line.path), line.line)
-            else:
-                self.source.file = None
-                self.files.setCurrentIndex(-1)
+                return
+            self.source.file = None
+            self.files.setCurrentIndex(-1)
         self._arrange()
         self.source.redraw()
 
