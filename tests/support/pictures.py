@@ -15,6 +15,10 @@ def shown_pixel(canvas, x, y):
     return shown(canvas.viewport(), canvas.area(x, y).center())
 
 
+def painted_with(image, ink):
+    return np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1) == ink.rgb()
+
+
 def raw(picture, x, y):
     return QColor(*picture[y, x].tolist())
 

@@ -60,7 +60,9 @@ def _with_history(body: Split | str) -> Split:
     return down((body, _REST), ("history", 54))
 
 
-def _columns(under_screen: str, middle: Split, right: str, wide: int = _ONE_MAP) -> Split:
+def _columns(
+    under_screen: str, middle: Split | str, right: Split | str, wide: int = _ONE_MAP
+) -> Split:
     """On a low display the history is short, so that the outer columns have the whole height."""
     left = down(("screen", _HIGH_2), (under_screen, _REST))
     return across((left, _WIDE_2), (_with_history(middle), _REST), (right, wide))
@@ -130,16 +132,14 @@ def _raster() -> Preset:
 
 
 def _code() -> Preset:
-    def plan(wide: int, high: int) -> Split:
-        left = down(("screen", high), ("cpu registers pixel", _REST))
-        right = down(("memory", 0.6), ("breakpoints log events", 0.4))
-        return across((left, wide), ("code", 0.5), (right, 0.5))
-
+    inspect = "cpu registers pixel"
+    left = down(("screen", _HIGH_3), (inspect, _REST))
+    right = down(("memory", 0.6), ("breakpoints log events", 0.4))
     return Preset(
         "Code and Memory",
         "The program, its memory and its breakpoints.",
-        _with_history(plan(_WIDE_3, _HIGH_3)),
-        _with_history(plan(_WIDE_2, _HIGH_2)),
+        _with_history(across((left, _WIDE_3), ("code", 0.5), (right, 0.5))),
+        _columns(inspect, "code", right, 500),
         _beside_screen("code memory cpu registers pixel breakpoints log events"),
     )
 

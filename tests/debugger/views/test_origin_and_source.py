@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QSpinBox
 
 from dotclock import SourceLine
 from dotclock.formats.symbols.symbol_files import load_symbols
-from dotclock_debugger.theme import rgb
+from dotclock_debugger.theme import color
 from dotclock_debugger.widgets.listing import ROW
 from dotclock_debugger.workflow.sources import editor_arguments
 from tests.support.panels import (
@@ -25,6 +25,7 @@ from tests.support.panels import (
     run_command,
     table,
 )
+from tests.support.pictures import painted_with
 from tests.support.windows import click, click_pixel, position, settle, spot, view, wait_until
 
 
@@ -170,7 +171,7 @@ def test_the_timeline_and_the_profile_agree_on_each_routines_colour(scroller):
     frame.fill.items["routines"].trigger()
     settle(scroller)
     rows = {it.label: it for it in profile.rows.items}
-    painted = (frame._paint_dots() == rgb(scroller.profile.inks["Scroll"])).all(axis=2)
+    painted = painted_with(frame._paint_dots(), color(scroller.profile.inks["Scroll"]))
     assert painted.sum() == painted[40].sum() == rows["Scroll"].dots == 32
     assert frame.tip_at(int(painted[40].argmax()), 40).count("; Scroll") == 1
 

@@ -1,6 +1,5 @@
 """No view shows a guess, or something that another view contradicts."""
 
-import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 
@@ -10,6 +9,7 @@ from dotclock_debugger.views.language import CAUSES, MODES
 from dotclock_debugger.views.video.screen.overlays import write_near
 from tests.formats.states.make_sample import ROM, SAMPLES
 from tests.support.panels import do, moment
+from tests.support.pictures import painted_with
 from tests.support.rasters import LINE, raster
 from tests.support.windows import click_pixel, go, press, settle, spot, view
 
@@ -121,8 +121,7 @@ def test_the_register_chart_heads_its_lanes_with_the_values_of_registers(demo, m
 @pytest.mark.parametrize("cause", CAUSES)
 def test_the_frame_timelines_stalls_have_their_usual_colour_and_a_key(demo, cause):
     timeline, ink = view(demo, "frame"), color(CAUSES[cause].ink)
-    image = timeline._paint_dots()
-    painted = np.frombuffer(image.constBits(), np.uint32).reshape(154, 456) == ink.rgb()
+    painted = painted_with(timeline._paint_dots(), ink)
     assert painted.sum() == demo.controller.sample.trace.penalties[cause].sum() > 0
     assert CAUSES[cause] in timeline.legend.keys
     assert all(abs(color(mode.ink).hue() - ink.hue()) > 30 for mode in MODES)

@@ -49,10 +49,10 @@ class PalettesView(View):
         self._changed = Changed()
 
     def refresh(self) -> None:
-        moment, trace, selection = self.sample.moment, self.sample.trace, self.selector.selection
+        moment, trace, selected = self.sample.moment, self.sample.trace, self.chart.selected
         colors, folds = moment.video.palettes.tobytes(), self.folding.option.isChecked()
-        if self._changed(trace, moment.position.line, colors, selection, folds):
-            used = _in_use(trace) | {self.chart.selected}
+        if self._changed(trace, moment.position.line, colors, selected, folds):
+            used = _in_use(trace) | {selected}
             self.chart.unused = self.folding.unused(palette_names(moment), used.__contains__)
             self.chart.update()
 
@@ -179,7 +179,7 @@ class _Chart(Drawing):
             row = QRectF(left - 3, top + line * scale, pitch * len(names) + 3, scale)
             painter.fillRect(row.adjusted(0, -1, 0, 1), color("well", 170))
             painter.fillRect(row, color("cursor"))
-        if (selected := self.selected) is not None:
+        if (selected := self.selected) is not None and selected in self.strips:
             draw_mark(painter, self.strips[selected], "selection", dashed=True)
 
     def _color_at(self, point: QPointF) -> tuple[int, int, int] | None:

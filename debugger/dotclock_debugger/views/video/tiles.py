@@ -79,12 +79,14 @@ class TilesView(View):
                 self.palette_choice.items[str(number)].setVisible(number in names)
         video = moment.video
         inputs = video.vram.tobytes(), video.palettes.tobytes(), self.palette_choice.value
-        if self._frame_changed(trace, inputs):
+        selection, folds = self.selector.selection, self.folding.option.isChecked()
+        if more_than_the_dot := self._frame_changed(trace, inputs, selection, folds):
             self._remember_palettes()
         if self._picture_changed(self._last_palettes.tobytes(), inputs):
             self._paint_tiles()
-        self._fold()
-        if self._marks_changed(self.selector.selection, self.grid.isChecked()):
+        if more_than_the_dot:
+            self._fold()
+        if self._marks_changed(selection, self.grid.isChecked()):
             self.canvas.redraw()
         fetched = fetched_tile(moment)
         self.canvas.move_mark(None if fetched is None else _pixels(fetched))

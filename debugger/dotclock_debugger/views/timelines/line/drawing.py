@@ -191,12 +191,12 @@ class LineDrawing(Drawing):
         return 0 if whole else first_position(sample.trace).dot
 
     def _draw_ruler(self, painter: QPainter) -> None:
-        pitch, origin, exposed = self._pitch, self.x_of(0), QRectF(self.exposed.boundingRect())
+        pitch, origin = self._pitch, self.x_of(0)
         tags = [self._tag(dot) for dot in (self._dot, self._dragged[1] if self._dragged else -1)]
         step = next((step for step in (1, 2, 4, 8, 20, 40) if step * pitch >= 36), 80)
         for dot in range(-int(-self.first // step) * step, int(self.first + self.count), step):
             area = QRectF(round(origin + dot * pitch), 0, _NUMBER + 3, _RULER)
-            if area.intersects(exposed):
+            if self.exposed.intersects(area.toRect()):
                 painter.fillRect(int(area.left()), 4, 1, _RULER - 4, color("border"))
                 if not any(map(area.intersects, tags)):  # half a number would read as another
                     draw_text(painter, area.adjusted(3, 0, 0, 0), str(dot), "dim", font(10))

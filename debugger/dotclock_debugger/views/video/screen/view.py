@@ -242,9 +242,12 @@ class ScreenView(View):
             self.controller.go_to(y, int(pixel["dot"]))
 
     def _read_keys(self) -> None:
-        key = self.context.commands.held_key_text
-        hints = (f"{key(f'button-{n}')} for {n.title()}" for n in ("a", "b", "start", "select"))
-        self._keys_hint = ", ".join(hints)
+        text = self.context.commands.held_key_text
+        keys = {name.title(): text(f"button-{name}") for name in ("a", "b", "start", "select")}
+        self._keys_hints = (
+            ", ".join(f"{key} for {button}" for button, key in keys.items()),
+            ", ".join(f"{button}: {key}" for button, key in keys.items()),
+        )
 
     def _hints(self) -> tuple[str, ...]:
         """Why a part of the picture is faint, and what a click does. The longest is first."""
@@ -260,18 +263,21 @@ class ScreenView(View):
             "Dimmed: last frame, not yet redrawn.",
         )
 
+    def _fitting(self, texts: tuple[str, ...]) -> str:
+        room = self.width() - 2 * _MARGIN
+        return next((it for it in texts if text_width(it, font()) <= room), texts[-1])
+
     def _tell(self) -> None:
         if self._legend_moved(self.legend.keys, self.canvas.pointer is None):
             self._place_legend()
         if self.playback.running:
-            text = self._keys_hint
+            text = self._fitting(self._keys_hints)
         elif off := self.context.effects.switched_off:
             text = f"Frame {off[0].frame} without: {', '.join(it.title.lower() for it in off)}"
         elif lit := self.context.effects.lit:
             text = f"{lit.title}: it changes the {int(lit.changed.sum()):,} bright pixels"
         elif self.canvas.pointer is None:
-            room, hints = self.width() - 2 * _MARGIN, self._hints()
-            text = next((it for it in hints if text_width(it, font()) <= room), hints[-1])
+            text = self._fitting(self._hints())
         else:
             x, y = self.canvas.pointer
             text, trace = f"{x}, {y}", self._trace_at(x, y)
