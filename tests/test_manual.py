@@ -10,6 +10,7 @@ from dotclock.exports.signals import SIGNALS
 from dotclock.formats.states.migrations import current_version
 from dotclock_debugger.cli.dispatch import main
 from dotclock_debugger.manual.pages import INDEX, anchor, contents, page
+from dotclock_debugger.views.table import VIEWS
 
 ROOT = Path(__file__).parents[1].resolve()
 DOCS = ROOT / "docs"
@@ -68,3 +69,15 @@ def test_every_version_of_the_state_is_described():
     versions = [int(number) for number in re.findall(r"^\| (\d+) \|", text, re.MULTILINE)]
     assert versions == list(range(1, current_version() + 1))
     assert f'`"dotclock-state"`, and {current_version()}.' in text
+
+
+def test_the_pages_show_exactly_the_pictures_that_there_are_and_those_stay_small():
+    shown = {path.parent / source for path in PAGES for source in targets(path, "src")}
+    assert shown == set((DOCS / "pictures").iterdir())
+    assert sum(path.stat().st_size for path in shown) < 3_000_000
+
+
+@pytest.mark.parametrize("view", VIEWS, ids=lambda view: view.id)
+def test_each_view_has_a_section_for_f1_that_starts_with_its_picture(view):
+    heading = f'<h2 id="{anchor(view.title)}">{view.title}</h2>'
+    assert f'{heading}\n<p><img src="pictures/view-{view.id}.png"' in page("views.md").html

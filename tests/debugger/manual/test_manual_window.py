@@ -1,12 +1,12 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt, QUrl
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtGui import QDesktopServices, QTextDocument
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QTabBar
 
 from dotclock_debugger.manual.window import ManualWindow
 from dotclock_debugger.theme import color
-from tests.support.windows import click, position, press, settle, wait_until
+from tests.support.windows import click, click_pixel, position, press, settle, wait_until
 
 
 @pytest.fixture
@@ -50,6 +50,17 @@ def test_f1_opens_the_index_and_then_the_view_that_was_clicked(small):
 def test_a_view_opened_by_its_key_is_the_one_that_f1_means(small):
     press(small, "Alt+9")
     assert top_line(open_manual(small)) == "Palettes"
+
+
+def test_a_click_on_a_tab_moves_the_focus_and_a_view_that_comes_forward_does_not(windows):
+    window = windows(at=(64, 172, 8), only=("screen", "registers", "pixel"))
+    click_pixel(window, window.docks["screen"].view.canvas, 80, 20)
+    assert (window.docks["pixel"].seen, window.docks.focused().entry.id) == (True, "screen")
+    bar = next(
+        it for it in window.findChildren(QTabBar) if (it.count(), it.tabText(0)) == (2, "Registers")
+    )
+    click(window, bar, bar.tabRect(0).center())
+    assert top_line(open_manual(window)) == "Registers"
 
 
 def test_links_back_and_forward_move_between_pages(small, monkeypatch):
@@ -101,3 +112,19 @@ def test_the_debuggers_keys_work_while_reading_and_a_new_theme_keeps_the_place(s
         link = manual.reader.document().find("find it in the ROM")
         assert link.charFormat().foreground().color() == color("accent")
         assert top_line(manual) == "Maps"
+
+
+def test_pictures_shrink_to_a_narrow_window_and_the_page_keeps_its_place(small):
+    manual = open_manual(small)
+    manual.resize(1200, 600)
+    manual.open("views.md#maps")
+    reader = manual.reader
+
+    def width():
+        kind, name = QTextDocument.ResourceType.ImageResource, QUrl("pictures/view-line.png")
+        return reader.document().resource(kind, name).width()
+
+    wait_until(lambda: width() == 880)
+    manual.resize(700, 600)
+    wait_until(lambda: width() < reader.viewport().width() < 880)
+    assert top_line(manual) == "Maps"
