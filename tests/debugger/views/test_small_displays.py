@@ -19,7 +19,7 @@ DIAGRAMS = {"screen", "pipeline", "line", "frame", "mode3", "chart", "oam", "pal
 
 @pytest.mark.parametrize("size", [LAPTOP, SCALED_BY_1_5, SCALED_BY_2])
 def test_in_every_layout_each_diagram_is_whole_and_its_labels_are_clear(windows, size):
-    window, faults = windows(at=(64, 172), size=size, only=("screen",)), []
+    window, faults = windows(at=(64, 109), size=size, only=("screen",)), []  # in an object's fetch
     # A map takes 256 of the display's own pixels, which at a scale of 1 are these.
     ids = DIAGRAMS | {"maps"} if size == LAPTOP else DIAGRAMS
     for name in PRESETS:

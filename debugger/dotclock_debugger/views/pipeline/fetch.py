@@ -12,7 +12,7 @@ from dotclock_debugger.engine.selection import Selection
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import LINE_SLOTS
 from dotclock_debugger.views.pipeline.stage import Piece, Stage, columns, draw_empty, headed, rows
-from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text
+from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text, text_width
 
 _OBJECTS = 40
 _ROOM_FOR_FIVE = 160  # slots side by side. With less, they show only their objects' numbers.
@@ -188,6 +188,8 @@ def _draw_step(stage: Stage, cell: QRectF, step: _Step, dot: int, ink: str) -> N
             draw_box(painter, line, ink, radius=2)
         if text:
             face = font(11, mono=True, bold=lit)
+            if text_width(text, face) > line.width():  # an object's two bytes, in a narrow dock
+                text = text.replace("$", "")
             draw_text(painter, line, text, "on_color" if lit else "text", face, CENTER)
     stage.spot(cell, step.name, step.tip, None if step.pick is None else stage.picker(step.pick))
 

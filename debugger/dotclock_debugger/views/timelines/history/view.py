@@ -61,10 +61,10 @@ class HistoryView(View):
         )
         if clock == end:
             key = self.context.commands.held_key_text("rewind")
-            return f"{time_text(clock)}, the present.{names}" + f"   Hold {key} to rewind." * bool(
+            return f"{time_text(clock)}, the present.{names}" + f" Hold {key} to rewind." * bool(
                 key
             )
         return (
-            f"{time_text(clock)} of {time_text(end)}.{names}   In the past: running replays the "
+            f"{time_text(clock)} of {time_text(end)}.{names} In the past: running replays the "
             "recorded buttons, and a new button or an edit starts a new future."
         )
