@@ -240,9 +240,13 @@ class FrameTrace(FrameEvents):
         if first and not (first < end and rows["dot"][first] == 0):
             first -= 1
         ends = [*rows["clock"][first + 1 : end + 1].tolist(), self.end + 1]
+        events = read_events(rows[first:end])
+        codes = [(event.pc_bank, event.pc, event.value, event.detail) for event in events]
+        distinct = dict(zip(codes, events, strict=True))  # a loop has the same few many times
+        texts = {code: instruction_text(it, symbols or Symbols()) for code, it in distinct.items()}
         return [
-            _instruction(event, line, until, symbols or Symbols())
-            for event, until in zip(read_events(rows[first:end]), ends, strict=False)
+            _instruction(event, line, until, texts[code])
+            for event, code, until in zip(events, codes, ends, strict=False)
         ]
 
 
@@ -287,7 +291,6 @@ def instruction_text(event: Event, symbols: Symbols) -> str:
     return disassemble(lambda address: code[(address - event.pc) & 0xFFFF], event.pc, label).text
 
 
-def _instruction(event: Event, line: int, until: int, symbols: Symbols) -> TracedInstruction:
-    text = instruction_text(event, symbols)
+def _instruction(event: Event, line: int, until: int, text: str) -> TracedInstruction:
     dot = event.position.dot - (line - event.position.line) * DOTS_PER_LINE
     return TracedInstruction(event.clock, dot, until - event.clock, event.pc_bank, event.pc, text)

@@ -1,6 +1,7 @@
 """The lanes of the line timeline: one line of a trace, as labelled stretches of dots."""
 
 from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -277,14 +278,15 @@ def _cpu(trace: FrameTrace, moment: Moment) -> Lane:
         for start, end, value in _runs(idle, idle > 0)
     ]
     awake = (idle == 0) & dots["ran"]
+    is_awake, describe = awake.tolist(), cache(moment.symbols.describe)
+    inks = color("accent", 65), color("accent", 110)
     for number, instruction in enumerate(trace.line_instructions(line, moment.symbols)):
         start = max(instruction.dot, 0)
         end = min(instruction.dot + instruction.length, DOTS_PER_LINE)
-        label = moment.symbols.describe(instruction.bank, instruction.pc) or ""
-        look = color("accent", 110 if number % 2 else 65), instruction.text, 1.0, True
-        detail = f"At ${instruction.pc:04X} {label}"
+        look = inks[number % 2], instruction.text, 1.0, True
+        detail = f"At ${instruction.pc:04X} {describe(instruction.bank, instruction.pc) or ''}"
         pieces = [(0, end - start, 1)]
-        if not awake[start:end].all():
+        if not all(is_awake[start:end]):
             pieces = _runs(awake[start:end], awake[start:end])
         stretches += [Stretch(start + a, start + b, *look, detail) for a, b, _ in pieces]
     tip = "Each instruction, from the dot that fetches its opcode. The wheel zooms in on them."
