@@ -8,7 +8,7 @@ from PySide6.QtCore import QCoreApplication, QEvent, QObject, QTimer
 
 from dotclock_debugger.docks.dock import Dock
 from dotclock_debugger.engine.playback import FEWEST_SAMPLES, Playback
-from dotclock_debugger.engine.sample import Glance
+from dotclock_debugger.engine.sample import Marking
 
 _SLACK = 0.003  # by which a view may hold up the next frame
 _LONGEST = 0.012  # a view that takes longer still gets a turn, straight after a frame
@@ -47,7 +47,7 @@ class Turns(QObject):
                 self._waiting.append(dock)
         rates = (view.updates_a_second for view in views.values())
         playback.samples_a_second = max(rates, default=FEWEST_SAMPLES)
-        playback.glance = max((view.glance for view in views.values()), default=Glance.NOTHING)
+        playback.marking = max((view.marking for view in views.values()), default=Marking.NOTHING)
         playback.views_waiting = bool(self._waiting)
         self._after_the_screen.start()
 

@@ -11,7 +11,7 @@ from dotclock import GameBoy, Stop
 from dotclock.session import Session
 from dotclock_debugger.engine.jobs import CancelledError, Failed, Jobs
 from dotclock_debugger.engine.playback import Playback
-from dotclock_debugger.engine.sample import Glance, Sample, take_sample
+from dotclock_debugger.engine.sample import Marking, Sample, take_sample
 
 T = TypeVar("T")
 
@@ -107,8 +107,8 @@ class Controller(QObject):
     # On the worker
 
     def _publish(self) -> None:
-        glance = self.playback.glance if self.playback.running else Glance.NOTHING
-        self._newest = take_sample(self.jobs.session, glance)
+        marking = self.playback.marking if self.playback.running else Marking.NOTHING
+        self._newest = take_sample(self.jobs.session, marking)
         self.jobs.post(self._show_sample)
 
     def _show_compiling(self, progress: float) -> None:

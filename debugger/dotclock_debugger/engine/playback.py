@@ -11,7 +11,7 @@ from dotclock import GameBoy, Stop
 from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_LINE, DOTS_PER_SECOND
 from dotclock_debugger.engine.audio import Audio
 from dotclock_debugger.engine.jobs import Jobs
-from dotclock_debugger.engine.sample import Frame, Glance
+from dotclock_debugger.engine.sample import Frame, Marking
 
 UNLIMITED = math.inf
 FRAME_SECONDS = DOTS_PER_FRAME / DOTS_PER_SECOND
@@ -39,7 +39,7 @@ class Playback(QObject):
         self.sample_point = DEFAULT_SAMPLE_POINT  # line, dot
         self.trace_every_frame = False
         self.samples_a_second = FEWEST_SAMPLES
-        self.glance = Glance.NOTHING
+        self.marking = Marking.NOTHING
         self.views_waiting = False  # some have yet to show the sample, so the next can wait
         self._held: frozenset[str] = frozenset()
         self._tapped: set[str] = set()  # pressed since the last frame, however briefly

@@ -44,7 +44,7 @@ class Frame:
     until: float  # when the next is due, by `time.perf_counter`
 
 
-class Glance(IntEnum):
+class Marking(IntEnum):
     """Which hazards a sample brings with it. Most warnings are too many to word in time."""
 
     NOTHING = auto()
@@ -52,11 +52,11 @@ class Glance(IntEnum):
     FRAME = auto()
 
 
-def take_sample(session: Session, glance: Glance = Glance.NOTHING) -> Sample:
+def take_sample(session: Session, marking: Marking = Marking.NOTHING) -> Sample:
     gb, history, tree = GameBoy(session), session.history, session.tree
     trace, line_start = gb.trace(), gb.clock - gb.position.dot
     line, frame = range(line_start, line_start + DOTS_PER_LINE), range(trace.start, trace.end + 1)
-    warned = frame if glance is Glance.FRAME else line
+    warned = frame if marking is Marking.FRAME else line
     return Sample(
         gb.inspect(),
         trace,
@@ -72,5 +72,5 @@ def take_sample(session: Session, glance: Glance = Glance.NOTHING) -> Sample:
         gb.breakpoints,
         session.sources,
         session.notes,
-        () if glance is Glance.NOTHING else glance_at_marks(session, warned),
+        () if marking is Marking.NOTHING else glance_at_marks(session, warned),
     )

@@ -13,7 +13,7 @@ from dotclock_debugger.engine.frame_effects import FrameEffects
 from dotclock_debugger.engine.frame_hazards import FrameHazards
 from dotclock_debugger.engine.frame_profile import FrameProfile
 from dotclock_debugger.engine.playback import Playback
-from dotclock_debugger.engine.sample import Glance, Sample
+from dotclock_debugger.engine.sample import Marking, Sample
 from dotclock_debugger.engine.selection import Selector
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.theme import theme
@@ -72,7 +72,7 @@ class View(QWidget):
 
     # What it asks for while the game runs.
     updates_a_second = 20
-    glance = Glance.NOTHING
+    marking = Marking.NOTHING
 
     def __init__(self, context: Context) -> None:
         super().__init__()

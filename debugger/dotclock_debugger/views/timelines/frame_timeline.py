@@ -20,7 +20,7 @@ from dotclock.inspection import (
 )
 from dotclock.tracing import first_position
 from dotclock_debugger.engine.frame_profile import OTHER_INK
-from dotclock_debugger.engine.sample import Glance
+from dotclock_debugger.engine.sample import Marking
 from dotclock_debugger.theme import color, font, rgb
 from dotclock_debugger.views.language import (
     CAUSES,
@@ -108,7 +108,7 @@ class FrameTimelineView(View):
         shown = [category for category, option in self.filters.items() if option.isChecked()]
         severities = [name for name, option in self.hazard_filters.items() if option.isChecked()]
         hazards = self.context.hazards.of(self.sample) if severities else ()
-        self.glance = Glance.FRAME if "warning" in severities else Glance.LINE
+        self.marking = Marking.FRAME if "warning" in severities else Marking.LINE
         hidden = [it for it, option in self.register_filters.items() if not option.isChecked()]
         by_routine = self.fill.value == "routines" and not self.playback.running
         self._shares = self.context.profile.of(trace) if by_routine else None

@@ -3,7 +3,7 @@
 from functools import partial
 
 from dotclock.inspection import DOTS_PER_LINE, read_events
-from dotclock_debugger.engine.sample import Glance
+from dotclock_debugger.engine.sample import Marking
 from dotclock_debugger.views.folding import Folding
 from dotclock_debugger.views.language import EVENTS
 from dotclock_debugger.views.timelines.line.drawing import LEAST_DOTS, LineDrawing
@@ -17,7 +17,7 @@ _MARKED = EVENTS.keys() - {"ppu", "halt"}  # those two have lanes
 
 
 class LineTimelineView(View):
-    glance = Glance.LINE
+    marking = Marking.LINE
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
