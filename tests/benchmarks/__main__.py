@@ -1,4 +1,4 @@
-"""Measure dotclock on the demo cartridge and on any ROMs given."""
+"""Measure dotclock on the ROMs given, or else on the demo cartridge."""
 
 import argparse
 import importlib
@@ -20,6 +20,7 @@ def _on_request(name: str, options: argparse.Namespace) -> None:
 
 BENCHMARKS = {
     "speed": speed.main,
+    "check": speed.check,
     "scaling": speed.scaling,
     "history": debugging.history,
     "breakpoints": debugging.breakpoints,
@@ -49,6 +50,7 @@ def _parser() -> argparse.ArgumentParser:
         help="where its dmg_boot.bin and cgb_boot.bin are (default: beside the library)",
     )
     add("--no-pyboy", dest="pyboy", action="store_false", help="even if it is installed")
+    add("--no-gambatte", dest="gambatte", action="store_false", help="likewise")
     add("--long", action="store_true", help="run the history for 100 minutes of game time too")
     return parser
 

@@ -125,4 +125,3 @@ def traces(options: Namespace) -> None:
     frames = range(gb.position.frame - count, gb.position.frame)
     each = median(cpu_seconds(gb.trace, frame) for frame in frames)
     report("trace a frame of the history, median", f"{1000 * each:.1f} ms")
-    report("check, a frame", f"{1000 * wall_seconds(gb.check, count) / count:.1f} ms")

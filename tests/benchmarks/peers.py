@@ -1,9 +1,10 @@
-"""Other emulators, to be timed and compared with. Each draws every frame and makes no sound."""
+"""Other emulators, to be timed and compared with. Each draws every frame."""
 
 import ctypes
 import importlib.util
 import io
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -15,6 +16,7 @@ _ENCODE = ctypes.CFUNCTYPE(ctypes.c_uint32, ctypes.c_void_p, *[ctypes.c_uint8] *
 _LOG = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_char_p, ctypes.c_int)
 _RTC_COUNTS_CYCLES = 1
 _LONGEST_BOOT = 600  # frames
+_SAMPLES_A_FRAME = 35112  # Gambatte's measure of time
 
 
 class SameBoy:
@@ -60,8 +62,32 @@ class SameBoy:
         self._library.GB_dealloc(self._gb)
 
 
-def has_pyboy() -> bool:
-    return importlib.util.find_spec("pyboy") is not None
+def is_installed(package: str) -> bool:
+    return importlib.util.find_spec(package) is not None
+
+
+class Gambatte:
+    """It starts where the boot ROM ends, and always makes sound."""
+
+    def __init__(self, rom: bytes, model: str, name: str = "the ROM"):
+        from gambaterm.libgambatte import GB
+
+        self._folder = TemporaryDirectory()  # it writes a battery's save beside the ROM
+        (path := Path(self._folder.name, "game.gb")).write_bytes(rom)
+        self._gb, flags = GB(), GB.LoadFlag.NO_BIOS | GB.LoadFlag.READONLY_SAV
+        if self._gb.load(str(path), flags | GB.LoadFlag.CGB_MODE * (model != "dmg")):
+            raise DotclockError(f"Gambatte cannot run {name}. Try --no-gambatte.")
+        self._video = np.zeros((144, 160), np.uint32)
+        self._audio = np.zeros((2 * _SAMPLES_A_FRAME, 2), np.int16)
+
+    def run(self, frames: int) -> None:
+        left = frames * _SAMPLES_A_FRAME
+        while left > 0:  # a call ends early, with a finished picture
+            left -= self._gb.run_for(self._video, 160, self._audio, _SAMPLES_A_FRAME)[1]
+
+    def close(self) -> None:
+        del self._gb
+        self._folder.cleanup()
 
 
 class PyBoy:

@@ -1,54 +1,101 @@
 """Frames a second with every frame drawn and the history on, in turn with other emulators."""
 
 from argparse import Namespace
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
 from statistics import geometric_mean
 
 from dotclock import GameBoy
-from tests.benchmarks.peers import PyBoy, SameBoy, finish_booting, has_pyboy
+from tests.benchmarks.peers import Gambatte, PyBoy, SameBoy, finish_booting, is_installed
 from tests.benchmarks.report import cpu_seconds, report
 
+Rates = dict[str, float]
+Runners = dict[str, Callable[[int], object]]
+
 _TURN = 300  # frames. Short turns share out a change in the machine's load among the emulators.
-_TARGETS = {"SameBoy": "2 or more"}
+_TARGETS = {"SameBoy": "2 or more", "Gambatte": "1"}
 
 
-def _measure(rom: Path | None, options: Namespace) -> dict[str, float]:
-    gb = GameBoy(rom)
-    data, peers = gb.rom.data, {}
+def _sameboy(gb: GameBoy, options: Namespace, stack: ExitStack) -> Runners:
+    if not options.sameboy:
+        return {}
+    boot_roms = options.sameboy_boot_roms or options.sameboy.parent
+    peer = SameBoy(options.sameboy.resolve(), boot_roms, gb.rom.data, gb.model)
+    finish_booting(stack.enter_context(closing(peer)), gb.rom.data)
+    return {"SameBoy": peer.run}
+
+
+def _in_turns(runners: Runners, frames: int) -> Rates:
+    seconds = dict.fromkeys(runners, 0.0)
+    for done in range(0, frames, _TURN):
+        for name, run in runners.items():
+            seconds[name] += cpu_seconds(run, min(_TURN, frames - done))
+    return {name: frames / max(spent, 1e-9) for name, spent in seconds.items()}
+
+
+def _running(rom: Path | None, options: Namespace) -> Rates:
+    gb, heard = GameBoy(rom), GameBoy(rom)
+    heard.listen(48_000)
+    cartridge = gb.rom.data, gb.model, gb.rom.name
+    runners: Runners = {"dotclock": gb.run, "with sound": lambda it: _hear(heard, it)}
     with ExitStack() as stack:
-        if options.sameboy:
-            boot_roms = options.sameboy_boot_roms or options.sameboy.parent
-            peer = SameBoy(options.sameboy.resolve(), boot_roms, data, gb.model)
-            peers["SameBoy"] = stack.enter_context(closing(peer))
-        if options.pyboy and has_pyboy():
-            peers["PyBoy"] = stack.enter_context(closing(PyBoy(data, gb.model, gb.rom.name)))
-        for peer in peers.values():
-            finish_booting(peer, data)
-        emulators = {"dotclock": gb, **peers}
-        seconds = dict.fromkeys(emulators, 0.0)
-        for done in range(0, options.frames, _TURN):
-            for name, emulator in emulators.items():
-                seconds[name] += cpu_seconds(emulator.run, min(_TURN, options.frames - done))
-    return {name: options.frames / max(spent, 1e-9) for name, spent in seconds.items()}
+        if options.gambatte and is_installed("gambaterm"):
+            runners["Gambatte"] = stack.enter_context(closing(Gambatte(*cartridge))).run
+        if options.pyboy and is_installed("pyboy"):
+            finish_booting(peer := stack.enter_context(closing(PyBoy(*cartridge))), gb.rom.data)
+            runners["PyBoy"] = peer.run
+        return _in_turns(runners | _sameboy(gb, options, stack), options.frames)
 
 
-def _print_row(first: str, cells: list[str]) -> None:
-    print(f"{first:<30}" + "".join(f"{cell:>12}" for cell in cells), flush=True)
+def _hear(gb: GameBoy, frames: int) -> None:
+    gb.run(frames)
+    gb.take_samples()
+
+
+def _checking(rom: Path | None, options: Namespace) -> Rates:
+    gb = GameBoy(rom)
+    with ExitStack() as stack:
+        peer = _sameboy(gb, options, stack)
+        before = _in_turns(peer, options.frames // 2)
+        rate = options.frames / cpu_seconds(gb.check, options.frames)
+        after = _in_turns(peer, options.frames // 2)
+    return {"check": rate, **{name: 2 / (1 / before[name] + 1 / after[name]) for name in peer}}
+
+
+def _print_row(first: str, cells: Iterable[str]) -> None:
+    print(f"{first[:32]:<32}" + "".join(f"{cell:>12}" for cell in cells), flush=True)
+
+
+def _table(measure: Callable[[Path | None, Namespace], Rates], options: Namespace) -> list[Rates]:
+    rows = []
+    for rom in options.roms or [None]:
+        rows.append(rates := measure(rom, options))
+        if len(rows) == 1:
+            _print_row(f"first {options.frames:,} frames, frames/s", rates)
+        _print_row(rom.name if rom else "the demo", (f"{rate:,.0f}" for rate in rates.values()))
+    means = (geometric_mean(row[name] for row in rows) for name in rows[0])
+    _print_row("geometric mean", (f"{mean:,.0f}" for mean in means))
+    return rows
+
+
+def _compare(rows: list[Rates], ours: str, theirs: str, target: str) -> None:
+    if theirs in rows[0]:
+        ratios = [row[ours] / row[theirs] for row in rows]
+        figures = f"{geometric_mean(ratios):.2f}, {min(ratios):.2f} x"
+        report(f"{ours} against {theirs}: mean, lowest", figures, target)
 
 
 def main(options: Namespace) -> None:
-    rows = []
-    for rom in [None, *options.roms]:
-        rows.append(rates := _measure(rom, options))
-        if rom is None:
-            _print_row(f"first {options.frames:,} frames, frames/s", list(rates))
-        _print_row(rom.name if rom else "the demo", [f"{rate:,.0f}" for rate in rates.values()])
-    means = {name: geometric_mean(row[name] for row in rows) for name in rows[0]}
-    _print_row("geometric mean", [f"{rate:,.0f}" for rate in means.values()])
-    for peer in list(means)[1:]:
-        ratio = means["dotclock"] / means[peer]
-        report(f"dotclock against {peer}", f"{ratio:.2f} x", _TARGETS.get(peer, ""))
+    rows = _table(_running, options)
+    _compare(rows, "with sound", "dotclock", "0.6")
+    for peer in ("Gambatte", "PyBoy", "SameBoy"):
+        _compare(rows, "dotclock", peer, _TARGETS.get(peer, ""))
+
+
+def check(options: Namespace) -> None:
+    """With all its experiments, beside SameBoy merely running."""
+    _compare(_table(_checking, options), "check", "SameBoy", "1")
 
 
 def scaling(options: Namespace) -> None:
