@@ -22,23 +22,12 @@ from dotclock.hardware.apu.envelope import (
     tick_envelope,
     write_envelope,
 )
-from dotclock.hardware.apu.noise import (
-    Noise,
-    advance_noise,
-    noise_output,
-    trigger_noise,
-    write_noise_frequency,
-)
-from dotclock.hardware.apu.pulse import (
-    Pulse,
-    advance_pulse,
-    pulse_output,
-    set_pulse_period,
-    trigger_pulse,
-)
-from dotclock.hardware.apu.speaker import Speaker, is_heard, play
-from dotclock.hardware.apu.sweep import Sweep, advance_sweep, tick_sweep, trigger_sweep, write_sweep
-from dotclock.hardware.apu.wave import Wave, advance_wave, reachable_byte, trigger_wave, wave_output
+from dotclock.hardware.apu.mixer import run_channels
+from dotclock.hardware.apu.noise import Noise, noise_output, trigger_noise, write_noise_frequency
+from dotclock.hardware.apu.pulse import Pulse, pulse_output, set_pulse_period, trigger_pulse
+from dotclock.hardware.apu.speaker import Speaker, foresight, is_heard
+from dotclock.hardware.apu.sweep import Sweep, tick_sweep, trigger_sweep, write_sweep
+from dotclock.hardware.apu.wave import Wave, reachable_byte, trigger_wave, wave_output
 from dotclock.hardware.record import Array, Byte, Record, Span, compiled, constants
 from dotclock.hardware.traits import Traits
 
@@ -85,48 +74,16 @@ class Apu(Record):
 
 
 @compiled
-def _advance_channels(apu: Apu, dots: int) -> None:
-    if apu.powered:
-        apu.phase = (apu.phase + dots) & 7
-        apu.waking = max(0, apu.waking - dots)
-        advance_pulse(apu.pulse1, dots)
-        advance_sweep(apu.sweep, apu.pulse1, dots)
-        advance_pulse(apu.pulse2, dots)
-        advance_wave(apu.wave, dots)
-        advance_noise(apu.noise, dots)
-
-
-@compiled
-def _steady_for(channel: Channel, dots: int) -> int:
-    return min(dots, max(1, channel.timer)) if channel.on else dots
-
-
-@compiled
-def _dac(on: int, digital: int) -> int:
-    return 15 - 2 * digital if on else 0
-
-
-@compiled
-def _mix(apu: Apu, side: int) -> int:
-    """One side's level. `side` is where its nibble starts in NR50 and NR51."""
-    routed = apu.written[NR51 - NR10] >> side
-    total = _dac(routed & has_dac_on(apu.pulse1.envelope), pulse_output(apu.pulse1))
-    total += _dac(routed >> 1 & has_dac_on(apu.pulse2.envelope), pulse_output(apu.pulse2))
-    total += _dac(routed >> 2 & apu.wave.dac_on, wave_output(apu.wave))
-    total += _dac(routed >> 3 & has_dac_on(apu.noise.envelope), noise_output(apu.noise))
-    return total * ((apu.written[NR50 - NR10] >> side & 7) + 1)
-
-
-@compiled
 def advance(apu: Apu, speaker: Speaker, dots: int) -> None:
-    """Catch up by `dots`. For a listener, stop wherever a channel's output may change."""
+    """Catch up by `dots`."""
     while dots > 0:
-        span = min(dots, apu.step_in) if apu.step_in else dots
+        span = min(dots, apu.step_in or dots)
         if is_heard(speaker):
-            span = _steady_for(apu.pulse1.channel, _steady_for(apu.pulse2.channel, span))
-            span = _steady_for(apu.wave.channel, _steady_for(apu.noise.channel, span))
-            play(speaker, _mix(apu, 4), _mix(apu, 0), span)
-        _advance_channels(apu, span)
+            span = min(span, foresight(speaker))
+        run_channels(apu, speaker, span)
+        if apu.powered:
+            apu.phase = (apu.phase + span) & 7
+            apu.waking = max(0, apu.waking - span)
         dots -= span
         if apu.step_in:
             apu.step_in -= span

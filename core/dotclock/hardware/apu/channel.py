@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from dotclock.hardware.record import Record, Span, compiled
+from dotclock.hardware.record import Record, Span, compiled, inlined
 
 TICK = 4  # dots of the 1 MHz clock
 TRIGGER = 0x80  # in NRx4
@@ -19,7 +19,7 @@ class Channel(Record):
     length_enabled: bool
 
 
-@compiled
+@inlined
 def count_overflows(channel: Channel, dots: int, interval: int) -> int:
     """Run the timer, which starts again from `interval`, and say how often it overflows."""
     channel.restarting = max(0, channel.restarting - dots)
@@ -30,9 +30,10 @@ def count_overflows(channel: Channel, dots: int, interval: int) -> int:
     if past < 0:
         channel.timer = -past
         return 0
-    channel.timer = interval - past % interval
-    channel.reloading = max(0, TICK - past % interval)
-    return 1 + past // interval
+    more = past // interval if past >= interval else 0  # a division is slow
+    past -= more * interval
+    channel.timer, channel.reloading = interval - past, max(0, TICK - past)
+    return 1 + more
 
 
 @compiled

@@ -7,7 +7,7 @@ clock, which raises `firing`, and that clock's fall, which moves the volume.
 from typing import Annotated
 
 from dotclock.hardware.apu.channel import TICK, Channel
-from dotclock.hardware.record import Byte, Record, Span, compiled
+from dotclock.hardware.record import Byte, Record, Span, compiled, inlined
 
 PACE = 0x07  # in NRx2
 UPWARDS = 0x08
@@ -21,7 +21,7 @@ class Envelope(Record):
     stopped: bool  # it has fired at the end of its range
 
 
-@compiled
+@inlined
 def has_dac_on(envelope: Envelope) -> bool:
     return envelope.nrx2 & 0xF8 != 0
 

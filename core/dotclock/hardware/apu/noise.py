@@ -4,12 +4,14 @@ from typing import Annotated
 
 from dotclock.hardware.apu.channel import TICK, Channel, count_overflows, start_channel
 from dotclock.hardware.apu.envelope import Envelope, has_dac_on, restart_envelope
-from dotclock.hardware.record import Byte, Record, Span, compiled
+from dotclock.hardware.record import Byte, Record, Span, compiled, constants, inlined
 
 _SLOW_TICK = 8  # dots of the 512 kHz clock, which every divisor but 0 counts
 _DIVISOR = 0x07  # in NR43
 _SHORT = 0x08
 _DIVIDER_BITS = 14
+# For each six bits: how many at the low end are the same.
+_ALIKE = constants(6 - len(f"{bits:06b}".rstrip(str(bits & 1))) for bits in range(64))
 
 
 class Noise(Record):
@@ -20,12 +22,12 @@ class Noise(Record):
     lfsr: Annotated[int, Span(0, 0x7FFF)]
 
 
-@compiled
+@inlined
 def _interval(noise: Noise) -> int:
     return max(TICK, (noise.nr43 & _DIVISOR) * _SLOW_TICK)
 
 
-@compiled
+@inlined
 def _shift_lfsr(noise: Noise, shifts: int) -> None:
     """Shift several times at once: as many as pass before a new bit reaches the two taps."""
     lfsr, short = noise.lfsr, noise.nr43 & _SHORT
@@ -40,7 +42,7 @@ def _shift_lfsr(noise: Noise, shifts: int) -> None:
     noise.lfsr = lfsr
 
 
-@compiled
+@inlined
 def advance_noise(noise: Noise, dots: int) -> None:
     before = noise.divider
     after = before + count_overflows(noise.channel, dots, _interval(noise))
@@ -76,6 +78,17 @@ def write_noise_frequency(noise: Noise, value: int, phase: int) -> None:
         noise.channel.timer = noise.channel.reloading
 
 
-@compiled
+@inlined
 def noise_output(noise: Noise) -> int:
     return noise.envelope.volume if noise.channel.on and noise.lfsr & 1 else 0
+
+
+@inlined
+def noise_steady_for(noise: Noise, most: int) -> int:
+    """The dots until its output can next change. The register's low bits are the next to play."""
+    tap = noise.nr43 >> 4
+    if not noise.channel.on or not noise.envelope.volume or tap >= _DIVIDER_BITS:
+        return most
+    alike = _ALIKE[noise.lfsr & 0x3F]
+    counts = (alike << tap + 1) - ((noise.divider + (1 << tap)) & ((2 << tap) - 1))
+    return min(noise.channel.timer + (counts - 1) * _interval(noise), most)

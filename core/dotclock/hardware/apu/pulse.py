@@ -4,7 +4,7 @@ from typing import Annotated
 
 from dotclock.hardware.apu.channel import TICK, Channel, count_overflows, start_channel
 from dotclock.hardware.apu.envelope import Envelope, has_dac_on, restart_envelope
-from dotclock.hardware.record import Record, Span, compiled, constants
+from dotclock.hardware.record import Record, Span, compiled, constants, inlined
 
 _WAVEFORMS = constants([0b01000000, 0b11000000, 0b11110000, 0b00111111])  # bit n is step n
 
@@ -18,17 +18,22 @@ class Pulse(Record):
     high: bool  # latched at each overflow, so a new duty waits for the next one
 
 
-@compiled
+@inlined
 def _interval(pulse: Pulse) -> int:
     return (0x800 - pulse.period) * TICK
 
 
-@compiled
+@inlined
+def _is_high(pulse: Pulse, step: int) -> bool:
+    return _WAVEFORMS[pulse.duty & 3] >> (step & 7) & 1 != 0
+
+
+@inlined
 def advance_pulse(pulse: Pulse, dots: int) -> None:
     steps = count_overflows(pulse.channel, dots, _interval(pulse))
     if steps:
         pulse.step = (pulse.step + steps) & 7
-        pulse.high = _WAVEFORMS[pulse.duty & 3] >> ((pulse.step - 1) & 7) & 1 != 0
+        pulse.high = _is_high(pulse, pulse.step - 1)
 
 
 @compiled
@@ -50,6 +55,17 @@ def trigger_pulse(pulse: Pulse, to_next_tick: int) -> None:
     restart_envelope(pulse.envelope)
 
 
-@compiled
+@inlined
 def pulse_output(pulse: Pulse) -> int:
     return pulse.envelope.volume if pulse.channel.on and pulse.high else 0
+
+
+@inlined
+def pulse_steady_for(pulse: Pulse, most: int) -> int:
+    """The dots until its output next changes."""
+    if not pulse.channel.on or not pulse.envelope.volume:
+        return most
+    dots, step = pulse.channel.timer, pulse.step
+    while _is_high(pulse, step) == pulse.high:
+        dots, step = dots + _interval(pulse), step + 1
+    return min(dots, most)

@@ -1,21 +1,24 @@
 """Turns the mixer's levels into samples. None of this is the machine's state.
 
 Each sample is the mean of the levels around it under a triangle two samples wide, which keeps
-most of what lies above the sampling rate from folding back as false tones.
+most of what lies above the sampling rate from folding back as false tones. That mean is linear,
+so each channel can announce its own steps, in any order, before the samples are played.
 """
 
 from typing import Annotated
 
-from dotclock.hardware.record import Count, Long, Record, Span, Table, compiled
+from dotclock.hardware.record import Array, Count, Long, Record, Span, Table, compiled, inlined
 
 _SAMPLE = 1 << 22  # a dot lasts `rate` of these parts of a sample, as a second has 2**22 dots
 _GAIN = 32  # levels span -480 to 480, and a swing from one end to the other must fit in 16 bits
 _CAPACITOR_HERTZ = 176  # 1 / RC of the DMG's high-pass filter
+_AHEAD = 64  # samples
 
 
 class Side(Record):
-    current: Long  # weighted sums for the sample that ends next, and for the one after
-    following: Long
+    level: Long  # after every step that has been announced
+    rises: Annotated[Array[Long], _AHEAD]  # from each coming sample to the next, in a ring
+    sum: Long  # of the last sample, weighted
     charge: Long  # the capacitor that takes out the DACs' offset
 
 
@@ -23,42 +26,59 @@ class Speaker(Record):
     samples: Table[Annotated[int, Span(-0x8000, 0x7FFF)]]  # left, right, left...
     count: Count  # values written; when the table is full the rest are dropped
     rate: Count  # samples a second
-    elapsed: Count  # parts of the present sample
+    elapsed: Count  # parts of a sample, from the ring's start
     left: Side
     right: Side
 
 
-@compiled
+@inlined
 def is_heard(speaker: Speaker) -> bool:
     return len(speaker.samples) > 0 and speaker.rate > _CAPACITOR_HERTZ
 
 
-@compiled
-def _finish_sample(side: Side, rate: int) -> int:
-    level = side.current - side.charge
+@inlined
+def foresight(speaker: Speaker) -> int:
+    """How many dots ahead a step may lie."""
+    return (_AHEAD - 4) * _SAMPLE // speaker.rate
+
+
+@inlined
+def announce(speaker: Speaker, dots: int, left: int, right: int) -> None:
+    """The levels will rise by so much, `dots` from now."""
+    time = speaker.elapsed + dots * speaker.rate
+    _spread(speaker.left, time, left)
+    _spread(speaker.right, time, right)
+
+
+@inlined
+def _spread(side: Side, time: int, step: int) -> None:
+    """A step takes three samples to show in full."""
+    sample, part = time // _SAMPLE, time % _SAMPLE
+    last = part * part // (2 * _SAMPLE)
+    first = _SAMPLE // 2 - part + last
+    side.level += step
+    side.rises[sample % _AHEAD] += step * first
+    side.rises[(sample + 1) % _AHEAD] += step * (_SAMPLE - first - last)
+    side.rises[(sample + 2) % _AHEAD] += step * last
+
+
+@inlined
+def _finish_sample(side: Side, sample: int, rate: int) -> int:
+    side.sum += side.rises[sample % _AHEAD]
+    side.rises[sample % _AHEAD] = 0
+    level = side.sum - side.charge
     side.charge += level * _CAPACITOR_HERTZ // rate
-    side.current, side.following = side.following, 0
     return max(-0x8000, min(0x7FFF, (level * _GAIN + _SAMPLE // 2) // _SAMPLE))
 
 
 @compiled
-def play(speaker: Speaker, left: int, right: int, dots: int) -> None:
-    """Hold the two levels for `dots`."""
-    remaining = dots * speaker.rate
-    while remaining > 0:
-        start = speaker.elapsed
-        end = min(_SAMPLE, start + remaining)
-        later = end * end // (2 * _SAMPLE) - start * start // (2 * _SAMPLE)
-        speaker.left.current += left * (end - start - later)
-        speaker.left.following += left * later
-        speaker.right.current += right * (end - start - later)
-        speaker.right.following += right * later
-        speaker.elapsed = end % _SAMPLE
-        remaining -= end - start
-        if end == _SAMPLE and speaker.count + 2 <= len(speaker.samples):
-            speaker.samples[speaker.count] = _finish_sample(speaker.left, speaker.rate)
-            speaker.samples[speaker.count + 1] = _finish_sample(speaker.right, speaker.rate)
+def play(speaker: Speaker, dots: int) -> None:
+    end = speaker.elapsed + dots * speaker.rate
+    for sample in range(speaker.elapsed // _SAMPLE, end // _SAMPLE):
+        left = _finish_sample(speaker.left, sample, speaker.rate)
+        right = _finish_sample(speaker.right, sample, speaker.rate)
+        if speaker.count + 2 <= len(speaker.samples):
+            speaker.samples[speaker.count] = left
+            speaker.samples[speaker.count + 1] = right
             speaker.count += 2
-        elif end == _SAMPLE:
-            _finish_sample(speaker.left, speaker.rate)
-            _finish_sample(speaker.right, speaker.rate)
+    speaker.elapsed = end % (_AHEAD * _SAMPLE)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from dotclock.hardware.apu.channel import TICK
 from dotclock.hardware.apu.pulse import Pulse
-from dotclock.hardware.record import Byte, Record, Span, compiled
+from dotclock.hardware.record import Byte, Record, Span, compiled, inlined
 from dotclock.hardware.traits import Traits
 
 _SHIFT = 0x07  # in NR10
@@ -37,7 +37,7 @@ def _look_ahead(sweep: Sweep, delay: int) -> None:
         sweep.overflow_in = delay + (sweep.nr10 & _SHIFT) * TICK
 
 
-@compiled
+@inlined
 def advance_sweep(sweep: Sweep, pulse: Pulse, dots: int) -> None:
     if 0 < sweep.overflow_in <= dots:
         pulse.channel.on = False

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from dotclock.hardware.apu.channel import Channel, count_overflows, start_channel
-from dotclock.hardware.record import Array, Byte, Record, Span, compiled, constants
+from dotclock.hardware.record import Array, Byte, Record, Span, compiled, constants, inlined
 from dotclock.hardware.traits import Traits
 
 _HALF_TICK = 2  # dots
@@ -21,12 +21,12 @@ class Wave(Record):
     ram: Annotated[Array[Byte], 16]
 
 
-@compiled
+@inlined
 def _interval(wave: Wave) -> int:
     return (0x800 - wave.period) * _HALF_TICK
 
 
-@compiled
+@inlined
 def advance_wave(wave: Wave, dots: int) -> None:
     steps = count_overflows(wave.channel, dots, _interval(wave))
     if steps:
@@ -70,7 +70,24 @@ def reachable_byte(wave: Wave, address: int, traits: Traits) -> int:
     return wave.position >> 1 & 15 if reachable else -1
 
 
-@compiled
+@inlined
 def wave_output(wave: Wave) -> int:
-    sample = wave.buffer & 15 if wave.position & 1 else wave.buffer >> 4
-    return sample >> _LEVEL_SHIFTS[wave.level & 3] if wave.channel.on else 0
+    return _output(wave, wave.buffer, wave.position) if wave.channel.on else 0
+
+
+@inlined
+def _output(wave: Wave, byte: int, position: int) -> int:
+    return (byte & 15 if position & 1 else byte >> 4) >> _LEVEL_SHIFTS[wave.level & 3]
+
+
+@inlined
+def wave_steady_for(wave: Wave, most: int) -> int:
+    """The dots until its output next changes."""
+    if not wave.channel.on or not wave.level:
+        return most
+    dots, now = wave.channel.timer, wave_output(wave)
+    for position in range(wave.position + 1, wave.position + 33):
+        if dots >= most or _output(wave, wave.ram[position >> 1 & 15], position) != now:
+            return min(dots, most)
+        dots += _interval(wave)
+    return most
