@@ -17,6 +17,7 @@ def _view(entry: ViewEntry) -> Command:
             dock.close()
         else:
             window.docks.show(entry.id)
+            dock.setFocus()
 
     return Command(
         f"view-{entry.id}",
@@ -66,12 +67,29 @@ COMMANDS = (
     *(_preset(number, name) for number, name in enumerate(PRESETS, 1)),
     *map(_theme, CHOICES),
     Command(
+        "full-screen",
+        "View:selection",
+        "Full Screen",
+        lambda window: window.toggle_full_screen(),
+        "Alt+Return",
+        "Let the Screen fill the display. Esc brings the window back.",
+    ),
+    Command(
         "deselect",
         "View:selection",
         "Clear the Selection",
         lambda window: window.selector.clear(),
         "Esc",
         "Stop lighting up the chosen pixel, object, map cell or tile.",
+    ),
+    Command(
+        "manual",
+        "Help",
+        "Manual",
+        lambda window: window.show_manual(),
+        "F1",
+        "Read about the view that has the focus, or search the whole manual.",
+        enabled=always,
     ),
     Command(
         "keys",
