@@ -8,7 +8,7 @@ import numpy as np
 
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.cpu.microcode import Access
-from dotclock.hardware.fast.sprint import WRITES, closed_gates
+from dotclock.hardware.fast.sprint import NOT_PLAIN, WRITES, closed_gates
 from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.banks import ECHO, ECHO_DISTANCE
 from dotclock.hardware.probe.condition import Op, Operation
@@ -32,8 +32,6 @@ _GATES = {Kind.WRITE: WRITES, Kind.EXECUTE: _FETCHES, Kind.RETURN: _FETCHES}
 # The fast path gives no sign of these.
 _NEED_EXACT = {
     Kind.LOCKS,
-    Kind.UNSET_READ,
-    Kind.STAT_BLOCKED,
     Kind.OBJECT_DROPPED,
     Kind.OBJECT_ABORT,
     Kind.PIXEL_INSERTED,
@@ -125,11 +123,17 @@ def _close(watch: Watch, probe: Probe) -> None:
         gates[_VECTORS] |= _FETCHES
     elif watch.kind == Kind.EXECUTE and watch.values != _ANY_VALUE:
         opcodes[watch.values[0] : watch.values[1] + 1] = True
+    elif watch.kind == Kind.UNSET_READ:
+        gates[0xC000:] |= NOT_PLAIN
     elif watch.kind == Kind.READ or watch.kind in _GATES:
         bits = _GATES.get(watch.kind, 1 << Access.READ)
         first, last = watch.addresses
-        gates[first : last + 1] |= bits
-        mirrored = max(first + ECHO_DISTANCE, ECHO)
-        gates[mirrored : min(last + 1 + ECHO_DISTANCE, OAM)] |= bits
+        if Outcome.DONE not in watch.outcomes:  # the fast path makes no access that a DMA blocks
+            for low, high in LOCKABLE:
+                gates[max(first, low) : min(last, high) + 1] |= bits
+        else:
+            gates[first : last + 1] |= bits
+            mirrored = max(first + ECHO_DISTANCE, ECHO)
+            gates[mirrored : min(last + 1 + ECHO_DISTANCE, OAM)] |= bits
         if watch.kind == Kind.READ:  # a fetch that a lock blocks counts as a read
             gates[0x8000:0xA000] |= _FETCHES

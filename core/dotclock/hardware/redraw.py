@@ -11,10 +11,12 @@ says what it does:
 """
 
 from dotclock.hardware.bus import OAM
+from dotclock.hardware.fast.skip import skip_ppu
 from dotclock.hardware.io import BCPD, DMA, LY, OCPD, write_video
 from dotclock.hardware.machine import Console
 from dotclock.hardware.meddling import Cue
 from dotclock.hardware.ppu.ppu import begin_dot, end_dot
+from dotclock.hardware.ppu.registers import settled
 from dotclock.hardware.record import compiled, inlined
 
 
@@ -22,6 +24,11 @@ from dotclock.hardware.record import compiled, inlined
 def redraw(gb: Console) -> None:
     cues, done = gb.meddling.cues, 0
     while gb.clock < gb.probe.until:
+        if settled(gb.ppu) and gb.ppu.dma_address < 0:
+            due = min(cues[done].clock, gb.probe.until) if done < len(cues) else gb.probe.until
+            dots = max(due - 1 - gb.clock, 0)
+            skip_ppu(gb.ppu, dots)
+            gb.clock += dots
         gb.clock += 1
         while done < len(cues) and cues[done].clock <= gb.clock and cues[done].address == DMA:
             gb.ppu.dma_address = cues[done].value

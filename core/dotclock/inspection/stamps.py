@@ -1,7 +1,7 @@
 """Reads the stamps that say who last wrote a byte."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,14 @@ from numpy.typing import NDArray
 from dotclock.hardware.machine import Console
 from dotclock.hardware.ppu.timing import DOTS_PER_FRAME, DOTS_PER_LINE
 from dotclock.hardware.probe.banks import BOOT_BANK
-from dotclock.hardware.probe.writers import BANK_SHIFT, DOT_SHIFT, FRAME_SHIFT, NO_BANK, stamp
+from dotclock.hardware.probe.writers import (
+    BANK_SHIFT,
+    DOT_SHIFT,
+    FRAME_SHIFT,
+    NO_BANK,
+    is_own,
+    stamp,
+)
 from dotclock.inspection.position import Position, beam_dots, position_of
 
 _PLACE = (1 << DOT_SHIFT) - 1  # all ones is no instruction's place: $FFFF has no banks
@@ -47,9 +54,7 @@ def pushed_together(low: NDArray[np.int64], high: NDArray[np.int64]) -> NDArray[
 
 def own_writes(stamps: NDArray[np.int64]) -> NDArray[np.bool_]:
     """Which bytes something other than the boot ROM has written."""
-    by_boot_rom = (stamps & _PLACE) >> 14 == NO_BANK << BANK_SHIFT >> 14
-    own: NDArray[np.bool_] = (stamps != 0) & ~by_boot_rom
-    return own
+    return cast(NDArray[np.bool_], is_own(cast(int, stamps)))
 
 
 def by_instruction(stamps: NDArray[np.int64]) -> NDArray[np.bool_]:

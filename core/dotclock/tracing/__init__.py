@@ -6,7 +6,13 @@ from dotclock.tracing.last_instructions import (
     PastInstruction,
     last_instructions,
 )
-from dotclock.tracing.recorder import Recorded, record_events, record_frames, record_trace
+from dotclock.tracing.recorder import (
+    Recorded,
+    record_events,
+    record_frames,
+    record_survey,
+    record_trace,
+)
 from dotclock.tracing.register_uses import describe_landing, landing_pixels
 from dotclock.tracing.trace import (
     FrameEvents,

@@ -11,6 +11,7 @@ from dotclock.hardware.ppu.oam_scan import OBJECTS
 from dotclock.hardware.ppu.signals import Signal
 from dotclock.hardware.probe.banks import mapped_bank
 from dotclock.hardware.probe.events import EventRow
+from dotclock.hardware.probe.survey import Survey, survey_registers
 from dotclock.hardware.probe.tables import DotRow, FetchRow, LineRow, PixelRow, ScanRow
 from dotclock.hardware.probe.tracer import follow_registers, trace_scan
 from dotclock.hardware.record import attach, dtype_of, raw
@@ -43,6 +44,10 @@ _UNLISTED = {
     *(Kind.MODE_3_END, Kind.OBJECT_FETCH, Kind.TILE_FETCH, Kind.FRAME, Kind.BEAM, Kind.EDIT),
     Kind.UNSET_READ,
 }
+_SURVEYED_KINDS = (
+    *(Kind.INTERRUPT, Kind.STAT_REQUEST, Kind.STAT_BLOCKED, Kind.STAT_WRITE_QUIRK, Kind.LCD_ON),
+    *(Kind.OAM_CORRUPTION, Kind.ILLEGAL_OPCODE, Kind.STOP, Kind.UNSET_READ),
+)
 
 
 def _gaps(spans: tuple[tuple[int, int], ...]) -> list[tuple[int, int]]:
@@ -50,13 +55,23 @@ def _gaps(spans: tuple[tuple[int, int], ...]) -> list[tuple[int, int]]:
     return [(a, b - 1) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
 
 
-_EVENT_WATCHES = (
-    *(Watch(kind, stops=kind == Kind.LCD_ON) for kind in Kind if kind not in _UNLISTED),
-    Watch(Kind.DMA_WRITE, stops=False),
+_ACCESSES = (
     *(Watch(Kind.WRITE, span, stops=False) for span in _VIDEO_WRITES),
     *(Watch(Kind.WRITE, span, outcomes=BLOCKED, stops=False) for span in _gaps(_VIDEO_WRITES)),
     *(Watch(Kind.READ, span, stops=False) for span in LOCKABLE),
     *(Watch(Kind.READ, span, outcomes=BLOCKED, stops=False) for span in _gaps(LOCKABLE)),
+)
+_EVENT_WATCHES = (
+    *(Watch(kind, stops=kind == Kind.LCD_ON) for kind in Kind if kind not in _UNLISTED),
+    Watch(Kind.DMA_WRITE, stops=False),
+    *_ACCESSES,
+)
+_SURVEYED = WatchSet(
+    [
+        *(Watch(kind, stops=kind == Kind.LCD_ON) for kind in _SURVEYED_KINDS),
+        Watch(Kind.DMA_WRITE, outcomes=BLOCKED, stops=False),
+        *_ACCESSES,
+    ]
 )
 _EVENTS_ONLY = WatchSet(_EVENT_WATCHES)
 _POLLS = [Watch(Kind.READ, (address, address), stops=False) for address in POLLED]
@@ -86,6 +101,21 @@ def record_events(replayer: Replayer, frame: int) -> FrameEvents:
     first, start = _first_dot(replayer, frame), replayer.console.clock + 1
     rows = _run_out(replayer, frame, _EVENTS_ONLY)
     return FrameEvents(first, start, replayer.console.clock, rows)
+
+
+def record_survey(replayer: Replayer, frame: int) -> tuple[FrameEvents, Survey]:
+    """Like `record_events` on the fast path, so with only its accesses and `_SURVEYED_KINDS`."""
+    console, survey = replayer.console, replayer.console.probe.survey
+    first, start = _first_dot(replayer, frame), console.clock + 1
+    survey_registers(console)
+    survey.doubtful = survey.unwritten_shown = survey.unwritten_fetched = False
+    survey.unset_palette, survey.lines_with_drops = False, 0
+    try:
+        survey.on = True
+        rows = _run_out(replayer, frame, _SURVEYED)
+    finally:
+        survey.on = False
+    return FrameEvents(first, start, console.clock, rows), Survey.from_buffer_copy(survey)
 
 
 def record_trace(replayer: Replayer, frame: int, instructions: bool = True) -> FrameTrace:

@@ -11,12 +11,12 @@ from dotclock.analysis.experiment.redraw import differing
 from dotclock.arguments import Progress
 from dotclock.breakpoints import WatchSet
 from dotclock.hardware.machine import Console
-from dotclock.hardware.record import view
+from dotclock.hardware.record import raw, view
 from dotclock.history import UNWATCHED, Replayer, Run
 from dotclock.inspection import DOTS_PER_FRAME, Rgb, finished_picture, frozen, picture_rgb
 
 _AT_ONCE = 24  # consoles, of 2 MB each
-_SETTLING_FRAMES = 8  # between two looks at whether a trial has become the true run again
+_SETTLING_FRAMES = 32  # between two looks at whether a trial has become the true run again
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,8 @@ class Trial(NamedTuple):
     change: Callable[[Console], object]
     over: int = 0  # from this clock on, the cause does not come again
     watches: WatchSet = UNWATCHED  # they keep the fast path from what the change is about
+    # Gives the second console what the first holds wherever that no longer matters once it is over.
+    level: Callable[[Console, Console], object] = lambda truth, twin: None
 
 
 def run_trials(
@@ -83,5 +85,10 @@ def _difference(truth: Console, twin: Console, first_frame: int) -> Difference |
 
 def _has_settled(truth: Replayer, twin: Replayer, trial: Trial) -> bool:
     clock = truth.console.clock
-    due = clock >= trial.over and clock // DOTS_PER_FRAME % _SETTLING_FRAMES == 0
-    return due and truth.emulator.snapshot() == twin.emulator.snapshot()
+    if clock < trial.over or clock // DOTS_PER_FRAME % _SETTLING_FRAMES:
+        return False
+    own = twin.emulator.snapshot()
+    trial.level(truth.console, twin.console)
+    settled = truth.emulator.snapshot() == twin.emulator.snapshot()
+    raw(twin.console).data[: len(own)] = own
+    return settled

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from dotclock.analysis.hazards.report import Mark
-from dotclock.analysis.hazards.scene import Scene, blame
+from dotclock.analysis.hazards.scene import Happenings, Scene, blame
 from dotclock.hardware.bus import IO, OAM
 from dotclock.hardware.io import HDMA5
 from dotclock.hardware.oam_dma import OAM_SIZE
@@ -52,23 +52,31 @@ def find_errors(scene: Scene) -> Iterator[Mark]:
             yield blame("lcd-off-outside-vblank", event, text, min(late, early))
 
 
-def _locked_out(scene: Scene) -> Iterator[Mark]:
-    rows, edges = scene.trace.events, cache(scene.lock_edges)
+def lost_accesses(scene: Happenings) -> Iterator[tuple[Event, Mark]]:
+    """Each with a mark that as yet lacks its words."""
+    rows = scene.trace.events
+    if not (locked := rows["outcome"] == int(Outcome.LOCKED)).any():
+        return
     unusable = (rows["address"] >= OAM + OAM_SIZE) & (rows["address"] < IO)  # nothing to lose
-    lost = (rows["outcome"] == Outcome.LOCKED) & ~unusable & ~scene.retried
-    for event in read_events(rows[lost]):
-        kind, lock = _LOCKED[event.category, event.kind]
+    for event in read_events(rows[locked & ~unusable & ~scene.retried]):
+        mark = blame(_LOCKED[event.category, event.kind][0], event, "")
+        if event.kind == Kind.DMA_WRITE:
+            bank, pc = scene.writer(HDMA5, event.clock)
+            mark = mark._replace(bank=bank, pc=pc)
+        yield event, mark
+
+
+def _locked_out(scene: Scene) -> Iterator[Mark]:
+    edges = cache(scene.lock_edges)
+    for event, mark in lost_accesses(scene):
+        _, lock = _LOCKED[event.category, event.kind]
         closes, opens = edges(lock)
         closed, opened = closes[closes <= event.clock], opens[opens > event.clock]
         late = event.clock - int(closed[-1]) + 1 if len(closed) else None
         early = int(opened[0]) - event.clock if len(opened) else None
         miss = _miss(late, early, "the last free dot", "the lock opens")
         missed_by = min(filter(None, (late, early)), default=None)
-        mark = blame(kind, event, f"{_access(event)} comes {miss}.", missed_by)
-        if event.kind == Kind.DMA_WRITE:
-            bank, pc = scene.writer(HDMA5, event.clock)
-            mark = mark._replace(bank=bank, pc=pc)
-        yield mark
+        yield mark._replace(text=f"{_access(event)} comes {miss}.", missed_by=missed_by)
 
 
 def _bus_conflicts(scene: Scene) -> Iterator[Mark]:

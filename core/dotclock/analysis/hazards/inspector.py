@@ -2,11 +2,10 @@
 
 `catalog` says what each hazard is. `accesses`, `interrupts`, `mid_line` and `drawing` find its
 occurrences, `uninitialised` and `visibility` run the experiments, and `slack` measures the writes
-that were in time.
+that were in time. Over many frames, `surveyor` picks the few that need a trace.
 """
 
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from dotclock.analysis.hazards.accesses import find_errors
@@ -15,15 +14,16 @@ from dotclock.analysis.hazards.drawing import find_in_picture
 from dotclock.analysis.hazards.interrupts import SpuriousRequests, find_swallowed
 from dotclock.analysis.hazards.mid_line import find_mid_line_writes
 from dotclock.analysis.hazards.report import Finding, Key, Mark, Report, Verdict
-from dotclock.analysis.hazards.scene import Scene, note_start
+from dotclock.analysis.hazards.scene import Happenings, Scene, note_start
 from dotclock.analysis.hazards.slack import SlackMeter
+from dotclock.analysis.hazards.surveyor import Glance, Surveyor
 from dotclock.analysis.hazards.uninitialised import find_uninitialised
 from dotclock.analysis.hazards.visibility import Judge
 from dotclock.arguments import LAST_FRAME, Progress, whole_number
 from dotclock.formats.symbols import BOOT_BANK
 from dotclock.inspection import DOTS_PER_FRAME
 from dotclock.session import Buttons, Session, read_buttons, schedule_buttons
-from dotclock.tracing import FrameTrace, first_position, record_trace, unrecorded_text
+from dotclock.tracing import FrameTrace, first_position, unrecorded_text
 
 _SEARCHING, _JUDGING = 0.8, 0.9  # the progress when each is done
 _AFTER_A_FRAME, _AFTER_A_CHECK = 60, 2  # frames more in which a finding may yet come to be seen
@@ -59,6 +59,7 @@ class _Inspector:
         self._verdicts: dict[Key, Verdict] = {}
         self._unset: list[tuple[Mark, Verdict]] = []
         self._symbols, self._since_power_on = session.symbols, session.run.since_power_on
+        self._unset_until: int | None = None  # as `Surveyor` has it, if there was a survey
         self._spurious = SpuriousRequests()
         self._firsts: dict[Key, Mark] = {}
         self._counts: Counter[Key] = Counter()
@@ -76,23 +77,16 @@ class _Inspector:
 
     def run(self, frame: int, clocks: range, frames: int, progress: Progress | None) -> Report:
         """Over these clocks, which begin in `frame`. It uses the cursor's spare console."""
-        replayer = self._session.cursor.enter_frame(frame)
-
-        def record(frame: int) -> Scene | None:
-            if replayer.console.clock + 1 >= clocks.stop:
-                return None
-            start = note_start(replayer.console)
-            return Scene(record_trace(replayer, frame, instructions=False), start, clocks)
-
-        # The compiled core needs no GIL, so the next frame is traced while this one is searched.
-        with ThreadPoolExecutor(1, "dotclock-check") as tracer:
-            coming = tracer.submit(record, frame)
-            while (scene := coming.result()) is not None:
-                coming = tracer.submit(record, scene.trace.frame + 1)
-                self._inspect(scene, True)
-                if progress is not None:
-                    done = scene.trace.end + 1 - clocks.start
-                    progress(_SEARCHING * min(max(done, 0) / max(len(clocks), 1), 1.0))
+        surveyor = Surveyor(self._session.cursor.enter_frame(frame), clocks)
+        for glance in surveyor.glances(frame):
+            if not (glance.calm and self._recount(glance)):
+                self._inspect(scene := surveyor.trace(glance), True)
+                if glance.calm:
+                    self._slack.learn_from(scene)
+            if progress is not None:
+                done = glance.trace.end + 1 - clocks.start
+                progress(_SEARCHING * min(max(done, 0) / max(len(clocks), 1), 1.0))
+        self._unset_until = surveyor.unset_until
         self._experiment(frame, clocks, _BEFORE_A_CHECK, _AFTER_A_CHECK, progress)
         return self._report(frames, ())
 
@@ -110,7 +104,7 @@ class _Inspector:
         )
         start = max(clocks.start - 1 - before * DOTS_PER_FRAME, session.run.oldest.clock)
         for mark, seen in find_uninitialised(
-            session, start, frame, clocks.stop - 1, share(_JUDGING, 1)
+            session, start, frame, clocks.stop - 1, self._unset_until, share(_JUDGING, 1)
         ):
             self._unset.append((mark, Verdict(seen, seen.frame - frame + 1, "")))
 
@@ -123,22 +117,39 @@ class _Inspector:
             return []  # the boot ROM is not the user's to mend
         found = (
             *find_errors(scene),
-            *find_swallowed(scene),
-            *self._spurious.find(scene),
+            *self._interrupts(scene),
             *find_in_picture(scene, self._since_power_on),
         )
         tallies = [(mark, 1) for mark in found if mark.clock in scene.clocks]
-        tallies += find_mid_line_writes(scene, grouped)
+        marks = self._tally(scene, tallies + list(find_mid_line_writes(scene, grouped)))
+        self._slack.measure(scene)
+        if self._judge is not None:
+            self._judge.try_remedies(scene, marks)
+        return marks
+
+    def _recount(self, glance: Glance) -> bool:
+        """Count a calm frame with no trace, unless it holds something new or still to be judged."""
+        tallies = list(glance.tallies(self._since_power_on))
+        for mark, _ in tallies:
+            if mark.key not in self._firsts or (self._judge and self._judge.wants_frame(mark)):
+                return False
+        if (self._refusal and not self._firsts) or not self._slack.measure_calm(glance):
+            return False
+        self._tally(glance, tallies + [(mark, 1) for mark in self._interrupts(glance)])
+        return True
+
+    def _interrupts(self, scene: Happenings) -> list[Mark]:
+        return [*find_swallowed(scene), *self._spurious.find(scene)]
+
+    def _tally(self, scene: Happenings, tallies: list[tuple[Mark, int]]) -> list[Mark]:
         tallies.sort(key=lambda tally: tally[0].clock)
         for mark, count in tallies:
             self._count(mark, count)
-        self._retrying.update(
-            scene.trace.events.compress(scene.retried)[["pc_bank", "pc"]].tolist()
-        )
-        self._slack.measure(scene)
+        if scene.retried.any():
+            self._retrying.update(scene.trace.events[scene.retried][["pc_bank", "pc"]].tolist())
         marks = [mark for mark, _ in tallies]
         if self._judge is not None:
-            self._judge.hear(scene, marks)
+            self._judge.hear(marks)
         return marks
 
     def _count(self, mark: Mark, count: int) -> None:

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from dotclock.analysis.hazards.report import Mark
-from dotclock.analysis.hazards.scene import Scene, blame
+from dotclock.analysis.hazards.scene import Happenings, blame
 from dotclock.hardware.interrupts import Interrupt
 from dotclock.hardware.io import IE, IF, STAT
 from dotclock.inspection import INTERRUPTS, Event, Kind, name_sources, read_events
 from dotclock.wording import counted
 
 
-def find_swallowed(scene: Scene) -> Iterator[Mark]:
+def find_swallowed(scene: Happenings) -> Iterator[Mark]:
     """With STAT off in IE, no interrupt is lost."""
     for event in scene.events(Kind.STAT_BLOCKED):
         write = scene.last_write(IE, event.clock)
@@ -35,7 +35,7 @@ class SpuriousRequests:
     def __init__(self) -> None:
         self._waiting: Event | None = None
 
-    def find(self, scene: Scene) -> Iterator[Mark]:
+    def find(self, scene: Happenings) -> Iterator[Mark]:
         rows = scene.trace.events
         kinds, addresses = rows["kind"], rows["address"]
         quirks = set(rows["clock"][kinds == Kind.STAT_WRITE_QUIRK].tolist())

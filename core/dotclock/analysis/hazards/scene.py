@@ -26,13 +26,13 @@ from dotclock.inspection import (
     read_events,
     read_stamp,
 )
-from dotclock.tracing import FrameTrace
+from dotclock.tracing import FrameEvents, FrameTrace
 
 Clocks = NDArray[np.int64]
 Indices = NDArray[np.intp]  # of pixels, row by row, or of fetches
 Culprit = tuple[int | None, int | None]  # an instruction's bank and address
 
-_USUAL_LINE = 2  # the first whose start owes nothing to the LCD having been turned on
+USUAL_LINE = 2  # the first whose start owes nothing to the LCD having been turned on
 
 
 class Start(NamedTuple):
@@ -64,8 +64,10 @@ def note_start(console: Console) -> Start:
     )
 
 
-class Scene:
-    def __init__(self, trace: FrameTrace, start: Start, clocks: range) -> None:
+class Happenings:
+    """What its events tell, which a survey has too."""
+
+    def __init__(self, trace: FrameEvents, start: Start, clocks: range) -> None:
         self.trace, self.start = trace, start
         self.clocks = clocks  # what happens on others is not asked about
 
@@ -76,10 +78,6 @@ class Scene:
     @cached_property
     def writes(self) -> Rows:
         return self.trace.events.compress(is_kind(self.trace.events, Kind.WRITE))
-
-    @cached_property
-    def redraw(self) -> Redraw:
-        return Redraw(self.trace, self.start.ppu)
 
     @cached_property
     def retried(self) -> NDArray[np.bool_]:
@@ -121,6 +119,14 @@ class Scene:
         writer = read_stamp(stamp, self.trace.frame)
         return (None, None) if writer is None else (writer.bank, writer.pc)
 
+
+class Scene(Happenings):
+    trace: FrameTrace
+
+    @cached_property
+    def redraw(self) -> Redraw:
+        return Redraw(self.trace, self.start.ppu)
+
     def mark(self, kind: str, line: int, dot: int, text: str, who: Culprit = (None, None)) -> Mark:
         clock = self.trace.start + int(self.trace.dots["elapsed"][line, dot])
         return Mark(kind, Position(self.trace.frame, int(line), int(dot)), clock, text, *who)
@@ -151,7 +157,7 @@ class Scene:
     def each_line(self, clocks: Clocks) -> Clocks:
         """Something early in each visible line, and where it must fall beyond this frame's ends."""
         trace = self.trace
-        if (usual := trace.clock_at(_USUAL_LINE, 0)) is None:
+        if (usual := trace.clock_at(USUAL_LINE, 0)) is None:
             return clocks
         near = clocks[np.abs(clocks - usual) < DOTS_PER_LINE // 2]
         if not len(near):

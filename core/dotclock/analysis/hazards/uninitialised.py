@@ -40,12 +40,21 @@ _READERS = {0: "it is read", DMA: "OAM DMA copies it", HDMA5: "VRAM DMA copies i
 
 
 def find_uninitialised(
-    session: Session, start: int, frame: int, until: int, progress: Progress | None
+    session: Session,
+    start: int,
+    frame: int,
+    until: int,
+    used_until: int | None,
+    progress: Progress | None,
 ) -> Iterator[tuple[Mark, Difference]]:
-    """In the pictures from `frame` to the clock `until`, by what was unset on the clock `start`."""
-    if not session.run.since_power_on or start >= until:
+    """In the pictures from `frame` to the clock `until`, by what was unset on the clock `start`.
+
+    `used_until` is the last clock on which the run uses an unset byte, if that is known.
+    """
+    over = until if used_until is None else used_until
+    if not session.run.since_power_on or start >= min(over, until):
         return
-    search = _Search(session, start, frame)
+    search = _Search(session, start, frame, over)
     suspects = search.unset
     for _ in range(_MOST):
         trials = [search.trial(pattern, suspects) for pattern in search.patterns]
@@ -62,8 +71,8 @@ def find_uninitialised(
 class _Search:
     """A byte is known by its place among all the noisy memories in a row."""
 
-    def __init__(self, session: Session, start: int, frame: int) -> None:
-        self._session, self._start, self._frame = session, start, frame
+    def __init__(self, session: Session, start: int, frame: int, over: int) -> None:
+        self._session, self._start, self._frame, self._over = session, start, frame, over
         self._reader = Replayer(session.run.copy(), session.emulator.copy())
         self._reader.seek(start)
         self._origin = position_of(self._reader.console.ppu)
@@ -80,7 +89,9 @@ class _Search:
             self.patterns.append(np.zeros_like(random))
 
     def trial(self, pattern: Bytes, places: Indices) -> Trial:
-        return Trial(self._start, partial(self._fill, pattern, places))
+        return Trial(
+            self._start, partial(self._fill, pattern, places), self._over, level=_copy_unset
+        )
 
     def _fill(self, pattern: Bytes, places: Indices, console: Console) -> None:
         for memory, first in zip(noisy_memories(console), self._starts, strict=False):
@@ -159,6 +170,12 @@ class _Search:
         with suppress(ArgumentError):  # a frame with the LCD off may lack that line
             return Mark("uninitialised", position, self._session.cursor.clock_at(position), text)
         return Mark("uninitialised", self._origin, self._start, text)
+
+
+def _copy_unset(truth: Console, twin: Console) -> None:
+    for ours, theirs in zip(noisy_memories(truth), noisy_memories(twin), strict=True):
+        for source, cells in zip(ours.copies, theirs.copies, strict=True):
+            np.copyto(cells, source, where=ours.stamps == 0)
 
 
 def _unset(memory: Noisy, seed: int | None) -> NDArray[np.bool_]:

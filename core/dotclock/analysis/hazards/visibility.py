@@ -53,14 +53,19 @@ class Judge:
         self._known: set[tuple[str, int]] = set()  # frames that look like one that was tried
         self._credit = _FIRST_CREDIT
 
-    def hear(self, scene: Scene, marks: Sequence[Mark]) -> None:
+    def hear(self, marks: Sequence[Mark]) -> None:
         """Call it with the occurrences of each frame in turn."""
         self._credit += _CREDIT_A_FRAME
+        self._lasts.update((mark.key, mark.clock) for mark in marks)
+
+    def wants_frame(self, mark: Mark) -> bool:
+        """Whether `try_remedies` would have work with this occurrence."""
+        return mark.kind in REMEDIES and mark.key not in self._seen
+
+    def try_remedies(self, scene: Scene, marks: Sequence[Mark]) -> None:
         open_cases: defaultdict[str, list[Mark]] = defaultdict(list)
-        for mark in marks:
-            self._lasts[mark.key] = mark.clock
-            if mark.kind in REMEDIES and mark.key not in self._seen:
-                open_cases[mark.kind].append(mark)
+        for mark in filter(self.wants_frame, marks):
+            open_cases[mark.kind].append(mark)
         for kind, cases in open_cases.items():
             keys, redraw = {mark.key for mark in cases}, scene.redraw
             self._had.update(keys)

@@ -15,6 +15,7 @@ from dotclock.hardware.ppu.stat import Source
 from dotclock.hardware.ppu.timing import (
     DOTS_PER_LINE,
     FIRST_FETCH_DOT,
+    FIRST_FETCH_DOTS,
     LAST_LINE,
     LAST_X,
     LY_DOT,
@@ -30,7 +31,6 @@ from dotclock.hardware.vram_dma import in_hblank
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
 
-FIRST_FETCH_DOTS = 6
 _EARLIEST_LAST_PIXEL = FIRST_FETCH_DOT + FIRST_FETCH_DOTS + LAST_X
 
 

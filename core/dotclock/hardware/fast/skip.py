@@ -1,6 +1,6 @@
 """Moves the timer, OAM DMA and the PPU over a quiet stretch."""
 
-from dotclock.hardware.fast.quiet import FIRST_FETCH_DOTS, comparisons_settled, quiet_dots
+from dotclock.hardware.fast.quiet import comparisons_settled, quiet_dots
 from dotclock.hardware.fast.tiles import draw, fetch_tile, window_steady
 from dotclock.hardware.fast.wide import lowest_bit, objects_near
 from dotclock.hardware.machine import Console
@@ -15,6 +15,7 @@ from dotclock.hardware.ppu.signals import Mode
 from dotclock.hardware.ppu.timing import (
     DOTS_PER_LINE,
     FIRST_FETCH_DOT,
+    FIRST_FETCH_DOTS,
     LAST_LINE,
     LY_DOT,
     OAM_SOURCE_END_DOT,
@@ -43,7 +44,7 @@ def skip_oam_dma(gb: Console, cycles: int) -> None:
 
 @compiled
 def skip_ppu(ppu: Ppu, dots: int) -> None:
-    """From event to event. None of them may request an interrupt."""
+    """From event to event. An interrupt that one of them requests would be seen late."""
     while dots:
         quiet = min(quiet_dots(ppu), dots)
         if quiet > 0 and ppu.drawing:

@@ -19,6 +19,8 @@ from dotclock.hardware.interrupts import sample
 from dotclock.hardware.machine import Console
 from dotclock.hardware.memory import rom_offset, wram_index
 from dotclock.hardware.oam_dma import oam_dma_running
+from dotclock.hardware.probe.events import Kind
+from dotclock.hardware.probe.watch import may_be_unset, wants
 from dotclock.hardware.probe.writers import note_write, stamp
 from dotclock.hardware.record import compiled, constants, inlined, specialised
 from dotclock.hardware.tick import last_phase, written_early
@@ -26,7 +28,7 @@ from dotclock.hardware.tick import last_phase, written_early
 READS = 1 << Access.READ | 1 << Access.FETCH
 WRITES = 1 << Access.WRITE
 _SEES_PPU = 0x80
-_NOT_PLAIN = 0x40  # neither ROM, WRAM nor HRAM
+NOT_PLAIN = 0x40  # neither ROM, WRAM nor HRAM
 _BEFORE_THE_CYCLE = -1  # the PPU waits at the dot before the sprint
 _REFUSED = -1
 
@@ -57,7 +59,7 @@ def closed_gates(has_clock: bool, mapper: int) -> NDArray[np.uint8]:
     gates[0x8000:0xA000] |= _SEES_PPU
     gates[[io.LY, io.STAT, io.BCPD, io.OCPD]] |= _SEES_PPU
     for part in (slice(0x8000, 0xC000), slice(IO, HRAM), io.IE):
-        gates[part] |= _NOT_PLAIN
+        gates[part] |= NOT_PLAIN
     if has_clock:
         gates[0x6000:0x8000] |= WRITES
         gates[0xA000:0xC000] |= WRITES
@@ -154,7 +156,7 @@ def follow_mapper(gb: Console) -> None:
 
 @inlined
 def read_in_sprint(gb: Console, access: Access, address: int, done: int) -> int:
-    if not gb.probe.gates[address] & (_NOT_PLAIN | 1 << access):
+    if not gb.probe.gates[address] & (NOT_PLAIN | 1 << access):
         if address < gb.pace.rom_end:
             return gb.rom[gb.pace.rom_offsets[address >> 14] + address]
         if address >= HRAM:
@@ -167,6 +169,9 @@ def read_in_sprint(gb: Console, access: Access, address: int, done: int) -> int:
 @compiled
 def read_anywhere(gb: Console, access: Access, address: int, done: int) -> int:
     if not may_access(gb, access, address, done):
+        return _REFUSED
+    if wants(gb, Kind.UNSET_READ) and may_be_unset(gb, address):
+        gb.pace.barred = True
         return _REFUSED
     return read(gb, address, _BEFORE_THE_CYCLE)
 

@@ -65,8 +65,12 @@ def address_tile(ppu: Ppu) -> None:
         column, map_bit = ppu.window.column, Lcdc.WINDOW_MAP
     else:
         column, map_bit = (ppu.x + ppu.seen.scx) >> 3 & 31, Lcdc.BG_MAP
-    base = 0x1C00 if ppu.seen.lcdc & map_bit else 0x1800
-    fetcher.map_address = base | fetcher.y >> 3 << 5 | column
+    fetcher.map_address = map_cell(ppu, map_bit, fetcher.y, column)
+
+
+@inlined
+def map_cell(ppu: Ppu, map_bit: int, y: int, column: int) -> int:
+    return (0x1C00 if ppu.seen.lcdc & map_bit else 0x1800) | y >> 3 << 5 | column
 
 
 @inlined

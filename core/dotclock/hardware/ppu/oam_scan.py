@@ -63,16 +63,21 @@ def scan_dot(ppu: Ppu) -> None:
 
 
 @inlined
+def is_on_line(ppu: Ppu, y: int) -> bool:
+    return ppu.ly + 16 - y & (~15 if ppu.seen.tall_in_scan else ~7) == 0
+
+
+@inlined
 def consider_object(ppu: Ppu) -> None:
     """Only Y counts: an object that is off to the side still takes a slot."""
     scan = ppu.scan
-    row = ppu.ly + 16 - scan.even
-    if row & (~15 if ppu.seen.tall_in_scan else ~7):
+    if not is_on_line(ppu, scan.even):
         return
     if scan.count == SLOTS:
         ppu.signals |= Signal.OBJECT_DROPPED
         return
     slot = scan.slots[scan.count]
-    slot.object, slot.x, slot.row, slot.fetched = scan.entry, scan.odd, row, False
+    slot.object, slot.x, slot.fetched = scan.entry, scan.odd, False
+    slot.row = ppu.ly + 16 - scan.even
     scan.count += 1
     ppu.signals |= Signal.OBJECT_CHOSEN

@@ -65,14 +65,18 @@ def object_due(ppu: Ppu) -> bool:
 def address_object_plane(ppu: Ppu) -> int:
     """LCDC.2 is read again for each plane (mealybug m3_lcdc_obj_size_change)."""
     fetcher = ppu.object_fetcher
-    row = ppu.scan.slots[fetcher.slot].row
-    if fetcher.flags & Attribute.FLIP_Y:
+    return object_plane_address(ppu, fetcher.tile, fetcher.flags, ppu.scan.slots[fetcher.slot].row)
+
+
+@inlined
+def object_plane_address(ppu: Ppu, tile: int, flags: int, row: int) -> int:
+    if flags & Attribute.FLIP_Y:
         row ^= 15
     if ppu.seen.lcdc & Lcdc.TALL_OBJECTS:
-        address = (fetcher.tile & 0xFE) << 4 | row << 1
+        address = (tile & 0xFE) << 4 | row << 1
     else:
-        address = fetcher.tile << 4 | (row & 7) << 1
-    return address | (VRAM_BANK_SIZE if ppu.cgb_mode and fetcher.flags & Attribute.BANK else 0)
+        address = tile << 4 | (row & 7) << 1
+    return address | (VRAM_BANK_SIZE if ppu.cgb_mode and flags & Attribute.BANK else 0)
 
 
 @inlined

@@ -16,6 +16,7 @@ OAM_SOURCE_END_DOT = 1  # the pulse from LY_DOT lasts one M-cycle
 LY_RESET_DOT = 3  # on line 153, just after LYC is compared once more (wilbertpol ly_lyc_153)
 
 FIRST_FETCH_DOT = 78
+FIRST_FETCH_DOTS = 6
 MODE_3_DOT = 80
 
 # The pipeline's X counter, which starts left of the screen.

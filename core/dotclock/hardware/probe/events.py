@@ -46,9 +46,7 @@ class Kind(IntEnum):
     FRAME = 29  # a frame's first dot. Value: its number
     BEAM = 30  # every dot: the line as the address, and the dot as the value
     EDIT = 31  # the user's poke, which comes from the log: its address and byte
-    UNSET_READ = (
-        32  # the CPU or a DMA reads RAM that nothing wrote. Detail: $FF46 or $FF55 for a DMA
-    )
+    UNSET_READ = 32  # of RAM that nothing wrote. Detail: $FF46 or $FF55 if a DMA reads it
 
 
 KINDS = len(Kind)

@@ -9,12 +9,14 @@ from dotclock.hardware.cpu.microcode import Access
 from dotclock.hardware.fast.quiet import dots_before_last_pixel
 from dotclock.hardware.meddling import mend_stat_request
 from dotclock.hardware.oam_dma import oam_dma_running
+from dotclock.hardware.ppu.fetcher import map_cell
 from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Mode
 from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LINES_PER_FRAME, LY_DOT
 from dotclock.hardware.probe.condition import STACK_SIZE, Operation
 from dotclock.hardware.probe.events import KINDS, CpuRow, EventRow, Kind, WatchRow
+from dotclock.hardware.probe.survey import Survey, dots_before_first_pixel, survey_dot
 from dotclock.hardware.probe.tracer import Tracer, trace_dot
 from dotclock.hardware.probe.watch import find_events, remember, wants
 from dotclock.hardware.record import (
@@ -73,6 +75,7 @@ class Probe(Record):
     stopping: bool
     before: Before
     tracer: Tracer
+    survey: Survey
 
 
 @compiled
@@ -83,6 +86,8 @@ def observe(gb: Console) -> int:
     mend_stat_request(gb)
     if gb.probe.tracer.on:
         trace_dot(gb)
+    if gb.probe.survey.on:
+        survey_dot(gb)
     remember(gb)
     return int(gb.probe.stopping)
 
@@ -104,10 +109,12 @@ def watches_ppu(gb: Console) -> bool:
 def unobserved_dots(gb: Console) -> int:
     """How many dots the fast path may take before `observe` must see one."""
     dots = _UNBOUNDED
-    if oam_dma_running(gb) and wants(gb, Kind.DMA_WRITE):
+    if oam_dma_running(gb) and (wants(gb, Kind.DMA_WRITE) or wants(gb, Kind.UNSET_READ)):
         return 0
     if wants(gb, Kind.BEAM) or wants(gb, Kind.FRAME):
         dots = dots_before_beam(gb)
+    if gb.probe.survey.on:
+        dots = min(dots, dots_before_first_pixel(gb.ppu))
     if wants(gb, Kind.MODE_3_END):
         dots = min(dots, dots_before_hblank(gb))
     if gb.ppu.drawing:
@@ -163,7 +170,7 @@ def may_fetch_tile(gb: Console) -> bool:
 
 @inlined
 def row_has_tile(gb: Console, map_bit: int, y: int) -> bool:
-    row, found = (0x1C00 if gb.ppu.seen.lcdc & map_bit else 0x1800) | y >> 3 << 5, 0
+    row, found = map_cell(gb.ppu, map_bit, y, 0), 0
     for column in range(32):
         found |= int(gb.probe.tile_numbers[gb.ppu.vram[row + column]])
     return found != 0

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from dotclock.hardware.bus import IO, OAM
+from dotclock.hardware.apu.apu import WAVE_RAM
+from dotclock.hardware.bus import HRAM, IO, OAM, steered_by_dma
 from dotclock.hardware.cpu.cpu import Sleep, routine
 from dotclock.hardware.cpu.microcode import DISPATCH, STEPS, Access
-from dotclock.hardware.io import BANK, BCPD, DMA, HDMA5, is_palette_data
+from dotclock.hardware.io import BANK, BCPD, DMA, HDMA5, IE, LCDC, OBP0, OBP1, OCPD, is_palette_data
 from dotclock.hardware.oam_dma import Bus, held_bus, oam_dma_running, oam_dma_source
 from dotclock.hardware.ppu.fetcher import FetchStep
 from dotclock.hardware.ppu.locks import oam_locked, palettes_locked, vram_locked
@@ -16,7 +17,14 @@ from dotclock.hardware.ppu.pipeline import line_cost
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.signals import Activity, Mode, Signal
 from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, LY_DOT, MODE_3_DOT
-from dotclock.hardware.probe.banks import mapped_bank, peek_bank, vram_offset, without_echo
+from dotclock.hardware.probe.banks import (
+    ECHO,
+    ECHO_DISTANCE,
+    mapped_bank,
+    peek_bank,
+    vram_offset,
+    without_echo,
+)
 from dotclock.hardware.probe.condition import evaluate
 from dotclock.hardware.probe.events import ANY_BANK, Kind, Lock
 from dotclock.hardware.probe.writers import stamp_at
@@ -175,22 +183,28 @@ def bus_events(gb: Console) -> None:
         is_data = transfer.access == Access.READ and address != (gb.cpu.pc - 1) & 0xFFFF
         if is_data or transfer.outcome != Outcome.DONE:  # code that could not be read counts too
             offer(gb, Kind.READ, address, transfer.data, 0, transfer.outcome)
-    if transfer.access == Access.READ:
-        note_unset(gb, address, 0)
+    if transfer.access != Access.WRITE and wants(gb, Kind.UNSET_READ):
+        note_unset(gb, steered_by_dma(gb, address), 0)
     if transfer.access >= Access.FETCH and gb.cpu.place % STEPS == 0:
         instruction_events(gb)
 
 
 @inlined
 def note_unset(gb: Console, address: int, dma: int) -> None:
-    if wants(gb, Kind.UNSET_READ) and address >= 0xA000:
-        writers, low = gb.writers, address & 0xFF
-        if address >= OAM:
-            stamp = writers.high[low] if address >= IO else writers.oam[low]
-        else:
-            stamp = stamp_at(gb, address)
-        if stamp == 0:
-            offer(gb, Kind.UNSET_READ, address, 0, dma, Outcome.DONE)
+    if wants(gb, Kind.UNSET_READ) and may_be_unset(gb, address):
+        offer(gb, Kind.UNSET_READ, address, 0, dma, Outcome.DONE)
+
+
+@compiled
+def may_be_unset(gb: Console, address: int) -> bool:
+    """Which byte a read of wave RAM or of OCPD gives is not in its address."""
+    if address < OAM:
+        return address >= 0xA000 and stamp_at(gb, address) == 0
+    if address < IO:
+        return gb.writers.oam[address & 0xFF] == 0
+    if HRAM <= address < IE or OBP0 <= address <= OBP1:
+        return gb.writers.high[address & 0xFF] == 0
+    return WAVE_RAM <= address < LCDC or address == OCPD
 
 
 @inlined
@@ -240,7 +254,7 @@ def dma_events(gb: Console) -> None:
         if index == 0:
             emit(gb, Kind.OAM_DMA, source, gb.oam_dma.page, 0)
         emit(gb, Kind.DMA_WRITE, OAM + index, ppu.oam[index], source)
-        note_unset(gb, source, DMA)
+        note_unset(gb, source - ECHO_DISTANCE if source >= ECHO else source, DMA)
     if not dma.copying or gb.transfer.access != Access.NONE:  # it takes over after a fetch
         return
     for back in range(1 if ppu.double_speed else 2, 0, -1):

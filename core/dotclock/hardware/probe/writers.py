@@ -59,6 +59,12 @@ def stamp(gb: Console, dots_ahead: int) -> int:
 
 
 @inlined
+def is_own(stamp: int) -> bool:
+    """Whether something other than the boot ROM wrote the byte. It takes an array as well."""
+    return (stamp != 0) & (stamp >> 14 & (1 << DOT_SHIFT - 14) - 1 != NO_BANK << BANK_SHIFT - 14)
+
+
+@inlined
 def note_write(gb: Console, address: int, when: int) -> None:
     """Call it after a write that arrived."""
     writers, low = gb.writers, address & 0xFF

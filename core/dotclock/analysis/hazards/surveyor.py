@@ -1,0 +1,94 @@
+"""Goes through many frames on the fast path, and traces one only if it is asked to.
+
+Most frames are calm: the LCD is on or off throughout, no register changes under a line's pixels,
+and all that they hold can be told from their events and from `hardware/probe/survey.py`.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dotclock.analysis.hazards.accesses import lost_accesses
+from dotclock.analysis.hazards.report import Mark
+from dotclock.analysis.hazards.scene import Happenings, Scene, Start, note_start
+from dotclock.hardware.io import LCDC
+from dotclock.hardware.oam_dma import OAM_SIZE
+from dotclock.hardware.ppu.registers import Lcdc
+from dotclock.hardware.probe.survey import Survey
+from dotclock.hardware.record import view
+from dotclock.history import Replayer
+from dotclock.inspection import DOTS_PER_FRAME, Kind, Outcome, Position, is_kind
+from dotclock.tracing import FrameEvents, record_survey, record_trace
+
+_KEYFRAME_INTERVAL = 16  # frames
+_UNUSUAL = (Kind.DMA_WRITE, Kind.OAM_CORRUPTION, Kind.ILLEGAL_OPCODE, Kind.STOP, Kind.EDIT)
+
+
+class Glance(Happenings):
+    """A frame as its survey saw it."""
+
+    def __init__(self, events: FrameEvents, start: Start, clocks: range, survey: Survey) -> None:
+        super().__init__(events, start, clocks)
+        self.survey, rows, ppu = survey, events.events, start.ppu
+        whole = events.end + 1 - events.start == DOTS_PER_FRAME and events.recorded()
+        self.calm = (
+            whole
+            and events.start in clocks
+            and events.end in clocks
+            and not (survey.doubtful or start.booting or ppu.first_line or ppu.window.matched)
+            and survey.unwritten_shown == survey.unwritten_fetched
+            and not is_kind(rows, *_UNUSUAL).any()
+            and not (rows["outcome"] == int(Outcome.DMA_CONFLICT)).any()
+        )
+
+    def tallies(self, since_power_on: bool) -> Iterator[tuple[Mark, int]]:
+        """What a calm frame holds, interrupts aside. The marks have no words and no true place."""
+        yield from ((mark, 1) for _, mark in lost_accesses(self))
+        somewhere = Position(self.trace.frame, 0, 0), self.trace.start, ""
+        if self.survey.lines_with_drops:
+            yield Mark("objects-dropped", *somewhere), self.survey.lines_with_drops
+        if self.survey.unwritten_shown and since_power_on:
+            yield Mark("unwritten-vram", *somewhere), 1
+
+
+class Surveyor:
+    def __init__(self, replayer: Replayer, clocks: range) -> None:
+        self._replayer, self._clocks = replayer, clocks
+        self._follower = Replayer(replayer.run, replayer.emulator.copy())
+        self._keyframe = replayer.emulator.keyframe(None)
+        self._edits = [edit.clock for edit in replayer.run.edits if not edit.is_button]
+        # After this clock, nothing uses memory that has not been written.
+        self.unset_until = replayer.console.clock
+
+    def glances(self, frame: int) -> Iterator[Glance]:
+        replayer, console = self._replayer, self._replayer.console
+        oam_stamps = view(console.writers.oam)[:OAM_SIZE]
+        while console.clock + 1 < self._clocks.stop:
+            if frame % _KEYFRAME_INTERVAL == 0:
+                self._keyframe = replayer.emulator.keyframe(self._keyframe)
+            start, oam_unset = note_start(console), not oam_stamps.all()
+            events, survey = record_survey(replayer, frame)
+            glance = Glance(events, start, self._clocks, survey)
+            if any(events.start - 1 <= clock <= events.end for clock in self._edits):
+                glance.calm, survey.unset_palette = False, True
+            used = survey.unset_palette or is_kind(events.events, Kind.UNSET_READ).any()
+            if used or (oam_unset and _uses_oam(glance)):
+                self.unset_until = events.end
+            yield glance
+            frame += 1
+
+    def trace(self, glance: Glance) -> Scene:
+        """Of the latest."""
+        if self._follower.console.clock < self._keyframe.clock:
+            self._follower.emulator.restore(self._keyframe)
+        self._follower.advance(glance.trace.start - 1)
+        trace = record_trace(self._follower, glance.trace.frame, instructions=False)
+        return Scene(trace, glance.start, self._clocks)
+
+
+def _uses_oam(glance: Glance) -> bool:
+    """A CGB fetches objects that are not shown. The OAM bug copies bytes."""
+    start, writes = glance.start, glance.writes
+    lcdc = np.append(writes["value"][writes["address"] == LCDC], start.ppu.registers.lcdc)
+    shown = (lcdc & int(Lcdc.OBJECTS_ON)).any() or start.traits.cgb
+    return bool(shown or is_kind(glance.trace.events, Kind.OAM_CORRUPTION).any())
