@@ -63,8 +63,8 @@ class Replayer:
         lets Ctrl-C through. The rows are only good until the next pause.
         """
         console, probe, run = self.console, self.console.probe, self.run
-        self._arm(watches)
         while (before := console.clock) < until:
+            self._arm(watches)
             probe.until, probe.event_count = min(until, run.next_pause(before)), 0
             if probe.active:
                 remember(console)

@@ -40,6 +40,7 @@ from dotclock.inspection import (
 from dotclock.tracing.register_uses import first_uses, landing_pixels
 
 POLLED = (IF, STAT, LY)  # by a program that waits for the beam
+_IS_POLLED = np.isin(np.arange(0x10000), POLLED)
 _HATCH = np.where(np.indices((HEIGHT, WIDTH, 3))[:2].sum(axis=0) % 8 < 2, 0x78, 0x50).astype(
     np.uint8
 )
@@ -60,13 +61,13 @@ class FrameEvents:
     def __init__(self, first: Position, start: int, end: int, rows: Rows) -> None:
         self.frame, self._first = first.frame, first
         self.start, self.end = start, end  # clocks, both included
-        locks, instructions = is_kind(rows, Kind.LOCKS), is_kind(rows, Kind.EXECUTE)
-        self.locks = frozen(rows.compress(locks))
-        self.instructions = frozen(rows.compress(instructions))
-        done = rows["outcome"] == int(Outcome.DONE)
-        copies, polls = done & is_kind(rows, Kind.DMA_WRITE), done & is_kind(rows, Kind.READ)
-        polls[polls] = np.isin(rows["address"][polls], POLLED)
-        self.copies, self.polls = frozen(rows.compress(copies)), frozen(rows.compress(polls))
+        kinds, done = rows["kind"].copy(), rows["outcome"] == int(Outcome.DONE)
+        locks, instructions = kinds == int(Kind.LOCKS), kinds == int(Kind.EXECUTE)
+        copies = done & (kinds == int(Kind.DMA_WRITE))
+        polls = done & (kinds == int(Kind.READ)) & _IS_POLLED.take(rows["address"])
+        self.locks, self.instructions, self.copies, self.polls = (
+            frozen(rows.compress(chosen)) for chosen in (locks, instructions, copies, polls)
+        )
         # Accesses to video memory, writes to its registers, any blocked access, and the rest.
         self.events = frozen(rows.compress(~(locks | instructions | copies | polls)))
 

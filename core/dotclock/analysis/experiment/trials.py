@@ -11,7 +11,9 @@ from dotclock.analysis.experiment.redraw import differing
 from dotclock.arguments import Progress
 from dotclock.breakpoints import WatchSet
 from dotclock.hardware.machine import Console
-from dotclock.hardware.record import raw, view
+from dotclock.hardware.ppu.oam_scan import SLOTS
+from dotclock.hardware.ppu.ppu import Ppu
+from dotclock.hardware.record import raw
 from dotclock.history import UNWATCHED, Replayer, Run
 from dotclock.inspection import DOTS_PER_FRAME, Rgb, finished_picture, frozen, picture_rgb
 
@@ -78,7 +80,7 @@ def run_trials(
 
 def _difference(truth: Console, twin: Console, first_frame: int) -> Difference | None:
     ours, theirs = finished_picture(truth), finished_picture(twin)
-    if ours.frame < first_frame or np.array_equal(view(ours.pixels), view(theirs.pixels)):
+    if ours.frame < first_frame or bytes(ours.pixels) == bytes(theirs.pixels):
         return None
     return Difference(ours.frame, truth.clock, picture_rgb(truth, ours), picture_rgb(twin, theirs))
 
@@ -89,6 +91,15 @@ def _has_settled(truth: Replayer, twin: Replayer, trial: Trial) -> bool:
         return False
     own = twin.emulator.snapshot()
     trial.level(truth.console, twin.console)
+    _level_latches(truth.console.ppu, twin.console.ppu)
     settled = truth.emulator.snapshot() == twin.emulator.snapshot()
     raw(twin.console).data[: len(own)] = own
     return settled
+
+
+def _level_latches(truth: Ppu, twin: Ppu) -> None:
+    """What objects left behind may lie there for good, and is overwritten before it is used."""
+    for place in range(truth.scan.count, SLOTS):
+        twin.scan.slots[place] = truth.scan.slots[place]
+    if not truth.drawing or truth.scan.count == 0:
+        twin.object_fetcher = truth.object_fetcher

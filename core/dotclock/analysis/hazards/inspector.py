@@ -12,7 +12,7 @@ from dotclock.analysis.hazards.accesses import find_errors
 from dotclock.analysis.hazards.catalog import HAZARDS
 from dotclock.analysis.hazards.drawing import find_in_picture
 from dotclock.analysis.hazards.interrupts import SpuriousRequests, find_swallowed
-from dotclock.analysis.hazards.mid_line import find_mid_line_writes
+from dotclock.analysis.hazards.mid_line import find_mid_line_writes, with_landing
 from dotclock.analysis.hazards.report import Finding, Key, Mark, Report, Verdict
 from dotclock.analysis.hazards.scene import Happenings, Scene, note_start
 from dotclock.analysis.hazards.slack import SlackMeter
@@ -121,36 +121,43 @@ class _Inspector:
             *find_in_picture(scene, self._since_power_on),
         )
         tallies = [(mark, 1) for mark in found if mark.clock in scene.clocks]
-        marks = self._tally(scene, tallies + list(find_mid_line_writes(scene, grouped)))
+        tallies += find_mid_line_writes(scene, grouped)
+        tallies.sort(key=lambda tally: tally[0].clock)
+        told = [
+            (mark if grouped and mark.key in self._firsts else with_landing(scene, mark), count)
+            for mark, count in tallies
+        ]
+        self._tally(scene, told)
         self._slack.measure(scene)
         if self._judge is not None:
-            self._judge.try_remedies(scene, marks)
-        return marks
+            self._judge.try_remedies(scene, [mark for mark, _ in tallies])
+        return [mark for mark, _ in told]
 
     def _recount(self, glance: Glance) -> bool:
         """Count a calm frame with no trace, unless it holds something new or still to be judged."""
         tallies = list(glance.tallies(self._since_power_on))
-        for mark, _ in tallies:
-            if mark.key not in self._firsts or (self._judge and self._judge.wants_frame(mark)):
-                return False
+        if any(self._is_open(mark.key) for mark, _ in tallies):
+            return False
         if (self._refusal and not self._firsts) or not self._slack.measure_calm(glance):
             return False
-        self._tally(glance, tallies + [(mark, 1) for mark in self._interrupts(glance)])
+        tallies += ((mark, 1) for mark in self._interrupts(glance))
+        self._tally(glance, sorted(tallies, key=lambda tally: tally[0].clock))
         return True
+
+    def _is_open(self, key: Key) -> bool:
+        """Of any other finding, a further occurrence is only counted."""
+        return key not in self._firsts or (self._judge is not None and self._judge.wants_frame(key))
 
     def _interrupts(self, scene: Happenings) -> list[Mark]:
         return [*find_swallowed(scene), *self._spurious.find(scene)]
 
-    def _tally(self, scene: Happenings, tallies: list[tuple[Mark, int]]) -> list[Mark]:
-        tallies.sort(key=lambda tally: tally[0].clock)
+    def _tally(self, scene: Happenings, tallies: list[tuple[Mark, int]]) -> None:
         for mark, count in tallies:
             self._count(mark, count)
         if scene.retried.any():
             self._retrying.update(scene.trace.events[scene.retried][["pc_bank", "pc"]].tolist())
-        marks = [mark for mark, _ in tallies]
         if self._judge is not None:
-            self._judge.hear(marks)
-        return marks
+            self._judge.hear([mark for mark, _ in tallies])
 
     def _count(self, mark: Mark, count: int) -> None:
         self._firsts.setdefault(key := (mark.kind, mark.bank, mark.pc), mark)

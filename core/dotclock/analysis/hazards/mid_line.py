@@ -24,6 +24,8 @@ from dotclock.inspection import (
 from dotclock.registers import REGISTERS
 from dotclock.tracing import describe_landing, landing_pixels
 
+_SHOWS = ", and first shows at pixel "
+
 
 class _Uses(NamedTuple):
     """Each time that a register went into a pixel, in the order of time."""
@@ -47,7 +49,8 @@ def find_mid_line_writes(scene: Scene, grouped: bool) -> Iterator[tuple[Mark, in
         if not len(splits):
             continue
         splits = splits[np.sort(np.unique(stamps[splits], return_index=True)[1])]
-        splits = splits[by_instruction(stamps[splits]) & ~np.isin(stamps[splits], seen)]
+        splits = splits[by_instruction(stamps[splits])]
+        splits = splits[~np.isin(stamps[splits], seen)] if len(seen) else splits
         seen = np.append(seen, stamps[splits])
         clocks = scene.trace.start + elapsed[stamp_dots(stamps[splits])].astype(np.int64)
         splits = splits[(clocks >= scene.clocks.start) & (clocks < scene.clocks.stop)]
@@ -63,19 +66,22 @@ def _mark(scene: Scene, uses: _Uses, at: int) -> Mark:
     last = at + 1 if at + 1 < len(values) and stamps[at + 1] == stamp else at  # past a DMG's blend
     change = f"from ${values[at - 1]:02X} to ${values[last]:02X}"
     written = divmod(int(stamp_dots(stamps[at])), DOTS_PER_LINE)
-    text = f"{REGISTERS[register]} changes {change} on line {line}"
-    text += _where(scene, written, x)
+    text = f"{REGISTERS[register]} changes {change} on line {line}{_SHOWS}{x}."
     return scene.mark(kind, *written, text, scene.culprit(stamp))
 
 
-def _where(scene: Scene, written: tuple[int, int], split: int) -> str:
-    """The Screen's overlay marks the same two pixels."""
-    writes = scene.writes
-    rows = writes[(writes["line"] == written[0]) & (writes["dot"] == written[1])]
-    for event, lands in zip(read_events(rows), landing_pixels(scene.trace.dots, rows), strict=True):
-        if lands >= 0:
-            return f": {describe_landing(lands, scene.trace.first_shown(event))}."
-    return f", and first shows at pixel {split}."
+def with_landing(scene: Scene, mark: Mark) -> Mark:
+    """Name the two pixels that the Screen's overlay marks. It is slow, so it is a step apart."""
+    change, shows, _ = mark.text.partition(_SHOWS)
+    if shows:
+        writes, (_, line, dot) = scene.writes, mark.position
+        rows = writes[(writes["line"] == line) & (writes["dot"] == dot)]
+        landings = landing_pixels(scene.trace.dots, rows)
+        for event, lands in zip(read_events(rows), landings, strict=True):
+            if lands >= 0:
+                where = describe_landing(lands, scene.trace.first_shown(event))
+                return mark._replace(text=f"{change}: {where}.")
+    return mark
 
 
 def _all_uses(scene: Scene) -> Iterator[_Uses]:

@@ -11,11 +11,11 @@ import numpy as np
 from dotclock.analysis.hazards.accesses import lost_accesses
 from dotclock.analysis.hazards.report import Mark
 from dotclock.analysis.hazards.scene import Happenings, Scene, Start, note_start
+from dotclock.hardware.bus import OAM
 from dotclock.hardware.io import LCDC
-from dotclock.hardware.oam_dma import OAM_SIZE
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.probe.survey import Survey
-from dotclock.hardware.record import view
+from dotclock.hardware.unset import noisy_memories
 from dotclock.history import Replayer
 from dotclock.inspection import DOTS_PER_FRAME, Kind, Outcome, Position, is_kind
 from dotclock.tracing import FrameEvents, record_survey, record_trace
@@ -62,11 +62,11 @@ class Surveyor:
 
     def glances(self, frame: int) -> Iterator[Glance]:
         replayer, console = self._replayer, self._replayer.console
-        oam_stamps = view(console.writers.oam)[:OAM_SIZE]
+        oam = [it.stamps for it in noisy_memories(console) if it.address == OAM]
         while console.clock + 1 < self._clocks.stop:
             if frame % _KEYFRAME_INTERVAL == 0:
                 self._keyframe = replayer.emulator.keyframe(self._keyframe)
-            start, oam_unset = note_start(console), not oam_stamps.all()
+            start, oam_unset = note_start(console), not all(it.all() for it in oam)
             events, survey = record_survey(replayer, frame)
             glance = Glance(events, start, self._clocks, survey)
             if any(events.start - 1 <= clock <= events.end for clock in self._edits):

@@ -58,14 +58,15 @@ class Judge:
         self._credit += _CREDIT_A_FRAME
         self._lasts.update((mark.key, mark.clock) for mark in marks)
 
-    def wants_frame(self, mark: Mark) -> bool:
-        """Whether `try_remedies` would have work with this occurrence."""
-        return mark.kind in REMEDIES and mark.key not in self._seen
+    def wants_frame(self, key: Key) -> bool:
+        """Whether `try_remedies` would have work with an occurrence."""
+        return key[0] in REMEDIES and key not in self._seen
 
     def try_remedies(self, scene: Scene, marks: Sequence[Mark]) -> None:
         open_cases: defaultdict[str, list[Mark]] = defaultdict(list)
-        for mark in filter(self.wants_frame, marks):
-            open_cases[mark.kind].append(mark)
+        for mark in marks:
+            if self.wants_frame(mark.key):
+                open_cases[mark.kind].append(mark)
         for kind, cases in open_cases.items():
             keys, redraw = {mark.key for mark in cases}, scene.redraw
             self._had.update(keys)
