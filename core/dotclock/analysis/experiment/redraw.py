@@ -99,11 +99,15 @@ class Redraw:
         return frozen(np.where(differing(drawn, control)[..., None], drawn, self.picture))
 
     @cached_property
+    def _console(self) -> Console:
+        return Console()
+
+    @cached_property
     def _control(self) -> Rgb | None:
         return self._draw([self.dma_cues, self.cues])
 
     def _draw(self, parts: list[Rows]) -> Rgb | None:
-        cues, console = np.concatenate(parts), Console()
+        cues, console = np.concatenate(parts), self._console
         cues = cues.take(np.argsort(cues["clock"], kind="stable"))
         raw(console.ppu)[:] = raw(self._ppu)
         console.model = Model.CGB_D if self.trace.cgb else Model.DMG  # only for its colours

@@ -88,6 +88,8 @@ class _Inspector:
                 progress(_SEARCHING * min(max(done, 0) / max(len(clocks), 1), 1.0))
         self._unset_until = surveyor.unset_until
         self._experiment(frame, clocks, _BEFORE_A_CHECK, _AFTER_A_CHECK, progress)
+        if progress is not None:
+            progress(1.0)
         return self._report(frames, ())
 
     def _experiment(

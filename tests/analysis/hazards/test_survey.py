@@ -1,0 +1,134 @@
+"""A check that surveys its frames reports the same as one that traces them all."""
+
+import random
+from collections import Counter
+
+import pytest
+
+from dotclock import GameBoy
+from dotclock.analysis.hazards import inspector, surveyor
+from dotclock.assembly import assemble
+from tests.hardware.test_fast_path import SWITCH_SPEED, program, store
+
+FRAMES = 40
+
+
+def register_write(rng):
+    byte = rng.randrange(256)
+    choices = [
+        ("rSCX", rng.choice([byte, byte & 0xF8])),
+        ("rSCY", byte),
+        ("rWY", rng.choice([0, byte % 144, 200])),
+        ("rWX", rng.choice([0, 3, 7, 7, 166, 167, byte % 168, byte % 168])),
+        ("rLCDC", byte | 0x80),
+        ("rLCDC", byte | 0xA3),
+        (rng.choice(["rBGP", "rOBP0", "rOBP1"]), rng.choice([0, 0xE4, byte])),
+        ("rSTAT", byte & 0x78),
+        (rng.choice(["rBCPD", "rOCPD"]), byte),
+    ]
+    return store(*rng.choice(choices))
+
+
+def access(rng):
+    place = rng.choice([0x8000, 0x9800, 0xFE00, 0xC100]) + rng.randrange(160)
+    return rng.choice([f"ld [{place}], a", f"ld a, [{place}]"])
+
+
+def fill(start, count, page):
+    return f"ld hl, {start} :: ld de, {0x2000 + 256 * page} :: ld bc, {count} :: call Copy"
+
+
+def scene(rng):
+    """It waits for a line, often for its HBlank too, and then writes or reads a little."""
+
+    def visit(line):
+        hblank = ": ldh a, [rSTAT] :: and 3 :: jr nz, :-" * (line < 144 and rng.random() < 0.85)
+        deeds = [rng.choice([register_write] * 4 + [access])(rng) for _ in range(rng.randrange(3))]
+        return "\n".join([f": ldh a, [rLY] :: cp {line} :: jr nz, :-", hblank, *deeds])
+
+    frames = [
+        "\n".join(visit(line) for line in (*sorted(rng.sample(range(1, 140, 3), 2)), 145, 148, 151))
+        for _ in range(8)
+    ]
+    crowd = rng.choice([30, 160])
+    oam = [rng.randrange((crowd, 176, 256, 256)[at % 4]) for at in range(160)]
+    cells = [rng.randrange(rng.choice([8, 8, 8, 256])) for _ in range(64)] * 32
+    fills = [fill(0x8000, rng.choice([128, 0x1800]), 16), fill(0x9000, 128, 17)]
+    fills += [fill(0x9800, rng.choice([0x240, 0x7FF, 0x800, 0x800]), 1)]
+    fills += [fill(0xFE00, 160, 0)] * (rng.random() < 0.8)
+    color = rng.choice([0x80, 0x80, 0])
+    if color and rng.random() < 0.7:
+        fills += [store("rVBK", 1), fill(0x9800, 0x800, 1), store("rVBK", 0)]
+    return f"""
+        HEADER cgb, {color}
+        {rng.choice(["", "call SwitchSpeed"])}
+    :   ldh a, [rLY] :: cp 145 :: jr nz, :-
+        {store("rLCDC", 0)}
+        {chr(10).join(fills)}
+        {store("rBCPS", 0x80)} :: {store("rOCPS", 0x80)} :: ld b, {rng.choice([8, 64])}
+    :   ld a, b :: ldh [rBCPD], a :: ldh [rOCPD], a :: dec b :: jr nz, :-
+        {store("rIE", rng.choice([0, 2]))} :: {store("rLCDC", 0x93)} :: ei
+    Loop:
+        {chr(10).join(frames)}
+        jp Loop
+    Copy:
+        ld a, [de] :: inc de :: ld [hl+], a :: dec bc :: ld a, b :: or c :: jr nz, Copy
+        ret
+    {SWITCH_SPEED}
+    SECTION "stat", ROM0[$48]
+        reti
+    SECTION "objects", ROM0[$2000]
+        db {",".join(map(str, oam))}
+    SECTION "cells", ROM0[$2100]
+        db {",".join(map(str, cells))}
+    SECTION "tiles", ROM0[$3000]
+        db {",".join(map(str, rng.randbytes(512)))}
+    """
+
+
+def both_ways(source, model, frames, monkeypatch):
+    """Also returns how many frames were counted with no trace, and what they held."""
+    rom, spared = assemble(source).rom, Counter()
+    recount, find = inspector._Inspector._recount, inspector.find_uninitialised
+
+    def counting(self, glance):
+        if done := recount(self, glance):
+            spared.update(["frames", *{mark.kind for mark, _ in glance.tallies(True)}])
+        return done
+
+    with monkeypatch.context() as patch:
+        patch.setattr(inspector._Inspector, "_recount", counting)
+        surveyed = GameBoy(rom, model=model).check(frames)
+        patch.setattr(inspector._Inspector, "_recount", lambda *_: False)
+        patch.setattr(inspector, "find_uninitialised", lambda *it: find(*it[:4], None, it[5]))
+        traced = GameBoy(rom, model=model).check(frames)
+    return surveyed.to_dict(), traced.to_dict(), spared
+
+
+def test_random_scenes_get_the_same_report(monkeypatch):
+    spared = Counter()
+    for seed, model in enumerate(["dmg", "cgb-c", "dmg", "cgb-d"] * 3):
+        surveyed, traced, more = both_ways(scene(random.Random(seed)), model, FRAMES, monkeypatch)
+        assert surveyed == traced, seed
+        spared += more
+    assert spared["frames"] > 2 * FRAMES and spared["objects-dropped"] and spared["unwritten-vram"]
+
+
+@pytest.mark.parametrize("model", ["dmg", "cgb-d"])
+def test_a_wild_program_gets_the_same_report(model, monkeypatch):
+    surveyed, traced, _ = both_ways(program(random.Random(3)), model, 6, monkeypatch)
+    assert surveyed == traced and traced["findings"]
+
+
+def test_a_program_that_uses_no_unset_memory_needs_no_trial(monkeypatch):
+    monkeypatch.setattr("dotclock.analysis.hazards.uninitialised.run_trials", None)
+    assert not GameBoy(assemble(": jr :-").rom).check(FRAMES).findings
+
+
+def test_only_the_first_calm_frames_are_traced(monkeypatch):
+    traced, trace = [], surveyor.record_trace
+    monkeypatch.setattr(
+        surveyor, "record_trace", lambda *it, **how: traced.append(it[1]) or trace(*it, **how)
+    )
+    GameBoy(assemble(": jr :-").rom).check(FRAMES)
+    assert 0 < len(traced) <= 4
