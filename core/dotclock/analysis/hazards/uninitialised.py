@@ -24,13 +24,22 @@ from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.banks import without_echo
 from dotclock.hardware.unset import Noisy, noise, noisy_memories
 from dotclock.history import Replayer
-from dotclock.inspection import Event, Kind, Position, name_place, position_of, read_events
+from dotclock.inspection import (
+    DOTS_PER_FRAME,
+    Event,
+    Kind,
+    Position,
+    name_place,
+    position_of,
+    read_events,
+)
 from dotclock.registers import REGISTERS
 from dotclock.session import Session
 
 Bytes = NDArray[np.uint8]
 
 _MOST = 6  # findings
+_LATE_STARTS = (16, 256)  # frames before a difference
 _READ_BY_THE_PPU = (OAM, OBP0, OCPD)
 _READS = (
     Watch(Kind.UNSET_READ, stops=False),
@@ -57,7 +66,7 @@ def find_uninitialised(
     search = _Search(session, start, frame, over)
     suspects = search.unset
     for _ in range(_MOST):
-        trials = [search.trial(pattern, suspects) for pattern in search.patterns]
+        trials = [search.trial(pattern, suspects, start) for pattern in search.patterns]
         results = run_trials(session.run, trials, until, frame, progress)
         found = [(it, pattern) for it, pattern in zip(results, search.patterns, strict=True) if it]
         if not found:
@@ -88,14 +97,13 @@ class _Search:
         if seed is not None:
             self.patterns.append(np.zeros_like(random))
 
-    def trial(self, pattern: Bytes, places: Indices) -> Trial:
-        return Trial(
-            self._start, partial(self._fill, pattern, places), self._over, level=_copy_unset
-        )
+    def trial(self, pattern: Bytes, places: Indices, start: int) -> Trial:
+        return Trial(start, partial(self._fill, pattern, places), self._over, level=_copy_unset)
 
     def _fill(self, pattern: Bytes, places: Indices, console: Console) -> None:
         for memory, first in zip(noisy_memories(console), self._starts, strict=False):
             own = places[(places >= first) & (places < first + len(memory.stamps))]
+            own = own[memory.stamps[own - first] == 0]
             for cells in memory.copies:
                 cells[own - first] = pattern[own] & memory.bits
 
@@ -103,7 +111,7 @@ class _Search:
         self, pattern: Bytes, suspects: Indices, seen: Difference
     ) -> tuple[Mark, Difference, Indices]:
         """Also returns the bytes that are read in the same way, which are the same bug."""
-        self._follow_reads(seen.clock)
+        start = self._latest_start(pattern, suspects, seen)
         likely = [*self._reads]
         for memory, first in zip(self._memories, self._starts, strict=False):
             likely += (
@@ -115,8 +123,8 @@ class _Search:
         order, tried = np.concatenate([suspects[is_likely], suspects[~is_likely]]), {}
 
         def differs(count: int) -> bool:
-            trial = self.trial(pattern, order[:count])
-            (tried[count],) = run_trials(self._session.run, [trial], seen.clock, self._frame)
+            trial = self.trial(pattern, order[:count], start)
+            (tried[count],) = run_trials(self._reader.run, [trial], seen.clock, self._frame)
             return tried[count] is not None
 
         most = int(is_likely.sum()) if differs(int(is_likely.sum())) else len(order)
@@ -135,8 +143,21 @@ class _Search:
         mark = self._at_first_pixel(seen, f"Nothing has written {name}, which {use}.")
         return mark, seen, np.array([place]) if memory.address == OBP0 else whole
 
+    def _latest_start(self, pattern: Bytes, suspects: Indices, seen: Difference) -> int:
+        """Halving takes a dozen trials. They are short if late noise gives the same picture."""
+        starts = [seen.clock - frames * DOTS_PER_FRAME for frames in _LATE_STARTS]
+        starts = [start for start in starts if start > self._start]
+        for clock in (*reversed(starts), seen.clock):
+            self._follow_reads(clock)
+        for start in starts:
+            trial = self.trial(pattern, suspects, start)
+            (late,) = run_trials(self._reader.run, [trial], seen.clock, self._frame)
+            if late and late.clock == seen.clock and np.array_equal(late.without, seen.without):
+                return start
+        return self._start
+
     def _follow_reads(self, until: int) -> None:
-        for rows in self._reader.watch(until, self._watches):
+        for rows in self._reader.watch(until, self._watches, shortcut=True):
             _, firsts = np.unique(rows[["kind", "bank", "address", "pc"]], return_index=True)
             for event in read_events(rows[np.sort(firsts)]):
                 if event.kind == Kind.WRITE:
