@@ -4,12 +4,15 @@ import random
 
 import pytest
 
+from dotclock import GameBoy
 from dotclock.assembly import assemble
+from dotclock.breakpoints import BLOCKED, Watch, WatchSet
 from dotclock.formats.rom.rom import load_rom
 from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.ppu.timing import DOTS_PER_FRAME
 from dotclock.hardware.record import view
 from dotclock.hardware.traits import MODELS
+from dotclock.inspection import Kind, read_events
 from tests.formats.states.hostile_machines import ILLEGAL_OR_SLEEPING
 from tests.support.twins import Twins
 
@@ -142,6 +145,22 @@ def test_a_log_of_ly_and_of_each_interrupt_is_the_same_fast_and_exact(model, spe
     twins = Twins(load_rom(assemble(source).rom), model)
     for _ in range(30):
         assert twins.run(DOTS_PER_FRAME + 1) is None
+
+
+@pytest.mark.parametrize("model", ["dmg", "cgb-d"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_watch_that_allows_the_fast_path_misses_nothing(model, seed):
+    watches = [Watch(kind, stops=False) for kind in (Kind.STAT_BLOCKED, Kind.UNSET_READ)]
+    watches += [Watch(kind, outcomes=BLOCKED, stops=False) for kind in (Kind.READ, Kind.WRITE)]
+    rom, seen = assemble(store("rSTAT", 0x78) + program(random.Random(seed))).rom, []
+    for exact in (False, True):
+        replayer = GameBoy(rom, model=model)._session.cursor.replayer
+        replayer.exact = exact
+        batches = replayer.watch(8 * DOTS_PER_FRAME, WatchSet(watches))
+        seen.append([event for rows in batches for event in read_events(rows)])
+    assert seen[0] == seen[1] and {Kind.STAT_BLOCKED, Kind.UNSET_READ} <= {
+        it.kind for it in seen[0]
+    }
 
 
 def test_a_difference_between_twins_is_named():

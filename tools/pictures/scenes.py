@@ -6,7 +6,7 @@ from pathlib import Path
 from PIL import Image
 
 from dotclock import GameBoy, assemble, demo_source
-from dotclock_debugger.docks.layouts import across, down
+from dotclock_debugger.docks.layouts import Split, across, down
 from dotclock_debugger.views.answers.compare import CompareView
 from dotclock_debugger.views.answers.hazards import HazardsView
 from dotclock_debugger.views.answers.origin import OriginView
@@ -27,14 +27,14 @@ NIGHT_FRAME = 61
 # The views that need nothing done to them, each with the size of its dock.
 _PLAIN_VIEWS = {
     "screen": (SCREEN_WIDE + 60, SCREEN_HIGH),
-    "pipeline": (WIDE, 340),
+    "pipeline": (WIDE, 230),
     "frame": (640, 420),
     "line": (WIDE, 270),
     "mode3": (320, 380),
-    "tiles": (540, 480),
-    "maps": (560, 340),
-    "oam": (640, 380),
-    "palettes": (540, 380),
+    "tiles": (560, 520),
+    "maps": (560, 380),
+    "oam": (640, 400),
+    "palettes": (540, 300),
     "registers": (540, 390),
     "history": (WIDE, 84),
     "code": (WIDE, 340),
@@ -48,6 +48,10 @@ _PLAIN_VIEWS = {
 
 def _beside_screen(studio: Studio, other: str) -> None:
     studio.show(across(("screen", SCREEN_WIDE), (other, 0.99)), WIDE, SCREEN_HIGH)
+
+
+def _under_screen(beside: str, below: Split | str) -> Split:
+    return down((across(("screen", SCREEN_WIDE), (beside, 0.99)), SCREEN_HIGH), (below, 0.99))
 
 
 def _alone(studio: Studio, id: str, width: int, height: int) -> tuple[str, Image.Image]:
@@ -109,19 +113,19 @@ def views(folder: Path) -> Pictures:
             gb.run(frames=2)
 
         studio.do(stop_at_the_wave)
-        yield _alone(studio, "breakpoints", 720, 170)
-        yield _alone(studio, "log", 720, 170)
+        yield _alone(studio, "breakpoints", 720, 130)
+        yield _alone(studio, "log", 720, 130)
 
 
 def tutorial(folder: Path) -> Pictures:
     with Studio(folder) as studio:
-        studio.go(FRAME, 64, 172)
         studio.window.setFixedSize(1366, 768)
         studio.window.apply_preset("default")
+        studio.go(FRAME, 64, 172)
         yield "tutorial-pause", studio.picture(whole=True)
 
         studio.go(FRAME, 100, 120)
-        studio.show(down(("pipeline", 340), ("line", 0.99)), WIDE, 600)
+        studio.show(down(("pipeline", 230), ("line", 0.99)), WIDE, 490)
         yield "tutorial-step", studio.picture()
 
         _beside_screen(studio, "pixel")
@@ -129,13 +133,7 @@ def tutorial(folder: Path) -> Pictures:
         yield "tutorial-pixel", studio.picture()
         studio.window.selector.clear()
 
-        studio.show(
-            down(
-                (across(("screen", SCREEN_WIDE), ("frame", 0.99)), SCREEN_HIGH), ("history", 0.99)
-            ),
-            WIDE,
-            410,
-        )
+        studio.show(_under_screen("frame", "history"), WIDE, 410)
         studio.go(FRAME // 2, 100, 120)
         yield "tutorial-history", studio.picture()
 
@@ -148,10 +146,7 @@ def effects(folder: Path) -> Pictures:
         yield "effects-list", studio.picture()
 
         sky = next(iter(found.found))
-        top = across(("screen", SCREEN_WIDE), ("frame", 0.99))
-        studio.show(
-            down((top, SCREEN_HIGH), (across(("effects", 0.55), ("chart", 0.45)), 0.99)), WIDE, 680
-        )
+        studio.show(_under_screen("frame", across(("effects", 0.48), ("chart", 0.52))), WIDE, 680)
         found.point_at(sky)
         yield "effects-point", studio.picture()
 
@@ -160,8 +155,8 @@ def effects(folder: Path) -> Pictures:
         yield "effects-off", studio.picture()
 
         found.switch(sky, True)
-        studio.do(lambda gb: gb.seek(found.found[sky].clocks[0]))
         studio.show("code", WIDE, 300)
+        studio.do(lambda gb: gb.seek(found.found[sky].clocks[0]))
         yield "effects-code", studio.picture()
 
 
@@ -174,7 +169,7 @@ def origins(folder: Path) -> Pictures:
 
         tile = studio.window.selector.selection.tile
         assert tile is not None
-        studio.show("origin", WIDE, 160)
+        studio.show("origin", WIDE, 150)
         clock = studio.do(lambda gb: gb.clock)
         origin = studio.view(OriginView)
         origin.ask(Question(clock, 0, 0x8000 + 16 * tile, 16))
@@ -198,12 +193,12 @@ def bugs(folder: Path) -> Pictures:
         yield _alone(studio, "hazards", 720, 560)
 
         lost = studio.view(HazardsView).findings.items[0]
+        studio.show("code", WIDE, 540)
         studio.do(lambda gb: gb.seek(lost.first.clock))
+        yield "bugs-code", studio.picture()
+
         studio.show(across(("frame", 0.72), ("mode3", 0.28)), WIDE, 380)
         yield "bugs-timing", studio.picture()
-
-        studio.show("code", WIDE, 300)
-        yield "bugs-code", studio.picture()
 
     def mended(name: str) -> str:
         lines = ["    choose_aurora_row\n", "    store_aurora_row\n"]
@@ -230,12 +225,21 @@ def diff(folder: Path) -> Pictures:
         yield "view-diff", studio.picture()
 
 
+def tour(folder: Path) -> Pictures:
+    with Studio(folder) as studio:
+        studio.window.setFixedSize(1280, 720)
+        studio.window.tour.start()
+        studio.window.tour.go((1, 1))
+        studio.settle()
+        studio.window.tour.do()
+        yield "tour", studio.picture(whole=True)
+
+
 def readme(folder: Path) -> Pictures:
-    """Dots go by as an object is fetched, and then the effects are switched off."""
+    """Dots go by as an object is fetched, and then the sky's gradient is switched off."""
     with Studio(folder) as studio:
         studio.go(FRAME, LINE, DOT - 14)
-        top = across(("screen", SCREEN_WIDE), ("effects", 0.99))
-        studio.show(down((top, SCREEN_HIGH), ("pipeline", 0.99)), 1100, 560)
+        studio.show(_under_screen("effects", "pipeline"), 1100, 560)
         film: Film = []
         for _ in range(20):
             film.append((studio.picture(), 300))
@@ -252,5 +256,5 @@ def readme(folder: Path) -> Pictures:
 
 
 SCENES: dict[str, Callable[[Path], Pictures]] = {
-    scene.__name__: scene for scene in (views, tutorial, effects, origins, bugs, diff, readme)
+    scene.__name__: scene for scene in (views, tutorial, effects, origins, bugs, diff, tour, readme)
 }

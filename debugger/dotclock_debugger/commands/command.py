@@ -4,14 +4,29 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
+from PySide6.QtCore import QSize
+
 from dotclock_debugger.docks.area import Docks
 from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.frame_effects import FrameEffects
 from dotclock_debugger.engine.preferences import Preferences
 from dotclock_debugger.engine.selection import Selector
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.workflow.dialogs import Dialogs
 from dotclock_debugger.workflow.game import Game
 from dotclock_debugger.workflow.notices import Notices
+
+
+class Guide(Protocol):
+    """The guided tour."""
+
+    def can(self, what: str) -> bool: ...
+    def start(self) -> None: ...
+    def next(self) -> None: ...
+    def back(self) -> None: ...
+    def do(self) -> None: ...
+    def again(self) -> None: ...
+    def leave(self) -> None: ...
 
 
 class Window(Protocol):
@@ -21,12 +36,16 @@ class Window(Protocol):
     preferences: Preferences
     controller: Controller
     selector: Selector
+    effects: FrameEffects
     game: Game
     notices: Notices
     dialogs: Dialogs
     docks: Docks
 
+    @property
+    def tour(self) -> Guide: ...
     def apply_preset(self, name: str) -> None: ...
+    def room_for_docks(self) -> QSize: ...
     def toggle_full_screen(self) -> None: ...
     def describe_gamepads(self) -> str: ...
     def list_commands(self, *, to_rebind: bool) -> None: ...

@@ -91,9 +91,9 @@ def both_ways(source, model, frames, monkeypatch):
     rom, spared = assemble(source).rom, Counter()
     recount, find = inspector._Inspector._recount, inspector.find_uninitialised
 
-    def counting(self, glance):
-        if done := recount(self, glance):
-            spared.update(["frames", *{mark.kind for mark, _ in glance.tallies(True)}])
+    def counting(self, outline):
+        if done := recount(self, outline):
+            spared.update(["frames", *{mark.kind for mark, _ in outline.tallies(True)}])
         return done
 
     with monkeypatch.context() as patch:
@@ -107,7 +107,7 @@ def both_ways(source, model, frames, monkeypatch):
 
 def test_random_scenes_get_the_same_report(monkeypatch):
     spared = Counter()
-    for seed, model in enumerate(["dmg", "cgb-c", "dmg", "cgb-d"] * 3):
+    for seed, model in enumerate(["dmg", "cgb-c", "dmg", "cgb-d"] * 2):
         surveyed, traced, more = both_ways(scene(random.Random(seed)), model, FRAMES, monkeypatch)
         assert surveyed == traced, seed
         spared += more

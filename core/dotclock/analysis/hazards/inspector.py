@@ -12,11 +12,11 @@ from dotclock.analysis.hazards.accesses import find_errors
 from dotclock.analysis.hazards.catalog import HAZARDS
 from dotclock.analysis.hazards.drawing import find_in_picture
 from dotclock.analysis.hazards.interrupts import SpuriousRequests, find_swallowed
-from dotclock.analysis.hazards.mid_line import find_mid_line_writes, with_landing
+from dotclock.analysis.hazards.mid_line import find_mid_line_writes, with_landing, without_landing
 from dotclock.analysis.hazards.report import Finding, Key, Mark, Report, Verdict
 from dotclock.analysis.hazards.scene import Happenings, Scene, note_start
 from dotclock.analysis.hazards.slack import SlackMeter
-from dotclock.analysis.hazards.surveyor import Glance, Surveyor
+from dotclock.analysis.hazards.surveyor import Outline, Surveyor
 from dotclock.analysis.hazards.uninitialised import find_uninitialised
 from dotclock.analysis.hazards.visibility import Judge
 from dotclock.arguments import LAST_FRAME, Progress, whole_number
@@ -39,6 +39,17 @@ def find_marks(session: Session) -> tuple[Mark, ...]:
     return _Inspector(session, None).frame(session.trace()).marks
 
 
+def glance_at_marks(session: Session, warned: range) -> tuple[Mark, ...]:
+    """Quick enough for a running game: every error, and the warnings at the `warned` clocks."""
+    trace = session.trace()
+    start = note_start(session.cursor.enter_frame(trace.frame).console)
+    scene = Scene(trace, start, warned)
+    if _only_boots(scene):
+        return ()
+    tallies = _find_warnings(scene, SpuriousRequests(), session.run.since_power_on, False)
+    return (*find_errors(scene), *(without_landing(mark) for mark, _ in tallies))
+
+
 def check_frames(
     session: Session, frames: int, buttons: Buttons, progress: Progress | None, first: int | None
 ) -> Report:
@@ -51,6 +62,19 @@ def check_frames(
         schedule_buttons(twin, changes)
     clocks = range(twin.clock + 1, twin.clock + dots + 1)
     return _Inspector(twin, Judge()).run(frame, clocks, frames, progress)
+
+
+def _only_boots(scene: Scene) -> bool:
+    """The boot ROM is not the user's to mend."""
+    return scene.start.booting and not (scene.writes["pc_bank"] != BOOT_BANK).any()
+
+
+def _find_warnings(
+    scene: Scene, spurious: SpuriousRequests, since_power_on: bool, grouped: bool
+) -> list[tuple[Mark, int]]:
+    found = (*find_swallowed(scene), *spurious.find(scene), *find_in_picture(scene, since_power_on))
+    tallies = [(mark, 1) for mark in found if mark.clock in scene.clocks]
+    return [*tallies, *find_mid_line_writes(scene, grouped)]
 
 
 class _Inspector:
@@ -78,13 +102,13 @@ class _Inspector:
     def run(self, frame: int, clocks: range, frames: int, progress: Progress | None) -> Report:
         """Over these clocks, which begin in `frame`. It uses the cursor's spare console."""
         surveyor = Surveyor(self._session.cursor.enter_frame(frame), clocks)
-        for glance in surveyor.glances(frame):
-            if not (glance.calm and self._recount(glance)):
-                self._inspect(scene := surveyor.trace(glance), True)
-                if glance.calm:
+        for outline in surveyor.outlines(frame):
+            if not (outline.calm and self._recount(outline)):
+                self._inspect(scene := surveyor.trace(outline), True)
+                if outline.calm:
                     self._slack.learn_from(scene)
             if progress is not None:
-                done = glance.trace.end + 1 - clocks.start
+                done = outline.trace.end + 1 - clocks.start
                 progress(_SEARCHING * min(max(done, 0) / max(len(clocks), 1), 1.0))
         self._unset_until = surveyor.unset_until
         self._experiment(frame, clocks, _BEFORE_A_CHECK, _AFTER_A_CHECK, progress)
@@ -115,15 +139,10 @@ class _Inspector:
         if self._refusal and not self._firsts:  # it stands whatever the frame holds
             _, line, dot = first_position(scene.trace)
             self._count(scene.mark("header-refused", line, dot, self._refusal), 1)
-        if scene.start.booting and not (scene.writes["pc_bank"] != BOOT_BANK).any():
-            return []  # the boot ROM is not the user's to mend
-        found = (
-            *find_errors(scene),
-            *self._interrupts(scene),
-            *find_in_picture(scene, self._since_power_on),
-        )
-        tallies = [(mark, 1) for mark in found if mark.clock in scene.clocks]
-        tallies += find_mid_line_writes(scene, grouped)
+        if _only_boots(scene):
+            return []
+        tallies = [(mark, 1) for mark in find_errors(scene) if mark.clock in scene.clocks]
+        tallies += _find_warnings(scene, self._spurious, self._since_power_on, grouped)
         tallies.sort(key=lambda tally: tally[0].clock)
         told = [
             (mark if grouped and mark.key in self._firsts else with_landing(scene, mark), count)
@@ -135,23 +154,20 @@ class _Inspector:
             self._judge.try_remedies(scene, [mark for mark, _ in tallies])
         return [mark for mark, _ in told]
 
-    def _recount(self, glance: Glance) -> bool:
+    def _recount(self, outline: Outline) -> bool:
         """Count a calm frame with no trace, unless it holds something new or still to be judged."""
-        tallies = list(glance.tallies(self._since_power_on))
+        tallies = list(outline.tallies(self._since_power_on))
         if any(self._is_open(mark.key) for mark, _ in tallies):
             return False
-        if (self._refusal and not self._firsts) or not self._slack.measure_calm(glance):
+        if (self._refusal and not self._firsts) or not self._slack.measure_calm(outline):
             return False
-        tallies += ((mark, 1) for mark in self._interrupts(glance))
-        self._tally(glance, sorted(tallies, key=lambda tally: tally[0].clock))
+        tallies += ((mark, 1) for mark in (*find_swallowed(outline), *self._spurious.find(outline)))
+        self._tally(outline, sorted(tallies, key=lambda tally: tally[0].clock))
         return True
 
     def _is_open(self, key: Key) -> bool:
         """Of any other finding, a further occurrence is only counted."""
         return key not in self._firsts or (self._judge is not None and self._judge.wants_frame(key))
-
-    def _interrupts(self, scene: Happenings) -> list[Mark]:
-        return [*find_swallowed(scene), *self._spurious.find(scene)]
 
     def _tally(self, scene: Happenings, tallies: list[tuple[Mark, int]]) -> None:
         for mark, count in tallies:

@@ -70,6 +70,11 @@ def _mark(scene: Scene, uses: _Uses, at: int) -> Mark:
     return scene.mark(kind, *written, text, scene.culprit(stamp))
 
 
+def without_landing(mark: Mark) -> Mark:
+    change, shows, _ = mark.text.partition(_SHOWS)
+    return mark._replace(text=f"{change}.") if shows else mark
+
+
 def with_landing(scene: Scene, mark: Mark) -> Mark:
     """Name the two pixels that the Screen's overlay marks. It is slow, so it is a step apart."""
     change, shows, _ = mark.text.partition(_SHOWS)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dotclock.analysis.hazards.report import Slack
 from dotclock.analysis.hazards.scene import USUAL_LINE, Clocks, Happenings, Scene
-from dotclock.analysis.hazards.surveyor import Glance
+from dotclock.analysis.hazards.surveyor import Outline
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.io import BCPD, BGP, LCDC, OBP0, OBP1, OCPD, SCX, SCY, WX
 from dotclock.hardware.oam_dma import OAM_SIZE
@@ -62,13 +62,13 @@ class SlackMeter:
             targets = (*_LOCKS, *_FOR_THE_FETCHER)
             self._usual = {it: _deadlines(calm, it)[0] - calm.trace.start for it in targets}
 
-    def measure_calm(self, glance: Glance) -> bool:
+    def measure_calm(self, outline: Outline) -> bool:
         """False if it has yet to learn from such a frame."""
-        if glance.start.ppu.on and _mode(glance) != self._holds_for:
+        if outline.start.ppu.on and _mode(outline) != self._holds_for:
             return False
-        if glance.start.ppu.on and len(glance.writes):
-            dots = view(glance.survey.first_pixels) + 1 - glance.start.traits.palette_delay
-            self._calm.append((glance.writes, dots))
+        if outline.start.ppu.on and len(outline.writes):
+            dots = view(outline.survey.first_pixels) + 1 - outline.start.traits.palette_delay
+            self._calm.append((outline.writes, dots))
         if len(self._calm) == _AT_ONCE:
             self._measure_together()
         return True

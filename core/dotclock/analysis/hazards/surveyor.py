@@ -24,7 +24,7 @@ _KEYFRAME_INTERVAL = 16  # frames
 _UNUSUAL = (Kind.DMA_WRITE, Kind.OAM_CORRUPTION, Kind.ILLEGAL_OPCODE, Kind.STOP, Kind.EDIT)
 
 
-class Glance(Happenings):
+class Outline(Happenings):
     """A frame as its survey saw it."""
 
     def __init__(self, events: FrameEvents, start: Start, clocks: range, survey: Survey) -> None:
@@ -60,7 +60,7 @@ class Surveyor:
         # After this clock, nothing uses memory that has not been written.
         self.unset_until = replayer.console.clock
 
-    def glances(self, frame: int) -> Iterator[Glance]:
+    def outlines(self, frame: int) -> Iterator[Outline]:
         replayer, console = self._replayer, self._replayer.console
         oam = [it.stamps for it in noisy_memories(console) if it.address == OAM]
         while console.clock + 1 < self._clocks.stop:
@@ -68,27 +68,27 @@ class Surveyor:
                 self._keyframe = replayer.emulator.keyframe(self._keyframe)
             start, oam_unset = note_start(console), not all(it.all() for it in oam)
             events, survey = record_survey(replayer, frame)
-            glance = Glance(events, start, self._clocks, survey)
+            outline = Outline(events, start, self._clocks, survey)
             if any(events.start - 1 <= clock <= events.end for clock in self._edits):
-                glance.calm, survey.unset_palette = False, True
+                outline.calm, survey.unset_palette = False, True
             used = survey.unset_palette or is_kind(events.events, Kind.UNSET_READ).any()
-            if used or (oam_unset and _uses_oam(glance)):
+            if used or (oam_unset and _uses_oam(outline)):
                 self.unset_until = events.end
-            yield glance
+            yield outline
             frame += 1
 
-    def trace(self, glance: Glance) -> Scene:
+    def trace(self, outline: Outline) -> Scene:
         """Of the latest."""
         if self._follower.console.clock < self._keyframe.clock:
             self._follower.emulator.restore(self._keyframe)
-        self._follower.advance(glance.trace.start - 1)
-        trace = record_trace(self._follower, glance.trace.frame, instructions=False)
-        return Scene(trace, glance.start, self._clocks)
+        self._follower.advance(outline.trace.start - 1)
+        trace = record_trace(self._follower, outline.trace.frame, instructions=False)
+        return Scene(trace, outline.start, self._clocks)
 
 
-def _uses_oam(glance: Glance) -> bool:
+def _uses_oam(outline: Outline) -> bool:
     """A CGB fetches objects that are not shown. The OAM bug copies bytes."""
-    start, writes = glance.start, glance.writes
+    start, writes = outline.start, outline.writes
     lcdc = np.append(writes["value"][writes["address"] == LCDC], start.ppu.registers.lcdc)
     shown = (lcdc & int(Lcdc.OBJECTS_ON)).any() or start.traits.cgb
-    return bool(shown or is_kind(glance.trace.events, Kind.OAM_CORRUPTION).any())
+    return bool(shown or is_kind(outline.trace.events, Kind.OAM_CORRUPTION).any())

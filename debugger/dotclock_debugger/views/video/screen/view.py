@@ -29,6 +29,8 @@ _COLORS = {"raw": "Raw Colour (CGB)", "lcd": "As on the LCD (CGB)"}
 
 
 class ScreenView(View):
+    updates_a_second = 10  # of its options. The picture follows every frame.
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.canvas = PixelCanvas("Screen", self._draw_marks)
@@ -65,6 +67,10 @@ class ScreenView(View):
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(self._select)
         self.canvas.double_clicked.connect(self._go_to_pixel)
+
+    def caption(self) -> str:
+        frame = self.playback.frame
+        return f"frame {frame.number}" if frame else super().caption()
 
     def refresh(self) -> None:
         moment, trace = self.sample.moment, self.sample.trace
@@ -130,6 +136,7 @@ class ScreenView(View):
     def _show_if_seen(self) -> None:
         if self.seen:
             self._show()
+            self.recaptioned.emit()
 
     def _show(self) -> None:
         frame, count, whole = self.playback.frame, self._drawn_pixels, self._whole_frame
@@ -218,9 +225,11 @@ class ScreenView(View):
 
     def _select(self, x: int, y: int) -> None:
         # While it runs, a click is to give the game the keyboard.
-        if self.playback.running or self._whole_frame is not None:
+        effects, select = self.context.effects, self.selector.select
+        if self.playback.running or effects.switched_off:
             return
-        frame, select = self._frame_at(x, y), self.selector.select
+        frame = effects.lit.frame if effects.lit else self._frame_at(x, y)
+        effects.let_go()
         self.jobs.ask(
             lambda gb: pick_pixel(gb.trace(frame), x, y),
             select,
@@ -233,9 +242,12 @@ class ScreenView(View):
             self.controller.go_to(y, int(pixel["dot"]))
 
     def _read_keys(self) -> None:
-        key = self.context.commands.held_key_text
-        hints = (f"{key(f'button-{n}')} for {n.title()}" for n in ("a", "b", "start", "select"))
-        self._keys_hint = ", ".join(hints)
+        text = self.context.commands.held_key_text
+        keys = {name.title(): text(f"button-{name}") for name in ("a", "b", "start", "select")}
+        self._keys_hints = (
+            ", ".join(f"{key} for {button}" for button, key in keys.items()),
+            ", ".join(f"{button}: {key}" for button, key in keys.items()),
+        )
 
     def _hints(self) -> tuple[str, ...]:
         """Why a part of the picture is faint, and what a click does. The longest is first."""
@@ -251,18 +263,21 @@ class ScreenView(View):
             "Dimmed: last frame, not yet redrawn.",
         )
 
+    def _fitting(self, texts: tuple[str, ...]) -> str:
+        room = self.width() - 2 * _MARGIN
+        return next((it for it in texts if text_width(it, font()) <= room), texts[-1])
+
     def _tell(self) -> None:
         if self._legend_moved(self.legend.keys, self.canvas.pointer is None):
             self._place_legend()
         if self.playback.running:
-            text = self._keys_hint
+            text = self._fitting(self._keys_hints)
         elif off := self.context.effects.switched_off:
             text = f"Frame {off[0].frame} without: {', '.join(it.title.lower() for it in off)}"
         elif lit := self.context.effects.lit:
             text = f"{lit.title}: it changes the {int(lit.changed.sum()):,} bright pixels"
         elif self.canvas.pointer is None:
-            room, hints = self.width() - 2 * _MARGIN, self._hints()
-            text = next((it for it in hints if text_width(it, font()) <= room), hints[-1])
+            text = self._fitting(self._hints())
         else:
             x, y = self.canvas.pointer
             text, trace = f"{x}, {y}", self._trace_at(x, y)
