@@ -11,12 +11,14 @@ from dotclock.analysis.experiment.redraw import differing
 from dotclock.arguments import Progress
 from dotclock.breakpoints import WatchSet
 from dotclock.hardware.machine import Console
-from dotclock.hardware.record import view
+from dotclock.hardware.ppu.oam_scan import SLOTS
+from dotclock.hardware.ppu.ppu import Ppu
+from dotclock.hardware.record import raw
 from dotclock.history import UNWATCHED, Replayer, Run
 from dotclock.inspection import DOTS_PER_FRAME, Rgb, finished_picture, frozen, picture_rgb
 
 _AT_ONCE = 24  # consoles, of 2 MB each
-_SETTLING_FRAMES = 8  # between two looks at whether a trial has become the true run again
+_SETTLING_FRAMES = 32  # between two looks at whether a trial has become the true run again
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,8 @@ class Trial(NamedTuple):
     change: Callable[[Console], object]
     over: int = 0  # from this clock on, the cause does not come again
     watches: WatchSet = UNWATCHED  # they keep the fast path from what the change is about
+    # Gives the second console what the first holds wherever that no longer matters once it is over.
+    level: Callable[[Console, Console], object] = lambda truth, twin: None
 
 
 def run_trials(
@@ -76,12 +80,26 @@ def run_trials(
 
 def _difference(truth: Console, twin: Console, first_frame: int) -> Difference | None:
     ours, theirs = finished_picture(truth), finished_picture(twin)
-    if ours.frame < first_frame or np.array_equal(view(ours.pixels), view(theirs.pixels)):
+    if ours.frame < first_frame or bytes(ours.pixels) == bytes(theirs.pixels):
         return None
     return Difference(ours.frame, truth.clock, picture_rgb(truth, ours), picture_rgb(twin, theirs))
 
 
 def _has_settled(truth: Replayer, twin: Replayer, trial: Trial) -> bool:
     clock = truth.console.clock
-    due = clock >= trial.over and clock // DOTS_PER_FRAME % _SETTLING_FRAMES == 0
-    return due and truth.emulator.snapshot() == twin.emulator.snapshot()
+    if clock < trial.over or clock // DOTS_PER_FRAME % _SETTLING_FRAMES:
+        return False
+    own = twin.emulator.snapshot()
+    trial.level(truth.console, twin.console)
+    _level_latches(truth.console.ppu, twin.console.ppu)
+    settled = truth.emulator.snapshot() == twin.emulator.snapshot()
+    raw(twin.console).data[: len(own)] = own
+    return settled
+
+
+def _level_latches(truth: Ppu, twin: Ppu) -> None:
+    """What objects left behind may lie there for good, and is overwritten before it is used."""
+    for place in range(truth.scan.count, SLOTS):
+        twin.scan.slots[place] = truth.scan.slots[place]
+    if not truth.drawing or truth.scan.count == 0:
+        twin.object_fetcher = truth.object_fetcher
