@@ -10,8 +10,9 @@ from dotclock_debugger.docks.dock import Dock
 from dotclock_debugger.engine.playback import FEWEST_SAMPLES, Playback
 from dotclock_debugger.engine.sample import Marking
 
-_SLACK = 0.003  # by which a view may hold up the next frame
+_SLACK = 0.003  # seconds by which a view may hold up the next frame
 _LONGEST = 0.012  # a view that takes longer still gets a turn, straight after a frame
+_BACKLOG = 0.030  # of turns still to be taken, beyond which a new sample would be wasted
 _MOST_MISSED = 4  # chances in a row, on a machine so slow that every frame is late
 
 
@@ -48,12 +49,15 @@ class Turns(QObject):
         rates = (view.updates_a_second for view in views.values())
         playback.samples_a_second = max(rates, default=FEWEST_SAMPLES)
         playback.marking = max((view.marking for view in views.values()), default=Marking.NOTHING)
-        playback.views_waiting = bool(self._waiting)
+        self._hold_back()
         self._after_the_screen.start()
 
     def dismiss(self) -> None:
         self._waiting.clear()
-        self._playback.views_waiting = False
+        self._hold_back()
+
+    def _hold_back(self) -> None:
+        self._playback.views_waiting = sum(self._took[dock] for dock in self._waiting) > _BACKLOG
 
     def _take(self) -> None:
         frame = self._playback.frame
@@ -67,5 +71,4 @@ class Turns(QObject):
                 dock.refresh()
                 QCoreApplication.sendPostedEvents(None, QEvent.Type.UpdateRequest)
                 self._took[dock], self._missed = min(time.perf_counter() - start, _LONGEST), 0
-        if not self._waiting:
-            self.dismiss()
+                self._hold_back()

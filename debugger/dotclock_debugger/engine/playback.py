@@ -18,6 +18,7 @@ FRAME_SECONDS = DOTS_PER_FRAME / DOTS_PER_SECOND
 # In the middle of the picture, so that the pipeline is at work when the views look.
 DEFAULT_SAMPLE_POINT = (64, 172)
 FEWEST_SAMPLES = 10  # a second. Beyond normal speed there are no more, since they slow the game.
+_FEW_FRAMES = 2.5 * FRAME_SECONDS
 _LATE = 0.008  # a frame that is held up for less still has its time on the Screen
 
 
@@ -40,13 +41,13 @@ class Playback(QObject):
         self.trace_every_frame = False
         self.samples_a_second = FEWEST_SAMPLES
         self.marking = Marking.NOTHING
-        self.views_waiting = False  # some have yet to show the sample, so the next can wait
+        self.views_waiting = False  # so many have yet to show the sample that the next can wait
         self._held: frozenset[str] = frozenset()
         self._tapped: set[str] = set()  # pressed since the last frame, however briefly
         self._runs = 0  # tells a stale end of a run from the current one
         # Only the worker writes these.
         self._audible = False
-        self._next_sample = 0.0
+        self._last_sample = self._next_sample = 0.0
         self._newest: Frame | None = None
         jobs.crashed.connect(self.pause)
 
@@ -109,7 +110,8 @@ class Playback(QObject):
             self._newest = Frame(trace.frame, trace.picture(), trace, until)
         jobs.post(self._show_frame)
         self._sample_if_due(due)
-        if self.trace_every_frame or self._next_sample <= until:
+        # Each trace leaves a shortcut too, which will do for a few frames.
+        if self._next_sample <= until and due > self._last_sample + _FEW_FRAMES:
             jobs.session.cursor.keep_shortcut()  # so that the next trace has one frame to replay
         return seconds
 
@@ -120,7 +122,7 @@ class Playback(QObject):
         # A sample that takes longer than a frame makes the next one late, so then they are few.
         in_time = abs(self.speed) <= 1 and time.perf_counter() < due + FRAME_SECONDS + _LATE
         rate = self.samples_a_second if in_time else FEWEST_SAMPLES
-        self._next_sample = due + 1 / rate - FRAME_SECONDS / 2
+        self._last_sample, self._next_sample = due, due + 1 / rate - FRAME_SECONDS / 2
 
     def _advance(self, gb: GameBoy) -> tuple[Stop, float]:
         """Run to the next sample point that is worth showing; also returns the seconds to wait."""
