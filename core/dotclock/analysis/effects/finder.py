@@ -13,7 +13,7 @@ from dotclock.analysis.effects.groups import Group, Raster, Rows, find_groups
 from dotclock.analysis.effects.naming import name_group
 from dotclock.analysis.effects.scrolling import SPEED_FRAMES
 from dotclock.analysis.effects.timing import Timeline, Timing
-from dotclock.analysis.effects.words import Name, listed, runs_text
+from dotclock.analysis.effects.words import Name, runs_text
 from dotclock.analysis.experiment import VRAM, differing
 from dotclock.analysis.hazards import Scene, note_start, timely_writes
 from dotclock.analysis.origin import TableFinder
@@ -35,7 +35,7 @@ from dotclock.inspection import (
 from dotclock.registers import REGISTERS
 from dotclock.session import Session
 from dotclock.tracing import landing_pixels, record_events, unrecorded_text
-from dotclock.wording import Sentence, Span, counted
+from dotclock.wording import Sentence, Span, counted, listed
 
 _SERVE_ANY = (LYC, STAT)
 _SERVE = {BCPD: (BCPS,), OCPD: (OCPS,), OAM: (DMA,), VRAM: (VBK, *range(HDMA1, HDMA5 + 1))}

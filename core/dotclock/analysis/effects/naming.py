@@ -4,13 +4,13 @@ import numpy as np
 
 from dotclock.analysis.effects.groups import FAMILIES, Group
 from dotclock.analysis.effects.scrolling import Speeds, name_scx, name_scy
-from dotclock.analysis.effects.words import Name, listed, runs_text, span_text
+from dotclock.analysis.effects.words import Name, runs_text, span_text
 from dotclock.hardware.io import BCPD, BGP, LCDC, OCPD, SCX, SCY, WX, WY
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.timing import LAST_X
 from dotclock.inspection import HEIGHT, WIDTH, Layer
 from dotclock.registers import REGISTERS
-from dotclock.wording import counted
+from dotclock.wording import counted, listed
 
 _FEW = 3  # changes, which are then told one by one
 _ALL_COLORS = 56  # that a CGB's palettes hold: 8 of 4, and 8 of 3

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.analysis.effects.groups import Group
-from dotclock.analysis.effects.words import Name, listed, runs_text, span_text
+from dotclock.analysis.effects.words import Name, runs_text, span_text
 from dotclock.hardware.io import SCX, SCY
 from dotclock.inspection import HEIGHT
-from dotclock.wording import counted
+from dotclock.wording import counted, listed
 
 Values = NDArray[np.intp]
 Speeds = Callable[[list[int]], list[float] | None]  # of SCX on some lines, in pixels a frame

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dotclock.wording import listed
+
 _GAP = 12  # that does not part two stretches
 
 
@@ -12,11 +14,6 @@ class Name(NamedTuple):
     kind: str
     title: str
     facts: str
-
-
-def listed(parts: Sequence[object]) -> str:
-    *most, last = map(str, parts)
-    return f"{', '.join(most)} and {last}" if most else last
 
 
 def span_text(noun: str, first: int, last: int) -> str:

@@ -1,4 +1,4 @@
-"""Results as JSON holds them, and the small words that their texts share."""
+"""Results as JSON holds them."""
 
 import dataclasses
 from collections.abc import Mapping
@@ -19,7 +19,3 @@ def plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     return [plain(item) for item in value] if isinstance(value, tuple | list) else value
-
-
-def counted(count: int, noun: str, ending: str = "s") -> str:
-    return f"{count:,} {noun}{'' if count == 1 else ending}"
