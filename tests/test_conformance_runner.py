@@ -7,6 +7,7 @@ from dotclock.assembly import assemble
 from dotclock.exports.pictures import write_png
 from tests.conformance import __main__ as runner
 from tests.conformance.cases import Case, run_rom
+from tests.conformance.verdict import score_table
 
 FIBONACCI = "ld bc, $0305 :: ld de, $080D :: ld hl, $1522\n"
 BLANK = "xor a :: ldh [rBGP], a :: ld bc, 6000\n:dec bc :: ld a, b :: or c :: jr nz, :-\n"
@@ -83,3 +84,15 @@ def test_the_run_fails_on_a_missing_rom_and_on_any_change_from_the_list(tmp_path
     assert runner.main([*arguments, "--update"]) == runner.main(arguments) == 0
     write_rom(tmp_path, FIBONACCI + "ld b, b")
     assert runner.main(arguments) == 1
+
+
+def test_the_scores_stay_apart_however_long_they_are():
+    suite, counts = "a-suite-with-a-long-name", {"dmg": 1784, "cgb-c": 3221}
+    results = {
+        Case(suite, model, f"{number}.gb", "fib", 10): None
+        for model, count in counts.items()
+        for number in range(count)
+    }
+    heading, scores, _ = score_table(results).splitlines()
+    assert scores.split() == [suite, "1784/1784", "3221/3221"]
+    assert len(heading) == len(scores)

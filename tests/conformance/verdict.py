@@ -46,5 +46,10 @@ def score_table(results: Results) -> str:
     for suite in sorted({case.suite for case in results}):
         keys = [(suite, model) for model in models]
         rows.append([suite, *(f"{passed[key]}/{ran[key]}" if ran[key] else "" for key in keys)])
-    lines = [f"{first:<16}" + "".join(f"{cell:>9}" for cell in rest) for first, *rest in rows]
+    name_width = max(len(first) for first, *_ in rows)
+    width = 2 + max(len(cell) for _, *rest in rows for cell in rest)
+    lines = [
+        first.ljust(name_width) + "".join(cell.rjust(width) for cell in rest)
+        for first, *rest in rows
+    ]
     return "\n".join([*map(str.rstrip, lines), f"{passed.total()} of {ran.total()} pass"])
