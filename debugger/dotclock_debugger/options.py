@@ -1,5 +1,6 @@
 """What the command line and the window share. Free of Qt, so that subcommands can import it."""
 
+import sys
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -24,3 +25,8 @@ def version() -> str:
         return metadata.version("dotclock")
     except metadata.PackageNotFoundError:
         return "(not installed)"
+
+
+def is_download() -> bool:
+    """Whether this is the bundle, which has neither a Python of its own to start nor dev.py."""
+    return bool(getattr(sys, "frozen", False))

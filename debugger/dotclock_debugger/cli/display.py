@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+from dotclock_debugger.options import is_download
+
 # The download has no Python to start for the trial, so it starts itself with this flag.
 TRIAL_FLAG = "--try-the-display"
 _TRIAL = "from PySide6.QtGui import QGuiApplication; QGuiApplication([])"
@@ -17,10 +19,9 @@ def display_problem() -> str | None:
         return None
     if not (platform or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         return "there is no display (neither DISPLAY nor WAYLAND_DISPLAY is set)."
-    is_download = getattr(sys, "frozen", False)
     try:
         trial = subprocess.run(
-            [sys.executable, *([TRIAL_FLAG] if is_download else ["-P", "-c", _TRIAL])],
+            [sys.executable, *([TRIAL_FLAG] if is_download() else ["-P", "-c", _TRIAL])],
             capture_output=True,
             text=True,
             errors="replace",
@@ -32,8 +33,13 @@ def display_problem() -> str | None:
         return None
     if "could not connect to display" in trial.stderr:
         return f"the display {os.environ.get('DISPLAY', '')} cannot be reached."
-    hint = "" if is_download else " (`python3 dev.py run` finds which)"
     return (
-        f"Qt cannot use the display, or lacks a system library{hint}. "
-        f"Qt says:\n{trial.stderr.strip()}"
+        "Qt cannot use the display, or lacks a system library. "
+        f"Qt says:\n{trial.stderr.strip()}\n{library_advice()}"
     )
+
+
+def library_advice() -> str:
+    if is_download():
+        return "Install any library that it names with your system's package manager."
+    return "`python3 dev.py run` finds the system libraries that Qt needs."

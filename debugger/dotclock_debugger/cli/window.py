@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dotclock import DotclockError
 from dotclock_debugger.cli.arguments import add_program_arguments
-from dotclock_debugger.cli.display import display_problem
+from dotclock_debugger.cli.display import display_problem, library_advice
 from dotclock_debugger.cli.files import check_output, rom_and_state
 from dotclock_debugger.cli.subcommands.table import COMMANDS
 from dotclock_debugger.options import WindowOptions, version
@@ -69,7 +69,5 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         from dotclock_debugger.shell.app import run_window
     except ImportError as error:
-        raise DotclockError(
-            f"cannot load Qt: {error}\n`python3 dev.py run` finds the system libraries it needs."
-        ) from error
+        raise DotclockError(f"cannot load Qt: {error}\n{library_advice()}") from error
     return run_window(options)

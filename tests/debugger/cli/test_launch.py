@@ -81,3 +81,14 @@ def test_capture_with_its_file_left_out_does_not_overwrite_the_rom(launches, tmp
 def test_with_no_display_a_missing_rom_is_still_named(no_display, capsys):
     assert main(["nowhere.gb"]) == 2
     assert "nowhere.gb: no such file" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("download", [False, True])
+def test_only_a_checkout_is_sent_to_dev_py_when_qt_does_not_load(monkeypatch, capsys, download):
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    monkeypatch.setattr(sys, "frozen", download, raising=False)
+    monkeypatch.setitem(sys.modules, "dotclock_debugger.shell.app", None)
+    assert main([]) == 2
+    message = capsys.readouterr().err
+    assert "cannot load Qt" in message
+    assert ("dev.py" in message, "package manager" in message) == (not download, download)

@@ -10,6 +10,7 @@ from PySide6.QtGui import QGuiApplication
 
 from dotclock_debugger.commands.actions import Actions
 from dotclock_debugger.commands.command import Window
+from dotclock_debugger.options import is_download
 
 if TYPE_CHECKING:
     from dotclock_debugger.shell.gamepad.sdl import Sdl
@@ -109,7 +110,7 @@ class Gamepads(QObject):
 
 
 def _explain(error: Exception) -> str:
-    if getattr(sys, "frozen", False):
+    if is_download():
         return "This download has no gamepad support. dotclock has it when it is run with Python."
     problem = (
         "Gamepads need SDL, which is not installed."
