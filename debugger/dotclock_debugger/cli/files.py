@@ -33,7 +33,9 @@ def check_output(arguments: argparse.Namespace, path: Path | None) -> None:
         raise DotclockError(f"{path}: cannot be written: its folder does not exist")
     if not os.path.exists(path):
         return
-    for source in (getattr(arguments, name, None) for name in _INPUTS):
+    updates_save = getattr(arguments, "thing", None) == "battery"
+    for name in _INPUTS if updates_save else (*_INPUTS, "battery"):
+        source = getattr(arguments, name, None)
         if source and os.path.exists(source) and path.samefile(source):
             raise DotclockError(f"{path}: not overwritten, because it is one of the inputs")
     if path.suffix.lower() in _CARTRIDGES:  # as after `--capture game.gb`, with FILE left out

@@ -159,6 +159,15 @@ def test_save_is_read_when_named_and_written_only_by_export(dotclock):
     assert Path("b.sav").read_bytes() == b"\7" * 0x2000
 
 
+def test_only_an_export_of_the_battery_may_replace_the_save_that_it_read(dotclock):
+    Path("a.gb").write_bytes(make_rom(cartridge=3, ram=2))
+    Path("a.sav").write_bytes(b"\7" * 0x2000)
+    status, _, err = dotclock("lines a.gb --battery a.sav -o a.sav")
+    assert (status, "one of the inputs" in err) == (2, True)
+    assert dotclock("export battery a.gb --battery a.sav -o a.sav").status == 0
+    assert Path("a.sav").read_bytes() == b"\7" * 0x2000
+
+
 def test_locked_cpu_and_sloppy_header_are_reported_beside_the_output(dotclock):
     Path("a.gb").write_bytes(make_rom(patch={0x100: b"\0\xdd"})[:334])
     status, out, err = dotclock("lines a.gb --json")
