@@ -149,6 +149,11 @@ def add_output_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]
     parser.set_defaults(formats=formats)
 
 
+def add_picture_argument(parser: argparse.ArgumentParser, help: str) -> None:
+    """A PNG beside the command's text. `start` checks that it can be written."""
+    parser.add_argument("--picture", type=Path, metavar="FILE", help=help)
+
+
 def add_scale_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scale", type=whole_number(1, 16), default=1, metavar="N", help="enlarge N times"

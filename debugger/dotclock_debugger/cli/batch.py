@@ -10,9 +10,9 @@ from contextlib import redirect_stderr
 from pathlib import Path
 from typing import TypeVar
 
-import dotclock
 from dotclock import DotclockError
-from dotclock_debugger.cli.messages import PREFIX, report, showing_progress
+from dotclock_debugger.cli.reporting import PREFIX, report
+from dotclock_debugger.cli.start import prepare_core
 
 T = TypeVar("T")
 
@@ -21,8 +21,7 @@ def for_each_rom(
     work: Callable[[argparse.Namespace], T], arguments: argparse.Namespace, roms: list[Path]
 ) -> Iterator[T | DotclockError]:
     """In the order of `roms`. One that fails does not keep the others from their turn."""
-    with showing_progress("Compiling the core (first run only)") as progress:
-        dotclock.prepare(progress)  # once, and not in each process
+    prepare_core()  # once, and not in each process
     pool = ProcessPoolExecutor(
         min(arguments.jobs, len(roms)),
         multiprocessing.get_context("spawn"),

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from dotclock import DotclockError
-from dotclock_debugger.cli.messages import report
+from dotclock_debugger.cli.reporting import report
 from dotclock_debugger.cli.streams import is_closed_pipe, prepare_streams
 from dotclock_debugger.cli.subcommands.table import COMMANDS, Status
 

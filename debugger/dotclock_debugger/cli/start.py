@@ -12,7 +12,7 @@ from dotclock.saving import find_rom_of_state
 from dotclock.session import Session, open_session, schedule_buttons
 from dotclock_debugger.cli.arguments import DEFAULT_FRAMES
 from dotclock_debugger.cli.files import check_ending, check_output, rom_and_state
-from dotclock_debugger.cli.messages import showing_progress, warn
+from dotclock_debugger.cli.reporting import showing_progress, warn
 
 
 def start(arguments: argparse.Namespace) -> Session:
@@ -20,6 +20,9 @@ def start(arguments: argparse.Namespace) -> Session:
     check_output(arguments, arguments.output)
     if "formats" in arguments and arguments.format is None:
         check_ending(arguments.output, arguments.formats)
+    if "picture" in arguments:
+        check_output(arguments, arguments.picture)
+        check_ending(arguments.picture, ["png"])
     path, state = rom_and_state(arguments)
     if arguments.member and path is None:
         raise DotclockError("--member names a ROM in a .zip: give the .zip too")
@@ -46,8 +49,7 @@ def start(arguments: argparse.Namespace) -> Session:
     if arguments.battery:
         warn(gb.load_battery(arguments.battery))
 
-    with showing_progress("Compiling the core (first run only)") as progress:
-        dotclock.prepare(progress)
+    prepare_core()
     if state:
         with showing_progress("Replaying the session") as progress:
             warnings = gb.load_state(state, progress=progress)
@@ -57,6 +59,11 @@ def start(arguments: argparse.Namespace) -> Session:
     if changes is not None:
         schedule_buttons(session, changes)
     return session
+
+
+def prepare_core() -> None:
+    with showing_progress("Compiling the core (first run only)") as progress:
+        dotclock.prepare(progress)
 
 
 def start_at_moment(arguments: argparse.Namespace) -> Session:

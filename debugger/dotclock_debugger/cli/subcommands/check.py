@@ -19,13 +19,14 @@ from dotclock.analysis.hazards import HAZARDS, Finding
 from dotclock.exports import write_png
 from dotclock_debugger.cli.arguments import (
     add_output_arguments,
+    add_picture_argument,
     add_stretch_arguments,
     whole_number,
 )
 from dotclock_debugger.cli.batch import for_each_rom
-from dotclock_debugger.cli.files import check_ending, check_output
-from dotclock_debugger.cli.messages import report, showing_progress, warn
+from dotclock_debugger.cli.files import check_output
 from dotclock_debugger.cli.output import output_format, output_stream, print_result
+from dotclock_debugger.cli.reporting import report, showing_progress, warn
 from dotclock_debugger.cli.start import start_of_stretch
 from dotclock_debugger.cli.subcommands.table import Status
 
@@ -61,11 +62,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="fail only on what changes the picture, locks up a console or can harm one",
     )
-    parser.add_argument(
-        "--picture",
-        type=Path,
-        metavar="FILE",
-        help="save a PNG with a row for each visible finding: as it is, and without its cause",
+    add_picture_argument(
+        parser, "save a PNG with a row for each visible finding: as it is, and without its cause"
     )
     parser.add_argument(
         "--ignore",
@@ -88,8 +86,6 @@ class _Checked(NamedTuple):
 
 
 def run(arguments: argparse.Namespace) -> Status:
-    check_output(arguments, arguments.picture)
-    check_ending(arguments.picture, ["png"])
     if arguments.more:
         return _check_several(arguments, [arguments.rom, *arguments.more])
     checked = _check(arguments)

@@ -8,7 +8,6 @@ model is one of the two. A state cannot be used: it is the inside of one model.
 """
 
 import argparse
-from pathlib import Path
 
 import numpy as np
 
@@ -21,12 +20,13 @@ from dotclock_debugger.cli.arguments import (
     MAX_FRAMES,
     MODELS,
     add_output_arguments,
+    add_picture_argument,
     add_start_arguments,
     whole_number,
 )
-from dotclock_debugger.cli.files import check_ending, check_output, rom_and_state
-from dotclock_debugger.cli.messages import showing_progress
+from dotclock_debugger.cli.files import rom_and_state
 from dotclock_debugger.cli.output import print_result
+from dotclock_debugger.cli.reporting import showing_progress
 from dotclock_debugger.cli.start import start
 from dotclock_debugger.cli.subcommands.table import Status
 
@@ -50,15 +50,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help=f"compare N frames (default: {DEFAULT_FRAMES}), or N beyond a session's cursor",
     )
-    parser.add_argument(
-        "--picture", type=Path, metavar="FILE", help="save both screens side by side as a PNG"
-    )
+    add_picture_argument(parser, "save both screens side by side as a PNG")
     add_output_arguments(parser, ("text", "json"))
 
 
 def run(arguments: argparse.Namespace) -> Status:
-    check_output(arguments, arguments.picture)
-    check_ending(arguments.picture, ["png"])
     first, second = arguments.models
     state = rom_and_state(arguments)[1]
     arguments.model = None if state else first

@@ -27,10 +27,14 @@ from dotclock.analysis.diff import (
 from dotclock.exports import write_png
 from dotclock.formats import CpuLog, is_picture, load_screenshot
 from dotclock.inspection import DOTS_PER_FRAME
-from dotclock_debugger.cli.arguments import add_output_arguments, add_stretch_arguments
-from dotclock_debugger.cli.files import check_ending, check_output, rom_and_state
-from dotclock_debugger.cli.messages import report, showing_progress
+from dotclock_debugger.cli.arguments import (
+    add_output_arguments,
+    add_picture_argument,
+    add_stretch_arguments,
+)
+from dotclock_debugger.cli.files import rom_and_state
 from dotclock_debugger.cli.output import print_result
+from dotclock_debugger.cli.reporting import report, showing_progress
 from dotclock_debugger.cli.start import start_of_stretch
 from dotclock_debugger.cli.subcommands.table import Status
 
@@ -49,11 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="for a log: LY always reads $90, as Gameboy Doctor asks",
     )
-    parser.add_argument(
-        "--picture",
-        type=Path,
-        metavar="FILE",
-        help="for a screenshot: save theirs, ours and the pixels that differ as a PNG",
+    add_picture_argument(
+        parser, "for a screenshot: save theirs, ours and the pixels that differ as a PNG"
     )
     add_output_arguments(parser, ("text", "json"))
 
@@ -72,8 +73,6 @@ def run(arguments: argparse.Namespace) -> Status:
 def _picture(arguments: argparse.Namespace) -> PictureDiff:
     if arguments.fixed_ly:
         raise DotclockError(f"{arguments.theirs}: this is a screenshot; --fixed-ly is for a log")
-    check_output(arguments, arguments.picture)
-    check_ending(arguments.picture, ["png"])
     screenshot = load_screenshot(arguments.theirs)
     session = start_of_stretch(arguments)
     with showing_progress("Looking for the frame") as progress:

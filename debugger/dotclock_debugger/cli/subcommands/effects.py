@@ -6,15 +6,17 @@ different. No symbols are needed, though they give the code its names.
 
 import argparse
 import textwrap
-from pathlib import Path
 
 import numpy as np
 
 from dotclock import GameBoy
 from dotclock.exports import effect_sheet, write_png
 from dotclock.wording import counted
-from dotclock_debugger.cli.arguments import add_moment_arguments, add_output_arguments
-from dotclock_debugger.cli.files import check_ending, check_output
+from dotclock_debugger.cli.arguments import (
+    add_moment_arguments,
+    add_output_arguments,
+    add_picture_argument,
+)
 from dotclock_debugger.cli.output import print_result
 from dotclock_debugger.cli.start import reach_a_recorded_frame, start_at_moment
 from dotclock_debugger.cli.subcommands.table import Status
@@ -24,18 +26,13 @@ EPILOG = "example:\n  dotclock effects demo.gb --frame 900 --picture effects.png
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_moment_arguments(parser)
-    parser.add_argument(
-        "--picture",
-        type=Path,
-        metavar="FILE",
-        help="save a PNG with a row for each effect: with it, without it, and what it changes",
+    add_picture_argument(
+        parser, "save a PNG with a row for each effect: with it, without it, and what it changes"
     )
     add_output_arguments(parser, ("text", "json"))
 
 
 def run(arguments: argparse.Namespace) -> Status:
-    check_output(arguments, arguments.picture)
-    check_ending(arguments.picture, ["png"])
     gb = GameBoy(start_at_moment(arguments))
     reach_a_recorded_frame(gb)
     effects, frame = gb.effects(), gb.finished_frame

@@ -7,8 +7,8 @@ from dotclock.exports import EVENT_COLUMNS, Cell, event_rows, events_ahead, prin
 from dotclock.formats.symbols import Symbols
 from dotclock.inspection import CATEGORIES, DOTS_PER_FRAME, Event
 from dotclock_debugger.cli.arguments import add_output_arguments, add_stretch_arguments
-from dotclock_debugger.cli.messages import showing_progress
 from dotclock_debugger.cli.output import output_format, output_stream
+from dotclock_debugger.cli.reporting import showing_progress
 from dotclock_debugger.cli.start import start_of_stretch
 from dotclock_debugger.cli.subcommands.table import Status
 

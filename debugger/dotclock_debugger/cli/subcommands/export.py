@@ -23,8 +23,8 @@ from dotclock_debugger.cli.arguments import (
     whole_number,
 )
 from dotclock_debugger.cli.files import check_ending
-from dotclock_debugger.cli.messages import showing_progress, warn
 from dotclock_debugger.cli.output import write_picture
+from dotclock_debugger.cli.reporting import showing_progress, warn
 from dotclock_debugger.cli.start import start_at_moment
 from dotclock_debugger.cli.subcommands.table import Status
 

@@ -9,8 +9,8 @@ from dotclock import GameBoy
 from dotclock.exports import LINE_COLUMNS, line_rows, print_table
 from dotclock.inspection import NOT_RECORDED
 from dotclock_debugger.cli.arguments import add_moment_arguments, add_output_arguments
-from dotclock_debugger.cli.messages import warn
 from dotclock_debugger.cli.output import output_format, output_stream
+from dotclock_debugger.cli.reporting import warn
 from dotclock_debugger.cli.start import start_at_moment
 from dotclock_debugger.cli.subcommands.table import Status
 

@@ -24,10 +24,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Status:
-    lines = printed(start_of_stretch(arguments), arguments.frames * DOTS_PER_FRAME, None)
+    lines = printed(start_of_stretch(arguments), arguments.frames * DOTS_PER_FRAME)
     with output_stream(arguments) as stream:
         if output_format(arguments) == "json":
             print(json.dumps(plain(list(lines)), indent=2), file=stream)
-        for line in lines:
-            print(f"{line.position}: " * arguments.times + line.text, file=stream)
+        else:
+            for line in lines:
+                print(f"{line.position}: " * arguments.times + line.text, file=stream)
     return Status.DONE

@@ -8,8 +8,8 @@ import re
 
 from dotclock import GameBoy
 from dotclock_debugger.cli.arguments import add_moment_arguments, add_output_arguments, whole_number
-from dotclock_debugger.cli.messages import showing_progress
 from dotclock_debugger.cli.output import print_result
+from dotclock_debugger.cli.reporting import showing_progress
 from dotclock_debugger.cli.start import start_at_moment
 from dotclock_debugger.cli.subcommands.table import Status
 

@@ -8,8 +8,8 @@ import argparse
 
 from dotclock import GameBoy
 from dotclock_debugger.cli.arguments import add_output_arguments, add_stretch_arguments
-from dotclock_debugger.cli.messages import showing_progress
 from dotclock_debugger.cli.output import print_result
+from dotclock_debugger.cli.reporting import showing_progress
 from dotclock_debugger.cli.start import start_of_stretch
 from dotclock_debugger.cli.subcommands.table import Status
 

@@ -17,8 +17,8 @@ from dotclock_debugger.cli.arguments import (
     add_stretch_arguments,
     whole_number,
 )
-from dotclock_debugger.cli.messages import showing_progress
 from dotclock_debugger.cli.output import output_format, output_stream
+from dotclock_debugger.cli.reporting import showing_progress
 from dotclock_debugger.cli.start import start_of_stretch
 from dotclock_debugger.cli.subcommands.table import Status
 

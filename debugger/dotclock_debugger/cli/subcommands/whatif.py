@@ -4,7 +4,6 @@ The frame is the beam's, or in VBlank the next. A value is decimal, $hex, 0xhex 
 """
 
 import argparse
-from pathlib import Path
 
 import numpy as np
 
@@ -14,10 +13,10 @@ from dotclock.inspection import Event, Kind
 from dotclock_debugger.cli.arguments import (
     add_moment_arguments,
     add_output_arguments,
+    add_picture_argument,
     beam_position,
     whole_number,
 )
-from dotclock_debugger.cli.files import check_ending, check_output
 from dotclock_debugger.cli.output import print_result
 from dotclock_debugger.cli.start import start_at_moment
 from dotclock_debugger.cli.subcommands.table import Status
@@ -34,17 +33,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--move", _move, "LINE:DOT=DOT", "the register write on that dot, to another of its line"),
     ):
         group.add_argument(name, type=parse, action="append", default=[], metavar=form, help=text)
-    parser.add_argument(
-        "--picture", type=Path, metavar="FILE", help="save the frame before and after as a PNG"
-    )
+    add_picture_argument(parser, "save the frame before and after as a PNG")
     add_output_arguments(parser, ("text", "json"))
 
 
 def run(arguments: argparse.Namespace) -> Status:
     if not (arguments.set or arguments.color or arguments.move):
         raise DotclockError("say what to change, with --set, --color or --move")
-    check_output(arguments, arguments.picture)
-    check_ending(arguments.picture, ["png"])
     gb = GameBoy(start_at_moment(arguments))
     what_if = gb.what_if()
     for place, value in arguments.set:

@@ -1,4 +1,4 @@
-"""Messages and progress. They go to standard error, so that output can be piped."""
+"""Errors, warnings and progress. They go to standard error, so that output can be piped."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator

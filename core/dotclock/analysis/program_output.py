@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from dotclock.arguments import Progress
 from dotclock.breakpoints import LD_D_D, MessageReader, Watch, WatchSet
 from dotclock.hardware.io import SC
 from dotclock.hardware.serial import OWN_CLOCK, TRANSFER
@@ -22,7 +21,7 @@ class Printed(NamedTuple):
     text: str
 
 
-def printed(session: Session, dots: int, progress: Progress | None) -> Iterator[Printed]:
+def printed(session: Session, dots: int) -> Iterator[Printed]:
     """From the cursor on, on a copy. A line of serial text comes when it ends."""
     replayer = Replayer(session.run.copy(), session.emulator.copy())
     console, start, zeroed_at = replayer.console, session.clock, session.clock
@@ -39,8 +38,6 @@ def printed(session: Session, dots: int, progress: Progress | None) -> Iterator[
                 if console.serial.data == ord("\n") or len(sent) == _LONGEST_LINE:
                     yield _line(sent)
                     sent = []
-        if progress is not None:
-            progress((console.clock - start) / dots)
     if sent:
         yield _line(sent)
 
