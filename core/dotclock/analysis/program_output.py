@@ -6,7 +6,6 @@ from typing import NamedTuple
 from dotclock.breakpoints import LD_D_D, MessageReader, Watch, WatchSet
 from dotclock.hardware.io import SC
 from dotclock.hardware.serial import OWN_CLOCK, TRANSFER
-from dotclock.history import Replayer
 from dotclock.inspection import Event, Kind, Position, read_events
 from dotclock.session import Session
 
@@ -23,7 +22,7 @@ class Printed(NamedTuple):
 
 def printed(session: Session, dots: int) -> Iterator[Printed]:
     """From the cursor on, on a copy. A line of serial text comes when it ends."""
-    replayer = Replayer(session.run.copy(), session.emulator.copy())
+    replayer = session.scratch_replayer()
     console, start, zeroed_at = replayer.console, session.clock, session.clock
     sent: list[tuple[Event, int]] = []
     for rows in replayer.watch(start + dots, _WATCHES):

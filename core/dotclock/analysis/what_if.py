@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dotclock.analysis.experiment import differing
 from dotclock.analysis.writes import Writes
 from dotclock.arguments import ArgumentError, whole_number
 from dotclock.errors import DotclockError
@@ -199,7 +200,7 @@ class WhatIf:
         """The whole frame with and without the changes. Its dots before them stay as they were."""
         old, new = self._base.trace(self.frame), self._copy().trace(self.frame)
         before, after = frozen(old.picture()), frozen(new.picture())
-        changed = frozen(np.any(before != after, axis=-1))
+        changed = frozen(differing(before, after))
         lines = tuple(
             LineChange(line, int(old.mode3[line]), int(new.mode3[line]))
             for line in np.flatnonzero(old.mode3 != new.mode3).tolist()

@@ -17,7 +17,7 @@ from dotclock.hardware.machine import Console, Machine
 from dotclock.hardware.power import power_on
 from dotclock.hardware.record import raw, size_of, view
 from dotclock.hardware.traits import MODELS, Model
-from dotclock.history import Aside, Cursor, Edit, Emulator, History, Run, Tree
+from dotclock.history import Aside, Cursor, Edit, Emulator, History, Replayer, Run, Tree
 from dotclock.inspection import Address, Memory, Moment
 from dotclock.session.moves import Moves
 from dotclock.session.sound import Sound
@@ -75,6 +75,11 @@ class Session:
         twin.lookout, twin.sound = Lookout(self.lookout.has_messages), Sound()
         twin.battery, twin._traces = copy.copy(self.battery), dict(self._traces)
         return twin
+
+    def scratch_replayer(self, frame: int | None = None) -> Replayer:
+        """At the cursor, or just before a frame. Running it changes nothing in the session."""
+        emulator = self.emulator if frame is None else self.cursor.enter_frame(frame).emulator
+        return Replayer(self.run.copy(), emulator.copy())
 
     def take_over(self, twin: Self) -> None:
         """Go on from where a copy has got to. Work that may fail or be cancelled is done there."""

@@ -18,6 +18,7 @@ from dotclock.tracing.trace import (
     FrameEvents,
     FrameTrace,
     first_position,
+    instruction_text,
     known_lines,
     unrecorded_pixels,
     unrecorded_text,

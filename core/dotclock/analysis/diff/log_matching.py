@@ -10,12 +10,12 @@ import numpy as np
 from dotclock.analysis.diff.log_diff import Executed, LogDiff, Mismatch
 from dotclock.analysis.diff.steps import Role, Steps, run_steps, word
 from dotclock.arguments import Progress
-from dotclock.assembly import disassemble
 from dotclock.formats import FIELDS, Block, CpuLog, States
 from dotclock.formats.symbols import Symbols
 from dotclock.hardware.boot import ENTRY_POINT
 from dotclock.inspection import Kind, is_kind, name_place, read_events
 from dotclock.session import Session
+from dotclock.tracing import instruction_text
 
 _HALT = 0x76
 _MODELS = {0x01: "dmg", 0x11: "cgb-d"}  # by what the boot ROM leaves in A
@@ -151,7 +151,6 @@ def _executed(step: _Step, following: _Step, symbols: Symbols) -> Executed:
     rows = rows[rows["clock"] > fetch.clock]
     others = ~is_kind(rows, Kind.READ, Kind.WRITE) | (rows["pc"] != fetch.pc)
     accesses = read_events(rows[np.cumsum(others) == 0])
-    code = bytes([fetch.value]) + fetch.detail.to_bytes(2, "little")  # as the HALT bug has it too
-    text = disassemble(lambda address: code[address - fetch.pc & 0xFFFF], fetch.pc).text
+    text = instruction_text(fetch, Symbols())
     place = name_place(fetch.pc_bank, fetch.pc, symbols.describe(fetch.pc_bank, fetch.pc))
     return Executed(step.state, fetch.clock, fetch.position, place, text, tuple(accesses))

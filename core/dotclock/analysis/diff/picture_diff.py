@@ -14,7 +14,6 @@ from dotclock.arguments import Progress
 from dotclock.errors import DotclockError
 from dotclock.formats import Screenshot
 from dotclock.hardware.record import view
-from dotclock.history import Replayer
 from dotclock.inspection import DOTS_PER_FRAME, HEIGHT, WIDTH, Rgb, finished_picture, to_rgb
 from dotclock.session import Session
 from dotclock.wording import Sentence, Span, counted
@@ -128,7 +127,7 @@ def diff_picture(
 
 def _frames(session: Session, dots: int, progress: Progress | None) -> Iterator[_Frame]:
     """Those that the LCD shows, and that the history holds from their first dot."""
-    replayer = Replayer(session.run.copy(), session.emulator.copy())
+    replayer = session.scratch_replayer()
     console, end = replayer.console, session.clock + dots
     last = max(session.run.oldest.position.frame, finished_picture(console).frame)
     while console.clock < end:

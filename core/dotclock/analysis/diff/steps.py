@@ -51,7 +51,7 @@ def word(state: bytes, name: str) -> int:
 
 def run_steps(session: Session, fixed_ly: bool, until: int | None = None) -> Iterator[Steps]:
     """From the cursor, which stays. With no `until`, for as long as the CPU goes on."""
-    replayer = Replayer(session.run.copy(), session.emulator.copy())
+    replayer = session.scratch_replayer()
     console, all_cpus = replayer.console, np.zeros(_ROOM, dtype_of(CpuRow))
     console.meddling.fixed_ly = fixed_ly
     attach(console.probe.cpus, all_cpus)

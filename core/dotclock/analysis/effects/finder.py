@@ -15,12 +15,11 @@ from dotclock.analysis.effects.scrolling import SPEED_FRAMES
 from dotclock.analysis.effects.timing import Timeline, Timing
 from dotclock.analysis.effects.words import Name, runs_text
 from dotclock.analysis.experiment import VRAM, differing
-from dotclock.analysis.hazards import Scene, note_start, timely_writes
+from dotclock.analysis.hazards import Scene, scene_of, timely_writes
 from dotclock.analysis.origin import TableFinder
 from dotclock.arguments import ArgumentError
 from dotclock.hardware.bus import IO, OAM
 from dotclock.hardware.io import BCPD, BCPS, DMA, HDMA1, HDMA5, LYC, OCPD, OCPS, SCX, STAT, VBK
-from dotclock.history import Replayer
 from dotclock.inspection import (
     DOTS_PER_FRAME,
     HEIGHT,
@@ -65,8 +64,7 @@ def find_effects(session: Session, frame: int | None) -> list[Effect]:
         raise ArgumentError(
             f"Frame {frame} is {unrecorded_text(trace)}. Run on for a frame or two."
         )
-    start = note_start(session.cursor.enter_frame(trace.frame).console)
-    scene = Scene(trace, start, range(trace.start, trace.end + 1))
+    scene = scene_of(session, trace)
     return _Finder(session, scene).effects() if scene.redraw.shown else []
 
 
@@ -109,8 +107,8 @@ class _Finder:
     @cached_property
     def _later_scx(self) -> tuple[np.ndarray, np.ndarray]:
         """The lines and values of the writes to SCX, some frames on."""
-        session, frame = self._session, self._trace.frame + SPEED_FRAMES
-        replayer = Replayer(session.run.copy(), session.cursor.enter_frame(frame).emulator.copy())
+        frame = self._trace.frame + SPEED_FRAMES
+        replayer = self._session.scratch_replayer(frame)
         first = replayer.console.ppu.registers.scx
         events = record_events(replayer, frame).events
         writes = events[(events["address"] == SCX) & (events["kind"] == Kind.WRITE)]

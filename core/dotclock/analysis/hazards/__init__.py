@@ -8,5 +8,5 @@ from dotclock.analysis.hazards.inspector import (
     glance_at_marks,
 )
 from dotclock.analysis.hazards.report import Finding, Mark, Report, Slack
-from dotclock.analysis.hazards.scene import Scene, note_start
+from dotclock.analysis.hazards.scene import Scene, scene_of
 from dotclock.analysis.hazards.slack import timely_writes

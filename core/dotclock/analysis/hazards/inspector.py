@@ -14,7 +14,7 @@ from dotclock.analysis.hazards.drawing import find_in_picture
 from dotclock.analysis.hazards.interrupts import SpuriousRequests, find_swallowed
 from dotclock.analysis.hazards.mid_line import find_mid_line_writes, with_landing, without_landing
 from dotclock.analysis.hazards.report import Finding, Key, Mark, Report, Verdict
-from dotclock.analysis.hazards.scene import Happenings, Scene, note_start
+from dotclock.analysis.hazards.scene import Happenings, Scene, scene_of
 from dotclock.analysis.hazards.slack import SlackMeter
 from dotclock.analysis.hazards.surveyor import Outline, Surveyor
 from dotclock.analysis.hazards.uninitialised import find_uninitialised
@@ -41,9 +41,7 @@ def find_marks(session: Session) -> tuple[Mark, ...]:
 
 def glance_at_marks(session: Session, warned: range) -> tuple[Mark, ...]:
     """Quick enough for a running game: every error, and the warnings at the `warned` clocks."""
-    trace = session.trace()
-    start = note_start(session.cursor.enter_frame(trace.frame).console)
-    scene = Scene(trace, start, warned)
+    scene = scene_of(session, session.trace(), warned)
     if _only_boots(scene):
         return ()
     tallies = _find_warnings(scene, SpuriousRequests(), session.run.since_power_on, False)
@@ -92,11 +90,9 @@ class _Inspector:
         self._refusal = " ".join(session.rom.refusals(cgb=session.model != "dmg"))
 
     def frame(self, trace: FrameTrace) -> Report:
-        start = note_start(self._session.cursor.enter_frame(trace.frame).console)
-        marks = self._inspect(Scene(trace, start, range(trace.start, trace.end + 1)), False)
-        self._experiment(
-            trace.frame, range(trace.start, trace.end + 1), _BEFORE_A_FRAME, _AFTER_A_FRAME, None
-        )
+        scene = scene_of(self._session, trace)
+        marks = self._inspect(scene, False)
+        self._experiment(trace.frame, scene.clocks, _BEFORE_A_FRAME, _AFTER_A_FRAME, None)
         return replace(self._report(1, tuple(marks)), _unrecorded=unrecorded_text(trace))
 
     def run(self, frame: int, clocks: range, frames: int, progress: Progress | None) -> Report:
@@ -178,7 +174,7 @@ class _Inspector:
             self._judge.hear([mark for mark, _ in tallies])
 
     def _count(self, mark: Mark, count: int) -> None:
-        self._firsts.setdefault(key := (mark.kind, mark.bank, mark.pc), mark)
+        self._firsts.setdefault(key := mark.key, mark)
         self._counts[key] += count
 
     def _report(self, frames: int, marks: tuple[Mark, ...]) -> Report:

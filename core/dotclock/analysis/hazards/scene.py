@@ -26,6 +26,7 @@ from dotclock.inspection import (
     read_events,
     read_stamp,
 )
+from dotclock.session import Session
 from dotclock.tracing import FrameEvents, FrameTrace
 
 Clocks = NDArray[np.int64]
@@ -167,6 +168,12 @@ class Scene(Happenings):
             return np.insert(clocks, 0, trace.start + offset)
         goes_on = offset >= 0 and last["ran"] and last["lcd_on"]
         return np.append(clocks, trace.end + 1 + offset) if goes_on else clocks
+
+
+def scene_of(session: Session, trace: FrameTrace, clocks: range | None = None) -> Scene:
+    """Unless `clocks` narrows it, all of the frame is asked about."""
+    start = note_start(session.cursor.enter_frame(trace.frame).console)
+    return Scene(trace, start, range(trace.start, trace.end + 1) if clocks is None else clocks)
 
 
 def _repeats(before: Event, event: Event, again: Event) -> bool:

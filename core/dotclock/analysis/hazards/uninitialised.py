@@ -23,7 +23,6 @@ from dotclock.hardware.io import DMA, HDMA5, OBP0, OCPD
 from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.banks import without_echo
 from dotclock.hardware.unset import Noisy, noise, noisy_memories
-from dotclock.history import Replayer
 from dotclock.inspection import (
     DOTS_PER_FRAME,
     Event,
@@ -82,7 +81,7 @@ class _Search:
 
     def __init__(self, session: Session, start: int, frame: int, over: int) -> None:
         self._session, self._start, self._frame, self._over = session, start, frame, over
-        self._reader = Replayer(session.run.copy(), session.emulator.copy())
+        self._reader = session.scratch_replayer()
         self._reader.seek(start)
         self._origin = position_of(self._reader.console.ppu)
         self._memories = memories = noisy_memories(self._reader.console)

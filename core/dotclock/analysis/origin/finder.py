@@ -13,7 +13,7 @@ from dotclock.analysis.origin.graph import End, Graph, Node
 from dotclock.analysis.origin.origin import Origin, OriginSource, Step
 from dotclock.analysis.origin.recording import PALETTES, Cell, Recording, cell_at, routine_of
 from dotclock.arguments import ArgumentError, Progress, whole_number
-from dotclock.assembly import disassemble
+from dotclock.formats.symbols import Symbols
 from dotclock.hardware.bus import OAM, is_register
 from dotclock.hardware.memory import rom_offset
 from dotclock.hardware.traits import Model
@@ -21,6 +21,7 @@ from dotclock.history import PALETTE_BYTES
 from dotclock.inspection import Address, Event, Kind, name_place
 from dotclock.registers import REGISTERS
 from dotclock.session import Session
+from dotclock.tracing import instruction_text
 from dotclock.wording import Sentence, Span, counted
 
 MOST_BYTES = 0x2000
@@ -270,5 +271,4 @@ def _ranges(sources: tuple[OriginSource, ...]) -> tuple[tuple[int, int], ...]:
 
 
 def _mnemonic(instruction: Event) -> str:
-    code = bytes([instruction.value]) + instruction.detail.to_bytes(2, "little")
-    return disassemble(lambda address: code[address], 0).text.split()[0]
+    return instruction_text(instruction, Symbols()).split()[0]

@@ -117,7 +117,7 @@ class Recording:
     def __init__(self, session: Session, origin: int = 0) -> None:
         """Stretches start at whole frames from the clock `origin`."""
         self.first, self.replayed = session.run.oldest.clock, 0
-        self._replayer = Replayer(session.run.copy(), session.emulator.copy())
+        self._replayer = session.scratch_replayer()
         self._origin = origin
         self._kept = OrderedDict[int, Stretch]()
 

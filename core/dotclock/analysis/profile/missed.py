@@ -1,7 +1,6 @@
 """The frames in which a program that waits for VBlank in HALT never got that far."""
 
 from dotclock.breakpoints import Watch, WatchSet
-from dotclock.history import Replayer
 from dotclock.inspection import DOTS_PER_FRAME, Kind, cpu_state
 from dotclock.session import Session
 
@@ -14,7 +13,7 @@ def missed_vblanks(session: Session, start: int, end: int) -> list[int]:
 
     A program that waits in a loop gives no sign of being late, and so has none.
     """
-    replayer = Replayer(session.run.copy(), session.emulator.copy())
+    replayer = session.scratch_replayer()
     replayer.seek(max(start - (_HABIT + 1) * DOTS_PER_FRAME, session.run.oldest.clock))
     asleep, waited, busy_for = cpu_state(replayer.console).state == "halted", True, _HABIT
     missed, watches = [], WatchSet(Watch(kind, stops=False) for kind in _KINDS)

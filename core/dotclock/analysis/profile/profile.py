@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from dotclock.analysis.profile.ledger import Ledger, Page
 from dotclock.arguments import Progress, whole_number
-from dotclock.history import Replayer
 from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_LINE, HEIGHT, Kind, frozen, is_kind
 from dotclock.session import Session
 from dotclock.wording import counted, plain
@@ -79,7 +78,7 @@ class Shares(NamedTuple):
 
 def profile_run(session: Session, frames: int, progress: Progress | None) -> Profile:
     start, dots = session.clock, whole_number("frames", frames, 1, 10**9) * DOTS_PER_FRAME
-    ledger = Ledger(Replayer(session.run.copy(), session.emulator.copy()), session.symbols)
+    ledger = Ledger(session.scratch_replayer(), session.symbols)
     sums = _Sums()
     for page in ledger.pages(start + dots):
         sums.add(page)
@@ -89,7 +88,7 @@ def profile_run(session: Session, frames: int, progress: Progress | None) -> Pro
 
 
 def frame_shares(session: Session, frame: int) -> Shares:
-    replayer = Replayer(session.run.copy(), session.cursor.enter_frame(frame).emulator.copy())
+    replayer = session.scratch_replayer(frame)
     ledger, sums = Ledger(replayer, session.symbols), _Sums()
     pages = ledger.pages(replayer.console.clock + 4 * DOTS_PER_FRAME)
     sums.add(page := next(it for it in pages if it.frame >= frame))
