@@ -51,6 +51,11 @@ def test_a_whole_tile_is_copied_or_decoded():
     assert [it.ranges for it in told] == [((0x9000, 0x900F),)] * 2
 
 
+def test_a_summary_names_the_label_whatever_it_is_called():
+    gb = finish(UNPACK.replace("Art", "fileIcon"))
+    assert gb.origin(0x8030, count=16).summary.endswith("starting at ROM 02:5000, fileIcon.")
+
+
 def test_it_ends_in_an_io_read_power_on_or_an_edit():
     gb = finish("""
         ldh a, [rDIV] :: ld [$C000], a

@@ -1,7 +1,6 @@
 """From the graph of a value to a short chain, with its loops and plain moves folded."""
 
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dotclock.analysis.origin.flow import flow_of
-from dotclock.analysis.origin.graph import End, Graph, Node
+from dotclock.analysis.origin.graph import End, Graph, Node, walk
 from dotclock.analysis.origin.origin import Origin, OriginSource, Step
 from dotclock.analysis.origin.recording import PALETTES, Cell, Recording, cell_at, routine_of
 from dotclock.arguments import ArgumentError, Progress, whole_number
@@ -28,8 +27,6 @@ MOST_BYTES = 0x2000
 _RANKS = ("rom", "io", "edit", "power-on", "unknown")
 _NEAR = 16  # bytes of ROM between two that count as one range, since a packer's commands lie there
 _MOST_PATHS = 64  # sources that are given their steps
-_LEAST_TABLE = 3
-_SAMPLES = 12  # of an effect's writes, which are followed to find its table
 
 
 def find_origin(
@@ -71,49 +68,6 @@ def _of_cells(
     return teller.origin(subject, ask, len(cells) > 1)
 
 
-class TableFinder:
-    """Finds where the values of some writes were looked up, within the frame that they are in."""
-
-    def __init__(self, session: Session, start: int) -> None:
-        self._session, self._recording = session, Recording(session, start - 1)
-
-    def table_of(self, writes: Sequence[Event]) -> Cell | None:
-        """The lowest place read, at the first step back on which the writes read different ones."""
-        if len(writes) < _LEAST_TABLE:
-            return None
-        graph = Graph(self._session, self._recording)
-        chosen = np.unique(np.linspace(0, len(writes) - 1, _SAMPLES).astype(int)).tolist()
-        roots = [graph.written(writes[number]) for number in chosen]
-        graph.grow(frames=1 - self._recording.replayed)
-        looked_up = [
-            {
-                node.read.pc: node.cell
-                for node in _walk([root])
-                if node.read and node.cell and not node.on_stack
-            }
-            for root in roots
-        ]
-        for pc in dict.fromkeys(pc for each in looked_up for pc in each):
-            cells = {each[pc] for each in looked_up if pc in each}
-            spread = max(cells).address - min(cells).address
-            if 2 * len(cells) > len(roots) and spread < 0x1000 and min(cells).address < OAM:
-                return min(cells)
-        return None
-
-
-def _walk(roots: Sequence[Node], parents: dict[Node, Node | None] | None = None) -> Iterator[Node]:
-    """The nearest first."""
-    parents = {} if parents is None else parents
-    parents.update(dict.fromkeys(roots))
-    waiting = deque(roots)
-    while waiting:
-        yield (node := waiting.popleft())
-        for each in node.inputs:
-            if each not in parents:
-                parents[each] = node
-                waiting.append(each)
-
-
 class _Teller:
     def __init__(self, session: Session, progress: Progress | None) -> None:
         self._session, self._progress = session, progress
@@ -130,7 +84,7 @@ class _Teller:
         roots = ask(graph)
         graph.grow(progress=self._progress)
         ends: dict[End, Node] = {}
-        for node in _walk(roots, parents):
+        for node in walk(roots, parents):
             if node.end is not None:
                 ends.setdefault(node.end, node)
         order = sorted(ends, key=lambda end: (end.in_code, _RANKS.index(end.kind)))
@@ -159,6 +113,10 @@ class _Teller:
         )
         return REGISTERS.get(address) or label or str(name_place(bank, address))
 
+    def _in_rom(self, bank: int, address: int) -> str:
+        label = self._session.symbols.describe(bank, address)
+        return f"ROM {bank:02X}:{address:04X}" + (f", {label}" if label else "")
+
     def _source(self, end: End, steps: tuple[Step, ...]) -> OriginSource:
         kind, cell, why, in_code = end
         offset, name = None, "a register of the CPU" if cell is None else self.name(cell)
@@ -166,9 +124,8 @@ class _Teller:
             text = name
         elif kind == "rom" and cell is not None:
             offset = rom_offset(self._session.console, *cell)
-            label = self._session.symbols.describe(*cell)
-            parts = f"ROM {cell.bank:02X}:{cell.address:04X}", label, f"file offset ${offset:X}"
-            text = "a constant in the code, " * in_code + ", ".join(filter(None, parts))
+            text = f"{self._in_rom(*cell)}, file offset ${offset:X}"
+            text = "a constant in the code, " * in_code + text
         else:
             saved = cell is not None and cell.address >> 13 == 0xA000 >> 13
             text = {
@@ -243,7 +200,8 @@ class _Teller:
         places = ", ".join(f"${a:X}-${b:X}" if a < b else f"${a:X}" for a, b in ranges[:4])
         places += f" and {counted(len(ranges) - 4, 'other range')}" * (len(ranges) > 4)
         words = {"copied": "copied as it is", "decoded": "decoded", "": "partly"}[how]
-        start = first.text.partition(", file")[0]
+        assert first.bank is not None and first.address is not None
+        start = self._in_rom(first.bank, first.address)
         return f"{subject}: {words} from file offsets {places}, starting at {start}."
 
 

@@ -81,9 +81,10 @@ def flow_of(routine: int) -> Flow:
         if step.access >= Access.FETCH:
             break
     first: Step = MICROCODE[routine * STEPS]
-    counts = first.count != 0 and first.pointer == Pointer.PAIR and first.access == Access.NONE
+    moves_pair = first.count != 0 and first.pointer == Pointer.PAIR
+    counts = moves_pair and first.access == Access.NONE
     results = {n: it for n, it in held.items() if n not in (W, Z) and it is not before[n]}
-    if counts or (first.count and first.pointer == Pointer.PAIR):
+    if moves_pair:
         results[first.base + 1] = before[first.base + 1]
     return Flow(results, tuple(reads), tuple(writes), computes or counts)
 
@@ -116,9 +117,8 @@ def _act(step: Step, held: dict[int, Inputs]) -> None:
         return (held[SP], held[SP]) if high == SP else (held[high], held[high + 1])
 
     def give(inputs: Inputs, *registers: int) -> None:
-        held.update(
-            dict.fromkeys(registers, Inputs([*inputs]))
-        )  # a new object, which marks it as set
+        """They get a new object, which marks them as set."""
+        held.update(dict.fromkeys(registers, Inputs([*inputs])))
 
     if action == Action.LOAD:
         held[target] = held[operand]

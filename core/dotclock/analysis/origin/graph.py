@@ -1,7 +1,8 @@
 """Follows values backwards, newest first, and keeps what each was made from as a graph."""
 
 import heapq
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
@@ -246,6 +247,19 @@ class Graph:
         if not use.on_stack and min(use.pointer) < OPERAND:
             node.pointer = lambda: self._nodes(instruction, use.pointer)
         return [node, *(self._nodes(instruction, use.pointer) if self._indices else ())]
+
+
+def walk(roots: Sequence[Node], parents: dict[Node, Node | None] | None = None) -> Iterator[Node]:
+    """Each node behind the roots, the nearest first. `parents` gets the way back to them."""
+    parents = {} if parents is None else parents
+    parents.update(dict.fromkeys(roots))
+    waiting = deque(roots)
+    while waiting:
+        yield (node := waiting.popleft())
+        for each in node.inputs:
+            if each not in parents:
+                parents[each] = node
+                waiting.append(each)
 
 
 def _writer(console: Console, session: Session, cell: Cell) -> Writer | None:
