@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dotclock.analysis.effects.effect import Effect, Instruction, draw_without
-from dotclock.analysis.effects.groups import Group, Raster, Rows, find_groups
+from dotclock.analysis.effects.groups import Group, Picked, Raster, find_groups
 from dotclock.analysis.effects.naming import name_group
 from dotclock.analysis.effects.scrolling import SPEED_FRAMES
-from dotclock.analysis.effects.timing import Timeline, Timing
+from dotclock.analysis.effects.timing import CpuActivity, Timing
 from dotclock.analysis.effects.words import Name, runs_text
 from dotclock.analysis.experiment import VRAM, differing
 from dotclock.analysis.hazards import Scene, scene_of, timely_writes
@@ -49,7 +49,7 @@ class _Part(NamedTuple):
 
 class _Found(NamedTuple):
     parts: list[_Part]
-    rows: Rows
+    rows: Picked
     without: Rgb
     timing: Timing
 
@@ -127,10 +127,10 @@ class _Finder:
         return list((moved[middles] / SPEED_FRAMES).tolist())
 
     @cached_property
-    def _timeline(self) -> Timeline:
-        return Timeline(self._trace)
+    def _activity(self) -> CpuActivity:
+        return CpuActivity(self._trace)
 
-    def _causes(self, rows: Rows) -> np.ndarray:
+    def _causes(self, rows: Picked) -> np.ndarray:
         """The CPU's writes behind these, which for a DMA are those that start it."""
         writes, all_writes = self._raster.writes[rows], self._scene.writes
         copied = writes["kind"] == Kind.DMA_WRITE
@@ -143,15 +143,15 @@ class _Finder:
         joined = np.concatenate(causes)
         return joined[np.argsort(joined["clock"])]
 
-    def _timing(self, rows: Rows) -> Timing:
+    def _timing(self, rows: Picked) -> Timing:
         writes, causes = self._raster.writes[rows], self._causes(rows)
         by_vram_dma = (writes["kind"] == Kind.DMA_WRITE) & (writes["address"] < OAM)
         armed = (causes["address"] == HDMA5) & (causes["value"] & 0x80 != 0)
         if 2 * by_vram_dma.sum() > len(rows) and (armed.any() or not len(causes)):
-            return self._timeline.of_dma(writes["clock"][by_vram_dma])
-        return self._timeline.of_writes((causes if len(causes) else writes[:1])["clock"])
+            return self._activity.of_dma(writes["clock"][by_vram_dma])
+        return self._activity.of_writes((causes if len(causes) else writes[:1])["clock"])
 
-    def _writers(self, rows: Rows) -> tuple[Instruction, ...]:
+    def _writers(self, rows: Picked) -> tuple[Instruction, ...]:
         places = Counter(self._causes(rows)[["pc_bank", "pc"]].tolist())
         if not places:  # the DMA was started in the frame before
             first = self._raster.writes[rows[0]]
@@ -220,7 +220,7 @@ class _Finder:
         name = label if label and offset <= 0xFF else str(name_place(*cell))
         return " from the table at ", Span(name, address=cell)
 
-    def _when(self, rows: Rows, kind: str) -> str:
+    def _when(self, rows: Picked, kind: str) -> str:
         writes = self._raster.writes[rows]
         lines = np.unique(writes["line"])
         in_hblank = 2 * np.count_nonzero(writes["mode"] == Mode.HBLANK) > len(rows)
@@ -246,7 +246,7 @@ class _Finder:
             for clock, due in zip(rows["clock"].tolist(), dues.tolist(), strict=True)
         }
 
-    def _slack(self, rows: Rows) -> tuple[int | None, str]:
+    def _slack(self, rows: Picked) -> tuple[int | None, str]:
         """Or else, in words, how late it is."""
         raster = self._raster
         late = raster.writes[rows[raster.inside[rows] & raster.changes[rows]]]

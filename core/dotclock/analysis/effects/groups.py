@@ -15,7 +15,7 @@ from dotclock.hardware.record import view
 from dotclock.inspection import HEIGHT, MAP_ADDRESSES, WIDTH, Kind
 from dotclock.registers import REGISTERS
 
-Rows = NDArray[np.intp]  # of `Redraw.writes`
+Picked = NDArray[np.intp]  # numbers of rows in `Redraw.writes`
 
 FAMILIES = {
     "scx": (SCX,),
@@ -66,11 +66,11 @@ class Raster:
 
 
 class Group:
-    def __init__(self, raster: Raster, family: str, rows: Rows) -> None:
+    def __init__(self, raster: Raster, family: str, rows: Picked) -> None:
         self.raster, self.family, self.rows = raster, family, rows
 
     @cached_property
-    def changing(self) -> Rows:
+    def changing(self) -> Picked:
         """The writes that change a value in time for this frame."""
         raster = self.raster
         due = (raster.lines[self.rows] < HEIGHT) | raster.inside[self.rows]
@@ -105,7 +105,7 @@ def find_groups(raster: Raster) -> Iterator[Group]:
     if raster.scene.start.ppu.cgb_mode:
         own &= (address < BGP) | (address > OBP1)  # they do nothing
     for family, registers in FAMILIES.items():
-        scattered: list[Rows] = []
+        scattered: list[Picked] = []
         if len(rows := np.flatnonzero(own & np.isin(address, registers))):
             for run in np.split(rows, np.flatnonzero(np.diff(raster.lines[rows]) > _RUN_GAP) + 1):
                 if len(np.unique(raster.lines[run])) < _SHORTEST_RUN:
@@ -121,7 +121,7 @@ def find_groups(raster: Raster) -> Iterator[Group]:
             yield Group(raster, family, rows)
 
 
-def _by_routine(raster: Raster, run: Rows) -> list[Rows]:
+def _by_routine(raster: Raster, run: Picked) -> list[Picked]:
     """Cut a run where one loop ends and another begins. Unrolled code has no loop, and is whole."""
     places, lines = raster.places[run], raster.lines[run]
     _, backwards, which = np.unique(places[::-1], return_index=True, return_inverse=True)

@@ -60,7 +60,7 @@ class _Way(NamedTuple):
     words: str
 
 
-class Timeline:
+class CpuActivity:
     """A frame's handlers, wakes and polling loops. Each list begins with one from long ago."""
 
     def __init__(self, trace: FrameTrace) -> None:

@@ -11,10 +11,9 @@ from dotclock.assembly import OPCODES, Flow
 from dotclock.breakpoints import LOCKABLE, Watch, WatchSet
 from dotclock.formats.symbols import Symbols
 from dotclock.hardware.bus import OAM
-from dotclock.history import NO_EVENTS, Replayer
+from dotclock.history import NO_EVENTS, Replayer, Rows
 from dotclock.inspection import HANDLERS, Code, Kind, Memory, cpu_state, is_kind, name_place
 
-Rows = NDArray[np.void]
 Place = tuple[int, int]
 
 HALT, DISPATCH, DMA, TOP = range(4)  # the owners that are no routine

@@ -102,7 +102,7 @@ class _Sums:
     def __init__(self) -> None:
         self._own, self._totals, self._calls = Counter[int](), Counter[int](), Counter[int]()
         self._worst: dict[int, tuple[int, int]] = {}
-        self._vblanks: list[tuple[int, int]] = []
+        self._tightest: tuple[int, int] | None = None  # the dots left of a VBlank, and its frame
 
     def add(self, page: Page) -> None:
         self._own.update(dict(enumerate(np.bincount(page.owners).tolist())))
@@ -112,7 +112,8 @@ class _Sums:
             if total > self._worst.get(owner, (0, 0))[1]:
                 self._worst[owner] = page.frame, total
         if (left := _vblank_left(page)) is not None:
-            self._vblanks = [min([*self._vblanks, (left, page.frame)])]
+            vblank = left, page.frame
+            self._tightest = min(self._tightest or vblank, vblank)
 
     def profile(self, ledger: Ledger) -> tuple[Profile, list[int]]:
         order = sorted(self._worst, key=lambda it: (-self._own[it], ledger.labels[it]))
@@ -128,7 +129,7 @@ class _Sums:
             )
             for it in order
         )
-        left, frame = self._vblanks[0] if self._vblanks else (None, None)
+        left, frame = self._tightest or (None, None)
         return Profile(self._own.total(), routines, left, frame), order
 
 
