@@ -7,8 +7,9 @@ import pytest
 
 from dotclock import DotclockError, GameBoy
 from dotclock.formats.symbols.symbols import Symbol, Symbols
-from dotclock.saving.breakpoint_files import breakpoints_path, load_breakpoints, save_breakpoints
+from dotclock.saving.breakpoint_files import load_breakpoints, save_breakpoints
 from dotclock.saving.state_files import find_rom_of_state
+from dotclock.saving.user_folder import breakpoints_path
 from tests.support.rom_files import damaged_copies, make_rom
 
 

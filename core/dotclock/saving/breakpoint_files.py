@@ -1,13 +1,10 @@
 """Breakpoints as JSON: inside a session, and in a file of their own for each ROM."""
 
-import hashlib
 import json
 import os
 import re
 from pathlib import Path
 from typing import Any
-
-import platformdirs
 
 from dotclock.breakpoints import Breakpoint, Trigger, Triggers, make_breakpoint
 from dotclock.errors import DotclockError
@@ -20,10 +17,9 @@ from dotclock.formats import (
     parse_json,
     read_file,
     reporting_damage,
-    write_file,
 )
-from dotclock.formats.rom import Rom
 from dotclock.formats.symbols import BOOT_BANK, Symbol, Symbols
+from dotclock.saving.user_folder import breakpoints_path, write_kept
 from dotclock.session import Session
 
 MAX_BREAKPOINTS = 4096
@@ -32,46 +28,12 @@ _MAX_FILE_SIZE = 4 * MIB
 _NAME = re.compile(r"[\w.@#$]+")
 
 
-def breakpoints_path(rom: Rom) -> Path:
-    """It goes by the ROM's path rather than its contents, so that it outlives a new build.
-
-    Every spelling of the path has the same file, unless one already has a file of its own.
-    """
-    if rom.path is None:
-        return _kept_as(rom.sha1)
-    spelled, real = (
-        _kept_as(f"{it}\0{rom.member}") for it in (rom.path, os.path.realpath(rom.path))
-    )
-    slots = spelled.parent.with_name("states").glob(f"{spelled.stem}.*")
-    return spelled if os.path.lexists(spelled) or any(slots) else real
-
-
-def slot_path(rom: Rom, slot: int) -> Path:
-    """Numbered states lie beside the breakpoints, out of the user's project."""
-    path = breakpoints_path(rom)
-    return path.parent.with_name("states") / f"{path.stem}.{slot}.dcstate"
-
-
-def _kept_as(identity: str) -> Path:
-    folder = platformdirs.user_data_path("dotclock", appauthor=False) / "breakpoints"
-    return folder / f"{hashlib.sha256(os.fsencode(identity)).hexdigest()[:24]}.json"
-
-
 def save_breakpoints(session: Session, path: StrPath | None = None) -> None:
     path = Path(path or breakpoints_path(session.rom))
     if not session.lookout.breakpoints and not os.path.lexists(path):
         return
     document = {"rom": session.rom.name, "breakpoints": dump_breakpoints(session)}
     write_kept(path, json.dumps(document, indent=2).encode())
-
-
-def write_kept(path: Path, data: bytes) -> None:
-    """Its folder is made when the first file goes into it."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise DotclockError(f"{path.parent}: cannot be made: {error.strerror}") from error
-    write_file(path, data)
 
 
 def load_breakpoints(session: Session, path: StrPath | None = None) -> None:

@@ -1,19 +1,13 @@
 """The user's names and comments, in a file of their own for each ROM."""
 
 import os
-from pathlib import Path
 
 from dotclock.formats import MIB, read_file
 from dotclock.formats.rom import Rom
 from dotclock.formats.symbols import Notes, parse_notes
-from dotclock.saving.breakpoint_files import breakpoints_path, write_kept
+from dotclock.saving.user_folder import notes_path, write_kept
 
 _MAX_FILE_SIZE = 16 * MIB
-
-
-def notes_path(rom: Rom) -> Path:
-    path = breakpoints_path(rom)
-    return path.parent.with_name("notes") / f"{path.stem}.sym"
 
 
 def load_notes(rom: Rom) -> Notes:
