@@ -1,4 +1,4 @@
-"""The File menu, and the choice of boot ROM."""
+"""The File menu."""
 
 from functools import partial
 
@@ -239,22 +239,4 @@ COMMANDS = (
         enabled=_has_battery,
     ),
     Command("quit", "File:quit", "Quit", lambda window: window.close(), "Ctrl+Q", enabled=always),
-    Command(
-        "no-boot-rom",
-        "Machine/Boot ROM",
-        "None",
-        lambda window: window.game.set_boot_rom(None),
-        tip="Start in the state that the boot ROM leaves. The game starts again.",
-        checked=lambda window: not window.game.boot_roms[window.game.family],
-    ),
-    Command(
-        "boot-rom",
-        "Machine/Boot ROM",
-        "From a File…",
-        lambda w: w.dialogs.choose_file(
-            "Boot ROM", ["Boot ROM (*.bin *.rom)"], w.game.set_boot_rom
-        ),
-        tip="One is remembered for the Game Boy and one for the Color. The game starts again.",
-        checked=lambda window: bool(window.game.boot_roms[window.game.family]),
-    ),
 )

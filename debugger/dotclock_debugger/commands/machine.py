@@ -1,4 +1,4 @@
-"""The model of Game Boy, its sound and its gamepad."""
+"""The Machine menu: the model, its boot ROM, its sound and its gamepad."""
 
 from PySide6.QtWidgets import QMessageBox
 
@@ -37,6 +37,24 @@ def _gamepad(window: Window) -> None:
 
 COMMANDS = (
     *map(_model, MODEL_NAMES),
+    Command(
+        "no-boot-rom",
+        "Machine/Boot ROM",
+        "None",
+        lambda window: window.game.set_boot_rom(None),
+        tip="Start in the state that the boot ROM leaves. The game starts again.",
+        checked=lambda window: not window.game.boot_roms[window.game.family],
+    ),
+    Command(
+        "boot-rom",
+        "Machine/Boot ROM",
+        "From a File…",
+        lambda w: w.dialogs.choose_file(
+            "Boot ROM", ["Boot ROM (*.bin *.rom)"], w.game.set_boot_rom
+        ),
+        tip="One is remembered for the Game Boy and one for the Color. The game starts again.",
+        checked=lambda window: bool(window.game.boot_roms[window.game.family]),
+    ),
     Command(
         "ram-noise",
         "Machine:power",
