@@ -12,6 +12,7 @@ from dotclock.hardware.probe.events import Kind, Lock
 from dotclock.hardware.probe.tables import Layer
 from dotclock.hardware.probe.watch import TILES_PER_BANK
 from dotclock.hardware.transfer import Outcome
+from dotclock.inspection.chips.sound import SoundChannel
 from dotclock.inspection.code import LONGEST_INSTRUCTION, Call, Code, CodeLine
 from dotclock.inspection.colors import Rgb, frozen, lcd_corrected, to_rgb
 from dotclock.inspection.cpu import (
@@ -65,7 +66,6 @@ from dotclock.inspection.screen import (
     picture_lines,
     picture_rgb,
 )
-from dotclock.inspection.sound import SoundChannel
 from dotclock.inspection.stamps import (
     Writer,
     by_instruction,

@@ -8,17 +8,17 @@ from dotclock.hardware.ppu.lcd import HEIGHT, WIDTH, canvas
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, MODE_3_DOT
 from dotclock.hardware.record import view
 from dotclock.hardware.traits import Model
+from dotclock.inspection.chips.mapper import MapperState, mapper_state
+from dotclock.inspection.chips.sound import SoundState, sound_state
+from dotclock.inspection.chips.timer import TimerState, timer_state
 from dotclock.inspection.code import Code
 from dotclock.inspection.colors import Rgb, frozen, to_rgb
 from dotclock.inspection.cpu import CpuState, cpu_state
 from dotclock.inspection.dot_sentence import describe_dot
-from dotclock.inspection.mapper import MapperState, mapper_state
 from dotclock.inspection.memory import Memory
 from dotclock.inspection.position import position_of
 from dotclock.inspection.ppu import PpuState, ppu_state
 from dotclock.inspection.screen import Line, finished_picture, picture_lines, picture_rgb
-from dotclock.inspection.sound import SoundState, sound_state
-from dotclock.inspection.timer import TimerState, timer_state
 from dotclock.inspection.video import Video
 
 

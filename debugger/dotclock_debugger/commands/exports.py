@@ -8,7 +8,7 @@ from dotclock_debugger.commands.command import Command, Window
 from dotclock_debugger.views.table import VIEWS, ViewEntry
 
 if TYPE_CHECKING:
-    from dotclock_debugger.workflow.exports import Exports
+    from dotclock_debugger.workflow.exporting.exports import Exports
 
 _PICTURES = {
     "screen": "The last finished frame, 160 \u00d7 144, in raw colours.",
@@ -18,13 +18,15 @@ _PICTURES = {
 
 
 def _exports(window: Window) -> "Exports":
-    from dotclock_debugger.workflow.exports import Exports  # only now, since it is slow to load
+    from dotclock_debugger.workflow.exporting.exports import (
+        Exports,  # only now, since it is slow to load
+    )
 
     return Exports(window.controller, window.notices, window.dialogs)
 
 
 def _animate(window: Window) -> None:
-    from dotclock_debugger.workflow.animation import AnimationDialog
+    from dotclock_debugger.workflow.exporting.animation import AnimationDialog
 
     window.controller.playback.pause()
     seen = {id: dock for id, dock in window.docks.items() if dock.seen}

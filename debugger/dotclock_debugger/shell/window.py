@@ -39,7 +39,7 @@ from dotclock_debugger.widgets.toast import Toast
 from dotclock_debugger.workflow.dialogs import Dialogs
 from dotclock_debugger.workflow.diffs import Diffs
 from dotclock_debugger.workflow.game import Game
-from dotclock_debugger.workflow.notes import Naming
+from dotclock_debugger.workflow.naming import Naming
 from dotclock_debugger.workflow.notices import Notices
 from dotclock_debugger.workflow.origins import Origins
 

@@ -24,7 +24,7 @@ from dotclock_debugger.workflow.breakpoints import Breakpoints
 from dotclock_debugger.workflow.diffs import Diffs
 from dotclock_debugger.workflow.edits import Edits
 from dotclock_debugger.workflow.history import History
-from dotclock_debugger.workflow.notes import Naming
+from dotclock_debugger.workflow.naming import Naming
 from dotclock_debugger.workflow.notices import Notices
 from dotclock_debugger.workflow.origins import Origins
 from dotclock_debugger.workflow.sources import SourceCode

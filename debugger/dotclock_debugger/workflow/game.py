@@ -25,13 +25,18 @@ from dotclock_debugger.workflow.breakpoints import Breakpoints
 from dotclock_debugger.workflow.dialogs import Dialogs
 from dotclock_debugger.workflow.edits import Edits
 from dotclock_debugger.workflow.history import History
+from dotclock_debugger.workflow.loading.opening import (
+    Opening,
+    Source,
+    idle_breakpoints,
+    symbol_files,
+)
+from dotclock_debugger.workflow.loading.recent import Recent
+from dotclock_debugger.workflow.loading.watcher import Stamps, Watcher, stamp
 from dotclock_debugger.workflow.notices import Notices
-from dotclock_debugger.workflow.opening import Opening, Source, idle_breakpoints, symbol_files
-from dotclock_debugger.workflow.recent import Recent
 from dotclock_debugger.workflow.saves import Saves
 from dotclock_debugger.workflow.sources import SourceCode
 from dotclock_debugger.workflow.states import States
-from dotclock_debugger.workflow.watcher import Stamps, Watcher, stamp
 
 _FAMILIES = ("dmg", "cgb")
 

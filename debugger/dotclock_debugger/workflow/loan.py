@@ -8,8 +8,8 @@ from dotclock.session import Session
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.engine.jobs import Failed
 from dotclock_debugger.workflow.game import Game, Held
+from dotclock_debugger.workflow.loading.opening import Source
 from dotclock_debugger.workflow.notices import Notices
-from dotclock_debugger.workflow.opening import Source
 
 
 class Loan(QObject):

@@ -5,7 +5,7 @@ import numpy as np
 from PIL import Image
 from PySide6.QtWidgets import QApplication
 
-from dotclock_debugger.workflow.animation import AnimationDialog
+from dotclock_debugger.workflow.exporting.animation import AnimationDialog
 from tests.support.panels import close_dialogs, dialog, moment, pick_file, run_command
 from tests.support.windows import messages, position, press
 

@@ -12,7 +12,7 @@ from dotclock_debugger.widgets.dialog import Dialog
 from dotclock_debugger.widgets.pixels import Picture
 from dotclock_debugger.widgets.text import PlainLabel
 from dotclock_debugger.workflow.dialogs import Dialogs
-from dotclock_debugger.workflow.exports import grab
+from dotclock_debugger.workflow.exporting.exports import grab
 from dotclock_debugger.workflow.notices import Notices
 
 _KINDS = ["Animated PNG (*.png)", "GIF (*.gif)", "WebP (*.webp)"]

@@ -18,7 +18,7 @@ from dotclock.saving import (
     replay_buttons,
 )
 from dotclock.session import Session, open_session
-from dotclock_debugger.workflow.watcher import Stamps, stamp
+from dotclock_debugger.workflow.loading.watcher import Stamps, stamp
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The chips beside the CPU and the PPU, on one dot."""

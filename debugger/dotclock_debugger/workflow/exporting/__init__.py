@@ -1,0 +1,1 @@
+"""Pictures, tables and animations of what the window shows."""

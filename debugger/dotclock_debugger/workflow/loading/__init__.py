@@ -1,0 +1,1 @@
+"""Reading a game from its files, and knowing which to read again."""
