@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from dotclock.analysis.profile.ledger import Ledger, Page
 from dotclock.arguments import Progress, whole_number
-from dotclock.history import Replayer
 from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_LINE, HEIGHT, Kind, frozen, is_kind
 from dotclock.session import Session
 from dotclock.wording import counted, plain
@@ -79,7 +78,7 @@ class Shares(NamedTuple):
 
 def profile_run(session: Session, frames: int, progress: Progress | None) -> Profile:
     start, dots = session.clock, whole_number("frames", frames, 1, 10**9) * DOTS_PER_FRAME
-    ledger = Ledger(Replayer(session.run.copy(), session.emulator.copy()), session.symbols)
+    ledger = Ledger(session.scratch_replayer(), session.symbols)
     sums = _Sums()
     for page in ledger.pages(start + dots):
         sums.add(page)
@@ -89,7 +88,7 @@ def profile_run(session: Session, frames: int, progress: Progress | None) -> Pro
 
 
 def frame_shares(session: Session, frame: int) -> Shares:
-    replayer = Replayer(session.run.copy(), session.cursor.enter_frame(frame).emulator.copy())
+    replayer = session.scratch_replayer(frame)
     ledger, sums = Ledger(replayer, session.symbols), _Sums()
     pages = ledger.pages(replayer.console.clock + 4 * DOTS_PER_FRAME)
     sums.add(page := next(it for it in pages if it.frame >= frame))
@@ -103,7 +102,7 @@ class _Sums:
     def __init__(self) -> None:
         self._own, self._totals, self._calls = Counter[int](), Counter[int](), Counter[int]()
         self._worst: dict[int, tuple[int, int]] = {}
-        self._vblanks: list[tuple[int, int]] = []
+        self._tightest: tuple[int, int] | None = None  # the dots left of a VBlank, and its frame
 
     def add(self, page: Page) -> None:
         self._own.update(dict(enumerate(np.bincount(page.owners).tolist())))
@@ -113,7 +112,8 @@ class _Sums:
             if total > self._worst.get(owner, (0, 0))[1]:
                 self._worst[owner] = page.frame, total
         if (left := _vblank_left(page)) is not None:
-            self._vblanks = [min([*self._vblanks, (left, page.frame)])]
+            vblank = left, page.frame
+            self._tightest = min(self._tightest or vblank, vblank)
 
     def profile(self, ledger: Ledger) -> tuple[Profile, list[int]]:
         order = sorted(self._worst, key=lambda it: (-self._own[it], ledger.labels[it]))
@@ -129,7 +129,7 @@ class _Sums:
             )
             for it in order
         )
-        left, frame = self._vblanks[0] if self._vblanks else (None, None)
+        left, frame = self._tightest or (None, None)
         return Profile(self._own.total(), routines, left, frame), order
 
 
