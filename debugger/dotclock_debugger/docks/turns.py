@@ -67,8 +67,10 @@ class Turns(QObject):
         for dock in self._waiting.copy():
             start = time.perf_counter()
             if start + self._took[dock] < frame.until + _SLACK or self._missed > _MOST_MISSED:
+                if dock is self._waiting[0]:  # or quick views could keep a slow one waiting
+                    self._missed = 0
                 self._waiting.remove(dock)
                 dock.refresh()
                 QCoreApplication.sendPostedEvents(None, QEvent.Type.UpdateRequest)
-                self._took[dock], self._missed = min(time.perf_counter() - start, _LONGEST), 0
+                self._took[dock] = min(time.perf_counter() - start, _LONGEST)
                 self._hold_back()
