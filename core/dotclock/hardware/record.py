@@ -223,3 +223,17 @@ def specialised(cases: int) -> Callable[[F], F]:
         return inlined(function)
 
     return mark
+
+
+def threaded(cases: int) -> Callable[[F], F]:
+    """Like `specialised`, for a function of a case and a record that returns the next case.
+
+    One call runs case after case, until a result is negative. Each copy ends in its own jump to
+    the next, which the host predicts far better than one jump that all of them share.
+    """
+
+    def mark(function: F) -> F:
+        cast(Any, function).threaded = True
+        return specialised(cases)(function)
+
+    return mark

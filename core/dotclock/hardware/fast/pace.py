@@ -7,6 +7,7 @@ from dotclock.hardware.record import Array, Long, Record
 
 class Pace(Record):
     cycles: Long  # where it ends
+    left: Long  # M-cycles until then
     quiet: Long  # the PPU may be looked at before this M-cycle
     same_ly: Long  # and LY before this one
     lowest: Long  # of the addresses that the CPU may use, which OAM DMA raises to HRAM

@@ -1,7 +1,8 @@
 """Colours the pixels of a tile all at once."""
 
 from dotclock.hardware.fast.wide import put_pixels
-from dotclock.hardware.ppu.fifo import Attribute, clear_pixel, color_at
+from dotclock.hardware.ppu.fetcher import cell_attributes, plane_address
+from dotclock.hardware.ppu.fifo import Attribute, as_drawn, clear_pixel, color_at
 from dotclock.hardware.ppu.lcd import WIDTH, canvas
 from dotclock.hardware.ppu.mixer import (
     Rule,
@@ -12,8 +13,9 @@ from dotclock.hardware.ppu.mixer import (
 )
 from dotclock.hardware.ppu.pipeline import screen_row
 from dotclock.hardware.ppu.ppu import Ppu
+from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
-from dotclock.hardware.record import compiled, inlined
+from dotclock.hardware.record import compiled, inlined, specialised
 
 _FIFTEEN_BITS = 0x7FFF_7FFF_7FFF_7FFF
 
@@ -82,3 +84,26 @@ def paint_objects(ppu: Ppu, pixels: int) -> None:
                 canvas(ppu).pixels[row + x] = object_color(ppu, pixel)
         clear_pixel(pixel)
     ppu.object_fifo.count -= pixels
+
+
+@compiled
+def paint_tiles(ppu: Ppu, cell: int, y: int, at: int, dropped: int, tiles: int) -> None:
+    """A map row's, from `cell` on and with no object. The first loses `dropped` pixels."""
+    _paint_tiles(int(has_cgb_colors(ppu)), ppu, cell, y, at, dropped, tiles)
+
+
+@specialised(2)
+def _paint_tiles(cgb: int, ppu: Ppu, first: int, y: int, at: int, dropped: int, tiles: int) -> None:
+    vram, picture, colors = ppu.vram, canvas(ppu), tile_colors(ppu)
+    tiles_at_8000 = ppu.seen.lcdc & Lcdc.TILES_AT_8000 != 0
+    for number in range(tiles):
+        cell = first & ~31 | first + number & 31
+        attributes = cell_attributes(ppu, cell) if cgb else 0
+        address = plane_address(vram[cell], attributes, y, tiles_at_8000)
+        low, high = as_drawn(vram[address], attributes), as_drawn(vram[address + 1], attributes)
+        if cgb:
+            colors = cgb_colors(ppu, attributes)
+        if number == 0:
+            put_pixels(picture, at, low << dropped, high << dropped, 0xFF, colors)
+        else:
+            put_pixels(picture, at + 8 * number - dropped, low, high, 0xFF, colors)

@@ -31,7 +31,7 @@ from dotclock.hardware.vram_dma import in_hblank
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
 
-_EARLIEST_LAST_PIXEL = FIRST_FETCH_DOT + FIRST_FETCH_DOTS + LAST_X
+EARLIEST_LAST_PIXEL = FIRST_FETCH_DOT + FIRST_FETCH_DOTS + LAST_X
 
 
 @inlined
@@ -90,7 +90,7 @@ def dots_before_last_pixel(ppu: Ppu) -> int:
     if ppu.drawing:
         return LAST_X - ppu.x
     line_start = 0 if ppu.dot < FIRST_FETCH_DOT else DOTS_PER_LINE
-    return line_start + _EARLIEST_LAST_PIXEL + (ppu.seen.scx & 7) - 1 - ppu.dot
+    return line_start + EARLIEST_LAST_PIXEL + (ppu.seen.scx & 7) - 1 - ppu.dot
 
 
 @inlined

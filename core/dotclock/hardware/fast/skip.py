@@ -1,5 +1,6 @@
 """Moves the timer, OAM DMA and the PPU over a quiet stretch."""
 
+from dotclock.hardware.fast.lines import draw_line, line_is_plain
 from dotclock.hardware.fast.quiet import comparisons_settled, quiet_dots
 from dotclock.hardware.fast.tiles import draw, fetch_tile, window_steady
 from dotclock.hardware.fast.wide import lowest_bit, objects_near
@@ -66,6 +67,8 @@ def pass_event(ppu: Ppu, most: int) -> int:
             turn_line(ppu)
             return DOTS_PER_LINE + OAM_SOURCE_END_DOT - (LY_DOT - 1)
         if ppu.dot == FIRST_FETCH_DOT - 1 and ppu.line < HEIGHT and plain_start(ppu):
+            if line_is_plain(ppu, most):
+                return draw_line(ppu)
             first_fetch(ppu)
             return FIRST_FETCH_DOTS
     begin_dot(ppu)

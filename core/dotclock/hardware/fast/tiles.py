@@ -9,23 +9,21 @@ as sums, so a change to one of these rules is made in both places:
     fine scroll drops SCX mod 8 pixels          `draw_tiles`     pipeline.shift_dot
     on which dot the map's address is formed    `turn_over`      fetcher.forms_address
     each push moves the window on a column      `draw_run`       fetcher.push_tile
+
+`lines` adds up the stalls of a line with no object.
 """
 
-from dotclock.hardware.fast.paint import cgb_colors, has_cgb_colors, paint, row_start, tile_colors
-from dotclock.hardware.fast.wide import put_pixels
+from dotclock.hardware.fast.paint import paint, paint_tiles, row_start
 from dotclock.hardware.ppu.fetcher import (
     FetchStep,
     address_plane,
     address_tile,
     cell_attributes,
-    plane_address,
     push_tile,
     read_plane,
     read_tile,
     run_fetcher,
 )
-from dotclock.hardware.ppu.fifo import as_drawn
-from dotclock.hardware.ppu.lcd import canvas
 from dotclock.hardware.ppu.objects import (
     ObjectStep,
     address_object_plane,
@@ -38,7 +36,7 @@ from dotclock.hardware.ppu.pipeline import fetch_dot, line_cost, shift_dot
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
-from dotclock.hardware.record import compiled, inlined, specialised
+from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.traits import traits
 
 _LONGEST_STALL = 11  # for one object
@@ -144,8 +142,12 @@ def fetch_object(ppu: Ppu) -> int:
 def step_fetcher(ppu: Ppu, dots: int, moved: int) -> None:
     """The background fetcher's dots, of which only the first may push a tile."""
     if ppu.bg_fifo.count == 0:
-        push_tile(ppu)
-        take_steps(ppu, FetchStep.TILE_ADDRESS, dots, moved)
+        if dots > FetchStep.HIGH:
+            turn_over(ppu, moved)
+            ppu.fetcher.step = min(dots - 1, FetchStep.PUSH)  # type: ignore[assignment]
+        else:
+            push_tile(ppu)
+            take_steps(ppu, FetchStep.TILE_ADDRESS, dots, moved)
     elif ppu.fetcher.step >= FetchStep.HIGH:
         ppu.fetcher.step = FetchStep.PUSH
     else:
@@ -196,7 +198,7 @@ def draw_tiles(ppu: Ppu, tiles: int) -> int:
     dropped = ppu.seen.scx & 7 if ppu.scrolling else 0
     ppu.scrolling = ppu.first_fetch = False
     line_cost(ppu).scx += dropped
-    turn_over(ppu, dropped)
+    turn_over(ppu, int(dropped == 0))
     paint(ppu, 8 - dropped)  # a tile that loses pixels lies wholly left of the screen
     if tiles > 1 and ppu.x >= FIRST_VISIBLE_X and ppu.object_fifo.count == 0 and not dropped:
         draw_run(ppu, tiles - 1)
@@ -206,11 +208,11 @@ def draw_tiles(ppu: Ppu, tiles: int) -> int:
     return 8 * tiles
 
 
-@inlined
-def turn_over(ppu: Ppu, dropped: int) -> None:
+@compiled
+def turn_over(ppu: Ppu, moved: int) -> None:
     """Push the fetched tile, and fetch the next."""
     push_tile(ppu)
-    moved = int(dropped == 0 and not traits(ppu).holds_fetch_address)  # before the map is read
+    moved = 0 if traits(ppu).holds_fetch_address else moved
     ppu.x += moved
     address_tile(ppu)
     ppu.x -= moved
@@ -229,12 +231,12 @@ def fetch_tile(ppu: Ppu) -> None:
     fetcher.high = read_plane(ppu, fetcher.high_address)
 
 
-@compiled
+@inlined
 def draw_run(ppu: Ppu, tiles: int) -> None:
     """Tiles with no object, of which the fetcher holds the first. They are its map row's next."""
     fetcher, row = ppu.fetcher, ppu.fetcher.map_address & ~31
     first = fetcher.map_address & 31
-    paint_run(int(has_cgb_colors(ppu)), ppu, tiles)
+    paint_tiles(ppu, fetcher.map_address, fetcher.y, row_start(ppu) + ppu.x, 0, tiles)
     last = row | first + tiles - 1 & 31
     ppu.bg_fifo.attributes = cell_attributes(ppu, last)
     ppu.bg_fifo.from_window = fetcher.for_window
@@ -243,18 +245,3 @@ def draw_run(ppu: Ppu, tiles: int) -> None:
     ppu.x += 8 * tiles
     fetcher.map_address = row | first + tiles & 31
     fetch_tile(ppu)
-
-
-@specialised(2)
-def paint_run(with_attributes: int, ppu: Ppu, tiles: int) -> None:
-    fetcher, vram, picture = ppu.fetcher, ppu.vram, canvas(ppu)
-    row, at = fetcher.map_address & ~31, row_start(ppu) + ppu.x
-    colors = tile_colors(ppu)
-    for number in range(tiles):
-        cell = row | fetcher.map_address + number & 31
-        attributes = cell_attributes(ppu, cell) if with_attributes else 0
-        address = plane_address(vram[cell], attributes, fetcher.y, fetcher.tiles_at_8000)
-        low, high = as_drawn(vram[address], attributes), as_drawn(vram[address + 1], attributes)
-        if with_attributes:
-            colors = cgb_colors(ppu, attributes)
-        put_pixels(picture, at + 8 * number, low, high, 0xFF, colors)

@@ -109,7 +109,34 @@ def declare(function: Callable[..., Any]) -> None:
         builder.position_at_end(after)
         return result
 
-    imputils.lower_builtin(function, *sig.args)(call_a_copy if cases(function) else call)
+    def call_a_thread(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        shape = ir.FunctionType(ir.IntType(32), [_POINTER])
+        copies = [
+            ir.Function(builder.module, shape, f"{symbol(function)}.{case}")
+            for case in range(cases(function))
+        ]
+        addresses = ir.Constant.literal_array(copies)
+        table = cgutils.global_constant(builder.module, "threads", addresses)
+
+        def go(builder: Any, case: Any, record: Any, tail: str | bool = False) -> Any:
+            return builder.call(
+                builder.load(builder.gep(table, [_LONG(0), case])), [record], tail=tail
+            )
+
+        for case, copy in enumerate(copies):
+            inside = ir.IRBuilder(copy.append_basic_block())
+            then = call(context, inside, sig, [_LONG(case), *copy.args])
+            with inside.if_then(inside.icmp_signed("<", then, _LONG(0)), likely=False):
+                inside.ret(shape.return_type(0))
+            inside.ret(go(inside, then, *copy.args, tail="musttail"))
+        status = go(builder, *args)
+        if CHECK_BOUNDS:
+            with cgutils.if_unlikely(builder, builder.icmp_signed("!=", status, status.type(0))):
+                context.call_conv.return_exc(builder)
+        return _LONG(-1)
+
+    lowering = call_a_thread if hasattr(function, "threaded") else call_a_copy
+    imputils.lower_builtin(function, *sig.args)(lowering if cases(function) else call)
 
 
 def declare_lowering(function: Callable[..., Any], lowering: Callable[..., Any]) -> None:

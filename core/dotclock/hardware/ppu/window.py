@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from dotclock.hardware.ppu.fetcher import FetchStep
 from dotclock.hardware.ppu.fifo import as_drawn
+from dotclock.hardware.ppu.lcd import WIDTH
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Signal
+from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
 from dotclock.hardware.record import Byte, Record, Span, compiled, inlined
 from dotclock.hardware.traits import traits
 
@@ -35,6 +37,26 @@ def compare_wy(ppu: Ppu) -> None:
 @inlined
 def wx_matches(ppu: Ppu) -> bool:
     return ppu.window.armed and ppu.x == ppu.seen.wx
+
+
+@inlined
+def window_edge(ppu: Ppu) -> int:
+    """Where on the screen it begins, if no register changes during the line. At most `WIDTH`."""
+    shown = ppu.window.armed and ppu.seen.lcdc & Lcdc.WINDOW_ON != 0
+    return min(ppu.seen.wx - (FIRST_VISIBLE_X - 1), WIDTH) if shown else WIDTH
+
+
+@inlined
+def window_is_plain(ppu: Ppu) -> bool:
+    """Whether such a line escapes the quirks below, and the one of WX = 0 in fine scroll."""
+    seen = ppu.seen
+    if not ppu.window.armed or seen.wx >= LAST_X:
+        return True
+    if seen.wx == LAST_X - 1 and traits(ppu).window_match_outlives_line:
+        return False
+    if seen.lcdc & Lcdc.WINDOW_ON:
+        return seen.wx != 0 or seen.scx & 7 == 0
+    return (seen.wx + seen.scx) & 7 != 7 or not traits(ppu).disabled_window_inserts_pixel
 
 
 @inlined

@@ -31,16 +31,15 @@ from dotclock.hardware.ppu.timing import (
     LAST_X,
     LINES_PER_FRAME,
 )
+from dotclock.hardware.ppu.window import window_edge, window_is_plain
 from dotclock.hardware.probe.events import Short
 from dotclock.hardware.probe.writers import is_own
 from dotclock.hardware.record import Array, Count, Long, Record, compiled, inlined
-from dotclock.hardware.traits import traits
 
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
 
 _EARLIEST_FIRST_PIXEL = FIRST_FETCH_DOT + FIRST_FETCH_DOTS + FIRST_VISIBLE_X
-_WX_AT_THE_EDGE = FIRST_VISIBLE_X - 1
 
 
 class Survey(Record):
@@ -104,26 +103,14 @@ def survey_dot(gb: Console) -> None:
 def survey_line(gb: Console) -> None:
     ppu, survey, seen = gb.ppu, gb.probe.survey, gb.ppu.seen
     survey.first_pixels[screen_row(ppu)] = ppu.dot
-    shown = ppu.window.armed and seen.lcdc & Lcdc.WINDOW_ON != 0
-    edge = min(seen.wx - _WX_AT_THE_EDGE, WIDTH) if shown else WIDTH
-    survey.doubtful |= window_is_odd(ppu) or ppu.bg_fifo.from_window != (edge <= 0)
+    edge = window_edge(ppu)
+    survey.doubtful |= not window_is_plain(ppu) or ppu.bg_fifo.from_window != (edge <= 0)
+    if seen.lcdc & Lcdc.WINDOW_ON and not ppu.window.armed:  # WY may have been missed
+        survey.doubtful |= seen.wy < ppu.ly and seen.wx < LAST_X - 1
     survey_objects(gb)
     if not survey.unwritten_shown and (ppu.cgb_mode or seen.lcdc & Lcdc.BG_ON):
         survey_tiles(gb, Lcdc.BG_MAP, (ppu.ly + seen.scy) & 0xFF, -seen.scx, edge)
         survey_tiles(gb, Lcdc.WINDOW_MAP, ppu.window.row, edge, WIDTH)
-
-
-@inlined
-def window_is_odd(ppu: Ppu) -> bool:
-    seen, enabled = ppu.seen, ppu.seen.lcdc & Lcdc.WINDOW_ON != 0
-    if not ppu.window.armed:
-        return enabled and seen.wy < ppu.ly and seen.wx < LAST_X - 1
-    if seen.wx == LAST_X - 1 and traits(ppu).window_match_outlives_line:
-        return True
-    if enabled:
-        return seen.wx == 0 and seen.scx & 7 != 0
-    on_last_pixel = seen.wx < LAST_X and (seen.wx + seen.scx) & 7 == 7
-    return on_last_pixel and traits(ppu).disabled_window_inserts_pixel
 
 
 @inlined
