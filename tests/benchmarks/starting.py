@@ -42,4 +42,4 @@ def symbols(options: Namespace) -> None:
 def first_compile(options: Namespace) -> None:
     with tempfile.TemporaryDirectory() as empty:
         seconds = wall_seconds(_first_frame, {"DOTCLOCK_CACHE": empty})
-    report("first compile", f"{seconds:.1f} s", "under 40 s")
+    report("first compile", f"{seconds:.1f} s", "under 25 s")

@@ -98,7 +98,7 @@ def test_numbas_settings_and_a_talkative_python_do_not_disturb_a_compile(tmp_pat
     entry, heard = loader.Entry(tiny_core.double), []
     entry.prepare(heard.append)
     assert entry(tiny_core.Tally(4)) == 8
-    assert heard == [0.0, 0.6, 0.8]
+    assert heard == [0.0, 0.0, 0.5, 0.75]
 
 
 def test_a_compiler_that_fails_or_cannot_start_is_explained(tmp_path, monkeypatch):

@@ -147,6 +147,31 @@ def test_a_log_of_ly_and_of_each_interrupt_is_the_same_fast_and_exact(model, spe
         assert twins.run(DOTS_PER_FRAME + 1) is None
 
 
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(4))
+def test_long_waits_over_still_scenes_run_the_same_fast_and_exact(model, seed):
+    """Whole lines are drawn at once, and LY is counted ahead."""
+    rng, scenes = random.Random(seed), []
+    for _ in range(12):
+        wx = rng.choice([0, 6, 7, 8, 165, 166, 167, rng.randrange(168), rng.randrange(168)])
+        settings = {"rLCDC": rng.randrange(128, 256), "rWX": wx, "rWY": rng.randrange(100)}
+        settings |= {name: rng.randrange(256) for name in ("rSCX", "rSCY", "rBGP")}
+        scenes += [store(*setting) for setting in settings.items()]
+        for line in (rng.randrange(1, 144), rng.randrange(144, 153)):
+            scenes.append(
+                f": {rng.choice(['nop', 'inc b'])} :: ldh a, [rLY] :: cp {line} :: jr nz, :-"
+            )
+    start = [f"HEADER cgb, {0x80 * (seed != 3)}", "call SwitchSpeed" * (seed & 1)]
+    twins = Twins(
+        load_rom(assemble("\n".join([*start, *scenes, ": jr :-", SWITCH_SPEED])).rom), model
+    )
+    for console in twins.consoles:
+        scatter(console, seed)
+        view(console.ppu.oam)[12:] = 0
+    while twins.consoles[0].clock < 15 * DOTS_PER_FRAME:
+        assert twins.run(rng.randrange(1, DOTS_PER_FRAME)) is None
+
+
 @pytest.mark.parametrize("model", ["dmg", "cgb-d"])
 @pytest.mark.parametrize("seed", range(6))
 def test_a_watch_that_allows_the_fast_path_misses_nothing(model, seed):

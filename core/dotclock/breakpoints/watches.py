@@ -8,7 +8,7 @@ import numpy as np
 
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.cpu.microcode import Access
-from dotclock.hardware.fast.sprint import NOT_PLAIN, WRITES, closed_gates
+from dotclock.hardware.fast.accesses import NOT_PLAIN, WRITES, closed_gates
 from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.banks import ECHO, ECHO_DISTANCE
 from dotclock.hardware.probe.condition import Op, Operation

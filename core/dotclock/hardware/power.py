@@ -8,7 +8,7 @@ from dotclock.errors import DotclockError
 from dotclock.hardware.boards.mbc7 import DATA_OUT, ERASED
 from dotclock.hardware.boot import skip_boot_rom, start_boot_rom
 from dotclock.hardware.cartridge import ROM_BANK_SIZE, Cartridge, Mapper, map_banks
-from dotclock.hardware.fast.sprint import closed_gates
+from dotclock.hardware.fast.accesses import closed_gates
 from dotclock.hardware.machine import Console, Machine
 from dotclock.hardware.ppu.lcd import CGB_WHITE
 from dotclock.hardware.ppu.registers import SETTLED

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from dotclock.hardware.record import Array, Long, Record
+from dotclock.hardware.record import Array, Long, Record, inlined
 
 
 class Pace(Record):
@@ -23,3 +23,13 @@ class Pace(Record):
     loop_start: Long
     loop_place: Long
     loop_registers: Long
+
+
+@inlined
+def cycles_done(pace: Pace) -> int:
+    return pace.cycles - pace.left
+
+
+@inlined
+def end_in(pace: Pace, cycles: int) -> None:
+    pace.cycles, pace.left = cycles_done(pace) + cycles, cycles

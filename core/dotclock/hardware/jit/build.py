@@ -1,9 +1,11 @@
-"""Compiles an entry point and all that it calls into one object file. Runs as a child process.
+"""Compiles an entry point and all that it calls into one object file. Runs in child processes.
 
-Numba translates each function to LLVM IR, once. LLVM then optimises the whole core in one go.
-Left to itself, Numba would optimise and generate code for a function again inside every caller.
+Numba translates each function to LLVM IR, once, and several processes share that work. LLVM then
+optimises the whole core in one go. Left to itself, Numba would optimise and generate code for a
+function again inside every caller. The files lie in the current folder.
 
-usage: python -m dotclock.hardware.jit.build MODULE FUNCTION PROCESSOR FEATURES TRIPLE FILE
+usage: python -m dotclock.hardware.jit.build MODULE FUNCTION PARTS translate PART
+       python -m dotclock.hardware.jit.build MODULE FUNCTION PARTS link PROCESSOR FEATURES TRIPLE
 """
 
 import builtins
@@ -22,13 +24,13 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from dotclock.hardware.jit import extension
-from dotclock.hardware.jit.child import PROGRESS_MARK
+from dotclock.hardware.jit.child import PROGRESS_MARK, RESULT
 from dotclock.hardware.jit.loader import ENTRY_SYMBOL, Progress
 from dotclock.hardware.jit.targets import Target, target_machine
 from dotclock.hardware.jit.vectors import LOWERINGS
 from dotclock.hardware.record import inlined
 
-_TRANSLATION_SHARE = 0.6  # of the time; LLVM takes the rest
+_TRANSLATION_SHARE = 0.5  # of the time; LLVM takes the rest
 
 
 @inlined
@@ -134,20 +136,34 @@ def _flatten(core: Any, passes: Any) -> None:
     manager.run(core, passes)
 
 
-def build(entry: Callable[..., Any], target: Target, report: Progress) -> bytes:
-    lowerings = {} if extension.CHECK_BOUNDS else LOWERINGS  # they check nothing
-    functions = [function for function in _reachable(entry) if function not in lowerings]
+def _lowerings() -> dict[Callable[..., Any], Callable[..., Any]]:
+    return {} if extension.CHECK_BOUNDS else LOWERINGS  # they check nothing
+
+
+def _functions(entry: Callable[..., Any]) -> list[Any]:
+    return [function for function in _reachable(entry) if function not in _lowerings()]
+
+
+def translate(entry: Callable[..., Any], part: int, parts: int, report: Progress) -> bytes:
+    """One share of the functions, as bitcode."""
+    functions = _functions(entry)
     for function in functions:
         extension.declare(function)
-    for function, lowering in lowerings.items():
+    for function, lowering in _lowerings().items():
         extension.declare_lowering(function, lowering)
+    module, share = llvm.parse_assembly(""), functions[part::parts]
     with global_compiler_lock:
-        core = _translate(entry)
-        for done, function in enumerate(functions[1:]):
-            report(_TRANSLATION_SHARE * done / len(functions))
-            core.link_in(_translate(function))
-    report(_TRANSLATION_SHARE)
+        for done, function in enumerate(share):
+            report(_TRANSLATION_SHARE * done / len(share))
+            module.link_in(_translate(function))
+    return bytes(module.as_bitcode())
 
+
+def link(entry: Callable[..., Any], parts: list[bytes], target: Target, report: Progress) -> bytes:
+    report(_TRANSLATION_SHARE)
+    core, *others = map(llvm.parse_bitcode, parts)
+    for other in others:
+        core.link_in(other)
     for function in core.functions:
         if function.name == extension.symbol(entry):
             function.name = ENTRY_SYMBOL
@@ -162,7 +178,7 @@ def build(entry: Callable[..., Any], target: Target, report: Progress) -> bytes:
     options.loop_vectorization = False  # the loops are short, and it costs time
     passes = llvm.create_pass_builder(machine, options)
     _flatten(core, passes)
-    for function in filter(extension.cases, functions):
+    for function in filter(extension.cases, _functions(entry)):
         core.get_function(extension.symbol(function)).add_function_attribute("alwaysinline")
     passes.getModulePassManager().run(core, passes)
     report((1 + _TRANSLATION_SHARE) / 2)
@@ -171,13 +187,20 @@ def build(entry: Callable[..., Any], target: Target, report: Progress) -> bytes:
 
 def main() -> None:
     gc.disable()  # the process is short-lived, and collecting costs a fifth of its time
-    module, function, *target, result = sys.argv[1:]
+    module, function, parts, job, *details = sys.argv[1:]
     entry = getattr(importlib.import_module(module), function)
+    files = [Path(f"{part}.bitcode") for part in range(int(parts))]
+    part = int(details[0]) if job == "translate" else 0
 
     def report(fraction: float) -> None:
-        print(f"{PROGRESS_MARK}{100 * fraction:.0f}", flush=True)
+        if part == 0:  # nobody reads the others' output until this one has ended
+            print(f"{PROGRESS_MARK}{100 * fraction:.0f}", flush=True)
 
-    Path(result).write_bytes(build(entry, Target(*target), report))
+    if job == "translate":
+        files[part].write_bytes(translate(entry, part, len(files), report))
+    else:
+        translated = [file.read_bytes() for file in files]
+        Path(RESULT).write_bytes(link(entry, translated, Target(*details), report))
 
 
 if __name__ == "__main__":

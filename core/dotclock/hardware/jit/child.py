@@ -1,6 +1,6 @@
-"""Has the core compiled by a child process, which never holds this one's GIL.
+"""Has the core compiled by child processes, which never hold this one's GIL.
 
-Anything may print to the child's standard output, such as a `sitecustomize` or a profiler. So the
+Anything may print to a child's standard output, such as a `sitecustomize` or a profiler. So the
 code comes back in a file, and progress in lines that have a mark.
 """
 
@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,6 +18,8 @@ from dotclock.hardware.jit.loader import Progress
 from dotclock.hardware.jit.targets import Target
 
 PROGRESS_MARK = "dotclock compiled this much: "
+RESULT = "core.object"
+_MOST_PROCESSES = 4  # each first spends a second on its imports
 
 
 class CompileError(DotclockError):
@@ -26,12 +29,14 @@ class CompileError(DotclockError):
 def compile_entry(entry: Callable[..., Any], target: Target, progress: Progress) -> bytes:
     # With -P, a script in the user's folder cannot stand in for a module of the same name.
     command = [sys.executable, "-P", "-m", "dotclock.hardware.jit.build"]
+    parts = min(os.cpu_count() or 1, _MOST_PROCESSES)
+    command += [entry.__module__, entry.__name__, str(parts)]
     try:
         with TemporaryDirectory(prefix="dotclock-", ignore_cleanup_errors=True) as folder:
-            result = Path(folder, "core.object")
-            command += [entry.__module__, entry.__name__, *target, str(result)]
-            _follow(command, folder, progress)
-            return result.read_bytes()
+            progress(0.0)
+            _run([[*command, "translate", str(part)] for part in range(parts)], folder, progress)
+            _run([[*command, "link", *target]], folder, progress)
+            return Path(folder, RESULT).read_bytes()
     except OSError as error:
         raise CompileError(f"The emulator's core did not compile: {error}") from error
 
@@ -46,30 +51,35 @@ def _environment() -> dict[str, str]:
     return kept | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
 
 
-def _follow(command: list[str], folder: str, progress: Progress) -> None:
+def _run(commands: list[list[str]], folder: str, progress: Progress) -> None:
+    """All at once. An error or a cancellation ends them all."""
+    with ExitStack() as stack:
+        children = []
+        for command in commands:
+            child = subprocess.Popen(
+                command,
+                cwd=folder,  # Numba also takes settings from a file in the current folder
+                env=_environment(),
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                errors="replace",
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+            children.append(stack.enter_context(child))
+            stack.callback(child.kill)
+        for child in children:
+            _follow(child, progress)
+
+
+def _follow(child: subprocess.Popen[str], progress: Progress) -> None:
     said = []
-    with subprocess.Popen(
-        command,
-        cwd=folder,  # Numba also takes settings from a file in the current folder
-        env=_environment(),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        errors="replace",
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    ) as child:
-        assert child.stdout is not None
-        try:
-            progress(0.0)
-            for line in child.stdout:
-                _, mark, percent = line.strip().rpartition(PROGRESS_MARK)
-                if mark and percent.isdecimal():
-                    progress(int(percent) / 100)
-                else:
-                    said.append(line)
-        except BaseException:
-            child.kill()
-            raise
-    if child.returncode:
+    for line in child.stdout or ():
+        _, mark, percent = line.strip().rpartition(PROGRESS_MARK)
+        if mark and percent.isdecimal():
+            progress(int(percent) / 100)
+        else:
+            said.append(line)
+    if child.wait():
         cause = "".join(said).strip()[-3000:] or f"its status was {child.returncode}"
         raise CompileError(f"The emulator's core did not compile:\n{cause}")

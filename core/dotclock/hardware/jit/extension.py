@@ -119,16 +119,15 @@ def declare(function: Callable[..., Any]) -> None:
         table = cgutils.global_constant(builder.module, "threads", addresses)
 
         def go(builder: Any, case: Any, record: Any, tail: str | bool = False) -> Any:
-            return builder.call(
-                builder.load(builder.gep(table, [_LONG(0), case])), [record], tail=tail
-            )
+            copy = builder.load(builder.gep(table, [_LONG(0), case]))
+            return builder.call(copy, [record], tail=tail)
 
         for case, copy in enumerate(copies):
             inside = ir.IRBuilder(copy.append_basic_block())
             then = call(context, inside, sig, [_LONG(case), *copy.args])
             with inside.if_then(inside.icmp_signed("<", then, _LONG(0)), likely=False):
                 inside.ret(shape.return_type(0))
-            inside.ret(go(inside, then, *copy.args, tail="musttail"))
+            inside.ret(go(inside, then, copy.args[0], tail="musttail"))
         status = go(builder, *args)
         if CHECK_BOUNDS:
             with cgutils.if_unlikely(builder, builder.icmp_signed("!=", status, status.type(0))):
