@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from dotclock.arguments import Progress
 from dotclock.breakpoints import LD_D_D, MessageReader, Watch, WatchSet
 from dotclock.hardware.io import SC
 from dotclock.hardware.serial import OWN_CLOCK, TRANSFER
-from dotclock.history import Replayer
 from dotclock.inspection import Event, Kind, Position, read_events
 from dotclock.session import Session
 
@@ -22,9 +20,9 @@ class Printed(NamedTuple):
     text: str
 
 
-def printed(session: Session, dots: int, progress: Progress | None) -> Iterator[Printed]:
+def printed(session: Session, dots: int) -> Iterator[Printed]:
     """From the cursor on, on a copy. A line of serial text comes when it ends."""
-    replayer = Replayer(session.run.copy(), session.emulator.copy())
+    replayer = session.scratch_replayer()
     console, start, zeroed_at = replayer.console, session.clock, session.clock
     sent: list[tuple[Event, int]] = []
     for rows in replayer.watch(start + dots, _WATCHES):
@@ -39,8 +37,6 @@ def printed(session: Session, dots: int, progress: Progress | None) -> Iterator[
                 if console.serial.data == ord("\n") or len(sent) == _LONGEST_LINE:
                     yield _line(sent)
                     sent = []
-        if progress is not None:
-            progress((console.clock - start) / dots)
     if sent:
         yield _line(sent)
 
