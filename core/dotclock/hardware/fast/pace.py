@@ -2,11 +2,12 @@
 
 from typing import Annotated
 
-from dotclock.hardware.record import Array, Long, Record
+from dotclock.hardware.record import Array, Long, Record, inlined
 
 
 class Pace(Record):
     cycles: Long  # where it ends
+    left: Long  # M-cycles until then
     quiet: Long  # the PPU may be looked at before this M-cycle
     same_ly: Long  # and LY before this one
     lowest: Long  # of the addresses that the CPU may use, which OAM DMA raises to HRAM
@@ -22,3 +23,13 @@ class Pace(Record):
     loop_start: Long
     loop_place: Long
     loop_registers: Long
+
+
+@inlined
+def cycles_done(pace: Pace) -> int:
+    return pace.cycles - pace.left
+
+
+@inlined
+def end_in(pace: Pace, cycles: int) -> None:
+    pace.cycles, pace.left = cycles_done(pace) + cycles, cycles
