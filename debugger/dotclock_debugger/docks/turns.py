@@ -12,7 +12,9 @@ from dotclock_debugger.engine.sample import Marking
 
 _SLACK = 0.003  # seconds by which a view may hold up the next frame
 _LONGEST = 0.012  # a view that takes longer still gets a turn, straight after a frame
-_BACKLOG = 0.030  # of turns still to be taken, beyond which a new sample would be wasted
+# Sampling beside the turns uses a second core, but makes frames late if the turns never end. So
+# when one turn for each view takes longer than this, the next sample waits for them all.
+_LONGEST_ROUND = 0.040
 _MOST_MISSED = 4  # chances in a row, on a machine so slow that every frame is late
 
 
@@ -29,6 +31,7 @@ class Turns(QObject):
         self._waiting: list[Dock] = []
         self._due: dict[Dock, float] = defaultdict(float)
         self._took: dict[Dock, float] = defaultdict(float)
+        self._round = 0.0
         self._missed = 0
         self._after_the_screen = QTimer(self, singleShot=True, interval=0)
         self._after_the_screen.timeout.connect(self._take)
@@ -46,6 +49,7 @@ class Turns(QObject):
                 period = 1 / view.updates_a_second
                 self._due[dock] = max(self._due[dock] + period, now - period)
                 self._waiting.append(dock)
+        self._round = sum(self._took[dock] for dock in views)
         rates = (view.updates_a_second for view in views.values())
         playback.samples_a_second = max(rates, default=FEWEST_SAMPLES)
         playback.marking = max((view.marking for view in views.values()), default=Marking.NOTHING)
@@ -57,7 +61,7 @@ class Turns(QObject):
         self._hold_back()
 
     def _hold_back(self) -> None:
-        self._playback.views_waiting = sum(self._took[dock] for dock in self._waiting) > _BACKLOG
+        self._playback.views_waiting = bool(self._waiting) and self._round > _LONGEST_ROUND
 
     def _take(self) -> None:
         frame = self._playback.frame

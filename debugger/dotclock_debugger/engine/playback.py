@@ -41,7 +41,7 @@ class Playback(QObject):
         self.trace_every_frame = False
         self.samples_a_second = FEWEST_SAMPLES
         self.marking = Marking.NOTHING
-        self.views_waiting = False  # so many have yet to show the sample that the next can wait
+        self.views_waiting = False  # for their turns, and the next sample is to wait for them
         self._held: frozenset[str] = frozenset()
         self._tapped: set[str] = set()  # pressed since the last frame, however briefly
         self._runs = 0  # tells a stale end of a run from the current one
