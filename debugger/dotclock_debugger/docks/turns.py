@@ -7,14 +7,14 @@ from collections.abc import Collection
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, QTimer
 
 from dotclock_debugger.docks.dock import Dock
-from dotclock_debugger.engine.playback import FEWEST_SAMPLES, Playback
+from dotclock_debugger.engine.playback import FEW_SAMPLES, Playback
 from dotclock_debugger.engine.sample import Marking
 
 _SLACK = 0.003  # seconds by which a view may hold up the next frame
 _LONGEST = 0.012  # a view that takes longer still gets a turn, straight after a frame
-# Sampling beside the turns uses a second core, but makes frames late if the turns never end. So
-# when one turn for each view takes longer than this, the next sample waits for them all.
-_LONGEST_ROUND = 0.040
+_LONGEST_ROUND = 0.15  # more than this is a hiccup, such as a view's first paint
+# The views' share of the time falls with each frame that the Screen loses, and creeps up again.
+_LEAST_SHARE, _MOST_SHARE, _FALL, _CREEP = 0.15, 0.75, 0.7, 0.0005
 _MOST_MISSED = 4  # chances in a row, on a machine so slow that every frame is late
 
 
@@ -31,11 +31,11 @@ class Turns(QObject):
         self._waiting: list[Dock] = []
         self._due: dict[Dock, float] = defaultdict(float)
         self._took: dict[Dock, float] = defaultdict(float)
-        self._round = 0.0
+        self._share = _MOST_SHARE
         self._missed = 0
         self._after_the_screen = QTimer(self, singleShot=True, interval=0)
         self._after_the_screen.timeout.connect(self._take)
-        playback.frame_changed.connect(self._after_the_screen.start)
+        playback.frame_changed.connect(self._follow_frame)
 
     def line_up(self) -> None:
         """For a new sample. Those that want more updates a second stand in front."""
@@ -49,19 +49,19 @@ class Turns(QObject):
                 period = 1 / view.updates_a_second
                 self._due[dock] = max(self._due[dock] + period, now - period)
                 self._waiting.append(dock)
-        self._round = sum(self._took[dock] for dock in views)
-        rates = (view.updates_a_second for view in views.values())
-        playback.samples_a_second = max(rates, default=FEWEST_SAMPLES)
+        wanted = max((view.updates_a_second for view in views.values()), default=FEW_SAMPLES)
+        one_round = min(sum(self._took[dock] for dock in views), _LONGEST_ROUND)
+        playback.sample_seconds = max(1 / wanted, one_round / self._share)
         playback.marking = max((view.marking for view in views.values()), default=Marking.NOTHING)
-        self._hold_back()
         self._after_the_screen.start()
 
     def dismiss(self) -> None:
         self._waiting.clear()
-        self._hold_back()
 
-    def _hold_back(self) -> None:
-        self._playback.views_waiting = bool(self._waiting) and self._round > _LONGEST_ROUND
+    def _follow_frame(self) -> None:
+        share = self._share * _FALL if self._playback.skipped else self._share + _CREEP
+        self._share = min(max(share, _LEAST_SHARE), _MOST_SHARE)
+        self._after_the_screen.start()
 
     def _take(self) -> None:
         frame = self._playback.frame
@@ -70,11 +70,11 @@ class Turns(QObject):
         self._missed += bool(self._waiting)
         for dock in self._waiting.copy():
             start = time.perf_counter()
-            if start + self._took[dock] < frame.until + _SLACK or self._missed > _MOST_MISSED:
+            fits = start + min(self._took[dock], _LONGEST) < frame.until + _SLACK
+            if fits or self._missed > _MOST_MISSED:
                 if dock is self._waiting[0]:  # or quick views could keep a slow one waiting
                     self._missed = 0
                 self._waiting.remove(dock)
                 dock.refresh()
                 QCoreApplication.sendPostedEvents(None, QEvent.Type.UpdateRequest)
-                self._took[dock] = min(time.perf_counter() - start, _LONGEST)
-                self._hold_back()
+                self._took[dock] = time.perf_counter() - start

@@ -17,7 +17,7 @@ UNLIMITED = math.inf
 FRAME_SECONDS = DOTS_PER_FRAME / DOTS_PER_SECOND
 # In the middle of the picture, so that the pipeline is at work when the views look.
 DEFAULT_SAMPLE_POINT = (64, 172)
-FEWEST_SAMPLES = 10  # a second. Beyond normal speed there are no more, since they slow the game.
+FEW_SAMPLES = 10  # a second. Beyond normal speed there are no more, since they slow the game.
 _FEW_FRAMES = 2.5 * FRAME_SECONDS
 _LATE = 0.008  # a frame that is held up for less still has its time on the Screen
 
@@ -36,17 +36,18 @@ class Playback(QObject):
         self.audio = Audio(self)
         self.running = False
         self.frame: Frame | None = None  # the last finished one, while running
+        self.skipped = False  # the frame before it was never shown
         self.speed = 1.0  # negative rewinds
         self.sample_point = DEFAULT_SAMPLE_POINT  # line, dot
         self.trace_every_frame = False
-        self.samples_a_second = FEWEST_SAMPLES
+        self.sample_seconds = 1 / FEW_SAMPLES  # from one to the next
         self.marking = Marking.NOTHING
-        self.views_waiting = False  # for their turns, and the next sample is to wait for them
         self._held: frozenset[str] = frozenset()
         self._tapped: set[str] = set()  # pressed since the last frame, however briefly
         self._runs = 0  # tells a stale end of a run from the current one
         # Only the worker writes these.
         self._audible = False
+        self._ticks = 0
         self._last_sample = self._next_sample = 0.0
         self._newest: Frame | None = None
         jobs.crashed.connect(self.pause)
@@ -82,7 +83,8 @@ class Playback(QObject):
     def _show_frame(self) -> None:
         """Only the newest, so that a slow window skips rather than falls behind."""
         if self.running and self._newest is not self.frame:
-            self.frame = self._newest
+            before, self.frame = self.frame, self._newest
+            self.skipped = bool(before and self.frame and self.frame.tick > before.tick + 1)
             self.frame_changed.emit()
 
     def _end_run(self, run: int, stop: Stop) -> None:
@@ -103,11 +105,12 @@ class Playback(QObject):
             self._publish()
             jobs.post(partial(self._end_run, run, stop))
             return 0.0
+        self._ticks += 1
         trace = gb.trace() if self.trace_every_frame else None
         if trace is None or not trace.pixels["drawn"].any():
-            self._newest = Frame(gb.finished_frame, gb.screen, None, until)
+            self._newest = Frame(gb.finished_frame, gb.screen, None, self._ticks, until)
         else:
-            self._newest = Frame(trace.frame, trace.picture(), trace, until)
+            self._newest = Frame(trace.frame, trace.picture(), trace, self._ticks, until)
         jobs.post(self._show_frame)
         self._sample_if_due(due)
         # Each trace leaves a shortcut too, which will do for a few frames.
@@ -116,13 +119,13 @@ class Playback(QObject):
         return seconds
 
     def _sample_if_due(self, due: float) -> None:
-        if due < self._next_sample or self.views_waiting:
+        if due < self._next_sample:
             return
         self._publish()
         # A sample that takes longer than a frame makes the next one late, so then they are few.
         in_time = abs(self.speed) <= 1 and time.perf_counter() < due + FRAME_SECONDS + _LATE
-        rate = self.samples_a_second if in_time else FEWEST_SAMPLES
-        self._last_sample, self._next_sample = due, due + 1 / rate - FRAME_SECONDS / 2
+        seconds = self.sample_seconds if in_time else max(self.sample_seconds, 1 / FEW_SAMPLES)
+        self._last_sample, self._next_sample = due, due + seconds - FRAME_SECONDS / 2
 
     def _advance(self, gb: GameBoy) -> tuple[Stop, float]:
         """Run to the next sample point that is worth showing; also returns the seconds to wait."""

@@ -41,6 +41,7 @@ class Frame:
     number: int
     picture: Rgb
     trace: FrameTrace | None  # only with `Playback.trace_every_frame`
+    tick: int  # counts the pictures made, which beyond normal speed are fewer than the frames
     until: float  # when the next is due, by `time.perf_counter`
 
 

@@ -76,6 +76,18 @@ def test_every_view_follows_a_running_game(window, monkeypatch, slack):
     assert registers.sample is window.controller.sample
 
 
+def test_the_views_get_fewer_samples_while_the_screen_loses_frames(window):
+    playback, turns, seconds = window.controller.playback, window._turns, []
+    turns._took[window.docks["registers"]] = 0.02
+    for skipped, frames in ((False, 1), (True, 4), (False, 1000)):
+        playback.skipped = skipped
+        for _ in range(frames):
+            turns._follow_frame()
+        turns.line_up()
+        seconds.append(playback.sample_seconds)
+    assert seconds[0] == seconds[2] == 1 / 20 < seconds[1]
+
+
 def test_a_closed_game_is_freed_though_collections_pass_over_the_open_one(window):
     shorten_collections(window.controller)
     try:
