@@ -1,5 +1,6 @@
 """Frames a second with every frame drawn and the history on, in turn with other emulators."""
 
+import tracemalloc
 from argparse import Namespace
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
@@ -99,9 +100,23 @@ def check(options: Namespace) -> None:
 
 
 def scaling(options: Namespace) -> None:
-    """On the demo, whose frames all cost about the same."""
+    """Running is on the demo, whose frames all cost about the same."""
     gb, short, long = GameBoy(), 0.0, 0.0
     for _ in range(10):  # in turns, as above
         long += cpu_seconds(gb.run, options.frames)
         short += cpu_seconds(GameBoy().run, options.frames) / 10
     report("ten times the frames", f"{long / short:.1f} x", "10 x the time")
+
+    rom = options.roms[0] if options.roms else None
+    (short, few), (long, many) = (_check_cost(rom, options.frames * it // 10) for it in (1, 10))
+    report("check of ten times the frames: time", f"{long / short:.1f} x", "10 x at most")
+    report("and its memory at the peak", f"{few / 1e6:.0f}, {many / 1e6:.0f} MB", "no more")
+
+
+def _check_cost(rom: Path | None, frames: int) -> tuple[float, int]:
+    seconds = cpu_seconds(GameBoy(rom).check, frames)
+    tracemalloc.start()
+    GameBoy(rom).check(frames)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return seconds, peak
