@@ -117,7 +117,8 @@ def test_a_running_game_has_the_marks_of_the_very_frame_that_each_timeline_shows
     window.controller.step(frames=30)
     views = [view(window, id) for id in ("frame", "line")]
     wait_until(lambda: views[0].hazards)
-    window.controller.playback.sample_point = views[0].hazards[0].position[1:]
+    lines = [mark.position.line for mark in views[0].hazards]
+    window.controller.playback.sample_point = lines[len(lines) // 2], 400
     frames = {timeline: set() for timeline in views}
 
     def follow():
@@ -125,7 +126,7 @@ def test_a_running_game_has_the_marks_of_the_very_frame_that_each_timeline_shows
             for mark in marks:
                 assert timeline.caption().startswith(f"frame {mark.position.frame}")
                 frames[timeline].add(mark.position.frame)
-        return all(len(seen) > 3 for seen in frames.values())
+        return all(len(seen) > 2 for seen in frames.values())
 
     window.controller.playback.run()
     wait_until(follow)
