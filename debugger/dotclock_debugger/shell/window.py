@@ -208,9 +208,12 @@ class MainWindow(QMainWindow):
             self.resize(FULL_SIZE.boundedTo(room))
             if not (room - FULL_SIZE * 1.1).isValid():
                 self.setWindowState(Qt.WindowState.WindowMaximized)
-        self.apply_preset("default")
+        for dock in self.docks.values():
+            dock.hide()  # one that is newer than the stored layout has no place in it
         stored = LayoutSnapshot(*(self.settings.get(key, "") for key in _LAYOUT_KEYS))
         self._follows_size = not stored.restore(self, self.docks)
+        if self._follows_size:
+            self.apply_preset("default")
 
     def _show_sample(self) -> None:
         if not self.loading.isHidden():  # the first picture need not wait for the other views

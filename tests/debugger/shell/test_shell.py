@@ -102,6 +102,23 @@ def test_a_remembered_preset_comes_back_without_the_views_that_it_left_out(windo
     assert second.docks["screen"].geometry() == screen
 
 
+def test_a_layout_from_before_a_view_existed_comes_back_as_it_was(windows):
+    first = windows()
+    first.apply_preset("code")
+    arranged = seen(first)
+    first.close()
+    placeless = first.settings.get("window/placeless", "")
+    state = first.settings.get("window/docks", "")
+    effects, unknown = (name.encode("utf-16-be").hex() for name in ("effects", "unknown"))
+    first.settings.set("window/placeless", placeless.replace("effects", ""))
+    first.settings.set("window/docks", state.replace(effects, unknown))
+    first.settings.save()
+    second = windows()
+    assert (seen(second), second.docks["effects"].isHidden()) == (arranged, True)
+    menus = second.menuBar()
+    assert second.childAt(menus.actionGeometry(menus.actions()[0]).center()) is menus
+
+
 def test_a_view_that_a_preset_left_out_opens_from_the_menu(window):
     window.commands["layout-vram"].trigger()
     assert "line" not in seen(window)
