@@ -41,6 +41,16 @@ def laptop(windows):
     return windows(at=(64, 172), size=LAPTOP)
 
 
+def test_opening_a_view_never_widens_the_column_under_the_screen(laptop):
+    width = laptop.docks["screen"].width()
+    for id in [id for id, dock in laptop.docks.items() if dock.entry.beside != "line"]:
+        view(laptop, id)
+        assert (id, laptop.docks["screen"].width()) == (id, width)
+    view(laptop, "code").line.lead_to(f"{'a_long_name_' * 8}.asm:1", print)
+    settle(laptop)
+    assert laptop.docks["screen"].width() == width
+
+
 def test_a_low_line_timeline_puts_the_locks_in_one_row_and_names_those_that_hold(laptop):
     chart = view(laptop, "line").chart
     assert {"Locks", "OAM VRAM palette", "CPU"} <= {text for text, *_ in labels(chart)}

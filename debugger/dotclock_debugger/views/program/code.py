@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QComboBox, QSplitter
+from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter
 
 from dotclock import Moment, SourceLine
 from dotclock.inspection import NOT_RECORDED
@@ -57,6 +57,8 @@ class CodeView(View):
         describe(self.files, "File", "Any file that some of the ROM's code was made from.")
         self.files.activated.connect(lambda: self._show_file(self.files.currentData(), 1))
         self._file_bar = bar(self.files, self.line, stretch=self.files)
+        # A file with a long name must not widen the dock.
+        self._file_bar.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._place: tuple[int, int] | None = None  # the bank and address that the source follows
         self._sources_changed, self._shape_changed = Changed(), Changed()
         tip = "Where an instruction has no line of source, the disassembly always shows."
@@ -96,7 +98,8 @@ class CodeView(View):
             )
         )
         splitter = self._splitter = QSplitter(Qt.Orientation.Vertical)
-        self._listings = QSplitter(childrenCollapsible=False)
+        # Side by side, they would widen a narrow dock before `_arrange` has seen its size.
+        self._listings = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._listings.addWidget(self.source.holder)
         self._listings.addWidget(self.listing.holder)
         splitter.addWidget(self._listings)
