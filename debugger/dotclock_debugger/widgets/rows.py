@@ -54,10 +54,16 @@ class Column(Generic[T]):
     mono: bool = False
     right: bool = False
     label: bool = False  # shortened in the middle: a label ends in what tells it apart
+    share: int = 1  # of what is left, for a column with no width
+    room: int = 0  # in a narrower table it is left out, so that the names can be read
 
 
-def number_column(title: str, tip: str, value: Callable[[T], int], width: int) -> Column[T]:
-    return Column(title, tip, lambda item: str(value(item)), width, value, mono=True, right=True)
+def number_column(
+    title: str, tip: str, value: Callable[[T], int], width: int, room: int = 0
+) -> Column[T]:
+    return Column(
+        title, tip, lambda item: str(value(item)), width, value, mono=True, right=True, room=room
+    )
 
 
 class _Model(QAbstractTableModel, Generic[T]):
@@ -202,13 +208,16 @@ class Rows(QTableView, Generic[T]):
 
     def share_width(self) -> None:
         """The columns of text share what the others leave, but stay wide enough to read."""
-        shown = [n for n in range(len(self._model.columns)) if not self.isColumnHidden(n)]
-        flexible = [n for n in shown if not self._model.columns[n].width]
-        left = self.viewport().width() - sum(
-            self.columnWidth(n) for n in shown if n not in flexible
-        )
-        for number in flexible:
-            self.setColumnWidth(number, max(left // len(flexible), _LEAST_TEXT))
+        shares, left = {}, self.viewport().width()
+        for number, column in enumerate(self._model.columns):
+            if column.room:
+                self.setColumnHidden(number, self.width() < column.room)
+            if column.width:
+                left -= self.columnWidth(number)  # which is 0 if it is hidden
+            elif not self.isColumnHidden(number):
+                shares[number] = column.share
+        for number, share in shares.items():
+            self.setColumnWidth(number, max(left * share // sum(shares.values()), _LEAST_TEXT))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

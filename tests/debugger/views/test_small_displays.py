@@ -8,9 +8,10 @@ from dotclock.assembly import assemble
 from dotclock_debugger.docks.layouts import PRESETS
 from dotclock_debugger.theme import font
 from dotclock_debugger.views.timelines.line.drawing import FOLD_AREA
-from dotclock_debugger.widgets.drawing import Drawing, Scroller, laid_out
+from dotclock_debugger.widgets.drawing import Drawing, Scroller, laid_out, text_width
 from dotclock_debugger.widgets.pixels import PixelCanvas
 from tests.support.labels import label_faults, labels
+from tests.support.panels import go_to_night
 from tests.support.windows import ask, click, go, is_stale, press, settle, spot, view
 
 LAPTOP, SCALED_BY_1_5, SCALED_BY_2 = (1366, 700), (1280, 650), (960, 480)
@@ -49,6 +50,20 @@ def test_opening_a_view_never_widens_the_column_under_the_screen(laptop):
     view(laptop, "code").line.lead_to(f"{'a_long_name_' * 8}.asm:1", print)
     settle(laptop)
     assert laptop.docks["screen"].width() == width
+
+
+def test_a_narrow_table_leaves_out_figures_so_that_its_names_are_whole(laptop):
+    go_to_night(laptop)
+    findings = view(laptop, "hazards").findings
+    assert laptop.docks["hazards"].width() == 330
+    assert {"VRAM write lost", "Objects dropped"} <= {it.title for it in findings.items}
+    assert findings.columnWidth(0) > text_width("Scroll write in visible pixels", font())
+    assert findings.columnWidth(1) > text_width(findings.items[0].label, font())
+    assert findings.horizontalScrollBar().maximum() == 0
+    laptop.docks["hazards"].setFloating(True)
+    laptop.docks["hazards"].resize(500, 400)
+    settle(laptop)
+    assert not any(map(findings.isColumnHidden, range(4)))
 
 
 def test_a_low_line_timeline_puts_the_locks_in_one_row_and_names_those_that_hold(laptop):

@@ -62,9 +62,15 @@ class HazardsView(View):
                     lambda it: it.title,
                     ink=_emphasis,
                     swatch=lambda it: it.severity if it.matters else "dim",
+                    share=3,
                 ),
                 Column(
-                    "Instruction", "The code that does it.", _instruction, ink=_emphasis, label=True
+                    "Instruction",
+                    "The code that does it.",
+                    _instruction,
+                    ink=_emphasis,
+                    label=True,
+                    share=2,
                 ),
                 Column(
                     "Visible",
@@ -72,9 +78,14 @@ class HazardsView(View):
                     lambda it: {True: "yes", False: "no", None: "?"}[it.visible],
                     7,
                     ink=_emphasis,
+                    room=390,
                 ),
                 number_column(
-                    "Times", "How often, in the time that was checked.", lambda it: it.count, 6
+                    "Times",
+                    "How often, in the time that was checked.",
+                    lambda it: it.count,
+                    6,
+                    room=450,
                 ),
             ],
             "No hazard found.",

@@ -50,16 +50,24 @@ class ProfileView(View):
                     mono=True,
                     right=True,
                 ),
-                number_column("Own", "The dots of its own instructions.", lambda it: it.dots, 8),
-                number_column("Total", "With the routines that it calls.", lambda it: it.total, 8),
-                number_column("Calls", "How often it is entered.", lambda it: it.calls, 5),
                 number_column(
-                    "Worst", "Its highest total in a frame.", lambda it: it.worst_total, 5
+                    "Own", "The dots of its own instructions.", lambda it: it.dots, 8, room=430
+                ),
+                number_column(
+                    "Total", "With the routines that it calls.", lambda it: it.total, 8, room=300
+                ),
+                number_column(
+                    "Calls", "How often it is entered.", lambda it: it.calls, 5, room=360
+                ),
+                number_column(
+                    "Worst", "Its highest total in a frame.", lambda it: it.worst_total, 5, room=480
                 ),
             ],
             "Profiling…",
             tip=lambda it: (
-                f"{it.label}\nAt worst {it.worst_total:,} dots, in frame {it.worst_frame}"
+                f"{it.label}\n{counted(it.dots, 'dot')} of its own and {it.total:,} in all, "
+                f"in {counted(it.calls, 'call')}\n"
+                f"At worst {it.worst_total:,} dots, in frame {it.worst_frame}"
             ),
             identity=lambda it: it.label,
         )

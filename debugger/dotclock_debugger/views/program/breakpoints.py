@@ -42,7 +42,9 @@ class BreakpointsView(View):
                     8,
                     ink=_ink,
                 ),
-                number_column("Hits", "How often it has been met.", lambda it: it.hits, 7),
+                number_column(
+                    "Hits", "How often it has been met.", lambda it: it.hits, 7, room=300
+                ),
             ],
             _EMPTY,
             tip=lambda it: f"{it}\nIdle: {it.error}" if it.error else str(it),

@@ -32,7 +32,7 @@ class LastInstructionsList(QWidget):
         self._clocks = range(0)  # that the list covers
         self._past_changed, self._cursor_moved = Changed(), Changed()
         self.note = Caption(margin=8)
-        self._columns: list[Column[PastInstruction]] = [
+        columns: list[Column[PastInstruction]] = [
             number_column("Line", "Where the beam was.", lambda it: it.position.line, 3),
             number_column("Dot", "The dot that fetched its opcode.", lambda it: it.position.dot, 3),
             Column(
@@ -46,13 +46,20 @@ class LastInstructionsList(QWidget):
                 "Instruction", "Those after the cursor are dim.", lambda it: it.text, ink=self._ink
             ),
             *(
-                Column(name.upper(), "Before it ran.", partial(_word, name), 4, mono=True)
+                Column(
+                    name.upper(),
+                    "Before it ran.",
+                    partial(_word, name),
+                    4,
+                    mono=True,
+                    room=_ROOM_FOR_REGISTERS,
+                )
                 for name in _REGISTERS
             ),
         ]
         self.rows = Rows(
             "Last instructions",
-            self._columns,
+            columns,
             tip=_tip,
             identity=lambda it: it.clock,
             sortable=False,
@@ -83,9 +90,6 @@ class LastInstructionsList(QWidget):
             )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        for number in range(len(self._columns))[-len(_REGISTERS) :]:
-            self.rows.setColumnHidden(number, self.width() < _ROOM_FOR_REGISTERS)
-        self.rows.share_width()
         self._mark_cursor()
 
     def _arrived(self, result: tuple[int, LastInstructions]) -> None:
