@@ -79,7 +79,7 @@ def plotted(view: str, lines: range) -> Part:
 
 def effect(title: str) -> Part:
     def find(view: "EffectsView") -> Place:
-        cards = (it for it in view.cards if it.isVisible() and it.switch.text().startswith(title))
+        cards = (it for it in view.cards if it.isVisible() and it.heading.text().startswith(title))
         return next(map(_all_of, cards), None)
 
     return Part("effects", find)

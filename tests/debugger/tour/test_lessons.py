@@ -332,7 +332,7 @@ def test_the_locks(lesson):
 
 def test_how_the_wave_is_made(lesson):
     s = lesson("wave")
-    box = next(it.switch for it in s.view("effects").cards if "Wave" in it.switch.text())
+    box = next(it.switch for it in s.view("effects").cards if "Wave" in it.heading.text())
     s.click(box, QPointF(6, box.height() / 2))
     (wave,) = s.window.effects.switched_off
     assert wave.targets == ("SCX",) and not np.array_equal(wave.without, wave.picture)

@@ -2,7 +2,15 @@
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QEnterEvent, QMouseEvent, QPixmap
-from PySide6.QtWidgets import QCheckBox, QFrame, QGridLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QFrame,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QVBoxLayout,
+    QWidget,
+)
 
 from dotclock import Effect
 from dotclock.inspection import HEIGHT, WIDTH
@@ -12,7 +20,7 @@ from dotclock_debugger.views.links import visit
 from dotclock_debugger.views.view import Changed, Context, Throttle, View
 from dotclock_debugger.widgets.drawing import Scroller
 from dotclock_debugger.widgets.pixels import to_image
-from dotclock_debugger.widgets.text import PlainLabel, describe, menu_text
+from dotclock_debugger.widgets.text import PlainLabel, describe
 from dotclock_debugger.widgets.tools import LinkButton
 
 _NONE = (
@@ -31,6 +39,8 @@ class Card(QFrame):
         self.setObjectName("effect")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.switch, self.text, self.small = QCheckBox(), PlainLabel(wrap=True), QLabel()
+        self.heading = PlainLabel(wrap=True)  # not the box's own text, which a click would untick
+        self.heading.setObjectName("effectHeading")
         self.switch.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.switch.clicked.connect(lambda on: self._effects.switch(self._name, on))
         self.switch.installEventFilter(self)
@@ -38,7 +48,11 @@ class Card(QFrame):
         grid = QGridLayout(self)
         grid.setContentsMargins(8, 5, 6, 6)
         grid.setVerticalSpacing(2)
-        grid.addWidget(self.switch, 0, 0, Qt.AlignmentFlag.AlignLeft)
+        top = QHBoxLayout()
+        top.setSpacing(2)
+        top.addWidget(self.switch)
+        top.addWidget(self.heading, 1)
+        grid.addLayout(top, 0, 0)
         grid.addWidget(self.text, 1, 0, Qt.AlignmentFlag.AlignTop)
         grid.addWidget(self.small, 0, 1, 3, 1, Qt.AlignmentFlag.AlignTop)
         self.source = LinkButton()
@@ -50,7 +64,7 @@ class Card(QFrame):
         heading, _, rest = effect.text.partition(". ")
         moments = (span.moment for span in effect.text.spans if isinstance(span.moment, int))
         self._name, self._first_write = name, next(moments, effect.clocks[0])
-        self.switch.setText(menu_text(heading))
+        self.heading.setText(heading)
         describe(self.switch, heading, "Untick it, and the Screen shows the frame without it.")
         self.text.setText(rest)
         source_code = self._view.context.source_code

@@ -1,10 +1,11 @@
 import pytest
-from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QEnterEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from dotclock_debugger.views.language import WRITES
+from dotclock_debugger.widgets.drawing import Scroller
 from tests.support.panels import moment, run_command, table
 from tests.support.pictures import shown_pixel
 from tests.support.rasters import LINE, put, raster
@@ -13,7 +14,7 @@ from tests.support.windows import click, click_pixel, press, settle, view
 
 def card(window, title):
     effects = view(window, "effects")
-    found = next(it for it in effects.cards if it.switch.text().startswith(title))
+    found = next(it for it in effects.cards if it.heading.text().startswith(title))
     return found, next(it for it in window.effects.found.values() if it.title == title)
 
 
@@ -52,10 +53,28 @@ def test_pointing_at_an_effect_lights_it_in_every_view(demo):
     assert views[0].grab().toImage() == before[0]
 
 
-def test_a_click_goes_to_the_effects_first_write(demo):
+def click_on(window, part):
+    """Through the window, so that Qt chooses the widget that gets it."""
+    point = part.mapTo(window, QPoint(6, part.height() // 2))
+    QTest.mouseClick(window.windowHandle(), Qt.MouseButton.LeftButton, pos=point)
+    settle(window)
+
+
+@pytest.mark.parametrize("part", ["heading", "text"])
+def test_a_click_goes_to_the_effects_first_write_and_leaves_it_on(demo, part):
     wave, effect = card(demo, "Wave")
-    click(demo, wave, wave.text.geometry().center())
+    view(demo, "effects").findChild(Scroller).ensureWidgetVisible(wave)
+    click_on(demo, getattr(wave, part))
     assert (moment(demo).clock in effect.clocks, demo.effects.lit) == (True, effect)
+    assert demo.effects.switched_off == []
+
+
+def test_a_click_on_the_box_only_switches_the_effect(demo):
+    wave, effect = card(demo, "Wave")
+    before = moment(demo).clock
+    view(demo, "effects").findChild(Scroller).ensureWidgetVisible(wave)
+    click_on(demo, wave.switch)
+    assert (demo.effects.switched_off, moment(demo).clock) == ([effect], before)
 
 
 def test_escape_or_a_click_on_a_pixel_lets_go_of_the_chosen_effect(demo):
