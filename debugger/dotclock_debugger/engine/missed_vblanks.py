@@ -23,7 +23,7 @@ class MissedVBlanks(QObject):
         """While the game runs, it waits until there is a whole stretch."""
         sample = self._controller.sample
         assert sample is not None
-        past, history = (sample.future, sample.edits), sample.history
+        past, history = sample.past, sample.history
         if past != self._past:
             self._past, self._end, self.clocks = past, 0, []
         start = max(self._end, history.start)

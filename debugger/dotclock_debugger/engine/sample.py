@@ -33,6 +33,11 @@ class Sample:
     notes: Notes
     marks: tuple[Mark, ...]  # the hazards that were looked for while the game ran
 
+    @property
+    def past(self) -> tuple[int, tuple[Edit, ...]]:
+        """What was worked out from one sample holds for another while this is equal."""
+        return self.future, self.edits
+
 
 @dataclass(frozen=True)
 class Frame:

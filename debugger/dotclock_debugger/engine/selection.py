@@ -58,7 +58,7 @@ class Selector(QObject):
         if selection != self.picked or selection != self.selection:
             self.picked = self.selection = selection
             sample = self._controller.sample
-            self._past = sample and (sample.future, sample.edits)
+            self._past = sample and sample.past
             self.changed.emit()
 
     def clear(self) -> None:
@@ -80,7 +80,7 @@ class Selector(QObject):
         elif picked.pixel is not None and picked.frame == sample.trace.frame:
             self.selection = pick_pixel(sample.trace, *picked.pixel)
         elif picked.pixel is not None:
-            as_picked = self._past == (sample.future, sample.edits)
+            as_picked = self._past == sample.past
             on_screen = as_picked and picked.frame == moment.finished_frame
             self.selection = picked if on_screen else Selection()
 

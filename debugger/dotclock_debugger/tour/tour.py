@@ -171,7 +171,7 @@ class Tour(QObject):
         return (
             sample is not None
             and not controller.playback.running
-            and (sample.future, sample.edits, sample.trace.frame) == self._past
+            and (sample.past, sample.trace.frame) == self._past
         )
 
     def _stage(self, scene: Scene, then: Callable[[], object] = lambda: None) -> None:
@@ -181,7 +181,7 @@ class Tour(QObject):
         def opened() -> None:
             sample = self._window.controller.sample
             if request == self._requests and sample is not None:
-                self._past = sample.future, sample.edits, FRAME
+                self._past = sample.past, FRAME
                 self._set_up_views()
                 then()
                 self._look()

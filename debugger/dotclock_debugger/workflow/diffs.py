@@ -76,7 +76,7 @@ class Diffs(QObject):
 
     def _present(self) -> object:
         sample = self._controller.sample
-        return sample and (sample.future, sample.edits)
+        return sample and sample.past
 
     def _drop_if_stale(self) -> None:
         if self.found is not None and self._past != self._present():

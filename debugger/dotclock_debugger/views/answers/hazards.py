@@ -142,7 +142,7 @@ class HazardsView(View):
 
     def refresh(self) -> None:
         sample = self.sample
-        if self._past_changed(sample.future, sample.edits, sample.moment.symbols.labels):
+        if self._past_changed(sample.past, sample.moment.symbols.labels):
             self.scope.setCurrentIndex(0)  # a longer check no longer holds
             self._changed = Changed()
         if self._sources_changed(self.context.source_code.sources):

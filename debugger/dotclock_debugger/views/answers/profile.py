@@ -78,7 +78,7 @@ class ProfileView(View):
 
     def refresh(self) -> None:
         sample, profile = self.sample, self.context.profile
-        if self._past_changed(sample.future, sample.edits, sample.moment.symbols.labels):
+        if self._past_changed(sample.past, sample.moment.symbols.labels):
             self.scope.setCurrentIndex(0)
         if not self.scope.currentData():
             if self._throttle.allows():

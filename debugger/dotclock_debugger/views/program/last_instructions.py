@@ -114,7 +114,7 @@ class LastInstructionsList(QWidget):
 
 
 def _past(sample: Sample) -> tuple[object, ...]:
-    return sample.future, sample.edits, sample.moment.symbols.labels
+    return sample.past, sample.moment.symbols.labels
 
 
 def _word(name: str, instruction: PastInstruction) -> str:

@@ -110,10 +110,7 @@ class Filmstrip(Drawing):
 
     def fetch_thumbnails(self) -> None:
         sample = self._view.sample
-        if (
-            self._past_changed(sample.future, sample.edits)
-            or len(self.thumbnails) > _MOST_THUMBNAILS
-        ):
+        if self._past_changed(sample.past) or len(self.thumbnails) > _MOST_THUMBNAILS:
             self.thumbnails, self._small, self._sketches = {}, {}, {}
             self._generation += 1
         keys = set(self._cells())

@@ -49,7 +49,7 @@ class HistoryView(View):
         frames = strip.span.start // DOTS_PER_FRAME, strip.span.stop // DOTS_PER_FRAME
         marks = round(strip.x_of(sample.moment.clock)), sample.bookmarks, sample.parted_at
         strip.missed.look()
-        if self._changed(frames, marks, sample.future, sample.edits):
+        if self._changed(frames, marks, sample.past):
             strip.fetch_thumbnails()
             strip.update()
 
