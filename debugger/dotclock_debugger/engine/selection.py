@@ -7,8 +7,10 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
 from dotclock import FrameTrace, Moment
+from dotclock.analysis.hazards import Mark
 from dotclock.inspection import TILES_PER_BANK, Layer, OamObject
 from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.sample import Sample
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Selector(QObject):
         self._controller = controller
         self.picked = self.selection = Selection()
         self._past: object = None  # in which it was picked
+        self._blamed: tuple[Mark, object] | None = None  # with the past that it was found in
         controller.sample_changed.connect(self._follow_cursor)
         controller.playback.running_changed.connect(self._drop_pixel)
 
@@ -61,7 +64,23 @@ class Selector(QObject):
             self._past = sample and sample.past
             self.changed.emit()
 
+    def blame(self, mark: Mark) -> None:
+        """Call before the cursor goes to a hazard. Its instruction may have run long before."""
+        sample = self._controller.sample
+        self._blamed = mark, sample and sample.past
+
+    def culprit(self, sample: Sample) -> tuple[int, int] | None:
+        """The bank and address of that instruction, while the cursor is on the hazard's dot."""
+        if self._blamed is None:
+            return None
+        mark, past = self._blamed
+        if mark.bank is None or mark.pc is None:
+            return None
+        here = (mark.clock, past) == (sample.moment.clock, sample.past)
+        return (mark.bank, mark.pc) if here else None
+
     def clear(self) -> None:
+        self._blamed = None
         self.select(Selection())
 
     def _drop_pixel(self) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from dotclock import Moment, Position
+from dotclock.analysis.hazards import Mark
 from dotclock.formats.symbols import Symbols
 from dotclock.inspection import NOT_RECORDED, Writer
 from dotclock.session import go_to_match
@@ -45,6 +46,12 @@ def visit(view: View, when: int | Position) -> None:
     say = view.context.notices.say
     view.controller.do(lambda gb: gb.seek(when), key="cursor", failed=lambda error: say(str(error)))
     view.code_wanted.emit()
+
+
+def blame(view: View, mark: Mark) -> None:
+    """Once the cursor is at this hazard, Code shows the instruction that causes it."""
+    view.selector.blame(mark)
+    view.context.effects.choose(None)
 
 
 def linked(view: View, text: str, follow: Callable[[Span], object] | None = None) -> list[Words]:

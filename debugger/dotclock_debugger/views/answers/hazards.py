@@ -11,7 +11,7 @@ from dotclock.analysis.hazards import HAZARDS, Finding, Slack
 from dotclock.inspection import DOTS_PER_FRAME
 from dotclock.wording import Sentence, counted
 from dotclock_debugger.views.answers.picture_pair import PicturePair
-from dotclock_debugger.views.links import address_text, linked, visit
+from dotclock_debugger.views.links import address_text, blame, linked, visit
 from dotclock_debugger.views.unrecorded import frame_caption
 from dotclock_debugger.views.view import Changed, Context, Throttle, View
 from dotclock_debugger.widgets.caption import Caption
@@ -211,6 +211,8 @@ class HazardsView(View):
 
     def _visit(self, row: Finding | Slack) -> None:
         self._tell()
+        if isinstance(row, Finding):
+            blame(self, row.first)
         visit(self, row.first.clock if isinstance(row, Finding) else row.clock)
 
     def _tell(self) -> None:
@@ -222,7 +224,7 @@ class HazardsView(View):
         elif finding := self._finding:
             paragraphs = [
                 Paragraph(f"{finding.severity.title()}: {finding.title}", finding.severity, True),
-                Paragraph(linked(self, finding.sentence)),
+                Paragraph(linked(self, finding.sentence, lambda _: self._visit(finding))),
                 Paragraph(finding.first.text),
                 Paragraph(linked(self, finding.verdict)),
                 Paragraph(f"Why: {finding.explanation}", "dim"),

@@ -120,16 +120,21 @@ class CodeView(View):
         )
         if self._calls_changed(levels):
             self.calls.set_items(levels)
-        effect = self.context.effects.lit
-        writers = [it[:2] for it in effect.writers] if effect else []
+        writers = self._writers()
         if not self._followed(moment.clock, moment.cpu.pc, writers):
             self.listing.reread()
             self._show_source(None)
         elif writers and (moment.memory.bank_at(moment.cpu.pc), moment.cpu.pc) not in writers:
-            self.listing.show_address(*writers[0][::-1])
+            self.listing.show_address(*writers[0][::-1], choose=True)
             self._show_source(writers[0])
         else:
             self._show_pc()
+
+    def _writers(self) -> list[tuple[int, int]]:
+        """To show in place of PC: those of the lit effect, or the one that a hazard blames."""
+        if effect := self.context.effects.lit:
+            return [it[:2] for it in effect.writers]
+        return [culprit] if (culprit := self.selector.culprit(self.sample)) else []
 
     def toggle_breakpoint(self) -> None:
         moment = self.sample.moment

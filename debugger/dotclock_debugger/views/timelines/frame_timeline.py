@@ -31,6 +31,7 @@ from dotclock_debugger.views.language import (
     WRITES,
     timing_legend_rows,
 )
+from dotclock_debugger.views.links import blame
 from dotclock_debugger.views.timelines.marks import categories, draw_marks, event_tip
 from dotclock_debugger.views.unrecorded import draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
@@ -262,9 +263,11 @@ class FrameTimelineView(View):
         return read_events(self.sample.trace.events[nearest])
 
     def _pick(self, dot: float, line: float, dragging: bool) -> None:
-        near = [] if dragging else self._hazards_near(dot, line) or self._events_near(dot, line)
-        if near:
-            self.controller.seek(near[0].clock)
+        if not dragging and (marks := self._hazards_near(dot, line)):
+            blame(self, marks[0])
+            self.controller.seek(marks[0].clock)
+        elif not dragging and (events := self._events_near(dot, line)):
+            self.controller.seek(events[0].clock)
         else:
             self.controller.go_to(int(line), int(dot))
 

@@ -2,7 +2,8 @@
 
 import threading
 
-from PySide6.QtCore import Qt
+import pytest
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
 from tests.support.panels import (
@@ -15,7 +16,8 @@ from tests.support.panels import (
     push,
     table,
 )
-from tests.support.windows import click_pixel, position, press, settle, view
+from tests.support.rasters import LINE, put, raster
+from tests.support.windows import click, click_pixel, position, press, settle, view, wait_until
 
 # Only a DMG's A starts as 1, and only that model scrolls.
 FORKED = """
@@ -62,6 +64,41 @@ def test_a_finding_leads_to_its_instruction_and_can_be_filtered_out(demo):
     hazards.tabs.setCurrentIndex(1)
     click_row(demo, hazards.slack, 0)
     assert position(demo) == hazards.slack.items[0].position
+
+
+@pytest.mark.parametrize("way", ["row", "link", "line", "frame"])
+def test_code_shows_the_write_that_a_hazard_blames_though_it_ran_long_before(
+    windows, tmp_path, way
+):
+    window_off, window_on = put("rLCDC", 0xD3), put("rLCDC", 0xF3)
+    gb = raster(window_off, 75, lcdc=0xF3, setup=put("rWX", 87), vblank=window_on)
+    (tmp_path / "game.gb").write_bytes(gb.rom.data)
+    at = LINE + 1, 0, gb.position.frame + 2
+    window = windows(rom=tmp_path / "game.gb", model="dmg", at=at)
+    hazards = view(window, "hazards")
+    (finding,) = (it for it in hazards.findings.items if it.kind == "window-pixel-inserted")
+    mark = finding.first
+    if way == "row":
+        click_row(window, hazards.findings, hazards.findings.items.index(finding))
+    elif way == "link":
+        click_link(window, hazards.details, str(mark.position))
+    elif way == "line":
+        chart = view(window, "line").chart
+        wait_until(lambda: chart.hazards)
+        (_, lane), *_ = chart.lane_areas()
+        click(window, chart, QPointF(chart.x_of(mark.position.dot + 0.5), lane.center().y()))
+    else:
+        timeline = view(window, "frame")
+        timeline.hazard_filters["warning"].trigger()
+        wait_until(lambda: timeline.hazards)
+        point = timeline.plot.point(mark.position.dot + 0.5, mark.position.line + 0.5)
+        click(window, timeline.plot, point)
+    listing = view(window, "code").listing
+    assert (moment(window).clock, listing.chosen.address) == (mark.clock, mark.pc)
+    assert mark.pc == gb.last_write("WX").pc != moment(window).cpu.pc
+    press(window, "F6")
+    assert listing.chosen is None
+    assert moment(window).cpu.pc in [row.line.address for row in listing.rows]
 
 
 def test_a_cancelled_check_goes_back_to_this_frame(scroller):

@@ -12,6 +12,7 @@ from dotclock.inspection import DOTS_PER_LINE, HEIGHT, REGISTERS, Event, Kind, n
 from dotclock.tracing import first_position
 from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import HAZARDS, event_key
+from dotclock_debugger.views.links import blame
 from dotclock_debugger.views.timelines.line.lanes import EVENT_LANE, Lane
 from dotclock_debugger.views.timelines.line.rows import LEAST_ROW, Row, fewest_rows, lay_out
 from dotclock_debugger.views.timelines.marks import draw_marks, event_tip
@@ -313,6 +314,7 @@ class LineDrawing(Drawing):
         ):
             return
         if mark := self._hazard_at(event.position()):
+            blame(self._view, mark)
             self._view.controller.seek(mark.clock)
         elif found := self._event_at(event.position()):
             self._view.controller.seek(found.clock)
