@@ -26,7 +26,7 @@ EXCLUDED = [
         "rich",
         "setuptools",
     ),
-    *("setuptools", "readline", "ssl", "_hashlib", "tkinter", "numpy.f2py", "numpy.testing"),
+    *("readline", "ssl", "_hashlib", "tkinter", "numpy.f2py", "numpy.testing"),
     *("sdl2", "sdl2dll"),  # the gamepad extra
     *("PIL._avif", "PIL._imagingcms", "PIL._imagingft", "PIL._imagingtk", "PySide6.QtNetwork"),
 ]

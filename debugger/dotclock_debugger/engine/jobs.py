@@ -67,6 +67,10 @@ class Jobs(QObject):
         """Read from the emulator."""
         self.submit(lambda: action(GameBoy(self.session)), then, key, failed)
 
+    def after(self, then: Callable[[None], object], *, key: object = None) -> None:
+        """Once the jobs asked for so far are over, whether they were cancelled or not."""
+        self.ask(lambda gb: None, then, key=key)
+
     def ask_aside(
         self,
         action: Callable[[GameBoy], T],

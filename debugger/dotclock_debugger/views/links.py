@@ -1,17 +1,18 @@
 """Ways from one view to the dot, the code or the memory behind what it shows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
 from dotclock import Moment, Position
 from dotclock.analysis.hazards import Mark
+from dotclock.analysis.pixel import Section
 from dotclock.formats.symbols import Symbols
 from dotclock.inspection import NOT_RECORDED, Writer
 from dotclock.session import go_to_match
 from dotclock.wording import Sentence, Span
 from dotclock_debugger.views.view import View
-from dotclock_debugger.widgets.prose import Words
+from dotclock_debugger.widgets.prose import Paragraph, Words
 from dotclock_debugger.workflow.origins import Question
 
 _INKS = {"object": "objects"}  # the other tones are named as their inks
@@ -67,6 +68,14 @@ def linked(view: View, text: str, follow: Callable[[Span], object] | None = None
             ask = partial(context.origins.asked.emit, Question(*span.byte))
             last = [Words(" "), Words("Where\u00a0from?", link=ask)]
     return words + last
+
+
+def story_paragraphs(view: View, story: Iterable[Section]) -> Iterator[Paragraph]:
+    for section in story:
+        yield Paragraph(linked(view, section.title), heading=True)
+        for line in section.lines:
+            ink = "dim" if line.depth else "text"
+            yield Paragraph(linked(view, line.text), ink, depth=line.depth)
 
 
 def _visit_span(view: View, span: Span) -> None:

@@ -72,7 +72,7 @@ class Diffs(QObject):
         self.started.emit()
         self.changed.emit()
         controller.do(self._game.saves.around(visit), show, failed=fail)
-        jobs.ask(lambda gb: None, end)
+        jobs.after(end)
 
     def _present(self) -> object:
         sample = self._controller.sample

@@ -108,7 +108,7 @@ class CompareView(View):
             lambda comparison: self._show(comparison, waiting),
             failed=failed,
         )
-        controller.jobs.ask(lambda gb: None, over)
+        controller.jobs.after(over)
 
     def _show(self, comparison: Comparison | None, note: Paragraph) -> None:
         self.comparison, self._note = comparison, note

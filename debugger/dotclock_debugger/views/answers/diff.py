@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QBoxLayout
 
 from dotclock.analysis.diff import PictureDiff
 from dotclock_debugger.views.answers.picture_pair import PicturePair
-from dotclock_debugger.views.links import linked
+from dotclock_debugger.views.links import story_paragraphs
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.prose import Paragraph, Prose, Words
 
@@ -59,10 +59,6 @@ class DiffView(View):
         elif diffs.found is None:
             yield Paragraph("Comparing… Pause cancels." if diffs.waiting else _INVITATION, "dim")
         else:
-            for section in diffs.found.story:
-                yield Paragraph(linked(self, section.title), heading=True)
-                for line in section.lines:
-                    ink = "dim" if line.depth else "text"
-                    yield Paragraph(linked(self, line.text), ink, depth=line.depth)
+            yield from story_paragraphs(self, diffs.found.story)
         if not diffs.waiting:
             yield Paragraph([Words("Choose a file…", link=diffs.choose)])

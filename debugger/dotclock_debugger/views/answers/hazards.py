@@ -165,7 +165,7 @@ class HazardsView(View):
         self._show(None)
         self.jobs.ask(partial(self._search, scope), self._show, key=self)
         # A search that is cancelled gives no answer, so look once it is over.
-        self.jobs.ask(lambda gb: None, self._give_up, key=self.scope)
+        self.jobs.after(self._give_up, key=self.scope)
 
     def _search(self, scope: str, gb: GameBoy) -> tuple[Report, str]:
         progress = self.jobs.check_cancelled

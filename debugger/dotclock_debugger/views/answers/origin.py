@@ -62,7 +62,7 @@ class OriginView(View):
     def ask(self, question: Question) -> None:
         self.refresh()
         self.trail = []
-        self._search(lambda gb, progress: question.answer(gb, progress))
+        self._search(question.answer)
 
     def _follow(self, bank: int | None, address: int) -> None:
         self.ask(Question(self.sample.moment.clock, bank, address))
@@ -87,7 +87,7 @@ class OriginView(View):
         self.playback.pause()
         self.story.tell([Paragraph("Following it back…", "dim")])
         self.jobs.ask(lambda gb: find(gb, progress), end, failed=failed)
-        self.jobs.ask(lambda gb: None, end)  # a search that is cancelled gives no answer
+        self.jobs.after(end)  # a search that is cancelled gives no answer
 
     def _show_progress(self, asking: object, done: float) -> None:
         if self._asking is asking and self.jobs.searching:

@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from dotclock import DotclockError, Explanation
 from dotclock_debugger.theme import font, readable_on
-from dotclock_debugger.views.links import linked
+from dotclock_debugger.views.links import story_paragraphs
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import CENTER, Drawing, draw_box, draw_mark, draw_text
 from dotclock_debugger.widgets.prose import Paragraph, Prose
@@ -93,13 +93,7 @@ class PixelView(View):
     def _show(self, explanation: Explanation) -> None:
         if (explanation.x, explanation.y) != self.selector.picked.pixel:
             return
-        paragraphs = []
-        for section in explanation.story:
-            paragraphs.append(Paragraph(linked(self, section.title), heading=True))
-            for line in section.lines:
-                ink = "dim" if line.depth else "text"
-                paragraphs.append(Paragraph(linked(self, line.text), ink, depth=line.depth))
-        self._tell(explanation, *paragraphs)
+        self._tell(explanation, *story_paragraphs(self, explanation.story))
 
     def _fail(self, error: DotclockError) -> None:
         self._tell(None, Paragraph(str(error), "dim"))

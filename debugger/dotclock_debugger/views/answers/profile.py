@@ -105,7 +105,7 @@ class ProfileView(View):
         self.playback.pause()
         self._show(None, "profiling…")
         self.jobs.ask(lambda gb: gb.profile(frames, progress=self.jobs.check_cancelled), arrived)
-        self.jobs.ask(lambda gb: None, arrived)
+        self.jobs.after(arrived)
 
     def _show(self, profile: Profile | None, about: str) -> None:
         self.profile, self._about = profile, about

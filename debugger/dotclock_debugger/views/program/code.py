@@ -194,8 +194,11 @@ class CodeView(View):
 
     def _show_level(self, level: _Level) -> None:
         if level is not _UNRECORDED:
-            self.listing.show_address(level.address, level.bank, choose=True)
-            self._follow_choice()
+            self._choose(level.bank, level.address)
+
+    def _choose(self, bank: int | None, address: int) -> None:
+        self.listing.show_address(address, bank, choose=True)
+        self._follow_choice()
 
     def _show_pc(self) -> None:
         self.calls.set_current(None)
@@ -205,10 +208,7 @@ class CodeView(View):
 
     def _go(self, bank: int | None, address: int) -> None:
         self.playback.pause()  # or the listing would go straight back to PC
-        self.jobs.ask(
-            lambda gb: None, lambda _: self.listing.show_address(address, bank, choose=True)
-        )
-        self.jobs.ask(lambda gb: None, lambda _: self._follow_choice())
+        self.jobs.after(lambda _: self._choose(bank, address))
         self.listing.setFocus()
 
 
