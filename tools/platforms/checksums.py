@@ -6,7 +6,7 @@ import sys
 from dotclock import GameBoy
 
 MARK = "checksum"
-_MODELS = ("dmg", "cgb-c", "cgb-d")
+_MODELS = ("dmg", "cgb-c", "cgb-d", "cgb-e")
 _FRAMES = 600
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.cpu.microcode import Access
@@ -86,8 +87,9 @@ class WatchSet:
         for flags in (probe.opcodes, probe.tile_numbers):
             view(flags)[:] = False
         view(probe.lines_to_beam)[:] = LINES_PER_FRAME - _LINES
+        gates = view(probe.gates)
         for watch in self.watches:
-            _close(watch, probe)
+            _close(watch, probe, gates)
 
 
 _dtype = functools.cache(dtype_of)
@@ -109,9 +111,8 @@ def _row(watch: Watch, condition: int) -> WatchRow:
     )
 
 
-def _close(watch: Watch, probe: Probe) -> None:
+def _close(watch: Watch, probe: Probe, gates: NDArray[np.uint8]) -> None:
     """Keep the fast path from what the watch must see."""
-    gates, opcodes = view(probe.gates), view(probe.opcodes)
     if watch.kind == Kind.BEAM:
         first, last = watch.addresses
         ahead = view(probe.lines_to_beam)[: last + 1]
@@ -122,7 +123,7 @@ def _close(watch: Watch, probe: Probe) -> None:
     elif watch.kind == Kind.INTERRUPT:
         gates[_VECTORS] |= _FETCHES
     elif watch.kind == Kind.EXECUTE and watch.values != _ANY_VALUE:
-        opcodes[watch.values[0] : watch.values[1] + 1] = True
+        view(probe.opcodes)[watch.values[0] : watch.values[1] + 1] = True
     elif watch.kind == Kind.UNSET_READ:
         gates[0xC000:] |= NOT_PLAIN
     elif watch.kind == Kind.READ or watch.kind in _GATES:
