@@ -14,7 +14,7 @@ _SLACK = 0.003  # seconds by which a view may hold up the next frame
 _LONGEST = 0.012  # a view that takes longer still gets a turn, straight after a frame
 _LONGEST_ROUND = 0.15  # more than this is a hiccup, such as a view's first paint
 # The views' share of the time falls with each frame that the Screen loses, and creeps up again.
-_LEAST_SHARE, _MOST_SHARE, _FALL, _CREEP = 0.15, 0.75, 0.7, 0.0005
+_LEAST_SHARE, _MOST_SHARE, _FALL, _CREEP = 0.15, 0.75, 0.85, 0.001
 _MOST_MISSED = 4  # chances in a row, on a machine so slow that every frame is late
 
 
