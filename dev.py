@@ -44,10 +44,11 @@ IN_PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
 START_DOTCLOCK = (
     "import sys; from dotclock_debugger.cli import main; sys.argv[0] = 'dotclock'; sys.exit(main())"
 )
+COMPILE = "import dotclock; dotclock.prepare()"  # or each process of the tests would, all at once
 LINT_IMPORTS = "from importlinter.cli import lint_imports_command; lint_imports_command()"
 TASKS = {
     "run": Task([["-P", "-c", START_DOTCLOCK]], needs_qt=True),
-    "test": Task([["-m", "pytest", *IN_PARALLEL]], DEV, needs_qt=True),
+    "test": Task([["-c", COMPILE], ["-m", "pytest", *IN_PARALLEL]], DEV, needs_qt=True),
     "lint": Task(
         [
             ["-m", "ruff", "check"],
