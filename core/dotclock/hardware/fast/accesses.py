@@ -8,6 +8,7 @@ from dotclock.hardware.bus import HRAM, IO, OAM, read, write
 from dotclock.hardware.cartridge import ROM_BANK_SIZE, Mapper, rom_bank
 from dotclock.hardware.cpu.microcode import Access
 from dotclock.hardware.fast.pace import cycles_done, end_in
+from dotclock.hardware.fast.wide import seldom
 from dotclock.hardware.machine import Console
 from dotclock.hardware.memory import rom_offset, wram_index
 from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LAST_LINE, LY_DOT
@@ -69,6 +70,19 @@ def read_rom(gb: Console, address: int) -> int:
 
 
 @inlined
+def read_code(gb: Console, access: Access, address: int) -> int:
+    if address < gb.pace.rom_end and is_plain(gb, access, address):
+        return read_rom(gb, address)
+    seldom()
+    return read_code_in_ram(gb, access, address)
+
+
+@compiled
+def read_code_in_ram(gb: Console, access: Access, address: int) -> int:
+    return read_in_sprint(gb, access, address)
+
+
+@inlined
 def read_in_sprint(gb: Console, access: Access, address: int) -> int:
     if is_plain(gb, access, address):
         if address < gb.pace.rom_end:
@@ -77,6 +91,7 @@ def read_in_sprint(gb: Console, access: Access, address: int) -> int:
             return gb.hram[address & 0x7F]
         if address >= 0xC000 and not gb.pace.lowest:
             return gb.wram[wram_index(gb, address)]
+    seldom()
     return read_anywhere(gb, access, address)
 
 

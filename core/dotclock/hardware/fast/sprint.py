@@ -28,11 +28,13 @@ from dotclock.hardware.fast.accesses import (
     REFUSED,
     follow_mapper,
     is_plain,
+    read_code,
     read_in_sprint,
     read_rom,
     write_in_sprint,
 )
 from dotclock.hardware.fast.pace import cycles_done, end_in
+from dotclock.hardware.fast.wide import seldom
 from dotclock.hardware.interrupts import sample
 from dotclock.hardware.machine import Console
 from dotclock.hardware.oam_dma import oam_dma_running
@@ -138,11 +140,15 @@ def fetch(gb: Console) -> int:
     cpu, pace, address = gb.cpu, gb.pace, gb.cpu.pc
     if address < pace.rom_end and is_plain(gb, Access.FETCH, address):
         opcode = read_rom(gb, address)
-        if not gb.probe.opcodes[opcode] and not (gb.interrupts.sampled and cpu.ime):
+        if not int(gb.probe.opcodes[opcode]) | gb.interrupts.sampled & -int(cpu.ime):
             cpu.pc = address + 1
             start_instruction(cpu, False, address, opcode)
             pace.left -= 1
-            return opcode if pace.left else _DONE
+            if pace.left:
+                return opcode
+            seldom()
+            return _DONE
+    seldom()
     cpu.place |= STEPS - 1
     return _ANY_FETCH
 
@@ -159,9 +165,12 @@ def run_cycle(gb: Console, step: Step) -> bool:
         data = write_in_sprint(gb, address, byte_out(cpu, step))
     elif step.access == Access.PREFETCH:
         data, pace.barred = REFUSED, True
+    elif step.pointer == Pointer.PC:
+        data = read_code(gb, step.access, address)
     else:
         data = read_in_sprint(gb, step.access, address)
     if data == REFUSED or (step.access == Access.FETCH and gb.probe.opcodes[data]):
+        seldom()
         end_in(pace, 0)
         return False
     finish_cycle(cpu, gb.interrupts, step, address, data)
@@ -170,6 +179,8 @@ def run_cycle(gb: Console, step: Step) -> bool:
         sample_for(gb, cycles_done(pace))
     if step.action == Action.JUMP_RELATIVE or step.action == Action.JUMP:
         skip_turns(gb)
+    if pace.left == 0:
+        seldom()
     return pace.left != 0
 
 
@@ -180,6 +191,7 @@ def skip_turns(gb: Console) -> None:
     pace, done = gb.pace, cycles_done(gb.pace)
     place, registers = place_in_program(gb.cpu), packed_registers(gb.cpu)
     if place == pace.loop_place and registers == pace.loop_registers:
+        seldom()
         end = pace.steady
         done = max(done, end - (end - done) % (done - pace.loop_start))
         pace.left = pace.cycles - done

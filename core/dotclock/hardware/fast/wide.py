@@ -32,6 +32,11 @@ def objects_near(ppu: Ppu, line: int) -> int:
 
 
 @inlined
+def seldom() -> None:
+    """Says that few runs come this way, so that the host's usual way has no jump in it."""
+
+
+@inlined
 def lowest_bit(bits: int) -> int:
     """Its number. There must be one."""
     number = 0

@@ -115,12 +115,14 @@ def declare(function: Callable[..., Any]) -> None:
             ir.Function(builder.module, shape, f"{symbol(function)}.{case}")
             for case in range(cases(function))
         ]
+        for copy in copies:
+            copy.calling_convention = "preserve_nonecc"  # so that no copy saves a register
         addresses = ir.Constant.literal_array(copies)
         table = cgutils.global_constant(builder.module, "threads", addresses)
 
         def go(builder: Any, case: Any, record: Any, tail: str | bool = False) -> Any:
             copy = builder.load(builder.gep(table, [_LONG(0), case]))
-            return builder.call(copy, [record], tail=tail)
+            return builder.call(copy, [record], cconv="preserve_nonecc", tail=tail)
 
         for case, copy in enumerate(copies):
             inside = ir.IRBuilder(copy.append_basic_block())

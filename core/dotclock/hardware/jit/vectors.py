@@ -12,6 +12,7 @@ from dotclock.hardware.ppu.oam_scan import OBJECTS
 from dotclock.hardware.ppu.ppu import Ppu
 
 _BIT, _WORD, _INT, _LONG = (ir.IntType(bits) for bits in (1, 16, 32, 64))
+_PROCEDURE = ir.FunctionType(ir.VoidType(), [])
 
 
 def _vector(kind: Any, values: list[int]) -> Any:
@@ -55,8 +56,14 @@ def _lowest_bit(builder: Any, bits: Any) -> Any:
     return builder.cttz(bits, _BIT(0))
 
 
+def _seldom(builder: Any) -> None:
+    nothing = builder.module.declare_intrinsic("llvm.sideeffect", (), _PROCEDURE)
+    set.add(builder.call(nothing, []).attributes, "cold")  # which llvmlite's own `add` refuses
+
+
 LOWERINGS: dict[Callable[..., Any], Callable[..., Any]] = {
     wide.put_pixels: _put_pixels,
     wide.objects_near: _objects_near,
+    wide.seldom: _seldom,
     wide.lowest_bit: _lowest_bit,
 }
