@@ -9,7 +9,7 @@ from dotclock.hardware.fast.quiet import (
     quiet_divider_cycles,
     quiet_dots,
 )
-from dotclock.hardware.fast.skip import skip_oam_dma, skip_ppu, skip_timer
+from dotclock.hardware.fast.skip import skip_divider, skip_oam_dma, skip_ppu
 from dotclock.hardware.fast.sprint import sprint
 from dotclock.hardware.interrupts import sample
 from dotclock.hardware.jit.loader import Entry
@@ -45,7 +45,7 @@ def hurry(gb: Console) -> bool:
         cycles = min(cycles, OAM_SIZE - 1 - gb.ppu.dma_address)
     if cycles <= 0:
         return False
-    gb.pace.barred = False
+    gb.pace.barred, gb.pace.shift, gb.pace.ppu_dots = False, shift, 0
     if gb.cpu.sleep == Sleep.AWAKE:
         cycles = sprint(gb, cycles, quiet >> shift, dots_on_this_ly(gb.ppu) >> shift)
         if cycles == 0:
@@ -54,10 +54,11 @@ def hurry(gb: Console) -> bool:
         sample(gb.interrupts)
     if oam_dma_running(gb):
         skip_oam_dma(gb, cycles)
+    end = gb.clock + (cycles << shift)
     if gb.cpu.sleep != Sleep.STOPPED:
-        skip_timer(gb.timer, cycles)
-    skip_ppu(gb.ppu, cycles << shift)
-    gb.clock += cycles << shift
+        skip_divider(gb, cycles, shift)
+    skip_ppu(gb.ppu, (cycles << shift) - gb.pace.ppu_dots)
+    gb.clock = end
     if gb.probe.active:
         remember(gb)
     return not gb.pace.barred

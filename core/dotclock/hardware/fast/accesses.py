@@ -8,6 +8,7 @@ from dotclock.hardware.bus import HRAM, IO, OAM, read, write
 from dotclock.hardware.cartridge import ROM_BANK_SIZE, Mapper, rom_bank
 from dotclock.hardware.cpu.microcode import Access
 from dotclock.hardware.fast.pace import cycles_done, end_in
+from dotclock.hardware.fast.passing import is_raster_register, look_again, ppu_lag, write_in_passing
 from dotclock.hardware.fast.wide import seldom
 from dotclock.hardware.machine import Console
 from dotclock.hardware.memory import rom_offset, wram_index
@@ -16,7 +17,7 @@ from dotclock.hardware.probe.events import Kind
 from dotclock.hardware.probe.watch import may_be_unset, wants
 from dotclock.hardware.probe.writers import note_write, stamp
 from dotclock.hardware.record import compiled, inlined
-from dotclock.hardware.tick import last_phase, written_early
+from dotclock.hardware.tick import written_early
 
 READS = 1 << Access.READ | 1 << Access.FETCH
 WRITES = 1 << Access.WRITE
@@ -31,7 +32,7 @@ _HARMLESS_WRITES = (io.P1, io.VBK, io.SVBK, io.BCPS, io.BCPD, io.OCPS, io.OCPD)
 
 def closed_gates(has_clock: bool, mapper: int) -> NDArray[np.uint8]:
     """`Probe.gates` with nothing watched: the accesses that need the exact path anyway."""
-    gates = np.full(0x10000, 1 << Access.PREFETCH, np.uint8)
+    gates = np.zeros(0x10000, np.uint8)
     gates[OAM:IO] = 0xFF
     gates[IO:HRAM] |= WRITES
     gates[io.IE] |= WRITES
@@ -110,14 +111,14 @@ def read_anywhere(gb: Console, access: Access, address: int) -> int:
 @inlined
 def later_ly(gb: Console, access: Access) -> int:
     """LY is a matter of counting, so a program that waits for a line need not stop at each."""
-    ppu, pace, dots = gb.ppu, gb.pace, last_phase(gb) + 1
-    since = ppu.dot + (cycles_done(pace) + 1) * dots - LY_DOT  # it first counted up
+    ppu, pace = gb.ppu, gb.pace
+    since = ppu.dot + ppu_lag(gb) + (1 << pace.shift) - LY_DOT  # it first counted up
     ly, age = ppu.line + 1 + since // DOTS_PER_LINE, since % DOTS_PER_LINE
     if not ppu.on or ppu.first_line or ppu.dot >= LY_DOT or ly >= LAST_LINE or age < _LY_SETTLES:
         return REFUSED
     if gb.probe.gates[io.LY] >> access & 1 or gb.meddling.fixed_ly:
         return REFUSED
-    pace.steady = min(pace.steady, cycles_done(pace) + 1 + (DOTS_PER_LINE - 1 - age) // dots)
+    pace.steady = min(pace.steady, cycles_done(pace) + 1 + (DOTS_PER_LINE - 1 - age >> pace.shift))
     return ly
 
 
@@ -125,7 +126,7 @@ def later_ly(gb: Console, access: Access) -> int:
 def write_in_sprint(gb: Console, address: int, value: int) -> int:
     if address < max(0xC000, gb.pace.lowest) or not is_plain(gb, Access.WRITE, address):
         return write_anywhere(gb, address, value)
-    when = stamp(gb, (cycles_done(gb.pace) + 1) * (last_phase(gb) + 1))
+    when = stamp(gb, ppu_lag(gb) + (1 << gb.pace.shift))
     if address >= HRAM:
         gb.hram[address & 0x7F], gb.writers.high[address & 0xFF] = value, when
     else:
@@ -137,10 +138,13 @@ def write_in_sprint(gb: Console, address: int, value: int) -> int:
 
 @compiled
 def write_anywhere(gb: Console, address: int, value: int) -> int:
+    if is_raster_register(address) and gb.pace.unwatched and write_in_passing(gb, address, value):
+        gb.pace.loop_place = -1
+        return 0
     if not may_access(gb, Access.WRITE, address):
         return REFUSED
-    dots = last_phase(gb) + 1
-    when = stamp(gb, cycles_done(gb.pace) * dots + (dots >> 1 if written_early(address) else dots))
+    dots = 1 << gb.pace.shift
+    when = stamp(gb, ppu_lag(gb) + (dots >> 1 if written_early(address) else dots))
     if write(gb, address, value, _BEFORE_THE_CYCLE):
         note_write(gb, address, when)
     gb.pace.loop_place = -1
@@ -153,11 +157,12 @@ def write_anywhere(gb: Console, address: int, value: int) -> int:
 
 @inlined
 def may_access(gb: Console, access: Access, address: int) -> bool:
-    gate = gb.probe.gates[address]
-    if gate & _SEES_PPU:
-        steady = gb.pace.same_ly if address == io.LY else gb.pace.quiet
-        if cycles_done(gb.pace) >= steady:
-            return False
-        gb.pace.steady = min(gb.pace.steady, steady)
-    gb.pace.barred = gate >> access & 1 != 0
-    return not gb.pace.barred and address >= gb.pace.lowest
+    gate, pace = gb.probe.gates[address], gb.pace
+    pace.barred = gate >> access & 1 != 0 or address < pace.lowest
+    if gate & _SEES_PPU and not pace.barred:
+        if address != io.LY and cycles_done(pace) >= pace.quiet:
+            look_again(gb)
+        steady = pace.same_ly if address == io.LY else pace.quiet
+        pace.barred = cycles_done(pace) >= steady
+        pace.steady = min(pace.steady, steady)
+    return not pace.barred

@@ -8,6 +8,9 @@ from dotclock.hardware.record import Array, Long, Record, inlined
 class Pace(Record):
     cycles: Long  # where it ends
     left: Long  # M-cycles until then
+    shift: Long  # from M-cycles to dots
+    ppu_dots: Long  # how far the PPU has been brought along
+    unwatched: bool  # the probe needs to see no more than `gates` and `opcodes` say
     quiet: Long  # the PPU may be looked at before this M-cycle
     same_ly: Long  # and LY before this one
     lowest: Long  # of the addresses that the CPU may use, which OAM DMA raises to HRAM

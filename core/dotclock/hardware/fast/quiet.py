@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from dotclock.hardware.cpu.cpu import Sleep
-from dotclock.hardware.divider import sequencer_tap
 from dotclock.hardware.joypad import low_lines
 from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.ppu.lcd import HEIGHT
@@ -13,6 +12,7 @@ from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.registers import settled
 from dotclock.hardware.ppu.stat import Source
 from dotclock.hardware.ppu.timing import (
+    DOTS_PER_FRAME,
     DOTS_PER_LINE,
     FIRST_FETCH_DOT,
     FIRST_FETCH_DOTS,
@@ -111,7 +111,7 @@ def quiet_divider_cycles(gb: Console) -> int:
     timer = gb.timer
     if timer.reload != Reload.NONE:
         return 0
-    cycles = cycles_before(timer.divider, sequencer_tap(gb))
+    cycles = DOTS_PER_FRAME
     period = 2 * tap(timer)
     if period:
         later_counts = (0xFF - timer.tima) * period // DIVIDER_STEP

@@ -1,7 +1,8 @@
 """Moves the timer, OAM DMA and the PPU over a quiet stretch."""
 
+from dotclock.hardware.divider import clock_sequencer, sequencer_tap
 from dotclock.hardware.fast.lines import draw_line, line_is_plain
-from dotclock.hardware.fast.quiet import comparisons_settled, quiet_dots
+from dotclock.hardware.fast.quiet import comparisons_settled, cycles_before, quiet_dots
 from dotclock.hardware.fast.tiles import draw, fetch_tile, window_steady
 from dotclock.hardware.fast.wide import lowest_bit, objects_near
 from dotclock.hardware.machine import Console
@@ -33,6 +34,19 @@ def skip_timer(timer: Timer, cycles: int) -> None:
     if period:
         timer.tima += ((timer.divider & (period - 1)) + cycles * DIVIDER_STEP) // period
     timer.divider = (timer.divider + cycles * DIVIDER_STEP) & 0xFFFF
+
+
+@inlined
+def skip_divider(gb: Console, cycles: int, shift: int) -> None:
+    """It moves the clock on too, since the APU must be at the very dot of each sequencer step."""
+    end, bit = gb.clock + (cycles << shift), sequencer_tap(gb)
+    while cycles_before(gb.timer.divider, bit) < cycles:
+        until_step = cycles_before(gb.timer.divider, bit) + 1
+        skip_timer(gb.timer, until_step)
+        cycles -= until_step
+        gb.clock = end - (cycles + 1 << shift) + 1
+        clock_sequencer(gb, gb.timer.divider & bit == 0)
+    skip_timer(gb.timer, cycles)
 
 
 @compiled

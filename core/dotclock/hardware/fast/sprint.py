@@ -6,15 +6,16 @@ from dotclock.hardware.bus import HRAM, OAM
 from dotclock.hardware.cartridge import ROM_BANK_SIZE, Mapper
 from dotclock.hardware.cpu.cpu import (
     Cpu,
+    Sleep,
     act,
     bus_address,
     byte_out,
     current_step,
     finish_cycle,
-    routine,
     start_instruction,
 )
 from dotclock.hardware.cpu.microcode import (
+    DISPATCH,
     MICROCODE,
     PREFIXED,
     STEPS,
@@ -38,9 +39,11 @@ from dotclock.hardware.fast.wide import seldom
 from dotclock.hardware.interrupts import sample
 from dotclock.hardware.machine import Console
 from dotclock.hardware.oam_dma import oam_dma_running
+from dotclock.hardware.probe.probe import only_instructions_watched
 from dotclock.hardware.record import compiled, constants, inlined, threaded
 
-_DONE, _ANY_FETCH, _ANY_CYCLE = -1, PREFIXED, PREFIXED + 1  # the other cases are opcodes
+_DONE = -1
+_ANY_FETCH, _PLAIN_FETCH, _ACT_AND_FETCH, _DISPATCH, _ANY_CYCLE = range(PREFIXED, PREFIXED + 5)
 
 # The action that shares an M-cycle with a plain fetch can come first, which leaves `fetch` little
 # to do. EI's cannot, as it acts too late for that fetch.
@@ -48,6 +51,18 @@ _ACTS_BEFORE_FETCH = constants(
     int(step.access == Access.FETCH and step.pointer == Pointer.PC and step.action != Action.EI)
     for step in MICROCODE
 )
+
+
+def _case(place: int) -> int:
+    """What runs the microcode from here on. At its first M-cycle, that is an opcode itself."""
+    if place % STEPS == 0 and place < PREFIXED * STEPS:
+        return place // STEPS
+    if _ACTS_BEFORE_FETCH[place]:
+        return _PLAIN_FETCH if MICROCODE[place].action == Action.NONE else _ACT_AND_FETCH
+    return _DISPATCH if place == DISPATCH * STEPS else _ANY_CYCLE
+
+
+_CASES = constants(map(_case, range(len(MICROCODE))))
 
 
 class Next(IntEnum):
@@ -64,6 +79,7 @@ def sprint(gb: Console, cycles: int, quiet: int, same_ly: int) -> int:
     pace = gb.pace
     pace.cycles, pace.quiet, pace.same_ly = cycles, quiet, same_ly
     pace.left, pace.loop_place = cycles, -1
+    pace.unwatched = only_instructions_watched(gb) and gb.writers.withheld <= gb.clock
     pace.lowest = HRAM if oam_dma_running(gb) else 0
     pace.rom_end = 0 if gb.booting or pace.lowest else 0x8000
     if gb.cartridge.mapper == Mapper.MBC6:
@@ -90,17 +106,19 @@ def run_case(case: int, gb: Console) -> int:
         run_cycle(gb, current_step(gb.cpu))
     elif case == _ANY_FETCH:
         run_cycle(gb, MICROCODE[STEPS - 1])
-    elif run_routine(case, gb) == Next.FETCH:
+    elif case == _PLAIN_FETCH:
+        return fetch(gb)
+    elif case == _ACT_AND_FETCH:
+        act(gb.cpu, gb.interrupts, current_step(gb.cpu))
+        return fetch(gb)
+    elif run_routine(DISPATCH if case == _DISPATCH else case, gb) == Next.FETCH:
         return fetch(gb)
     return next_case(gb)
 
 
 @inlined
 def next_case(gb: Console) -> int:
-    if gb.pace.left == 0:
-        return _DONE
-    starts = gb.cpu.place % STEPS == 0 and routine(gb.cpu) < PREFIXED
-    return routine(gb.cpu) if starts else _ANY_CYCLE
+    return _CASES[gb.cpu.place] if gb.pace.left else _DONE
 
 
 @inlined
@@ -140,7 +158,7 @@ def fetch(gb: Console) -> int:
     cpu, pace, address = gb.cpu, gb.pace, gb.cpu.pc
     if address < pace.rom_end and is_plain(gb, Access.FETCH, address):
         opcode = read_rom(gb, address)
-        if not int(gb.probe.opcodes[opcode]) | gb.interrupts.sampled & -int(cpu.ime):
+        if not gb.probe.opcodes[opcode] and not (cpu.ime and gb.interrupts.sampled):
             cpu.pc = address + 1
             start_instruction(cpu, False, address, opcode)
             pace.left -= 1
@@ -164,17 +182,22 @@ def run_cycle(gb: Console, step: Step) -> bool:
     elif step.access == Access.WRITE:
         data = write_in_sprint(gb, address, byte_out(cpu, step))
     elif step.access == Access.PREFETCH:
-        data, pace.barred = REFUSED, True
+        if step.action == Action.HALT and pace.unwatched and not pace.lowest:
+            data = read_code(gb, Access.FETCH, address)
+        else:
+            data, pace.barred = REFUSED, True
     elif step.pointer == Pointer.PC:
         data = read_code(gb, step.access, address)
     else:
         data = read_in_sprint(gb, step.access, address)
-    if data == REFUSED or (step.access == Access.FETCH and gb.probe.opcodes[data]):
+    if data == REFUSED or (step.access >= Access.FETCH and gb.probe.opcodes[data]):
         seldom()
         end_in(pace, 0)
         return False
     finish_cycle(cpu, gb.interrupts, step, address, data)
     pace.left -= 1
+    if step.action == Action.HALT and cpu.sleep == Sleep.HALTED:
+        pace.left = 0  # it sleeps through the rest
     if step.action == Action.VECTOR:
         sample_for(gb, cycles_done(pace))
     if step.action == Action.JUMP_RELATIVE or step.action == Action.JUMP:

@@ -93,10 +93,15 @@ def observe(gb: Console) -> int:
 
 
 @inlined
+def only_instructions_watched(gb: Console) -> bool:
+    """Most runs watch for nothing else, such as for the `ld d, d` of a debug message."""
+    probe = gb.probe
+    return probe.wanted & ~(1 << Kind.EXECUTE) == 0 and not probe.tracer.on and not probe.survey.on
+
+
+@inlined
 def worth_observing(gb: Console) -> bool:
-    """Most runs watch only for an instruction, such as the `ld d, d` of a debug message."""
-    only_instructions = gb.probe.wanted == 1 << Kind.EXECUTE and not gb.probe.tracer.on
-    return not only_instructions or gb.transfer.access >= Access.FETCH
+    return not only_instructions_watched(gb) or gb.transfer.access >= Access.FETCH
 
 
 @inlined
