@@ -2,6 +2,8 @@
 
 import ctypes
 import functools
+import itertools
+import operator
 from collections.abc import Iterator
 from typing import NamedTuple, Self
 
@@ -26,7 +28,7 @@ class Keyframe(NamedTuple):
         """The memory that it takes, given that `other` is kept anyway."""
         own = len(self.pages)
         if other is not None:
-            own = sum(a is not b for a, b in zip(self.pages, other.pages, strict=True))
+            own = sum(map(operator.is_not, self.pages, other.pages))
         return own * (_PAGE + _PAGE_OVERHEAD) + 8 * len(self.pages)
 
 
@@ -39,6 +41,7 @@ class Emulator:
         self._view = memoryview(self._memory)
         self.console = Console.from_buffer(self._memory)
         self._parts, self._pages = _layout(like.cartridge.ram_size)
+        self._starts = [page.start for page in self._pages]
         source = raw(like).data
         for part in (*self._parts, _field(Console, "rom"), _field(Console, "boot_rom")):
             self._view[part] = source[part]
@@ -59,10 +62,9 @@ class Emulator:
                 for at in self._pages
             ]
         else:
-            pages = [
-                page if holds(page, at.start) else bytes(view[at])
-                for page, at in zip(near.pages, self._pages, strict=True)
-            ]
+            pages, same = list(near.pages), map(holds, near.pages, self._starts)
+            for number in itertools.compress(itertools.count(), map(operator.not_, same)):
+                pages[number] = view[self._pages[number]].tobytes()
         return Keyframe(self.console.clock, position_of(self.console.ppu), tuple(pages))
 
     def restore(self, keyframe: Keyframe) -> None:

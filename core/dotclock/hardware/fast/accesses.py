@@ -10,12 +10,13 @@ from dotclock.hardware.cpu.microcode import Access
 from dotclock.hardware.fast.pace import cycles_done, end_in
 from dotclock.hardware.fast.passing import is_raster_register, look_again, ppu_lag, write_in_passing
 from dotclock.hardware.fast.wide import seldom
+from dotclock.hardware.io import read_video
 from dotclock.hardware.machine import Console
 from dotclock.hardware.memory import rom_offset, wram_index
 from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LAST_LINE, LY_DOT
 from dotclock.hardware.probe.events import Kind
 from dotclock.hardware.probe.watch import may_be_unset, wants
-from dotclock.hardware.probe.writers import note_write, stamp
+from dotclock.hardware.probe.writers import BANK_SHIFT, DOT_SHIFT, note_write, writer
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.tick import written_early
 
@@ -56,8 +57,9 @@ def closed_gates(has_clock: bool, mapper: int) -> NDArray[np.uint8]:
 def follow_mapper(gb: Console) -> None:
     for half in range(2):
         start = half * ROM_BANK_SIZE
-        offset = rom_offset(gb, rom_bank(gb.cartridge, start), start)
-        gb.pace.rom_offsets[half] = offset - start
+        bank = rom_bank(gb.cartridge, start)
+        gb.pace.rom_offsets[half] = rom_offset(gb, bank, start) - start
+        gb.pace.rom_places[half] = bank << BANK_SHIFT
 
 
 @inlined
@@ -102,6 +104,8 @@ def read_anywhere(gb: Console, access: Access, address: int) -> int:
         return later_ly(gb, access)
     if not may_access(gb, access, address):
         return REFUSED
+    if address == io.LY or address == io.STAT:  # what a program polls
+        return read_video(gb, address)
     if wants(gb, Kind.UNSET_READ) and may_be_unset(gb, address):
         gb.pace.barred = True
         return REFUSED
@@ -122,32 +126,42 @@ def later_ly(gb: Console, access: Access) -> int:
     return ly
 
 
+@inlined
+def stamp_in_sprint(gb: Console, into_cycle: int) -> int:
+    pace, pc = gb.pace, gb.cpu.instruction
+    when = pace.beam + ((cycles_done(pace) << pace.shift) + into_cycle << DOT_SHIFT)
+    if pc < pace.rom_end:
+        return when | pace.rom_places[pc >> 14] | pc
+    seldom()
+    return when | writer(gb)
+
+
 @compiled
 def write_in_sprint(gb: Console, address: int, value: int) -> int:
     if address < max(0xC000, gb.pace.lowest) or not is_plain(gb, Access.WRITE, address):
         return write_anywhere(gb, address, value)
-    when = stamp(gb, ppu_lag(gb) + (1 << gb.pace.shift))
+    when = stamp_in_sprint(gb, 1 << gb.pace.shift)
     if address >= HRAM:
         gb.hram[address & 0x7F], gb.writers.high[address & 0xFF] = value, when
     else:
         index = wram_index(gb, address)
         gb.wram[index], gb.writers.wram[index] = value, when
-    gb.pace.loop_place = -1
+    gb.pace.loop_jump = -1
     return 0
 
 
 @compiled
 def write_anywhere(gb: Console, address: int, value: int) -> int:
+    dots = 1 << gb.pace.shift
+    when = stamp_in_sprint(gb, dots >> 1 if written_early(address) else dots)
     if is_raster_register(address) and gb.pace.unwatched and write_in_passing(gb, address, value):
-        gb.pace.loop_place = -1
+        gb.writers.high[address & 0xFF], gb.pace.loop_jump = when, -1
         return 0
     if not may_access(gb, Access.WRITE, address):
         return REFUSED
-    dots = 1 << gb.pace.shift
-    when = stamp(gb, ppu_lag(gb) + (dots >> 1 if written_early(address) else dots))
     if write(gb, address, value, _BEFORE_THE_CYCLE):
         note_write(gb, address, when)
-    gb.pace.loop_place = -1
+    gb.pace.loop_jump = -1
     if address < 0x8000:
         follow_mapper(gb)
     elif address == io.P1:  # it can change IF

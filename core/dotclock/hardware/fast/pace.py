@@ -16,6 +16,8 @@ class Pace(Record):
     lowest: Long  # of the addresses that the CPU may use, which OAM DMA raises to HRAM
     rom_end: Long  # plain reads reach the cartridge's ROM below this address
     rom_offsets: Annotated[Array[Long], 2]  # from an address in either half to its place in the ROM
+    rom_places: Annotated[Array[Long], 2]  # the bank in either half, as in a stamp
+    beam: Long  # a stamp's frame and dot, as the sprint began
     barred: bool  # it has come to an access that only `tick` may make
     # What `sample` replaced, and for which M-cycle. If that one is not run, it is put back.
     sampled_for: Long
@@ -23,6 +25,7 @@ class Pace(Record):
     sampled: Long
     steady: Long  # all that the CPU has read since the last jump holds before this M-cycle
     # The last jump, which may turn out to be a loop's.
+    loop_jump: Long  # its address, or -1 after a write
     loop_start: Long
     loop_place: Long
     loop_registers: Long

@@ -8,11 +8,11 @@ from dotclock.hardware import io
 from dotclock.hardware.fast.pace import cycles_done, end_in
 from dotclock.hardware.fast.quiet import dots_on_this_ly, quiet_dots
 from dotclock.hardware.fast.skip import skip_ppu
+from dotclock.hardware.fast.tiles import draw
 from dotclock.hardware.io import write_video
 from dotclock.hardware.machine import Console
 from dotclock.hardware.ppu.registers import SETTLED
 from dotclock.hardware.ppu.stat import Source
-from dotclock.hardware.probe.writers import stamp
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.traits import traits
 
@@ -25,18 +25,20 @@ def ppu_lag(gb: Console) -> int:
 
 @inlined
 def bring_ppu(gb: Console, into_cycle: int) -> None:
-    dots = ppu_lag(gb) + into_cycle
-    gb.pace.ppu_dots += dots
-    skip_ppu(gb.ppu, dots)
+    ppu, pace, dots = gb.ppu, gb.pace, ppu_lag(gb) + into_cycle
+    pace.ppu_dots += dots
+    if ppu.drawing and cycles_done(pace) < pace.quiet:
+        ppu.dot += draw(ppu, dots)
+    else:
+        skip_ppu(ppu, dots)
+        pace.quiet = pace.ppu_dots + quiet_dots(ppu) >> pace.shift
+        pace.same_ly = pace.ppu_dots + dots_on_this_ly(ppu) >> pace.shift
 
 
 @compiled
 def look_again(gb: Console) -> None:
     """The CPU wants to see the PPU, which may have changed since it last ran."""
-    pace = gb.pace
     bring_ppu(gb, 0)
-    pace.quiet = cycles_done(pace) + (quiet_dots(gb.ppu) >> pace.shift)
-    pace.same_ly = cycles_done(pace) + (dots_on_this_ly(gb.ppu) >> pace.shift)
 
 
 @inlined
@@ -49,11 +51,10 @@ def is_raster_register(address: int) -> bool:
     return is_scroll(address) or io.BGP <= address <= io.OBP1
 
 
-@compiled
+@inlined
 def write_in_passing(gb: Console, address: int, value: int) -> bool:
     """Returns whether it could. A palette under the beam needs `deliver_writes`, and so `tick`."""
     ppu, pace, middle = gb.ppu, gb.pace, 1 << gb.pace.shift >> 1
-    when = stamp(gb, ppu_lag(gb) + middle)
     if ppu.drawing or cycles_done(pace) >= pace.quiet:
         if is_scroll(address):  # only the first half of a dot uses these
             bring_ppu(gb, middle + traits(ppu).write_delay)
@@ -67,5 +68,4 @@ def write_in_passing(gb: Console, address: int, value: int) -> bool:
     new, seen = ppu.registers, ppu.seen
     seen.scy, seen.scx, seen.age = new.scy, new.scx, SETTLED
     seen.bgp, seen.obp0, seen.obp1 = new.bgp, new.obp0, new.obp1
-    gb.writers.high[address & 0xFF] = when
     return True

@@ -125,7 +125,7 @@ def first_fetch(ppu: Ppu) -> None:
     ppu.dot += FIRST_FETCH_DOTS
 
 
-@inlined
+@compiled
 def scan(ppu: Ppu, dots: int) -> None:
     state = ppu.scan
     first = (SCAN_DOTS - state.dots_left) >> 1

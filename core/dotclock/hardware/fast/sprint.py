@@ -40,6 +40,7 @@ from dotclock.hardware.interrupts import sample
 from dotclock.hardware.machine import Console
 from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.probe.probe import only_instructions_watched
+from dotclock.hardware.probe.writers import beam_stamp
 from dotclock.hardware.record import compiled, constants, inlined, threaded
 
 _DONE = -1
@@ -78,12 +79,13 @@ def sprint(gb: Console, cycles: int, quiet: int, same_ly: int) -> int:
     """Returns how many of the M-cycles it ran. `Pace` explains the limits."""
     pace = gb.pace
     pace.cycles, pace.quiet, pace.same_ly = cycles, quiet, same_ly
-    pace.left, pace.loop_place = cycles, -1
+    pace.left, pace.loop_jump = cycles, -1
     pace.unwatched = only_instructions_watched(gb) and gb.writers.withheld <= gb.clock
     pace.lowest = HRAM if oam_dma_running(gb) else 0
     pace.rom_end = 0 if gb.booting or pace.lowest else 0x8000
     if gb.cartridge.mapper == Mapper.MBC6:
         pace.rom_end = min(pace.rom_end, ROM_BANK_SIZE)
+    pace.beam = beam_stamp(gb, 0)
     follow_mapper(gb)
     sample_for(gb, 0)
     run_case(next_case(gb), gb)
@@ -211,8 +213,11 @@ def run_cycle(gb: Console, step: Step) -> bool:
 def skip_turns(gb: Console) -> None:
     """After a jump. Nothing that the CPU reads can change in a sprint, so a loop that comes round
     with the same registers and no write, as one that waits for LY does, will do so to the end."""
-    pace, done = gb.pace, cycles_done(gb.pace)
-    place, registers = place_in_program(gb.cpu), packed_registers(gb.cpu)
+    pace = gb.pace
+    if gb.cpu.instruction != pace.loop_jump:
+        pace.loop_jump, pace.loop_place = gb.cpu.instruction, -1
+        return
+    done, place, registers = cycles_done(pace), place_in_program(gb.cpu), packed_registers(gb.cpu)
     if place == pace.loop_place and registers == pace.loop_registers:
         seldom()
         end = pace.steady
@@ -224,7 +229,7 @@ def skip_turns(gb: Console) -> None:
 
 @inlined
 def place_in_program(cpu: Cpu) -> int:
-    return cpu.instruction | cpu.pc << 16 | cpu.sp << 32 | int(cpu.ime) << 48
+    return cpu.pc | cpu.sp << 16 | int(cpu.ime) << 32
 
 
 @inlined

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Annotated
 
 from dotclock.hardware.ppu.signals import Signal
-from dotclock.hardware.record import Array, Byte, Record, Row, Span, compiled, inlined
+from dotclock.hardware.record import Array, Byte, Record, Row, Span, inlined
 
 if TYPE_CHECKING:
     from dotclock.hardware.ppu.ppu import Ppu
@@ -37,7 +37,7 @@ class OamScan(Record):
     shut_out: bool  # of OAM on this dot, by the CPU's address (see oam_bug.py)
 
 
-@compiled
+@inlined
 def start_scan(ppu: Ppu) -> None:
     ppu.scan.dots_left = SCAN_DOTS
     ppu.scan.count = ppu.scan.entry = 0

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from dotclock.hardware.interrupts import Interrupt
 from dotclock.hardware.ppu.signals import Signal
-from dotclock.hardware.record import Byte, Record, compiled, inlined
+from dotclock.hardware.record import Byte, Record, inlined
 
 if TYPE_CHECKING:
     from dotclock.hardware.ppu.ppu import Ppu
@@ -40,7 +40,7 @@ def drive_stat_line(ppu: Ppu) -> None:
     ppu.stat.high = high
 
 
-@compiled
+@inlined
 def raise_source(ppu: Ppu, source: Source) -> None:
     if ppu.stat.high and source & ppu.seen.stat & ~ppu.stat.sources:
         ppu.signals |= Signal.STAT_BLOCKED
@@ -48,7 +48,7 @@ def raise_source(ppu: Ppu, source: Source) -> None:
     drive_stat_line(ppu)
 
 
-@compiled
+@inlined
 def lower_source(ppu: Ppu, source: int) -> None:
     ppu.stat.sources &= ~source
     drive_stat_line(ppu)

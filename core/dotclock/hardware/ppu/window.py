@@ -144,7 +144,7 @@ def end_window_line(ppu: Ppu) -> None:
     follow_enable(ppu)
 
 
-@compiled
+@inlined
 def follow_enable(ppu: Ppu) -> None:
     """Outside mode 3. With such a match kept, each toggle of LCDC.5 costs the window a row
     (Gambatte window/on_screen/wxA6_late_we_reenable)."""

@@ -52,10 +52,19 @@ def place(gb: Console, address: int) -> int:
 @inlined
 def stamp(gb: Console, dots_ahead: int) -> int:
     """For the instruction under way, `dots_ahead` of the beam."""
+    return beam_stamp(gb, dots_ahead) | writer(gb)
+
+
+@inlined
+def beam_stamp(gb: Console, dots_ahead: int) -> int:
     dot = gb.ppu.line * DOTS_PER_LINE + gb.ppu.dot + dots_ahead
+    return gb.ppu.frame << FRAME_SHIFT | dot << DOT_SHIFT
+
+
+@compiled
+def writer(gb: Console) -> int:
     pc = gb.cpu.instruction
-    who = NO_BANK << BANK_SHIFT | pc if in_boot_rom(gb, pc) else place(gb, pc)
-    return gb.ppu.frame << FRAME_SHIFT | dot << DOT_SHIFT | who
+    return NO_BANK << BANK_SHIFT | pc if in_boot_rom(gb, pc) else place(gb, pc)
 
 
 @inlined
