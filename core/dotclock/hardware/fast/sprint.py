@@ -44,7 +44,8 @@ from dotclock.hardware.probe.writers import beam_stamp
 from dotclock.hardware.record import compiled, constants, inlined, threaded
 
 _DONE = -1
-_ANY_FETCH, _PLAIN_FETCH, _ACT_AND_FETCH, _DISPATCH, _ANY_CYCLE = range(PREFIXED, PREFIXED + 5)
+_DISPATCH, _ANY_FETCH, _PLAIN_FETCH, _ACT_AND_FETCH, _ANY_CYCLE = range(PREFIXED, PREFIXED + 5)
+_ROUTINES = constants([*range(PREFIXED), DISPATCH])  # by case
 
 # The action that shares an M-cycle with a plain fetch can come first, which leaves `fetch` little
 # to do. EI's cannot, as it acts too late for that fetch.
@@ -113,7 +114,7 @@ def run_case(case: int, gb: Console) -> int:
     elif case == _ACT_AND_FETCH:
         act(gb.cpu, gb.interrupts, current_step(gb.cpu))
         return fetch(gb)
-    elif run_routine(DISPATCH if case == _DISPATCH else case, gb) == Next.FETCH:
+    elif run_routine(_ROUTINES[case], gb) == Next.FETCH:
         return fetch(gb)
     return next_case(gb)
 

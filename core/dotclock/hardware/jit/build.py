@@ -31,6 +31,7 @@ from dotclock.hardware.jit.vectors import LOWERINGS
 from dotclock.hardware.record import inlined
 
 _TRANSLATION_SHARE = 0.5  # of the time; LLVM takes the rest
+_NEEDLESS_PASSES = {"inline_closure_likes", "inline_inlinables", "inline_overloads", "with_lifting"}
 
 
 @inlined
@@ -62,6 +63,16 @@ class _Collector:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._library, name)
+
+
+class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
+    """Numba's own, less the passes for what the core never has, such as closures."""
+
+    def define_pipelines(self) -> list[Any]:
+        manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        manager.passes = [it for it in manager.passes if it[0].name() not in _NEEDLESS_PASSES]
+        manager.finalize()
+        return [manager]
 
 
 def _globals_used(function: Any) -> dict[str, Any]:
@@ -111,6 +122,7 @@ def _translate(function: Any) -> Any:
         flags,
         {},
         library=collector,
+        pipeline_class=_Pipeline,
     )
     module, *others = (llvm.parse_assembly(str(each)) for each in collector.modules)
     for other in others + collector.helpers:
@@ -151,19 +163,26 @@ def translate(entry: Callable[..., Any], part: int, parts: int, report: Progress
         extension.declare(function)
     for function, lowering in _lowerings().items():
         extension.declare_lowering(function, lowering)
-    module, share = llvm.parse_assembly(""), functions[part::parts]
+    modules, share = [], functions[part::parts]
     with global_compiler_lock:
         for done, function in enumerate(share):
             report(_TRANSLATION_SHARE * done / len(share))
-            module.link_in(_translate(function))
-    return bytes(module.as_bitcode())
+            modules.append(_translate(function))
+    return bytes(_joined(modules).as_bitcode())
+
+
+def _joined(modules: list[Any]) -> Any:
+    """By halves, since each link goes through all that is there already."""
+    if len(modules) == 1:
+        return modules[0]
+    first, second = _joined(modules[::2]), _joined(modules[1::2])
+    first.link_in(second)
+    return first
 
 
 def link(entry: Callable[..., Any], parts: list[bytes], target: Target, report: Progress) -> bytes:
     report(_TRANSLATION_SHARE)
-    core, *others = map(llvm.parse_bitcode, parts)
-    for other in others:
-        core.link_in(other)
+    core = _joined([llvm.parse_bitcode(part) for part in parts])
     for function in core.functions:
         if function.name == extension.symbol(entry):
             function.name = ENTRY_SYMBOL
