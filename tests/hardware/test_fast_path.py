@@ -172,6 +172,35 @@ def test_long_waits_over_still_scenes_run_the_same_fast_and_exact(model, seed):
         assert twins.run(rng.randrange(1, DOTS_PER_FRAME)) is None
 
 
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(6))
+def test_raster_effects_run_the_same_fast_and_exact(model, seed):
+    """The scroll registers and palettes are written on any dot, and the CPU does not stop."""
+    rng, writes = random.Random(seed), []
+    for _ in range(30):
+        register = rng.choice(["rSCX", "rSCY", "rSCX", "rSCY", "rBGP", "rOBP0", "rOBP1"])
+        writes.append(f"ds {rng.choice([0, 0, 1, 2, 30])}, 0 :: add d :: ldh [{register}], a")
+        writes.append(rng.choice(["", "", "halt", "ldh a, [rSTAT]", "ldh a, [rLY]"]))
+    settings = {"rLCDC": rng.randrange(128, 256), "rWX": rng.choice([0, 7, 80, 166]), "rIE": 3}
+    source = f"""
+        HEADER cgb, {0x80 * (seed % 3 != 0)}
+        {"call SwitchSpeed" * (seed & 1)}
+        {" :: ".join(store(*setting) for setting in settings.items())}
+        {store("rSTAT", rng.choice([0x08, 0x08, 0x20, 0x28]))} :: ei
+    :   {chr(10).join(writes)}
+        add e :: ld e, a :: inc d :: jp :-
+    {SWITCH_SPEED}
+    SECTION "vectors", ROM0[$40]
+        ds 8, 0 :: reti
+    """
+    twins = Twins(load_rom(assemble(source).rom), model)
+    for console in twins.consoles:
+        scatter(console, seed)
+        view(console.ppu.oam)[160 if seed > 2 else 12 :] = 0
+    for _ in range(20):
+        assert twins.run(rng.randrange(1, DOTS_PER_FRAME)) is None
+
+
 @pytest.mark.parametrize("model", ["dmg", "cgb-d"])
 @pytest.mark.parametrize("seed", range(6))
 def test_a_watch_that_allows_the_fast_path_misses_nothing(model, seed):

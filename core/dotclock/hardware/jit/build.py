@@ -163,7 +163,7 @@ def translate(entry: Callable[..., Any], part: int, parts: int, report: Progress
         extension.declare(function)
     for function, lowering in _lowerings().items():
         extension.declare_lowering(function, lowering)
-    modules, share = [], functions[part::parts]
+    modules, share = [llvm.parse_assembly("")], functions[part::parts]
     with global_compiler_lock:
         for done, function in enumerate(share):
             report(_TRANSLATION_SHARE * done / len(share))
