@@ -1,5 +1,7 @@
 """The layouts in the room that a laptop leaves, and a large display at a scale of 1.5 or 2."""
 
+from itertools import pairwise
+
 import pytest
 from PySide6.QtCore import QPointF, QRect
 from PySide6.QtGui import QFont
@@ -8,6 +10,7 @@ from dotclock.assembly import assemble
 from dotclock_debugger.docks.layouts import PRESETS
 from dotclock_debugger.theme import font
 from dotclock_debugger.views.timelines.line.drawing import FOLD_AREA
+from dotclock_debugger.views.timelines.register_chart import REGISTERS
 from dotclock_debugger.widgets.drawing import Drawing, Scroller, laid_out, text_width
 from dotclock_debugger.widgets.pixels import PixelCanvas
 from tests.support.labels import label_faults, labels
@@ -71,6 +74,15 @@ def test_a_low_line_timeline_puts_the_locks_in_one_row_and_names_those_that_hold
     assert {"Locks", "OAM VRAM palette", "CPU"} <= {text for text, *_ in labels(chart)}
     area = next(area for lane, area in chart.lane_areas() if lane.name == "VRAM lock")
     assert "VRAM lock: locked" in chart.tip_at(QPointF(chart.x_of(172), area.center().y()))
+
+
+def test_the_register_charts_titles_stand_apart_in_a_narrow_dock(scroller):
+    chart = view(scroller, "chart").chart
+    chart.setFixedWidth(330)
+    chart.names, chart.varying = REGISTERS, set()
+    titles = [ink for text, ink, _ in labels(chart) if text in REGISTERS]
+    assert len(titles) == len(REGISTERS)
+    assert min(after.left() - before.right() for before, after in pairwise(titles)) >= 3
 
 
 def test_a_lane_is_folded_until_the_game_uses_it_or_the_user_asks(windows, tmp_path):

@@ -23,7 +23,7 @@ from dotclock_debugger.views.language import CGB_PALETTES
 from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.backdrop import Backdrop
-from dotclock_debugger.widgets.drawing import CENTER, RIGHT, Drawing, draw_text
+from dotclock_debugger.widgets.drawing import CENTER, RIGHT, Drawing, draw_text, text_width
 from dotclock_debugger.widgets.legend import Key, Legend
 from dotclock_debugger.widgets.pixels import Picture, to_image
 from dotclock_debugger.widgets.text import tooltip
@@ -151,16 +151,25 @@ class Chart(Drawing):
         for line in range(0, LINES_PER_FRAME, 16 if self.height() > 220 else 48):
             area = QRectF(0, self.y_of(line) - 7, _LEFT - 5, 14)
             draw_text(painter, area, str(line), "dim", font(10), RIGHT)
+        pixels = next(filter(self._titles_fit, (10, 9)), 8)
         for name in self.names:
+            lane, varies = self.lane(name), name in self.varying
+            head = QRectF(lane.left() - _GAP, 1, lane.width() + 2 * _GAP, 15)
+            ink = "text" if varies else "dim"
+            draw_text(painter, head, name, ink, font(pixels, bold=varies), CENTER)
             self._draw_lane(painter, name, self._view.sample.trace)
         if missing := int(np.count_nonzero(~known_lines(self._view.sample.trace))):
             size = self.width() - _LEFT - _GAP, self.y_of(missing) - _TOP
             draw_unrecorded(painter, QRectF(_LEFT, _TOP, *size))
 
+    def _titles_fit(self, size: int) -> bool:
+        return all(
+            text_width(name, font(size, bold=name in self.varying)) <= self.lane(name).width()
+            for name in self.names
+        )
+
     def _draw_lane(self, painter: QPainter, name: str, trace: FrameTrace) -> None:
         lane, ran, varies = self.lane(name), self.ran, name in self.varying
-        head = QRectF(lane.left() - _GAP, 1, lane.width() + 2 * _GAP, 15)
-        draw_text(painter, head, name, "text" if varies else "dim", font(10, bold=varies), CENTER)
         painter.fillRect(lane, color("well"))
         plot = lane.adjusted(_TICK + 1, 0, -1, 0)
         painter.setOpacity(1 if varies else 0.45)
@@ -186,7 +195,7 @@ class Chart(Drawing):
             scale = self._draw_curve(painter, plot.adjusted(2, 0, -2, 0), name, trace)
         painter.setOpacity(1)
         painter.fillRect(lane.adjusted(0, self.y_of(HEIGHT) - _TOP, 0, 0), color("mode1", 130))
-        foot = QRectF(head.left(), lane.bottom(), head.width(), _BOTTOM)
+        foot = QRectF(lane.left() - _GAP, lane.bottom(), lane.width() + 2 * _GAP, _BOTTOM)
         if varies or lane.width() >= _NARROW - _GAP:
             draw_text(painter, foot, scale, "dim", font(9), CENTER)
         for ink, chosen in (("dim", _writes(trace, name)), ("error", _mid_line(trace, name))):
