@@ -12,7 +12,8 @@ from dotclock_debugger.engine.sample import Marking
 
 _SLACK = 0.003  # seconds by which a view may hold up the next frame
 _LONGEST = 0.012  # a view that takes longer still gets a turn, straight after a frame
-_LONGEST_ROUND = 0.15  # more than this is a hiccup, such as a view's first paint
+_HICCUP = 0.05  # a turn counts as no longer than this, since a view's first paint is slow
+_NEWEST = 0.2  # the weight of a view's last turn in what its turns take
 # The views' share of the time falls with each frame that the Screen loses, and creeps up again.
 _LEAST_SHARE, _MOST_SHARE, _FALL, _CREEP = 0.15, 0.75, 0.85, 0.001
 _MOST_MISSED = 4  # chances in a row, on a machine so slow that every frame is late
@@ -21,7 +22,7 @@ _MOST_MISSED = 4  # chances in a row, on a machine so slow that every frame is l
 class Turns(QObject):
     """Refreshing every view at once would make the Screen miss frames, so the Screen goes first.
 
-    A view takes its turn if, going by its last, it will be done before the next frame.
+    A view takes its turn if, going by its last few, it will be done before the next frame.
     """
 
     def __init__(self, playback: Playback, docks: Collection[Dock]) -> None:
@@ -44,14 +45,15 @@ class Turns(QObject):
         for dock in self._docks:
             if dock not in views:
                 dock.refresh()  # which only notes that it is behind
+        load = sum(self._took[dock] * view.updates_a_second for dock, view in views.items())
+        slowing = max(load / self._share, 1)
         for dock, view in sorted(views.items(), key=lambda it: -it[1].updates_a_second):
             if dock not in self._waiting and now >= self._due[dock]:
-                period = 1 / view.updates_a_second
+                period = slowing / view.updates_a_second
                 self._due[dock] = max(self._due[dock] + period, now - period)
                 self._waiting.append(dock)
         wanted = max((view.updates_a_second for view in views.values()), default=FEW_SAMPLES)
-        one_round = min(sum(self._took[dock] for dock in views), _LONGEST_ROUND)
-        playback.sample_seconds = max(1 / wanted, one_round / self._share)
+        playback.sample_seconds = slowing / wanted
         playback.marking = max((view.marking for view in views.values()), default=Marking.NOTHING)
         self._after_the_screen.start()
 
@@ -77,4 +79,5 @@ class Turns(QObject):
                 self._waiting.remove(dock)
                 dock.refresh()
                 QCoreApplication.sendPostedEvents(None, QEvent.Type.UpdateRequest)
-                self._took[dock] = time.perf_counter() - start
+                took = min(time.perf_counter() - start, _HICCUP)
+                self._took[dock] += (took - self._took[dock]) * _NEWEST

@@ -20,6 +20,7 @@ DEFAULT_SAMPLE_POINT = (64, 172)
 FEW_SAMPLES = 10  # a second. Beyond normal speed there are no more, since they slow the game.
 _FEW_FRAMES = 2.5 * FRAME_SECONDS
 _LATE = 0.008  # a frame that is held up for less still has its time on the Screen
+_PHASE_SECONDS = 0.2  # for which the samples may be of only even frames, or only odd ones
 
 
 class Playback(QObject):
@@ -48,7 +49,8 @@ class Playback(QObject):
         # Only the worker writes these.
         self._audible = False
         self._ticks = 0
-        self._last_sample = self._next_sample = 0.0
+        self._last_sample = self._next_sample = self._phase_began = 0.0
+        self._late = False  # the last sample held up the frame after it
         self._newest: Frame | None = None
         jobs.crashed.connect(self.pause)
 
@@ -112,20 +114,26 @@ class Playback(QObject):
         else:
             self._newest = Frame(trace.frame, trace.picture(), trace, self._ticks, until)
         jobs.post(self._show_frame)
-        self._sample_if_due(due)
+        if due >= self._next_sample:
+            self._sample(due, until)
         # Each trace leaves a shortcut too, which will do for a few frames.
         if self._next_sample <= until and due > self._last_sample + _FEW_FRAMES:
             jobs.session.cursor.keep_shortcut()  # so that the next trace has one frame to replay
         return seconds
 
-    def _sample_if_due(self, due: float) -> None:
-        if due < self._next_sample:
-            return
+    def _sample(self, due: float, until: float) -> None:
         self._publish()
-        # A sample that takes longer than a frame makes the next one late, so then they are few.
-        in_time = abs(self.speed) <= 1 and time.perf_counter() < due + FRAME_SECONDS + _LATE
-        seconds = self.sample_seconds if in_time else max(self.sample_seconds, 1 / FEW_SAMPLES)
-        self._last_sample, self._next_sample = due, due + seconds - FRAME_SECONDS / 2
+        # If sample after sample makes the next frame late, they are to be few.
+        was_late, self._late = self._late, time.perf_counter() > until + _LATE
+        few = abs(self.speed) > 1 or (was_late and self._late)
+        seconds = max(self.sample_seconds, 1 / FEW_SAMPLES) if few else self.sample_seconds
+        ticks = max(round(seconds / (until - due)), 1)
+        # Many effects alternate between two frames, and even steps would show only one of them.
+        if ticks % 2 == 0 and due >= self._phase_began + _PHASE_SECONDS:
+            ticks -= 1
+        if ticks % 2:
+            self._phase_began = due
+        self._last_sample, self._next_sample = due, due + (ticks - 0.5) * (until - due)
 
     def _advance(self, gb: GameBoy) -> tuple[Stop, float]:
         """Run to the next sample point that is worth showing; also returns the seconds to wait."""

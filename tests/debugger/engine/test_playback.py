@@ -1,4 +1,5 @@
 import gc
+import math
 import weakref
 
 import pytest
@@ -8,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QToolButton
 
 from dotclock.assembly import assemble
 from dotclock_debugger.commands.beam_dialog import BeamDialog
+from dotclock_debugger.engine.playback import FRAME_SECONDS
 from dotclock_debugger.shell.garbage import shorten_collections
 from tests.support.panels import run_command
 from tests.support.windows import ask, go, messages, position, press, settle, wait_until
@@ -86,6 +88,24 @@ def test_the_views_get_fewer_samples_while_the_screen_loses_frames(window):
         turns.line_up()
         seconds.append(playback.sample_seconds)
     assert seconds[0] == seconds[2] == 1 / 20 < seconds[1]
+
+
+@pytest.mark.parametrize("rate", [30, 10])
+def test_samples_are_of_even_and_odd_frames_and_no_fewer_for_that(window, monkeypatch, rate):
+    playback, frames = window.controller.playback, []
+    monkeypatch.setattr("dotclock_debugger.engine.playback._LATE", math.inf)
+    monkeypatch.setattr(playback, "_publish", lambda: frames.append(playback._ticks))
+    playback.sample_seconds = 1 / rate
+
+    def play_a_second(gb):
+        for frame in range(60):
+            window.controller.jobs.worker.due = 1 + frame * FRAME_SECONDS
+            playback._tick(0)
+
+    ask(window, play_a_second)
+    odd = sum(frame % 2 for frame in frames)
+    assert rate <= len(frames) <= rate * 1.2
+    assert min(odd, len(frames) - odd) >= len(frames) / 3
 
 
 def test_a_closed_game_is_freed_though_collections_pass_over_the_open_one(window):
