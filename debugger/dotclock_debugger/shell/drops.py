@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QObject
+from PySide6.QtCore import QEvent
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QWidget
 
 from dotclock.formats.rom import PATCH_SUFFIXES
 from dotclock_debugger.workflow.diffs import DIFF_SUFFIXES, Diffs
@@ -14,24 +13,19 @@ SYMBOL_SUFFIXES = (".sym", ".noi", ".map")
 _COMPANIONS = (*SYMBOL_SUFFIXES, *PATCH_SUFFIXES, *DIFF_SUFFIXES, ".sav", ".cdb")
 
 
-class Drops(QObject):
-    def __init__(self, window: QWidget, game: Game, diffs: Diffs) -> None:
-        super().__init__(window)
+class Drops:
+    def __init__(self, game: Game, diffs: Diffs) -> None:
         self._game, self._diffs = game, diffs
-        window.setAcceptDrops(True)
-        window.installEventFilter(self)
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if not isinstance(event, QDropEvent):
-            return False
+    def take(self, event: QDropEvent) -> None:
+        """A drag that enters the window, or its drop."""
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         if not paths:
-            return False
+            return
         event.acceptProposedAction()
         if event.type() == QEvent.Type.Drop:
             # Of a whole build's files, the ROM is the one meant. It finds the others by itself.
             self._open(min(paths, key=lambda path: path.suffix.lower() in _COMPANIONS))
-        return True
 
     def _open(self, path: Path) -> None:
         if self._game.is_open and path.suffix.lower() in SYMBOL_SUFFIXES:

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QByteArray, QSize, Qt
-from PySide6.QtGui import QCloseEvent, QGuiApplication, QKeyEvent, QResizeEvent
+from PySide6.QtGui import QCloseEvent, QDropEvent, QGuiApplication, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget
 
 from dotclock import Stop
@@ -99,7 +99,8 @@ class MainWindow(QMainWindow):
         self.full_screen = FullScreen(self, self.docks, self.commands)
         self.gamepads = Gamepads(self, self.commands)
         self.tour = Tour(self, self, self.commands, context)
-        Drops(self, game, self.diffs)
+        self._drops = Drops(game, self.diffs)
+        self.setAcceptDrops(True)
         self._join_up()
         self.commands.refresh()
         self._follows_size = False
@@ -177,6 +178,12 @@ class MainWindow(QMainWindow):
         """On a first start, the size is known only once the window manager has had its say."""
         if self._follows_size and self.controller.sample is None:
             self.apply_preset("default")
+
+    def dragEnterEvent(self, event: QDropEvent) -> None:
+        self._drops.take(event)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self._drops.take(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         self.commands.handle_key(event)

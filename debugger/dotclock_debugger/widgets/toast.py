@@ -31,7 +31,6 @@ class Toast(QFrame):
         row.addWidget(ToolButton("close", "Dismiss", "Close this note.", self.hide))
         self._timer = QTimer(self, singleShot=True, interval=_SHOWN_MS)
         self._timer.timeout.connect(self.hide)
-        window.installEventFilter(self)
         self.hide()
 
     def say(self, text: str, offer: str, act: Callable[[], object], stays: bool = False) -> None:
@@ -46,6 +45,14 @@ class Toast(QFrame):
             self._timer.stop()
         else:
             self._timer.start()
+
+    def showEvent(self, event: QEvent) -> None:
+        """Only while it shows, since a filter slows each of the window's paints."""
+        self._window.installEventFilter(self)
+        self._place()
+
+    def hideEvent(self, event: QEvent) -> None:
+        self._window.removeEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
