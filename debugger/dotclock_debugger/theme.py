@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 CHOICES = {"system": "Follow the System", "light": "Light", "dark": "Dark"}
 
+_BLACK, _WHITE = QColor("#000000"), QColor("#ffffff")
 _Role = QPalette.ColorRole
 _PALETTE = {
     "panel": (_Role.Window, _Role.Base),
@@ -56,6 +57,8 @@ class Theme(QObject):
             application.setStyle("Fusion")
         self.name = name
         self.colors = tomllib.loads(_read(f"{name}.toml"))
+        color.cache_clear()
+        rgb.cache_clear()
         application.setPalette(self._palette())
         application.setStyleSheet(Template(_read("widgets.qss")).substitute(self.colors))
         self.changed.emit()
@@ -75,18 +78,15 @@ def theme() -> Theme:
     return Theme()
 
 
+@cache
 def color(name: str, alpha: int = 255) -> QColor:
     """A colour of the theme in force; the names are in `themes/dark.toml`. Do not modify it."""
-    return _color(theme().colors[name], alpha)
-
-
-@cache
-def _color(code: str, alpha: int) -> QColor:
-    result = QColor(code)
+    result = QColor(theme().colors[name])
     result.setAlpha(alpha)
     return result
 
 
+@cache
 def rgb(name: str) -> tuple[int, int, int]:
     value = color(name)
     return value.red(), value.green(), value.blue()
@@ -95,7 +95,7 @@ def rgb(name: str) -> tuple[int, int, int]:
 def readable_on(fill: QColor) -> QColor:
     """Black or white, whichever shows on a colour that the game chose."""
     brightness = 0.299 * fill.red() + 0.587 * fill.green() + 0.114 * fill.blue()
-    return _color("#000000" if brightness > 140 else "#ffffff", 255)
+    return _BLACK if brightness > 140 else _WHITE
 
 
 @cache

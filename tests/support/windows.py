@@ -1,6 +1,7 @@
 """The real window, offscreen, driven as a user drives it."""
 
 import time
+from unittest import mock
 
 import numpy as np
 from PySide6.QtCore import QPoint, QPointF, Qt
@@ -11,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from dotclock_debugger.options import WindowOptions
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.shell.window import MainWindow
+from dotclock_debugger.widgets.backdrop import Backdrop
 
 FRAME = 60  # the demo is well under way
 PATIENCE = 120  # seconds; the first test may have to wait for the core to compile
@@ -124,5 +126,11 @@ def is_stale(window, widget):
     area = widget.rect()
     seen = window.screen().grabWindow(window.winId())
     seen = seen.copy(area.translated(widget.mapTo(window, QPoint())))
-    difference = channels(seen) - channels(widget.grab(area))
+    paint = Backdrop.paint
+
+    def paint_afresh(backdrop, painter):
+        paint(Backdrop(backdrop._widget, backdrop.draw), painter)
+
+    with mock.patch.object(Backdrop, "paint", paint_afresh):
+        difference = channels(seen) - channels(widget.grab(area))
     return abs(difference).max() >= 8  # a clip changes the smoothing of an edge a little

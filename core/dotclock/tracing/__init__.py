@@ -17,6 +17,7 @@ from dotclock.tracing.register_uses import describe_landing, landing_pixels
 from dotclock.tracing.trace import (
     FrameEvents,
     FrameTrace,
+    dot_column,
     first_position,
     instruction_text,
     known_lines,

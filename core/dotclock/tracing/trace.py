@@ -1,7 +1,8 @@
 """A frame replayed with tracing on, as numpy tables. `hardware.probe.tables` has their columns."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -106,22 +107,21 @@ class FrameTrace(FrameEvents):
     @cached_property
     def mode3(self) -> NDArray[np.intp]:
         """Each visible line's, in dots."""
-        return self._count(self.dots["mode"][:HEIGHT] == Mode.DRAWING)
+        return self._count(dot_column(self, "mode")[:HEIGHT] == int(Mode.DRAWING))
 
     @cached_property
     def penalties(self) -> dict[str, NDArray[np.intp]]:
         """Each visible line's stalled dots, by cause."""
-        activity = self.dots["activity"][:HEIGHT].copy()
+        activity = dot_column(self, "activity")[:HEIGHT]
+        waits, fetches = int(Activity.OBJECT_WAIT), int(Activity.OBJECT_FETCH)
         return {
-            "scx": self._count(activity == Activity.FINE_SCROLL),
-            "window": self._count(activity == Activity.WINDOW_FETCH),
-            "objects": self._count(
-                (activity == Activity.OBJECT_WAIT) | (activity == Activity.OBJECT_FETCH)
-            ),
+            "scx": self._count(activity == int(Activity.FINE_SCROLL)),
+            "window": self._count(activity == int(Activity.WINDOW_FETCH)),
+            "objects": self._count((activity == waits) | (activity == fetches)),
         }
 
     def _count(self, dots: NDArray[np.bool_]) -> NDArray[np.intp]:
-        counts: NDArray[np.intp] = np.count_nonzero(dots, axis=1)
+        counts: NDArray[np.intp] = np.bitwise_count(np.packbits(dots, axis=1)).sum(1, np.intp)
         counts[: self._first.line + (self._first.dot > FIRST_FETCH_DOT)] = -1
         return frozen(counts)
 
@@ -241,14 +241,27 @@ class FrameTrace(FrameEvents):
         if first and not (first < end and rows["dot"][first] == 0):
             first -= 1
         ends = [*rows["clock"][first + 1 : end + 1].tolist(), self.end + 1]
-        events = read_events(rows[first:end])
-        codes = [(event.pc_bank, event.pc, event.value, event.detail) for event in events]
-        distinct = dict(zip(codes, events, strict=True))  # a loop has the same few many times
-        texts = {code: instruction_text(it, symbols or Symbols()) for code, it in distinct.items()}
+        rows, symbols = rows[first:end], symbols or Symbols()
+        dots = rows["dot"] - (line - rows["line"].astype(int)) * DOTS_PER_LINE
+        codes = rows[["pc_bank", "pc", "value", "detail"]].tolist()
+        texts = {code: _text(symbols, *code) for code in set(codes)}  # a loop has the same few
         return [
-            _instruction(event, line, until, texts[code])
-            for event, code, until in zip(events, codes, ends, strict=False)
+            TracedInstruction(clock, dot, until - clock, code[0], code[1], texts[code])
+            for clock, dot, until, code in zip(
+                rows["clock"].tolist(), dots.tolist(), ends, codes, strict=False
+            )
         ]
+
+
+_columns = WeakKeyDictionary[FrameTrace, dict[str, NDArray[Any]]]()
+
+
+def dot_column(trace: FrameTrace, name: str) -> NDArray[Any]:
+    """A column of `dots`, copied once. Each look at one in place reads the whole table."""
+    columns = _columns.setdefault(trace, {})
+    if name not in columns:
+        columns[name] = frozen(trace.dots[name].copy())
+    return columns[name]
 
 
 def first_position(trace: FrameTrace) -> Position:
@@ -281,17 +294,26 @@ def unrecorded_text(trace: FrameTrace) -> str:
 
 def instruction_text(event: Event, symbols: Symbols) -> str:
     """Of the bytes that were fetched, whatever is at their address now."""
-    code = bytes([event.value]) + event.detail.to_bytes(2, "little")
-
-    def label(address: int) -> str | None:
-        beside = address >> 14 == event.pc >> 14 and address < 0x8000
-        if is_switched(address) and not beside:
-            return None
-        return next(iter(symbols.at(event.pc_bank if beside else 0, address)), None)
-
-    return disassemble(lambda address: code[(address - event.pc) & 0xFFFF], event.pc, label).text
+    return _text(symbols, event.pc_bank, event.pc, event.value, event.detail)
 
 
-def _instruction(event: Event, line: int, until: int, text: str) -> TracedInstruction:
-    dot = event.position.dot - (line - event.position.line) * DOTS_PER_LINE
-    return TracedInstruction(event.clock, dot, until - event.clock, event.pc_bank, event.pc, text)
+def _text(symbols: Symbols, bank: int, pc: int, opcode: int, operands: int) -> str:
+    text, named = _spell(pc, opcode, operands, None)
+    for address in named:
+        beside = address >> 14 == pc >> 14 and address < 0x8000
+        if beside or not is_switched(address):
+            for label in symbols.at(bank if beside else 0, address)[:1]:
+                text, _ = _spell(pc, opcode, operands, label)
+    return text
+
+
+@lru_cache(maxsize=1024)  # a line runs much the same code in every frame
+def _spell(pc: int, opcode: int, operands: int, label: str | None) -> tuple[str, list[int]]:
+    """An instruction's text, and the address in it that `label` stands for, if there is one."""
+    code, named = bytes([opcode]) + operands.to_bytes(2, "little"), []
+
+    def name(address: int) -> str | None:
+        named.append(address)
+        return label
+
+    return disassemble(lambda address: code[(address - pc) & 0xFFFF], pc, name).text, named

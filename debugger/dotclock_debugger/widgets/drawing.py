@@ -57,7 +57,7 @@ def draw_text(
     align: int = LEFT,
 ) -> None:
     face = font() if face is None else face
-    painter.setPen(resolve(ink))
+    painter.setPen(color(ink) if isinstance(ink, str) else ink)
     painter.setFont(face)
     if (share := _ROOM_ON_THE_LEFT.get(align & ~UNCLIPPED)) is not None and "\n" not in text:
         glyphs, width, height = laid_out(text, face)
@@ -134,7 +134,7 @@ def draw_mark(painter: QPainter, area: QRectF, ink: Ink, *, dashed: bool = False
 class Drawing(QWidget):
     """Subclasses implement `draw`, and call `spot` there for each part that explains itself."""
 
-    background = "panel"
+    background: str | None = "panel"  # None if `draw` covers all of it
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -167,7 +167,8 @@ class Drawing(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         self.spots, self.exposed = [], event.region()
         with QPainter(self) as painter:
-            painter.fillRect(event.rect().adjusted(-1, -1, 1, 1), color(self.background))
+            if self.background:
+                painter.fillRect(event.rect().adjusted(-1, -1, 1, 1), color(self.background))
             self.draw(painter)
 
     def tip_at(self, point: QPointF) -> str:
@@ -176,6 +177,9 @@ class Drawing(QWidget):
         return tooltip(spot.tip, spot.title) if spot else ""
 
     def event(self, event: QEvent) -> bool:
+        if isinstance(event, QPaintEvent):  # by way of Qt, it would enter Python a second time
+            self.paintEvent(event)
+            return True
         if not isinstance(event, QHelpEvent):
             return super().event(event)
         point = QPointF(event.pos())

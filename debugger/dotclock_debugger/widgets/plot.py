@@ -22,7 +22,7 @@ _TICK = 3
 class Plot(QWidget):
     """A plot with lines running down, as on the screen.
 
-    `draw` paints the data into a picture that is kept until `invalidate`. What moves with every
+    `draw` paints the data into a picture that is kept until `renew`. What moves with every
     dot is painted over that by `overlay`. The left button picks, the wheel zooms, and the right or
     middle button pans, all within `bounds`.
     """
@@ -40,7 +40,7 @@ class Plot(QWidget):
         super().__init__()
         self._bounds = self._shown = bounds
         self._draw, self._overlay, self._tip_at = draw, overlay, tip_at
-        self._backdrop = Backdrop(self, self._draw_all)
+        self._backdrop = Backdrop(self, self._draw_data, self._draw_numbers)
         self._grip = QPointF()
         self.setAccessibleName(name)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -51,13 +51,21 @@ class Plot(QWidget):
     def show_all(self) -> None:
         self._show(self._bounds.topLeft(), self._bounds.size())
 
-    def invalidate(self) -> None:
-        self._backdrop.invalidate()
+    def renew(self) -> None:
+        self._backdrop.renew(self._reach.toRect())
+
+    def move_overlay(self) -> None:
+        self.update(self.frame.toRect())
 
     @property
     def frame(self) -> QRectF:
         """The part of the widget that holds data."""
         return QRectF(_LEFT, _TOP, self.width() - _LEFT - _RIGHT, self.height() - _TOP - _BOTTOM)
+
+    @property
+    def _reach(self) -> QRectF:
+        """With the ticks, and so that a mark on the edge is whole."""
+        return self.frame.adjusted(-_TICK, -_TICK, _TICK, _TICK)
 
     def point(self, x: float, y: float) -> QPointF:
         return self.area(x, y, 0, 0).topLeft()
@@ -85,24 +93,38 @@ class Plot(QWidget):
             painter.setClipRect(self.frame)
             self._overlay(painter)
 
-    def _draw_all(self, painter: QPainter) -> None:
-        frame, shown, line, face = self.frame, self._shown, color("border"), font(10)
-        unit = self.area(0, 0, 1, 1)
-        painter.fillRect(QRectF(_LEFT - 1, _TOP, 1, frame.height()), line)
-        painter.fillRect(QRectF(_LEFT - 1, frame.bottom(), frame.width() + 1, 1), line)
-        for value in _ticks(shown.left(), shown.right(), frame.width() / _LABEL.width()):
-            x = int(unit.left() + value * unit.width())
-            painter.fillRect(QRectF(x, frame.bottom(), 1, _TICK), line)
-            label = QRectF(x - 12, frame.bottom() + _TICK, 24, _BOTTOM - _TICK)
+    def _tick_places(self) -> tuple[dict[int, int], dict[int, int]]:
+        """The x or y of each value that has a tick, across and down."""
+        frame, shown, unit = self.frame, self._shown, self.area(0, 0, 1, 1)
+        left, top, width, height = unit.left(), unit.top(), unit.width(), unit.height()
+        across = _ticks(shown.left(), shown.right(), frame.width() / _LABEL.width())
+        down = _ticks(shown.top(), shown.bottom(), frame.height() / _LABEL.height())
+        return {n: int(left + n * width) for n in across}, {n: int(top + n * height) for n in down}
+
+    def _draw_numbers(self, painter: QPainter) -> None:
+        (across, down), bottom, face = self._tick_places(), self.frame.bottom(), font(10)
+        for value, x in across.items():
+            label = QRectF(x - 12, bottom + _TICK, 24, _BOTTOM - _TICK)
             draw_text(painter, label, str(value), "dim", face, CENTER)
-        for value in _ticks(shown.top(), shown.bottom(), frame.height() / _LABEL.height()):
-            y = int(unit.top() + value * unit.height())
-            painter.fillRect(QRectF(_LEFT - _TICK, y, _TICK, 1), line)
+        for value, y in down.items():
             draw_text(painter, QRectF(0, y - 6, _LEFT - 6, 12), str(value), "dim", face, RIGHT)
-        painter.setClipRect(frame.adjusted(-3, -3, 3, 3))  # a mark on the edge is whole
+
+    def _draw_data(self, painter: QPainter) -> None:
+        (across, down), frame, line = self._tick_places(), self.frame.toRect(), color("border")
+        bottom = _TOP + frame.height()
+        painter.fillRect(_LEFT - 1, _TOP, 1, frame.height(), line)
+        painter.fillRect(_LEFT - 1, bottom, frame.width() + 1, 1, line)
+        for x in across.values():
+            painter.fillRect(x, bottom, 1, _TICK, line)
+        for y in down.values():
+            painter.fillRect(_LEFT - _TICK, y, _TICK, 1, line)
+        painter.setClipRect(self._reach)
         self._draw(painter)
 
     def event(self, event: QEvent) -> bool:
+        if isinstance(event, QPaintEvent):  # as in `Drawing`
+            self.paintEvent(event)
+            return True
         if isinstance(event, QHelpEvent):
             inside = self.frame.contains(event.pos())
             text = self._tip_at(*self._data_at(QPointF(event.pos()))) if inside else ""
@@ -133,7 +155,7 @@ class Plot(QWidget):
         left = min(max(corner.x(), bounds.left()), bounds.right() - size.width())
         top = min(max(corner.y(), bounds.top()), bounds.bottom() - size.height())
         self._shown = QRectF(QPointF(left, top), size)
-        self.invalidate()
+        self._backdrop.invalidate()
 
     def _to_data(self, point: QPointF) -> QPointF:
         unit = self.area(0, 0, 1, 1)

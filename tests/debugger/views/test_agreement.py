@@ -66,7 +66,7 @@ def check_dot(sample):
     assert (row["locks"], row["stat_line"]) == (sum(ppu.locks), ppu.stat_line)
     assert (row["oam_dma"], row["vram_dma"]) == (bool(ppu.oam_dma), bool(ppu.vram_dma))
     assert ("OAM DMA" in moment.sentence) == row["oam_dma"]
-    lanes = {lane.name: lane.at(dot) for lane in line_lanes(trace, moment)}
+    lanes = {lane.name: lane.look_at(dot) for lane in line_lanes(trace, moment)}
     assert bool(lanes["OAM DMA"]) == bool(ppu.oam_dma)
     if ppu.on and not lanes["Mode"].text.startswith(str(ppu.registers["STAT"] & 3)):
         assert "a read of STAT gives mode 0" in moment.sentence

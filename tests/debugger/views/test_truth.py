@@ -48,7 +48,7 @@ def test_every_view_says_what_an_old_state_has_not_recorded(windows):
 def test_oam_dma_has_a_lane_and_the_oam_view_follows_it(windows, tmp_path):
     window = program(windows, tmp_path, (LINE, 400), "ld a, $C1 :: call $FF80", 0, "cgb-d")
     lanes = {lane.name: lane for lane in view(window, "line").chart.lanes}
-    assert (lanes["OAM DMA"].at(400).text, lanes["OAM lock"].at(400).text) == ("copying", "locked")
+    assert [lanes[it].look_at(400).text for it in ("OAM DMA", "OAM lock")] == ["copying", "locked"]
     assert "OAM DMA" in view(window, "frame").tip_at(400, LINE)
     oam = view(window, "oam")
     assert f"DMA is at object {moment(window).ppu.oam_dma.offset // 4}" in oam.caption()

@@ -18,7 +18,7 @@ from dotclock.inspection import (
     Event,
     read_events,
 )
-from dotclock.tracing import first_position
+from dotclock.tracing import dot_column, first_position
 from dotclock_debugger.engine.frame_profile import OTHER_INK
 from dotclock_debugger.engine.sample import Marking
 from dotclock_debugger.theme import color, font, rgb
@@ -49,6 +49,7 @@ _FAINT = 0.15  # the marks that are not those of the effect pointed at
 _STRIPES = np.arange(DOTS_PER_LINE) % 8 < 4
 _KEYS = WRITES | {CATEGORIES.index(name): key for name, key in EVENTS.items()}
 _HAS_KEY = np.isin(np.arange(0x10000), list(WRITES))
+_REGISTER, _PALETTE = CATEGORIES.index("register"), CATEGORIES.index("palette")
 _FILLS = {
     "stalls": "Mode 3 Shows Its Stalls",
     "picture": "Mode 3 Shows Its Pixels",
@@ -90,7 +91,7 @@ class FrameTimelineView(View):
         tip = "The wheel zooms, and the right button pans."
         self.tools.append(ToolButton("fit", "Show the Whole Frame", tip, self.plot.show_all))
         self.marked = np.zeros(0, bool)  # for each of the trace's events
-        self._layers: dict[Key, NDArray[np.bool_]] = {}  # the same for each key that is in use
+        self._layers: dict[Key, NDArray[np.intp]] = {}  # the events of each key that is in use
         self.hazards: list[Mark] = []
         self._shares: Shares | None = None
         self._dot = 0  # where the cursor is drawn
@@ -135,11 +136,11 @@ class FrameTimelineView(View):
             keys += CAUSES.values() if self.fill.value == "stalls" else ()
             keys += self._layers
             self.legend.set_keys(keys + [HAZARDS[severity] for severity in severities])
-            self.plot.invalidate()
+            self.plot.renew()
         at = self.sample.moment.position
         if self._line_changed(at.line):
-            self.plot.update()
-        else:
+            self.plot.move_overlay()
+        elif at.dot != self._dot:
             first, last = sorted((self._dot, at.dot))
             swept = self.plot.area(first, 0, last + 1 - first, LINES_PER_FRAME)
             self.plot.update(swept.adjusted(-_REACH, -_REACH, _REACH, _REACH).toAlignedRect())
@@ -148,26 +149,30 @@ class FrameTimelineView(View):
     def _choose_marks(self, shown: list[str], hidden: list[int]) -> None:
         trace = self.sample.trace
         kinds = categories(trace)
-        accesses = (kinds == CATEGORIES.index("register")) | (kinds == CATEGORIES.index("palette"))
+        accesses = (kinds == _REGISTER) | (kinds == _PALETTE)
         # Each event's key is that of its register if that has one, or else that of its category.
         addresses = trace.events["address"]
-        groups = np.where(accesses & _HAS_KEY[addresses], addresses, kinds)
-        groups[~np.isin(kinds, [CATEGORIES.index(category) for category in shown])] = -1
-        present = set(np.unique(groups).tolist()).difference(hidden)
-        self._layers = {key: groups == group for group, key in _KEYS.items() if group in present}
-        self.marked = np.any([np.zeros(len(groups), bool), *self._layers.values()], axis=0)
+        groups = np.where(accesses & _HAS_KEY.take(addresses), addresses, kinds)
+        self.marked = np.array([*(it in shown for it in CATEGORIES), False]).take(kinds)
+        for address in hidden:
+            self.marked &= groups != address
+        groups[~self.marked] = -1
+        present = set(groups.tolist())
+        self._layers = {
+            key: (groups == it).nonzero()[0] for it, key in _KEYS.items() if it in present
+        }
 
     def _paint_dots(self) -> QImage:
         trace, selection = self.sample.trace, self.selector.selection
         dots = trace.dots
         inks = [*(rgb(key.ink) for key in MODES), rgb("lcd_off"), rgb("selection"), rgb("dma")]
-        kinds = np.where(dots["lcd_on"], dots["mode"], np.uint8(4))
+        kinds = dot_column(trace, "mode").copy()
+        kinds[~dot_column(trace, "lcd_on")] = 4
         if self.filters["dma"].isChecked():
-            kinds[(dots["oam_dma"] | dots["vram_dma"]) & _STRIPES] = 6
+            kinds[(dot_column(trace, "oam_dma") | dot_column(trace, "vram_dma")) & _STRIPES] = 6
         if self.fill.value == "stalls":
-            activities = dots["activity"].copy()  # far quicker to compare than a table's column
             for activity, cause in STALLS.items():
-                kinds[activities == int(activity)] = len(inks)
+                kinds[dot_column(trace, "activity") == int(activity)] = len(inks)
                 inks.append(rgb(cause))
         if selection.object is not None:
             kinds[dots["ran"] & (dots["object"] == selection.object)] = 5
@@ -214,21 +219,23 @@ class FrameTimelineView(View):
             _, line, dot = first_position(trace)
             draw_unrecorded(painter, self.plot.area(0, 0, DOTS_PER_LINE, line))
             draw_unrecorded(painter, self.plot.area(0, line, dot, 1))
-        elif not trace.dots["lcd_on"].any():
+        elif not dot_column(trace, "lcd_on").any():
             draw_text(painter, self.plot.frame, "The LCD is off", "dim", font(14), CENTER)
-        xs, ys = self._event_places()
+        xs, ys = (it.astype(int) for it in self._event_places())
         radius = int(min(max(self.plot.area(0, 0, 1, 1).height(), 2), 5))
-        radius += int(self.marked.sum() < _FEW_MARKS)
+        radius += int(np.count_nonzero(self.marked) < _FEW_MARKS)
         effect = self.context.effects.lit
         lit = np.isin(trace.events["clock"], effect.clocks) if effect else self.marked
         for bright in (False, True) if effect else (True,):
             painter.setOpacity(1 if bright else _FAINT)
+            size = radius + (bright and effect is not None)
             for key, chosen in reversed(self._layers.items()):
-                at = chosen & (lit == bright)
-                draw_marks(painter, key, xs[at], ys[at], radius + (bright and effect is not None))
+                at = chosen[lit[chosen] == bright] if effect else chosen
+                draw_marks(painter, key, xs[at].tolist(), ys[at].tolist(), size)
         for severity, key in HAZARDS.items():
-            marks = [mark for mark in self.hazards if mark.severity == severity]
-            draw_marks(painter, key, *self._hazard_places(marks), radius + 2)
+            if marks := [mark for mark in self.hazards if mark.severity == severity]:
+                xs, ys = (it.astype(int) for it in self._hazard_places(marks))
+                draw_marks(painter, key, xs.tolist(), ys.tolist(), radius + 2)
 
     def _hazards_near(self, dot: float, line: float) -> list[Mark]:
         point, (xs, ys) = self.plot.point(dot, line), self._hazard_places(self.hazards)

@@ -1,9 +1,10 @@
 """Marks for events, on the frame timeline and the line timeline alike."""
 
+from collections.abc import Iterable
 from functools import cache, lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPixmap
 
@@ -14,19 +15,22 @@ from dotclock_debugger.engine.sample import Sample
 from dotclock_debugger.theme import theme
 from dotclock_debugger.widgets.legend import Key, draw_shape
 
+_UNKNOWN = -2
+# By kind, and by the page of the address or else the register. It is filled as events are met.
+_CATEGORY = np.full((len(Kind), 0x200), _UNKNOWN, np.intp)
+
 
 @lru_cache(maxsize=2)
 def categories(trace: FrameTrace) -> NDArray[np.intp]:
     """Each event's place in CATEGORIES. It is -1 for reads that went well, which get no mark."""
     events = trace.events
-    address = events["address"].astype(int)
-    alike = events["kind"].astype(int) << 16 | np.where(
-        address >= 0xFF00, address, address & 0xFF00
-    )
-    _, first, group = np.unique(alike, return_index=True, return_inverse=True)
-    found = np.array([CATEGORIES.index(it.category) for it in read_events(events[first])], int)
-    plain_read = (events["kind"] == Kind.READ) & (events["outcome"] == Outcome.DONE)
-    return np.where(plain_read, -1, found[group])
+    kinds, addresses = events["kind"].copy(), events["address"].copy()
+    places = np.where(addresses >= 0xFF00, addresses - 0xFE00, addresses >> 8)
+    if (new := _CATEGORY[kinds, places] == _UNKNOWN).any():
+        met = [CATEGORIES.index(it.category) for it in read_events(events[new])]
+        _CATEGORY[kinds[new], places[new]] = met
+    plain_read = (kinds == int(Kind.READ)) & (events["outcome"] == int(Outcome.DONE))
+    return np.where(plain_read, -1, _CATEGORY[kinds, places])
 
 
 def event_tip(event: Event, sample: Sample) -> str:
@@ -38,11 +42,13 @@ def event_tip(event: Event, sample: Sample) -> str:
     return text if lands is None else f"{text}: {describe_landing(lands, trace.first_shown(event))}"
 
 
-def draw_marks(painter: QPainter, key: Key, xs: ArrayLike, ys: ArrayLike, radius: int) -> None:
+def draw_marks(
+    painter: QPainter, key: Key, xs: Iterable[int], ys: Iterable[int], radius: int
+) -> None:
     sprite = _sprite(key, radius, painter.device().devicePixelRatioF(), theme().name)
-    lefts, tops = ((np.array(it, int, ndmin=1) - radius).tolist() for it in (xs, ys))
-    for left, top in zip(lefts, tops, strict=True):
-        painter.drawPixmap(left, top, sprite)
+    draw = painter.drawPixmap
+    for x, y in zip(xs, ys, strict=True):
+        draw(x - radius, y - radius, sprite)
 
 
 @cache

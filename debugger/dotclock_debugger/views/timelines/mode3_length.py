@@ -18,6 +18,7 @@ from dotclock_debugger.widgets.text import tooltip
 
 _PLAIN = 172
 _LEFT, _RIGHT = 160, 300  # the axis leaves out the dots that every line has
+_AXIS = np.arange(_LEFT, _RIGHT, dtype=np.int16)
 
 
 class Mode3LengthView(View):
@@ -31,7 +32,7 @@ class Mode3LengthView(View):
         self.column.addWidget(self.plot, 1)
         self.legend = Legend(list(CAUSES.values()))
         self.column.addWidget(self.legend)
-        self._changed, self._line_changed = Changed(), Changed()
+        self._frame_changed, self._changed, self._line_changed = Changed(), Changed(), Changed()
         self.plot.picked.connect(
             lambda _, line: self.controller.go_to(int(line), self.sample.moment.position.dot)
         )
@@ -43,19 +44,22 @@ class Mode3LengthView(View):
         self.legend.set_rows(timing_legend_rows(self.height()))
 
     def refresh(self) -> None:
-        trace = self.sample.trace
+        trace, selected = self.sample.trace, self.selector.selection.object
+        if self._frame_changed(trace, selected):
+            self._stack_bars(trace, selected)
+        if self._line_changed(self.sample.moment.position.line):
+            self.plot.move_overlay()
+
+    def _stack_bars(self, trace: FrameTrace, selected: int | None) -> None:
         stalls = [trace.penalties[cause] for cause in CAUSES]
-        selected = self.selector.selection.object
         lengths = np.stack([trace.mode3 - sum(stalls), *stalls]).clip(0) * (trace.mode3 >= 0)
         if self._changed(
             lengths.tobytes(), trace.mode3.tobytes(), selected is not None and (selected, trace)
         ):
-            passed = np.arange(_LEFT, _RIGHT) >= lengths.cumsum(axis=0)[..., None]
+            passed = lengths.cumsum(axis=0, dtype=np.int16)[..., None] <= _AXIS
             inks = ("mode3", *(key.ink for key in CAUSES.values()), "panel")
             self._bars = to_indexed_image(passed.sum(axis=0, dtype=np.uint8), list(map(rgb, inks)))
-            self.plot.invalidate()
-        if self._line_changed(self.sample.moment.position.line):
-            self.plot.update()
+            self.plot.renew()
 
     def _draw_bars(self, painter: QPainter) -> None:
         """With the selected object's own share of each line lit up."""

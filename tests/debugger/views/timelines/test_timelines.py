@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication
 
 from dotclock.hardware.probe.events import Kind
 from dotclock_debugger.theme import color
+from tests.support.labels import labels
 from tests.support.pictures import shown
 from tests.support.windows import click, go, position, screen_alone, settle, view, wait_until
 
@@ -66,15 +67,18 @@ def test_the_line_timeline_shows_the_signals_and_the_code_and_zooms_to_single_do
         {lane.name: lane for lane in chart.lanes},
         80 + window.controller.sample.trace.mode3[64],
     )
-    assert [(span.start, span.end) for span in lanes["Mode"].stretches] == [
+    assert [(span.start, span.end) for span in lanes["Mode"].stretches()] == [
         (0, 80),
         (80, end),
         (end, 456),
     ]
-    assert len(lanes["Pixel out"].stretches) == 160
+    pixels = filter(None, map(lanes["Pixel out"].at, range(456)))
+    assert [(it.look.text, it.end - it.start) for it in pixels] == [
+        (f"x {x}", 1) for x in range(160)
+    ]
     assert lanes["VRAM lock"].at(200) and not lanes["VRAM lock"].at(400)
     assert lanes["STAT line"].at(400) and not lanes["STAT line"].at(200)
-    assert {"HALT", "interrupt", "reti"} <= {span.text for span in lanes["CPU"].stretches}
+    assert {"HALT", "interrupt", "reti"} <= {span.look.text for span in lanes["CPU"].stretches()}
     point = QPointF(chart.x_of(300), 20)
     none = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase
     QApplication.sendEvent(
@@ -110,6 +114,21 @@ def test_lost_writes_are_marked_on_both_timelines(window):
     click(window, timeline.plot, timeline.plot.point(dot + 0.5, line + 0.5))
     assert position(window) == mark.position
     assert "Error on dot" in chart.tip_at(QPointF(chart.x_of(dot), 18))
+
+
+@pytest.mark.parametrize(("pitch", "label"), [(100, "3 Drawing"), (20, "3"), (4, None)])
+def test_a_modes_label_makes_way_for_hazard_marks(window, pitch, label):
+    chart = view(window, "line").chart
+    wait_until(lambda: window.hazard_marks.of(window.controller.sample))
+    mark = window.hazard_marks.of(window.controller.sample)[0]
+    chart.setFixedWidth(202 + 2 * 456)
+    dots = range(80, 456, pitch)
+    chart.set_hazards([mark._replace(position=mark.position._replace(dot=dot)) for dot in dots])
+    lane = chart.lane_areas()[0][1]
+    found = {text: ink for text, ink, _ in labels(chart) if text[0] == "3" and lane.intersects(ink)}
+    assert list(found) == [label] * bool(label)
+    for ink in found.values():
+        assert not any(ink.left() - 5 < chart.x_of(dot + 0.5) < ink.right() + 5 for dot in dots)
 
 
 def test_a_running_game_has_the_marks_of_the_very_frame_that_each_timeline_shows(window):

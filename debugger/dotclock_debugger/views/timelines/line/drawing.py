@@ -3,8 +3,7 @@
 from itertools import pairwise
 from typing import TypeVar
 
-import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QFont, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 
 from dotclock.analysis.hazards import Mark
@@ -14,10 +13,11 @@ from dotclock_debugger.theme import color, font, readable_on
 from dotclock_debugger.views.language import HAZARDS, event_key
 from dotclock_debugger.views.links import blame
 from dotclock_debugger.views.timelines.line.lanes import EVENT_LANE, Lane
+from dotclock_debugger.views.timelines.line.picture import paint_lanes
 from dotclock_debugger.views.timelines.line.rows import LEAST_ROW, Row, fewest_rows, lay_out
 from dotclock_debugger.views.timelines.marks import draw_marks, event_tip
 from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded
-from dotclock_debugger.views.view import View
+from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.backdrop import Backdrop
 from dotclock_debugger.widgets.drawing import (
     CENTER,
@@ -29,7 +29,6 @@ from dotclock_debugger.widgets.drawing import (
     draw_mark,
     draw_text,
     elided,
-    resolve,
     text_width,
 )
 from dotclock_debugger.widgets.text import tooltip
@@ -40,6 +39,7 @@ _TAG, _NUMBER = 28, 24  # the widths of the cursor's number, and of one on the r
 LEAST_DOTS = 24
 _LEAST_LABEL = 15  # the width of a stretch that may have words in it
 FOLD_AREA = QRectF(0, 0, _NAMES - 6, _RULER - 1)
+_MARK = 5  # the radius of a hazard's
 _REACH = 5  # widget units within which the pointer is on a mark
 
 _FOLD_TIP = "No frame that was on show has used these lanes. Each comes back as soon as one does."
@@ -48,6 +48,7 @@ M = TypeVar("M", Event, Mark)
 
 
 class LineDrawing(Drawing):
+    background = None
     fold_clicked = Signal()
 
     def __init__(self, view: View) -> None:
@@ -57,7 +58,8 @@ class LineDrawing(Drawing):
         self.events: list[Event] = []
         self.hazards: list[Mark] = []
         self.first, self.count = 0.0, float(DOTS_PER_LINE)  # the dots in view
-        self._backdrop = Backdrop(self, self._draw_lanes)
+        self._backdrop = Backdrop(self, self._draw_lanes, self._draw_names)
+        self._names_changed = Changed()
         self._rows: list[Row] = []
         self._unused, self._folds = 0, True
         self._dot = 0  # the cursor
@@ -75,22 +77,27 @@ class LineDrawing(Drawing):
         self._unused, self._folds = len(lanes) - len(used), folds
         self.setMinimumHeight(fewest_rows(self.lanes) * LEAST_ROW + _RULER + 2)
         self._lay_out()
-        self._backdrop.invalidate()
+        if self._names_changed([lane.name for lane in self.lanes], self._unused, folds):
+            self._backdrop.invalidate()
+        self._backdrop.renew(self._field.toRect())
 
     def set_hazards(self, hazards: list[Mark]) -> None:
         self.hazards = hazards
-        self._backdrop.invalidate()
+        self._backdrop.renew(self._field.toRect())
 
     def move_cursor(self, dot: int) -> None:
-        for x in (self.x_of(self._dot), self.x_of(dot)):
-            reach, width = _TAG + _NUMBER, int(self._pitch) + 2
+        reach, width, height = _TAG + _NUMBER, int(self._pitch) + 2, self.height()
+        for x in (self.x_of(self._dot), self.x_of(dot)) if dot != self._dot else ():
             self.update(int(x) - reach, 0, width + 2 * reach, _RULER + 1)
-            self.update(int(x) - 2, 0, width + 4, self.height())
-        values = [self._value(row, dot) for row in self._rows]
-        for row, old, new in zip(self._rows, self._values, values, strict=True):
+            self.update(int(x) - 2, 0, width + 4, height)
+        self._dot = dot
+        self._read_values()
+
+    def _read_values(self) -> None:
+        before, self._values = self._values, [self._value(row, self._dot) for row in self._rows]
+        for row, old, new in zip(self._rows, before, self._values, strict=False):
             if old != new:
                 self.update(_beside(row).toAlignedRect().adjusted(-2, 0, 0, 0))  # a j overhangs
-        self._dot, self._values = dot, values
 
     def _value(self, row: Row, dot: int) -> str:
         if row.name == EVENT_LANE:
@@ -131,7 +138,7 @@ class LineDrawing(Drawing):
 
     def _lay_out(self) -> None:
         self._rows = lay_out(self.lanes, self._field)
-        self._values = [self._value(row, self._dot) for row in self._rows]
+        self._read_values()
 
     def _lane_at(self, y: float) -> Lane | None:
         return next((lane for lane, area in self.lane_areas() if y <= area.bottom() + 1), None)
@@ -163,24 +170,30 @@ class LineDrawing(Drawing):
         painter.setClipRect(self._field.adjusted(0, -_RULER, 0, 0))
         self._draw_selection(painter, areas)
         for mark in self.hazards:
-            place = self.x_of(mark.position.dot + 0.5), areas[0][1].center().y()
-            draw_marks(painter, HAZARDS[mark.severity], *place, 5)
+            place = [int(self.x_of(mark.position.dot + 0.5))], [int(areas[0][1].center().y())]
+            draw_marks(painter, HAZARDS[mark.severity], *place, _MARK)
         self._draw_cursor(painter, self._dot, "cursor")
         if self._dragged:
             self._draw_cursor(painter, self._dragged[1], "changed")
 
-    def _draw_lanes(self, painter: QPainter) -> None:
+    def _draw_names(self, painter: QPainter) -> None:
         if self._unused:
             draw_fold(painter, FOLD_AREA, self._unused, self._folds, RIGHT)
-        dots = np.arange(DOTS_PER_LINE + 1).clip(self.first, self.first + self.count)
-        edges = (self.x_of(0) + dots * self._pitch).round().astype(int).tolist()
         for row in self._rows:
             name = QRectF(0, row.area.top(), _NAMES - 6, row.area.height())
             draw_text(painter, name, row.name, "dim", self._font, RIGHT | UNCLIPPED)
-            for lane, area in row.lanes:
-                self._draw_lane(painter, lane, area, edges)
+
+    def _draw_lanes(self, painter: QPainter) -> None:
+        field, lanes = self._field, self.lane_areas()
+        painter.setClipRect(field)
+        whole = QRectF(self.x_of(0), field.top(), DOTS_PER_LINE * self._pitch, field.height())
+        painter.drawImage(whole, paint_lanes(lanes, field))
+        for lane, area in lanes:
+            if lane.name == EVENT_LANE:
+                self._draw_events(painter, area)
+            elif area.height() >= LEAST_ROW - 1 and any(it.labelled for it in lane.looks.values()):
+                self._draw_labels(painter, lane, area)
         if self._unrecorded > self.first:
-            field = self._field
             field.setRight(min(self.x_of(self._unrecorded), field.right()))
             draw_unrecorded(painter, field)
 
@@ -192,15 +205,18 @@ class LineDrawing(Drawing):
         return 0 if whole else first_position(sample.trace).dot
 
     def _draw_ruler(self, painter: QPainter) -> None:
-        pitch, origin = self._pitch, self.x_of(0)
+        if (exposed := self.exposed.intersected(QRect(0, 0, self.width(), _RULER))).isEmpty():
+            return
+        pitch, origin, bounds = self._pitch, self.x_of(0), exposed.boundingRect()
         tags = [self._tag(dot) for dot in (self._dot, self._dragged[1] if self._dragged else -1)]
         step = next((step for step in (1, 2, 4, 8, 20, 40) if step * pitch >= 36), 80)
-        for dot in range(-int(-self.first // step) * step, int(self.first + self.count), step):
+        first = max(self.first, (bounds.left() - _NUMBER - 4 - origin) / pitch)
+        end = min(self.first + self.count, (bounds.right() + 1 - origin) / pitch + 1)
+        for dot in range(-int(-first // step) * step, int(end), step):
             area = QRectF(round(origin + dot * pitch), 0, _NUMBER + 3, _RULER)
-            if self.exposed.intersects(area.toRect()):
-                painter.fillRect(int(area.left()), 4, 1, _RULER - 4, color("border"))
-                if not any(map(area.intersects, tags)):  # half a number would read as another
-                    draw_text(painter, area.adjusted(3, 0, 0, 0), str(dot), "dim", font(10))
+            painter.fillRect(int(area.left()), 4, 1, _RULER - 4, color("border"))
+            if not any(map(area.intersects, tags)):  # half a number would read as another
+                draw_text(painter, area.adjusted(3, 0, 0, 0), str(dot), "dim", font(10))
 
     def _tag(self, dot: int) -> QRectF:
         """Where a cursor's number is. It is empty for a dot out of view."""
@@ -209,42 +225,36 @@ class LineDrawing(Drawing):
             return QRectF()
         return QRectF(round(min(max(left, field.left()), field.right() - _TAG)), 0, _TAG, _RULER)
 
-    def _draw_lane(self, painter: QPainter, lane: Lane, area: QRectF, edges: list[int]) -> None:
-        """`edges` has each dot's left, kept within the field."""
-        face = self._font
-        painter.fillRect(area, color("card", 150))
-        painter.setClipRect(area.adjusted(0, -2, 0, 2))
-        if lane.name == EVENT_LANE:
-            self._draw_events(painter, area)
-        bottom, height = int(area.bottom()), int(area.height())
-        for start, end, ink, text, level, labelled, _ in lane.stretches:
-            left, width = edges[start], edges[end] - edges[start]
-            rise = round(height * level) or 1
-            painter.fillRect(left, bottom - rise, width, rise, resolve(ink))
-            if not labelled or width < _LEAST_LABEL or height < LEAST_ROW - 1:
+    def _draw_labels(self, painter: QPainter, lane: Lane, area: QRectF) -> None:
+        face, origin, pitch = self._font, self.x_of(0), self._pitch
+        top, height, most = area.top(), area.height(), round(area.right())
+        for start, end, look in lane.stretches((_LEAST_LABEL - 1) / pitch):
+            left = max(round(origin + start * pitch), _NAMES)
+            right = min(round(origin + end * pitch), most)
+            if not look.labelled or right - left < _LEAST_LABEL:
                 continue
-            if text := _fitting(text, face, width - 2):
-                box = QRectF(left, area.top(), width, height)
-                if lane is self.lanes[0]:
-                    box = self._clear_of_hazards(box, text_width(text, face))
-                pen = readable_on(color(ink)) if isinstance(ink, str) else color("text")
+            if lane is self.lanes[0]:
+                left, right = self._clear_of_hazards(left, right)
+            if text := _fitting(look.text, face, right - left - 2):
+                pen = readable_on(color(look.ink)) if isinstance(look.ink, str) else color("text")
+                box = QRectF(left, top, right - left, height)
                 draw_text(painter, box, text, pen, face, CENTER | UNCLIPPED)
-        painter.setClipping(False)
 
-    def _clear_of_hazards(self, box: QRectF, needed: float) -> QRectF:
-        """The widest part of a mode's stretch that has no mark on it, if its label fits there."""
-        xs = (self.x_of(mark.position.dot + 0.5) for mark in self.hazards)
-        edges = [box.left(), *sorted(x for x in xs if box.left() < x < box.right()), box.right()]
-        left, right = max(pairwise(edges), key=lambda gap: gap[1] - gap[0])
-        fits = right - left >= needed + 2 * _REACH
-        return QRectF(left, box.top(), right - left, box.height()) if fits else box
+    def _clear_of_hazards(self, left: int, right: int) -> tuple[int, int]:
+        """The widest part of a mode's stretch that has no mark on it."""
+        xs = sorted(int(self.x_of(mark.position.dot + 0.5)) for mark in self.hazards)
+        gaps = (
+            (max(before + _MARK + 1, left), min(after - _MARK, right))
+            for before, after in pairwise([left - _MARK - 1, *xs, right + _MARK])
+        )
+        return max(gaps, key=lambda gap: gap[1] - gap[0])
 
     def _draw_events(self, painter: QPainter, area: QRectF) -> None:
         face = self._font
         xs = [self.x_of(event.position.dot + 0.5) for event in self.events]
         for event, x, following in zip(self.events, xs, [*xs[1:], area.right()], strict=False):
             radius = int(min(area.height() // 2, 5))
-            draw_marks(painter, event_key(event), x, area.center().y(), radius)
+            draw_marks(painter, event_key(event), [int(x)], [int(area.center().y())], radius)
             room = QRectF(x + radius + 3, area.top(), following - x - 2 * radius - 3, area.height())
             if room.width() > 16:
                 text = _fitting(_short(event), face, room.width())
@@ -302,7 +312,8 @@ class LineDrawing(Drawing):
             if stretch.end > stretch.start + 1
             else f"Dot {stretch.start}"
         )
-        return tooltip(f"{dots}. {stretch.detail}\n{lane.tip}", f"{lane.name}: {stretch.text}")
+        look = stretch.look
+        return tooltip(f"{dots}. {look.detail}\n{lane.tip}", f"{lane.name}: {look.text}")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._grip = event.position().x()
@@ -372,8 +383,10 @@ def _is_movable(event: Event) -> bool:
 
 def _fitting(text: str, face: QFont, width: float) -> str:
     """All of `text`, or else its first word, or else nothing."""
-    choices = (text, text.partition(" ")[0])
-    return next((choice for choice in choices if text_width(choice, face) <= width), "")
+    if text_width(text, face) <= width:
+        return text
+    word = text.partition(" ")[0]
+    return word if text_width(word, face) <= width else ""
 
 
 def _short(event: Event) -> str:

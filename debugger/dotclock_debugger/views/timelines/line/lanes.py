@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import cache
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,16 +19,16 @@ from dotclock.inspection import (
     ObjectStep,
     Sleep,
     Source,
+    is_kind,
     to_rgb,
 )
+from dotclock.tracing import dot_column
 from dotclock_debugger.theme import color
 from dotclock_debugger.views.language import CAUSES, MODES, STALLS
 from dotclock_debugger.widgets.drawing import Ink
 
 
-class Stretch(NamedTuple):
-    start: int
-    end: int
+class Look(NamedTuple):
     ink: Ink
     text: str  # written in the stretch if it fits, and beside the lane when the cursor is in it
     level: float = 1.0  # of the lane's height
@@ -37,18 +36,42 @@ class Stretch(NamedTuple):
     detail: str = ""  # for the tooltip
 
 
+class Stretch(NamedTuple):
+    start: int
+    end: int
+    look: Look
+
+
 class Lane(NamedTuple):
     name: str
     tip: str
-    stretches: list[Stretch]
+    values: NDArray[np.intp]  # of each dot, or BLANK. Equal neighbours make a stretch.
+    looks: dict[int, Look]  # by value, from the least
     weight: float = 1.0
+    text_at: Callable[[int], str] | None = None  # for a lane in which each dot stands alone
+
+    def look_at(self, dot: int) -> Look | None:
+        look = self.looks.get(self.values[dot])
+        return look._replace(text=self.text_at(dot)) if look and self.text_at else look
 
     def at(self, dot: int) -> Stretch | None:
-        return next(
-            (stretch for stretch in self.stretches if stretch.start <= dot < stretch.end), None
+        if self.text_at and (look := self.look_at(dot)):
+            return Stretch(dot, dot + 1, look)
+        return next((it for it in self.stretches() if it.start <= dot < it.end), None)
+
+    def stretches(self, shortest: float = 1) -> list[Stretch]:
+        edges = np.concatenate([[True], self.values[1:] != self.values[:-1], [True]]).nonzero()[0]
+        runs = zip(
+            edges.tolist(), edges[1:].tolist(), self.values[edges[:-1]].tolist(), strict=False
         )
+        return [
+            Stretch(start, end, self.looks[value])
+            for start, end, value in runs
+            if end - start >= shortest and value != BLANK
+        ]
 
 
+BLANK = -1
 EVENT_LANE = "Events"
 # Lanes that share a row, in the order in which they do so as the room gets less. Each has the word
 # that stands beside the row while it is active.
@@ -100,36 +123,23 @@ _PAUSES = (*(("halt", text) for text in _SLEEPS), _VRAM_DMA, _DISPATCH, _SWITCH)
 _DISPATCH_DOTS = 20  # five M-cycles at normal speed
 
 
-def _runs(values: NDArray[Any], where: NDArray[np.bool_]) -> list[tuple[int, int, int]]:
-    """The start, end and value of each stretch of equal values."""
-    values = np.where(where, values.astype(int), -1)
-    edges = [0, *(np.flatnonzero(values[1:] != values[:-1]) + 1).tolist(), len(values)]
-    listed = values.tolist()
-    return [(start, end, listed[start]) for start, end in pairwise(edges) if listed[start] >= 0]
-
-
 def _lane(
     name: str,
     tip: str,
     values: NDArray[Any],
     where: NDArray[np.bool_],
-    look: Callable[[int], tuple[Any, ...]],
+    look: Callable[[int], Look],
     weight: float = 1.0,
 ) -> Lane:
-    """`look` gives the rest of a stretch's fields from its value."""
-    looks: dict[int, tuple[Any, ...]] = {}
-    stretches = []
-    for start, end, value in _runs(values, where):
-        if value not in looks:
-            looks[value] = look(value)
-        stretches.append(Stretch(start, end, *looks[value]))
-    return Lane(name, tip, stretches, weight)
+    values = np.where(where, values, np.intp(BLANK))
+    looks = {value: look(value) for value in sorted(set(values.tolist()) - {BLANK})}
+    return Lane(name, tip, values, looks, weight)
 
 
 def in_use(trace: FrameTrace, name: str) -> bool:
     """On any line, so that the lanes stay put while the cursor goes down the frame."""
     column, bits = OPTIONAL[name]
-    return bool(np.bitwise_or.reduce(trace.dots[column], axis=None) & bits)
+    return bool(np.bitwise_or.reduce(dot_column(trace, column).view(np.uint8), axis=None) & bits)
 
 
 def line_lanes(trace: FrameTrace, moment: Moment) -> list[Lane]:
@@ -149,14 +159,15 @@ def line_lanes(trace: FrameTrace, moment: Moment) -> list[Lane]:
             "while it is high is blocked.",
             dots["stat_line"],
             dots["stat_line"],
-            lambda _: (color("interrupt", 190), "high", 1.0, False),
+            lambda _: Look(color("interrupt", 190), "high", 1.0, False),
         ),
         *(_lock(dots, *lock) for lock in _LOCKS[: 3 if moment.cgb_mode else 2]),
         *(_dma(dots, *dma) for dma in _DMAS[: 2 if moment.cgb_mode else 1]),
         Lane(
             EVENT_LANE,
             "Writes, interrupts and DMA. Drag a register write to try it elsewhere.",
-            [],
+            np.full(DOTS_PER_LINE, BLANK),
+            {},
             1.3,
         ),
         _cpu(trace, moment),
@@ -164,26 +175,24 @@ def line_lanes(trace: FrameTrace, moment: Moment) -> list[Lane]:
 
 
 def _modes(dots: NDArray[Any]) -> Lane:
-    def look(mode: int) -> tuple[Ink, str]:
-        return (MODES[mode].ink, MODES[mode].text) if mode < len(MODES) else ("lcd_off", "LCD off")
+    def look(mode: int) -> Look:
+        if mode < len(MODES):
+            return Look(MODES[mode].ink, MODES[mode].text)
+        return Look("lcd_off", "LCD off")
 
     modes = np.where(dots["lcd_on"], dots["mode"], len(MODES))
     return _lane("Mode", "As the CPU reads it in STAT.", modes, dots["ran"], look, 1.2)
 
 
 def _fetcher(dots: NDArray[Any]) -> Lane:
-    def look(value: int) -> tuple[Ink, str, float, bool]:
+    def look(value: int) -> Look:
         step, shade = value % 4, 110 + 50 * (value % 4)
         if value >= 4:
-            return (
-                color("objects", shade),
-                f"{'OAM' if step == 0 else _STEPS[step]} of object",
-                1.0,
-                True,
-            )
+            text = f"{'OAM' if step == 0 else _STEPS[step]} of object"
+            return Look(color("objects", shade), text)
         if step == FetchStep.PUSH // 2:
-            return color("background", 110), "waits to push", 0.3, False
-        return color("background", shade), _STEPS[step], 1.0, True
+            return Look(color("background", 110), "waits to push", 0.3, False)
+        return Look(color("background", shade), _STEPS[step])
 
     for_object = dots["object_step"] != ObjectStep.IDLE
     steps = np.where(for_object, 4 + dots["object_step"] // 2, dots["fetch_step"] // 2)
@@ -194,22 +203,22 @@ def _fetcher(dots: NDArray[Any]) -> Lane:
 
 
 def _depth(name: str, depths: NDArray[Any], ink: str) -> Lane:
-    def look(depth: int) -> tuple[Ink, str, float, bool]:
-        return ink, f"{depth} of 8", depth / 8, False
+    def look(depth: int) -> Look:
+        return Look(ink, f"{depth} of 8", depth / 8, False)
 
     return _lane(name, "How many pixels it holds.", depths, depths > 0, look, 1.1)
 
 
 def _stalls(dots: NDArray[Any]) -> Lane:
-    def look(value: int) -> tuple[Ink, str, float, bool]:
+    def look(value: int) -> Look:
         activity, number = Activity(value >> 8), (value & 0xFF) - 1
         if activity == Activity.OBJECT_WAIT:
-            return color("objects", 150), f"#{number} waits", 0.5, False
+            return Look(color("objects", 150), f"#{number} waits", 0.5, False)
         if activity in STALLS:
             cause = CAUSES[STALLS[activity]]
-            return cause.ink, f"#{number}" if number >= 0 else cause.text.lower(), 1.0, True
+            return Look(cause.ink, f"#{number}" if number >= 0 else cause.text.lower())
         text = "first fetch" if activity == Activity.FIRST_FETCH else "off screen"
-        return color("dim", 90), text, 0.5, False
+        return Look(color("dim", 90), text, 0.5, False)
 
     activity = dots["activity"].astype(int)
     stalled = (activity != Activity.IDLE) & (activity != Activity.PIXEL)
@@ -218,33 +227,34 @@ def _stalls(dots: NDArray[Any]) -> Lane:
 
 
 def _pixels(trace: FrameTrace, line: int) -> Lane:
-    stretches = []
+    colors = np.full(DOTS_PER_LINE, BLANK)
     if line < HEIGHT:
         pixels = trace.pixels[line]
-        used = np.array(list(set(pixels["color"].tolist())))
-        channels = to_rgb(used, trace.cgb).tolist()
-        inks = {value: QColor(*rgb) for value, rgb in zip(used.tolist(), channels, strict=True)}
-        for x, (drawn, dot, value) in enumerate(pixels[["drawn", "dot", "color"]].tolist()):
-            if drawn:
-                stretches.append(Stretch(dot, dot + 1, inks[value], f"x {x}", 1.0, False))
-    return Lane("Pixel out", "The pixel that goes to the LCD, in its colour.", stretches)
+        colors[pixels["dot"][pixels["drawn"]]] = pixels["color"][pixels["drawn"]]
+    used = sorted(set(colors.tolist()) - {BLANK})
+    inks = (QColor(*rgb) for rgb in to_rgb(np.array(used, int), trace.cgb).tolist())
+    looks = {value: Look(ink, "", 1.0, False) for value, ink in zip(used, inks, strict=True)}
+    tip, xs = "The pixel that goes to the LCD, in its colour.", trace.dots["x"][line]
+    return Lane("Pixel out", tip, colors, looks, text_at=lambda dot: f"x {xs[dot]}")
 
 
 def _source(dots: NDArray[Any], source: Source, name: str, tip: str) -> Lane:
-    def look(enabled: int) -> tuple[Ink, str, float, bool]:
+    def look(enabled: int) -> Look:
         if enabled:
-            return color("interrupt", 130), "high", 1.0, False
-        return color("dim", 130), "high, not enabled", 0.25, False
+            return Look(color("interrupt", 130), "high", 1.0, False)
+        return Look(color("dim", 130), "high, not enabled", 0.25, False)
 
     high = dots["stat_sources"] & int(source) != 0
     return _lane(name, tip + _SOURCE_TIP, dots["stat_enabled"] & int(source), high, look)
 
 
 def _lock(dots: NDArray[Any], name: str, read: Lock, write: Lock) -> Lane:
-    def look(locks: int) -> tuple[Ink, str, float, bool]:
+    def look(locks: int) -> Look:
         if locks == read | write:
-            return color("dim", 120), "locked", 1.0, False
-        return color("dim", 120), "reads locked" if locks == read else "writes locked", 0.5, False
+            return Look(color("dim", 120), "locked", 1.0, False)
+        return Look(
+            color("dim", 120), "reads locked" if locks == read else "writes locked", 0.5, False
+        )
 
     locks = dots["locks"] & int(read | write)
     return _lane(
@@ -257,8 +267,8 @@ def _lock(dots: NDArray[Any], name: str, read: Lock, write: Lock) -> Lane:
 
 
 def _dma(dots: NDArray[Any], name: str, column: str, tip: str) -> Lane:
-    def look(paused: int) -> tuple[Ink, str, float, bool]:
-        return ("dma", "paused", 0.5, False) if paused else ("dma", "copying", 1.0, True)
+    def look(paused: int) -> Look:
+        return Look("dma", "paused", 0.5, False) if paused else Look("dma", "copying")
 
     asleep = (dots["sleep"] == Sleep.HALTED) | (dots["sleep"] == Sleep.STOPPED)
     return _lane(name, tip, asleep & (column == "oam_dma"), dots[column], look)
@@ -270,24 +280,23 @@ def _cpu(trace: FrameTrace, moment: Moment) -> Lane:
     idle = np.where(dots["vram_dma"], _PAUSES.index(_VRAM_DMA), dots["sleep"])
     idle[dots["switching_speed"]] = _PAUSES.index(_SWITCH)
     dispatch = _DISPATCH_DOTS // (2 if trace.lines["double_speed"][line] else 1)
-    taken = trace.events[trace.events["kind"] == Kind.INTERRUPT]
-    for end in ((taken["line"].astype(int) - line) * DOTS_PER_LINE + taken["dot"]).tolist():
-        idle[max(end - dispatch, 0) : max(end, 0)] = _PAUSES.index(_DISPATCH)
-    stretches = [
-        Stretch(start, end, color(_PAUSES[value][0], 60), _PAUSES[value][1])
-        for start, end, value in _runs(idle, idle > 0)
-    ]
-    awake = (idle == 0) & dots["ran"]
-    is_awake, describe = awake.tolist(), cache(moment.symbols.describe)
-    inks = color("accent", 65), color("accent", 110)
-    for number, instruction in enumerate(trace.line_instructions(line, moment.symbols)):
-        start = max(instruction.dot, 0)
-        end = min(instruction.dot + instruction.length, DOTS_PER_LINE)
-        look = inks[number % 2], instruction.text, 1.0, True
-        detail = f"At ${instruction.pc:04X} {describe(instruction.bank, instruction.pc) or ''}"
-        pieces = [(0, end - start, 1)]
-        if not all(is_awake[start:end]):
-            pieces = _runs(awake[start:end], awake[start:end])
-        stretches += [Stretch(start + a, start + b, *look, detail) for a, b, _ in pieces]
+    taken = is_kind(trace.events, Kind.INTERRUPT)
+    ends = (trace.events["line"][taken].astype(int) - line) * DOTS_PER_LINE
+    ends += trace.events["dot"][taken]
+    for end in ends[(ends > 0) & (ends < DOTS_PER_LINE + dispatch)].tolist():
+        idle[max(end - dispatch, 0) : end] = _PAUSES.index(_DISPATCH)
+    instructions = trace.line_instructions(line, moment.symbols)
+    begun = np.searchsorted([it.dot for it in instructions], np.arange(DOTS_PER_LINE), "right")
+    inks, describe = (color("accent", 65), color("accent", 110)), cache(moment.symbols.describe)
+
+    def look(value: int) -> Look:
+        """The instructions follow the pauses."""
+        if value < len(_PAUSES):
+            return Look(color(_PAUSES[value][0], 60), _PAUSES[value][1])
+        it = instructions[number := value - len(_PAUSES)]
+        detail = f"At ${it.pc:04X} {describe(it.bank, it.pc) or ''}"
+        return Look(inks[number % 2], it.text, 1.0, True, detail)
+
+    values = np.where(idle > 0, idle, begun + len(_PAUSES) - 1)
     tip = "Each instruction, from the dot that fetches its opcode. The wheel zooms in on them."
-    return Lane("CPU", tip, stretches, 1.4)
+    return _lane("CPU", tip, values, (idle > 0) | (dots["ran"] & (begun > 0)), look, 1.4)

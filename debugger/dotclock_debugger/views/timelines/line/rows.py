@@ -19,7 +19,7 @@ class Row(NamedTuple):
     lanes: list[tuple[Lane, QRectF]]
 
     def value(self, dot: int) -> str:
-        found = [(lane.name, it) for lane, _ in self.lanes if (it := lane.at(dot))]
+        found = [(lane.name, it) for lane, _ in self.lanes if (it := lane.look_at(dot))]
         if len(self.lanes) == 1:
             return found[0][1].text if found else ""
         words = (GROUPS[self.name][name] for name, it in found if it.level >= _ACTIVE)

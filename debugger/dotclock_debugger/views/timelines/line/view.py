@@ -33,7 +33,7 @@ class LineTimelineView(View):
                 "fit", "Show the Whole Line", tip, lambda: self.chart.show_dots(0, DOTS_PER_LINE)
             ),
         ]
-        self._hazards_changed, self._more_than_the_dot = Changed(), Changed()
+        self._hazards_changed, self._selection_changed = Changed(), Changed()
         self._line_changed, self._cursor_moved = Changed(), Changed()
 
     def refresh(self) -> None:
@@ -50,8 +50,7 @@ class LineTimelineView(View):
         dot = moment.position.dot
         if self._cursor_moved(dot) and not chart.first <= dot < chart.first + chart.count:
             chart.show_dots(dot - chart.count / 2, chart.count)
-        selection = self.selector.selection, self.context.effects.lit
-        if self._more_than_the_dot(trace, moment.position.line, hazards, selection):
+        if self._selection_changed(self.selector.selection, self.context.effects.lit):
             chart.update()
         chart.move_cursor(dot)
 
