@@ -22,6 +22,7 @@ class Detail(Drawing):
         super().__init__("Detail")
         self.lines: Sequence[str] = ()
         self._image: QImage | None = None
+        self._pixels: bytes | None = None
         self._ink = "text"
         self.rows = 3
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
@@ -41,9 +42,10 @@ class Detail(Drawing):
             self.updateGeometry()
 
     def tell(self, lines: Sequence[str], tile: Picture | None = None, ink: str = "text") -> None:
-        image = None if tile is None else to_image(tile)
-        if (lines, ink) != (self.lines, self._ink) or image != self._image:
-            self.lines, self._image, self._ink = lines, image, ink
+        pixels = None if tile is None else tile.tobytes()
+        if (lines, pixels, ink) != (self.lines, self._pixels, self._ink):
+            self.lines, self._pixels, self._ink = lines, pixels, ink
+            self._image = None if tile is None else to_image(tile)
             self.setAccessibleDescription(" ".join(lines))
             self.update()
 

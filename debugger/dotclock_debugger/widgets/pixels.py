@@ -7,7 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QEvent, QLineF, QPoint, QPointF, QRectF, QSize, QSizeF, Qt, Signal
-from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from dotclock_debugger.theme import color, font
@@ -118,16 +126,24 @@ class PixelCanvas(QAbstractScrollArea):
             self.redraw()
 
     def set_picture(
-        self, picture: Picture, titles: Sequence[str] = (), changed_rows: range | None = None
+        self,
+        picture: Picture | QImage,
+        titles: Sequence[str] = (),
+        changed_rows: range | None = None,
+        reach: int = 8,
     ) -> None:
-        """With `changed_rows`, only those and the marks about them are painted again."""
+        """With `changed_rows`, only those are painted again, and marks within `reach` of them."""
         before = self.image.size(), len(self._titles)
-        self.image, self._titles = to_image(picture), titles
+        self.image = picture if isinstance(picture, QImage) else to_image(picture)
+        self._titles = titles
         if (self.image.size(), len(titles)) != before:
             self._arrange()
         elif changed_rows is not None:
-            band = self.area(0, changed_rows.start, self.image.width(), len(changed_rows))
-            self.viewport().update(band.adjusted(-8, -8, 8, 8).toAlignedRect())
+            width, height = self.image.width(), self._panel_size.height()
+            for top in range(changed_rows.start // height * height, changed_rows.stop, height):
+                first, end = max(changed_rows.start, top), min(changed_rows.stop, top + height)
+                band = self.area(0, first, width, end - first)
+                self.viewport().update(band.adjusted(-reach, -reach, reach, reach).toAlignedRect())
             return
         self.redraw()
 
@@ -285,29 +301,39 @@ class PixelCanvas(QAbstractScrollArea):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
 
-    def paintEvent(self, event: QEvent) -> None:
+    def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self.viewport()) as painter:
-            painter.fillRect(self.viewport().rect(), color("panel"))
-            if self.image.isNull():
-                return
-            for panel, area in zip(self._grid.panels, self.panel_areas(), strict=True):
-                painter.setPen(color("border"))
-                painter.drawRect(area.adjusted(-1, -1, 0, 0))
-                if self._titles:
-                    width = max(area.width(), _TITLE_WIDTH)
-                    above = QRectF(area.left(), area.top() - _TITLE_HEIGHT, width, _TITLE_HEIGHT)
-                    title = elided(self._titles[panel], font(10), width)
-                    draw_text(painter, above, title, "dim", font(10))
-            if self._grid.foldable:
-                draw_fold(painter, self.fold_area, len(self._unused), self._folds, CENTER)
+            exposed = QRectF(event.rect())
+            if self.image.hasAlphaChannel() or not any(
+                it.contains(exposed) for it in self.panel_areas()
+            ):
+                painter.fillRect(self.viewport().rect(), color("panel"))
+                if self.image.isNull():
+                    return
+                self._draw_frames(painter)
             self.draw_layer(painter, self.image)
             if self._overlay:
                 self._overlay(painter)
+
+    def _draw_frames(self, painter: QPainter) -> None:
+        for panel, area in zip(self._grid.panels, self.panel_areas(), strict=True):
+            painter.setPen(color("border"))
+            painter.drawRect(area.adjusted(-1, -1, 0, 0))
+            if self._titles:
+                width = max(area.width(), _TITLE_WIDTH)
+                above = QRectF(area.left(), area.top() - _TITLE_HEIGHT, width, _TITLE_HEIGHT)
+                title = elided(self._titles[panel], font(10), width)
+                draw_text(painter, above, title, "dim", font(10))
+        if self._grid.foldable:
+            draw_fold(painter, self.fold_area, len(self._unused), self._folds, CENTER)
 
     def keyPressEvent(self, event: QEvent) -> None:
         event.ignore()  # the arrow keys play the game
 
     def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QPaintEvent):  # as in `Drawing`
+            self.paintEvent(event)
+            return True
         if event.type() == QEvent.Type.Leave:
             self._point_at(None)
         elif event.type() == QEvent.Type.DevicePixelRatioChange:

@@ -2,7 +2,7 @@ import pytest
 
 from dotclock.assembly import assemble
 from dotclock_debugger.shell.toolbar import Readout
-from tests.support.windows import is_stale, press, screen_alone, settle, view, wait_until
+from tests.support.windows import ask, is_stale, press, screen_alone, settle, view, wait_until
 
 window = pytest.fixture(screen_alone)
 
@@ -31,10 +31,21 @@ def test_no_patch_of_a_view_is_left_behind_by_steps_of_any_size(windows, id):
 
 def test_no_patch_is_left_behind_from_frame_to_frame(windows):
     window = windows(at=(64, 172), size=(1366, 730))
-    widgets = [view(window, id) for id in ("pipeline", "mode3", "tiles")]
+    widgets = [view(window, id) for id in ("pipeline", "frame", "line", "mode3", "tiles")]
     for key in ["F8"] * 6 + ["F7"] * 4:
         press(window, key)
         assert [widget for widget in widgets if is_stale(window, widget)] == []
+
+
+def test_the_screen_leaves_no_mark_behind_as_the_game_runs_and_pauses(window):
+    screen, playback = view(window, "screen"), window.controller.playback
+    press(window, "F5")
+    wait_until(lambda: playback.frame and playback.frame.number > 63)
+    window.controller.jobs.worker.repeat(None)  # so that the picture keeps still
+    ask(window, lambda gb: None)
+    assert not is_stale(window, screen)
+    press(window, "F5")
+    assert not is_stale(window, screen)
 
 
 @pytest.mark.parametrize("model", ["dmg", "cgb-c"])

@@ -74,6 +74,9 @@ class Sources:
             offset = self._original(address, memory)
         return None if offset is None else lines.get(offset)
 
+    def has_code(self, path: Path, line: int) -> bool:
+        return (path, line) in self._by_line
+
     def places_of(self, path: Path, line: int, memory: Mapped) -> list[tuple[int, int]]:
         """The bank and address at which each run of a line's instructions starts, in RAM too."""
         offsets, routines = self._by_line.get((path, line), ()), self._routines

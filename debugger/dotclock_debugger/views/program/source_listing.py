@@ -58,13 +58,15 @@ class SourceListing(Listing):
         sample, top, patches = self._view.sample, self.bar.value(), []
         pc, path = sample.moment.cpu.pc, self.file and self.file.path
         line = self._view.context.source_code.at(sample.moment.memory.bank_at(pc), pc)
+        sources = self._view.context.source_code.sources
         here = [it.line for it in (line, line and line.used_at) if it and it.path == path]
         texts = self.file.lines[top : top + self.height() // ROW + 1] if self.file else []
         for number, text in enumerate(texts, top + 1):
-            places = self._places(number)
+            places = self._places(number) if sample.breakpoints else []  # it searches the RAM
             marks = [it for it in sample.breakpoints if any(it.covers(*each) for each in places)]
             stops = any(it.enabled and not it.log for it in marks) if marks else None
-            state = number in here, number == self.chosen, stops, bool(places)
+            has_code = bool(sources and path and sources.has_code(path, number))
+            state = number in here, number == self.chosen, stops, has_code
             area = QRect(0, (number - top - 1) * ROW, self.width(), ROW)
             draw = partial(self._draw_row, QRectF(area), number, text, *state)
             patches.append(Patch(area, (path, number, text, state), draw))

@@ -21,7 +21,7 @@ from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.detail import Detail
 from dotclock_debugger.widgets.drawing import draw_mark
 from dotclock_debugger.widgets.fields import Items
-from dotclock_debugger.widgets.pixels import PixelCanvas
+from dotclock_debugger.widgets.pixels import Picture, PixelCanvas
 
 _ACROSS = 16
 _BLOCKS = (0x8000, 0x8800, 0x9000)
@@ -131,14 +131,15 @@ class TilesView(View):
             palettes = np.full(len(tiles), _GREYS if choice == "greys" else int(choice))
         greys, empty = to_rgb(np.arange(4), False), np.array([rgb("card")], np.uint8)
         colors = np.concatenate([video.palettes.reshape(-1, 3), greys, empty])
-        self._tiles = colors.take(tiles + 4 * palettes[:, None, None], axis=0)
+        before = self._tiles
+        self._tiles = colors.take(tiles + (4 * palettes).astype(np.uint8)[:, None, None], axis=0)
         sheet = self._tiles.reshape(-1, _ACROSS, 8, 8, 3).swapaxes(1, 2).reshape(-1, 8 * _ACROSS, 3)
         titles = [
             f"${block:04X}" + (f"  bank {bank}" if moment.cgb else "")
             for bank in range(video.banks)
             for block in _BLOCKS
         ]
-        self.canvas.set_picture(sheet, titles)
+        self.canvas.set_picture(sheet, titles, _changed_rows(before, self._tiles))
 
     def _area(self, tile: int) -> QRectF:
         return self.canvas.area(*_pixels(tile))
@@ -174,6 +175,14 @@ class TilesView(View):
         self.detail.tell(
             ("", "Point at a tile for its address and bytes.", "Click to see where it is used.")
         )
+
+
+def _changed_rows(before: Picture, tiles: Picture) -> range | None:
+    """Of the sheet, from the first to the last in which a tile differs."""
+    if before.shape != tiles.shape:
+        return None
+    rows = (before != tiles).reshape(len(tiles) // _ACROSS, -1).any(axis=1).nonzero()[0].tolist()
+    return range(8 * rows[0], 8 * rows[-1] + 8) if rows else range(0)
 
 
 def _both_names(palette: int) -> str:

@@ -73,7 +73,7 @@ class WhatIfView(View):
         self._problem = ""
         self._requests = 0
         self._past: object = None
-        self._shown_changed = Changed()
+        self._shown_changed, self._kind_changed = Changed(), Changed()
         self.editors: dict[str, Editor] = {
             "register": RegisterEditor(),
             "object": ObjectEditor(),
@@ -192,14 +192,14 @@ class WhatIfView(View):
         self._show_result()
 
     def _show_editor(self) -> None:
-        for kind, editor in self.editors.items():
-            chosen = kind == self.kind.currentData()
-            editor.setVisible(chosen)
-            editor.target.setVisible(chosen)
-            if chosen:
-                editor.show_moment(self._moment or self.sample.moment)
-                for each in editor.findChildren(Input):
-                    each.refresh()
+        chosen = self.editors[self.kind.currentData()]
+        if self._kind_changed(chosen):
+            for editor in self.editors.values():
+                editor.setVisible(editor is chosen)
+                editor.target.setVisible(editor is chosen)
+        chosen.show_moment(self._moment or self.sample.moment)
+        for each in chosen.findChildren(Input):
+            each.refresh()
 
     def _show_result(self) -> None:
         preview, kept, highlight = self.preview, self.context.edits.undoable, self.highlight

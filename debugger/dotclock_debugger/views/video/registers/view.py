@@ -103,6 +103,7 @@ class _Sheet(Patchwork):
         self._view, self._edits = view, view.context.edits
         self._groups: Groups = []
         self._areas: list[QRect] = []
+        self._row_patches: dict[int, Patch] = {}
         self._brief = False
         self.rows: list[Row] = []
         self.changed: set[str] = set()
@@ -114,12 +115,13 @@ class _Sheet(Patchwork):
         self.rows = [row for group in groups for row in group]
         if self._shape_changed(list(map(len, groups)), brief, self.width()):
             self._arrange()
-        self.show_patches(
-            [
-                Patch(area, (row, row.id in changed), partial(self._draw_row, row, area))
-                for row, area in zip(self.rows, self._areas, strict=True)
-            ]
-        )
+            self._row_patches.clear()
+        for number, row in enumerate(self.rows):
+            shows, known = (row, row.id in changed), self._row_patches.get(number)
+            if known is None or known.shows != shows:
+                area = self._areas[number]
+                self._row_patches[number] = Patch(area, shows, partial(self._draw_row, row, area))
+        self.show_patches(list(self._row_patches.values()))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.show_rows(self._groups, self.changed, self._brief)

@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QTimer
-from PySide6.QtGui import QPainter, QRegion
+from PySide6.QtGui import QImage, QPainter, QRegion
 
 from dotclock import FrameTrace
 from dotclock.inspection import HEIGHT, NOT_RECORDED, WIDTH, lcd_corrected
@@ -16,7 +16,7 @@ from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_mark, draw_text, text_width
 from dotclock_debugger.widgets.legend import Legend
-from dotclock_debugger.widgets.pixels import Picture, PixelCanvas
+from dotclock_debugger.widgets.pixels import Picture, PixelCanvas, to_image, to_indexed_image
 
 _MARGIN = 8
 _TINTS = {  # a DMG's shades, from white to black
@@ -56,6 +56,7 @@ class ScreenView(View):
 
         self._last: FrameTrace | None = None  # of the finished frame, while paused
         self._parts: list[Overlays | None] = [None, None]  # up to the beam, and beyond it
+        self._bare = False  # the game runs, and nothing is drawn over its picture or beside it
         self._overlays_changed, self._frame_changed = Changed(), Changed()
         self._beyond_the_line, self._legend_moved = Changed(), Changed()
         self._settled = QTimer(self, singleShot=True, interval=SETTLE_MS)
@@ -164,16 +165,23 @@ class ScreenView(View):
         )
         if same and frame is None:
             rows = range(moment.position.line, moment.position.line + 1)
-        self.canvas.set_picture(self._colored(picture), changed_rows=rows)
+        bare = frame is not None and not any(self._parts) and not selection.pixel
+        if bare and self._bare:
+            self.canvas.set_picture(self._colored(picture), changed_rows=range(HEIGHT), reach=0)
+        else:
+            self.canvas.set_picture(self._colored(picture), changed_rows=rows)
+        self._bare = bare
         self._tell()
 
-    def _colored(self, picture: Picture) -> Picture:
+    def _colored(self, picture: Picture) -> QImage:
         if self.sample.moment.cgb:
-            return lcd_corrected(picture) if self.colors.value == "lcd" else picture
-        shades = np.frombuffer(bytes.fromhex(_TINTS[self.tint.value][1]), np.uint8).reshape(4, 3)
-        return shades.take(3 - picture[..., 0] // 0x55, axis=0)
+            return to_image(lcd_corrected(picture) if self.colors.value == "lcd" else picture)
+        shades = [bytes.fromhex(it) for it in reversed(_TINTS[self.tint.value][1].split())]
+        return to_indexed_image(picture[..., 0].copy() // 0x55, shades)
 
     def _draw_marks(self, painter: QPainter) -> None:
+        if self._bare:
+            return
         canvas, count, effects = self.canvas, self._drawn_pixels, self.context.effects
         if self._whole_frame is not None:
             if effects.lit and effects.lit not in effects.switched_off:
