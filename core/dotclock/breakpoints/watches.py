@@ -30,14 +30,6 @@ _LINES = np.arange(LINES_PER_FRAME)
 _VECTORS = [0x00, 0x40, 0x48, 0x50, 0x58, 0x60]  # a dispatch that is cancelled goes to the first
 _FETCHES = 1 << Access.FETCH
 _GATES = {Kind.WRITE: WRITES, Kind.EXECUTE: _FETCHES, Kind.RETURN: _FETCHES}
-# The fast path gives no sign of these.
-_NEED_EXACT = {
-    Kind.LOCKS,
-    Kind.OBJECT_DROPPED,
-    Kind.OBJECT_ABORT,
-    Kind.PIXEL_INSERTED,
-    Kind.TILE_SELECT_GLITCH,
-}
 
 
 @dataclass(frozen=True)
@@ -61,7 +53,6 @@ class WatchSet:
     def __init__(self, watches: Iterable[Watch] = ()) -> None:
         self.watches = tuple(sorted(watches, key=lambda watch: watch.kind))
         self.kinds = frozenset(watch.kind for watch in self.watches)
-        self.needs_exact = bool(self.kinds & _NEED_EXACT)
         program: list[tuple[Op, int]] = []
         rows = []
         for watch in self.watches:

@@ -100,7 +100,7 @@ class Replayer:
 
     def _arm(self, watches: WatchSet) -> None:
         probe = self.console.probe
-        probe.exact = self.exact or watches.needs_exact
+        probe.exact = self.exact
         if watches is self._armed:
             return
         self._armed = None

@@ -76,13 +76,17 @@ _SURVEYED = WatchSet(
 _EVENTS_ONLY = WatchSet(_EVENT_WATCHES)
 _POLLS = [Watch(Kind.READ, (address, address), stops=False) for address in POLLED]
 _EVERYTHING = WatchSet([*_EVENT_WATCHES, *_POLLS, Watch(Kind.EXECUTE, stops=False)])
-_TABLES = {
-    "dots": (dtype_of(DotRow), DOTS_PER_FRAME),
-    "lines": (dtype_of(LineRow), LINES_PER_FRAME),
-    "pixels": (dtype_of(PixelRow), WIDTH * HEIGHT),
-    "fetches": (dtype_of(FetchRow), HEIGHT * DOTS_PER_LINE // 6),  # a fetch takes six dots
-    "scans": (dtype_of(ScanRow), (HEIGHT + 1) * OBJECTS + 1),
-}
+# One block, which the allocator can hand out again. Fresh pages cost as much as tracing does.
+_TABLES = np.dtype(
+    [
+        ("dots", dtype_of(DotRow), DOTS_PER_FRAME),
+        ("lines", dtype_of(LineRow), LINES_PER_FRAME),
+        ("pixels", dtype_of(PixelRow), WIDTH * HEIGHT),
+        ("fetches", dtype_of(FetchRow), HEIGHT * DOTS_PER_LINE // 6),  # a fetch takes six dots
+        ("scans", dtype_of(ScanRow), (HEIGHT + 1) * OBJECTS + 1),
+    ],
+    align=True,
+)
 
 
 def record_frames(
@@ -121,12 +125,14 @@ def record_survey(replayer: Replayer, frame: int) -> tuple[FrameEvents, Survey]:
 def record_trace(replayer: Replayer, frame: int, instructions: bool = True) -> FrameTrace:
     """Like `record_events`, with every table. It is quicker without the instructions."""
     console, tracer = replayer.console, replayer.console.probe.tracer
-    tables = {name: np.zeros(count, row) for name, (row, count) in _TABLES.items()}
+    block = np.zeros((), _TABLES)
+    tables = {name: block[name] for name in _TABLES.names or ()}
     first = _first_dot(replayer, frame)
     raw(tracer)[:] = 0
     for name, table in tables.items():
         attach(getattr(tracer, name), table)
     tracer.frame, tracer.start, tracer.registers_moving = frame, console.clock + 1, True
+    tracer.traced = console.clock
     follow_registers(console)
     if console.ppu.signals & Signal.OBJECT_CHOSEN:
         trace_scan(console)  # the scan for line 0 starts at the end of the frame before

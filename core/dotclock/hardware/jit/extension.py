@@ -219,6 +219,9 @@ def _load(builder: Any, pointer: Any, ctype: Any, home: str) -> Any:
 
 
 def _store(builder: Any, pointer: Any, ctype: Any, home: str, value: Any) -> None:
+    if issubclass(ctype, Record):
+        cgutils.raw_memcpy(builder, pointer, value, _LONG(1), ctypes.sizeof(ctype))
+        return
     stored = ir.IntType(8 * ctypes.sizeof(ctype))
     value = (builder.zext if ctype is ctypes.c_bool else builder.trunc)(value, stored)
     tag(builder, builder.store(value, builder.bitcast(pointer, stored.as_pointer())), home)

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.cpu.microcode import Access
-from dotclock.hardware.fast.quiet import dots_before_last_pixel
+from dotclock.hardware.fast.quiet import dots_before_last_pixel, quiet_dots
+from dotclock.hardware.fast.wide import lowest_bit, objects_near
 from dotclock.hardware.meddling import mend_stat_request
 from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.ppu.fetcher import map_cell
+from dotclock.hardware.ppu.oam_scan import SCAN_DOTS
 from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Mode
@@ -18,7 +20,7 @@ from dotclock.hardware.probe.condition import STACK_SIZE, Operation
 from dotclock.hardware.probe.events import KINDS, CpuRow, EventRow, Kind, WatchRow
 from dotclock.hardware.probe.survey import Survey, dots_before_first_pixel, survey_dot
 from dotclock.hardware.probe.tracer import Tracer, trace_dot
-from dotclock.hardware.probe.watch import find_events, remember, wants
+from dotclock.hardware.probe.watch import find_events, locks_may_change, remember, wants
 from dotclock.hardware.record import (
     Array,
     Byte,
@@ -37,6 +39,13 @@ if TYPE_CHECKING:
 _UNBOUNDED = 1 << 30
 _UNANNOUNCED = (
     sum(1 << kind for kind in Kind if Kind.MODE <= kind <= Kind.LOCKS) ^ 1 << Kind.MODE_3_END
+)
+_UNFORESEEN = (
+    1 << Kind.LOCKS
+    | 1 << Kind.OBJECT_DROPPED
+    | 1 << Kind.OBJECT_ABORT
+    | 1 << Kind.PIXEL_INSERTED
+    | 1 << Kind.TILE_SELECT_GLITCH
 )
 _WINDOW_LAG = 3  # pixels by which the window's start can follow the match with WX
 
@@ -116,8 +125,10 @@ def unobserved_dots(gb: Console) -> int:
     dots = _UNBOUNDED
     if oam_dma_running(gb) and (wants(gb, Kind.DMA_WRITE) or wants(gb, Kind.UNSET_READ)):
         return 0
+    if gb.probe.wanted & _UNFORESEEN:
+        dots = idle_dots(gb)
     if wants(gb, Kind.BEAM) or wants(gb, Kind.FRAME):
-        dots = dots_before_beam(gb)
+        dots = min(dots, dots_before_beam(gb))
     if gb.probe.survey.on:
         dots = min(dots, dots_before_first_pixel(gb.ppu))
     if wants(gb, Kind.MODE_3_END):
@@ -131,6 +142,22 @@ def unobserved_dots(gb: Console) -> int:
         if wants(gb, Kind.WINDOW_START) and window.armed and ahead >= -_WINDOW_LAG:
             dots = min(dots, ahead)
     return max(dots, 0)
+
+
+@inlined
+def idle_dots(gb: Console) -> int:
+    """For how long the PPU will signal nothing, and each dot's row will be like the last."""
+    ppu, tracer = gb.ppu, gb.probe.tracer
+    if ppu.drawing or locks_may_change(ppu):
+        return 0
+    if tracer.on and gb.clock < tracer.start:
+        return 0
+    if tracer.on and wants(gb, Kind.EXECUTE) and gb.cpu.sleep == Sleep.AWAKE:
+        return 0  # a sprint would end at each instruction
+    near = 0
+    if ppu.scan.dots_left:
+        near = objects_near(ppu, ppu.ly) >> (SCAN_DOTS - ppu.scan.dots_left >> 1)
+    return min(quiet_dots(ppu), 2 * lowest_bit(near)) if near else quiet_dots(ppu)
 
 
 @inlined

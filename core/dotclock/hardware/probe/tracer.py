@@ -43,6 +43,7 @@ class Tracer(Record):
     on: bool
     frame: Count
     start: Count  # the clock of the first dot
+    traced: Count  # and of the latest
     dots: Table[DotRow]
     lines: Table[LineRow]
     pixels: Table[PixelRow]
@@ -85,7 +86,20 @@ def trace_dot(gb: Console) -> None:
             trace_line(gb)
     if shifted(ppu) or ppu.activity == Activity.FINE_SCROLL:
         tracer.column += 1
-    fill_dot(gb, tracer.dots[ppu.line * DOTS_PER_LINE + ppu.dot])
+    at = ppu.line * DOTS_PER_LINE + ppu.dot
+    if gb.clock > tracer.traced + 1:
+        repeat_dot(tracer, at - (gb.clock - tracer.traced), at)
+    fill_dot(gb, tracer.dots[at])
+    tracer.traced = gb.clock
+
+
+@compiled
+def repeat_dot(tracer: Tracer, last: int, end: int) -> None:
+    """The rows of the idle dots that the fast path took, which were within one line."""
+    dots, last = tracer.dots, max(last, 0)
+    for at in range(last + 1, end):
+        dots[at] = dots[last]
+        dots[at].elapsed, dots[at].signals = dots[last].elapsed + at - last, 0
 
 
 @inlined
