@@ -121,7 +121,7 @@ def test_a_wild_program_gets_the_same_report(model, monkeypatch):
 
 
 def test_a_program_that_uses_no_unset_memory_needs_no_trial(monkeypatch):
-    monkeypatch.setattr("dotclock.analysis.hazards.uninitialised.run_trials", None)
+    monkeypatch.setattr("dotclock.analysis.hazards.uninitialised.first_to_differ", None)
     assert not GameBoy(assemble(": jr :-").rom).check(FRAMES).findings
 
 

@@ -1,6 +1,7 @@
 """Runs whole consoles beside the true one, each less a cause, until a picture differs."""
 
-from collections.abc import Callable, Sequence
+from bisect import insort
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,12 +14,15 @@ from dotclock.breakpoints import WatchSet
 from dotclock.hardware.machine import Console
 from dotclock.hardware.ppu.oam_scan import SLOTS
 from dotclock.hardware.ppu.ppu import Ppu
+from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.record import raw
-from dotclock.history import UNWATCHED, Replayer, Run
-from dotclock.inspection import DOTS_PER_FRAME, Rgb, finished_picture, frozen, picture_rgb
+from dotclock.hardware.traits import traits
+from dotclock.history import UNWATCHED, Keyframe, Replayer, Run
+from dotclock.inspection import DOTS_PER_FRAME, Mode, Rgb, finished_picture, frozen, picture_rgb
 
 _AT_ONCE = 24  # consoles, of 2 MB each
-_SETTLING_FRAMES = 32  # between two looks at whether a trial has become the true run again
+_SETTLING_FRAMES = 32  # the most between two looks at whether a trial is the true run again
+_FIRST_LOOKS = (3, 8)  # frames after it is over
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +44,11 @@ class Trial(NamedTuple):
     change: Callable[[Console], object]
     over: int = 0  # from this clock on, the cause does not come again
     watches: WatchSet = UNWATCHED  # they keep the fast path from what the change is about
+    keyframe: Keyframe | None = None  # of the true run with its edits made, to reach `start` from
     # Gives the second console what the first holds wherever that no longer matters once it is over.
     level: Callable[[Console, Console], object] = lambda truth, twin: None
+    # When two consoles differ in no more than that: the trial for when it matters again.
+    sequel: "Callable[[Console, Console], Trial | None]" = lambda truth, twin: None
 
 
 def run_trials(
@@ -55,27 +62,74 @@ def run_trials(
     order = sorted(range(len(trials)), key=lambda number: trials[number].start)
     found: dict[int, Difference] = {}
     for first in range(0, len(order), _AT_ONCE):
-        waiting, running = order[first : first + _AT_ONCE], dict[int, Replayer]()
-        truth = Replayer(run.copy(), run.emulator(run.oldest))
-        truth.seek(start := trials[waiting[0]].start)
-        while (waiting or running) and (clock := truth.console.clock) < until:
-            look = min(clock + DOTS_PER_FRAME, until)
-            while waiting and (trial := trials[waiting[0]]).start <= look:
-                truth.advance(trial.start)
-                running[waiting.pop(0)] = twin = Replayer(run.copy(), truth.emulator.copy())
-                trial.change(twin.console)
-            truth.advance(look)
-            for number, twin in list(running.items()):
-                for _ in twin.watch(look, trials[number].watches):
-                    pass
-                if difference := _difference(truth.console, twin.console, first_frame):
-                    found[number] = difference
-                if difference or _has_settled(truth, twin, trials[number]):
-                    del running[number]
+        some = {number: trials[number] for number in order[first : first + _AT_ONCE]}
+        start = trials[order[first]].start
+        for clock, differences in _lockstep(run, some, start, until, first_frame):
+            found |= differences
             if progress is not None:
-                done = min(_AT_ONCE, len(order) - first) * (look - start) / (until - start)
-                progress((first + done) / len(order))
+                progress((first + len(some) * (clock - start) / (until - start)) / len(order))
     return [found.get(number) for number in range(len(trials))]
+
+
+def first_to_differ(
+    run: Run,
+    trials: Mapping[int, Trial],
+    clocks: range,
+    first_frame: int,
+    progress: Progress | None = None,
+) -> tuple[int, Difference] | None:
+    """Like `run_trials` up to the last of the clocks. Of several at once, the lowest number."""
+    for clock, differences in _lockstep(run, trials, clocks.start, clocks.stop - 1, first_frame):
+        if differences:
+            return min(differences.items())
+        if progress is not None:
+            progress((clock - clocks.start) / len(clocks))
+    return None
+
+
+def _lockstep(
+    run: Run, trials: Mapping[int, Trial], start: int, until: int, first_frame: int
+) -> Iterator[tuple[int, dict[int, Difference]]]:
+    """Compares the pictures at each whole number of frames from `start`, while any trial runs."""
+    waiting = sorted((trial.start, number, trial) for number, trial in trials.items())
+    running: dict[int, tuple[Trial, Replayer]] = {}
+    truth, look = Replayer(run.copy(), run.emulator(run.oldest)), -1
+    while look < until and (running or (waiting and waiting[0][0] < until)):
+        if not running:
+            _reach(truth, waiting[0][2], look)
+        clock = truth.console.clock
+        look = min(clock + DOTS_PER_FRAME - (clock - start) % DOTS_PER_FRAME, until)
+        while waiting and waiting[0][0] <= look:
+            _, number, trial = waiting.pop(0)
+            truth.advance(trial.start)
+            running[number] = trial, Replayer(run.copy(), truth.emulator.copy())
+            trial.change(running[number][1].console)
+        truth.advance(look)
+        found = {}
+        for number, (trial, twin) in list(running.items()):
+            for _ in twin.watch(look, trial.watches):
+                pass
+            if difference := _difference(truth.console, twin.console, first_frame):
+                found[number] = difference
+                del running[number]
+            elif _has_settled(truth, twin, trial):
+                del running[number]
+                sequel = trial.sequel(truth.console, twin.console)
+                if sequel and sequel.start <= look:
+                    running[number] = sequel, twin
+                elif sequel:
+                    insort(waiting, (sequel.start, number, sequel))
+        yield look, found
+
+
+def _reach(truth: Replayer, trial: Trial, reached: int) -> None:
+    """Take the true run to the trial's start by the shortest way."""
+    kept = truth.run.keyframe_before(trial.start).clock
+    if trial.keyframe and max(kept, reached) < trial.keyframe.clock <= trial.start:
+        truth.emulator.restore(trial.keyframe)
+    elif kept > reached:
+        truth.seek(trial.start)
+    truth.advance(trial.start)
 
 
 def _difference(truth: Console, twin: Console, first_frame: int) -> Difference | None:
@@ -86,8 +140,8 @@ def _difference(truth: Console, twin: Console, first_frame: int) -> Difference |
 
 
 def _has_settled(truth: Replayer, twin: Replayer, trial: Trial) -> bool:
-    clock = truth.console.clock
-    if clock < trial.over or clock // DOTS_PER_FRAME % _SETTLING_FRAMES:
+    frames = (truth.console.clock - max(trial.start, trial.over)) // DOTS_PER_FRAME
+    if frames < 0 or (frames not in _FIRST_LOOKS and frames % _SETTLING_FRAMES):
         return False
     own = twin.emulator.snapshot()
     trial.level(truth.console, twin.console)
@@ -99,7 +153,11 @@ def _has_settled(truth: Replayer, twin: Replayer, trial: Trial) -> bool:
 
 def _level_latches(truth: Ppu, twin: Ppu) -> None:
     """What objects left behind may lie there for good, and is overwritten before it is used."""
+    hidden = not (truth.registers.lcdc & Lcdc.OBJECTS_ON or traits(truth).fetches_disabled_objects)
+    between_lines = not (truth.drawing or truth.scan.dots_left or truth.mode == Mode.OAM_SCAN)
+    if hidden or between_lines:
+        twin.scan = truth.scan
     for place in range(truth.scan.count, SLOTS):
         twin.scan.slots[place] = truth.scan.slots[place]
-    if not truth.drawing or truth.scan.count == 0:
+    if hidden or not truth.drawing or truth.scan.count == 0:
         twin.object_fetcher = truth.object_fetcher

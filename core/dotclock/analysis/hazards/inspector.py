@@ -18,6 +18,7 @@ from dotclock.analysis.hazards.scene import Happenings, Scene, scene_of
 from dotclock.analysis.hazards.slack import SlackMeter
 from dotclock.analysis.hazards.surveyor import Outline, Surveyor
 from dotclock.analysis.hazards.uninitialised import find_uninitialised
+from dotclock.analysis.hazards.unset_uses import UnsetUses
 from dotclock.analysis.hazards.visibility import Judge
 from dotclock.arguments import LAST_FRAME, Progress, whole_number
 from dotclock.formats.symbols import BOOT_BANK
@@ -81,7 +82,7 @@ class _Inspector:
         self._verdicts: dict[Key, Verdict] = {}
         self._unset: list[tuple[Mark, Verdict]] = []
         self._symbols, self._since_power_on = session.symbols, session.run.since_power_on
-        self._unset_until: int | None = None  # as `Surveyor` has it, if there was a survey
+        self._unset_uses: UnsetUses | None = None  # if there was a survey
         self._spurious = SpuriousRequests()
         self._firsts: dict[Key, Mark] = {}
         self._counts: Counter[Key] = Counter()
@@ -100,13 +101,15 @@ class _Inspector:
         surveyor = Surveyor(self._session.cursor.enter_frame(frame), clocks)
         for outline in surveyor.outlines(frame):
             if not (outline.calm and self._recount(outline)):
-                self._inspect(scene := surveyor.trace(outline), True)
+                marks = self._inspect(scene := surveyor.trace(outline), True)
+                if self._judge is not None:
+                    self._judge.keep(surveyor.keyframe, marks)
                 if outline.calm:
                     self._slack.learn_from(scene)
             if progress is not None:
                 done = outline.trace.end + 1 - clocks.start
                 progress(_SEARCHING * min(max(done, 0) / max(len(clocks), 1), 1.0))
-        self._unset_until = surveyor.unset_until
+        self._unset_uses = surveyor.unset_uses
         self._experiment(frame, clocks, _BEFORE_A_CHECK, _AFTER_A_CHECK, progress)
         if progress is not None:
             progress(1.0)
@@ -126,7 +129,7 @@ class _Inspector:
         )
         start = max(clocks.start - 1 - before * DOTS_PER_FRAME, session.run.oldest.clock)
         for mark, seen in find_uninitialised(
-            session, start, frame, clocks.stop - 1, self._unset_until, share(_JUDGING, 1)
+            session, start, frame, clocks.stop - 1, self._unset_uses, share(_JUDGING, 1)
         ):
             self._unset.append((mark, Verdict(seen, seen.frame - frame + 1, "")))
 

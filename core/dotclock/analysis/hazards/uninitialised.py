@@ -2,6 +2,7 @@
 
 The bytes that nothing has written get other contents on scratch consoles. If a picture then
 differs, halving finds a byte that it takes, and a watch finds the instruction that read that byte.
+A scratch console that differs only in such bytes rests until the true run next uses one of them.
 """
 
 from bisect import bisect_left, bisect_right
@@ -13,9 +14,10 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from dotclock.analysis.experiment import Difference, Trial, run_trials
+from dotclock.analysis.experiment import Difference, Trial, first_to_differ
 from dotclock.analysis.hazards.report import Mark
 from dotclock.analysis.hazards.scene import Indices, blame
+from dotclock.analysis.hazards.unset_uses import ANY_BYTE, UnsetUses, byte_set
 from dotclock.arguments import ArgumentError, Progress
 from dotclock.breakpoints import Watch, WatchSet
 from dotclock.hardware.bus import OAM
@@ -23,11 +25,13 @@ from dotclock.hardware.io import DMA, HDMA5, OBP0, OCPD
 from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.banks import without_echo
 from dotclock.hardware.unset import Noisy, noise, noisy_memories
+from dotclock.history import Rows
 from dotclock.inspection import (
     DOTS_PER_FRAME,
     Event,
     Kind,
     Position,
+    is_kind,
     name_place,
     position_of,
     read_events,
@@ -52,26 +56,23 @@ def find_uninitialised(
     start: int,
     frame: int,
     until: int,
-    used_until: int | None,
+    uses: UnsetUses | None,
     progress: Progress | None,
 ) -> Iterator[tuple[Mark, Difference]]:
     """In the pictures from `frame` to the clock `until`, by what was unset on the clock `start`.
 
-    `used_until` is the last clock on which the run uses an unset byte, if that is known.
+    Without `uses`, any byte may be used at any time.
     """
-    over = until if used_until is None else used_until
-    if not session.run.since_power_on or start >= min(over, until):
+    uses = uses or UnsetUses(until)
+    if not session.run.since_power_on or start >= until or not uses.next(start, ANY_BYTE):
         return
-    search = _Search(session, start, frame, over)
+    search = _Search(session, start, frame, uses)
     suspects = search.unset
     for _ in range(_MOST):
-        trials = [search.trial(pattern, suspects, start) for pattern in search.patterns]
-        results = run_trials(session.run, trials, until, frame, progress)
-        found = [(it, pattern) for it, pattern in zip(results, search.patterns, strict=True) if it]
-        if not found:
+        if not (found := search.run(search.patterns, suspects, start, until, progress)):
             return
-        difference, pattern = min(found, key=lambda each: each[0].clock)
-        mark, difference, alike = search.culprit(pattern, suspects, difference)
+        number, difference = found
+        mark, difference, alike = search.culprit(search.patterns[number], suspects, difference)
         yield mark, difference
         suspects, progress = np.setdiff1d(suspects, alike), None
 
@@ -79,13 +80,15 @@ def find_uninitialised(
 class _Search:
     """A byte is known by its place among all the noisy memories in a row."""
 
-    def __init__(self, session: Session, start: int, frame: int, over: int) -> None:
-        self._session, self._start, self._frame, self._over = session, start, frame, over
+    def __init__(self, session: Session, start: int, frame: int, uses: UnsetUses) -> None:
+        self._session, self._start, self._frame, self._uses = session, start, frame, uses
         self._reader = session.scratch_replayer()
         self._reader.seek(start)
         self._origin = position_of(self._reader.console.ppu)
         self._memories = memories = noisy_memories(self._reader.console)
         self._starts = [0, *accumulate(len(memory.stamps) for memory in memories)]
+        self._banks = np.concatenate([np.full(len(it.stamps), it.bank) for it in memories])
+        self._addresses = np.concatenate([_addresses(it) for it in memories])
         self._reads: dict[int, Event] = {}  # the first of each byte
         self._dma_starts: dict[int, Event] = {}
         self._watches = WatchSet(_READS)
@@ -96,11 +99,46 @@ class _Search:
         if seed is not None:
             self.patterns.append(np.zeros_like(random))
 
-    def trial(self, pattern: Bytes, places: Indices, start: int) -> Trial:
-        return Trial(start, partial(self._fill, pattern, places), self._over, level=_copy_unset)
+    def run(
+        self,
+        patterns: list[Bytes],
+        places: Indices,
+        start: int,
+        until: int,
+        progress: Progress | None = None,
+    ) -> tuple[int, Difference] | None:
+        """The first difference that any of the patterns makes in these places, with its number."""
+        trials = (self._trial(pattern, places, start) for pattern in patterns)
+        needed = {number: trial for number, trial in enumerate(trials) if trial}
+        clocks = range(start, until + 1)
+        return first_to_differ(self._reader.run, needed, clocks, self._frame, progress)
+
+    def _trial(self, pattern: Bytes, places: Indices, start: int) -> Trial | None:
+        """It begins no sooner than it must. None if no such byte is used again."""
+        stretch = self._uses.next(start, byte_set(self._banks[places], self._addresses[places]))
+        return stretch and Trial(
+            max(start, stretch.start),
+            partial(self._fill, pattern, places),
+            stretch.end,
+            keyframe=stretch.keyframe,
+            level=_copy_unset,
+            sequel=self._sequel,
+        )
+
+    def _sequel(self, truth: Console, twin: Console) -> Trial | None:
+        pattern, differs = np.zeros_like(self.patterns[0]), np.zeros(self._starts[-1], np.bool_)
+        for (ours, first), (theirs, _) in zip(self._placed(truth), self._placed(twin), strict=True):
+            part = slice(first, first + len(ours.stamps))
+            pattern[part], differs[part] = theirs.copies[0], ours.copies[0] != theirs.copies[0]
+        return self._trial(pattern, np.flatnonzero(differs), truth.clock)
+
+    def _placed(self, console: Console) -> Iterator[tuple[Noisy, int]]:
+        """Each memory with its first place. The object palettes go if a boot ROM ends CGB mode."""
+        firsts = {it[:2]: at for it, at in zip(self._memories, self._starts, strict=False)}
+        return ((memory, firsts[memory[:2]]) for memory in noisy_memories(console))
 
     def _fill(self, pattern: Bytes, places: Indices, console: Console) -> None:
-        for memory, first in zip(noisy_memories(console), self._starts, strict=False):
+        for memory, first in self._placed(console):
             own = places[(places >= first) & (places < first + len(memory.stamps))]
             own = own[memory.stamps[own - first] == 0]
             for cells in memory.copies:
@@ -122,9 +160,9 @@ class _Search:
         order, tried = np.concatenate([suspects[is_likely], suspects[~is_likely]]), {}
 
         def differs(count: int) -> bool:
-            trial = self.trial(pattern, order[:count], start)
-            (tried[count],) = run_trials(self._reader.run, [trial], seen.clock, self._frame)
-            return tried[count] is not None
+            if found := self.run([pattern], order[:count], start, seen.clock):
+                tried[count] = found[1]
+            return found is not None
 
         most = int(is_likely.sum()) if differs(int(is_likely.sum())) else len(order)
         count = bisect_left(range(most), True, 1, key=differs)
@@ -149,21 +187,32 @@ class _Search:
         for clock in (*reversed(starts), seen.clock):
             self._follow_reads(clock)
         for start in starts:
-            trial = self.trial(pattern, suspects, start)
-            (late,) = run_trials(self._reader.run, [trial], seen.clock, self._frame)
+            _, late = self.run([pattern], suspects, start, seen.clock) or (0, None)
             if late and late.clock == seen.clock and np.array_equal(late.without, seen.without):
                 return start
         return self._start
 
     def _follow_reads(self, until: int) -> None:
-        for rows in self._reader.watch(until, self._watches, shortcut=True):
-            _, firsts = np.unique(rows[["kind", "bank", "address", "pc"]], return_index=True)
-            for event in read_events(rows[np.sort(firsts)]):
-                if event.kind == Kind.WRITE:
-                    self._dma_starts[event.address] = event
-                elif (place := self._place(event)) is not None and place not in self._reads:
-                    by = self._dma_starts.get(event.detail, event)
-                    self._reads[place] = event._replace(pc=by.pc, pc_bank=by.pc_bank)
+        reader = self._reader
+        while reader.console.clock < until:
+            stretch = self._uses.next(reader.console.clock, ANY_BYTE)
+            if stretch is None or stretch.start >= until:
+                return
+            if stretch.keyframe and stretch.start > reader.console.clock:
+                reader.emulator.restore(stretch.keyframe)
+            for rows in reader.watch(min(stretch.end, until), self._watches, until <= stretch.end):
+                self._note_reads(rows)
+
+    def _note_reads(self, rows: Rows) -> None:
+        wanted = is_kind(rows, Kind.WRITE)
+        places = rows["bank"].astype(np.intp) << 16 | rows["address"]
+        wanted[np.unique(places, return_index=True)[1]] = True
+        for event in read_events(rows.compress(wanted)):
+            if event.kind == Kind.WRITE:
+                self._dma_starts[event.address] = event
+            elif (place := self._place(event)) is not None and place not in self._reads:
+                by = self._dma_starts.get(event.detail, event)
+                self._reads[place] = event._replace(pc=by.pc, pc_bank=by.pc_bank)
 
     def _place(self, read: Event) -> int | None:
         for memory, first in zip(self._memories, self._starts, strict=False):
@@ -196,6 +245,10 @@ def _copy_unset(truth: Console, twin: Console) -> None:
     for ours, theirs in zip(noisy_memories(truth), noisy_memories(twin), strict=True):
         for source, cells in zip(ours.copies, theirs.copies, strict=True):
             np.copyto(cells, source, where=ours.stamps == 0)
+
+
+def _addresses(memory: Noisy) -> Indices:
+    return memory.address + np.arange(len(memory.stamps)) * (memory.address != OCPD)
 
 
 def _unset(memory: Noisy, seed: int | None) -> NDArray[np.bool_]:

@@ -17,7 +17,7 @@ from dotclock.breakpoints import LOCKABLE, Watch, WatchSet
 from dotclock.hardware.machine import Console
 from dotclock.hardware.meddling import Pardon
 from dotclock.hardware.record import view
-from dotclock.history import Run
+from dotclock.history import Keyframe, Run
 from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_LINE, Kind, Outcome, own_writes
 from dotclock.wording import counted
 
@@ -52,11 +52,18 @@ class Judge:
         self._had, self._tried = Counter[Key](), Counter[Key]()  # frames
         self._known: set[tuple[str, int]] = set()  # frames that look like one that was tried
         self._credit = _FIRST_CREDIT
+        self._keyframes: dict[Key, Keyframe] = {}
 
     def hear(self, marks: Sequence[Mark]) -> None:
         """Call it with the occurrences of each frame in turn."""
         self._credit += _CREDIT_A_FRAME
         self._lasts.update((mark.key, mark.clock) for mark in marks)
+
+    def keep(self, keyframe: Keyframe, marks: Sequence[Mark]) -> None:
+        """A keyframe from before these occurrences, which spares their trials the way there."""
+        for mark in marks:
+            if mark.kind in _PARDONS or mark.kind == "unwritten-vram":
+                self._keyframes.setdefault(mark.key, keyframe)
 
     def wants_frame(self, key: Key) -> bool:
         """Whether `try_remedies` would have work with an occurrence."""
@@ -93,7 +100,9 @@ class Judge:
     ) -> dict[Key, Verdict]:
         verdicts = {key: self._within_frames(key) for key in firsts if self._tried[key]}
         trials = {
-            key: trial._replace(start=max(trial.start, run.oldest.clock))
+            key: trial._replace(
+                start=max(trial.start, run.oldest.clock), keyframe=self._keyframes.get(key)
+            )
             for key, mark in firsts.items()
             if (trial := self._trial(mark))
         }
