@@ -184,6 +184,8 @@ class Cursor:
         spare.load(keyframe)
         # A frame can come early, when the LCD is turned on, but never late.
         latest = keyframe.clock + frame * DOTS_PER_FRAME - beam_dots(keyframe.position)
+        if keyframe.clock == latest - 1:
+            return spare
         begins = WatchSet([Watch(Kind.FRAME, values=(frame, frame))])
         for rows in spare.watch(latest - 1, begins, shortcut=True):
             if len(rows):

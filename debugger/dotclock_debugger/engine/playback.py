@@ -18,7 +18,6 @@ FRAME_SECONDS = DOTS_PER_FRAME / DOTS_PER_SECOND
 # In the middle of the picture, so that the pipeline is at work when the views look.
 DEFAULT_SAMPLE_POINT = (64, 172)
 FEW_SAMPLES = 10  # a second. Beyond normal speed there are no more, since they slow the game.
-_FEW_FRAMES = 2.5 * FRAME_SECONDS
 _LATE = 0.008  # a frame that is held up for less still has its time on the Screen
 _PHASE_SECONDS = 0.2  # for which the samples may be of only even frames, or only odd ones
 
@@ -49,7 +48,7 @@ class Playback(QObject):
         # Only the worker writes these.
         self._audible = False
         self._ticks = 0
-        self._last_sample = self._next_sample = self._phase_began = 0.0
+        self._next_sample = self._phase_began = 0.0
         self._late = False  # the last sample held up the frame after it
         self._newest: Frame | None = None
         jobs.crashed.connect(self.pause)
@@ -98,9 +97,9 @@ class Playback(QObject):
 
     def _tick(self, run: int) -> float:
         jobs, gb = self._jobs, GameBoy(self._jobs.session)
-        stop, seconds = self._advance(gb)
-        # Beyond normal speed a frame takes as long as it takes, and is never late.
-        due = jobs.worker.due if abs(self.speed) <= 1 else time.perf_counter()
+        sampled = self._due() >= self._next_sample
+        stop, seconds = self._advance(gb, sampled or self.trace_every_frame)
+        due = self._due()
         until = due + max(seconds, FRAME_SECONDS)
         if stop.reason != "done" and self.speed > 0:
             jobs.worker.repeat(None)
@@ -114,12 +113,13 @@ class Playback(QObject):
         else:
             self._newest = Frame(trace.frame, trace.picture(), trace, self._ticks, until)
         jobs.post(self._show_frame)
-        if due >= self._next_sample:
+        if sampled:
             self._sample(due, until)
-        # Each trace leaves a shortcut too, which will do for a few frames.
-        if self._next_sample <= until and due > self._last_sample + _FEW_FRAMES:
-            jobs.session.cursor.keep_shortcut()  # so that the next trace has one frame to replay
         return seconds
+
+    def _due(self) -> float:
+        """Beyond normal speed a frame takes as long as it takes, and is never late."""
+        return self._jobs.worker.due if abs(self.speed) <= 1 else time.perf_counter()
 
     def _sample(self, due: float, until: float) -> None:
         self._publish()
@@ -133,9 +133,9 @@ class Playback(QObject):
             ticks -= 1
         if ticks % 2:
             self._phase_began = due
-        self._last_sample, self._next_sample = due, due + (ticks - 0.5) * (until - due)
+        self._next_sample = due + (ticks - 0.5) * (until - due)
 
-    def _advance(self, gb: GameBoy) -> tuple[Stop, float]:
+    def _advance(self, gb: GameBoy, traced: bool) -> tuple[Stop, float]:
         """Run to the next sample point that is worth showing; also returns the seconds to wait."""
         speed, start = self.speed, gb.clock
         frames = 1 if speed == UNLIMITED else math.ceil(abs(speed))
@@ -150,9 +150,9 @@ class Playback(QObject):
             gb.listen(rate)
             self._audible = True
         deadline = time.perf_counter() + FRAME_SECONDS
-        stop = self._run(gb, frames)
+        stop = self._run(gb, frames, traced and speed != UNLIMITED)
         while speed == UNLIMITED and stop.reason == "done" and time.perf_counter() < deadline:
-            stop = self._run(gb, 4)
+            stop = self._run(gb, 4, False)
         if rate is not None:
             self.audio.play(gb.take_samples())
         return stop, (gb.clock - start) / DOTS_PER_SECOND / speed
@@ -174,8 +174,14 @@ class Playback(QObject):
             gb.listen(None)
             self.audio.stop()
 
-    def _run(self, gb: GameBoy, frames: int) -> Stop:
+    def _run(self, gb: GameBoy, frames: int, traced: bool) -> Stop:
         line, dot = self.sample_point
         at = gb.position
         past = ((at.line - line) * DOTS_PER_LINE + at.dot - dot) % DOTS_PER_FRAME
-        return gb.run(dots=frames * DOTS_PER_FRAME - past)
+        dots, within = frames * DOTS_PER_FRAME - past, line * DOTS_PER_LINE + dot + 1
+        if traced and dots > within:
+            if (stop := gb.run(dots=dots - within)).reason != "done":
+                return stop
+            self._jobs.session.cursor.keep_shortcut()  # just before the frame, where a trace starts
+            dots = within
+        return gb.run(dots=dots)
