@@ -1,6 +1,6 @@
 """Colours the pixels of a tile all at once."""
 
-from dotclock.hardware.fast.wide import put_pixels
+from dotclock.hardware.fast.wide import put_pixels, seldom
 from dotclock.hardware.ppu.fetcher import cell_attributes, plane_address
 from dotclock.hardware.ppu.fifo import Attribute, as_drawn, clear_pixel, color_at
 from dotclock.hardware.ppu.lcd import WIDTH, canvas
@@ -17,8 +17,6 @@ from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
 from dotclock.hardware.record import compiled, inlined, specialised
 
-_FIFTEEN_BITS = 0x7FFF_7FFF_7FFF_7FFF
-
 
 @inlined
 def row_start(ppu: Ppu) -> int:
@@ -32,7 +30,7 @@ def cgb_colors(ppu: Ppu, attributes: int) -> int:
     colors, start = 0, (attributes & Attribute.CGB_PALETTE) * 8
     for byte in range(8):
         colors |= ppu.bg_palettes.data[start + byte] << 8 * byte
-    return colors & _FIFTEEN_BITS
+    return colors
 
 
 @inlined
@@ -69,7 +67,7 @@ def paint_background(ppu: Ppu, pixels: int) -> None:
     shift = 8 + ppu.x - first
     low, high = ppu.bg_fifo.low << 8 >> shift & 0xFF, ppu.bg_fifo.high << 8 >> shift & 0xFF
     new = (0xFF00 >> pixels & 0xFF) << 8 >> shift & 0xFF
-    put_pixels(canvas(ppu), row_start(ppu) + first, low, high, new, tile_colors(ppu))
+    put_pixels(canvas(ppu), row_start(ppu) + first, low | high << 8, new, tile_colors(ppu))
 
 
 @inlined
@@ -100,10 +98,13 @@ def _paint_tiles(cgb: int, ppu: Ppu, first: int, y: int, at: int, dropped: int, 
         cell = first & ~31 | first + number & 31
         attributes = cell_attributes(ppu, cell) if cgb else 0
         address = plane_address(vram[cell], attributes, y, tiles_at_8000)
-        low, high = as_drawn(vram[address], attributes), as_drawn(vram[address + 1], attributes)
+        planes = vram[address] | vram[address + 1] << 8
+        if attributes & Attribute.FLIP_X:
+            seldom()
+            planes = as_drawn(planes & 0xFF, attributes) | as_drawn(planes >> 8, attributes) << 8
         if cgb:
             colors = cgb_colors(ppu, attributes)
         if number == 0:
-            put_pixels(picture, at, low << dropped, high << dropped, 0xFF, colors)
+            put_pixels(picture, at, planes << dropped, 0xFF, colors)
         else:
-            put_pixels(picture, at + 8 * number - dropped, low, high, 0xFF, colors)
+            put_pixels(picture, at + 8 * number - dropped, planes, 0xFF, colors)

@@ -106,9 +106,9 @@ def sample_for(gb: Console, cycle: int) -> None:
 @threaded(_ANY_CYCLE + 1)
 def run_case(case: int, gb: Console) -> int:
     if case == _ANY_CYCLE:
-        run_cycle(gb, current_step(gb.cpu))
+        run_cycle(gb, current_step(gb.cpu), False)
     elif case == _ANY_FETCH:
-        run_cycle(gb, MICROCODE[STEPS - 1])
+        run_cycle(gb, MICROCODE[STEPS - 1], False)
     elif case == _PLAIN_FETCH:
         return fetch(gb)
     elif case == _ACT_AND_FETCH:
@@ -149,7 +149,7 @@ def run_step(gb: Console, place: int) -> int:
     if _ACTS_BEFORE_FETCH[place]:
         act(cpu, gb.interrupts, step)
         return Next.FETCH
-    if not run_cycle(gb, step) or step.access >= Access.FETCH or step.action == Action.PREFIX:
+    if not run_cycle(gb, step, True) or step.access >= Access.FETCH or step.action == Action.PREFIX:
         return Next.NOTHING
     return Next.FETCH if step.action == Action.REQUIRE and cpu.place != place + 1 else Next.STEP
 
@@ -175,7 +175,7 @@ def fetch(gb: Console) -> int:
 
 
 @inlined
-def run_cycle(gb: Console, step: Step) -> bool:
+def run_cycle(gb: Console, step: Step, expects_rom: bool) -> bool:
     """Returns whether the sprint goes on. An M-cycle that must be left to `tick` ends it."""
     cpu, pace = gb.cpu, gb.pace
     address, data = bus_address(cpu, step), 0
@@ -189,7 +189,7 @@ def run_cycle(gb: Console, step: Step) -> bool:
             data = read_code(gb, Access.FETCH, address)
         else:
             data, pace.barred = REFUSED, True
-    elif step.pointer == Pointer.PC:
+    elif step.pointer == Pointer.PC and expects_rom:
         data = read_code(gb, step.access, address)
     else:
         data = read_in_sprint(gb, step.access, address)

@@ -14,11 +14,12 @@ if TYPE_CHECKING:
 
 
 @inlined
-def put_pixels(picture: Picture, at: int, low: int, high: int, chosen: int, colors: int) -> None:
-    """The `chosen` ones of eight, by their two planes. `colors` is four of 16 bits, 0 lowest."""
+def put_pixels(picture: Picture, at: int, planes: int, chosen: int, colors: int) -> None:
+    """The `chosen` ones of eight. `planes` has the low one in its low byte, and `colors` is four
+    words, colour 0 lowest, of which 15 bits count."""
     for column in range(8):
         old = picture.pixels[at + column]
-        new = colors >> 16 * color_at(low, high, column) & 0xFFFF
+        new = colors >> 16 * color_at(planes, planes >> 8, column) & 0x7FFF
         picture.pixels[at + column] = new if chosen << column & 0x80 else old
 
 

@@ -130,7 +130,8 @@ def _translate(function: Any) -> Any:
     translated = module.get_function(result.fndesc.mangled_name)
     translated.name = extension.symbol(function)
     if not extension.cases(function):
-        translated.add_function_attribute("alwaysinline" if function.inline else "noinline")
+        stays = extension.CHECK_BOUNDS and not function.inline  # else a wrapper of it does
+        translated.add_function_attribute("noinline" if stays else "alwaysinline")
     return module
 
 

@@ -22,6 +22,7 @@ from dotclock.hardware.record import RECORDS, Record, TableHandle, fields
 CHECK_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK") == "1"
 _BYTE, _LONG = ir.IntType(8), ir.IntType(64)
 _POINTER = _BYTE.as_pointer()
+_SAVES_NO_REGISTER = "preserve_nonecc"  # a calling convention
 _UNSIGNED = (ctypes.c_uint8, ctypes.c_uint16)
 
 
@@ -94,6 +95,17 @@ def declare(function: Callable[..., Any]) -> None:
                 convention.return_exc(builder)
         return result
 
+    def call_by_value(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        """Numba's functions return through memory, so the one that stays is wrapped around it."""
+        shape = ir.FunctionType(context.get_value_type(sig.return_type), [it.type for it in args])
+        wrapper = cgutils.get_or_insert_function(builder.module, shape, f"{symbol(function)}.call")
+        if wrapper.is_declaration:
+            wrapper.linkage = "weak_odr"
+            wrapper.attributes.add("noinline")
+            inside = ir.IRBuilder(wrapper.append_basic_block())
+            inside.ret(call(context, inside, sig, wrapper.args))
+        return builder.call(wrapper, args)
+
     def call_a_copy(context: Any, builder: Any, _: Any, args: Any) -> Any:
         blocks = [builder.append_basic_block() for _ in range(cases(function))]
         switch, after = builder.switch(args[0], blocks[0]), builder.append_basic_block()
@@ -115,16 +127,15 @@ def declare(function: Callable[..., Any]) -> None:
             ir.Function(builder.module, shape, f"{symbol(function)}.{case}")
             for case in range(cases(function))
         ]
-        for copy in copies:
-            copy.calling_convention = "preserve_nonecc"  # so that no copy saves a register
         addresses = ir.Constant.literal_array(copies)
         table = cgutils.global_constant(builder.module, "threads", addresses)
 
         def go(builder: Any, case: Any, record: Any, tail: str | bool = False) -> Any:
             copy = builder.load(builder.gep(table, [_LONG(0), case]))
-            return builder.call(copy, [record], cconv="preserve_nonecc", tail=tail)
+            return builder.call(copy, [record], cconv=_SAVES_NO_REGISTER, tail=tail)
 
         for case, copy in enumerate(copies):
+            copy.calling_convention = _SAVES_NO_REGISTER
             inside = ir.IRBuilder(copy.append_basic_block())
             then = call(context, inside, sig, [_LONG(case), *copy.args])
             with inside.if_then(inside.icmp_signed("<", then, _LONG(0)), likely=False):
@@ -136,8 +147,11 @@ def declare(function: Callable[..., Any]) -> None:
                 context.call_conv.return_exc(builder)
         return _LONG(-1)
 
-    lowering = call_a_thread if hasattr(function, "threaded") else call_a_copy
-    imputils.lower_builtin(function, *sig.args)(lowering if cases(function) else call)
+    if cases(function):
+        lowering = call_a_thread if hasattr(function, "threaded") else call_a_copy
+    else:
+        lowering = call if CHECK_BOUNDS or vars(function)["inline"] else call_by_value
+    imputils.lower_builtin(function, *sig.args)(lowering)
 
 
 def declare_lowering(function: Callable[..., Any], lowering: Callable[..., Any]) -> None:

@@ -25,15 +25,23 @@ def _spread(builder: Any, value: Any, kind: Any, lanes: int, part: int = 0) -> A
     return builder.shuffle_vector(parts, parts, _vector(_INT, [part] * lanes))
 
 
-def _put_pixels(builder: Any, picture: Any, at: Any, *values: Any) -> None:
-    *planes, colors = values
-    columns = _vector(_WORD, [0x80 >> column for column in range(8)])
+def _bits(builder: Any, value: Any, top: int) -> Any:
+    """Eight of them, from bit `top` down."""
+    masks = _vector(_WORD, [1 << top - column for column in range(8)])
+    return builder.icmp_unsigned(
+        "==", builder.and_(_spread(builder, value, _WORD, 8), masks), masks
+    )
+
+
+def _put_pixels(builder: Any, picture: Any, at: Any, planes: Any, chosen: Any, colors: Any) -> None:
     low, high, chosen = (
-        builder.icmp_unsigned("==", builder.and_(_spread(builder, it, _WORD, 8), columns), columns)
-        for it in planes
+        _bits(builder, planes, 7),
+        _bits(builder, planes, 15),
+        _bits(builder, chosen, 7),
     )
     c0, c1, c2, c3 = (_spread(builder, colors, _WORD, 8, index) for index in range(4))
     new = builder.select(high, builder.select(low, c3, c2), builder.select(low, c1, c0))
+    new = builder.and_(new, _vector(_WORD, [0x7FFF] * 8))
     start = builder.gep(field_pointer(builder, Picture, picture, "pixels"), [builder.add(at, at)])
     place = builder.bitcast(start, new.type.as_pointer())
     old = builder.load(place, align=2)

@@ -98,9 +98,9 @@ def address_plane(ppu: Ppu) -> int:
 @inlined
 def plane_address(tile: int, attributes: int, y: int, tiles_at_8000: bool) -> int:
     row = (~y if attributes & Attribute.FLIP_Y else y) & 7
-    block = 0 if tiles_at_8000 or tile & 0x80 else 0x1000
+    lowest = 0 if tiles_at_8000 else 0x80  # the other numbers are signed, and count from $9000
     bank = VRAM_BANK_SIZE if attributes & Attribute.BANK else 0
-    return bank | block | tile << 4 | row << 1
+    return bank + (lowest + (tile ^ lowest) << 4) + (row << 1)
 
 
 @inlined
