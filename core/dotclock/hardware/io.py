@@ -11,7 +11,7 @@ from dotclock.hardware.meddling import FIXED_LY
 from dotclock.hardware.oam_dma import start_oam_dma
 from dotclock.hardware.ppu.palettes import write_palette
 from dotclock.hardware.ppu.ppu import write_lcdc
-from dotclock.hardware.ppu.registers import write_stat
+from dotclock.hardware.ppu.registers import Registers, write_stat
 from dotclock.hardware.ppu.status import read_ly, read_stat
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.serial import write_serial_control
@@ -161,7 +161,6 @@ def write_io(gb: Console, address: int, value: int, locked: bool) -> None:
 
 @inlined
 def write_video(gb: Console, address: int, value: int) -> None:
-    registers = gb.ppu.registers
     if address == DMA:
         start_oam_dma(gb.oam_dma, value)
         return
@@ -170,7 +169,13 @@ def write_video(gb: Console, address: int, value: int) -> None:
         write_lcdc(gb.ppu, value)
     elif address == STAT:
         write_stat(gb.ppu, value)
-    elif address == SCY:
+    else:
+        store_video(gb.ppu.registers, address, value)
+
+
+@inlined
+def store_video(registers: Registers, address: int, value: int) -> None:
+    if address == SCY:
         registers.scy = value
     elif address == SCX:
         registers.scx = value

@@ -7,10 +7,13 @@ import operator
 from collections.abc import Iterator
 from typing import NamedTuple, Self
 
-from dotclock.hardware.cartridge import MAX_RAM, Cartridge
+from dotclock.hardware.cartridge import Cartridge
 from dotclock.hardware.machine import Console, Machine
+from dotclock.hardware.memory import WRAM_BANK_SIZE
+from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE
 from dotclock.hardware.probe.writers import Writers
-from dotclock.hardware.record import Record, raw, size_of
+from dotclock.hardware.record import Record, fields, raw, size_of
+from dotclock.hardware.traits import Model
 from dotclock.inspection import Position, position_of
 
 _PAGE = 2048
@@ -40,7 +43,7 @@ class Emulator:
         self._memory = bytearray(size_of(Console))
         self._view = memoryview(self._memory)
         self.console = Console.from_buffer(self._memory)
-        self._parts, self._pages = _layout(like.cartridge.ram_size)
+        self._parts, self._pages = _layout(like.cartridge.ram_size, like.model != Model.DMG)
         self._starts = [page.start for page in self._pages]
         source = raw(like).data
         for part in (*self._parts, _field(Console, "rom"), _field(Console, "boot_rom")):
@@ -79,19 +82,30 @@ def _field(record: type[Record], name: str) -> slice:
 
 
 @functools.cache
-def _layout(ram_size: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
-    """The parts of a console that a keyframe holds, and the same cut into pages."""
+def _layout(ram_size: int, cgb: bool) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
+    """The parts of a console that a keyframe holds, and the same cut into pages.
+
+    Memory that this console lacks is left out, since each keyframe must look at every page.
+    """
     writers = _field(Console, "writers")
-    ram = _field(Machine, "cartridge").start + _field(Cartridge, "ram").start
-    stamps = writers.start + _field(Writers, "cartridge_ram").start
-    stamp_size = ctypes.sizeof(ctypes.c_int64)
-    parts = (
-        slice(0, ram + ram_size),
-        slice(ram + MAX_RAM, size_of(Machine)),
-        slice(writers.start, stamps + ram_size * stamp_size),
-        slice(stamps + MAX_RAM * stamp_size, writers.stop),
-    )
+    stamped = {"cartridge_ram": ram_size}
+    if not cgb:
+        stamped |= {"vram": VRAM_BANK_SIZE, "vram_origin": 0, "vram_source": 0}
+        stamped |= {"wram": 2 * WRAM_BANK_SIZE}
+    gaps = [
+        _beyond(_field(Machine, "cartridge").start, Cartridge, "ram", ram_size),
+        (size_of(Machine), writers.start),
+        *(_beyond(writers.start, Writers, name, used) for name, used in stamped.items()),
+    ]
+    edges = [0, *itertools.chain(*sorted(gaps)), writers.stop]
+    parts = tuple(map(slice, edges[::2], edges[1::2]))
     return parts, tuple(page for part in parts for page in _cut(part))
+
+
+def _beyond(start: int, record: type[Record], name: str, used: int) -> tuple[int, int]:
+    """The bytes of an array after its first `used` items, in a record that lies at `start`."""
+    array, item = _field(record, name), ctypes.sizeof(fields(record)[name].ctype._type_)
+    return start + array.start + used * item, start + array.stop
 
 
 def _cut(part: slice) -> Iterator[slice]:

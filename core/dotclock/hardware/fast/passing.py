@@ -9,9 +9,8 @@ from dotclock.hardware.fast.pace import cycles_done, end_in
 from dotclock.hardware.fast.quiet import dots_on_this_ly, quiet_dots
 from dotclock.hardware.fast.skip import skip_ppu
 from dotclock.hardware.fast.tiles import draw
-from dotclock.hardware.io import write_video
+from dotclock.hardware.io import store_video
 from dotclock.hardware.machine import Console
-from dotclock.hardware.ppu.registers import SETTLED
 from dotclock.hardware.ppu.stat import Source
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.traits import traits
@@ -64,8 +63,6 @@ def write_in_passing(gb: Console, address: int, value: int) -> bool:
                 return False
     if address == io.SCX and ppu.seen.stat & Source.HBLANK and value & 7 < ppu.seen.scx & 7:
         end_in(pace, 1)  # the request comes sooner than was reckoned
-    write_video(gb, address, value)
-    new, seen = ppu.registers, ppu.seen
-    seen.scy, seen.scx, seen.age = new.scy, new.scx, SETTLED
-    seen.bgp, seen.obp0, seen.obp1 = new.bgp, new.obp0, new.obp1
+    store_video(ppu.registers, address, value)
+    store_video(ppu.seen, address, value)
     return True

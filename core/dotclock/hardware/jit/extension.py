@@ -14,6 +14,7 @@ from typing import Any, get_type_hints
 from llvmlite import ir
 from numba.core import cgutils, imputils, types
 from numba.core.datamodel import models, register_default
+from numba.core.typeconv import Conversion
 from numba.core.typing import templates
 from numba.core.typing.typeof import typeof_impl
 
@@ -30,6 +31,11 @@ class RecordType(types.Type):
     def __init__(self, record: type[Record]) -> None:
         self.record = record
         super().__init__(f"{record.__module__}.{record.__name__}")
+
+    def can_convert_to(self, context: Any, other: Any) -> Any:
+        """A record may stand for the one that it extends."""
+        extends = isinstance(other, RecordType) and issubclass(self.record, other.record)
+        return Conversion.safe if extends else None
 
 
 class ArrayType(types.Type):
@@ -243,6 +249,11 @@ def _store(builder: Any, pointer: Any, ctype: Any, home: str, value: Any) -> Non
 
 def field_pointer(builder: Any, record: type[Record], pointer: Any, name: str) -> Any:
     return builder.gep(pointer, [_LONG(getattr(record, name).offset)], inbounds=True)
+
+
+@imputils.lower_cast(RecordType, RecordType)  # type: ignore[untyped-decorator]
+def _as_parent(context: Any, builder: Any, own: Any, parent: Any, pointer: Any) -> Any:
+    return pointer
 
 
 @imputils.lower_getattr_generic(RecordType)  # type: ignore[untyped-decorator]

@@ -45,7 +45,8 @@ def _put_pixels(builder: Any, picture: Any, at: Any, planes: Any, chosen: Any, c
     start = builder.gep(field_pointer(builder, Picture, picture, "pixels"), [builder.add(at, at)])
     place = builder.bitcast(start, new.type.as_pointer())
     old = builder.load(place, align=2)
-    for access in (old, builder.store(builder.select(chosen, new, old), place, align=2)):
+    mixed = builder.select(_bits(builder, chosen, 7), new, old)
+    for access in (old, builder.store(mixed, place, align=2)):
         tag(builder, access, "Picture.pixels")
 
 
