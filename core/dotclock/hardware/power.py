@@ -14,7 +14,7 @@ from dotclock.hardware.ppu.lcd import CGB_WHITE
 from dotclock.hardware.ppu.registers import SETTLED
 from dotclock.hardware.ppu.timing import NEVER
 from dotclock.hardware.record import attach, view
-from dotclock.hardware.traits import Model, make_traits
+from dotclock.hardware.traits import Model, make_traits, set_speed
 from dotclock.hardware.unset import scatter_noise
 
 _DMG_BOOT_ROM_SIZE, _CGB_BOOT_ROM_SIZE = 256, 2304
@@ -66,6 +66,7 @@ def configure(machine: Machine, board: Board) -> None:
     model, cartridge = Model(machine.model), machine.cartridge
     machine.ppu.models[0] = make_traits(model, double_speed=False)
     machine.ppu.models[1] = make_traits(model, double_speed=True)
+    set_speed(machine.ppu, machine.ppu.double_speed)
     machine.apu.traits = machine.ppu.models[0]
     cartridge.mapper = Mapper[board.mapper.upper()]
     cartridge.last_rom_bank = len(board.data) // ROM_BANK_SIZE - 1

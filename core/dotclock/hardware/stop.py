@@ -10,7 +10,7 @@ from dotclock.hardware.divider import catch_up, set_divider
 from dotclock.hardware.joypad import low_lines
 from dotclock.hardware.ppu.signals import Mode
 from dotclock.hardware.record import compiled
-from dotclock.hardware.traits import traits
+from dotclock.hardware.traits import set_speed, traits
 
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
@@ -41,7 +41,7 @@ def execute_stop(gb: Console, next_opcode: int) -> None:
         cpu.pc = (cpu.pc + 1) & 0xFFFF
     gb.speed_switch_wait = SETTLING_CYCLES + 1
     if not ppu.double_speed:
-        ppu.double_speed = True
+        set_speed(ppu, True)
         gb.phase = -2  # the fast clock starts a dot late, which shifts the CPU against the PPU
 
 
@@ -57,6 +57,6 @@ def count_speed_switch(gb: Console) -> None:
     set_divider(gb, 0)
     catch_up(gb)
     gb.speed_switch_armed = False
-    gb.ppu.double_speed = not gb.apu.double_speed
+    set_speed(gb.ppu, not gb.apu.double_speed)
     change_speed(gb.apu, gb.ppu.double_speed)
     gb.phase = 1 if gb.ppu.double_speed else 3

@@ -85,7 +85,13 @@ class Traits(Row):
 
 @inlined
 def traits(ppu: Ppu) -> Traits:
-    return ppu.models[int(ppu.double_speed)]
+    return ppu.traits
+
+
+@inlined
+def set_speed(ppu: Ppu, double_speed: bool) -> None:
+    ppu.double_speed = double_speed
+    ppu.traits = ppu.models[int(double_speed)]
 
 
 def make_traits(model: Model, double_speed: bool) -> Traits:

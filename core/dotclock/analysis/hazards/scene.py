@@ -60,7 +60,7 @@ def note_start(console: Console) -> Start:
         console.interrupts.enable,
         console.interrupts.flags,
         console.booting,
-        Traits.from_buffer_copy(console.ppu.models[console.ppu.double_speed]),
+        Traits.from_buffer_copy(console.ppu.traits),
         Ppu.from_buffer_copy(console.ppu),
     )
 

@@ -28,17 +28,12 @@ def _spread(builder: Any, value: Any, kind: Any, lanes: int, part: int = 0) -> A
 def _bits(builder: Any, value: Any, top: int) -> Any:
     """Eight of them, from bit `top` down."""
     masks = _vector(_WORD, [1 << top - column for column in range(8)])
-    return builder.icmp_unsigned(
-        "==", builder.and_(_spread(builder, value, _WORD, 8), masks), masks
-    )
+    set_bits = builder.and_(_spread(builder, value, _WORD, 8), masks)
+    return builder.icmp_unsigned("==", set_bits, masks)
 
 
 def _put_pixels(builder: Any, picture: Any, at: Any, planes: Any, chosen: Any, colors: Any) -> None:
-    low, high, chosen = (
-        _bits(builder, planes, 7),
-        _bits(builder, planes, 15),
-        _bits(builder, chosen, 7),
-    )
+    low, high = _bits(builder, planes, 7), _bits(builder, planes, 15)
     c0, c1, c2, c3 = (_spread(builder, colors, _WORD, 8, index) for index in range(4))
     new = builder.select(high, builder.select(low, c3, c2), builder.select(low, c1, c0))
     new = builder.and_(new, _vector(_WORD, [0x7FFF] * 8))

@@ -22,8 +22,9 @@ from dotclock.hardware.traits import Traits
 
 
 class Ppu(Record):
-    models: Annotated[Array[Traits], 2]  # at normal and double speed; use `traits(ppu)`
-    double_speed: bool
+    models: Annotated[Array[Traits], 2]  # at normal and double speed
+    traits: Traits  # those that hold now
+    double_speed: bool  # only `set_speed` changes these two
     cgb_mode: bool  # False on a DMG, and in a CGB's compatibility mode
     priority_by_x: bool  # among objects; else by OAM index
     cut_off: bool  # from its palettes, by STOP

@@ -30,7 +30,7 @@ from dotclock.hardware.record import Array, raw, view
 from dotclock.hardware.run import run
 from dotclock.hardware.serial import TRANSFER
 from dotclock.hardware.tick import last_phase
-from dotclock.hardware.traits import MODELS, Model
+from dotclock.hardware.traits import MODELS, Model, set_speed
 
 _VIDEO = (ports.STAT, ports.SCY, ports.SCX, ports.LYC, *range(ports.BGP, ports.WX + 1), ports.LCDC)
 _COLOR = (
@@ -104,7 +104,8 @@ def _restore_video(gb: Console, io: dict[int, int]) -> None:
         ppu.cgb_mode = not gb.key0 & _COMPATIBILITY
         ppu.priority_by_x = not ppu.cgb_mode
         if ppu.cgb_mode and io[ports.KEY1] & _DOUBLE_SPEED:
-            ppu.double_speed = gb.apu.double_speed = True
+            set_speed(ppu, True)
+            gb.apu.double_speed = True
             gb.phase = last_phase(gb)
         for address in _COLOR:
             poke(gb, address, io[address])
