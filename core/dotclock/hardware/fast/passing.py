@@ -6,7 +6,7 @@ a write requests nothing and changes no mode, so all that matters is which dot f
 
 from dotclock.hardware import io
 from dotclock.hardware.fast.pace import cycles_done, end_in
-from dotclock.hardware.fast.quiet import dots_on_this_ly, quiet_dots
+from dotclock.hardware.fast.quiet import dots_on_this_ly, unchanged_dots
 from dotclock.hardware.fast.skip import skip_ppu
 from dotclock.hardware.fast.tiles import draw
 from dotclock.hardware.io import store_video
@@ -30,7 +30,7 @@ def bring_ppu(gb: Console, into_cycle: int) -> None:
         ppu.dot += draw(ppu, dots)
     else:
         skip_ppu(ppu, dots)
-        pace.quiet = pace.ppu_dots + quiet_dots(ppu) >> pace.shift
+        pace.quiet = pace.ppu_dots + unchanged_dots(ppu) >> pace.shift
         pace.same_ly = pace.ppu_dots + dots_on_this_ly(ppu) >> pace.shift
 
 

@@ -8,8 +8,9 @@ from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.joypad import low_lines
 from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.ppu.lcd import HEIGHT
+from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.ppu import Ppu
-from dotclock.hardware.ppu.registers import settled
+from dotclock.hardware.ppu.registers import Lcdc, settled
 from dotclock.hardware.ppu.stat import Source
 from dotclock.hardware.ppu.timing import (
     DOTS_PER_FRAME,
@@ -63,6 +64,15 @@ def quiet_dots(ppu: Ppu) -> int:
 
 
 @inlined
+def unchanged_dots(ppu: Ppu) -> int:
+    """Like `quiet_dots`, with more trouble taken over the end of mode 3."""
+    dots = quiet_dots(ppu)
+    if dots > 0 and ppu.drawing:
+        return min(dots + stalls_to_come(ppu), LY_DOT - 1 - ppu.dot)
+    return dots
+
+
+@inlined
 def dots_without_request(ppu: Ppu) -> int:
     """How long the PPU will request no interrupt, within this frame's visible lines or VBlank."""
     enabled = ppu.seen.stat if ppu.on else 0
@@ -88,9 +98,21 @@ def dots_without_request(ppu: Ppu) -> int:
 def dots_before_last_pixel(ppu: Ppu) -> int:
     """At the least, in this line or the next."""
     if ppu.drawing:
-        return LAST_X - ppu.x
+        return LAST_X - ppu.x + stalls_to_come(ppu)
     line_start = 0 if ppu.dot < FIRST_FETCH_DOT else DOTS_PER_LINE
     return line_start + EARLIEST_LAST_PIXEL + (ppu.seen.scx & 7) - 1 - ppu.dot
+
+
+@inlined
+def stalls_to_come(ppu: Ppu) -> int:
+    """The least that the objects ahead will take."""
+    objects = 0
+    if ppu.object_fetcher.next_x < LAST_X and ppu.registers.lcdc & Lcdc.OBJECTS_ON:
+        for number in range(ppu.scan.count):
+            slot = ppu.scan.slots[number]
+            objects += int(ppu.x <= slot.x < LAST_X and not slot.fetched)
+        objects -= int(ppu.object_fetcher.step != ObjectStep.IDLE)  # it is under way
+    return objects * (ObjectStep.HIGH + 1)
 
 
 @inlined

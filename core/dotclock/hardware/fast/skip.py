@@ -10,7 +10,7 @@ from dotclock.hardware.oam_dma import clock_oam_dma, copy_oam_byte
 from dotclock.hardware.ppu.fetcher import FetchStep, address_tile
 from dotclock.hardware.ppu.lcd import HEIGHT
 from dotclock.hardware.ppu.line import line_events, move_beam, set_mode
-from dotclock.hardware.ppu.oam_scan import SCAN_DOTS, consider_object, latch_oam, scan_dot
+from dotclock.hardware.ppu.oam_scan import SCAN_DOTS, consider_object, latch_oam
 from dotclock.hardware.ppu.pipeline import start_pipeline
 from dotclock.hardware.ppu.ppu import Ppu, begin_dot, end_dot
 from dotclock.hardware.ppu.signals import Mode
@@ -22,6 +22,7 @@ from dotclock.hardware.ppu.timing import (
     LY_DOT,
     OAM_SOURCE_END_DOT,
     SCAN_DOT,
+    SHORT_LINE_JUMP_DOT,
     VBLANK_DOT,
 )
 from dotclock.hardware.record import compiled, inlined
@@ -78,8 +79,7 @@ def pass_event(ppu: Ppu, most: int) -> int:
     """Returns the dots that it took."""
     if ppu.on and not ppu.first_line and not ppu.drawing and most >= FIRST_FETCH_DOTS:
         if ppu.dot == LY_DOT - 1 and ppu.line != LAST_LINE:
-            turn_line(ppu)
-            return DOTS_PER_LINE + OAM_SOURCE_END_DOT - (LY_DOT - 1)
+            return turn_line(ppu, most)
         if ppu.dot == FIRST_FETCH_DOT - 1 and ppu.line < HEIGHT and plain_start(ppu):
             if line_is_plain(ppu, most):
                 return draw_line(ppu)
@@ -87,26 +87,34 @@ def pass_event(ppu: Ppu, most: int) -> int:
             return FIRST_FETCH_DOTS
     begin_dot(ppu)
     end_dot(ppu)
+    if ppu.dot + 1 == ppu.hblank_dot < SHORT_LINE_JUMP_DOT and most > 1:
+        idle_dot(ppu, ppu.hblank_dot)
+        return 2
     return 1
 
 
 @inlined
-def turn_line(ppu: Ppu) -> None:
-    """The dots between two lines. Spelled out, each is compiled with only its own events."""
+def turn_line(ppu: Ppu, most: int) -> int:
+    """From one line into the next, up to its first fetch. Returns the dots that it took.
+
+    Spelled out, each dot is compiled with only its own events.
+    """
     idle_dot(ppu, LY_DOT)
     idle_dot(ppu, SCAN_DOT)
     idle_dot(ppu, VBLANK_DOT)
     move_beam(ppu)
     idle_dot(ppu, 0)
     idle_dot(ppu, OAM_SOURCE_END_DOT)
+    if ppu.scan.dots_left:
+        ppu.dot = min(FIRST_FETCH_DOT - 1, LY_DOT - 1 + most - DOTS_PER_LINE)
+        scan(ppu, DOTS_PER_LINE + ppu.dot - (SCAN_DOT - 1))
+    return DOTS_PER_LINE + ppu.dot - (LY_DOT - 1)
 
 
 @inlined
 def idle_dot(ppu: Ppu, dot: int) -> None:
     ppu.dot = dot
     line_events(ppu)
-    if ppu.scan.dots_left:
-        scan_dot(ppu)
 
 
 @inlined

@@ -3,7 +3,7 @@
 What is read and drawn comes from the PPU's own functions. How long it takes is stated again here,
 as sums, so a change to one of these rules is made in both places:
 
-    an object waits for the background fetch    `fetch_object`   objects.step_object_fetcher
+    an object waits for the background fetch    `object_wait`    objects.step_object_fetcher
     a push starts the next fetch on its dot     `step_fetcher`   pipeline.fetch_dot
     the window's first tile takes one fetch     `fetch_window`   pipeline.shift_dot
     fine scroll drops SCX mod 8 pixels          `draw_tiles`     pipeline.shift_dot
@@ -39,8 +39,6 @@ from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.traits import traits
 
-_LONGEST_STALL = 11  # for one object
-
 
 @compiled
 def draw(ppu: Ppu, most: int) -> int:
@@ -52,7 +50,7 @@ def draw(ppu: Ppu, most: int) -> int:
             dots -= draw_tiles(ppu, plain >> 3)
         elif plain > 0 and not ppu.scrolling:
             dots -= draw_pixels(ppu, min(plain, ppu.bg_fifo.count or 8))
-        elif dots > _LONGEST_STALL and object_stalls(ppu):
+        elif object_stalls(ppu) and dots > object_wait(ppu) + ObjectStep.HIGH:
             dots -= fetch_object(ppu)
         elif window_stalls(ppu):
             dots -= fetch_window(ppu, min(dots, FetchStep.HIGH - ppu.fetcher.step))
@@ -119,11 +117,16 @@ def fetch_window(ppu: Ppu, dots: int) -> int:
     return dots
 
 
+@inlined
+def object_wait(ppu: Ppu) -> int:
+    """The dots until the background fetch has left the bus."""
+    return max(FetchStep.HIGH - ppu.fetcher.step, 1) if ppu.bg_fifo.count else FetchStep.PUSH
+
+
 @compiled
 def fetch_object(ppu: Ppu) -> int:
     """The whole stall, up to the merge. Returns its dots."""
-    fetcher = ppu.object_fetcher
-    dots = max(FetchStep.HIGH - ppu.fetcher.step, 1) if ppu.bg_fifo.count else FetchStep.PUSH
+    fetcher, dots = ppu.object_fetcher, object_wait(ppu)
     step_fetcher(ppu, dots, 0)
     ppu.fetcher.step = FetchStep.PUSH
     read_object(ppu)
