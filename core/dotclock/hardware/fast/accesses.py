@@ -24,7 +24,7 @@ READS = 1 << Access.READ | 1 << Access.FETCH
 WRITES = 1 << Access.WRITE
 _SEES_PPU = 0x80
 NOT_PLAIN = 0x40  # neither ROM, WRAM nor HRAM
-_BEFORE_THE_CYCLE = -1  # the PPU waits at the dot before the sprint
+_BEFORE_THE_CYCLE = -1  # the PPU waits at an earlier dot
 REFUSED = -1
 _LY_SETTLES = 2  # dots; `read_ly` knows what it gives meanwhile
 

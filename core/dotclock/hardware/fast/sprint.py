@@ -176,7 +176,10 @@ def fetch(gb: Console) -> int:
 
 @inlined
 def run_cycle(gb: Console, step: Step, expects_rom: bool) -> bool:
-    """Returns whether the sprint goes on. An M-cycle that must be left to `tick` ends it."""
+    """Returns whether the sprint goes on. An M-cycle that must be left to `tick` ends it.
+
+    `expects_rom` changes no result. It keeps the copy for each opcode short.
+    """
     cpu, pace = gb.cpu, gb.pace
     address, data = bus_address(cpu, step), 0
     if step.access == Access.NONE:

@@ -10,7 +10,7 @@ as sums, so a change to one of these rules is made in both places:
     on which dot the map's address is formed    `turn_over`      fetcher.forms_address
     each push moves the window on a column      `draw_run`       fetcher.push_tile
 
-`lines` adds up the stalls of a line with no object.
+`lines` adds up the stalls of a line with no object, and `quiet` knows the least that each takes.
 """
 
 from dotclock.hardware.fast.paint import paint, paint_tiles, row_start

@@ -1,4 +1,4 @@
-"""What the host does in an instruction or two. `jit/vectors.py` says how; these say what."""
+"""What the host does in an instruction or less. `jit/vectors.py` says how; these say what."""
 
 from __future__ import annotations
 
