@@ -10,7 +10,7 @@ from dotclock.tracing import record_trace
 from tests.analysis.hazards.test_survey import scene
 from tests.hardware.test_fast_path import program
 
-TABLES = ("dots", "lines", "pixels", "fetches", "scans")
+TABLES = ("dots", "lines", "pixels", "fetches", "scans", "splits")
 EVENTS = ("events", "locks", "instructions", "copies", "polls")
 
 

@@ -8,9 +8,9 @@ from dotclock.tracing.last_instructions import (
 )
 from dotclock.tracing.recorder import (
     Recorded,
+    SurveyRecorder,
     record_events,
     record_frames,
-    record_survey,
     record_trace,
 )
 from dotclock.tracing.register_uses import describe_landing, landing_pixels

@@ -12,9 +12,9 @@ from dotclock.hardware.ppu.signals import Signal
 from dotclock.hardware.probe.banks import mapped_bank
 from dotclock.hardware.probe.events import EventRow
 from dotclock.hardware.probe.survey import Survey, survey_registers
-from dotclock.hardware.probe.tables import DotRow, FetchRow, LineRow, PixelRow, ScanRow
+from dotclock.hardware.probe.tables import DotRow, FetchRow, LineRow, PixelRow, ScanRow, SplitRow
 from dotclock.hardware.probe.tracer import follow_registers, trace_scan
-from dotclock.hardware.record import attach, dtype_of, raw
+from dotclock.hardware.record import attach, dtype_of, raw, view
 from dotclock.hardware.traits import Model
 from dotclock.history import NO_EVENTS, Cursor, Edit, Replayer, Rows, mover
 from dotclock.inspection import (
@@ -30,8 +30,9 @@ from dotclock.tracing.trace import POLLED, FrameEvents, FrameTrace
 
 Recorded = TypeVar("Recorded", bound=FrameEvents)
 
+_VRAM = (0x8000, 0x9FFF)
 _VIDEO_WRITES = (
-    (0x8000, 0x9FFF),
+    _VRAM,
     (0xFE00, 0xFEFF),
     (0xFF0F, 0xFF0F),
     (0xFF40, 0xFF4F),
@@ -69,20 +70,22 @@ _EVENT_WATCHES = (
 _SURVEYED = WatchSet(
     [
         *(Watch(kind, stops=kind == Kind.LCD_ON) for kind in _SURVEYED_KINDS),
-        Watch(Kind.DMA_WRITE, outcomes=BLOCKED, stops=False),
+        Watch(Kind.DMA_WRITE, _VRAM, stops=False),
         *_ACCESSES,
     ]
 )
 _EVENTS_ONLY = WatchSet(_EVENT_WATCHES)
 _POLLS = [Watch(Kind.READ, (address, address), stops=False) for address in POLLED]
 _EVERYTHING = WatchSet([*_EVENT_WATCHES, *_POLLS, Watch(Kind.EXECUTE, stops=False)])
+_SPLIT, _MOST_SPLITS = dtype_of(SplitRow), HEIGHT * DOTS_PER_LINE // 2
+_FETCHES_A_LINE = DOTS_PER_LINE // 6  # a fetch takes six dots
 # One block, which the allocator can hand out again. Fresh pages cost as much as tracing does.
 _TABLES = np.dtype(
     [
         ("dots", dtype_of(DotRow), DOTS_PER_FRAME),
         ("lines", dtype_of(LineRow), LINES_PER_FRAME),
         ("pixels", dtype_of(PixelRow), WIDTH * HEIGHT),
-        ("fetches", dtype_of(FetchRow), HEIGHT * DOTS_PER_LINE // 6),  # a fetch takes six dots
+        ("fetches", dtype_of(FetchRow), HEIGHT * _FETCHES_A_LINE),
         ("scans", dtype_of(ScanRow), (HEIGHT + 1) * OBJECTS + 1),
     ],
     align=True,
@@ -107,19 +110,30 @@ def record_events(replayer: Replayer, frame: int) -> FrameEvents:
     return FrameEvents(first, start, replayer.console.clock, rows)
 
 
-def record_survey(replayer: Replayer, frame: int) -> tuple[FrameEvents, Survey]:
-    """Like `record_events` on the fast path, so with only its accesses and `_SURVEYED_KINDS`."""
-    console, survey = replayer.console, replayer.console.probe.survey
-    first, start = _first_dot(replayer, frame), console.clock + 1
-    survey_registers(console)
-    survey.doubtful = survey.unwritten_shown = survey.unwritten_fetched = False
-    survey.unset_palette, survey.lines_with_drops = False, 0
-    try:
-        survey.on = True
-        rows = _run_out(replayer, frame, _SURVEYED)
-    finally:
-        survey.on = False
-    return FrameEvents(first, start, console.clock, rows), Survey.from_buffer_copy(survey)
+class SurveyRecorder:
+    """Like `record_events` on the fast path, so with only the accesses and `_SURVEYED_KINDS`."""
+
+    def __init__(self, replayer: Replayer) -> None:
+        self._replayer, self._tracer = replayer, replayer.console.probe.tracer
+        self._fetches = np.zeros(_FETCHES_A_LINE, dtype_of(FetchRow))
+        self._splits = _start_tracer(replayer.console, {"fetches": self._fetches})
+        survey_registers(replayer.console)
+
+    def record(self, frame: int) -> tuple[FrameEvents, Survey, Rows]:
+        """The frames come one after another. The rows, of splits, are good until the next."""
+        replayer, console, splits = self._replayer, self._replayer.console, self._tracer.splits
+        first, start, survey = _first_dot(replayer, frame), console.clock + 1, console.probe.survey
+        survey.doubtful = survey.unwritten_shown = survey.unwritten_fetched = False
+        survey.unset_palette, survey.lines_with_drops = False, 0
+        if splits.count:
+            splits.count, view(splits.latest)[:] = 0, 0
+        try:
+            survey.on = True
+            rows = _run_out(replayer, frame, _SURVEYED)
+        finally:
+            survey.on = False
+        events = FrameEvents(first, start, console.clock, rows)
+        return events, Survey.from_buffer_copy(survey), self._splits[1 : splits.count + 1]
 
 
 def record_trace(replayer: Replayer, frame: int, instructions: bool = True) -> FrameTrace:
@@ -128,12 +142,7 @@ def record_trace(replayer: Replayer, frame: int, instructions: bool = True) -> F
     block = np.zeros((), _TABLES)
     tables = {name: block[name] for name in _TABLES.names or ()}
     first = _first_dot(replayer, frame)
-    raw(tracer)[:] = 0
-    for name, table in tables.items():
-        attach(getattr(tracer, name), table)
-    tracer.frame, tracer.start, tracer.registers_moving = frame, console.clock + 1, True
-    tracer.traced = console.clock
-    follow_registers(console)
+    splits, tracer.frame = _start_tracer(console, tables), frame
     if console.ppu.signals & Signal.OBJECT_CHOSEN:
         trace_scan(console)  # the scan for line 0 starts at the end of the frame before
     try:
@@ -143,7 +152,20 @@ def record_trace(replayer: Replayer, frame: int, instructions: bool = True) -> F
         tracer.on = False
     tables["fetches"] = tables["fetches"][1 : tracer.fetch_count + 1]
     tables["scans"] = tables["scans"][1 : tracer.scan_count + 1]
+    tables["splits"] = splits[1 : tracer.splits.count + 1].copy()
     return FrameTrace(first, tracer.start, console.clock, rows, tables, console.model != Model.DMG)
+
+
+def _start_tracer(console: Console, tables: dict[str, Rows]) -> Rows:
+    """Returns the table of splits. The caller keeps them all alive."""
+    tracer, splits = console.probe.tracer, np.empty(_MOST_SPLITS, _SPLIT)
+    raw(tracer)[:], splits[0] = 0, 0
+    for name, table in tables.items():
+        attach(getattr(tracer, name), table)
+    attach(tracer.splits.rows, splits)
+    tracer.start, tracer.traced, tracer.registers_moving = console.clock + 1, console.clock, True
+    follow_registers(console)
+    return splits
 
 
 def _first_dot(replayer: Replayer, frame: int) -> Position:

@@ -98,6 +98,7 @@ class FrameTrace(FrameEvents):
         self.pixels = frozen(tables["pixels"].reshape(HEIGHT, WIDTH))
         self.fetches = frozen(tables["fetches"])
         self.scans = frozen(tables["scans"])
+        self.splits = frozen(tables["splits"])
 
     def clock_at(self, line: int, dot: int) -> int | None:
         """None for a dot that the frame did not have."""

@@ -203,7 +203,7 @@ def test_a_frame_drawn_again_from_all_its_writes_is_the_same_frame(model):
         start = note_start(gb._session.cursor.enter_frame(trace.frame).console)
         redraw = Scene(trace, start, range(0)).redraw
         if redraw.shown and not trace.dots["switching_speed"].any():
-            assert not differing(redraw._control, trace.picture()).any()
+            assert not differing(redraw.rgb(redraw._control), trace.picture()).any()
             compared += 1
         assert all(effect.changed.any() for effect in gb.effects(trace.frame))
     assert compared > 3

@@ -8,6 +8,8 @@ import pytest
 from dotclock import GameBoy
 from dotclock.analysis.hazards import inspector, surveyor
 from dotclock.assembly import assemble
+from dotclock.hardware.probe.tables import Use
+from dotclock.inspection import DOTS_PER_FRAME
 from tests.hardware.test_fast_path import SWITCH_SPEED, program, store
 
 FRAMES = 40
@@ -29,6 +31,14 @@ def register_write(rng):
     return store(*rng.choice(choices))
 
 
+def raster_write(rng):
+    """It is late, and leaves the window alone, so that a survey can follow it."""
+    byte, pause = rng.randrange(256), "nop :: " * rng.choice([0, 0, 1, 2, 3, 7, 15])
+    lcdc = byte & 0x5B | 0x80 | rng.choice([0, 0x20, 0x20, 0x20, 0x20])
+    register = rng.choice(["rSCX", "rSCY", "rBGP", "rOBP0", "rLCDC"])
+    return pause + store(register, lcdc if register == "rLCDC" else byte)
+
+
 def access(rng):
     place = rng.choice([0x8000, 0x9800, 0xFE00, 0xC100]) + rng.randrange(160)
     return rng.choice([f"ld [{place}], a", f"ld a, [{place}]"])
@@ -38,14 +48,18 @@ def fill(start, count, page):
     return f"ld hl, {start} :: ld de, {0x2000 + 256 * page} :: ld bc, {count} :: call Copy"
 
 
-def scene(rng):
+def scene(rng, lateness=None):
     """It waits for a line, often for its HBlank too, and then writes or reads a little."""
 
     def visit(line):
+        if line < 144 and rng.random() < lateness:
+            deeds = [raster_write(rng) for _ in range(rng.randrange(1, 6))]
+            return "\n".join([f": ldh a, [rLY] :: cp {line} :: jr nz, :-", *deeds])
         hblank = ": ldh a, [rSTAT] :: and 3 :: jr nz, :-" * (line < 144 and rng.random() < 0.85)
         deeds = [rng.choice([register_write] * 4 + [access])(rng) for _ in range(rng.randrange(3))]
         return "\n".join([f": ldh a, [rLY] :: cp {line} :: jr nz, :-", hblank, *deeds])
 
+    lateness = lateness or rng.choice([0, 0.5, 1])
     frames = [
         "\n".join(visit(line) for line in (*sorted(rng.sample(range(1, 140, 3), 2)), 145, 148, 151))
         for _ in range(8)
@@ -93,7 +107,7 @@ def both_ways(source, model, frames, monkeypatch):
 
     def counting(self, outline):
         if done := recount(self, outline):
-            spared.update(["frames", *{mark.kind for mark, _ in outline.tallies(True)}])
+            spared.update(["frames", *{it.mark.kind for it in outline.tallies(True)}])
         return done
 
     with monkeypatch.context() as patch:
@@ -112,6 +126,21 @@ def test_random_scenes_get_the_same_report(monkeypatch):
         assert surveyed == traced, seed
         spared += more
     assert spared["frames"] > 2 * FRAMES and spared["objects-dropped"] and spared["unwritten-vram"]
+
+
+def test_a_survey_finds_the_same_splits_as_a_trace():
+    uses = set()
+    for seed, model in enumerate(["dmg", "cgb-c", "dmg", "cgb-d", "dmg"]):
+        gb = GameBoy(assemble(scene(random.Random(seed), 1)).rom, model=model)
+        survey = surveyor.Surveyor(gb._session.scratch_replayer(0), range(1, 20 * DOTS_PER_FRAME))
+        for outline in survey.outlines(0):
+            if outline.calm and len(outline.splits):
+                traced = survey.trace(outline)
+                assert outline.splits.tolist() == traced.splits.tolist()
+                assert (outline.last_dots == traced.last_dots).all()
+                assert (outline.redraw.draw(outline.redraw.cues) == traced.redraw.colors).all()
+                uses.update(outline.splits["use"].tolist())
+    assert uses >= set(Use) - {Use.OBP0, Use.OBP1}
 
 
 @pytest.mark.parametrize("model", ["dmg", "cgb-d"])

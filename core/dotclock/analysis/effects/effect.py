@@ -60,4 +60,4 @@ class Effect:
 def draw_without(redraw: Redraw, writes: NDArray[np.intp]) -> Rgb:
     """An OAM DMA that is left out does not keep the PPU from OAM either."""
     with_dma = not (redraw.cues["address"][writes] == OAM).any()
-    return redraw.draw(np.delete(redraw.cues, writes), dma=with_dma)
+    return redraw.rgb(redraw.draw(np.delete(redraw.cues, writes), dma=with_dma))

@@ -1,5 +1,6 @@
 """Draws one frame again from its recorded writes, so the CPU's timing cannot change."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,26 +12,31 @@ from dotclock.hardware.machine import Console
 from dotclock.hardware.meddling import Cue
 from dotclock.hardware.oam_dma import OAM_SIZE
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE
+from dotclock.hardware.ppu.lcd import CGB_WHITE, Picture
 from dotclock.hardware.ppu.ppu import Ppu
-from dotclock.hardware.record import attach, dtype_of, raw
+from dotclock.hardware.record import attach, dtype_of
 from dotclock.hardware.run import run
-from dotclock.hardware.traits import Model
+from dotclock.hardware.traits import traits
 from dotclock.history import Rows
 from dotclock.inspection import (
     DOTS_PER_LINE,
     HEIGHT,
+    WIDTH,
     Kind,
     Outcome,
     Rgb,
     finished_picture,
     frozen,
     is_kind,
-    picture_rgb,
+    to_rgb,
 )
-from dotclock.tracing import FrameTrace
+from dotclock.tracing import FrameEvents, FrameTrace, dot_column
 
 VRAM = 0x8000
 _CUE = dtype_of(Cue)
+_END = HEIGHT, 4  # a line and a dot by which the picture is finished
+
+Colors = NDArray[np.uint16]  # a picture as the PPU puts it out: shades, or BGR555
 
 
 def make_cues(clocks: ArrayLike, address: ArrayLike, index: ArrayLike, value: ArrayLike) -> Rows:
@@ -44,81 +50,119 @@ def make_cues(clocks: ArrayLike, address: ArrayLike, index: ArrayLike, value: Ar
 class Redraw:
     """`cues` has a row for each of `writes`. An experiment leaves some out, or changes them."""
 
-    def __init__(self, trace: FrameTrace, ppu: Ppu) -> None:
-        """`ppu` is as it was just before the trace."""
-        self.trace, self._ppu = trace, ppu
+    def __init__(self, trace: FrameEvents, ppu: Ppu, colors: Colors) -> None:
+        """For a frame that the LCD showed whole, as `colors`, and whose lines met no OAM DMA.
+
+        `ppu` is as it was just before.
+        """
+        self.trace, self._ppu, self.colors = trace, ppu, colors
         self.count = 0  # of the pictures drawn
-        self._end = trace.clock_at(HEIGHT, 4) or trace.end
         events = trace.events.compress(is_kind(trace.events, Kind.WRITE, Kind.EDIT))
-        rows = np.concatenate([events.compress(events["outcome"] == Outcome.DONE), trace.copies])
+        rows = join_rows([events.compress(events["outcome"] == int(Outcome.DONE)), trace.copies])
         address = rows["address"].astype(np.intp)
         in_vram, in_oam = address >> 13 == VRAM >> 13, (address >= OAM) & (address < OAM + OAM_SIZE)
-        colors = (
-            ((address == BCPD) | (address == OCPD)) & ppu.cgb_mode & (rows["kind"] != Kind.EDIT)
+        palettes = (
+            ((address == BCPD) | (address == OCPD))
+            & ppu.cgb_mode
+            & (rows["kind"] != int(Kind.EDIT))
         )
         registers = (address >= LCDC) & (address <= WX) & (address != DMA) & (address != LY)
         chosen = np.flatnonzero(
-            (in_vram | in_oam | colors | registers) & (rows["clock"] < self._end)
+            (in_vram | in_oam | palettes | registers) & (rows["clock"] < self._end)
         )
         chosen = chosen[np.argsort(rows["clock"][chosen], kind="stable")]
         offset = rows["bank"].astype(np.intp) * VRAM_BANK_SIZE + (address & 0x1FFF)
-        index = np.select([in_vram, in_oam], [offset, address & 0xFF], rows["detail"])
-        target = np.select([in_vram, in_oam], [VRAM, OAM], address)
+        index = np.where(in_vram, offset, np.where(in_oam, address & 0xFF, rows["detail"]))
+        target = np.where(in_vram, VRAM, np.where(in_oam, OAM, address))
         self.writes = rows.take(chosen)
         self.cues = make_cues(rows["clock"], target, index, rows["value"]).take(chosen)
 
     @cached_property
-    def dma_cues(self) -> Rows:
-        """They shut the PPU out of OAM. The DMA moves on as an M-cycle begins."""
-        trace = self.trace
-        copies = trace.copies.compress(trace.copies["address"] >= OAM)
-        cycle = np.where(trace.lines["double_speed"][copies["line"]], 2, 4)
-        moves = make_cues(copies["clock"] - cycle + 1, DMA, 0, copies["address"] & 0xFF)
-        dots = trace.dots.ravel()[: (HEIGHT + 1) * DOTS_PER_LINE]
-        ends = np.flatnonzero(dots["oam_dma"][:-1] & ~dots["oam_dma"][1:])
-        clocks = trace.start + dots["elapsed"][ends + 1].astype(np.int64)
-        return np.concatenate([moves, make_cues(clocks, DMA, 0, -1)])
-
-    @cached_property
     def picture(self) -> Rgb:
-        return frozen(self.trace.picture())
+        return self.rgb(self.colors)
 
     @cached_property
     def shown(self) -> bool:
-        """Whether the LCD showed all of the frame, and the trace has all of it."""
-        return bool(self.trace.pixels["drawn"][0, 0]) and self._control is not None
+        """Whether the LCD showed all of the frame, and all of it is recorded."""
+        return True
 
-    def draw(self, *cues: Rows, dma: bool = True) -> Rgb:
-        """A pixel that the cues cannot account for, as after STOP, stays as it really was."""
-        shutting = self.dma_cues if dma else make_cues(self.trace.start, DMA, 0, -1)
-        drawn, control = self._draw([shutting, *cues]), self._control
-        if drawn is None or control is None:
-            return self.picture
-        if np.array_equal(control, self.picture):
-            return frozen(drawn)
-        return frozen(np.where(differing(drawn, control)[..., None], drawn, self.picture))
+    def rgb(self, colors: Colors) -> Rgb:
+        return frozen(to_rgb(colors, traits(self._ppu).cgb))
+
+    def draw(self, *cues: Rows, dma: bool = True) -> Colors:
+        drawn = self._draw(cues)
+        return self.colors if drawn is None else drawn
+
+    @cached_property
+    def _end(self) -> int:
+        return self.trace.start + _END[0] * DOTS_PER_LINE + _END[1]
 
     @cached_property
     def _console(self) -> Console:
         return Console()
 
-    @cached_property
-    def _control(self) -> Rgb | None:
-        return self._draw([self.dma_cues, self.cues])
-
-    def _draw(self, parts: list[Rows]) -> Rgb | None:
-        cues, console = np.concatenate(parts), self._console
+    def _draw(self, parts: Sequence[Rows]) -> Colors | None:
+        cues, console = join_rows(parts), self._console
         cues = cues.take(np.argsort(cues["clock"], kind="stable"))
-        raw(console.ppu)[:] = raw(self._ppu)
-        console.model = Model.CGB_D if self.trace.cgb else Model.DMG  # only for its colours
+        console.ppu = self._ppu
         console.clock, console.probe.until = self.trace.start - 1, self._end
         console.meddling.scripted = True
         attach(console.meddling.cues, cues)
         run(console)
         self.count += 1
         picture = finished_picture(console)
-        whole = picture.frame == self.trace.frame and picture.shown
-        return picture_rgb(console, picture) if whole else None
+        return colors_of(picture) if picture.frame == self.trace.frame and picture.shown else None
+
+
+class TracedRedraw(Redraw):
+    """For any frame."""
+
+    trace: FrameTrace
+
+    def __init__(self, trace: FrameTrace, ppu: Ppu) -> None:
+        white = np.uint16(CGB_WHITE if trace.cgb else 0)
+        super().__init__(trace, ppu, np.where(trace.pixels["drawn"], trace.pixels["color"], white))
+
+    @cached_property
+    def shown(self) -> bool:
+        return bool(self.trace.pixels["drawn"][0, 0]) and self._control is not None
+
+    def draw(self, *cues: Rows, dma: bool = True) -> Colors:
+        """A pixel that the cues cannot account for, as after STOP, stays as it really was."""
+        shutting = self._dma_cues if dma else make_cues(self.trace.start, DMA, 0, -1)
+        drawn, control = self._draw([shutting, *cues]), self._control
+        if drawn is None or control is None:
+            return self.colors
+        return np.where(drawn != control, drawn, self.colors)
+
+    @cached_property
+    def _end(self) -> int:
+        return self.trace.clock_at(*_END) or self.trace.end
+
+    @cached_property
+    def _dma_cues(self) -> Rows:
+        """They shut the PPU out of OAM. The DMA moves on as an M-cycle begins."""
+        trace = self.trace
+        copies = trace.copies.compress(trace.copies["address"] >= OAM)
+        cycle = np.where(trace.lines["double_speed"][copies["line"]], 2, 4)
+        moves = make_cues(copies["clock"] - cycle + 1, DMA, 0, copies["address"] & 0xFF)
+        running = dot_column(trace, "oam_dma")[: HEIGHT + 1].ravel()
+        ends = np.flatnonzero(running[:-1] & ~running[1:])
+        clocks = trace.start + trace.dots.ravel()["elapsed"][ends + 1].astype(np.int64)
+        return join_rows([moves, make_cues(clocks, DMA, 0, -1)])
+
+    @cached_property
+    def _control(self) -> Colors | None:
+        return self._draw([self._dma_cues, self.cues])
+
+
+def colors_of(picture: Picture) -> Colors:
+    return np.frombuffer(bytes(picture.pixels), np.uint16).reshape(HEIGHT, WIDTH)
+
+
+def join_rows(parts: Sequence[Rows]) -> Rows:
+    """Far quicker than numpy, which compares their types field by field."""
+    return np.frombuffer(bytearray().join(part.tobytes() for part in parts), parts[0].dtype)
 
 
 def differing(first: Rgb, second: Rgb) -> NDArray[np.bool_]:

@@ -14,15 +14,11 @@ from dotclock.breakpoints import WatchSet
 from dotclock.hardware.machine import Console
 from dotclock.hardware.ppu.oam_scan import SLOTS
 from dotclock.hardware.ppu.ppu import Ppu
-from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.record import raw
-from dotclock.hardware.traits import traits
 from dotclock.history import UNWATCHED, Keyframe, Replayer, Run
-from dotclock.inspection import DOTS_PER_FRAME, Mode, Rgb, finished_picture, frozen, picture_rgb
+from dotclock.inspection import DOTS_PER_FRAME, Rgb, finished_picture, frozen, picture_rgb
 
 _AT_ONCE = 24  # consoles, of 2 MB each
-_SETTLING_FRAMES = 32  # the most between two looks at whether a trial is the true run again
-_FIRST_LOOKS = (3, 8)  # frames after it is over
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +40,7 @@ class Trial(NamedTuple):
     change: Callable[[Console], object]
     over: int = 0  # from this clock on, the cause does not come again
     watches: WatchSet = UNWATCHED  # they keep the fast path from what the change is about
+    settling: int = 32  # frames between two looks at whether it has become the true run again
     keyframe: Keyframe | None = None  # of the true run with its edits made, to reach `start` from
     # Gives the second console what the first holds wherever that no longer matters once it is over.
     level: Callable[[Console, Console], object] = lambda truth, twin: None
@@ -140,8 +137,8 @@ def _difference(truth: Console, twin: Console, first_frame: int) -> Difference |
 
 
 def _has_settled(truth: Replayer, twin: Replayer, trial: Trial) -> bool:
-    frames = (truth.console.clock - max(trial.start, trial.over)) // DOTS_PER_FRAME
-    if frames < 0 or (frames not in _FIRST_LOOKS and frames % _SETTLING_FRAMES):
+    clock = truth.console.clock
+    if clock < trial.over or clock // DOTS_PER_FRAME % trial.settling:
         return False
     own = twin.emulator.snapshot()
     trial.level(truth.console, twin.console)
@@ -153,11 +150,7 @@ def _has_settled(truth: Replayer, twin: Replayer, trial: Trial) -> bool:
 
 def _level_latches(truth: Ppu, twin: Ppu) -> None:
     """What objects left behind may lie there for good, and is overwritten before it is used."""
-    hidden = not (truth.registers.lcdc & Lcdc.OBJECTS_ON or traits(truth).fetches_disabled_objects)
-    between_lines = not (truth.drawing or truth.scan.dots_left or truth.mode == Mode.OAM_SCAN)
-    if hidden or between_lines:
-        twin.scan = truth.scan
     for place in range(truth.scan.count, SLOTS):
         twin.scan.slots[place] = truth.scan.slots[place]
-    if hidden or not truth.drawing or truth.scan.count == 0:
+    if not truth.drawing or truth.scan.count == 0:
         twin.object_fetcher = truth.object_fetcher

@@ -55,8 +55,9 @@ def find_errors(scene: Scene) -> Iterator[Mark]:
 def lost_accesses(scene: Happenings) -> Iterator[tuple[Event, Mark]]:
     """Each with a mark that as yet lacks its words."""
     rows = scene.trace.events
-    if not (locked := rows["outcome"] == int(Outcome.LOCKED)).any():
+    if Outcome.LOCKED not in scene.outcomes:
         return
+    locked = rows["outcome"] == int(Outcome.LOCKED)
     unusable = (rows["address"] >= OAM + OAM_SIZE) & (rows["address"] < IO)  # nothing to lose
     for event in read_events(rows[locked & ~unusable & ~scene.retried]):
         mark = blame(_LOCKED[event.category, event.kind][0], event, "")

@@ -12,9 +12,9 @@ from dotclock.analysis.hazards.accesses import find_errors
 from dotclock.analysis.hazards.catalog import HAZARDS
 from dotclock.analysis.hazards.drawing import find_in_picture
 from dotclock.analysis.hazards.interrupts import SpuriousRequests, find_swallowed
-from dotclock.analysis.hazards.mid_line import find_mid_line_writes, with_landing, without_landing
+from dotclock.analysis.hazards.mid_line import find_mid_line_writes, with_landing
 from dotclock.analysis.hazards.report import Finding, Key, Mark, Report, Verdict
-from dotclock.analysis.hazards.scene import Happenings, Scene, scene_of
+from dotclock.analysis.hazards.scene import Happenings, Scene, Tally, scene_of
 from dotclock.analysis.hazards.slack import SlackMeter
 from dotclock.analysis.hazards.surveyor import Outline, Surveyor
 from dotclock.analysis.hazards.uninitialised import find_uninitialised
@@ -22,7 +22,7 @@ from dotclock.analysis.hazards.unset_uses import UnsetUses
 from dotclock.analysis.hazards.visibility import Judge
 from dotclock.arguments import LAST_FRAME, Progress, whole_number
 from dotclock.formats.symbols import BOOT_BANK
-from dotclock.inspection import DOTS_PER_FRAME
+from dotclock.inspection import DOTS_PER_FRAME, Outcome
 from dotclock.session import Buttons, Session, read_buttons, schedule_buttons
 from dotclock.tracing import FrameTrace, first_position, unrecorded_text
 
@@ -46,7 +46,7 @@ def glance_at_marks(session: Session, warned: range) -> tuple[Mark, ...]:
     if _only_boots(scene):
         return ()
     tallies = _find_warnings(scene, SpuriousRequests(), session.run.since_power_on, False)
-    return (*find_errors(scene), *(without_landing(mark) for mark, _ in tallies))
+    return (*find_errors(scene), *(tally.mark for tally in tallies))
 
 
 def check_frames(
@@ -70,10 +70,14 @@ def _only_boots(scene: Scene) -> bool:
 
 def _find_warnings(
     scene: Scene, spurious: SpuriousRequests, since_power_on: bool, grouped: bool
-) -> list[tuple[Mark, int]]:
+) -> list[Tally]:
     found = (*find_swallowed(scene), *spurious.find(scene), *find_in_picture(scene, since_power_on))
-    tallies = [(mark, 1) for mark in found if mark.clock in scene.clocks]
+    tallies = [Tally(mark) for mark in found if mark.clock in scene.clocks]
     return [*tallies, *find_mid_line_writes(scene, grouped)]
+
+
+def _clock(tally: Tally) -> int:
+    return tally.mark.clock
 
 
 class _Inspector:
@@ -140,41 +144,41 @@ class _Inspector:
             self._count(scene.mark("header-refused", line, dot, self._refusal), 1)
         if _only_boots(scene):
             return []
-        tallies = [(mark, 1) for mark in find_errors(scene) if mark.clock in scene.clocks]
+        tallies = [Tally(mark) for mark in find_errors(scene) if mark.clock in scene.clocks]
         tallies += _find_warnings(scene, self._spurious, self._since_power_on, grouped)
-        tallies.sort(key=lambda tally: tally[0].clock)
+        tallies.sort(key=_clock)
         told = [
-            (mark if grouped and mark.key in self._firsts else with_landing(scene, mark), count)
-            for mark, count in tallies
+            it.mark if grouped and it.mark.key in self._firsts else with_landing(scene, it)
+            for it in tallies
         ]
-        self._tally(scene, told)
+        for mark in told:
+            self._firsts.setdefault(mark.key, mark)
+        self._tally(scene, tallies)
         self._slack.measure(scene)
-        if self._judge is not None:
-            self._judge.try_remedies(scene, [mark for mark, _ in tallies])
-        return [mark for mark, _ in told]
+        return told
 
     def _recount(self, outline: Outline) -> bool:
-        """Count a calm frame with no trace, unless it holds something new or still to be judged."""
+        """Count a calm frame with no trace, unless it holds something that needs one."""
         tallies = list(outline.tallies(self._since_power_on))
-        if any(self._is_open(mark.key) for mark, _ in tallies):
+        if any(self._needs_trace(tally.mark.key) for tally in tallies):
             return False
         if (self._refusal and not self._firsts) or not self._slack.measure_calm(outline):
             return False
-        tallies += ((mark, 1) for mark in (*find_swallowed(outline), *self._spurious.find(outline)))
-        self._tally(outline, sorted(tallies, key=lambda tally: tally[0].clock))
+        tallies += map(Tally, (*find_swallowed(outline), *self._spurious.find(outline)))
+        self._tally(outline, sorted(tallies, key=_clock))
         return True
 
-    def _is_open(self, key: Key) -> bool:
-        """Of any other finding, a further occurrence is only counted."""
-        return key not in self._firsts or (self._judge is not None and self._judge.wants_frame(key))
+    def _needs_trace(self, key: Key) -> bool:
+        """To word its first occurrence, or to judge it."""
+        return key not in self._firsts or (self._judge is not None and self._judge.wants_trace(key))
 
-    def _tally(self, scene: Happenings, tallies: list[tuple[Mark, int]]) -> None:
-        for mark, count in tallies:
-            self._count(mark, count)
-        if scene.retried.any():
+    def _tally(self, scene: Happenings, tallies: list[Tally]) -> None:
+        for mark, times, _ in tallies:
+            self._count(mark, times)
+        if Outcome.LOCKED in scene.outcomes and scene.retried.any():
             self._retrying.update(scene.trace.events[scene.retried][["pc_bank", "pc"]].tolist())
         if self._judge is not None:
-            self._judge.hear([mark for mark, _ in tallies])
+            self._judge.hear(scene, tallies)
 
     def _count(self, mark: Mark, count: int) -> None:
         self._firsts.setdefault(key := mark.key, mark)

@@ -36,11 +36,11 @@ class SpuriousRequests:
         self._waiting: Event | None = None
 
     def find(self, scene: Happenings) -> Iterator[Mark]:
+        if Kind.STAT_WRITE_QUIRK not in scene.kinds and self._waiting is None:
+            return
         rows = scene.trace.events
         kinds, addresses = rows["kind"], rows["address"]
         quirks = set(rows["clock"][kinds == Kind.STAT_WRITE_QUIRK].tolist())
-        if not quirks and self._waiting is None:
-            return
         chosen = np.logical_or.reduce(
             [
                 kinds == Kind.STAT_REQUEST,

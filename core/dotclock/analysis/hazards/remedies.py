@@ -5,17 +5,17 @@ from itertools import zip_longest
 
 import numpy as np
 
-from dotclock.analysis.experiment import differing, make_cues
+from dotclock.analysis.experiment import Colors, make_cues
 from dotclock.analysis.hazards.report import Key, Mark
-from dotclock.analysis.hazards.scene import Scene
+from dotclock.analysis.hazards.scene import Happenings, Scene
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.io import BGP, LCDC, LY, OBP0, OBP1, SCX, SCY, WX
 from dotclock.hardware.ppu.oam_scan import SLOTS
 from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, LAST_X
 from dotclock.history import Rows
-from dotclock.inspection import HEIGHT, WIDTH, Activity, Rgb
+from dotclock.inspection import HEIGHT, WIDTH, Activity
 
-Remedied = Iterator[tuple[Key, Rgb]]
+Remedied = Iterator[tuple[Key, Colors]]
 
 _SPLITTING = {
     "mid-line-scroll": (SCX, SCY),
@@ -27,12 +27,12 @@ _WX_DELAY = 3  # dots by which a write to WX has reached the window on every mod
 _BEFORE_THE_SCAN = 3  # dots before a line's first
 
 
-def _whole_lines(scene: Scene, marks: Sequence[Mark]) -> Remedied:
+def _whole_lines(scene: Happenings, marks: Sequence[Mark]) -> Remedied:
     """A split is seen unless its line looks as if the write had come before it, or after it."""
-    redraw, trace = scene.redraw, scene.trace
+    redraw = scene.redraw
     writes, clocks = redraw.writes, redraw.cues["clock"]
     lines = writes["line"].clip(0, HEIGHT - 1)
-    starts, ends = clocks - writes["dot"], trace.pixels["dot"][lines, -1]
+    starts, ends = clocks - writes["dot"], scene.last_dots[lines]
     splits = np.isin(writes["address"], _SPLITTING[marks[0].kind]) & (writes["line"] < HEIGHT)
     splits &= (writes["dot"] >= FIRST_FETCH_DOT) & (writes["dot"] <= ends)
     earlier, later = starts + _IN_GOOD_TIME, starts + ends + 1
@@ -57,9 +57,11 @@ def _whole_lines(scene: Scene, marks: Sequence[Mark]) -> Remedied:
             cues = redraw.cues.copy()
             cues["clock"][moved] = times[moved]
             pictures.append(redraw.draw(cues))
-        torn = np.all([differing(it, redraw.picture).any(axis=1) for it in pictures], axis=0)
+        torn = (pictures[0] != redraw.colors).any(axis=1) & (pictures[1] != redraw.colors).any(
+            axis=1
+        )
         for key, own in cases.items():
-            without, rows = redraw.picture.copy(), lines[own][torn[lines[own]]]
+            without, rows = redraw.colors.copy(), lines[own][torn[lines[own]]]
             without[rows] = pictures[0][rows]
             yield key, without
 
@@ -68,7 +70,7 @@ def _all_objects(scene: Scene, marks: Sequence[Mark]) -> Remedied:
     """The dropped objects take turns in the slots, with only those that they overlap."""
     redraw, trace = scene.redraw, scene.trace
     turns = [list(_turns(trace.scans[trace.scans["line"] == m.position.line])) for m in marks]
-    without = redraw.picture.copy()
+    without = redraw.colors.copy()
     for turn in zip_longest(*turns):
         cues, seen = [redraw.cues], np.zeros((HEIGHT, WIDTH), np.bool_)
         for mark, (hidden, xs) in ((m, it) for m, it in zip(marks, turn, strict=True) if it):
@@ -111,7 +113,7 @@ def _armed_window(scene: Scene, marks: Sequence[Mark]) -> Remedied:
         )
 
 
-def _with_values(scene: Scene, register: int, change: Callable[[np.ndarray], np.ndarray]) -> Rgb:
+def _with_values(scene: Scene, register: int, change: Callable[[np.ndarray], np.ndarray]) -> Colors:
     registers = scene.start.ppu.registers
     first = make_cues(
         scene.trace.start, register, 0, registers.wx if register == WX else registers.scx
@@ -128,7 +130,7 @@ def _hidden_window(scene: Scene, marks: Sequence[Mark]) -> Remedied:
 
 
 def _unscrolled_window(scene: Scene, marks: Sequence[Mark]) -> Remedied:
-    without, lines = scene.redraw.picture.copy(), [mark.position.line for mark in marks]
+    without, lines = scene.redraw.colors.copy(), [mark.position.line for mark in marks]
     without[lines] = _with_values(scene, SCX, lambda scx: scx & ~7)[lines]
     return ((mark.key, without) for mark in marks)
 
@@ -149,8 +151,7 @@ def _no_inserted_pixel(scene: Scene, marks: Sequence[Mark]) -> Remedied:
         yield key, redraw.draw(*cues)
 
 
-REMEDIES: dict[str, Callable[[Scene, Sequence[Mark]], Remedied]] = {
-    **dict.fromkeys(_SPLITTING, _whole_lines),
+_ON_A_TRACE: dict[str, Callable[[Scene, Sequence[Mark]], Remedied]] = {
     "objects-dropped": _all_objects,
     "oam-dma-while-drawing": _readable_oam,
     "window-missed": _armed_window,
@@ -158,3 +159,16 @@ REMEDIES: dict[str, Callable[[Scene, Sequence[Mark]], Remedied]] = {
     "window-wx-0": _unscrolled_window,
     "window-pixel-inserted": _no_inserted_pixel,
 }
+REMEDIED = {*_SPLITTING, *_ON_A_TRACE}
+
+
+def needs_trace(kind: str) -> bool:
+    return kind in _ON_A_TRACE
+
+
+def remedy(scene: Happenings, marks: Sequence[Mark]) -> Remedied:
+    """For occurrences of one kind: each finding among them, and the frame without it."""
+    if not needs_trace(marks[0].kind):
+        return _whole_lines(scene, marks)
+    assert isinstance(scene, Scene)
+    return _ON_A_TRACE[marks[0].kind](scene, marks)

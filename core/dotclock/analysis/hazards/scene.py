@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dotclock.analysis.experiment import Redraw
+from dotclock.analysis.experiment import Redraw, TracedRedraw
 from dotclock.analysis.hazards.report import Mark
 from dotclock.hardware.machine import Console
 from dotclock.hardware.ppu.ppu import Ppu
-from dotclock.hardware.record import view
 from dotclock.hardware.traits import Traits
 from dotclock.history import Rows
 from dotclock.inspection import (
@@ -47,6 +46,14 @@ class Start(NamedTuple):
     ppu: Ppu
 
 
+class Tally(NamedTuple):
+    """An occurrence, which may stand for later ones of its frame."""
+
+    mark: Mark
+    times: int = 1
+    shows: int | None = None  # of a write that splits a line, the first pixel with its value
+
+
 class Tiles(NamedTuple):
     """The background and window fetches that reached the screen, and each one's first pixel."""
 
@@ -56,7 +63,7 @@ class Tiles(NamedTuple):
 
 def note_start(console: Console) -> Start:
     return Start(
-        view(console.writers.high).copy(),
+        np.frombuffer(bytes(console.writers.high), np.int64),
         console.interrupts.enable,
         console.interrupts.flags,
         console.booting,
@@ -66,15 +73,29 @@ def note_start(console: Console) -> Start:
 
 
 class Happenings:
-    """What its events tell, which a survey has too."""
+    """What a survey tells of it as well as a trace does."""
+
+    splits: Rows  # in the pixels that the LCD showed
+    last_dots: NDArray[Any]  # of each line's last pixel
+    redraw: Redraw
 
     def __init__(self, trace: FrameEvents, start: Start, clocks: range) -> None:
         self.trace, self.start = trace, start
         self.clocks = clocks  # what happens on others is not asked about
+        # Most frames lack most of each, and a set tells so sooner than numpy.
+        self.kinds, self.outcomes = (set(trace.events[it].tobytes()) for it in ("kind", "outcome"))
 
     def events(self, *kinds: Kind) -> list[Event]:
         rows = self.trace.events
-        return read_events(rows.compress(is_kind(rows, *kinds)))
+        return (
+            []
+            if self.kinds.isdisjoint(kinds)
+            else read_events(rows.compress(is_kind(rows, *kinds)))
+        )
+
+    def clocks_at(self, dots: NDArray[np.int64]) -> Clocks:
+        """Of dots that are counted through the frame."""
+        return self.trace.start + dots
 
     @cached_property
     def writes(self) -> Rows:
@@ -88,7 +109,7 @@ class Happenings:
         """
         rows = self.trace.events
         retried = np.zeros(len(rows), np.bool_)
-        if not (rows["outcome"] == Outcome.LOCKED).any():
+        if Outcome.LOCKED not in self.outcomes:
             return retried
         accesses = np.flatnonzero(is_kind(rows, Kind.READ, Kind.WRITE))
         events = read_events(rows.take(accesses))
@@ -125,8 +146,20 @@ class Scene(Happenings):
     trace: FrameTrace
 
     @cached_property
-    def redraw(self) -> Redraw:
-        return Redraw(self.trace, self.start.ppu)
+    def splits(self) -> Rows:  # type: ignore[override]
+        return self.trace.splits if self.shown else self.trace.splits[:0]
+
+    @cached_property
+    def last_dots(self) -> NDArray[Any]:  # type: ignore[override]
+        return self.trace.pixels["dot"][:, -1]
+
+    @cached_property
+    def redraw(self) -> Redraw:  # type: ignore[override]
+        return TracedRedraw(self.trace, self.start.ppu)
+
+    def clocks_at(self, dots: NDArray[np.int64]) -> Clocks:
+        clocks: Clocks = self.trace.dots.ravel()["elapsed"][dots].astype(np.int64)
+        return self.trace.start + clocks
 
     def mark(self, kind: str, line: int, dot: int, text: str, who: Culprit = (None, None)) -> Mark:
         clock = self.trace.start + int(self.trace.dots["elapsed"][line, dot])

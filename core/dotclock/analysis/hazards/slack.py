@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from dotclock.analysis.experiment import join_rows
 from dotclock.analysis.hazards.report import Slack
-from dotclock.analysis.hazards.scene import USUAL_LINE, Clocks, Happenings, Scene
+from dotclock.analysis.hazards.scene import USUAL_LINE, Clocks, Happenings, Indices, Scene
 from dotclock.analysis.hazards.surveyor import Outline
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.io import BCPD, BGP, LCDC, OBP0, OBP1, OCPD, SCX, SCY, WX
 from dotclock.hardware.oam_dma import OAM_SIZE
 from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT
-from dotclock.hardware.record import view
 from dotclock.history import Rows
 from dotclock.inspection import (
     DOTS_PER_FRAME,
@@ -38,6 +38,7 @@ _LOCKS = {"VRAM": Lock.VRAM_WRITE, "OAM": Lock.OAM_WRITE, "palette RAM": Lock.PA
 _FOR_THE_FETCHER = {REGISTERS[it]: it for it in (LCDC, SCY, SCX, WX)}
 _PALETTES = {REGISTERS[it]: it for it in (BGP, OBP0, OBP1)}
 _AT_ONCE = 64  # calm frames
+_NEVER = 2**62
 
 
 class SlackMeter:
@@ -48,7 +49,8 @@ class SlackMeter:
         self._counts: Counter[_Key] = Counter()
         self._usual: dict[str, Clocks] = {}  # each target's deadlines, from a calm frame's start
         self._holds_for: tuple[bool, bool] | None = None  # `_mode` of that frame
-        self._calm: list[tuple[Rows, Clocks]] = []  # writes, and each line's deadline for a palette
+        self._palette_delay = 0  # in that frame
+        self._calm: list[tuple[Rows, bytes]] = []  # writes, and the dots of the first pixels
 
     def measure(self, scene: Scene) -> None:
         for target, rows, due in timely_writes(scene):
@@ -58,17 +60,16 @@ class SlackMeter:
         """All calm frames have the same deadlines, except that stalls move the palettes'."""
         if calm.start.ppu.on and _mode(calm) != self._holds_for:
             self._measure_together()
-            self._holds_for = _mode(calm)
+            self._holds_for, self._palette_delay = _mode(calm), calm.start.traits.palette_delay
             targets = (*_LOCKS, *_FOR_THE_FETCHER)
-            self._usual = {it: _deadlines(calm, it)[0] - calm.trace.start for it in targets}
+            self._usual = {it: _deadlines(calm, it) - calm.trace.start for it in targets}
 
     def measure_calm(self, outline: Outline) -> bool:
         """False if it has yet to learn from such a frame."""
         if outline.start.ppu.on and _mode(outline) != self._holds_for:
             return False
         if outline.start.ppu.on and len(outline.writes):
-            dots = view(outline.survey.first_pixels) + 1 - outline.start.traits.palette_delay
-            self._calm.append((outline.writes, dots))
+            self._calm.append((outline.writes, bytes(outline.survey.first_pixels)))
         if len(self._calm) == _AT_ONCE:
             self._measure_together()
         return True
@@ -84,31 +85,22 @@ class SlackMeter:
         return found
 
     def _measure_together(self) -> None:
-        """As `timely_writes` does, with a row of deadlines for each frame."""
         if not self._calm or self._holds_for is None:
             return
         batches, dots = zip(*self._calm, strict=True)
-        self._calm = []
-        writes = np.frombuffer(b"".join(map(np.ndarray.tobytes, batches)), batches[0].dtype)
+        self._calm, writes = [], join_rows(batches)
         frames = np.arange(len(batches)).repeat([len(it) for it in batches])
-        line_starts = writes["line"].astype(np.int64) * DOTS_PER_LINE
-        since, done = line_starts + writes["dot"], writes["outcome"] == int(Outcome.DONE)
-        shown = np.array(dots)[:, [*range(HEIGHT), USUAL_LINE]].astype(np.int64)
+        starts = writes["clock"] - writes["line"].astype(np.int64) * DOTS_PER_LINE - writes["dot"]
+        in_a_line = writes["mode"] == int(Mode.DRAWING)
+        shown = np.frombuffer(b"".join(dots), np.int16).reshape(-1, HEIGHT).astype(np.int64)
+        shown = shown[:, [*range(HEIGHT), USUAL_LINE]] + 1 - self._palette_delay
         shown += np.array([*range(HEIGHT), LINES_PER_FRAME]) * DOTS_PER_LINE
-        apart = 2 * DOTS_PER_FRAME * np.arange(len(batches))
         for target, chosen in _targets(writes, self._holds_for[1]):
             deadlines = (
                 shown if target in _PALETTES else np.tile(self._usual[target], (len(dots), 1))
             )
-            if deadlines.size:
-                at = np.flatnonzero(chosen & done & (since < deadlines[frames, -1]))
-                places = (deadlines + apart[:, None]).ravel()
-                due = deadlines.ravel()[places.searchsorted(since[at] + apart[frames[at]], "right")]
-                rows = writes.take(at)
-                in_a_line = (rows["mode"] == int(Mode.DRAWING)) & (target not in _LOCKS)
-                kept = ~(in_a_line & (due >= line_starts[at] + DOTS_PER_LINE))
-                starts = (rows["clock"] - since[at])[kept]
-                self._note(target, rows.compress(kept), starts + due[kept], starts)
+            at, due = _in_time(target, writes, chosen, in_a_line, frames, starts, deadlines)
+            self._note(target, writes.take(at), due, starts[at])
 
     def _note(self, target: str, rows: Rows, due: Clocks, frame_start: int | Clocks) -> None:
         spare = due - rows["clock"] - 1
@@ -130,18 +122,42 @@ class SlackMeter:
 def timely_writes(scene: Scene) -> Iterator[tuple[str, Rows, Clocks]]:
     """For each target, the writes that were in time, and for each the first clock too late."""
     trace, writes, clocks = scene.trace, scene.writes, scene.clocks
-    in_time = trace.dots["lcd_on"][writes["line"], writes["dot"]]
-    in_time &= (writes["clock"] >= clocks.start) & (writes["clock"] < clocks.stop)
-    in_time &= writes["outcome"] == int(Outcome.DONE)
+    asked = trace.dots["lcd_on"][writes["line"], writes["dot"]]
+    asked &= (writes["clock"] >= clocks.start) & (writes["clock"] < clocks.stop)
     turned_off = trace.events["clock"][is_kind(trace.events, Kind.LCD_OFF)]
+    frames, starts = np.zeros(len(writes), np.intp), np.full(len(writes), trace.start)
+    finished = trace.pixels["drawn"][writes["line"].clip(0, HEIGHT - 1), -1]
+    in_a_line = (writes["mode"] == int(Mode.DRAWING)) & finished
     for target, chosen in _targets(writes, bool(trace.lines["cgb_mode"].any())):
-        deadlines, in_a_line = _deadlines(scene, target)
-        if not len(deadlines):
-            continue
-        rows = writes.compress(chosen & in_time & ~in_a_line & (writes["clock"] < deadlines[-1]))
-        due = deadlines[deadlines.searchsorted(rows["clock"], "right")]
-        comes = turned_off.searchsorted(rows["clock"]) == turned_off.searchsorted(due)
-        yield target, rows.compress(comes), due[comes]
+        if (deadlines := _deadlines(scene, target)[None] - trace.start).size:
+            at, due = _in_time(target, writes, chosen & asked, in_a_line, frames, starts, deadlines)
+            comes = turned_off.searchsorted(writes["clock"][at]) == turned_off.searchsorted(due)
+            yield target, writes.take(at[comes]), due[comes]
+
+
+def _in_time(
+    target: str,
+    writes: Rows,
+    chosen: Chosen,
+    in_a_line: Chosen,
+    frames: Indices,
+    starts: Clocks,
+    deadlines: Clocks,
+) -> tuple[Indices, Clocks]:
+    """Which chosen writes were in time, and the first clock too late for each.
+
+    `deadlines` has a row for each frame, counted from its start. `frames` gives each write's row,
+    and `starts` that start.
+    """
+    at = np.flatnonzero(chosen & (writes["outcome"] == int(Outcome.DONE)))
+    apart, since = 2 * DOTS_PER_FRAME * np.arange(len(deadlines)), writes["clock"][at] - starts[at]
+    places = np.append(deadlines + apart[:, None], _NEVER)
+    now = since + apart[frames[at]]
+    following = places.searchsorted(now, "right")
+    ahead, kept = places[following] - now, following < (frames[at] + 1) * deadlines.shape[1]
+    if target not in _LOCKS:  # a write among a line's pixels is not early for the next line
+        kept &= ~in_a_line[at] | (writes["dot"][at] + ahead < DOTS_PER_LINE)
+    return at[kept], (writes["clock"][at] + ahead)[kept]
 
 
 def _mode(scene: Happenings) -> tuple[bool, bool]:
@@ -161,11 +177,11 @@ def _targets(writes: Rows, cgb_mode: bool) -> Iterator[tuple[str, Chosen]]:
     return ((name, chosen) for name, chosen in every.items() if chosen.any())
 
 
-def _deadlines(scene: Scene, target: str) -> tuple[Clocks, Chosen]:
-    """The first clock of each line that is too late, and the writes that split a line."""
-    trace, traits, clocks = scene.trace, scene.start.traits, scene.writes["clock"]
+def _deadlines(scene: Scene, target: str) -> Clocks:
+    """The first clock of each line that is too late."""
+    trace, traits = scene.trace, scene.start.traits
     if target in _LOCKS:
-        return scene.lock_edges(_LOCKS[target])[0], np.zeros(len(clocks), np.bool_)
+        return scene.lock_edges(_LOCKS[target])[0]
     # A line's first fetch is thrown away, so the one that matters starts as that is pushed. A
     # fetch comes before the CPU's turn in its dot, and a pixel after it.
     lines = np.flatnonzero(trace.pixels["drawn"][:, -1])
@@ -175,7 +191,4 @@ def _deadlines(scene: Scene, target: str) -> tuple[Clocks, Chosen]:
         early = trace.dots["signals"][lines, FIRST_FETCH_DOT : FIRST_FETCH_DOT + _FIRST_PUSH_WITHIN]
         pushed = FIRST_FETCH_DOT + (early & int(Signal.BG_PUSH) != 0).argmax(axis=1)
         dots = pushed - traits.write_delay
-    elapsed, last_dots = trace.dots["elapsed"], trace.pixels["dot"][lines, -1]
-    firsts, lasts = (trace.start + elapsed[lines, it].astype(np.int64) for it in (dots, last_dots))
-    in_a_line = np.searchsorted(firsts, clocks, "right") > np.searchsorted(lasts, clocks)
-    return scene.each_line(firsts), in_a_line
+    return scene.each_line(scene.clocks_at(lines * DOTS_PER_LINE + dots))

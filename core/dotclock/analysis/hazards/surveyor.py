@@ -1,26 +1,34 @@
 """Goes through many frames on the fast path, and traces one only if it is asked to.
 
-Most frames are calm: the LCD is on or off throughout, no register changes under a line's pixels,
-and all that they hold can be told from their events and from `hardware/probe/survey.py`.
+Most frames are calm: the LCD is on or off throughout, the window does nothing odd, and all that
+they hold can be told from their events and from `hardware/probe/survey.py`.
 """
 
 from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from dotclock.analysis.experiment import Redraw, colors_of
 from dotclock.analysis.hazards.accesses import lost_accesses
+from dotclock.analysis.hazards.mid_line import find_mid_line_writes
 from dotclock.analysis.hazards.report import Mark
-from dotclock.analysis.hazards.scene import Happenings, Scene, Start, note_start
+from dotclock.analysis.hazards.scene import Happenings, Scene, Start, Tally, note_start
 from dotclock.analysis.hazards.unset_uses import ANY_BYTE, Stretch, UnsetUses, byte_set
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.cartridge import Mapper
 from dotclock.hardware.io import LCDC, OBP0
+from dotclock.hardware.ppu.lcd import Picture
 from dotclock.hardware.ppu.registers import Lcdc
+from dotclock.hardware.ppu.timing import MODE_3_DOT
 from dotclock.hardware.probe.survey import Survey
+from dotclock.hardware.record import view
 from dotclock.hardware.unset import noisy_memories
-from dotclock.history import Replayer
-from dotclock.inspection import DOTS_PER_FRAME, Kind, Outcome, Position, is_kind
-from dotclock.tracing import FrameEvents, record_survey, record_trace
+from dotclock.history import Replayer, Rows
+from dotclock.inspection import DOTS_PER_FRAME, Kind, Outcome, Position, finished_picture, is_kind
+from dotclock.tracing import FrameEvents, SurveyRecorder, record_trace
 
 _KEYFRAME_INTERVAL = 16  # frames
 _UNUSUAL = (Kind.DMA_WRITE, Kind.OAM_CORRUPTION, Kind.ILLEGAL_OPCODE, Kind.STOP, Kind.EDIT)
@@ -28,11 +36,14 @@ _OAM, _OBJECT_PALETTES = byte_set(0, OAM), byte_set(0, OBP0)
 
 
 class Outline(Happenings):
-    """A frame as its survey saw it."""
+    """A frame as its survey saw it. It is good until the survey goes on."""
 
-    def __init__(self, events: FrameEvents, start: Start, clocks: range, survey: Survey) -> None:
+    def __init__(
+        self, seen: tuple[FrameEvents, Survey, Rows], start: Start, clocks: range, picture: Picture
+    ) -> None:
+        events, survey, self.splits = seen
         super().__init__(events, start, clocks)
-        self.survey, rows, ppu = survey, events.events, start.ppu
+        self.survey, self._picture, ppu = survey, picture, start.ppu
         whole = events.end + 1 - events.start == DOTS_PER_FRAME and events.recorded()
         self.calm = (
             whole
@@ -40,18 +51,27 @@ class Outline(Happenings):
             and events.end in clocks
             and not (survey.doubtful or start.booting or ppu.first_line or ppu.window.matched)
             and survey.unwritten_shown == survey.unwritten_fetched
-            and not is_kind(rows, *_UNUSUAL).any()
-            and not (rows["outcome"] == int(Outcome.DMA_CONFLICT)).any()
+            and self.kinds.isdisjoint(_UNUSUAL)
+            and Outcome.DMA_CONFLICT not in self.outcomes
         )
 
-    def tallies(self, since_power_on: bool) -> Iterator[tuple[Mark, int]]:
-        """What a calm frame holds, interrupts aside. The marks have no words and no true place."""
-        yield from ((mark, 1) for _, mark in lost_accesses(self))
+    @cached_property
+    def last_dots(self) -> NDArray[Any]:  # type: ignore[override]
+        return MODE_3_DOT - 1 + view(self._picture.lines)["mode3"].astype(np.int64)
+
+    @cached_property
+    def redraw(self) -> Redraw:  # type: ignore[override]
+        return Redraw(self.trace, self.start.ppu, colors_of(self._picture))
+
+    def tallies(self, since_power_on: bool) -> Iterator[Tally]:
+        """What a calm frame holds, interrupts aside. Only splits have words and a true place."""
+        yield from (Tally(mark) for _, mark in lost_accesses(self))
         somewhere = Position(self.trace.frame, 0, 0), self.trace.start, ""
         if self.survey.lines_with_drops:
-            yield Mark("objects-dropped", *somewhere), self.survey.lines_with_drops
+            yield Tally(Mark("objects-dropped", *somewhere), self.survey.lines_with_drops)
         if self.survey.unwritten_shown and since_power_on:
-            yield Mark("unwritten-vram", *somewhere), 1
+            yield Tally(Mark("unwritten-vram", *somewhere))
+        yield from find_mid_line_writes(self, True)
 
 
 class Surveyor:
@@ -64,6 +84,7 @@ class Surveyor:
 
     def outlines(self, frame: int) -> Iterator[Outline]:
         replayer, console = self._replayer, self._replayer.console
+        recorder = SurveyRecorder(replayer)
         oam = [it.stamps for it in noisy_memories(console) if it.address == OAM]
         # The rarer boards may write their RAM unseen, so no trial can rest between two uses.
         may_rest = console.cartridge.mapper <= Mapper.MBC5
@@ -71,10 +92,11 @@ class Surveyor:
             earlier = self.keyframe
             if frame % _KEYFRAME_INTERVAL == 0:
                 self.keyframe = replayer.emulator.keyframe(earlier)
-            start, oam_unset = note_start(console), not all(it.all() for it in oam)
-            events, survey = record_survey(replayer, frame)
-            outline = Outline(events, start, self._clocks, survey)
-            used = _unset_used(outline, oam_unset)
+            start, oam = note_start(console), [it for it in oam if not it.all()]
+            outline = Outline(
+                recorder.record(frame), start, self._clocks, finished_picture(console)
+            )
+            events, used = outline.trace, _unset_used(outline, bool(oam))
             if any(events.start - 1 <= clock <= events.end for clock in self._edits):
                 outline.calm, used = False, ANY_BYTE
             if used:
@@ -95,8 +117,8 @@ def _unset_used(outline: Outline, oam_unset: bool) -> int:
     used = _OBJECT_PALETTES if outline.survey.unset_palette else 0
     if oam_unset and _uses_oam(outline):
         used |= _OAM
-    rows = outline.trace.events
-    if len(reads := rows.compress(is_kind(rows, Kind.UNSET_READ))):
+    if Kind.UNSET_READ in outline.kinds:
+        reads = outline.trace.events.compress(is_kind(outline.trace.events, Kind.UNSET_READ))
         used |= byte_set(reads["bank"], reads["address"])
     return used
 
@@ -106,4 +128,4 @@ def _uses_oam(outline: Outline) -> bool:
     start, writes = outline.start, outline.writes
     lcdc = np.append(writes["value"][writes["address"] == LCDC], start.ppu.registers.lcdc)
     shown = (lcdc & int(Lcdc.OBJECTS_ON)).any() or start.traits.cgb
-    return bool(shown or is_kind(outline.trace.events, Kind.OAM_CORRUPTION).any())
+    return bool(shown or Kind.OAM_CORRUPTION in outline.kinds)

@@ -23,13 +23,16 @@ from dotclock.breakpoints import Watch, WatchSet
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.io import DMA, HDMA5, OBP0, OCPD
 from dotclock.hardware.machine import Console
+from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.probe.banks import without_echo
+from dotclock.hardware.traits import traits
 from dotclock.hardware.unset import Noisy, noise, noisy_memories
 from dotclock.history import Rows
 from dotclock.inspection import (
     DOTS_PER_FRAME,
     Event,
     Kind,
+    Mode,
     Position,
     is_kind,
     name_place,
@@ -42,6 +45,7 @@ from dotclock.session import Session
 Bytes = NDArray[np.uint8]
 
 _MOST = 6  # findings
+_SETTLING_FRAMES = 8
 _LATE_STARTS = (16, 256)  # frames before a difference
 _READ_BY_THE_PPU = (OAM, OBP0, OCPD)
 _READS = (
@@ -120,8 +124,9 @@ class _Search:
             max(start, stretch.start),
             partial(self._fill, pattern, places),
             stretch.end,
+            settling=_SETTLING_FRAMES,
             keyframe=stretch.keyframe,
-            level=_copy_unset,
+            level=_level,
             sequel=self._sequel,
         )
 
@@ -241,7 +246,12 @@ class _Search:
         return Mark("uninitialised", self._origin, self._start, text)
 
 
-def _copy_unset(truth: Console, twin: Console) -> None:
+def _level(truth: Console, twin: Console) -> None:
+    """Also what the scan has found in unset OAM, if no object will be drawn from that."""
+    ppu = truth.ppu
+    hidden = not (ppu.registers.lcdc & Lcdc.OBJECTS_ON or traits(ppu).fetches_disabled_objects)
+    if hidden or not (ppu.drawing or ppu.scan.dots_left or ppu.mode == Mode.OAM_SCAN):
+        twin.ppu.scan, twin.ppu.object_fetcher = ppu.scan, ppu.object_fetcher
     for ours, theirs in zip(noisy_memories(truth), noisy_memories(twin), strict=True):
         for source, cells in zip(ours.copies, theirs.copies, strict=True):
             np.copyto(cells, source, where=ours.stamps == 0)

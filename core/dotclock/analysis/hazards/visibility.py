@@ -8,10 +8,12 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from dotclock.analysis.experiment import Difference, Trial, differing, run_trials
-from dotclock.analysis.hazards.remedies import REMEDIES
+import numpy as np
+
+from dotclock.analysis.experiment import Difference, Trial, run_trials
+from dotclock.analysis.hazards.remedies import REMEDIED, needs_trace, remedy
 from dotclock.analysis.hazards.report import Key, Mark, Verdict
-from dotclock.analysis.hazards.scene import Scene
+from dotclock.analysis.hazards.scene import Happenings, Tally
 from dotclock.arguments import Progress
 from dotclock.breakpoints import LOCKABLE, Watch, WatchSet
 from dotclock.hardware.machine import Console
@@ -54,10 +56,12 @@ class Judge:
         self._credit = _FIRST_CREDIT
         self._keyframes: dict[Key, Keyframe] = {}
 
-    def hear(self, marks: Sequence[Mark]) -> None:
+    def hear(self, scene: Happenings, tallies: Sequence[Tally]) -> None:
         """Call it with the occurrences of each frame in turn."""
         self._credit += _CREDIT_A_FRAME
-        self._lasts.update((mark.key, mark.clock) for mark in marks)
+        if tallies:
+            self._lasts.update((mark.key, mark.clock) for mark, _, _ in tallies)
+            self._try_remedies(scene, tallies)
 
     def keep(self, keyframe: Keyframe, marks: Sequence[Mark]) -> None:
         """A keyframe from before these occurrences, which spares their trials the way there."""
@@ -65,34 +69,35 @@ class Judge:
             if mark.kind in _PARDONS or mark.kind == "unwritten-vram":
                 self._keyframes.setdefault(mark.key, keyframe)
 
-    def wants_frame(self, key: Key) -> bool:
-        """Whether `try_remedies` would have work with an occurrence."""
-        return key[0] in REMEDIES and key not in self._seen
+    def wants_trace(self, key: Key) -> bool:
+        """Whether an occurrence in the next frame would be tried, and that takes a trace."""
+        may_try = not self._tried[key] or self._credit + _CREDIT_A_FRAME > 0
+        return needs_trace(key[0]) and key not in self._seen and may_try
 
-    def try_remedies(self, scene: Scene, marks: Sequence[Mark]) -> None:
-        open_cases: defaultdict[str, list[Mark]] = defaultdict(list)
-        for mark in marks:
-            if self.wants_frame(mark.key):
-                open_cases[mark.kind].append(mark)
+    def _try_remedies(self, scene: Happenings, tallies: Sequence[Tally]) -> None:
+        open_cases: defaultdict[str, list[Tally]] = defaultdict(list)
+        for tally in tallies:
+            if tally.mark.kind in REMEDIED and tally.mark.key not in self._seen:
+                open_cases[tally.mark.kind].append(tally)
         for kind, cases in open_cases.items():
-            keys, redraw = {mark.key for mark in cases}, scene.redraw
+            keys = {case.mark.key for case in cases}
             self._had.update(keys)
             new = not all(self._tried[key] for key in keys)
-            if not (new or self._credit > 0) or not redraw.shown:
+            if not (new or self._credit > 0) or not (redraw := scene.redraw).shown:
                 continue
             self._tried.update(keys)
             look = (
                 kind,
-                hash((redraw.picture.tobytes(), bytes(scene.start.ppu.oam), *_places(cases))),
+                hash((redraw.colors.tobytes(), bytes(scene.start.ppu.oam), *_places(cases))),
             )
             if look in self._known:
                 continue
             self._known.add(look)
             before = redraw.count
-            for key, without in REMEDIES[kind](scene, cases):
-                if differing(redraw.picture, without).any():
+            for key, without in remedy(scene, [case.mark for case in cases]):
+                if not np.array_equal(redraw.colors, without):
                     frame, clock = scene.trace.frame, scene.trace.end
-                    self._seen[key] = Difference(frame, clock, redraw.picture, without)
+                    self._seen[key] = Difference(frame, clock, redraw.picture, redraw.rgb(without))
             self._credit -= redraw.count - before
 
     def verdicts(
@@ -135,8 +140,8 @@ class Judge:
         return Trial(mark.clock - 1, change, self._lasts[mark.key], WatchSet(watches))
 
 
-def _places(marks: Sequence[Mark]) -> list[object]:
-    return [(mark.key, mark.position[1:], mark.text) for mark in marks]
+def _places(cases: Sequence[Tally]) -> list[object]:
+    return [(mark.key, mark.position[1:], mark.text, shows) for mark, _, shows in cases]
 
 
 def _pardon(pardon: Pardon, mark: Mark, addresses: tuple[int, int], console: Console) -> None:

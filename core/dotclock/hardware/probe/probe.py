@@ -18,7 +18,7 @@ from dotclock.hardware.ppu.signals import Mode
 from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LINES_PER_FRAME, LY_DOT
 from dotclock.hardware.probe.condition import STACK_SIZE, Operation
 from dotclock.hardware.probe.events import KINDS, CpuRow, EventRow, Kind, WatchRow
-from dotclock.hardware.probe.survey import Survey, dots_before_first_pixel, survey_dot
+from dotclock.hardware.probe.survey import Survey, survey_dot, unsurveyed_dots
 from dotclock.hardware.probe.tracer import Tracer, trace_dot
 from dotclock.hardware.probe.watch import find_events, locks_may_change, remember, wants
 from dotclock.hardware.record import (
@@ -93,7 +93,7 @@ def observe(gb: Console) -> int:
     gb.probe.stopping = False
     find_events(gb)
     mend_stat_request(gb)
-    if gb.probe.tracer.on:
+    if gb.probe.tracer.on or gb.probe.survey.on:
         trace_dot(gb)
     if gb.probe.survey.on:
         survey_dot(gb)
@@ -130,7 +130,7 @@ def unobserved_dots(gb: Console) -> int:
     if wants(gb, Kind.BEAM) or wants(gb, Kind.FRAME):
         dots = min(dots, dots_before_beam(gb))
     if gb.probe.survey.on:
-        dots = min(dots, dots_before_first_pixel(gb.ppu))
+        dots = min(dots, unsurveyed_dots(gb))
     if wants(gb, Kind.MODE_3_END):
         dots = min(dots, dots_before_hblank(gb))
     if gb.ppu.drawing:

@@ -1,7 +1,8 @@
 """Looks at a frame on the fast path, once a line, to tell whether it needs a trace.
 
-While no register changes under a line's pixels, its first pixel tells all that it will draw. What
-the searches in `analysis/hazards/drawing.py` would find in such a frame is counted here, and
+While no register changes under a line's pixels, its first pixel tells all that it will draw. After
+a change, each dot is looked at until the new value has reached the screen, so `splits` misses none.
+What the searches in `analysis/hazards/drawing.py` would find in such a frame is counted here, and
 anything else makes the frame `doubtful`. A test holds the two against each other.
 """
 
@@ -12,7 +13,13 @@ from typing import TYPE_CHECKING, Annotated
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.io import LCDC, OBP0
 from dotclock.hardware.oam_dma import oam_dma_running
-from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, cell_attributes, map_cell, plane_address
+from dotclock.hardware.ppu.fetcher import (
+    VRAM_BANK_SIZE,
+    FetchStep,
+    cell_attributes,
+    map_cell,
+    plane_address,
+)
 from dotclock.hardware.ppu.fifo import Attribute
 from dotclock.hardware.ppu.lcd import HEIGHT, WIDTH
 from dotclock.hardware.ppu.mixer import background_color
@@ -32,7 +39,8 @@ from dotclock.hardware.ppu.timing import (
     LINES_PER_FRAME,
 )
 from dotclock.hardware.ppu.window import window_edge, window_is_plain
-from dotclock.hardware.probe.events import Short
+from dotclock.hardware.probe.events import Index, Short
+from dotclock.hardware.probe.splits import awaits_background
 from dotclock.hardware.probe.writers import is_own
 from dotclock.hardware.record import Array, Count, Long, Record, compiled, inlined
 
@@ -40,6 +48,10 @@ if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
 
 _EARLIEST_FIRST_PIXEL = FIRST_FETCH_DOT + FIRST_FETCH_DOTS + FIRST_VISIBLE_X
+_LATEST_FIRST_PIXEL = 176  # after this dot, stalls could keep the line from its last
+# Bits of `Survey.settings`, whose lowest byte is LCDC.
+_FINE_SCROLL = 7 << 16
+_FOLLOWED = 0xFFFFFF ^ Lcdc.WINDOW_ON ^ Lcdc.TALL_OBJECTS  # with SCY and SCX
 
 
 class Survey(Record):
@@ -52,13 +64,18 @@ class Survey(Record):
     first_pixels: Annotated[Array[Short], HEIGHT]  # the dot of each line's
     # The registers as the PPU last saw them, and whether a write was then on its way.
     settings: Long
-    palettes: Long
+    palettes: Long  # the objects'
     moving: bool
+    changed_fetch: Index  # the last of this line that a register changed under, or 0 once it is out
+    unwritten_x: Count  # the X by which this line will have made `unwritten_shown` true, or 0
 
 
 @inlined
-def dots_before_first_pixel(ppu: Ppu) -> int:
-    """At the least."""
+def unsurveyed_dots(gb: Console) -> int:
+    """At the least, before a line's first pixel or the next dot that follows a change."""
+    ppu = gb.ppu
+    if ppu.drawing and (gb.probe.survey.changed_fetch or awaits_background(gb)):
+        return 0
     if ppu.drawing and ppu.x <= FIRST_VISIBLE_X:
         return FIRST_VISIBLE_X - ppu.x
     line = ppu.line if ppu.dot < FIRST_FETCH_DOT else ppu.line + 1
@@ -73,14 +90,48 @@ def survey_registers(gb: Console) -> None:
     ppu, survey, seen = gb.ppu, gb.probe.survey, gb.ppu.seen
     settings = seen.lcdc | seen.scy << 8 | seen.scx << 16 | seen.wy << 24 | seen.wx << 32
     settings |= int(is_own(gb.writers.high[LCDC & 0xFF])) << 40
-    palettes = seen.bgp | seen.obp0 << 8 | seen.obp1 << 16
+    palettes = seen.obp0 | seen.obp1 << 8
     changed = settings ^ survey.settings
     if ppu.activity != Activity.IDLE:
-        survey.doubtful |= changed & (Lcdc.WINDOW_ON if ppu.first_fetch else -1) != 0
-        survey.doubtful |= palettes != survey.palettes and ppu.x > FIRST_VISIBLE_X
+        survey.doubtful |= changed & (Lcdc.WINDOW_ON if ppu.first_fetch else ~_FOLLOWED) != 0
+        if ppu.scan.count and ppu.x > FIRST_VISIBLE_X:
+            survey.doubtful |= palettes != survey.palettes
+        if changed and not ppu.first_fetch:
+            survey_change(gb, changed)
     if ppu.line < HEIGHT and ppu.on and (ppu.mode != Mode.HBLANK or ppu.scan.dots_left):
         survey.doubtful |= changed & Lcdc.TALL_OBJECTS != 0
     survey.settings, survey.palettes, survey.moving = settings, palettes, not settled(ppu)
+
+
+@inlined
+def survey_change(gb: Console, changed: int) -> None:
+    """What the line's first pixel told holds no further than here."""
+    ppu, survey, fetcher = gb.ppu, gb.probe.survey, gb.ppu.fetcher
+    if changed & _FINE_SCROLL and ppu.x <= FIRST_VISIBLE_X + 1:
+        survey.doubtful |= ppu.window.armed
+    survey.doubtful |= changed & Lcdc.OBJECTS_ON != 0 and ppu.scan.count == SLOTS
+    if FIRST_VISIBLE_X < ppu.x < survey.unwritten_x:
+        survey.unwritten_shown = False
+    if not survey.changed_fetch:  # the fetcher's tile, and the FIFO's if any of it is to be seen
+        for back in range(1 + int(ppu.x + ppu.bg_fifo.count > FIRST_VISIBLE_X)):
+            cell = fetcher.map_address & ~31 | fetcher.map_address - back & 31
+            written = tile_written(gb, cell, fetcher.y, fetcher.tiles_at_8000)
+            survey.unwritten_fetched |= not written
+    survey.changed_fetch = gb.probe.tracer.fetch_count
+
+
+@compiled
+def follow_change(gb: Console) -> None:
+    ppu, survey, fetcher = gb.ppu, gb.probe.survey, gb.ppu.fetcher
+    if fetcher.step == FetchStep.HIGH:
+        written = planes_written(gb, fetcher.low_address, fetcher.high_address)
+        survey.unwritten_fetched |= not (written and cell_written(gb, fetcher.map_address))
+    if not ppu.drawing:
+        survey.changed_fetch = 0
+    elif gb.probe.tracer.splits.tile > survey.changed_fetch:
+        survey.changed_fetch = 0
+        if not survey.unwritten_fetched:
+            survey_maps(gb, False)
 
 
 @inlined
@@ -91,12 +142,16 @@ def survey_dot(gb: Console) -> None:
     scanning = ppu.scan.dots_left != 0 or ppu.mode == Mode.OAM_SCAN
     if ppu.signals & (Signal.LCD_ON | Signal.LCD_OFF) or ppu.cut_off or gb.booting:
         survey.doubtful = True
+    if ppu.drawing and ppu.x <= FIRST_VISIBLE_X + 1 and ppu.dot > _LATEST_FIRST_PIXEL:
+        survey.doubtful = True
     if scanning and gb.transfer.address >> 8 == OAM >> 8:
         survey.doubtful = True
     if oam_dma_running(gb) and ppu.on and (scanning or ppu.line < HEIGHT):
         survey.doubtful = survey.unset_palette = True
     if ppu.activity == Activity.PIXEL and ppu.x == FIRST_VISIBLE_X + 1:
         survey_line(gb)
+    if survey.changed_fetch:
+        follow_change(gb)
 
 
 @compiled
@@ -108,9 +163,18 @@ def survey_line(gb: Console) -> None:
     if seen.lcdc & Lcdc.WINDOW_ON and not ppu.window.armed:  # WY may have been missed
         survey.doubtful |= seen.wy < ppu.ly and seen.wx < LAST_X - 1
     survey_objects(gb)
+    survey.unwritten_x = 0
     if not survey.unwritten_shown and (ppu.cgb_mode or seen.lcdc & Lcdc.BG_ON):
-        survey_tiles(gb, Lcdc.BG_MAP, (ppu.ly + seen.scy) & 0xFF, -seen.scx, edge)
-        survey_tiles(gb, Lcdc.WINDOW_MAP, ppu.window.row, edge, WIDTH)
+        survey_maps(gb, settled(ppu) and not survey.changed_fetch)
+
+
+@compiled
+def survey_maps(gb: Console, steady: bool) -> None:
+    """Unless the registers are `steady`, the tiles may lie a little apart from where they say."""
+    ppu, edge = gb.ppu, window_edge(gb.ppu)
+    y, end = (ppu.ly + ppu.seen.scy) & 0xFF, edge + int(not steady)
+    survey_tiles(gb, Lcdc.BG_MAP, y, -ppu.seen.scx, end, steady)
+    survey_tiles(gb, Lcdc.WINDOW_MAP, ppu.window.row, edge, WIDTH, steady)
 
 
 @inlined
@@ -126,7 +190,7 @@ def survey_objects(gb: Console) -> None:
         tile, flags = ppu.oam[4 * slot.object + 2], ppu.oam[4 * slot.object + 3]
         if is_on_screen(slot.x):
             low = object_plane_address(ppu, tile, flags, slot.row)
-            if ppu.vram[low] | ppu.vram[low + 1] and not planes_written(gb, low):
+            if ppu.vram[low] | ppu.vram[low + 1] and not planes_written(gb, low, low + 1):
                 survey.unwritten_fetched = True
             survey.unset_palette |= palette_is_unset(gb, flags)
     if scan.count == SLOTS and ppu.seen.lcdc & Lcdc.OBJECTS_ON:
@@ -148,28 +212,40 @@ def palette_is_unset(gb: Console, flags: int) -> bool:
 
 
 @inlined
-def planes_written(gb: Console, low: int) -> bool:
-    return is_own(gb.writers.vram[low]) and is_own(gb.writers.vram[low + 1])
+def planes_written(gb: Console, low: int, high: int) -> bool:
+    return is_own(gb.writers.vram[low]) and is_own(gb.writers.vram[high])
+
+
+@inlined
+def cell_written(gb: Console, cell: int) -> bool:
+    stamps = gb.writers.vram
+    return is_own(stamps[cell]) and (not gb.ppu.cgb_mode or is_own(stamps[VRAM_BANK_SIZE + cell]))
+
+
+@inlined
+def tile_written(gb: Console, cell: int, y: int, tiles_at_8000: bool) -> bool:
+    low = plane_address(gb.ppu.vram[cell], cell_attributes(gb.ppu, cell), y, tiles_at_8000)
+    return cell_written(gb, cell) and planes_written(gb, low, low + 1)
 
 
 @compiled
-def survey_tiles(gb: Console, map_bit: int, y: int, origin: int, end: int) -> None:
+def survey_tiles(gb: Console, map_bit: int, y: int, origin: int, end: int, steady: bool) -> None:
     """One row of a map whose first column is at `origin` on the screen, up to `end`."""
-    ppu, survey, stamps = gb.ppu, gb.probe.survey, gb.writers.vram
-    if end <= max(origin, 0):
+    ppu, survey = gb.ppu, gb.probe.survey
+    if end <= max(origin, 0) or survey.unwritten_shown:
         return
     own_picture = is_own(gb.writers.high[LCDC & 0xFF])
     for column in range(max(-origin, 0) >> 3, (end - origin + 7) >> 3):
-        cell = map_cell(ppu, map_bit, y, column & 31)
-        attributes, own_cell = cell_attributes(ppu, cell), is_own(stamps[cell])
-        low = plane_address(ppu.vram[cell], attributes, y, ppu.seen.lcdc & Lcdc.TILES_AT_8000 != 0)
-        written = own_cell and (not ppu.cgb_mode or is_own(stamps[VRAM_BANK_SIZE + cell]))
-        if written and planes_written(gb, low):
+        cell, left = map_cell(ppu, map_bit, y, column & 31), origin + 8 * column
+        if tile_written(gb, cell, y, ppu.seen.lcdc & Lcdc.TILES_AT_8000 != 0):
             continue
-        if (own_cell or own_picture) and not palette_is_blank(ppu, attributes):
+        if not (own_picture or is_own(gb.writers.vram[cell])):
+            continue
+        if not (steady and palette_is_blank(ppu, cell_attributes(ppu, cell))):
             survey.unwritten_fetched = True
-            if not may_have_object(ppu, origin + 8 * column):
+            if steady and not may_have_object(ppu, left):
                 survey.unwritten_shown = True
+                survey.unwritten_x = max(left, 0) + FIRST_VISIBLE_X + 2
                 return
 
 

@@ -19,6 +19,18 @@ class Layer(IntEnum):
     OBJECT = 2
 
 
+class Use(IntEnum):
+    """A way in which a register goes into the picture."""
+
+    SCX = 0
+    SCY = 1
+    LCDC_IN_MIXER = 2
+    LCDC_IN_FETCHER = 3
+    BGP = 4
+    OBP0 = 5
+    OBP1 = 6
+
+
 class DotRow(Row):
     """The PPU as a dot ends."""
 
@@ -115,6 +127,17 @@ class ScanRow(Row):
     row: Byte
     chosen: bool  # else dropped: the slots were full
     during_dma: bool  # so Y and X are whatever the scan had read last, and have no stamps
+
+
+class SplitRow(Row):
+    """The first pixel of a line to use a write, after one that used another value."""
+
+    stamp: Long
+    line: Short
+    x: Short
+    use: Use
+    before: Byte
+    after: Byte
 
 
 class PixelRow(Row):

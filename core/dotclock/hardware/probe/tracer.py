@@ -1,4 +1,4 @@
-"""Fills a frame's tables, a dot at a time."""
+"""Fills a frame's tables, a dot at a time. For a survey it follows only fetches and registers."""
 
 from __future__ import annotations
 
@@ -17,8 +17,9 @@ from dotclock.hardware.ppu.pipeline import screen_row
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.registers import Lcdc, settled
 from dotclock.hardware.ppu.signals import Activity, Signal
-from dotclock.hardware.ppu.timing import DOTS_PER_LINE, FIRST_VISIBLE_X, LAST_X
+from dotclock.hardware.ppu.timing import DOTS_PER_LINE, FIRST_FETCH_DOT, FIRST_VISIBLE_X, LAST_X
 from dotclock.hardware.probe.events import Index
+from dotclock.hardware.probe.splits import Splits, dmg_palette, find_splits
 from dotclock.hardware.probe.tables import (
     Addressing,
     ByteRead,
@@ -52,6 +53,7 @@ class Tracer(Record):
     scans: Table[ScanRow]
     fetch_count: Index
     scan_count: Index
+    splits: Splits
 
     settings: Annotated[Array[Setting], _REGISTERS]  # by address from LCDC, as the last dot ended
     registers_moving: bool
@@ -67,15 +69,30 @@ class Tracer(Record):
 def trace_dot(gb: Console) -> None:
     """Background fetches come before a dot's write arrives; object fetches and pixels after."""
     ppu, tracer = gb.ppu, gb.probe.tracer
-    if ppu.frame != tracer.frame:
+    if tracer.on and ppu.frame != tracer.frame:
         return
-    if ppu.signals & (Signal.OBJECT_CHOSEN | Signal.OBJECT_DROPPED) and ppu.line < HEIGHT:
+    found = ppu.signals & (Signal.OBJECT_CHOSEN | Signal.OBJECT_DROPPED) != 0
+    if tracer.on and found and ppu.line < HEIGHT:
         trace_scan(gb)
     if ppu.activity != Activity.IDLE:
+        if not tracer.on and (gb.clock > tracer.traced + 1 or ppu.dot == FIRST_FETCH_DOT):
+            resume_fetches(gb)
         trace_background_fetch(gb)
     if tracer.registers_moving or not settled(ppu):
         follow_registers(gb)
         tracer.registers_moving = not settled(ppu)
+    if ppu.activity == Activity.PIXEL:
+        find_splits(gb)
+    if tracer.on:
+        fill_tables(gb)
+    if shifted(ppu) or ppu.activity == Activity.FINE_SCROLL:
+        tracer.column += 1
+    tracer.traced = gb.clock
+
+
+@inlined
+def fill_tables(gb: Console) -> None:
+    ppu, tracer = gb.ppu, gb.probe.tracer
     if ppu.activity != Activity.IDLE:
         trace_object_fetch(gb)
     if ppu.dot == 0 or gb.clock == tracer.start:
@@ -84,13 +101,22 @@ def trace_dot(gb: Console) -> None:
         trace_pixel(gb)
         if ppu.x == FIRST_VISIBLE_X + 1:
             trace_line(gb)
-    if shifted(ppu) or ppu.activity == Activity.FINE_SCROLL:
-        tracer.column += 1
     at = ppu.line * DOTS_PER_LINE + ppu.dot
     if gb.clock > tracer.traced + 1:
         repeat_dot(tracer, at - (gb.clock - tracer.traced), at)
     fill_dot(gb, tracer.dots[at])
-    tracer.traced = gb.clock
+
+
+@compiled
+def resume_fetches(gb: Console) -> None:
+    """In a survey. What the fast path left in the FIFO and the fetcher saw no register change."""
+    tracer = gb.probe.tracer
+    tracer.queued, tracer.fetching, tracer.fetch_count = 1, 2, 2
+    tracer.column = tracer.splits.tile = 0
+    for number in range(tracer.queued, tracer.fetching + 1):
+        row = tracer.fetches[number]
+        note_addressing(gb, row.for_tile)
+        row.for_low = row.for_high = row.for_tile
 
 
 @compiled
@@ -294,11 +320,10 @@ def trace_pixel(gb: Console) -> None:
         row.object_fetch = tracer.object_fetches[output.object.object] - 1
     note_setting(gb, row.lcdc, LCDC)
 
-    register, offset, flags = BGP, 0, ppu.bg_fifo.attributes
+    register, offset, flags = dmg_palette(ppu), 0, ppu.bg_fifo.attributes
     row.layer = Layer.WINDOW if row.from_window else Layer.BACKGROUND
     if output.rule >= Rule.OVER_COLOR_0:
         row.layer, offset, flags = Layer.OBJECT, 64, output.object.flags
-        register = OBP1 if flags & Attribute.DMG_PALETTE else OBP0
     index = output.color_index
     if ppu.cgb_mode:
         row.palette = flags & Attribute.CGB_PALETTE
