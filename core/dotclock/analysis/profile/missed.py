@@ -1,7 +1,7 @@
 """The frames in which a program that waits for VBlank in HALT never got that far."""
 
 from dotclock.breakpoints import Watch, WatchSet
-from dotclock.inspection import DOTS_PER_FRAME, Kind, cpu_state
+from dotclock.inspection import DOTS_PER_FRAME, Kind, cpu_state, is_kind
 from dotclock.session import Session
 
 _HABIT = 60  # frames for which a HALT shows that the program means to wait
@@ -18,7 +18,11 @@ def missed_vblanks(session: Session, start: int, end: int) -> list[int]:
     asleep, waited, busy_for = cpu_state(replayer.console).state == "halted", True, _HABIT
     missed, watches = [], WatchSet(Watch(kind, stops=False) for kind in _KINDS)
     for rows in replayer.watch(end, watches):
-        for clock, kind in rows[["clock", "kind"]].tolist():
+        # A program may halt on every line, and only the last of a row of those events counts.
+        telling = is_kind(rows, Kind.VBLANK_REQUEST, Kind.LCD_ON)
+        telling[:-1] |= telling[1:]
+        telling[-1:] = True
+        for clock, kind in rows[["clock", "kind"]][telling].tolist():
             if kind == Kind.VBLANK_REQUEST:
                 busy_for += not waited
                 if not waited and busy_for <= _HABIT and clock > start:
