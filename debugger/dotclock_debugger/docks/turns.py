@@ -14,8 +14,9 @@ _SLACK = 0.003  # seconds by which a view may hold up the next frame
 _LONGEST = 0.012  # a view that takes longer still gets a turn, straight after a frame
 _HICCUP = 0.05  # a turn counts as no longer than this, since a view's first paint is slow
 _NEWEST = 0.2  # the weight of a view's last turn in what its turns take
-# The views' share of the time falls with each frame that the Screen loses, and creeps up again.
-_LEAST_SHARE, _MOST_SHARE, _FALL, _CREEP = 0.15, 0.75, 0.85, 0.001
+# The views' share of the time falls when the Screen loses a frame, and creeps up again.
+_LEAST_SHARE, _MOST_SHARE, _FALL, _CREEP = 0.15, 0.9, 0.85, 0.0015
+_ONE_STALL = 8  # frames. Those lost so close together have one cause, and count once.
 _MOST_MISSED = 4  # chances in a row, on a machine so slow that every frame is late
 
 
@@ -33,6 +34,7 @@ class Turns(QObject):
         self._due: dict[Dock, float] = defaultdict(float)
         self._took: dict[Dock, float] = defaultdict(float)
         self._share = _MOST_SHARE
+        self._since_fall = _ONE_STALL
         self._missed = 0
         self._after_the_screen = QTimer(self, singleShot=True, interval=0)
         self._after_the_screen.timeout.connect(self._take)
@@ -61,9 +63,13 @@ class Turns(QObject):
         self._waiting.clear()
 
     def _follow_frame(self) -> None:
-        share = self._share * _FALL if self._playback.skipped else self._share + _CREEP
-        self._share = min(max(share, _LEAST_SHARE), _MOST_SHARE)
-        self._after_the_screen.start()
+        self._since_fall += 1
+        if not self._playback.skipped:
+            self._share = min(self._share + _CREEP, _MOST_SHARE)
+        elif self._since_fall > _ONE_STALL:
+            self._share, self._since_fall = max(self._share * _FALL, _LEAST_SHARE), 0
+        if self._waiting:
+            self._after_the_screen.start()
 
     def _take(self) -> None:
         frame = self._playback.frame

@@ -18,7 +18,7 @@ FRAME_SECONDS = DOTS_PER_FRAME / DOTS_PER_SECOND
 # In the middle of the picture, so that the pipeline is at work when the views look.
 DEFAULT_SAMPLE_POINT = (64, 172)
 FEW_SAMPLES = 10  # a second. Beyond normal speed there are no more, since they slow the game.
-_LATE = 0.008  # a frame that is held up for less still has its time on the Screen
+_REST = 4  # times as long as a sample has held up the next frame, before the next sample
 _PHASE_SECONDS = 0.2  # for which the samples may be of only even frames, or only odd ones
 
 
@@ -49,7 +49,7 @@ class Playback(QObject):
         self._audible = False
         self._ticks = 0
         self._next_sample = self._phase_began = 0.0
-        self._late = False  # the last sample held up the frame after it
+        self._tick_part = 0.0  # left over, since samples are whole ticks apart
         self._newest: Frame | None = None
         jobs.crashed.connect(self.pause)
 
@@ -123,14 +123,13 @@ class Playback(QObject):
 
     def _sample(self, due: float, until: float) -> None:
         self._publish()
-        # If sample after sample makes the next frame late, they are to be few.
-        was_late, self._late = self._late, time.perf_counter() > until + _LATE
-        few = abs(self.speed) > 1 or (was_late and self._late)
-        seconds = max(self.sample_seconds, 1 / FEW_SAMPLES) if few else self.sample_seconds
-        ticks = max(round(seconds / (until - due)), 1)
+        late = time.perf_counter() - until
+        rest = 1 / FEW_SAMPLES if abs(self.speed) > 1 else min(_REST * late, 1 / FEW_SAMPLES)
+        seconds = max(self.sample_seconds, rest)
+        ticks, self._tick_part = divmod(max(seconds / (until - due), 1) + self._tick_part, 1)
         # Many effects alternate between two frames, and even steps would show only one of them.
         if ticks % 2 == 0 and due >= self._phase_began + _PHASE_SECONDS:
-            ticks -= 1
+            ticks += 1 if late > 0 else -1
         if ticks % 2:
             self._phase_began = due
         self._next_sample = due + (ticks - 0.5) * (until - due)

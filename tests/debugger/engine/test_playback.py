@@ -1,5 +1,5 @@
 import gc
-import math
+import time
 import weakref
 
 import pytest
@@ -81,25 +81,25 @@ def test_every_view_follows_a_running_game(window, monkeypatch, slack):
 def test_the_views_get_fewer_samples_while_the_screen_loses_frames(window):
     playback, turns, seconds = window.controller.playback, window._turns, []
     turns._took[window.docks["registers"]] = 0.02
-    for skipped, frames in ((False, 1), (True, 4), (False, 1000)):
+    for skipped, frames in ((False, 1), (True, 100), (False, 1000), (True, 8)):
         playback.skipped = skipped
         for _ in range(frames):
             turns._follow_frame()
         turns.line_up()
         seconds.append(playback.sample_seconds)
-    assert seconds[0] == seconds[2] == 1 / 20 < seconds[1]
+    assert seconds[0] == seconds[2] == seconds[3] == 1 / 20 < seconds[1]
 
 
 @pytest.mark.parametrize("rate", [30, 10])
 def test_samples_are_of_even_and_odd_frames_and_no_fewer_for_that(window, monkeypatch, rate):
     playback, frames = window.controller.playback, []
-    monkeypatch.setattr("dotclock_debugger.engine.playback._LATE", math.inf)
     monkeypatch.setattr(playback, "_publish", lambda: frames.append(playback._ticks))
     playback.sample_seconds = 1 / rate
 
     def play_a_second(gb):
+        start = time.perf_counter() + 1000  # so that no frame is late
         for frame in range(60):
-            window.controller.jobs.worker.due = 1 + frame * FRAME_SECONDS
+            window.controller.jobs.worker.due = start + frame * FRAME_SECONDS
             playback._tick(0)
 
     ask(window, play_a_second)
