@@ -212,6 +212,15 @@ def inlined(function: F) -> F:
     return function
 
 
+def folded(function: F) -> F:
+    """Like `inlined`, for a large function of which little is left once its arguments are known.
+
+    It is copied last, when the `specialised` functions that call it have made them constants.
+    """
+    cast(Any, function).folded = True
+    return inlined(function)
+
+
 def specialised(cases: int) -> Callable[[F], F]:
     """Like `inlined`, with a copy for each value below `cases` that the first argument can have.
 

@@ -41,7 +41,7 @@ from dotclock.hardware.machine import Console
 from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.probe.probe import only_instructions_watched
 from dotclock.hardware.probe.writers import beam_stamp
-from dotclock.hardware.record import compiled, constants, inlined, threaded
+from dotclock.hardware.record import compiled, constants, folded, inlined, threaded
 
 _DONE = -1
 _DISPATCH, _ANY_FETCH, _PLAIN_FETCH, _ACT_AND_FETCH, _ANY_CYCLE = range(PREFIXED, PREFIXED + 5)
@@ -64,7 +64,14 @@ def _case(place: int) -> int:
     return _DISPATCH if place == DISPATCH * STEPS else _ANY_CYCLE
 
 
+def _length(routine: int) -> int:
+    """In M-cycles, at the most."""
+    steps = (MICROCODE[routine * STEPS + cycle] for cycle in range(STEPS))
+    return [step.access >= Access.FETCH for step in steps].index(True) + 1
+
+
 _CASES = constants(map(_case, range(len(MICROCODE))))
+_LENGTHS = constants(map(_length, range(DISPATCH + 1)))
 
 
 class Next(IntEnum):
@@ -126,23 +133,15 @@ def next_case(gb: Console) -> int:
 
 @inlined
 def run_routine(number: int, gb: Console) -> int:
-    """Spelled out, so that each M-cycle of each instruction is compiled with its own constants."""
-    first = number * STEPS
-    then = run_step(gb, first)
-    if then == Next.STEP:
-        then = run_step(gb, first + 1)
-        if then == Next.STEP:
-            then = run_step(gb, first + 2)
-            if then == Next.STEP:
-                then = run_step(gb, first + 3)
-                if then == Next.STEP:
-                    then = run_step(gb, first + 4)
-                    if then == Next.STEP:
-                        then = run_step(gb, first + 5)
-    return then
+    """The loop is unrolled, and each of its M-cycles compiled with its own constants."""
+    for cycle in range(_LENGTHS[number]):
+        then = run_step(gb, number * STEPS + cycle)
+        if then != Next.STEP:
+            return then
+    return Next.NOTHING
 
 
-@inlined
+@folded
 def run_step(gb: Console, place: int) -> int:
     cpu, step = gb.cpu, MICROCODE[place]
     cpu.place = place

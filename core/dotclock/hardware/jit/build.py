@@ -12,7 +12,7 @@ import builtins
 import gc
 import importlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from enum import IntEnum
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -84,6 +84,10 @@ def _is_compiled(value: Any) -> bool:
     return isinstance(value, FunctionType) and hasattr(value, "inline")
 
 
+def _is_folded(function: Any) -> bool:
+    return hasattr(function, "folded")
+
+
 def _reachable(entry: Callable[..., Any]) -> list[Any]:
     found = [entry]
     for function in found:
@@ -129,10 +133,17 @@ def _translate(function: Any) -> Any:
         module.link_in(other, preserve=True)
     translated = module.get_function(result.fndesc.mangled_name)
     translated.name = extension.symbol(function)
-    if not extension.cases(function):
+    if not extension.cases(function) and not _is_folded(function):
         stays = extension.CHECK_BOUNDS and not function.inline  # else a wrapper of it does
         translated.add_function_attribute("noinline" if stays else "alwaysinline")
     return module
+
+
+def _passes(machine: Any) -> Any:
+    """For one run. Each further run of the same builder is slower than the last."""
+    options = llvm.create_pipeline_tuning_options(speed_level=3)
+    options.loop_vectorization = False  # the loops are short, and it costs time
+    return llvm.create_pass_builder(machine, options)
 
 
 def _flatten(core: Any, passes: Any) -> None:
@@ -147,6 +158,22 @@ def _flatten(core: Any, passes: Any) -> None:
         manager.add_simplify_cfg_pass()
         manager.add_always_inliner_pass()
     manager.run(core, passes)
+
+
+def _mark_for_inlining(core: Any, functions: Iterable[Any]) -> None:
+    for function in functions:
+        core.get_function(extension.symbol(function)).add_function_attribute("alwaysinline")
+
+
+def _specialise(core: Any, machine: Any) -> None:
+    """Make the copies, and unroll the loops of the threaded ones, whose names end in a number."""
+    manager = llvm.create_new_module_pass_manager()
+    manager.add_always_inliner_pass()
+    manager.run(core, _passes(machine))
+    for function in core.functions:
+        if function.name.rpartition(".")[2].isdecimal():
+            passes = _passes(machine)
+            passes.getFunctionPassManager().run(function, passes)
 
 
 def _lowerings() -> dict[Callable[..., Any], Callable[..., Any]]:
@@ -194,12 +221,11 @@ def link(entry: Callable[..., Any], parts: list[bytes], target: Target, report: 
             variable.linkage = "internal"
     machine = target_machine(target)
     core.triple, core.data_layout = machine.triple, str(machine.target_data)
-    options = llvm.create_pipeline_tuning_options(speed_level=3)
-    options.loop_vectorization = False  # the loops are short, and it costs time
-    passes = llvm.create_pass_builder(machine, options)
-    _flatten(core, passes)
-    for function in filter(extension.cases, _functions(entry)):
-        core.get_function(extension.symbol(function)).add_function_attribute("alwaysinline")
+    _flatten(core, _passes(machine))
+    _mark_for_inlining(core, filter(extension.cases, _functions(entry)))
+    _specialise(core, machine)
+    _mark_for_inlining(core, filter(_is_folded, _functions(entry)))
+    passes = _passes(machine)
     passes.getModulePassManager().run(core, passes)
     report((1 + _TRANSLATION_SHARE) / 2)
     return bytes(machine.emit_object(core))
