@@ -1,4 +1,4 @@
-"""Moves the timer, OAM DMA and the PPU over a quiet stretch."""
+"""Moves the divider, OAM DMA and the PPU over a quiet stretch."""
 
 from dotclock.hardware.divider import clock_sequencer, sequencer_tap
 from dotclock.hardware.fast.lines import draw_line, line_is_plain
@@ -22,7 +22,6 @@ from dotclock.hardware.ppu.timing import (
     LY_DOT,
     OAM_SOURCE_END_DOT,
     SCAN_DOT,
-    SHORT_LINE_JUMP_DOT,
     VBLANK_DOT,
 )
 from dotclock.hardware.record import compiled, inlined
@@ -87,7 +86,7 @@ def pass_event(ppu: Ppu, most: int) -> int:
             return FIRST_FETCH_DOTS
     begin_dot(ppu)
     end_dot(ppu)
-    if ppu.dot + 1 == ppu.hblank_dot < SHORT_LINE_JUMP_DOT and most > 1:
+    if ppu.dot + 1 == ppu.hblank_dot < LY_DOT and most > 1:  # that was the last pixel
         idle_dot(ppu, ppu.hblank_dot)
         return 2
     return 1
@@ -105,7 +104,7 @@ def turn_line(ppu: Ppu, most: int) -> int:
     move_beam(ppu)
     idle_dot(ppu, 0)
     idle_dot(ppu, OAM_SOURCE_END_DOT)
-    if ppu.scan.dots_left:
+    if ppu.scan.dots_left == SCAN_DOTS:
         ppu.dot = min(FIRST_FETCH_DOT - 1, LY_DOT - 1 + most - DOTS_PER_LINE)
         scan(ppu, DOTS_PER_LINE + ppu.dot - (SCAN_DOT - 1))
     return DOTS_PER_LINE + ppu.dot - (LY_DOT - 1)

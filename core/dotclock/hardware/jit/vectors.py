@@ -1,4 +1,4 @@
-"""The functions of `fast/wide.py` as LLVM's vector operations, which it finds poorly by itself."""
+"""The functions of `fast/wide.py` as LLVM's own operations, which it finds poorly by itself."""
 
 from collections.abc import Callable
 from typing import Any
