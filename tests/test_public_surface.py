@@ -25,7 +25,8 @@ CLASSES = {
     "FrameTrace": """cgb clock_at copies dots dropped end event_list events fetches first_shown
         frame polls
         instructions line_instructions lines locks map_points mid_line_writes mode3 object_costs
-        palettes penalties picture pixels recorded register scans slots start tile_palettes""",
+        palettes penalties picture pixels recorded register scans slots splits start
+        tile_palettes""",
     "GameBoy": """add_bookmark add_breakpoint breakpoints buttons check clear_messages clock
         clock_at compare copy cpu effects missed_vblanks origin palette_origin profile source_at
         explain export_bess finished_frame frame_events frame_traces go_to
@@ -110,7 +111,7 @@ def test_each_part_has_the_members_that_the_reference_promises(values):
 
 def test_each_table_has_the_columns_that_the_reference_promises(values):
     tables = rows(section("FrameTrace").partition("| Table |")[2])
-    assert len(tables) == 6
+    assert len(tables) == 7
     for table, columns in tables:
         promised = names(columns) - set(CLASSES["FrameTrace"].split())
         assert promised <= set(getattr(values["trace"], table).dtype.names)

@@ -7,6 +7,7 @@ from dotclock.tracing.last_instructions import (
     last_instructions,
 )
 from dotclock.tracing.recorder import (
+    FrameSurvey,
     Recorded,
     SurveyRecorder,
     record_events,

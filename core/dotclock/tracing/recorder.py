@@ -1,12 +1,13 @@
 """Replays frames on the spare console and records them."""
 
 from collections.abc import Callable, Iterator
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from dotclock.breakpoints import BLOCKED, LOCKABLE, Watch, WatchSet
 from dotclock.hardware.machine import Console
+from dotclock.hardware.ppu.lcd import Picture
 from dotclock.hardware.ppu.oam_scan import OBJECTS
 from dotclock.hardware.ppu.signals import Signal
 from dotclock.hardware.probe.banks import mapped_bank
@@ -25,6 +26,7 @@ from dotclock.inspection import (
     WIDTH,
     Kind,
     Position,
+    finished_picture,
 )
 from dotclock.tracing.trace import POLLED, FrameEvents, FrameTrace
 
@@ -78,6 +80,7 @@ _EVENTS_ONLY = WatchSet(_EVENT_WATCHES)
 _POLLS = [Watch(Kind.READ, (address, address), stops=False) for address in POLLED]
 _EVERYTHING = WatchSet([*_EVENT_WATCHES, *_POLLS, Watch(Kind.EXECUTE, stops=False)])
 _SPLIT, _MOST_SPLITS = dtype_of(SplitRow), HEIGHT * DOTS_PER_LINE // 2
+_MOST_SCANS = (HEIGHT + 1) * OBJECTS + 1
 _FETCHES_A_LINE = DOTS_PER_LINE // 6  # a fetch takes six dots
 # One block, which the allocator can hand out again. Fresh pages cost as much as tracing does.
 _TABLES = np.dtype(
@@ -86,7 +89,7 @@ _TABLES = np.dtype(
         ("lines", dtype_of(LineRow), LINES_PER_FRAME),
         ("pixels", dtype_of(PixelRow), WIDTH * HEIGHT),
         ("fetches", dtype_of(FetchRow), HEIGHT * _FETCHES_A_LINE),
-        ("scans", dtype_of(ScanRow), (HEIGHT + 1) * OBJECTS + 1),
+        ("scans", dtype_of(ScanRow), _MOST_SCANS),
     ],
     align=True,
 )
@@ -110,21 +113,33 @@ def record_events(replayer: Replayer, frame: int) -> FrameEvents:
     return FrameEvents(first, start, replayer.console.clock, rows)
 
 
+class FrameSurvey(NamedTuple):
+    """All but the events are good only until the console runs on."""
+
+    events: FrameEvents
+    survey: Survey
+    splits: Rows
+    scans: Rows  # of the lines whose slots are full, if they show objects
+    picture: Picture
+
+
 class SurveyRecorder:
     """Like `record_events` on the fast path, so with only the accesses and `_SURVEYED_KINDS`."""
 
     def __init__(self, replayer: Replayer) -> None:
         self._replayer, self._tracer = replayer, replayer.console.probe.tracer
         self._fetches = np.zeros(_FETCHES_A_LINE, dtype_of(FetchRow))
-        self._splits = _start_tracer(replayer.console, {"fetches": self._fetches})
+        self._scans = np.zeros(_MOST_SCANS, dtype_of(ScanRow))
+        tables = {"fetches": self._fetches, "scans": self._scans}
+        self._splits = _start_tracer(replayer.console, tables)
         survey_registers(replayer.console)
 
-    def record(self, frame: int) -> tuple[FrameEvents, Survey, Rows]:
-        """The frames come one after another. The rows, of splits, are good until the next."""
+    def record(self, frame: int) -> FrameSurvey:
+        """The frames come one after another."""
         replayer, console, splits = self._replayer, self._replayer.console, self._tracer.splits
         first, start, survey = _first_dot(replayer, frame), console.clock + 1, console.probe.survey
         survey.doubtful = survey.unwritten_shown = survey.unwritten_fetched = False
-        survey.unset_palette, survey.lines_with_drops = False, 0
+        survey.unset_palette, self._tracer.scan_count = False, 0
         if splits.count:
             splits.count, view(splits.latest)[:] = 0, 0
         try:
@@ -132,8 +147,13 @@ class SurveyRecorder:
             rows = _run_out(replayer, frame, _SURVEYED)
         finally:
             survey.on = False
-        events = FrameEvents(first, start, console.clock, rows)
-        return events, Survey.from_buffer_copy(survey), self._splits[1 : splits.count + 1]
+        return FrameSurvey(
+            FrameEvents(first, start, console.clock, rows),
+            survey,
+            self._splits[1 : splits.count + 1],
+            self._scans[1 : self._tracer.scan_count + 1],
+            finished_picture(console),
+        )
 
 
 def record_trace(replayer: Replayer, frame: int, instructions: bool = True) -> FrameTrace:
@@ -204,7 +224,7 @@ def _run_out(replayer: Replayer, frame: int, watches: WatchSet) -> Rows:
     while not at_the_end():
         # Stopping short of the end allows for the dots that a first line skips.
         done = ppu.line * DOTS_PER_LINE + ppu.dot if ppu.frame == frame else -1
-        dots = DOTS_PER_FRAME - 1 - done - (DOTS_PER_LINE if done < DOTS_PER_LINE else 0)
+        dots = DOTS_PER_FRAME - 1 - done - (DOTS_PER_LINE if ppu.first_line else 0)
         moved = edits("move")  # each is made between two dots, and counts as the second one's
         for rows in replayer.watch(console.clock + (1 if moved else dots), watches):
             batches.append(rows.tobytes())

@@ -41,6 +41,7 @@ from dotclock.inspection import (
 from dotclock.tracing.register_uses import first_uses, landing_pixels
 
 POLLED = (IF, STAT, LY)  # by a program that waits for the beam
+_SET_APART = (Kind.LOCKS, Kind.EXECUTE, Kind.DMA_WRITE, Kind.READ)
 _IS_POLLED = np.isin(np.arange(0x10000), POLLED)
 _HATCH = np.where(np.indices((HEIGHT, WIDTH, 3))[:2].sum(axis=0) % 8 < 2, 0x78, 0x50).astype(
     np.uint8
@@ -62,6 +63,11 @@ class FrameEvents:
     def __init__(self, first: Position, start: int, end: int, rows: Rows) -> None:
         self.frame, self._first = first.frame, first
         self.start, self.end = start, end  # clocks, both included
+        present = rows["kind"].tobytes()
+        if not any(kind in present for kind in _SET_APART):  # as in most of a check's frames
+            self.locks = self.instructions = self.copies = self.polls = frozen(rows[:0])
+            self.events = frozen(rows)
+            return
         kinds, done = rows["kind"].copy(), rows["outcome"] == int(Outcome.DONE)
         locks, instructions = kinds == int(Kind.LOCKS), kinds == int(Kind.EXECUTE)
         copies = done & (kinds == int(Kind.DMA_WRITE))

@@ -6,7 +6,9 @@ from collections import Counter
 import pytest
 
 from dotclock import GameBoy
+from dotclock.analysis.experiment import trials
 from dotclock.analysis.hazards import inspector, surveyor
+from dotclock.analysis.hazards.unset_uses import Stretch, UnsetUses, byte_set
 from dotclock.assembly import assemble
 from dotclock.hardware.probe.tables import Use
 from dotclock.inspection import DOTS_PER_FRAME
@@ -31,12 +33,13 @@ def register_write(rng):
     return store(*rng.choice(choices))
 
 
-def raster_write(rng):
-    """It is late, and leaves the window alone, so that a survey can follow it."""
+def raster_write(rng, line):
+    """It is late, and mostly of a kind that a survey can follow."""
     byte, pause = rng.randrange(256), "nop :: " * rng.choice([0, 0, 1, 2, 3, 7, 15])
     lcdc = byte & 0x5B | 0x80 | rng.choice([0, 0x20, 0x20, 0x20, 0x20])
-    register = rng.choice(["rSCX", "rSCY", "rBGP", "rOBP0", "rLCDC"])
-    return pause + store(register, lcdc if register == "rLCDC" else byte)
+    register = rng.choice(["rSCX", "rSCY", "rBGP", "rOBP0", "rLCDC", "rWY"])
+    values = {"rLCDC": lcdc, "rWY": rng.choice([line - 1, line, line + 1, 200])}
+    return pause + store(register, values.get(register, byte))
 
 
 def access(rng):
@@ -53,7 +56,7 @@ def scene(rng, lateness=None):
 
     def visit(line):
         if line < 144 and rng.random() < lateness:
-            deeds = [raster_write(rng) for _ in range(rng.randrange(1, 6))]
+            deeds = [raster_write(rng, line) for _ in range(rng.randrange(1, 6))]
             return "\n".join([f": ldh a, [rLY] :: cp {line} :: jr nz, :-", *deeds])
         hblank = ": ldh a, [rSTAT] :: and 3 :: jr nz, :-" * (line < 144 and rng.random() < 0.85)
         deeds = [rng.choice([register_write] * 4 + [access])(rng) for _ in range(rng.randrange(3))]
@@ -107,7 +110,7 @@ def both_ways(source, model, frames, monkeypatch):
 
     def counting(self, outline):
         if done := recount(self, outline):
-            spared.update(["frames", *{it.mark.kind for it in outline.tallies(True)}])
+            spared.update(["frames", *{it.mark.kind for it in outline.tallies(True, False)}])
         return done
 
     with monkeypatch.context() as patch:
@@ -161,3 +164,36 @@ def test_only_the_first_calm_frames_are_traced(monkeypatch):
     )
     GameBoy(assemble(": jr :-").rom).check(FRAMES)
     assert 0 < len(traced) <= 4
+
+
+def test_trials_rest_between_the_uses_of_unset_memory(monkeypatch):
+    source = """
+        ld hl, $8000 :: xor a :: ldh [rLCDC], a
+    :   xor a :: ld [hl+], a :: bit 5, h :: jr z, :-
+        ld a, $91 :: ldh [rLCDC], a
+        ld a, [$C000] :: xor a :: ld b, 200
+    :   ldh a, [rLY] :: cp 145 :: jr nz, :-
+    :   ldh a, [rLY] :: cp 146 :: jr nz, :-
+        dec b :: jr nz, :--
+        ld a, [$C001] :: ldh [rBGP], a
+    :   jr :-
+    """
+    looks, difference = [], trials._difference
+    monkeypatch.setattr(
+        trials, "_difference", lambda *it: looks.append(it[0].clock) or difference(*it)
+    )
+    findings = GameBoy(assemble(source).rom).check(250).findings
+    (found,) = (it for it in findings if it.kind == "uninitialised")
+    assert found.visible and "$C001" in found.first.text
+    assert not any(60 < clock // DOTS_PER_FRAME < 160 for clock in looks)
+
+
+def test_a_long_run_joins_its_uses_and_loses_none():
+    uses, keyframe = UnsetUses(0), GameBoy()._session.run.oldest
+    for number in range(1, 200):
+        used = byte_set(0, 0xC000 + number)
+        uses.note(Stretch(keyframe._replace(clock=100 * number), 100 * number + 10, used))
+    found = [uses.next(100 * number, byte_set(0, 0xC000 + number)) for number in range(1, 200)]
+    assert all(it.start <= 100 * number < it.end for number, it in enumerate(found, 1))
+    assert len({it.end for it in found}) <= 32
+    assert uses.next(10_000, byte_set(1, 0xD001)) is None

@@ -1,5 +1,6 @@
 """Draws one frame again from its recorded writes, so the CPU's timing cannot change."""
 
+import threading
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -39,11 +40,22 @@ _END = HEIGHT, 4  # a line and a dot by which the picture is finished
 Colors = NDArray[np.uint16]  # a picture as the PPU puts it out: shades, or BGR555
 
 
+class _Scratch(threading.local):
+    """A console for each thread, since making one takes as long as drawing on it."""
+
+    @cached_property
+    def console(self) -> Console:
+        return Console()
+
+
+_SCRATCH = _Scratch()
+
+
 def make_cues(clocks: ArrayLike, address: ArrayLike, index: ArrayLike, value: ArrayLike) -> Rows:
     """From arrays, or from numbers that hold for all. `hardware/redraw.py` says what they mean."""
-    columns = np.broadcast_arrays(np.atleast_1d(clocks), address, index, value)
-    cues = np.zeros(len(columns[0]), _CUE)
-    cues["clock"], cues["address"], cues["index"], cues["value"] = columns
+    cues = np.zeros(np.broadcast(clocks, address, index, value).size, _CUE)
+    cues["clock"], cues["address"], cues["index"] = clocks, address, index
+    cues["value"] = value
     return cues
 
 
@@ -97,12 +109,8 @@ class Redraw:
     def _end(self) -> int:
         return self.trace.start + _END[0] * DOTS_PER_LINE + _END[1]
 
-    @cached_property
-    def _console(self) -> Console:
-        return Console()
-
     def _draw(self, parts: Sequence[Rows]) -> Colors | None:
-        cues, console = join_rows(parts), self._console
+        cues, console = join_rows(parts), _SCRATCH.console
         cues = cues.take(np.argsort(cues["clock"], kind="stable"))
         console.ppu = self._ppu
         console.clock, console.probe.until = self.trace.start - 1, self._end

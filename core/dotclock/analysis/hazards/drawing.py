@@ -3,16 +3,19 @@
 from collections import Counter
 from collections.abc import Iterator
 from functools import reduce
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.analysis.hazards.report import Mark
-from dotclock.analysis.hazards.scene import Scene, Tiles
+from dotclock.analysis.hazards.scene import Happenings, Scene, Tiles
 from dotclock.hardware.io import DMA, LCDC
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
+from dotclock.history import Rows
 from dotclock.inspection import (
     DOTS_PER_LINE,
     HEIGHT,
@@ -33,7 +36,7 @@ _DMA_PROBE = 16  # a look at one dot in so many meets any OAM DMA that reaches m
 def find_in_picture(scene: Scene, since_power_on: bool) -> Iterator[Mark]:
     if not len(scene.drawn):
         return
-    yield from _dropped_objects(scene)
+    yield from find_dropped_objects(scene)
     yield from _oam_dma(scene)
     yield from _window_edges(scene, scene.tiles)
     yield from _inserted_pixels(scene, scene.tiles)
@@ -47,21 +50,26 @@ def _at_pixel(scene: Scene, kind: str, pixel: int, text: str, stamp: int = 0) ->
     return scene.mark(kind, line, scene.trace.pixels["dot"][line, x], text, scene.culprit(stamp))
 
 
-def _dropped_objects(scene: Scene) -> Iterator[Mark]:
-    """One for each line. An object that would not be seen anyway is no loss."""
-    trace = scene.trace
-    scans = trace.scans
-    on_screen = _on_screen(scans)
-    lost = ~scans["chosen"] & ~scans["during_dma"] & on_screen
-    for line in sorted(set(scans["line"][lost].tolist())):
-        row, here = trace.pixels[line], scans["line"] == line
-        if not (row["drawn"] & (row["lcdc"]["value"] & int(Lcdc.OBJECTS_ON) != 0)).any():
-            continue
-        numbers = scans["object"][lost & here].tolist()
+def lost_objects(scans: Rows) -> NDArray[np.bool_]:
+    """An object that would not be seen anyway is no loss."""
+    lost: NDArray[np.bool_] = ~scans["chosen"] & ~scans["during_dma"] & _on_screen(scans)
+    return lost
+
+
+def find_dropped_objects(scene: Happenings) -> Iterator[Mark]:
+    """One for each line."""
+    scans = scene.scans
+    wasting = Counter(scans["line"][scans["chosen"] & ~_on_screen(scans)].tolist())
+    lost = scans.compress(lost_objects(scans))
+    rows = zip(
+        lost["line"].tolist(), lost["y"]["dot"].tolist(), lost["object"].tolist(), strict=True
+    )
+    for line, group in groupby(rows, itemgetter(0)):
+        _, dots, numbers = zip(*group, strict=True)
         text = f"Line {line} loses object{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}."
-        if wasted := int(np.count_nonzero(here & scans["chosen"] & ~on_screen)):
+        if wasted := wasting[line]:
             text += f" Objects off to the side take {counted(wasted, 'slot')}."
-        yield scene.mark("objects-dropped", line, scans["y"]["dot"][lost & here][0], text)
+        yield scene.mark("objects-dropped", line, dots[0], text)
 
 
 def _oam_dma(scene: Scene) -> Iterator[Mark]:

@@ -16,7 +16,7 @@ from dotclock.analysis.hazards.mid_line import find_mid_line_writes, with_landin
 from dotclock.analysis.hazards.report import Finding, Key, Mark, Report, Verdict
 from dotclock.analysis.hazards.scene import Happenings, Scene, Tally, scene_of
 from dotclock.analysis.hazards.slack import SlackMeter
-from dotclock.analysis.hazards.surveyor import Outline, Surveyor
+from dotclock.analysis.hazards.surveyor import DROPS, Outline, Surveyor
 from dotclock.analysis.hazards.uninitialised import find_uninitialised
 from dotclock.analysis.hazards.unset_uses import UnsetUses
 from dotclock.analysis.hazards.visibility import Judge
@@ -158,19 +158,16 @@ class _Inspector:
         return told
 
     def _recount(self, outline: Outline) -> bool:
-        """Count a calm frame with no trace, unless it holds something that needs one."""
-        tallies = list(outline.tallies(self._since_power_on))
-        if any(self._needs_trace(tally.mark.key) for tally in tallies):
+        """Count a calm frame with no trace, unless it holds a new finding."""
+        each_drop = self._judge is not None and self._judge.is_open(DROPS)
+        tallies = list(outline.tallies(self._since_power_on, each_drop))
+        if any(tally.mark.key not in self._firsts for tally in tallies):
             return False
         if (self._refusal and not self._firsts) or not self._slack.measure_calm(outline):
             return False
         tallies += map(Tally, (*find_swallowed(outline), *self._spurious.find(outline)))
         self._tally(outline, sorted(tallies, key=_clock))
         return True
-
-    def _needs_trace(self, key: Key) -> bool:
-        """To word its first occurrence, or to judge it."""
-        return key not in self._firsts or (self._judge is not None and self._judge.wants_trace(key))
 
     def _tally(self, scene: Happenings, tallies: list[Tally]) -> None:
         for mark, times, _ in tallies:

@@ -33,8 +33,10 @@ def _whole_lines(scene: Happenings, marks: Sequence[Mark]) -> Remedied:
     writes, clocks = redraw.writes, redraw.cues["clock"]
     lines = writes["line"].clip(0, HEIGHT - 1)
     starts, ends = clocks - writes["dot"], scene.last_dots[lines]
-    splits = np.isin(writes["address"], _SPLITTING[marks[0].kind]) & (writes["line"] < HEIGHT)
-    splits &= (writes["dot"] >= FIRST_FETCH_DOT) & (writes["dot"] <= ends)
+    splits = np.equal.outer(_SPLITTING[marks[0].kind], writes["address"]).any(axis=0)
+    splits &= (
+        (writes["line"] < HEIGHT) & (writes["dot"] >= FIRST_FETCH_DOT) & (writes["dot"] <= ends)
+    )
     earlier, later = starts + _IN_GOOD_TIME, starts + ends + 1
     for register in _SPLITTING[marks[0].kind]:  # the writes to one register keep their order
         own = np.flatnonzero(writes["address"] == register)
@@ -66,16 +68,16 @@ def _whole_lines(scene: Happenings, marks: Sequence[Mark]) -> Remedied:
             yield key, without
 
 
-def _all_objects(scene: Scene, marks: Sequence[Mark]) -> Remedied:
+def _all_objects(scene: Happenings, marks: Sequence[Mark]) -> Remedied:
     """The dropped objects take turns in the slots, with only those that they overlap."""
-    redraw, trace = scene.redraw, scene.trace
-    turns = [list(_turns(trace.scans[trace.scans["line"] == m.position.line])) for m in marks]
+    redraw, scans = scene.redraw, scene.scans
+    turns = [list(_turns(scans.compress(scans["line"] == m.position.line))) for m in marks]
     without = redraw.colors.copy()
     for turn in zip_longest(*turns):
         cues, seen = [redraw.cues], np.zeros((HEIGHT, WIDTH), np.bool_)
         for mark, (hidden, xs) in ((m, it) for m, it in zip(marks, turn, strict=True) if it):
             line = mark.position.line
-            start, places = trace.clock_at(line, 0) or trace.start, 4 * hidden["object"]
+            start, places = scene.clock_at(line, 0), 4 * hidden["object"]
             cues.append(make_cues(start - _BEFORE_THE_SCAN, OAM, places, 0))
             cues.append(make_cues(start + FIRST_FETCH_DOT, OAM, places, hidden["y"]["value"]))
             for x in xs:
@@ -86,17 +88,17 @@ def _all_objects(scene: Scene, marks: Sequence[Mark]) -> Remedied:
 
 def _turns(scans: Rows) -> Iterator[tuple[Rows, list[int]]]:
     """For one line: the objects to hide, and the X of each dropped one that is then drawn."""
-    xs = scans["x"]["value"].astype(int)
-    waiting = np.flatnonzero(~scans["chosen"] & (xs > 0) & (xs < WIDTH + 8)).tolist()
+    xs, waiting = scans["x"]["value"].tolist(), np.flatnonzero(~scans["chosen"]).tolist()
+    waiting = [number for number in waiting if 0 < xs[number] < WIDTH + 8]
     while waiting:
         kept, drawn = set[int](), []
         for number in list(waiting):
-            near = [n for n in np.flatnonzero(abs(xs - xs[number]) < 8).tolist() if n != number]
+            near = [n for n, x in enumerate(xs) if abs(x - xs[number]) < 8 and n != number]
             if len(more := kept | {number, *near[: SLOTS - 1]}) <= SLOTS:
                 kept = more
-                drawn.append(int(xs[number]))
+                drawn.append(xs[number])
                 waiting.remove(number)
-        yield np.delete(scans, list(kept)), drawn
+        yield scans.take([n for n in range(len(xs)) if n not in kept]), drawn
 
 
 def _readable_oam(scene: Scene, marks: Sequence[Mark]) -> Remedied:
@@ -151,24 +153,20 @@ def _no_inserted_pixel(scene: Scene, marks: Sequence[Mark]) -> Remedied:
         yield key, redraw.draw(*cues)
 
 
+_ON_A_SURVEY = {**dict.fromkeys(_SPLITTING, _whole_lines), "objects-dropped": _all_objects}
 _ON_A_TRACE: dict[str, Callable[[Scene, Sequence[Mark]], Remedied]] = {
-    "objects-dropped": _all_objects,
     "oam-dma-while-drawing": _readable_oam,
     "window-missed": _armed_window,
     "window-wx-166": _hidden_window,
     "window-wx-0": _unscrolled_window,
     "window-pixel-inserted": _no_inserted_pixel,
 }
-REMEDIED = {*_SPLITTING, *_ON_A_TRACE}
-
-
-def needs_trace(kind: str) -> bool:
-    return kind in _ON_A_TRACE
+REMEDIED = {*_ON_A_SURVEY, *_ON_A_TRACE}
 
 
 def remedy(scene: Happenings, marks: Sequence[Mark]) -> Remedied:
     """For occurrences of one kind: each finding among them, and the frame without it."""
-    if not needs_trace(marks[0].kind):
-        return _whole_lines(scene, marks)
-    assert isinstance(scene, Scene)
+    if marks[0].kind in _ON_A_SURVEY:
+        return _ON_A_SURVEY[marks[0].kind](scene, marks)
+    assert isinstance(scene, Scene)  # a frame with any other is not calm
     return _ON_A_TRACE[marks[0].kind](scene, marks)

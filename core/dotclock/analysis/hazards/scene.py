@@ -10,6 +10,7 @@ from dotclock.analysis.experiment import Redraw, TracedRedraw
 from dotclock.analysis.hazards.report import Mark
 from dotclock.hardware.machine import Console
 from dotclock.hardware.ppu.ppu import Ppu
+from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.traits import Traits
 from dotclock.history import Rows
 from dotclock.inspection import (
@@ -76,22 +77,29 @@ class Happenings:
     """What a survey tells of it as well as a trace does."""
 
     splits: Rows  # in the pixels that the LCD showed
+    scans: Rows  # of the lines that show objects and drop one, and perhaps of some that drop none
     last_dots: NDArray[Any]  # of each line's last pixel
     redraw: Redraw
 
     def __init__(self, trace: FrameEvents, start: Start, clocks: range) -> None:
         self.trace, self.start = trace, start
         self.clocks = clocks  # what happens on others is not asked about
-        # Most frames lack most of each, and a set tells so sooner than numpy.
-        self.kinds, self.outcomes = (set(trace.events[it].tobytes()) for it in ("kind", "outcome"))
+        # Most frames lack most of each, and bytes tell so sooner than numpy.
+        self.kinds, self.outcomes = (trace.events[it].tobytes() for it in ("kind", "outcome"))
+
+    def has(self, *kinds: Kind) -> bool:
+        return any(map(self.kinds.__contains__, kinds))
 
     def events(self, *kinds: Kind) -> list[Event]:
         rows = self.trace.events
-        return (
-            []
-            if self.kinds.isdisjoint(kinds)
-            else read_events(rows.compress(is_kind(rows, *kinds)))
-        )
+        return read_events(rows.compress(is_kind(rows, *kinds))) if self.has(*kinds) else []
+
+    def mark(self, kind: str, line: int, dot: int, text: str, who: Culprit = (None, None)) -> Mark:
+        position = Position(self.trace.frame, int(line), int(dot))
+        return Mark(kind, position, self.clock_at(position.line, position.dot), text, *who)
+
+    def clock_at(self, line: int, dot: int) -> int:
+        return int(self.clocks_at(np.array(line * DOTS_PER_LINE + dot)))
 
     def clocks_at(self, dots: NDArray[np.int64]) -> Clocks:
         """Of dots that are counted through the frame."""
@@ -150,6 +158,15 @@ class Scene(Happenings):
         return self.trace.splits if self.shown else self.trace.splits[:0]
 
     @cached_property
+    def scans(self) -> Rows:  # type: ignore[override]
+        scans, pixels = self.trace.scans, self.trace.pixels
+        lines = np.unique(scans["line"][~scans["chosen"]])
+        shown = pixels["drawn"][lines] & (
+            pixels["lcdc"]["value"][lines] & int(Lcdc.OBJECTS_ON) != 0
+        )
+        return scans.compress(np.isin(scans["line"], lines[shown.any(axis=1)]))
+
+    @cached_property
     def last_dots(self) -> NDArray[Any]:  # type: ignore[override]
         return self.trace.pixels["dot"][:, -1]
 
@@ -160,10 +177,6 @@ class Scene(Happenings):
     def clocks_at(self, dots: NDArray[np.int64]) -> Clocks:
         clocks: Clocks = self.trace.dots.ravel()["elapsed"][dots].astype(np.int64)
         return self.trace.start + clocks
-
-    def mark(self, kind: str, line: int, dot: int, text: str, who: Culprit = (None, None)) -> Mark:
-        clock = self.trace.start + int(self.trace.dots["elapsed"][line, dot])
-        return Mark(kind, Position(self.trace.frame, int(line), int(dot)), clock, text, *who)
 
     @cached_property
     def shown(self) -> bool:

@@ -37,7 +37,8 @@ _FIRST_PUSH_WITHIN = 32  # dots, even when the window starts the first fetch ove
 _LOCKS = {"VRAM": Lock.VRAM_WRITE, "OAM": Lock.OAM_WRITE, "palette RAM": Lock.PALETTE_WRITE}
 _FOR_THE_FETCHER = {REGISTERS[it]: it for it in (LCDC, SCY, SCX, WX)}
 _PALETTES = {REGISTERS[it]: it for it in (BGP, OBP0, OBP1)}
-_AT_ONCE = 64  # calm frames
+_FRAMES_AT_ONCE, _EVENTS_AT_ONCE = 256, 8192  # of calm frames
+_BITS = 18  # hold the dots of two frames, or the number of a write among those measured at once
 _NEVER = 2**62
 
 
@@ -50,7 +51,8 @@ class SlackMeter:
         self._usual: dict[str, Clocks] = {}  # each target's deadlines, from a calm frame's start
         self._holds_for: tuple[bool, bool] | None = None  # `_mode` of that frame
         self._palette_delay = 0  # in that frame
-        self._calm: list[tuple[Rows, bytes]] = []  # writes, and the dots of the first pixels
+        self._calm: list[tuple[Rows, bytes]] = []  # events, and the dots of the first pixels
+        self._waiting = 0  # of those events
 
     def measure(self, scene: Scene) -> None:
         for target, rows, due in timely_writes(scene):
@@ -68,9 +70,10 @@ class SlackMeter:
         """False if it has yet to learn from such a frame."""
         if outline.start.ppu.on and _mode(outline) != self._holds_for:
             return False
-        if outline.start.ppu.on and len(outline.writes):
-            self._calm.append((outline.writes, bytes(outline.survey.first_pixels)))
-        if len(self._calm) == _AT_ONCE:
+        if outline.start.ppu.on and outline.has(Kind.WRITE):
+            self._calm.append((outline.trace.events, bytes(outline.survey.first_pixels)))
+            self._waiting += len(outline.trace.events)
+        if len(self._calm) == _FRAMES_AT_ONCE or self._waiting > _EVENTS_AT_ONCE:
             self._measure_together()
         return True
 
@@ -88,10 +91,10 @@ class SlackMeter:
         if not self._calm or self._holds_for is None:
             return
         batches, dots = zip(*self._calm, strict=True)
-        self._calm, writes = [], join_rows(batches)
+        self._calm, self._waiting, writes = [], 0, join_rows(batches)
         frames = np.arange(len(batches)).repeat([len(it) for it in batches])
         starts = writes["clock"] - writes["line"].astype(np.int64) * DOTS_PER_LINE - writes["dot"]
-        in_a_line = writes["mode"] == int(Mode.DRAWING)
+        is_write, in_a_line = is_kind(writes, Kind.WRITE), writes["mode"] == int(Mode.DRAWING)
         shown = np.frombuffer(b"".join(dots), np.int16).reshape(-1, HEIGHT).astype(np.int64)
         shown = shown[:, [*range(HEIGHT), USUAL_LINE]] + 1 - self._palette_delay
         shown += np.array([*range(HEIGHT), LINES_PER_FRAME]) * DOTS_PER_LINE
@@ -99,17 +102,19 @@ class SlackMeter:
             deadlines = (
                 shown if target in _PALETTES else np.tile(self._usual[target], (len(dots), 1))
             )
-            at, due = _in_time(target, writes, chosen, in_a_line, frames, starts, deadlines)
+            at, due = _in_time(
+                target, writes, chosen & is_write, in_a_line, frames, starts, deadlines
+            )
             self._note(target, writes.take(at), due, starts[at])
 
     def _note(self, target: str, rows: Rows, due: Clocks, frame_start: int | Clocks) -> None:
         spare = due - rows["clock"] - 1
         # What is due in line 0 is the end of VBlank's work.
         vblank = (rows["line"] >= HEIGHT) | (due < frame_start + DOTS_PER_LINE // 2)
-        order = np.argsort(spare, kind="stable")
-        places = (rows["pc_bank"].astype(np.int64) << 17 | vblank << 16 | rows["pc"])[order]
-        _, firsts, counts = np.unique(places, return_index=True, return_counts=True)
-        at = order[firsts]
+        places = (rows["pc_bank"].astype(np.int64) + 1) << 17 | vblank << 16 | rows["pc"]
+        ranks = np.sort(places << 2 * _BITS | spare << _BITS | np.arange(len(rows)))
+        firsts = np.flatnonzero(np.diff(ranks >> 2 * _BITS, prepend=-1))
+        at, counts = ranks[firsts] % (1 << _BITS), np.diff(firsts, append=len(rows))
         closest = rows.take(at)[["pc_bank", "pc", "clock", "frame", "line", "dot"]].tolist()
         for (bank, pc, clock, *position), in_vblank, dots, count in zip(
             closest, vblank[at].tolist(), spare[at].tolist(), counts.tolist(), strict=True

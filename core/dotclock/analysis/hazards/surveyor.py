@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from dotclock.analysis.experiment import Redraw, colors_of
 from dotclock.analysis.hazards.accesses import lost_accesses
+from dotclock.analysis.hazards.drawing import find_dropped_objects, lost_objects
 from dotclock.analysis.hazards.mid_line import find_mid_line_writes
 from dotclock.analysis.hazards.report import Mark
 from dotclock.analysis.hazards.scene import Happenings, Scene, Start, Tally, note_start
@@ -20,16 +21,15 @@ from dotclock.analysis.hazards.unset_uses import ANY_BYTE, Stretch, UnsetUses, b
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.cartridge import Mapper
 from dotclock.hardware.io import LCDC, OBP0
-from dotclock.hardware.ppu.lcd import Picture
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.timing import MODE_3_DOT
-from dotclock.hardware.probe.survey import Survey
 from dotclock.hardware.record import view
 from dotclock.hardware.unset import noisy_memories
-from dotclock.history import Replayer, Rows
-from dotclock.inspection import DOTS_PER_FRAME, Kind, Outcome, Position, finished_picture, is_kind
-from dotclock.tracing import FrameEvents, SurveyRecorder, record_trace
+from dotclock.history import Replayer
+from dotclock.inspection import DOTS_PER_FRAME, Kind, Outcome, Position, is_kind
+from dotclock.tracing import FrameSurvey, SurveyRecorder, record_trace
 
+DROPS = "objects-dropped", None, None  # the one finding of them all
 _KEYFRAME_INTERVAL = 16  # frames
 _UNUSUAL = (Kind.DMA_WRITE, Kind.OAM_CORRUPTION, Kind.ILLEGAL_OPCODE, Kind.STOP, Kind.EDIT)
 _OAM, _OBJECT_PALETTES = byte_set(0, OAM), byte_set(0, OBP0)
@@ -38,12 +38,10 @@ _OAM, _OBJECT_PALETTES = byte_set(0, OAM), byte_set(0, OBP0)
 class Outline(Happenings):
     """A frame as its survey saw it. It is good until the survey goes on."""
 
-    def __init__(
-        self, seen: tuple[FrameEvents, Survey, Rows], start: Start, clocks: range, picture: Picture
-    ) -> None:
-        events, survey, self.splits = seen
+    def __init__(self, seen: FrameSurvey, start: Start, clocks: range) -> None:
+        events, survey, self.splits, self.scans, self._picture = seen
         super().__init__(events, start, clocks)
-        self.survey, self._picture, ppu = survey, picture, start.ppu
+        self.survey, ppu = survey, start.ppu
         whole = events.end + 1 - events.start == DOTS_PER_FRAME and events.recorded()
         self.calm = (
             whole
@@ -51,7 +49,7 @@ class Outline(Happenings):
             and events.end in clocks
             and not (survey.doubtful or start.booting or ppu.first_line or ppu.window.matched)
             and survey.unwritten_shown == survey.unwritten_fetched
-            and self.kinds.isdisjoint(_UNUSUAL)
+            and not self.has(*_UNUSUAL)
             and Outcome.DMA_CONFLICT not in self.outcomes
         )
 
@@ -63,12 +61,16 @@ class Outline(Happenings):
     def redraw(self) -> Redraw:  # type: ignore[override]
         return Redraw(self.trace, self.start.ppu, colors_of(self._picture))
 
-    def tallies(self, since_power_on: bool) -> Iterator[Tally]:
-        """What a calm frame holds, interrupts aside. Only splits have words and a true place."""
+    def tallies(self, since_power_on: bool, each_drop: bool) -> Iterator[Tally]:
+        """What a calm frame holds, interrupts aside. What is only counted lacks words or place."""
         yield from (Tally(mark) for _, mark in lost_accesses(self))
         somewhere = Position(self.trace.frame, 0, 0), self.trace.start, ""
-        if self.survey.lines_with_drops:
-            yield Tally(Mark("objects-dropped", *somewhere), self.survey.lines_with_drops)
+        if len(self.scans) and each_drop:
+            yield from map(Tally, find_dropped_objects(self))
+        elif len(self.scans) and (
+            lines := set(self.scans["line"][lost_objects(self.scans)].tolist())
+        ):
+            yield Tally(Mark("objects-dropped", *somewhere), len(lines))
         if self.survey.unwritten_shown and since_power_on:
             yield Tally(Mark("unwritten-vram", *somewhere))
         yield from find_mid_line_writes(self, True)
@@ -93,9 +95,7 @@ class Surveyor:
             if frame % _KEYFRAME_INTERVAL == 0:
                 self.keyframe = replayer.emulator.keyframe(earlier)
             start, oam = note_start(console), [it for it in oam if not it.all()]
-            outline = Outline(
-                recorder.record(frame), start, self._clocks, finished_picture(console)
-            )
+            outline = Outline(recorder.record(frame), start, self._clocks)
             events, used = outline.trace, _unset_used(outline, bool(oam))
             if any(events.start - 1 <= clock <= events.end for clock in self._edits):
                 outline.calm, used = False, ANY_BYTE

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from dotclock.analysis.experiment import Difference, Trial, run_trials
-from dotclock.analysis.hazards.remedies import REMEDIED, needs_trace, remedy
+from dotclock.analysis.hazards.remedies import REMEDIED, remedy
 from dotclock.analysis.hazards.report import Key, Mark, Verdict
 from dotclock.analysis.hazards.scene import Happenings, Tally
 from dotclock.arguments import Progress
@@ -69,15 +69,14 @@ class Judge:
             if mark.kind in _PARDONS or mark.kind == "unwritten-vram":
                 self._keyframes.setdefault(mark.key, keyframe)
 
-    def wants_trace(self, key: Key) -> bool:
-        """Whether an occurrence in the next frame would be tried, and that takes a trace."""
-        may_try = not self._tried[key] or self._credit + _CREDIT_A_FRAME > 0
-        return needs_trace(key[0]) and key not in self._seen and may_try
+    def is_open(self, key: Key) -> bool:
+        """Whether its occurrences are still tried on their frames."""
+        return key[0] in REMEDIED and key not in self._seen
 
     def _try_remedies(self, scene: Happenings, tallies: Sequence[Tally]) -> None:
         open_cases: defaultdict[str, list[Tally]] = defaultdict(list)
         for tally in tallies:
-            if tally.mark.kind in REMEDIED and tally.mark.key not in self._seen:
+            if self.is_open(tally.mark.key):
                 open_cases[tally.mark.kind].append(tally)
         for kind, cases in open_cases.items():
             keys = {case.mark.key for case in cases}

@@ -2,8 +2,9 @@
 
 While no register changes under a line's pixels, its first pixel tells all that it will draw. After
 a change, each dot is looked at until the new value has reached the screen, so `splits` misses none.
-What the searches in `analysis/hazards/drawing.py` would find in such a frame is counted here, and
-anything else makes the frame `doubtful`. A test holds the two against each other.
+Of the other searches in `analysis/hazards/drawing.py`, that for dropped objects gets its rows, and
+that for unwritten VRAM is answered here. Whatever the rest could find makes the frame `doubtful`.
+A test holds the survey against the trace.
 """
 
 from __future__ import annotations
@@ -41,6 +42,7 @@ from dotclock.hardware.ppu.timing import (
 from dotclock.hardware.ppu.window import window_edge, window_is_plain
 from dotclock.hardware.probe.events import Index, Short
 from dotclock.hardware.probe.splits import awaits_background
+from dotclock.hardware.probe.tracer import add_scan
 from dotclock.hardware.probe.writers import is_own
 from dotclock.hardware.record import Array, Count, Long, Record, compiled, inlined
 
@@ -57,7 +59,6 @@ _FOLLOWED = 0xFFFFFF ^ Lcdc.WINDOW_ON ^ Lcdc.TALL_OBJECTS  # with SCY and SCX
 class Survey(Record):
     on: bool
     doubtful: bool
-    lines_with_drops: Count  # that lose an object which would be on the screen
     unwritten_shown: bool  # some pixel comes from VRAM that the program has not written
     unwritten_fetched: bool  # and this one may, unless an object or the background covers it
     unset_palette: bool  # an object may have one that nothing has written
@@ -88,12 +89,14 @@ def unsurveyed_dots(gb: Console) -> int:
 def survey_registers(gb: Console) -> None:
     """Also to be called before a survey begins."""
     ppu, survey, seen = gb.ppu, gb.probe.survey, gb.ppu.seen
-    settings = seen.lcdc | seen.scy << 8 | seen.scx << 16 | seen.wy << 24 | seen.wx << 32
-    settings |= int(is_own(gb.writers.high[LCDC & 0xFF])) << 40
+    settings = seen.lcdc | seen.scy << 8 | seen.scx << 16 | seen.wx << 24
+    settings |= int(is_own(gb.writers.high[LCDC & 0xFF])) << 32
     palettes = seen.obp0 | seen.obp1 << 8
     changed = settings ^ survey.settings
     if ppu.activity != Activity.IDLE:
         survey.doubtful |= changed & (Lcdc.WINDOW_ON if ppu.first_fetch else ~_FOLLOWED) != 0
+        if seen.window_on_for_wy and not (ppu.window.armed or ppu.first_fetch):
+            survey.doubtful |= seen.wy == ppu.ly
         if ppu.scan.count and ppu.x > FIRST_VISIBLE_X:
             survey.doubtful |= palettes != survey.palettes
         if changed and not ppu.first_fetch:
@@ -194,10 +197,18 @@ def survey_objects(gb: Console) -> None:
                 survey.unwritten_fetched = True
             survey.unset_palette |= palette_is_unset(gb, flags)
     if scan.count == SLOTS and ppu.seen.lcdc & Lcdc.OBJECTS_ON:
-        for entry in range(scan.slots[SLOTS - 1].object + 1, OBJECTS):
-            if is_on_line(ppu, ppu.oam[4 * entry]) and is_on_screen(ppu.oam[4 * entry + 1]):
-                survey.lines_with_drops += 1
-                return
+        survey_crowd(gb)
+
+
+@compiled
+def survey_crowd(gb: Console) -> None:
+    """A line whose slots are full gets its rows among the scans, with Y, X and no stamps."""
+    ppu, tracer = gb.ppu, gb.probe.tracer
+    last_chosen = ppu.scan.slots[SLOTS - 1].object
+    for entry in range(OBJECTS):
+        if is_on_line(ppu, ppu.oam[4 * entry]):
+            row = tracer.scans[add_scan(gb, entry, entry <= last_chosen)]
+            row.y.value, row.x.value = ppu.oam[4 * entry], ppu.oam[4 * entry + 1]
 
 
 @inlined

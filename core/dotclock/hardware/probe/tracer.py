@@ -17,7 +17,13 @@ from dotclock.hardware.ppu.pipeline import screen_row
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.registers import Lcdc, settled
 from dotclock.hardware.ppu.signals import Activity, Signal
-from dotclock.hardware.ppu.timing import DOTS_PER_LINE, FIRST_FETCH_DOT, FIRST_VISIBLE_X, LAST_X
+from dotclock.hardware.ppu.timing import (
+    DOTS_PER_LINE,
+    FIRST_FETCH_DOT,
+    FIRST_VISIBLE_X,
+    LAST_X,
+    SCAN_DOT,
+)
 from dotclock.hardware.probe.events import Index
 from dotclock.hardware.probe.splits import Splits, dmg_palette, find_splits
 from dotclock.hardware.probe.tables import (
@@ -212,23 +218,30 @@ def note_vram_read(gb: Console, read: ByteRead, offset: int, value: int) -> None
 @compiled
 def note_oam_read(gb: Console, read: ByteRead, offset: int, value: int) -> None:
     writers = gb.writers
-    read.dot, read.value, read.address = gb.ppu.dot, value, OAM + offset
+    read.value, read.address = value, OAM + offset
     read.stamp, read.source = writers.oam[offset], writers.oam_source[offset]
     read.origin = writers.oam_origin[offset] if read.source else 0
+
+
+@inlined
+def add_scan(gb: Console, entry: int, chosen: bool) -> int:
+    tracer = gb.probe.tracer
+    tracer.scan_count = min(tracer.scan_count + 1, len(tracer.scans) - 1)
+    row = tracer.scans[tracer.scan_count]
+    row.line, row.object, row.chosen = gb.ppu.ly, entry, chosen
+    row.y.dot = row.x.dot = (SCAN_DOT + 2 * entry) % DOTS_PER_LINE
+    return tracer.scan_count
 
 
 @compiled
 def trace_scan(gb: Console) -> None:
     ppu, tracer, scan = gb.ppu, gb.probe.tracer, gb.ppu.scan
-    tracer.scan_count = min(tracer.scan_count + 1, len(tracer.scans) - 1)
-    tracer.object_scans[scan.entry] = tracer.scan_count
-    row = tracer.scans[tracer.scan_count]
-    row.line, row.object, row.row = ppu.ly, scan.entry, ppu.ly + 16 - scan.even
-    row.chosen, row.during_dma = ppu.signals & Signal.OBJECT_CHOSEN != 0, oam_dma_running(gb)
+    number = add_scan(gb, scan.entry, ppu.signals & Signal.OBJECT_CHOSEN != 0)
+    row, tracer.object_scans[scan.entry] = tracer.scans[number], number
+    row.row, row.during_dma = ppu.ly + 16 - scan.even, oam_dma_running(gb)
     note_setting(gb, row.lcdc, LCDC)
     note_oam_read(gb, row.y, 4 * scan.entry, scan.even)
     note_oam_read(gb, row.x, 4 * scan.entry + 1, scan.odd)
-    row.y.dot = row.x.dot = (ppu.dot + DOTS_PER_LINE - 1) % DOTS_PER_LINE
     if row.during_dma:
         row.y.stamp = row.y.origin = row.y.source = row.x.stamp = row.x.origin = row.x.source = 0
 
@@ -293,6 +306,7 @@ def trace_object_fetch(gb: Console) -> None:
         row.x, row.y = slot.x - FIRST_VISIBLE_X, slot.row
     elif step == ObjectStep.OAM:
         offset = ppu.dma_address & 0xFE if oam_dma_running(gb) else 4 * slot.object + 2
+        row.tile.dot = row.attributes.dot = ppu.dot
         note_oam_read(gb, row.tile, offset, fetcher.tile)
         note_oam_read(gb, row.attributes, offset + 1, fetcher.flags)
     elif step == ObjectStep.LOW:
