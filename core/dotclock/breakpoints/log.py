@@ -31,6 +31,10 @@ class Log:
         self._entries: dict[tuple[int, int, int], Message] = {}
         self._zeroes: list[int] = []  # the clocks of the messages that held a ZEROCLKS
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._entries
+
     def messages(self) -> tuple[Message, ...]:
         return tuple(sorted(self._entries.values(), key=lambda message: message.clock))
 

@@ -29,6 +29,7 @@ class Sample:
     edits: tuple[Edit, ...]  # the user's, without the buttons
     bookmarks: tuple[Bookmark, ...]
     breakpoints: tuple[Breakpoint, ...]
+    logged: bool  # there are messages to ask for
     sources: Sources
     notes: Notes
     marks: tuple[Mark, ...]  # the hazards that were looked for while the game ran
@@ -76,6 +77,7 @@ def take_sample(session: Session, marking: Marking = Marking.NOTHING) -> Sample:
         tuple(edit for edit in history.edits if not edit.is_button),
         history.bookmarks,
         gb.breakpoints,
+        not session.lookout.log.is_empty,
         session.sources,
         session.notes,
         () if marking is Marking.NOTHING else glance_at_marks(session, warned),

@@ -42,7 +42,8 @@ class Caption(QWidget):
             draw_text(painter, area, self._fitted(area.width()), self._ink)
 
     def _fitted(self, width: float) -> str:
-        shown = self._text
+        if text_width(shown := self._text, font()) <= width:
+            return shown
         while "  " in shown and text_width(shown, font()) > width:
             shown = shown.partition("  ")[2]
         shown = elided(shown, font(), width)

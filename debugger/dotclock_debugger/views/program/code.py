@@ -14,6 +14,7 @@ from dotclock_debugger.views.links import address_text
 from dotclock_debugger.views.program.address_field import address_field
 from dotclock_debugger.views.program.cpu_registers import CpuRegisters
 from dotclock_debugger.views.program.disassembly import Disassembly
+from dotclock_debugger.views.program.idle_dots import IdleDots
 from dotclock_debugger.views.program.source_listing import SourceListing
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.fields import bar
@@ -46,7 +47,7 @@ class CodeView(View):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._followed = Changed()
-        self._calls_changed = Changed()
+        self._idle, self._calls_changed = IdleDots(), Changed()
         self.registers = CpuRegisters(self)
         self.listing = Disassembly(self)
         self.source = SourceListing(self)
@@ -115,11 +116,11 @@ class CodeView(View):
     def refresh(self) -> None:
         moment = self.sample.moment
         self.registers.show_moment(moment)
-        levels = _levels(moment, self.context.source_code) + [_UNRECORDED] * (
-            not self.sample.since_power_on
-        )
-        if self._calls_changed(levels):
-            self.calls.set_items(levels)
+        source_code = self.context.source_code
+        if not self._idle(self.sample, source_code.sources):
+            levels = _levels(moment, source_code) + [_UNRECORDED] * (not self.sample.since_power_on)
+            if self._calls_changed(levels):
+                self.calls.set_items(levels)
         writers = self._writers()
         if not self._followed(moment.clock, moment.cpu.pc, writers):
             self.listing.reread()

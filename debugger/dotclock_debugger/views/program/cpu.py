@@ -8,6 +8,7 @@ from dotclock import Moment
 from dotclock.inspection import Writer
 from dotclock_debugger.views.links import visit, writer_text
 from dotclock_debugger.views.program.cpu_registers import CpuRegisters, state_text
+from dotclock_debugger.views.program.idle_dots import IdleDots
 from dotclock_debugger.views.program.last_instructions import LastInstructionsList
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.caption import Caption
@@ -28,7 +29,7 @@ class CpuView(View):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.registers = CpuRegisters(self)
-        self._stack_changed = Changed()
+        self._idle, self._stack_changed = IdleDots(), Changed()
         self.state = Caption(margin=8)
         self.fault = PlainLabel(wrap=True)
         self.fault.setContentsMargins(8, 2, 8, 2)
@@ -87,6 +88,9 @@ class CpuView(View):
         moment = self.sample.moment
         cpu = moment.cpu
         self.registers.show_moment(moment)
+        lists_last = self._pages.currentWidget() is self.last
+        if self._idle(self.sample, lists_last) and not lists_last:
+            return
         instruction = moment.code.line(cpu.pc).instruction.text
         speed = ", at double speed" if moment.double_speed else ""
         self.state.setText(
@@ -94,7 +98,7 @@ class CpuView(View):
         )
         self.fault.setText(cpu.fault or "")
         self.fault.setVisible(bool(cpu.fault))
-        if self._pages.currentWidget() is self.last:
+        if lists_last:
             self.last.refresh()
             return
         end = min(cpu.sp + 2 * _STACK_WORDS, 0xE000 if cpu.sp <= 0xE000 else 0xFFFE)

@@ -53,7 +53,10 @@ class LogView(View):
         self.column.addWidget(self.rows)
 
     def refresh(self) -> None:
-        self.jobs.ask(lambda gb: gb.messages, self._show, key=self)
+        if self.sample.logged:
+            self.jobs.ask(lambda gb: gb.messages, self._show, key=self)
+        else:
+            self._show(())
 
     def caption(self) -> str:
         return ""

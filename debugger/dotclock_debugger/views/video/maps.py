@@ -60,6 +60,7 @@ class MapsView(View):
         self._veil = QImage()
         self._maps_changed, self._trace_changed = Changed(), Changed()
         self._marks_changed, self._room_changed = Changed(), Changed()
+        self._use_changed = Changed()
         self.canvas.hovered.connect(self._tell)
         self.canvas.clicked.connect(self._select)
         self.canvas.double_clicked.connect(
@@ -77,14 +78,17 @@ class MapsView(View):
         moment = self.sample.moment
         video, lcdc = moment.video, moment.ppu.registers["LCDC"]
         at_8000 = {"8000": True, "9000": False}.get(self.addressing.value)
-        if self._maps_changed(video.vram.tobytes(), video.palettes.tobytes(), lcdc, at_8000):
+        inputs = video.vram.tobytes(), video.palettes.tobytes(), lcdc, at_8000
+        if self._maps_changed(inputs):
             self._maps = [video.tile_map(number, at_8000) for number in range(2)]
             picture = np.concatenate([tile_map.rgb for tile_map in self._maps])
             self.canvas.set_picture(picture, [_title(number, lcdc) for number in range(2)])
-        unused, folds = self.folding.unused(range(2), self._in_use), self.folding.option.isChecked()
-        if self._room_changed(unused, folds):
-            self.canvas.set_unused(unused, folds)
-            self._share_room()
+        folds = self.folding.option.isChecked()
+        if self._use_changed(inputs, self.sample.trace, self.selector.selection, folds):
+            unused = self.folding.unused(range(2), self._in_use)
+            if self._room_changed(unused, folds):
+                self.canvas.set_unused(unused, folds)
+                self._share_room()
         effect = self.context.effects.lit
         if (self.viewport.isChecked() or effect) and self._trace_changed(self.sample.trace, effect):
             self._veil = self._paint_rows(effect) if effect else self._paint_veil()

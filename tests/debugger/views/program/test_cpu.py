@@ -18,3 +18,15 @@ def test_a_click_on_a_past_instruction_goes_there_and_the_list_keeps_the_way_bac
     press(scroller, "F5")
     view(scroller, "cpu").refresh()
     assert not rows.items and rows.empty.startswith("Pause")
+
+
+def test_the_stack_follows_a_step_of_one_dot_over_an_edit(scroller):
+    stack, sp = view(scroller, "cpu").stack, moment(scroller).cpu.sp
+    scroller.controller.do(lambda gb: gb.set_register("sp", sp - 2))
+    for value in range(1, 4):  # the CPU is idle on some of these dots
+        press(scroller, "F6")
+        scroller.controller.do(lambda gb, value=value: gb.poke(sp - 2, value))
+    press(scroller, "Shift+F6")
+    for key, value in (("Shift+F6", 1), ("F6", 2), ("F6", 3)):
+        press(scroller, key)
+        assert stack.items[0].value & 0xFF == value
