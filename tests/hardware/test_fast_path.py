@@ -201,6 +201,23 @@ def test_raster_effects_run_the_same_fast_and_exact(model, seed):
         assert twins.run(rng.randrange(1, DOTS_PER_FRAME)) is None
 
 
+@pytest.mark.parametrize("speed", ["", "call SwitchSpeed"], ids=["normal", "double"])
+def test_notes_that_end_while_the_cpu_sleeps_end_on_the_same_dot_fast_and_exact(speed):
+    notes = {"rNR52": 0x80, "rNR10": 0x19, "rNR12": 0xF1, "rNR14": 0x87, "rNR21": 0x3E}
+    notes |= {"rNR22": 0xF1, "rNR24": 0xC7, "rNR30": 0x80, "rNR31": 0xFD, "rNR34": 0xC7}
+    source = f"""
+        HEADER cgb, $80
+        {speed}
+        {store("rIE", 1)}
+    :   {" :: ".join(store(*note) for note in notes.items())}
+        xor a :: ldh [rIF], a :: halt :: nop :: jr :-
+    {SWITCH_SPEED}
+    """
+    twins = Twins(load_rom(assemble(source).rom), "cgb-d")
+    for _ in range(12):
+        assert twins.run(DOTS_PER_FRAME - 5_000) is None
+
+
 @pytest.mark.parametrize("model", ["dmg", "cgb-d"])
 @pytest.mark.parametrize("seed", range(6))
 def test_a_watch_that_allows_the_fast_path_misses_nothing(model, seed):
