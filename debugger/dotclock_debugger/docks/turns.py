@@ -17,6 +17,7 @@ _NEWEST = 0.2  # the weight of a view's last turn in what its turns take
 # The views' share of the time falls when the Screen loses a frame, and creeps up again.
 _LEAST_SHARE, _MOST_SHARE, _FALL, _CREEP = 0.15, 0.9, 0.85, 0.0015
 _ONE_STALL = 8  # frames. Those lost so close together have one cause, and count once.
+_MADE_UP = 4  # turns that a view has missed, and may still take from the samples that it skips
 _MOST_MISSED = 4  # chances in a row, on a machine so slow that every frame is late
 
 
@@ -52,7 +53,7 @@ class Turns(QObject):
         for dock, view in sorted(views.items(), key=lambda it: -it[1].updates_a_second):
             if dock not in self._waiting and now >= self._due[dock]:
                 period = slowing / view.updates_a_second
-                self._due[dock] = max(self._due[dock] + period, now - period)
+                self._due[dock] = max(self._due[dock] + period, now - _MADE_UP * period)
                 self._waiting.append(dock)
         wanted = max((view.updates_a_second for view in views.values()), default=FEW_SAMPLES)
         playback.sample_seconds = slowing / wanted
