@@ -115,8 +115,9 @@ def scaling(options: Namespace) -> None:
 
 def _check_cost(rom: Path | None, frames: int) -> tuple[float, int]:
     seconds = cpu_seconds(GameBoy(rom).check, frames)
+    gb = GameBoy(rom)  # opening a ROM takes more memory than checking it
     tracemalloc.start()
-    GameBoy(rom).check(frames)
+    gb.check(frames)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return seconds, peak
