@@ -58,8 +58,8 @@ class WatchSet:
         for watch in self.watches:
             rows.append(_row(watch, len(program) if watch.condition else -1))
             program += [*watch.condition, (Op.END, 0)]
-        self._rows = np.frombuffer(bytearray().join(rows), _dtype(WatchRow))
-        self._program = np.array([(number, op) for op, number in program], _dtype(Operation))
+        self._rows = np.frombuffer(bytearray().join(rows), dtype_of(WatchRow))
+        self._program = np.array([(number, op) for op, number in program], dtype_of(Operation))
 
     def countdown(self, watch: Watch) -> int:
         """The matches that one of the watches has yet to let pass."""
@@ -83,7 +83,6 @@ class WatchSet:
             _close(watch, probe, gates)
 
 
-_dtype = functools.cache(dtype_of)
 _closed_gates = functools.cache(closed_gates)
 
 

@@ -7,6 +7,7 @@ store keeps the low bits. In Python a field typed as an enum reads as a plain `i
 """
 
 import ctypes
+import functools
 import inspect
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -160,9 +161,12 @@ def size_of(record: type[Record]) -> int:
     return ctypes.sizeof(cast(Any, record))
 
 
+_dtype: Callable[[Any], np.dtype[Any]] = functools.cache(np.dtype)  # slow for a record
+
+
 def dtype_of(record: type[Record]) -> np.dtype[np.void]:
     """The numpy structured type with the record's layout."""
-    return cast(np.dtype[np.void], np.dtype(record))
+    return cast(np.dtype[np.void], _dtype(record))
 
 
 def raw(record: Record) -> NDArray[np.uint8]:
@@ -172,7 +176,7 @@ def raw(record: Record) -> NDArray[np.uint8]:
 
 def view(array: Array[Any]) -> NDArray[Any]:
     """An array field as a numpy array over the same memory."""
-    return np.ctypeslib.as_array(array)
+    return np.frombuffer(cast(Any, array), _dtype(cast(Any, array)._type_))
 
 
 def attach(table: Table[Any], rows: NDArray[Any]) -> None:
