@@ -14,8 +14,9 @@ _SLACK = 0.003  # seconds by which a view may hold up the next frame
 _LONGEST = 0.012  # a view that takes longer still gets a turn, straight after a frame
 _HICCUP = 0.05  # a turn counts as no longer than this, since a view's first paint is slow
 _NEWEST = 0.2  # the weight of a view's last turn in what its turns take
-# The views' share of the time falls when the Screen loses a frame, and creeps up again.
-_LEAST_SHARE, _MOST_SHARE, _FALL, _CREEP = 0.15, 0.9, 0.85, 0.0015
+# The views' share of the time falls when the Screen loses a frame, and creeps up again. Their
+# most leaves room for the emulator and the Screen within one core.
+_LEAST_SHARE, _MOST_SHARE, _FALL, _CREEP = 0.15, 0.65, 0.85, 0.0015
 _ONE_STALL = 8  # frames. Those lost so close together have one cause, and count once.
 _MADE_UP = 4  # turns that a view has missed, and may still take from the samples that it skips
 _MOST_MISSED = 4  # chances in a row, on a machine so slow that every frame is late
