@@ -234,6 +234,28 @@ def test_a_watch_that_allows_the_fast_path_misses_nothing(model, seed):
     }
 
 
+@pytest.mark.parametrize("model", ["dmg", "cgb-d"])
+@pytest.mark.parametrize("shortest", [180, 193])
+def test_a_watch_for_long_lines_misses_none_among_short_ones(model, shortest):
+    objects = [
+        f"ld a, {y} :: ld [hl+], a :: ld a, 20 :: ld [hl+], a :: inc l :: inc l"
+        for y in (9, 70, 159)
+    ]
+    source = f"""
+    :   ldh a, [rLY] :: cp 144 :: jr nz, :-
+        ld hl, $FE00 :: {" :: ".join(objects * 3)}
+        {store("rLCDC", 0xB3)} :: {store("rWX", 30)} :: {store("rSCX", 7)}
+    :   jr :-
+    """
+    watches, seen = WatchSet([Watch(Kind.MODE_3_END, values=(shortest, 456), stops=False)]), []
+    for exact in (False, True):
+        replayer = GameBoy(assemble(source).rom, model=model)._session.cursor.replayer
+        replayer.exact = exact
+        batches = replayer.watch(4 * DOTS_PER_FRAME, watches)
+        seen.append([event for rows in batches for event in read_events(rows)])
+    assert seen[0] == seen[1] and {0, 54, 143} <= {it.position.line for it in seen[0]}
+
+
 def test_a_difference_between_twins_is_named():
     twins = Twins(load_rom(assemble(": jr :-").rom), "dmg")
     twins.consoles[0].ppu.registers.wx = 9

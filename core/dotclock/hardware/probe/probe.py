@@ -11,11 +11,12 @@ from dotclock.hardware.fast.wide import lowest_bit, objects_near
 from dotclock.hardware.meddling import mend_stat_request
 from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.ppu.fetcher import map_cell
+from dotclock.hardware.ppu.lcd import HEIGHT
 from dotclock.hardware.ppu.oam_scan import SCAN_DOTS
 from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Mode
-from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LINES_PER_FRAME, LY_DOT
+from dotclock.hardware.ppu.timing import DOTS_PER_LINE, FIRST_FETCH_DOT, LINES_PER_FRAME, LY_DOT
 from dotclock.hardware.probe.condition import STACK_SIZE, Operation
 from dotclock.hardware.probe.events import KINDS, CpuRow, EventRow, Kind, WatchRow
 from dotclock.hardware.probe.survey import Survey, survey_dot, unsurveyed_dots
@@ -47,6 +48,7 @@ _UNFORESEEN = (
     | 1 << Kind.PIXEL_INSERTED
     | 1 << Kind.TILE_SELECT_GLITCH
 )
+_MODE_3_WITHOUT_OBJECTS = 192  # more dots than it can take, unless a register is written
 _WINDOW_LAG = 3  # pixels by which the window's start can follow the match with WX
 
 
@@ -166,7 +168,24 @@ def dots_before_hblank(gb: Console) -> int:
     ppu = gb.ppu
     if ppu.drawing:
         return min(dots_before_last_pixel(ppu), LY_DOT - 1 - ppu.dot)
-    return 0 if ppu.mode == Mode.DRAWING else dots_before_last_pixel(ppu)
+    if ppu.mode == Mode.DRAWING:
+        return 0
+    return dots_before_last_pixel(ppu) + short_lines(gb) * DOTS_PER_LINE
+
+
+@inlined
+def short_lines(gb: Console) -> int:
+    """How many of the next lines are too short for any watch, since they have no object."""
+    probe, ppu = gb.probe, gb.ppu
+    for number in range(probe.first_watch[Kind.MODE_3_END], probe.first_watch[Kind.MODE_3_END + 1]):
+        if probe.watches[number].lowest_value <= _MODE_3_WITHOUT_OBJECTS:
+            return 0
+    first = line = ppu.line + int(ppu.dot >= FIRST_FETCH_DOT)
+    if first == ppu.line and ppu.scan.count:
+        return 0
+    while line < LINES_PER_FRAME and (line >= HEIGHT or objects_near(ppu, line) == 0):
+        line += 1
+    return line - first
 
 
 @inlined
