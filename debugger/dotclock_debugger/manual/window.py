@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QHBoxLayout,
@@ -148,7 +148,8 @@ class ManualWindow(QWidget):
         self.reader.light(words := self._words())
         if words:
             self._listed = None
-            self.places.clear()
+            with QSignalBlocker(self.places):  # or the row beside the current one is visited
+                self.places.clear()
             for section in search(words):
                 within = f"\n      in {page(section.page).title}" * (section.level > 1)
                 self._add(section.title + within, section.address)

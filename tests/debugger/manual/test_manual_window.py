@@ -88,6 +88,7 @@ def test_a_search_goes_to_a_section_and_marks_the_words(small):
     manual = open_manual(small)
     press(small, "Ctrl+F", manual.reader)
     QTest.keyClicks(QApplication.focusWidget(), "SLACK")
+    assert manual.reader.source() == QUrl("index.md")
     press(small, "Return", manual.field)
     assert manual.reader.source() == QUrl("hazards.md#slack")
     marked = {it.cursor.selectedText().lower() for it in manual.reader.extraSelections()}
