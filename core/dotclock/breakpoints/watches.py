@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.cpu.microcode import Access
@@ -78,9 +77,8 @@ class WatchSet:
         for flags in (probe.opcodes, probe.tile_numbers):
             view(flags)[:] = False
         view(probe.lines_to_beam)[:] = LINES_PER_FRAME - _LINES
-        gates = view(probe.gates)
         for watch in self.watches:
-            _close(watch, probe, gates)
+            _close(watch, probe)
 
 
 _closed_gates = functools.cache(closed_gates)
@@ -101,8 +99,9 @@ def _row(watch: Watch, condition: int) -> WatchRow:
     )
 
 
-def _close(watch: Watch, probe: Probe, gates: NDArray[np.uint8]) -> None:
+def _close(watch: Watch, probe: Probe) -> None:
     """Keep the fast path from what the watch must see."""
+    gates = view(probe.gates)
     if watch.kind == Kind.BEAM:
         first, last = watch.addresses
         ahead = view(probe.lines_to_beam)[: last + 1]

@@ -74,7 +74,6 @@ def stamp_dots(stamps: NDArray[np.int64]) -> NDArray[np.int64]:
 
 
 @lru_cache(maxsize=4096)  # a step leaves nearly all the stamps in sight as they were
-@lru_cache(maxsize=1024)  # each step asks for much the same bytes' writers
 def read_stamp(value: int, frame: int) -> Writer | None:
     """None if the byte was never written. `frame` is any not before the write, such as now."""
     value = int(value)

@@ -57,7 +57,7 @@ def draw_text(
     align: int = LEFT,
 ) -> None:
     face = font() if face is None else face
-    painter.setPen(color(ink) if isinstance(ink, str) else ink)
+    painter.setPen(resolve(ink))
     painter.setFont(face)
     if (share := _ROOM_ON_THE_LEFT.get(align & ~UNCLIPPED)) is not None and "\n" not in text:
         glyphs, width, height = laid_out(text, face)

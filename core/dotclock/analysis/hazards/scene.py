@@ -11,6 +11,7 @@ from dotclock.analysis.hazards.report import Mark
 from dotclock.hardware.machine import Console
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.registers import Lcdc
+from dotclock.hardware.record import view
 from dotclock.hardware.traits import Traits
 from dotclock.history import Rows
 from dotclock.inspection import (
@@ -64,7 +65,7 @@ class Tiles(NamedTuple):
 
 def note_start(console: Console) -> Start:
     return Start(
-        np.frombuffer(bytes(console.writers.high), np.int64),
+        view(console.writers.high).copy(),
         console.interrupts.enable,
         console.interrupts.flags,
         console.booting,

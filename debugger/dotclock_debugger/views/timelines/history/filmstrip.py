@@ -167,10 +167,9 @@ class Filmstrip(Drawing):
         least = len(span) / DOTS_PER_SECOND * _TICK_ROOM / field.width()
         step = next((s for s in _TICK_SECONDS if s >= least), _TICK_SECONDS[-1]) * DOTS_PER_SECOND
         first, last = self._clock_at(area.left()), self._clock_at(area.right() - _TICK_ROOM / 2)
-        left, top, height = field.left(), area.top(), area.height()
-        pitch = field.width() / max(len(span) - 1, 1)
+        top, height = area.top(), area.height()
         for clock in range(first - first % step + step, last, step):
-            x = round(left + (clock - span.start) * pitch)
+            x = round(self.x_of(clock))
             painter.fillRect(QRectF(x, top, 1, height), color("text", 90))
             label = QRectF(x + 4, top, _TICK_ROOM, height)
             draw_text(painter, label, time_text(clock).partition(".")[0], "text", font(11))
