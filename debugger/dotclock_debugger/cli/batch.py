@@ -28,7 +28,7 @@ def for_each_rom(
         signal.signal,
         (signal.SIGINT, signal.SIG_IGN),
     )
-    others = set(multiprocessing.active_children())
+    others, futures = set(multiprocessing.active_children()), []
     try:
         each = (argparse.Namespace(**{**vars(arguments), "rom": rom}) for rom in roms)
         futures = [pool.submit(_quietly, work, it) for it in each]
@@ -41,7 +41,8 @@ def for_each_rom(
                 report(message)
             yield DotclockError(result) if isinstance(result, str) else result
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        # A pool that is not waited for leaves its semaphores behind, and Python warns of that.
+        pool.shutdown(wait=all(it.done() for it in futures), cancel_futures=True)
         for process in set(multiprocessing.active_children()) - others:
             process.terminate()
 

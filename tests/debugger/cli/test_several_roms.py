@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 from dotclock_debugger.cli import main
 from tests.support.panels import build
@@ -22,3 +24,10 @@ def test_check_gives_one_report_in_order_and_the_worst_status(tmp_path, capsys):
 def test_an_option_for_one_rom_is_refused_with_several(capsys):
     assert main(["check", "a.gb", "b.gb", "--symbols", "a.sym"]) == 2
     assert "--symbols goes with one ROM" in capsys.readouterr().err
+
+
+def test_the_processes_end_without_a_word(tmp_path):
+    roms = [str(build(tmp_path, "jr @", name=name)) for name in ("a.gb", "b.gb")]
+    command = [sys.executable, "-m", "dotclock_debugger", "check", *roms, "--frames", "3"]
+    done = subprocess.run([*command, "--jobs", "2"], capture_output=True, text=True, check=True)
+    assert "resource_tracker" not in done.stderr
