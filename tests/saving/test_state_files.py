@@ -158,15 +158,13 @@ def test_saved_breakpoint_follows_its_label_and_outlives_a_build_without_it(tmp_
     assert build(Symbol("Main", 0, 0x100)).run(frames=1).reason == "breakpoint"
 
 
-def test_damaged_breakpoint_file_loads_or_gives_our_error(played, tmp_path):
+def test_damaged_breakpoint_file_loads_or_gives_a_warning(played, tmp_path):
     path, refused = tmp_path / "b.json", 0
     save_breakpoints(played._session, path)
     for copy in damaged_copies(path.read_bytes(), 300):
         path.write_bytes(copy)
-        try:
-            load_breakpoints(played._session, path)
-        except DotclockError as error:
-            assert "b.json" in str(error)
+        if warnings := load_breakpoints(played._session, path):
+            assert "b.json" in warnings[0]
             refused += 1
     assert refused > 100
 

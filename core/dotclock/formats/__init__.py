@@ -9,5 +9,14 @@ from dotclock.formats.document import (
     parse_json,
     reporting_damage,
 )
-from dotclock.formats.files import MIB, StrPath, file_identity, read_file, replacing, write_file
+from dotclock.formats.files import (
+    MIB,
+    StrPath,
+    file_identity,
+    format_size,
+    keep_copy,
+    read_file,
+    replacing,
+    write_file,
+)
 from dotclock.formats.screenshot import PICTURE_SUFFIXES, Screenshot, is_picture, load_screenshot

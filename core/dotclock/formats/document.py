@@ -12,6 +12,8 @@ from dotclock.formats.text import excerpt
 T = TypeVar("T")
 
 _TYPE_NAMES = {int: "a whole number", bool: "true or false", str: "text", list: "a list"}
+# The largest session, if it is all button presses, stays just below both.
+_MOST_RECORDS, _MOST_VALUES = 1_150_000, 5_750_000
 
 
 class DamageError(DotclockError):
@@ -26,11 +28,21 @@ def reporting_damage(path: StrPath) -> Iterator[None]:
         raise DotclockError(f"{path}: the file is damaged or cannot be used: {error}") from None
 
 
-def parse_json(text: str | bytes) -> dict[str, Any]:
+def parse_json(text: bytes) -> dict[str, Any]:
+    if not text or text.isspace():
+        raise DamageError("the file is empty")
+    if has_too_many_values(text):
+        raise DamageError("it holds more values than any file of dotclock's")
     try:
         return expect(json.loads(text), dict, "the document")
     except (ValueError, RecursionError) as error:
         raise DamageError(f"it is not valid JSON ({error})") from None
+
+
+def has_too_many_values(text: bytes) -> bool:
+    """Each takes up to thirty times its text in memory, so they are counted before parsing."""
+    records = text.count(b"{") + text.count(b"[")
+    return records > _MOST_RECORDS or text.count(b",") > _MOST_VALUES
 
 
 def expect(value: object, kind: type[T], where: str) -> T:

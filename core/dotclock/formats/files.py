@@ -1,6 +1,8 @@
 """Reading and writing whole files, with errors fit to show and no half-written result."""
 
+import itertools
 import os
+import re
 import secrets
 import shutil
 import stat
@@ -21,6 +23,10 @@ MIB = 1024 * KIB
 # Windows refuses a file for as long as a virus scanner or a sync client has it open. These are the
 # seconds between tries.
 _PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.4, 0.5) if sys.platform == "win32" else ()
+
+_DRAFT = re.compile(r"\.dotclock-[0-9a-f]{12}\.tmp")
+_ABANDONED_SECONDS = 3600  # a draft that is being written keeps changing
+_swept: set[Path] = set()
 
 T = TypeVar("T")
 
@@ -83,6 +89,7 @@ def replacing(path: StrPath) -> Iterator[BinaryIO]:
         target = Path(os.path.realpath(path))  # a link keeps pointing at the file
         if target.exists() and not os.access(target, os.W_OK):
             raise DotclockError(f"{path}: cannot be written: the file is read-only")
+        _sweep_drafts(target.parent)
         draft = target.with_name(f".dotclock-{secrets.token_hex(6)}.tmp")
         try:
             with open(draft, "xb") as file:
@@ -105,6 +112,31 @@ def write_file(path: StrPath, data: bytes) -> None:
     """Replace `path` with `data`, atomically."""
     with replacing(path) as file:
         file.write(data)
+
+
+def _sweep_drafts(folder: Path) -> None:
+    """Remove those that a killed process has left. Once for each folder is enough."""
+    if folder in _swept:
+        return
+    _swept.add(folder)
+    for draft in folder.glob(".dotclock-*.tmp"):
+        with suppress(OSError):
+            is_old = time.time() - draft.lstat().st_mtime > _ABANDONED_SECONDS
+            if is_old and _DRAFT.fullmatch(draft.name):
+                draft.unlink()
+
+
+def keep_copy(path: Path, data: bytes, tag: str) -> Path:
+    """Put `data` in `game.TAG.sav` or `game.TAG-2.sav`. No other such copy is overwritten."""
+    for number in itertools.count(1):
+        copy = path.with_stem(f"{path.stem}.{tag}" + (f"-{number}" if number > 1 else ""))
+        if not os.path.lexists(copy):
+            write_file(copy, data)
+            break
+        with suppress(DotclockError):
+            if read_file(copy, len(data)) == data:
+                break
+    return copy
 
 
 def move_file(source: StrPath, target: StrPath) -> None:

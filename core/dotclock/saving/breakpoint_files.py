@@ -1,86 +1,80 @@
 """Breakpoints as JSON: inside a session, and in a file of their own for each ROM."""
 
 import json
-import os
 import re
-from pathlib import Path
 from typing import Any
 
 from dotclock.breakpoints import Breakpoint, Trigger, Triggers, make_breakpoint
-from dotclock.errors import DotclockError
-from dotclock.formats import (
-    MIB,
-    DamageError,
-    StrPath,
-    expect,
-    expect_integer,
-    parse_json,
-    read_file,
-    reporting_damage,
-)
-from dotclock.formats.symbols import BOOT_BANK, Symbol, Symbols
-from dotclock.saving.user_folder import breakpoints_path, write_kept
+from dotclock.formats import DamageError, StrPath, expect, expect_integer
+from dotclock.formats.symbols import BOOT_BANK, LAST_BANK, Symbol, Symbols
+from dotclock.saving.kept_lists import KeptList
 from dotclock.session import Session
 
-MAX_BREAKPOINTS = 4096
-
-_MAX_FILE_SIZE = 4 * MIB
 _NAME = re.compile(r"[\w.@#$]+")
+_Entry = tuple[Breakpoint, Trigger]
 
 
-def save_breakpoints(session: Session, path: StrPath | None = None) -> None:
-    path = Path(path or breakpoints_path(session.rom))
-    if not session.lookout.breakpoints and not os.path.lexists(path):
-        return
-    document = {"rom": session.rom.name, "breakpoints": dump_breakpoints(session)}
-    write_kept(path, json.dumps(document, indent=2).encode())
+def save_breakpoints(session: Session, path: StrPath | None = None) -> list[str]:
+    """Returns warnings."""
+    return _BREAKPOINTS.save(session, session.lookout.breakpoints.items(), path)
 
 
-def load_breakpoints(session: Session, path: StrPath | None = None) -> None:
-    """Replace the console's breakpoints with those saved for its ROM, if any were."""
-    path = path or breakpoints_path(session.rom)
-    if not os.path.lexists(path):
-        return
-    with reporting_damage(path):
-        document = parse_json(read_file(path, _MAX_FILE_SIZE))
-        session.lookout.breakpoints = read_breakpoints(document.get("breakpoints"))
+def load_breakpoints(session: Session, path: StrPath | None = None) -> list[str]:
+    """Replace the console's breakpoints with those saved for its ROM. Returns warnings."""
+    entries, warnings = _BREAKPOINTS.load(session, path)
+    session.lookout.breakpoints = dict(entries)
     session.lookout.follow(session.symbols)
+    return warnings
+
+
+def borrow_breakpoints(session: Session, breakpoints: Triggers) -> None:
+    """Those of a session file take the place of the ROM's own, which stay remembered."""
+    session.lookout.breakpoints = breakpoints
+    _BREAKPOINTS.start_from(session, breakpoints.items())
 
 
 def dump_breakpoints(session: Session) -> list[dict[str, Any]]:
-    """Each with the labels that it names, so that it loads where the symbols are missing."""
-    entries = []
-    for breakpoint, trigger in session.lookout.breakpoints.items():
-        texts = [value for value in breakpoint.settings.values() if isinstance(value, str)]
-        names = dict.fromkeys([*texts, *_NAME.findall(" ".join(texts))])
-        labels = {name: trigger.symbols[name][1:] for name in names if name in trigger.symbols}
-        entries.append({**breakpoint.settings, "labels": labels})
-    return entries
+    return list(map(_dump_breakpoint, session.lookout.breakpoints.items()))
 
 
-def read_breakpoints(entries: object) -> Triggers:
-    """Raises `DamageError`."""
-    listed = expect(entries, list, "breakpoints")
-    expect_integer(len(listed), 0, MAX_BREAKPOINTS, "the number of breakpoints")
-    return dict(_read_breakpoint(entry, f"breakpoints[{n}]") for n, entry in enumerate(listed))
+def read_breakpoints(entries: object, problems: list[str] | None = None) -> Triggers:
+    """A bad entry adds to `problems`. Raises `DamageError` if `entries` is no list."""
+    return dict(_BREAKPOINTS.read_all(entries, [] if problems is None else problems))
 
 
-def _read_breakpoint(entry: object, where: str) -> tuple[Breakpoint, Trigger]:
-    settings = dict(expect(entry, dict, where))
-    labels = expect(settings.pop("labels", {}), dict, f"{where}.labels")
-    symbols = Symbols(_read_label(*label, f"a label of {where}") for label in labels.items())
+def _dump_breakpoint(entry: _Entry) -> dict[str, Any]:
+    """With the labels that it names, so that it loads where the symbols are missing."""
+    breakpoint, trigger = entry
+    texts = [value for value in breakpoint.settings.values() if isinstance(value, str)]
+    names = dict.fromkeys([*texts, *_NAME.findall(" ".join(texts))])
+    labels = {name: trigger.symbols[name][1:] for name in names if name in trigger.symbols}
+    switches = {"log": bool(breakpoint.log), "enabled": bool(breakpoint.enabled)}
+    return {**breakpoint.settings, **switches, "labels": labels}
+
+
+def _identity(entry: _Entry) -> str:
+    return json.dumps(entry[0].settings, sort_keys=True, default=bool)
+
+
+def _read_breakpoint(entry: object) -> _Entry:
+    settings = dict(expect(entry, dict, "it"))
+    labels = expect(settings.pop("labels", {}), dict, "labels")
+    symbols = Symbols(_read_label(*label) for label in labels.items())
     if any(type(value) not in (int, bool, str) for value in settings.values()):
-        raise DamageError(f"{where} has a setting that is neither a number nor text")
-    expect(settings.get("condition", ""), str, f"{where}.condition")
-    try:
-        return make_breakpoint(settings, symbols)
-    except DotclockError as error:
-        raise DamageError(f"{where}: {error}") from None
+        raise DamageError("it has a setting that is neither a number nor text")
+    expect(settings.get("condition", ""), str, "condition")
+    for switch in ("log", "enabled"):
+        if isinstance(settings.get(switch), str):
+            raise DamageError(f"{switch} is not true or false")
+    return make_breakpoint(settings, symbols)
 
 
-def _read_label(name: str, place: object, where: str) -> Symbol:
+def _read_label(name: str, place: object) -> Symbol:
     match place:
         case [given, address]:
-            bank = None if given is None else expect_integer(given, BOOT_BANK, 0xFFFFFFFF, where)
-            return Symbol(name, bank, expect_integer(address, -(2**31), 2**31 - 1, where))
-    raise DamageError(f"{where} is not a bank and an address")
+            bank = None if given is None else expect_integer(given, BOOT_BANK, LAST_BANK, "a bank")
+            return Symbol(name, bank, expect_integer(address, -(2**31), 2**31 - 1, "an address"))
+    raise DamageError("a label is not a bank and an address")
+
+
+_BREAKPOINTS = KeptList("breakpoints", _read_breakpoint, _dump_breakpoint, _identity)

@@ -15,7 +15,7 @@ from dotclock.formats.rom import Rom, load_rom
 from dotclock.formats.states import OwnState, dump_machine, read_state, write_state
 from dotclock.history import MOST_BRANCHES, Aside
 from dotclock.inspection import DOTS_PER_FRAME, finished_picture
-from dotclock.saving.breakpoint_files import dump_breakpoints, read_breakpoints
+from dotclock.saving.breakpoint_files import borrow_breakpoints, dump_breakpoints, read_breakpoints
 from dotclock.saving.stored_runs import REACH_MINUTES, RunReader, dump_run, dump_stretch
 from dotclock.session import Session, enter_branch
 
@@ -72,20 +72,21 @@ def load_state(
     """All the work is done on a twin, so an error or a cancelled replay changes nothing."""
     file = read_state(path)
     machine, notes = file.restore(session.rom, session.run.boot_rom)
-    twin, breakpoints = session.copy(), session.lookout.breakpoints
+    twin, breakpoints, problems = session.copy(), None, list[str]()
     leaving = session.leaving("Before a state was loaded")
     twin.enter(twin.new_run(machine), leaving)
     with reporting_damage(path):
         if isinstance(file, OwnState) and file.session is not None:
-            breakpoints = read_breakpoints(file.session.get("breakpoints"))
+            breakpoints = read_breakpoints(file.session.get("breakpoints"), problems)
             notes += _load_runs(twin, RunReader(twin, file), file.session, replay, progress)
         elif isinstance(file, OwnState) and file.past is not None:
             notes += _load_past(twin, RunReader(twin, file), file.past)
     session.take_over(twin)
-    session.lookout.breakpoints = breakpoints
+    if breakpoints is not None:
+        borrow_breakpoints(session, breakpoints)
     session.lookout.forget_after(-1)
     session.lookout.log = twin.lookout.log
-    return tuple(notes)
+    return (*notes, *(f"{path}: {problem}" for problem in problems))
 
 
 def _load_past(session: Session, reader: RunReader, stored: dict[str, Any]) -> list[str]:

@@ -7,8 +7,10 @@ from pathlib import Path
 import platformdirs
 
 from dotclock.errors import DotclockError
-from dotclock.formats import write_file
+from dotclock.formats import MIB, format_size, keep_copy, read_file, write_file
 from dotclock.formats.rom import Rom
+
+_MAX_FILE_SIZE = 16 * MIB
 
 
 def breakpoints_path(rom: Rom) -> Path:
@@ -35,13 +37,26 @@ def notes_path(rom: Rom) -> Path:
     return path.parent.with_name("notes") / f"{path.stem}.sym"
 
 
-def write_kept(path: Path, data: bytes) -> None:
-    """Its folder is made when the first file goes into it."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise DotclockError(f"{path.parent}: cannot be made: {error.strerror}") from error
+def read_kept(path: Path) -> bytes | None:
+    return read_file(path, _MAX_FILE_SIZE) if os.path.lexists(path) else None
+
+
+def write_kept(path: Path, data: bytes, *, understood: bool) -> list[str]:
+    """A file that was not wholly understood is copied first, which the result tells."""
+    if len(data) > _MAX_FILE_SIZE:
+        raise DotclockError(f"{path}: it would pass the limit of {format_size(_MAX_FILE_SIZE)}")
+    make_folder(path.parent)
+    old = None if understood else read_kept(path)
+    copy = keep_copy(path, old, "unread") if old else None
     write_file(path, data)
+    return [f"What dotclock could not read in {path.name} is kept in {copy}."] if copy else []
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise DotclockError(f"{folder}: cannot be made: {error.strerror}") from error
 
 
 def _kept_as(identity: str) -> Path:

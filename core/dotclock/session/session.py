@@ -23,6 +23,7 @@ from dotclock.session.moves import Moves
 from dotclock.session.sound import Sound
 from dotclock.tracing import FrameTrace, record_trace
 
+MAX_BREAKPOINTS = 4096
 _TRACES_KEPT = 3
 
 
@@ -36,6 +37,7 @@ class Session:
         emulator = Emulator(power_on(rom, MODELS[model], boot_rom, ram_seed))
         self._plant(Tree(Run(emulator, boot_rom, ram_seed)), emulator)
         self.lookout = Lookout(has_messages(rom.data))
+        self.remembered: dict[str, set[str]] = {}  # see saving/kept_lists.py
         self.battery = Battery(rom)
         self.sound = Sound()
         self._traces: dict[int, FrameTrace] = {}
@@ -105,6 +107,8 @@ class Session:
         return self.sources.at(bank, address, self.memory)
 
     def add_breakpoint(self, settings: Mapping[str, Any]) -> Breakpoint:
+        if len(self.lookout.breakpoints) >= MAX_BREAKPOINTS:
+            raise ArgumentError(f"There can be at most {MAX_BREAKPOINTS:,} breakpoints.")
         breakpoint, trigger = make_breakpoint(settings, self.symbols)
         trigger.check_bank(self.memory)
         self.lookout.breakpoints[breakpoint] = trigger

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from dotclock.errors import DotclockError
-from dotclock.formats.document import DamageError, parse_json
+from dotclock.formats.document import DamageError, has_too_many_values, parse_json
 from dotclock.formats.files import MIB, StrPath, format_size, read_file, write_file
 
 STATE_SUFFIX = ".dcstate"
@@ -57,4 +57,6 @@ def write_document(path: StrPath, document: dict[str, Any]) -> None:
     text = json.dumps({"format": _FORMAT, **document}, separators=(",", ":")).encode()
     if len(text) > MAX_FILE_SIZE:
         raise DotclockError(f"{path}: it would pass the limit of {format_size(MAX_FILE_SIZE)}")
+    if has_too_many_values(text):
+        raise DotclockError(f"{path}: it would hold too many edits and bookmarks to be read again")
     write_file(path, gzip.compress(text, compresslevel=6, mtime=0))

@@ -13,6 +13,7 @@ _ROM0, _ROMX, _VRAM, _SRAM, _WRAMX, _IO = 0x0000, 0x4000, 0x8000, 0xA000, 0xD000
 _SWITCHED = (_ROMX, _VRAM, _SRAM, _WRAMX)
 _REMEMBERED = 4096
 BOOT_BANK = -1  # the bank of a label in the boot ROM
+LAST_BANK = 0xFFFFFFFF
 
 
 class Symbol(NamedTuple):

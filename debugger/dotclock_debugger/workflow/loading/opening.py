@@ -63,6 +63,7 @@ class Opening:
             self._try(lambda: session.look_for_sources(source.folders))
         if self.personal:
             self._try(lambda: session.set_notes(load_notes(gb.rom)))
+            self.warnings += session.notes.warnings
         self.warnings += [f"{gb.rom.name}: {warning}" for warning in gb.rom.warnings]
         self.warnings += gb.symbols.warnings
         self._try(lambda: self.warnings.extend(gb.load_battery(source.save, real_time=True)))
@@ -71,7 +72,7 @@ class Opening:
         if self.previous is not None:
             self._carry_over(self.previous)
         elif self.personal:
-            self._try(lambda: load_breakpoints(session))
+            self._try(lambda: self.warnings.extend(load_breakpoints(session)))
         if self.state is not None:
             self.warnings += gb.load_state(self.state, progress=self.progress)
         if self.autosave is not None:
@@ -86,6 +87,7 @@ class Opening:
     def _carry_over(self, old: Session) -> None:
         new, at = self.session, (old.clock, old.cursor.position)
         carry_breakpoints(old, new)
+        new.remembered = old.remembered
         problem = replay_buttons(new, old.run, *at, self.progress) if self.replay else None
         replayed = self.replay and old.run.power_on is not None and old.rom.sha1 != new.rom.sha1
         self.warnings += filter(None, [problem])
