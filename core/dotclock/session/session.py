@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
-from dotclock.arguments import ArgumentError, whole_number
+from dotclock.arguments import ArgumentError, Progress, whole_number
 from dotclock.breakpoints import Breakpoint, Lookout, has_messages, make_breakpoint
 from dotclock.formats import StrPath
 from dotclock.formats.rom import Rom
@@ -89,6 +89,13 @@ class Session:
         self.tree.become(twin.tree)
         self.cursor = Cursor(twin.emulator, self.tree)
         self.forget_after(-1 if shared is None else shared)
+
+    def follow(self, twin: Self, progress: Progress | None = None) -> None:
+        """Go to a copy's dot, and into its run if that is another. This run loses nothing."""
+        if twin.tree.future != self.tree.future:
+            why = twin.tree.branches[-1].name if twin.tree.branches else "Before the new run"
+            self.enter(twin.run.copy(), self.leaving(why))
+        self.moves.seek(twin.clock, progress)
 
     def set_symbols(self, symbols: Symbols) -> None:
         self.linked, self.sources = symbols, Sources(self.rom, symbols, self.sources.places)

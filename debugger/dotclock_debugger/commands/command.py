@@ -13,6 +13,7 @@ from dotclock_debugger.engine.preferences import Preferences
 from dotclock_debugger.engine.selection import Selector
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.workflow.dialogs import Dialogs
+from dotclock_debugger.workflow.exporting.writing import Writing
 from dotclock_debugger.workflow.game import Game
 from dotclock_debugger.workflow.notices import Notices
 
@@ -40,6 +41,7 @@ class Window(Protocol):
     game: Game
     notices: Notices
     dialogs: Dialogs
+    writing: Writing
     docks: Docks
 
     @property

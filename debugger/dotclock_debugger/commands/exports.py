@@ -22,7 +22,7 @@ def _exports(window: Window) -> "Exports":
         Exports,  # only now, since it is slow to load
     )
 
-    return Exports(window.controller, window.notices, window.dialogs)
+    return Exports(window.controller, window.notices, window.dialogs, window.writing)
 
 
 def _animate(window: Window) -> None:
@@ -30,7 +30,7 @@ def _animate(window: Window) -> None:
 
     window.controller.playback.pause()
     seen = {id: dock for id, dock in window.docks.items() if dock.seen}
-    AnimationDialog(window.controller, window.notices, window.dialogs, seen).open()
+    AnimationDialog(window.controller, window.notices, window.dialogs, window.writing, seen).open()
 
 
 def _run(export: Callable[["Exports"], object], window: Window) -> None:

@@ -17,10 +17,12 @@ T = TypeVar("T")
 
 
 class Controller(QObject):
+    sample_arrived = Signal()  # just before `sample_changed`, for queries to drop what is stale
     sample_changed = Signal()  # the cursor moved, or the machine was edited
     game_changed = Signal()  # another session took over; `sample` is already its
     stopped = Signal(object)  # a Stop whose reason is not "done"
     compiling = Signal(float)
+    closing = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -92,6 +94,7 @@ class Controller(QObject):
 
     def close(self) -> None:
         self.playback.halt()
+        self.closing.emit()
         self.jobs.close()
 
     def _report(self, stop: Stop) -> None:
@@ -102,9 +105,16 @@ class Controller(QObject):
         """Only the newest, so that a slow window skips rather than falls behind."""
         if self._newest is not self.sample:
             self.previous, self.sample = self.sample, self._newest
+            self.sample_arrived.emit()
             self.sample_changed.emit()
 
     # On the worker
+
+    def copy_game(self) -> tuple[Session, Sample]:
+        """A scratch copy, and the sample that says what it is a copy of."""
+        twin = self.jobs.session.copy()
+        assert self._newest is not None
+        return twin, self._newest
 
     def _publish(self) -> None:
         marking = self.playback.marking if self.playback.running else Marking.NOTHING

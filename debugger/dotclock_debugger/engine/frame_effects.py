@@ -2,9 +2,10 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from dotclock import DotclockError, Effect, FrameTrace
+from dotclock import Effect, FrameTrace
 from dotclock.inspection import Rgb
 from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.query import LABELS, PAST, Query
 
 Name = tuple[str, tuple[str, ...], int]  # of an effect. It holds from one frame to the next.
 
@@ -15,16 +16,27 @@ class FrameEffects(QObject):
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
         self._controller = controller
-        self.found: dict[Name, Effect] = {}
-        self.trace: FrameTrace | None = None  # that they were found in
-        self.problem = ""
+        self._search = Query[dict[Name, Effect]](controller, PAST, LABELS)
+        self._search.changed.connect(self.changed)
         self.off: set[Name] = set()
         self.chosen: Name | None = None
         self._pointed: Name | None = None
-        self._wanted: FrameTrace | None = None
         self._picture: tuple[list[Effect], Rgb | None] = [], None
         controller.playback.running_changed.connect(self._follow_running)
         controller.game_changed.connect(self.let_go)
+
+    @property
+    def found(self) -> dict[Name, Effect]:
+        return self._search.result or {}
+
+    @property
+    def trace(self) -> FrameTrace | None:
+        """The frame that they were found in."""
+        return about if isinstance(about := self._search.about, FrameTrace) else None
+
+    @property
+    def problem(self) -> str:
+        return self._search.problem
 
     @property
     def lit(self) -> Effect | None:
@@ -49,22 +61,8 @@ class FrameEffects(QObject):
         return sample is not None and sample.trace is self.trace and not running
 
     def look_at(self, trace: FrameTrace) -> None:
-        """`changed` follows. The work is done beside the emulator, which need not wait."""
-
-        def arrived(effects: list[Effect], problem: str = "") -> None:
-            self.trace, self.problem, self.found = trace, problem, {}
-            for effect in effects:
-                alike = sum(name[:2] == (effect.kind, effect.targets) for name in self.found)
-                self.found[effect.kind, effect.targets, alike] = effect
-            self.changed.emit()
-
-        def failed(error: DotclockError) -> None:
-            arrived([], str(error))
-
-        if trace is not self._wanted:
-            self._wanted = trace
-            jobs = self._controller.jobs
-            jobs.ask_aside(lambda gb: gb.effects(trace.frame), arrived, key=self, failed=failed)
+        """`changed` follows."""
+        self._search.want(trace, lambda task: _by_name(task.gb.effects(trace.frame)))
 
     def point_at(self, name: Name | None) -> None:
         if name != self._pointed:
@@ -89,3 +87,11 @@ class FrameEffects(QObject):
         """The running game has all of its effects."""
         if self._controller.playback.running:
             self.let_go()
+
+
+def _by_name(effects: list[Effect]) -> dict[Name, Effect]:
+    found: dict[Name, Effect] = {}
+    for effect in effects:
+        alike = sum(name[:2] == (effect.kind, effect.targets) for name in found)
+        found[effect.kind, effect.targets, alike] = effect
+    return found

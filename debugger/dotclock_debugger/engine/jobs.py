@@ -1,4 +1,4 @@
-"""The window's one way to the emulator: it hands the worker a function, and gets the result.
+"""Jobs move, edit and save the open game, in order, on its worker. A question is a `Query`.
 
 A job's `action` runs on the worker; `then` and `failed` run afterwards on the window's thread.
 A job replaces a waiting one with the same `key`.
@@ -34,7 +34,7 @@ class Jobs(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.searching = False  # long work is under way, which `cancel` ends
+        self.searching = False  # a long move is under way, which `cancel` ends
         self._undelivered = self._cancellations = 0
         self._closed = False
         self._posted.connect(self._receive, Qt.ConnectionType.QueuedConnection)
@@ -42,11 +42,10 @@ class Jobs(QObject):
         self.opened: Session | None = None
         self._job_cancellations, self._job_started = 0, 0.0
         self.worker = Worker(crashed=partial(self.post, self.crashed.emit))
-        self._aside = Worker(crashed=partial(self.post, self.crashed.emit))
 
     @property
     def busy(self) -> bool:
-        """Whether a job has yet to deliver its result."""
+        """Whether a job or a query has yet to deliver its result."""
         return self._undelivered > 0 and not self._closed
 
     @property
@@ -64,36 +63,8 @@ class Jobs(QObject):
         key: object = None,
         failed: Failed | None = None,
     ) -> None:
-        """Read from the emulator."""
+        """For brief work that needs the game itself. The cursor waits for it."""
         self.submit(lambda: action(GameBoy(self.session)), then, key, failed)
-
-    def after(self, then: Callable[[None], object], *, key: object = None) -> None:
-        """Once the jobs asked for so far are over, whether they were cancelled or not."""
-        self.ask(lambda gb: None, then, key=key)
-
-    def ask_aside(
-        self,
-        action: Callable[[GameBoy], T],
-        then: Callable[[T], object],
-        *,
-        key: object,
-        failed: Failed | None = None,
-    ) -> None:
-        """Like `ask`, on a copy and on another thread, so that the game and the cursor go on."""
-        self.work_aside(lambda twin: action(GameBoy(twin)), then, key=key, failed=failed)
-
-    def work_aside(
-        self,
-        action: Callable[[Session], T],
-        then: Callable[[T], object],
-        *,
-        key: object,
-        failed: Failed | None = None,
-    ) -> None:
-        def hand_over(twin: Session) -> None:
-            self._queue(self._aside, lambda: action(twin), then, key, failed)
-
-        self.submit(lambda: self.session.copy(), hand_over, key, None)
 
     def submit(
         self,
@@ -104,35 +75,31 @@ class Jobs(QObject):
     ) -> None:
         cancellations = self._cancellations
 
-        def timed() -> T:
-            self._job_cancellations, self._job_started = cancellations, time.perf_counter()
-            return work()
-
-        self._queue(self.worker, timed, then, key, failed)
-
-    def _queue(
-        self,
-        worker: Worker,
-        work: Callable[[], T],
-        then: Callable[[T], object] | None,
-        key: object,
-        failed: Failed | None,
-    ) -> None:
         def job() -> None:
+            self._job_cancellations, self._job_started = cancellations, time.perf_counter()
+            answer: Callable[[], object] | None = None
             try:
                 result = work()
+                answer = partial(then, result) if then else None
             except CancelledError:
                 pass
             except DotclockError as error:
-                self.post(partial(failed or self._fail, error))
-            else:
-                if then:
-                    self.post(partial(then, result))
+                answer = partial(failed or self._fail, error)
             finally:
-                self.post(self._count_delivery)
+                self.post(partial(self._set_searching, False))
+                self.deliver(answer)
 
-        if worker.submit(job, key):
-            self._undelivered += 1
+        if self.worker.submit(job, key):
+            self.expect_delivery()
+
+    def expect_delivery(self) -> None:
+        self._undelivered += 1
+
+    def deliver(self, answer: Callable[[], object] | None) -> None:
+        """From any thread, once for each `expect_delivery`."""
+        if answer is not None:
+            self.post(answer)
+        self.post(self._count_delivery)
 
     def post(self, call: Callable[[], object]) -> None:
         """Have the window's thread make a call."""
@@ -142,7 +109,7 @@ class Jobs(QObject):
         self._cancellations += 1
 
     def check_cancelled(self, progress: float = 0.0) -> None:
-        """Pass as `progress=` to long work: it ends the job when the user pauses or closes."""
+        """Pass as `progress=` to a long move: it ends the job when the user pauses or closes."""
         if self.worker.closing or self._job_cancellations != self._cancellations:
             raise CancelledError
         if time.perf_counter() > self._job_started + _LONG_SECONDS:
@@ -151,12 +118,10 @@ class Jobs(QObject):
     def close(self) -> None:
         """Finish the waiting jobs, without their `then`, and end the worker."""
         self._closed = True
-        for worker in (self.worker, self._aside):
-            worker.close(_CLOSE_SECONDS)
+        self.worker.close(_CLOSE_SECONDS)
 
     def _count_delivery(self) -> None:
         self._undelivered -= 1
-        self._set_searching(False)
 
     def _set_searching(self, searching: bool) -> None:
         if searching != self.searching:

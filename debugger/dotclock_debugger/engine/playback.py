@@ -61,7 +61,7 @@ class Playback(QObject):
             self.running_changed.emit()
 
     def pause(self) -> None:
-        """Stop running, and cancel long work."""
+        """Stop running, and cancel a long move."""
         self._jobs.cancel()
         if self.halt():
             self._jobs.ask(lambda gb: self._publish())

@@ -27,6 +27,7 @@ class Sample:
     branches: tuple[Branch, ...]
     dropped: tuple[Branch, ...]  # the last few branches that there was no room for
     edits: tuple[Edit, ...]  # the user's, without the buttons
+    last_button: Edit | None  # a new one changes what lies beyond the history's end
     bookmarks: tuple[Bookmark, ...]
     breakpoints: tuple[Breakpoint, ...]
     logged: bool  # there are messages to ask for
@@ -75,6 +76,7 @@ def take_sample(session: Session, marking: Marking = Marking.NOTHING) -> Sample:
         tree.branches,
         tree.dropped,
         tuple(edit for edit in history.edits if not edit.is_button),
+        next((edit for edit in reversed(history.edits) if edit.is_button), None),
         history.bookmarks,
         gb.breakpoints,
         not session.lookout.log.is_empty,

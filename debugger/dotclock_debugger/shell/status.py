@@ -1,16 +1,20 @@
 """The status bar: messages on the left; the real speed on the right."""
 
 import time
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStatusBar
 
 from dotclock.inspection import DOTS_PER_FRAME
 from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.query import Query
+from dotclock_debugger.views.waiting import Waiting
 from dotclock_debugger.widgets.text import PlainLabel
 
 _MESSAGE_MS = 10_000
 _MEASURED_SECONDS = 2.0
+_WAITING_WIDTH = 440
 
 
 class StatusBar(QStatusBar):
@@ -34,6 +38,15 @@ class StatusBar(QStatusBar):
 
     def say(self, text: str) -> None:
         self.showMessage(text, _MESSAGE_MS)
+
+    def show_waiting(self, query: Query[Any], doing: str) -> None:
+        """For a long query that has no view of its own."""
+        waiting = Waiting(query, doing)
+        waiting.setFixedHeight(self.state.height() + 2)  # or the docks would move to make room
+        waiting.setMaximumWidth(_WAITING_WIDTH)
+        self.insertPermanentWidget(0, waiting)
+        waiting.hide()
+        query.destroyed.connect(waiting.deleteLater)
 
     def say_until_moved(self, text: str) -> None:
         assert self._controller.sample is not None

@@ -38,6 +38,7 @@ from dotclock_debugger.views.view import Context, View
 from dotclock_debugger.widgets.toast import Toast
 from dotclock_debugger.workflow.dialogs import Dialogs
 from dotclock_debugger.workflow.diffs import Diffs
+from dotclock_debugger.workflow.exporting.writing import Writing
 from dotclock_debugger.workflow.game import Game
 from dotclock_debugger.workflow.naming import Naming
 from dotclock_debugger.workflow.notices import Notices
@@ -68,6 +69,7 @@ class MainWindow(QMainWindow):
         self.notices, self.dialogs = Notices(Toast(self)), Dialogs(self, settings)
         game = Game(controller, self.notices, self.dialogs, self.preferences, settings, options)
         self.game = game
+        self.writing = Writing(controller, self.notices, self.dialogs)
         self.diffs = Diffs(controller, self.selector, game, self.dialogs)
         self.commands = Actions(self, self, COMMANDS, HELD_KEYS, PLACES)
         context = Context(
@@ -118,12 +120,13 @@ class MainWindow(QMainWindow):
         controller.playback.running_changed.connect(self._follow_running)
         controller.playback.audio.unavailable.connect(self.status.say)
         self.selector.changed.connect(self._show_selection)
-        self.hazard_marks.found.connect(self.docks.refresh)
+        self.hazard_marks.changed.connect(self.docks.refresh)
         self.effects.changed.connect(self._show_effects)
-        self.profile.found.connect(self._show_profile)
+        self.profile.changed.connect(self._show_profile)
         self.game.source_code.read.connect(self.docks.refresh)
         self.origins.asked.connect(lambda it: cast("OriginView", self.docks.show("origin")).ask(it))
         self.diffs.started.connect(lambda: self.docks.show("diff"))
+        self.writing.started.connect(self.status.show_waiting)
         self.notices.said.connect(self.status.say)
         self.notices.log_wanted.connect(lambda: self.docks.show("log"))
         self.game.changed.connect(self.commands.refresh)
@@ -192,7 +195,10 @@ class MainWindow(QMainWindow):
         self.commands.handle_key(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        """It stays open until the battery's save is on disk, or the user gives that up."""
+        """It stays open until exports and the battery's save are on disk, or are given up."""
+        if not self.writing.finish(self.close):
+            event.ignore()
+            return
         self.tour.leave(resume=False)
         if not self.game.saves.finish(self.close):
             event.ignore()

@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 from PySide6.QtCore import Signal, SignalInstance
 from PySide6.QtGui import QAction, QKeyEvent
@@ -13,10 +13,12 @@ from dotclock_debugger.engine.frame_effects import FrameEffects
 from dotclock_debugger.engine.frame_hazards import FrameHazards
 from dotclock_debugger.engine.frame_profile import FrameProfile
 from dotclock_debugger.engine.playback import Playback
+from dotclock_debugger.engine.query import Query
 from dotclock_debugger.engine.sample import Marking, Sample
 from dotclock_debugger.engine.selection import Selector
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.theme import theme
+from dotclock_debugger.views.waiting import Waiting
 from dotclock_debugger.widgets.fields import KeyPasser
 from dotclock_debugger.widgets.pixels import ZOOMS, PixelCanvas
 from dotclock_debugger.widgets.tools import MenuButton
@@ -98,6 +100,12 @@ class View(QWidget):
         if self.playback.running:  # only the frame changes then, so it is what must have the room
             return f"frame {at.frame}"
         return f"frame {at.frame}  line {at.line}  dot {at.dot}"
+
+    def add_waiting(self, query: Query[Any], doing: str) -> Waiting:
+        """Add the progress and the Cancel of a long query. The view is refreshed as it changes."""
+        query.changed.connect(self.outdated)
+        self.column.addWidget(waiting := Waiting(query, doing))
+        return waiting
 
     def add_menu(self, icon: str, name: str, tip: str) -> MenuButton:
         """Add a menu of options to the title bar. The view is refreshed when one changes."""

@@ -1,13 +1,17 @@
 """Another emulator's screenshot or CPU log, compared with the open game."""
 
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from dotclock import DotclockError, GameBoy
+from dotclock import GameBoy
 from dotclock.analysis.diff import LogDiff, PictureDiff, visit_log, visit_picture
 from dotclock.formats import PICTURE_SUFFIXES, CpuLog, is_picture, load_screenshot
+from dotclock.session import Session
 from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.query import BUTTONS, PAST, Query, Task
 from dotclock_debugger.engine.selection import Selection, Selector, pick_pixel
 from dotclock_debugger.workflow.dialogs import Dialogs
 from dotclock_debugger.workflow.game import Game
@@ -15,9 +19,14 @@ from dotclock_debugger.workflow.game import Game
 DIFF_SUFFIXES = (*PICTURE_SUFFIXES, ".log", ".txt")
 
 
+class Visit(NamedTuple):
+    found: PictureDiff | LogDiff
+    picked: Selection
+    session: Session | None  # the copy that is on the difference, until the game has followed it
+
+
 class Diffs(QObject):
     started = Signal()
-    changed = Signal()
 
     def __init__(
         self, controller: Controller, selector: Selector, game: Game, dialogs: Dialogs
@@ -26,11 +35,7 @@ class Diffs(QObject):
         self._dialogs = dialogs
         self._controller, self._selector, self._game = controller, selector, game
         self.path: Path | None = None
-        self.found: PictureDiff | LogDiff | None = None
-        self.problem = ""
-        self.waiting = 0  # comparisons that have yet to end
-        self._past: object = None  # that `found` is true of
-        controller.sample_changed.connect(self._drop_if_stale)
+        self.query = Query[Visit](controller, PAST)
 
     def choose(self) -> None:
         kinds = f"Screenshots and CPU logs ({' '.join(f'*{it}' for it in DIFF_SUFFIXES)})"
@@ -38,47 +43,35 @@ class Diffs(QObject):
 
     def compare(self, path: Path) -> None:
         """The cursor goes to the first difference."""
-        controller, jobs = self._controller, self._controller.jobs
-        results: list[tuple[PictureDiff | LogDiff, Selection, bool]] = []
+        self._controller.playback.pause()
+        self.path = path
+        self.query.clear()
+        self.query.ask(partial(_compare, path), self._visit, also=BUTTONS)
+        self.started.emit()
 
-        def visit(gb: GameBoy) -> None:
-            found: PictureDiff | LogDiff
-            session, picked, future = jobs.session, Selection(), jobs.session.tree.future
-            if is_picture(path):
-                found = visit_picture(session, load_screenshot(path), jobs.check_cancelled)
-                if found.pixel is not None:
-                    picked = pick_pixel(gb.trace(found.frame), found.pixel.x, found.pixel.y)
-            else:
-                found = visit_log(session, CpuLog(path), jobs.check_cancelled)
-            results.append((found, picked, session.tree.future != future))
+    def _visit(self, visit: Visit) -> None:
+        controller, twin, before = self._controller, visit.session, self._controller.sample
+        assert twin is not None and before is not None
+        branches = twin.tree.future != before.future
+
+        def follow(gb: GameBoy) -> None:
+            controller.jobs.session.follow(twin, controller.jobs.check_cancelled)
 
         def show(_: object) -> None:
-            self.found, picked, branched = results[0]
-            self.path, self.problem, self._past = path, "", self._present()
-            self._selector.select(picked)
-            if branched:
+            self.query.put(visit._replace(session=None))  # a new branch has made it stale
+            self._selector.select(visit.picked)
+            if branches:
                 self._game.history.tell_of_branch("The game starts again, to follow the log.")
 
-        def fail(error: DotclockError) -> None:
-            self.found, self.problem = None, str(error)
-
-        def end(_: None) -> None:
-            self.waiting -= 1
-            self.changed.emit()
-
         controller.playback.pause()
-        self.path, self.found, self.problem = path, None, ""
-        self.waiting += 1
-        self.started.emit()
-        self.changed.emit()
-        controller.do(self._game.saves.around(visit), show, failed=fail)
-        jobs.after(end)
+        controller.do(self._game.saves.around(follow) if branches else follow, show)
 
-    def _present(self) -> object:
-        sample = self._controller.sample
-        return sample and sample.past
 
-    def _drop_if_stale(self) -> None:
-        if self.found is not None and self._past != self._present():
-            self.found = None
-            self.changed.emit()
+def _compare(path: Path, task: Task) -> Visit:
+    session = task.session
+    if not is_picture(path):
+        return Visit(visit_log(session, CpuLog(path), task.progress), Selection(), session)
+    found, picked = visit_picture(session, load_screenshot(path), task.progress), Selection()
+    if found.pixel is not None:
+        picked = pick_pixel(session.trace(found.frame), found.pixel.x, found.pixel.y)
+    return Visit(found, picked, session)

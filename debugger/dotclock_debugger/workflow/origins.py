@@ -16,10 +16,11 @@ class Question(NamedTuple):
     size: int = 1
 
     def answer(self, gb: GameBoy, progress: Callable[[float], None]) -> Origin:
-        (twin := gb.copy()).seek(self.clock, progress=progress)
+        """It moves the cursor of `gb`."""
+        gb.seek(self.clock, progress=progress)
         if self.address >= PALETTES:
-            return twin.palette_origin(self.address - PALETTES, count=self.size, progress=progress)
-        return twin.origin(self.address, self.bank, count=self.size, progress=progress)
+            return gb.palette_origin(self.address - PALETTES, count=self.size, progress=progress)
+        return gb.origin(self.address, self.bank, count=self.size, progress=progress)
 
 
 class Origins(QObject):

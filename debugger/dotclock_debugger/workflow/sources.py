@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, QProcess, Signal
 from dotclock import SourceLine
 from dotclock.formats.sources import Sources
 from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.query import Query
 from dotclock_debugger.settings import Settings
 from dotclock_debugger.workflow.dialogs import Dialogs
 from dotclock_debugger.workflow.notices import Notices
@@ -39,6 +40,7 @@ class SourceCode(QObject):
         self._controller, self._notices, self._dialogs = controller, notices, dialogs
         self._settings = settings
         self._asked: Sources | None = None
+        self._reading = Query[tuple[str, ...]](controller)
 
     @property
     def sources(self) -> Sources | None:
@@ -54,7 +56,7 @@ class SourceCode(QObject):
 
         if sources is not self._asked:
             self._asked = sources
-            self._controller.jobs.ask_aside(lambda gb: sources.warnings, arrived, key=self)
+            self._reading.ask(lambda task: sources.warnings, arrived)
         return sources if sources.ready else None
 
     def at(self, bank: int, address: int) -> SourceLine | None:

@@ -78,10 +78,10 @@ def test_an_index_opens_and_closes_and_a_cancelled_search_says_so(demo):
     click_link(demo, origin.story, "Back to")
     assert story(demo).startswith("SCX")
     origin.ask(type("Slow", (), {"answer": lambda _, gb, go: gb.run(10**6, progress=go)})())
-    wait_until(origin.cancel.isVisible)
-    origin.cancel.click()
+    wait_until(origin.waiting.isVisible)
+    origin.waiting.cancel.click()
     settle(demo)
-    assert story(demo) == "The search was cancelled." and not origin.cancel.isVisible()
+    assert story(demo) == "The search was cancelled." and not origin.waiting.isVisible()
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ from PySide6.QtGui import QGuiApplication
 
 from dotclock_debugger.commands.actions import Actions
 from dotclock_debugger.commands.command import Window
+from dotclock_debugger.engine.query import Query
 from dotclock_debugger.options import is_download
 
 if TYPE_CHECKING:
@@ -38,14 +39,13 @@ class Gamepads(QObject):
         """Importing SDL takes a fifth of a second, so it waits until a game is under way."""
         controller = self._window.controller
 
-        def load(_: object) -> None:
+        def load(_: object) -> bool:
             with suppress(*_LOADING_ERRORS):  # `_start` meets it again, and keeps the reason
                 import_module("dotclock_debugger.shell.gamepad.sdl")
+            return True
 
         later = QTimer(self, singleShot=True, interval=_LOOKING_MS)
-        later.timeout.connect(
-            lambda: controller.jobs.work_aside(load, lambda _: self._start(), key=self)
-        )
+        later.timeout.connect(lambda: Query[bool](controller).ask(load, lambda _: self._start()))
         controller.game_changed.connect(later.start, Qt.ConnectionType.SingleShotConnection)
 
     def describe(self) -> str:

@@ -5,9 +5,10 @@ from functools import partial
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QPushButton
 
-from dotclock import Comparison, DotclockError, GameBoy, Position
+from dotclock import Comparison, GameBoy, Position
 from dotclock.analysis.compare import tell_differences
 from dotclock.wording import Span, counted
+from dotclock_debugger.engine.query import PAST, Query, State
 from dotclock_debugger.engine.selection import Selection, pick_pixel
 from dotclock_debugger.views.answers.picture_pair import PicturePair
 from dotclock_debugger.views.language import MODEL_NAMES
@@ -28,16 +29,13 @@ _INVITATION = (
 class CompareView(View):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.comparison: Comparison | None = None
-        self._note = Paragraph(_INVITATION, "dim")
-        self._game_changed, self._shown_changed = Changed(), Changed()
+        self.query = Query[Comparison](self.controller, PAST)
+        self._model_changed, self._shown_changed = Changed(), Changed()
         self.own = PlainLabel(dim=True)
         self.model = QComboBox()
         describe(self.model, "The other model", "It gets the same program and buttons.")
         self.button = QPushButton("Compare")
-        describe(
-            self.button, "Compare", "Replay from power-on to the cursor on both. Pause cancels."
-        )
+        describe(self.button, "Compare", "Replay from power-on to the cursor on both.")
         self.button.clicked.connect(self._compare)
         self.highlight = self.add_menu("eye", "Show", "How the two pictures are drawn.").option(
             "compare/highlight", "Pick Out the Pixels That Differ", True
@@ -45,6 +43,7 @@ class CompareView(View):
         self.pictures = PicturePair("The frame on both models", flips=True)
         self.result = Prose("What differs")
         self.column.addWidget(bar(self.own, self.model, self.button, stretch=self.model))
+        self.waiting = self.add_waiting(self.query, "Comparing")
         self._body = QBoxLayout(QBoxLayout.Direction.TopToBottom)
         self._body.addWidget(self.pictures, 3)
         self._body.addWidget(self.result, 1)
@@ -59,8 +58,7 @@ class CompareView(View):
 
     def refresh(self) -> None:
         own = self.sample.moment.model
-        if self._game_changed(self.sample.future, self.sample.edits, own):
-            self.comparison, self._note = None, Paragraph(_INVITATION, "dim")
+        if self._model_changed(own):
             self.own.setText(f"{own.upper()} against")
             chosen = self.model.currentData()
             self.model.clear()
@@ -68,12 +66,15 @@ class CompareView(View):
                 if model not in (None, own):
                     self.model.addItem(title, model)
             self.model.setCurrentIndex(max(self.model.findData(chosen), 0))
-        comparison = self.comparison
-        if not self._shown_changed(comparison, self._note, self.highlight.isChecked()):
+        query, comparison = self.query, self.query.result
+        if not self._shown_changed(comparison, query.state, self.highlight.isChecked()):
             return
+        self.button.setEnabled(query.state is not State.RUNNING)
         self.pictures.setVisible(comparison is not None and comparison.picture_frames is not None)
         if comparison is None:
-            self.result.tell([self._note])
+            self.result.tell(
+                [Paragraph(query.problem or _INVITATION, "warning" if query.problem else "dim")]
+            )
             return
         if (frames := comparison.picture_frames) is not None:
             first, second = (
@@ -86,33 +87,14 @@ class CompareView(View):
         self.result.tell(self._tell(comparison))
 
     def caption(self) -> str:
-        return f"{counted(self.comparison.frames, 'frame')} compared" if self.comparison else ""
+        comparison = self.query.result
+        return f"{counted(comparison.frames, 'frame')} compared" if comparison else ""
 
     def _compare(self) -> None:
-        controller, model = self.controller, self.model.currentData()
-        waiting = Paragraph("Comparing… Pause cancels.", "dim")
-
-        def failed(error: DotclockError) -> None:
-            self._show(None, Paragraph(str(error), "warning"))
-
-        def over(_: None) -> None:
-            self.button.setEnabled(True)
-            if self.comparison is None and self._note is waiting:
-                self._show(None, Paragraph(_INVITATION, "dim"))
-
-        controller.playback.pause()
-        self.button.setEnabled(False)
-        self._show(None, waiting)
-        controller.jobs.ask(
-            lambda gb: gb.compare(model, controller.jobs.check_cancelled),
-            lambda comparison: self._show(comparison, waiting),
-            failed=failed,
-        )
-        controller.jobs.after(over)
-
-    def _show(self, comparison: Comparison | None, note: Paragraph) -> None:
-        self.comparison, self._note = comparison, note
-        self.outdated.emit()
+        model = self.model.currentData()
+        self.playback.pause()
+        self.query.clear()
+        self.query.ask(lambda task: task.gb.compare(model, task.progress))
 
     def _tell(self, comparison: Comparison) -> list[Paragraph]:
         paragraphs = []

@@ -6,6 +6,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout
 
 from dotclock.analysis.diff import PictureDiff
+from dotclock_debugger.engine.query import State
 from dotclock_debugger.views.answers.picture_pair import PicturePair
 from dotclock_debugger.views.links import story_paragraphs
 from dotclock_debugger.views.view import Changed, Context, View
@@ -21,7 +22,7 @@ class DiffView(View):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._diffs, self._changed = context.diffs, Changed()
-        self._diffs.changed.connect(self.outdated)
+        self.waiting = self.add_waiting(self._diffs.query, "Comparing")
         self.highlight = self.add_menu("eye", "Show", "How the two pictures are drawn.").option(
             "diff/highlight", "Pick Out Where Yours Differs", True
         )
@@ -38,9 +39,9 @@ class DiffView(View):
         self._body.setDirection(ways.LeftToRight if wide else ways.TopToBottom)
 
     def refresh(self) -> None:
-        diffs, highlight = self._diffs, self.highlight.isChecked()
-        found = diffs.found
-        if not self._changed(found, diffs.problem, diffs.waiting, highlight):
+        query, highlight = self._diffs.query, self.highlight.isChecked()
+        found = query.result and query.result.found
+        if not self._changed(found, query.state, highlight):
             return
         self.pictures.setVisible(isinstance(found, PictureDiff))
         if isinstance(found, PictureDiff):
@@ -50,15 +51,16 @@ class DiffView(View):
         self.result.tell(list(self._paragraphs()))
 
     def caption(self) -> str:
-        return self._diffs.path.name if self._diffs.path and self._diffs.found else ""
+        return self._diffs.path.name if self._diffs.path and self._diffs.query.result else ""
 
     def _paragraphs(self) -> Iterator[Paragraph]:
-        diffs = self._diffs
-        if diffs.problem:
-            yield Paragraph(diffs.problem, "warning")
-        elif diffs.found is None:
-            yield Paragraph("Comparing… Pause cancels." if diffs.waiting else _INVITATION, "dim")
+        query = self._diffs.query
+        if query.state is State.RUNNING:
+            return
+        if query.problem:
+            yield Paragraph(query.problem, "warning")
+        elif query.result is None:
+            yield Paragraph(_INVITATION, "dim")
         else:
-            yield from story_paragraphs(self, diffs.found.story)
-        if not diffs.waiting:
-            yield Paragraph([Words("Choose a file…", link=diffs.choose)])
+            yield from story_paragraphs(self, query.result.found.story)
+        yield Paragraph([Words("Choose a file…", link=self._diffs.choose)])

@@ -6,10 +6,11 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QSplitter, QStackedWidget, QTabBar
 
-from dotclock import GameBoy, Report
+from dotclock import Report
 from dotclock.analysis.hazards import HAZARDS, Finding, Slack
 from dotclock.inspection import DOTS_PER_FRAME
 from dotclock.wording import Sentence, counted
+from dotclock_debugger.engine.query import BUTTONS, LABELS, PAST, Query, State, Task
 from dotclock_debugger.views.answers.picture_pair import PicturePair
 from dotclock_debugger.views.links import address_text, blame, linked, visit
 from dotclock_debugger.views.unrecorded import frame_caption
@@ -38,16 +39,16 @@ _SLACK_NOTE = (
 class HazardsView(View):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.report: Report | None = None
-        self._about = ""
+        # Each gives a report and its caption. While there is a longer check, that is on show.
+        self.frame_check = Query[tuple[Report, str]](self.controller, PAST, LABELS)
+        self.long_check = Query[tuple[Report, str]](self.controller, PAST, LABELS)
+        self.frame_check.changed.connect(self.outdated)
         self._throttle = Throttle(self.playback)
-        self._changed, self._past_changed, self._sources_changed = Changed(), Changed(), Changed()
+        self._changed = Changed()
         self.scope = QComboBox()
         for scope, text in _SCOPES.items():
             self.scope.addItem(text, scope)
-        describe(
-            self.scope, "Where to look", "Choosing a stretch of time checks it. Pause cancels."
-        )
+        describe(self.scope, "Where to look", "Choosing a stretch of time checks it.")
         self.scope.activated.connect(self._check)
         self.tabs = QTabBar(expanding=False)
         self.tabs.setAccessibleName("Findings or slack")
@@ -138,67 +139,44 @@ class HazardsView(View):
         self._splitter.addWidget(self.pictures)
         gap = Caption()
         self.column.addWidget(bar(self.tabs, gap, self.scope, stretch=gap))
+        self.waiting = self.add_waiting(self.long_check, "Checking")
         self.column.addWidget(self._splitter, 1)
 
+    @property
+    def _shown(self) -> Query[tuple[Report, str]]:
+        gone = self.long_check.state in (State.IDLE, State.CANCELLED)
+        return self.frame_check if gone else self.long_check
+
+    @property
+    def report(self) -> Report | None:
+        return self._shown.result[0] if self._shown.result else None
+
     def refresh(self) -> None:
-        sample = self.sample
-        if self._past_changed(sample.past, sample.moment.symbols.labels):
-            self.scope.setCurrentIndex(0)  # a longer check no longer holds
-            self._changed = Changed()
-        if self._sources_changed(self.context.source_code.sources):
-            self._tell()
-        if self.scope.currentData() != "frame":
-            return
-        if self._throttle.allows() and self._changed(sample.trace):
-            self.jobs.ask_aside(partial(self._search, "frame"), self._show_frame, key=self)
+        trace, shown = self.sample.trace, self._shown
+        if shown is self.frame_check:
+            self.scope.setCurrentIndex(0)
+            if self._throttle.allows():
+                shown.want(trace, lambda task: (task.gb.hazards(trace.frame), frame_caption(trace)))
+        if self._changed(shown.answered, self.context.source_code.sources):
+            self._list()
 
     def caption(self) -> str:
-        return self._about
+        result, problem = self._shown.result, self._shown.problem
+        return result[1] if result else "" if problem else "checking…"
 
     def _check(self) -> None:
+        self.long_check.clear()
         if (scope := self.scope.currentData()) == "frame":
-            self._changed = Changed()
             self._throttle.reset()
-            self.refresh()
-            return
-        self.playback.pause()
-        self._show(None)
-        self.jobs.ask(partial(self._search, scope), self._show, key=self)
-        # A search that is cancelled gives no answer, so look once it is over.
-        self.jobs.after(self._give_up, key=self.scope)
-
-    def _search(self, scope: str, gb: GameBoy) -> tuple[Report, str]:
-        progress = self.jobs.check_cancelled
-        if scope == "frame":
-            return gb.hazards(), frame_caption(gb.trace())
-        twin, frames = gb.copy(), _TEN_SECONDS
-        if scope != "ahead":
-            end = gb.history.end if scope == "history" else gb.clock
-            start = gb.history.start
-            start = start if scope == "history" else max(end - frames * DOTS_PER_FRAME, start)
-            twin.seek(min(start, end))
-            frames = max(-((start - end) // DOTS_PER_FRAME), 1)
-        about = f"{counted(frames, 'frame')} from frame {twin.position.frame}"
-        return twin.check(frames, progress=progress), about
-
-    def _give_up(self, _: None) -> None:
-        if self.report is None:
-            self.scope.setCurrentIndex(0)
-            self._check()
-
-    def _show_frame(self, found: tuple[Report, str]) -> None:
-        if self.scope.currentData() == "frame":
-            self._show(found)
-
-    def _show(self, found: tuple[Report, str] | None) -> None:
-        self.report, self._about = found or (None, "checking…")
-        self._list()
-        self.outdated.emit()
+            self.outdated.emit()
+        else:
+            self.playback.pause()
+            self.long_check.ask(partial(_check, scope), also=BUTTONS if scope == "ahead" else None)
 
     def _list(self) -> None:
         hidden = [kind for kind, option in self.kinds.items() if not option.isChecked()]
         report = self.report and self.report.without(hidden)
-        self.findings.empty = "No hazard found." if report else "Checking… Pause cancels."
+        self.findings.empty = "No hazard found." if report else self._shown.problem or "Checking…"
         if report and not self.sample.trace.recorded() and self.scope.currentData() == "frame":
             self.findings.empty = "No hazard in the part of this frame that is recorded."
         if report and self.report and self.report.findings:
@@ -253,6 +231,18 @@ class HazardsView(View):
     @property
     def _finding(self) -> Finding | None:
         return self.findings.current or next(iter(self.findings.items), None)
+
+
+def _check(scope: str, task: Task) -> tuple[Report, str]:
+    gb, frames = task.gb, _TEN_SECONDS
+    if scope != "ahead":
+        end = gb.history.end if scope == "history" else gb.clock
+        start = gb.history.start
+        start = start if scope == "history" else max(end - frames * DOTS_PER_FRAME, start)
+        gb.seek(min(start, end))
+        frames = max(-((start - end) // DOTS_PER_FRAME), 1)
+    about = f"{counted(frames, 'frame')} from frame {gb.position.frame}"
+    return gb.check(frames, progress=task.progress), about
 
 
 def _instruction(row: Finding | Slack) -> str:

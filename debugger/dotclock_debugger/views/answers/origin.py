@@ -1,19 +1,17 @@
 """Origin: where a byte came from, step by step back to the ROM."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
-from PySide6.QtWidgets import QProgressBar, QPushButton
-
-from dotclock import DotclockError, GameBoy, Origin
+from dotclock import Origin
 from dotclock.analysis.origin import OriginSource, Step
 from dotclock.wording import counted
+from dotclock_debugger.engine.query import PAST, Query, State
 from dotclock_debugger.views.links import linked
 from dotclock_debugger.views.program.address_field import address_field
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.fields import bar
 from dotclock_debugger.widgets.prose import Paragraph, Prose, Words
-from dotclock_debugger.widgets.text import describe
 from dotclock_debugger.workflow.origins import Question
 
 _INVITATION = (
@@ -30,79 +28,51 @@ _OTHERS_LISTED = 12
 class OriginView(View):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.trail: list[Origin] = []  # the answer, and each index that was opened from it
+        # The answer, and each index that was opened from it.
+        self.query = Query[tuple[Origin, ...]](self.controller, PAST)
         self._source = 0  # whose steps are shown
-        self._asking: object = None  # stands for the search under way
-        self._about = ""
-        self._past_changed, self._looks_changed = Changed(), Changed()
+        self._trail_changed, self._changed = Changed(), Changed()
         self.address = address_field(self, "Follow a label or address", self._follow)
-        self.progress = QProgressBar(maximum=100, textVisible=False)
-        self.progress.setAccessibleName("How far the search has come")
-        self.cancel = QPushButton("Cancel")
-        describe(self.cancel, "Cancel", "End the search.")
-        self.cancel.clicked.connect(self.jobs.cancel)
-        self._waiting = bar(self.progress, self.cancel, stretch=self.progress)
-        self._waiting.hide()
         self.story = Prose("The steps back to the byte's origin")
         self.give_keys_to_the_game(self.story)
         self.column.addWidget(bar(self.address, stretch=self.address))
-        self.column.addWidget(self._waiting)
+        self.waiting = self.add_waiting(self.query, "Following it back")
         self.column.addWidget(self.story, 1)
 
+    @property
+    def trail(self) -> tuple[Origin, ...]:
+        return self.query.result or ()
+
     def refresh(self) -> None:
-        if self._past_changed(self.sample.future) and self._asking is None:
-            self.trail, self._about = [], ""
-            self._tell()
-        if self._looks_changed(self.context.source_code.sources) and self.trail:
-            self._tell()
+        query, trail = self.query, self.trail
+        if self._trail_changed(query.answered):
+            self._source = 0
+        sources = trail and self.context.source_code.sources
+        if not self._changed(query.answered, self._source, query.state, sources):
+            return
+        notes = {State.RUNNING: "Searching…", State.CANCELLED: "The search was cancelled."}
+        note = query.problem or notes.get(query.state)
+        paragraphs = [Paragraph(note, "dim")] if note else []
+        if trail:
+            paragraphs += self._paragraphs(trail[-1])
+        self.story.tell(paragraphs or _INVITATION)
 
     def caption(self) -> str:
-        return self._about
+        return (
+            counted(len(self.trail[-1].sources[self._source].steps), "step") if self.trail else ""
+        )
 
     def ask(self, question: Question) -> None:
-        self.refresh()
-        self.trail = []
-        self._search(question.answer)
+        self.playback.pause()
+        self.query.clear()
+        self.query.ask(lambda task: (question.answer(task.gb, task.progress),))
 
     def _follow(self, bank: int | None, address: int) -> None:
         self.ask(Question(self.sample.moment.clock, bank, address))
 
-    def _search(self, find: Callable[[GameBoy, Callable[[float], None]], Origin | None]) -> None:
-        asking = self._asking = object()
-
-        def progress(done: float) -> None:
-            self.jobs.check_cancelled()
-            self.jobs.post(partial(self._show_progress, asking, done))
-
-        def end(origin: Origin | None = None, problem: str = "The search was cancelled.") -> None:
-            if self._asking is asking:
-                self._asking, self._source = None, 0
-                self._waiting.hide()
-                self.trail += filter(None, [origin])
-                self._tell("" if origin else problem)
-
-        def failed(error: DotclockError) -> None:
-            end(None, str(error))
-
-        self.playback.pause()
-        self.story.tell([Paragraph("Following it back…", "dim")])
-        self.jobs.ask(lambda gb: find(gb, progress), end, failed=failed)
-        self.jobs.after(end)  # a search that is cancelled gives no answer
-
-    def _show_progress(self, asking: object, done: float) -> None:
-        if self._asking is asking and self.jobs.searching:
-            self.progress.setValue(round(100 * done))
-            self._waiting.show()
-
-    def _tell(self, problem: str = "") -> None:
-        paragraphs = [Paragraph(problem, "dim")] * bool(problem)
-        paragraphs += (
-            self._paragraphs(self.trail[-1]) if self.trail else _INVITATION * (not problem)
-        )
-        self.story.tell(paragraphs)
-        steps = self.trail[-1].sources[self._source].steps if self.trail else None
-        self._about = "" if steps is None else counted(len(steps), "step")
-        self.outdated.emit()
+    def _open_index(self, step: Step) -> None:
+        trail = self.trail
+        self.query.ask(lambda task: (*trail, *filter(None, [step.index()])))
 
     def _paragraphs(self, origin: Origin) -> Iterator[Paragraph]:
         if len(self.trail) > 1:
@@ -134,7 +104,7 @@ class OriginView(View):
         yield Words(f", {step.position}", "dim")
         if step.has_index:
             yield Words("  ")
-            yield Words("index\u00a0\u25b8", link=partial(self._search, lambda *_: step.index()))
+            yield Words("index\u00a0\u25b8", link=partial(self._open_index, step))
 
     def _source_words(self, source: OriginSource) -> Iterator[Words]:
         yield Words(source.text)
@@ -145,8 +115,7 @@ class OriginView(View):
 
     def _choose(self, number: int) -> None:
         self._source = number
-        self._tell()
+        self.outdated.emit()
 
     def _go_back(self) -> None:
-        self.trail.pop()
-        self._choose(0)
+        self.query.put(self.trail[:-1])

@@ -3,7 +3,8 @@
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from dotclock import DotclockError, Explanation
+from dotclock import Explanation
+from dotclock_debugger.engine.query import LABELS, PAST, Query
 from dotclock_debugger.theme import font, readable_on
 from dotclock_debugger.views.links import story_paragraphs
 from dotclock_debugger.views.view import Changed, Context, View
@@ -56,6 +57,8 @@ class PixelView(View):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
+        self.query = Query[Explanation](self.controller, PAST, LABELS)
+        self.query.changed.connect(self.outdated)
         self.explanation: Explanation | None = None
         self._changed = Changed()
         self.story = Prose("The pixel's story")
@@ -65,41 +68,26 @@ class PixelView(View):
         self.column.addWidget(self.story, 1)
 
     def refresh(self) -> None:
-        sample, selection = self.sample, self.selector.picked
-        pixel, frame = selection.pixel, selection.frame
-        if not self._changed(
-            pixel,
-            frame,
-            sample.future,
-            sample.edits,
-            sample.moment.symbols.labels,
-            pixel and self.context.source_code.sources,
-        ):
-            return
+        query, pixel, frame = self.query, self.selector.picked.pixel, self.selector.picked.frame
         if pixel is None:
-            self._tell(None, *_INVITATION)
+            query.clear()
         else:
             x, y = pixel
-            self.jobs.ask(
-                lambda gb: gb.explain(x, y, frame), self._show, key=self, failed=self._fail
-            )
+            query.want((pixel, frame), lambda task: task.gb.explain(x, y, frame))
+        found = self.explanation = self.row.explanation = query.result
+        if not self._changed(
+            query.answered, bool(pixel), pixel and self.context.source_code.sources
+        ):
+            return
+        self.row.setVisible(found is not None)
+        self.row.update()
+        if found is not None:
+            self.story.tell(list(story_paragraphs(self, found.story)))
+        else:
+            self.story.tell([Paragraph(query.problem, "dim")] if pixel else _INVITATION)
 
     def caption(self) -> str:
         selection = self.selector.picked
         if selection.pixel is None:
             return ""
         return f"x {selection.pixel[0]}  y {selection.pixel[1]}  of frame {selection.frame}"
-
-    def _show(self, explanation: Explanation) -> None:
-        if (explanation.x, explanation.y) != self.selector.picked.pixel:
-            return
-        self._tell(explanation, *story_paragraphs(self, explanation.story))
-
-    def _fail(self, error: DotclockError) -> None:
-        self._tell(None, Paragraph(str(error), "dim"))
-
-    def _tell(self, explanation: Explanation | None, *paragraphs: Paragraph) -> None:
-        self.explanation = self.row.explanation = explanation
-        self.row.setVisible(explanation is not None)
-        self.row.update()
-        self.story.tell(paragraphs)

@@ -6,6 +6,7 @@ from dotclock import Position, Profile
 from dotclock.analysis.profile import Routine
 from dotclock.wording import counted
 from dotclock_debugger.engine.frame_profile import OTHER_INK
+from dotclock_debugger.engine.query import BUTTONS, LABELS, PAST, Query, State, Task
 from dotclock_debugger.views.links import visit
 from dotclock_debugger.views.view import Changed, Context, Throttle, View
 from dotclock_debugger.widgets.fields import bar
@@ -20,13 +21,12 @@ class ProfileView(View):
         super().__init__(context)
         self.profile: Profile | None = None
         self._about = ""
-        self._throttle, self._past_changed = Throttle(self.playback), Changed()
+        self.query = Query[tuple[Profile, str]](self.controller, PAST, LABELS, BUTTONS)
+        self._throttle, self._changed = Throttle(self.playback), Changed()
         self.scope = QComboBox()
         for frames, text in _SCOPES.items():
             self.scope.addItem(text, frames)
-        describe(
-            self.scope, "What to profile", "Choosing a stretch of time runs it. Pause cancels."
-        )
+        describe(self.scope, "What to profile", "Choosing a stretch of time runs it.")
         self.scope.activated.connect(self._run)
         self.summary = PlainLabel(dim=True, wrap=True)
         self.rows = Rows[Routine](
@@ -74,46 +74,43 @@ class ProfileView(View):
         self.rows.opened.connect(self._visit)
         self.give_keys_to_the_game(self.rows)
         self.column.addWidget(bar(self.summary, self.scope, stretch=self.summary))
+        self.waiting = self.add_waiting(self.query, "Profiling")
         self.column.addWidget(self.rows, 1)
 
     def refresh(self) -> None:
-        sample, profile = self.sample, self.context.profile
-        if self._past_changed(sample.past, sample.moment.symbols.labels):
+        query, frame = self.query, self.context.profile
+        found = query.result
+        if query.state in (State.IDLE, State.CANCELLED):
             self.scope.setCurrentIndex(0)
-        if not self.scope.currentData():
             if self._throttle.allows():
-                profile.of(sample.trace)
-            if profile.shares and profile.shares.profile is not self.profile:
-                self._show(profile.shares.profile, f"frame {profile.shares.frame}")
+                frame.of(self.sample.trace)
+            if frame.result is not None:
+                found = frame.result.profile, f"frame {frame.result.frame}"
+        profile, self._about = found or (None, "" if query.problem else "profiling…")
+        if self._changed(profile, self._about):
+            self.profile = profile
+            self.summary.setText(profile.summary if profile else "")
+            self.rows.empty = query.problem or "Profiling…"
+            self.rows.set_items(profile.routines if profile else ())
 
     def caption(self) -> str:
         return self._about
 
     def _run(self) -> None:
-        if not (frames := self.scope.currentData()):
-            self.outdated.emit()
-            return
-        about = f"{counted(frames, 'frame')} from frame {self.sample.moment.position.frame}"
+        frames = self.scope.currentData()
 
-        def arrived(profile: Profile | None) -> None:
-            if profile is not None:
-                self._show(profile, about)
-            elif self.profile is None:  # it was cancelled
-                self.scope.setCurrentIndex(0)
-            self.outdated.emit()
+        def profile(task: Task) -> tuple[Profile, str]:
+            about = f"{counted(frames, 'frame')} from frame {task.gb.position.frame}"
+            return task.gb.profile(frames, progress=task.progress), about
 
-        self.playback.pause()
-        self._show(None, "profiling…")
-        self.jobs.ask(lambda gb: gb.profile(frames, progress=self.jobs.check_cancelled), arrived)
-        self.jobs.after(arrived)
-
-    def _show(self, profile: Profile | None, about: str) -> None:
-        self.profile, self._about = profile, about
-        self.summary.setText(profile.summary if profile else "")
-        self.rows.set_items(profile.routines if profile else ())
+        self.query.clear()
+        if frames:
+            self.playback.pause()
+            self.query.ask(profile)
+        self.outdated.emit()
 
     def _visit(self, routine: Routine) -> None:
-        shares = self.context.profile.shares
+        shares = self.context.profile.result
         if shares and shares.profile is self.profile:
             first = (
                 shares.owners.tolist().index(self.profile.routines.index(routine))

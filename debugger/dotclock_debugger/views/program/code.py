@@ -209,7 +209,7 @@ class CodeView(View):
 
     def _go(self, bank: int | None, address: int) -> None:
         self.playback.pause()  # or the listing would go straight back to PC
-        self.jobs.after(lambda _: self._choose(bank, address))
+        self.jobs.ask(lambda gb: None, lambda _: self._choose(bank, address))  # once it has stopped
         self.listing.setFocus()
 
 

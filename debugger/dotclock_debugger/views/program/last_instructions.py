@@ -6,7 +6,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from dotclock.tracing import LastInstructions, PastInstruction
-from dotclock_debugger.engine.sample import Sample
+from dotclock_debugger.engine.query import LABELS, PAST, Query, Task
 from dotclock_debugger.views.links import address_text, visit
 from dotclock_debugger.views.view import Changed, View
 from dotclock_debugger.widgets.caption import Caption
@@ -29,8 +29,9 @@ class LastInstructionsList(QWidget):
     def __init__(self, view: View) -> None:
         super().__init__()
         self._view = view
-        self._clocks = range(0)  # that the list covers
-        self._past_changed, self._cursor_moved = Changed(), Changed()
+        self._query = Query[tuple[range, LastInstructions]](view.controller, PAST, LABELS)
+        self._query.changed.connect(view.outdated)
+        self._list_changed, self._cursor_moved = Changed(), Changed()
         self.note = Caption(margin=8)
         columns: list[Column[PastInstruction]] = [
             number_column("Line", "Where the beam was.", lambda it: it.position.line, 3),
@@ -73,35 +74,25 @@ class LastInstructionsList(QWidget):
         column.addWidget(self.note)
 
     def refresh(self) -> None:
-        view, sample = self._view, self._view.sample
-        clock, running = sample.moment.clock, view.playback.running
-        if self._past_changed(*_past(sample), running):
-            self._clocks, self._cursor_moved = range(0), Changed()
-            self.rows.empty = "Pause to list the last instructions." if running else "Looking…"
-            self.rows.set_items(())
-            self.note.setText("")
-        if running or not self._cursor_moved(clock):
-            return
-        if clock in self._clocks:
+        query, clock = self._query, self._view.sample.moment.clock
+        if running := self._view.playback.running:
+            query.clear()
+        elif query.result is None or clock not in query.result[0]:
+            query.want(clock, partial(_list_up_to, clock))
+        if listed := self._list_changed(query.answered, running):
+            self._show(query.result and query.result[1], running)
+        if self._cursor_moved(clock) or listed:
             self._mark_cursor()
-        else:
-            view.jobs.ask(
-                lambda gb: (gb.clock, gb.last_instructions(_COUNT)), self._arrived, key=self
-            )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._mark_cursor()
 
-    def _arrived(self, result: tuple[int, LastInstructions]) -> None:
-        if self._view.playback.running:
-            return
-        end, (instructions, short_because) = result
-        # Without the first one's dot, so that a click there brings the instructions before it.
-        self._clocks = range(instructions[0].clock + 1 if instructions else end, end + 1)
-        self.rows.empty = _NOTES[short_because]
+    def _show(self, found: LastInstructions | None, running: bool) -> None:
+        instructions, short_because = found or ((), None)
+        waiting = "Pause to list the last instructions." if running else "Looking…"
+        self.rows.empty = _NOTES[short_because] if found else waiting
         self.note.setText(_NOTES[short_because] if instructions else "")
         self.rows.set_items(instructions)
-        self._mark_cursor()
 
     def _mark_cursor(self) -> None:
         clock = self._view.sample.moment.clock
@@ -113,8 +104,11 @@ class LastInstructionsList(QWidget):
         return "dim" if instruction.clock > self._view.sample.moment.clock else "text"
 
 
-def _past(sample: Sample) -> tuple[object, ...]:
-    return sample.past, sample.moment.symbols.labels
+def _list_up_to(clock: int, task: Task) -> tuple[range, LastInstructions]:
+    """With the clocks that the list covers. A click on its first row brings earlier ones."""
+    task.gb.seek(clock)
+    instructions, _ = found = task.gb.last_instructions(_COUNT)
+    return range(instructions[0].clock + 1 if instructions else clock, clock + 1), found
 
 
 def _word(name: str, instruction: PastInstruction) -> str:

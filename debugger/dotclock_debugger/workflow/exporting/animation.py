@@ -1,22 +1,27 @@
 """Exports a stretch of frames, lines or dots as an animation, of the screen or of any view."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QProgressDialog, QSpinBox, QWidget
 
 from dotclock.exports import FRAME_RATE, MAX_ANIMATION_PIXELS, screens, write_animation
 from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_LINE, HEIGHT, WIDTH
 from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.query import Query, Task
 from dotclock_debugger.widgets.dialog import Dialog
 from dotclock_debugger.widgets.pixels import Picture
 from dotclock_debugger.widgets.text import PlainLabel
 from dotclock_debugger.workflow.dialogs import Dialogs
 from dotclock_debugger.workflow.exporting.exports import grab
+from dotclock_debugger.workflow.exporting.writing import Writing
 from dotclock_debugger.workflow.notices import Notices
 
 _KINDS = ["Animated PNG (*.png)", "GIF (*.gif)", "WebP (*.webp)"]
 _STEPS = {"A frame": DOTS_PER_FRAME, "A line": DOTS_PER_LINE, "A dot": 1}
+_LOOK_MS = 2
 _RATES = {DOTS_PER_FRAME: 60, DOTS_PER_LINE: 20, 1: 10}
 
 
@@ -26,12 +31,13 @@ class AnimationDialog(Dialog):
         controller: Controller,
         notices: Notices,
         dialogs: Dialogs,
+        writing: Writing,
         views: Mapping[str, QWidget],
     ) -> None:
         """`views` are those in sight, by id."""
         super().__init__(dialogs.parent, "Export an Animation")
         self._controller, self._notices, self._dialogs = controller, notices, dialogs
-        self._views = views
+        self._writing, self._views = writing, views
         self.subject = QComboBox()
         self.subject.addItem("The game's picture", "")
         for id, view in views.items():
@@ -66,21 +72,37 @@ class AnimationDialog(Dialog):
         self.count.setMaximum(MAX_ANIMATION_PIXELS // pixels)
 
     def _export(self) -> None:
-        controller, notices, id = self._controller, self._notices, self.subject.currentData()
-        view, jobs, parent = self._views.get(id), controller.jobs, self._dialogs.parent
+        id = self.subject.currentData()
         count, dots, scale = self.count.value(), self.step.currentData(), self.scale.value()
         rate = FRAME_RATE if self.rate.value() == round(FRAME_RATE) else self.rate.value()
 
-        def chosen(path: Path) -> None:
-            if view is not None:
-                _Filming(parent, controller, notices, view, path, count, dots, rate)
+        def write_screens(task: Task, path: Path) -> None:
+            pictures = screens(task.session, count, dots, task.progress)
+            write_animation(path, pictures, rate, scale, lambda: task.progress(1))
+
+        def write_film(path: Path, pictures: list[Picture] | None) -> None:
+            if pictures is None:
+                self._notices.say(
+                    "The animation is not saved: it was cancelled, or the view resized."
+                )
                 return
-            controller.jobs.ask(
-                lambda gb: write_animation(
-                    path, screens(jobs.session, count, dots, jobs.check_cancelled), rate, scale
-                ),
-                lambda _: notices.say(f"Saved {path}"),
+            self._writing.start(
+                lambda task, _: write_animation(path, pictures, rate, 1, lambda: task.progress(1)),
+                path,
             )
+
+        def chosen(path: Path) -> None:
+            if view := self._views.get(id):
+                _Filming(
+                    self._dialogs.parent,
+                    self._controller,
+                    view,
+                    count,
+                    dots,
+                    partial(write_film, path),
+                )
+            else:
+                self._writing.start(write_screens, path)
 
         self._dialogs.choose_new_file("Export", _KINDS, f"-{id or 'animation'}", chosen)
 
@@ -92,40 +114,32 @@ class _Filming(QProgressDialog):
         self,
         parent: QWidget,
         controller: Controller,
-        notices: Notices,
         view: QWidget,
-        path: Path,
         count: int,
         dots: int,
-        rate: float,
+        then: Callable[[list[Picture] | None], object],
     ) -> None:
         super().__init__("Filming the view…", "Cancel", 0, count, parent)
         assert controller.sample is not None
-        self._controller, self._notices, self._view, self._path = controller, notices, view, path
-        self._dots, self._rate = dots, rate
+        self._controller, self._view, self._dots, self._then = controller, view, dots, then
         self._start = controller.sample.moment.clock
         self._pictures: list[Picture] = []
         self.setWindowTitle("Export an Animation")
         self.setAutoReset(False)
         self.open()
-        self._take(None)
+        self._take()
 
-    def _take(self, _: object) -> None:
-        notices, pictures, path, rate = self._notices, self._pictures, self._path, self._rate
-        controller, start, dots = self._controller, self._start, self._dots
+    def _take(self) -> None:
+        controller, pictures, dots = self._controller, self._pictures, self._dots
+        if any(query.catching_up for query in controller.findChildren(Query)):
+            QTimer.singleShot(_LOOK_MS, self, self._take)  # its answer belongs in the picture
+            return
         pictures.append(grab(self._view))
         self.setValue(len(pictures))
         complete = len(pictures) == self.maximum()
         if not complete and not self.wasCanceled() and pictures[-1].shape == pictures[0].shape:
-            # A view that asks the emulator for more has its answer before the picture is taken.
-            controller.do(lambda gb: gb.step(dots), lambda _: controller.jobs.ask(id, self._take))
+            controller.do(lambda gb: gb.step(dots), lambda _: self._take())
             return
-        controller.seek(start)
+        controller.seek(self._start)
         self.deleteLater()
-        if complete:
-            controller.jobs.ask(
-                lambda gb: write_animation(path, pictures, rate),
-                lambda _: notices.say(f"Saved {path}"),
-            )
-        else:
-            notices.say("The animation is not saved: it was cancelled, or the view resized.")
+        self._then(pictures if complete else None)

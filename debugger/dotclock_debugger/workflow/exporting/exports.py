@@ -1,13 +1,14 @@
 """Pictures and tables of the moment at the cursor, to a file or to the clipboard."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
-from dotclock import GameBoy, Moment
+from dotclock import Moment
 from dotclock.exports import (
     EVENT_COLUMNS,
     LINE_COLUMNS,
@@ -23,8 +24,10 @@ from dotclock.exports import (
 )
 from dotclock.formats import write_file
 from dotclock_debugger.engine.controller import Controller
+from dotclock_debugger.engine.query import Task
 from dotclock_debugger.widgets.pixels import Picture, to_image
 from dotclock_debugger.workflow.dialogs import Dialogs
+from dotclock_debugger.workflow.exporting.writing import Write, Writing
 from dotclock_debugger.workflow.notices import Notices
 
 _PNG = ["PNG picture (*.png)"]
@@ -45,9 +48,11 @@ def grab(widget: QWidget) -> Picture:
 class Exports:
     """Each takes what the window shows as it is asked for, however long the dialog stays open."""
 
-    def __init__(self, controller: Controller, notices: Notices, dialogs: Dialogs) -> None:
+    def __init__(
+        self, controller: Controller, notices: Notices, dialogs: Dialogs, writing: Writing
+    ) -> None:
         assert controller.sample is not None
-        self._controller, self._notices, self._dialogs = controller, notices, dialogs
+        self._notices, self._dialogs, self._writing = notices, dialogs, writing
         self._sample = controller.sample
 
     def save_picture(self, name: str) -> None:
@@ -65,7 +70,7 @@ class Exports:
     def save_2bpp(self) -> None:
         video = self._sample.moment.video
         tiles = video.tiles[: video.banks]
-        self._save("tiles", ["Tile data (*.2bpp)"], lambda gb, path: write_2bpp(path, tiles))
+        self._save("tiles", ["Tile data (*.2bpp)"], lambda _, path: write_2bpp(path, tiles))
 
     def save_events(self) -> None:
         rows = list(event_rows(self._sample.trace.event_list, self._sample.moment.symbols))
@@ -78,18 +83,15 @@ class Exports:
     def save_signals(self) -> None:
         trace = self._sample.trace
 
-        def write(gb: GameBoy, path: Path) -> None:
-            twin = self._controller.jobs.session.copy()
-            twin.moves.seek(max(trace.start - 1, gb.history.start))
-            write_trace(path, twin, trace.end - twin.clock, self._controller.jobs.check_cancelled)
+        def write(task: Task, path: Path) -> None:
+            task.gb.seek(max(trace.start - 1, task.gb.history.start))
+            write_trace(path, task.session, trace.end - task.gb.clock, task.progress)
 
         self._save("signals", ["Value change dump (*.vcd)", "CSV (*.csv)"], write)
 
     def save_names(self) -> None:
-        jobs = self._controller.jobs
-
-        def write(gb: GameBoy, path: Path) -> None:
-            write_file(path, jobs.session.notes.symbol_file(jobs.session.linked).encode())
+        def write(task: Task, path: Path) -> None:
+            write_file(path, task.session.notes.symbol_file(task.session.linked).encode())
 
         self._save("names", ["Symbols (*.sym)"], write)
 
@@ -99,15 +101,10 @@ class Exports:
         self._notices.say(f"Copied a picture of {width} \u00d7 {height}.")
 
     def _save_png(self, name: str, picture: Picture) -> None:
-        self._save(name, _PNG, lambda gb, path: write_png(path, picture))
+        self._save(name, _PNG, lambda _, path: write_png(path, picture))
 
-    def _save(self, name: str, kinds: list[str], write: Callable[[GameBoy, Path], object]) -> None:
-
-        def chosen(path: Path) -> None:
-            self._controller.jobs.ask(
-                lambda gb: write(gb, path), lambda _: self._notices.say(f"Saved {path}")
-            )
-
+    def _save(self, name: str, kinds: list[str], write: Write) -> None:
+        chosen = partial(self._writing.start, write)
         self._dialogs.choose_new_file(
             "Export", kinds, f"-{name}-{self._sample.trace.frame}", chosen
         )

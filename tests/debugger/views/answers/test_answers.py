@@ -1,7 +1,5 @@
 """The Pixel, Hazards and Compare models views."""
 
-import threading
-
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
@@ -101,23 +99,11 @@ def test_code_shows_the_write_that_a_hazard_blames_though_it_ran_long_before(
     assert moment(window).cpu.pc in [row.line.address for row in listing.rows]
 
 
-def test_a_cancelled_check_goes_back_to_this_frame(scroller):
-    hazards = view(scroller, "hazards")
-    cancelled = threading.Event()
-    scroller.controller.jobs.ask(lambda gb: cancelled.wait())  # so the check cannot finish first
-    hazards.scope.setCurrentIndex(3)
-    hazards.scope.activated.emit(3)
-    scroller.controller.playback.pause()
-    cancelled.set()
-    settle(scroller)
-    assert (hazards.scope.currentText(), hazards.caption()) == ("This frame", "frame 5")
-
-
 def test_compare_finds_the_first_pixel_and_line_and_goes_there(windows, tmp_path):
     window = windows(rom=build(tmp_path, FORKED), model="dmg", at=(0, 0, 8), only=["screen"])
     compare = view(window, "compare")
     push(window, "Compare")
-    comparison = compare.comparison
+    comparison = compare.query.result
     assert (comparison.models, comparison.line.mode3) == (("dmg", "cgb-c"), (173, 172))
     window.resize(1366, 800)
     window.apply_preset("fixing")

@@ -18,6 +18,7 @@ from dotclock.inspection import (
     time_text,
 )
 from dotclock_debugger.engine.missed_vblanks import MissedVBlanks
+from dotclock_debugger.engine.query import PAST, Query
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.timelines.history.preview import Preview
 from dotclock_debugger.views.view import Changed, View
@@ -47,11 +48,13 @@ class Filmstrip(Drawing):
         self._small: dict[int, QImage] = {}
         self._sketches: dict[int, bytes] = {}
         self._past_changed = Changed()
-        self._generation = 0
+        self._fetching = Query[dict[int, Picture]](view.controller, PAST)
+        self._fetching.changed.connect(self._keep)
         self._grip: tuple[float, int] | None = None  # where a drag began, and the clock then
         self._hovered: int | None = None
         self.missed = MissedVBlanks(view.controller)
-        self.missed.found.connect(self.update)
+        self.missed.changed.connect(self.update)
+        self.missed.changed.connect(view.outdated)  # to look at the next stretch
         self._wheel = Wheel()
         self._zoomed: range | None = None
         self.setMinimumSize(200, 24)
@@ -112,19 +115,20 @@ class Filmstrip(Drawing):
         sample = self._view.sample
         if self._past_changed(sample.past) or len(self.thumbnails) > _MOST_THUMBNAILS:
             self.thumbnails, self._small, self._sketches = {}, {}, {}
-            self._generation += 1
+            self._fetching.clear()
         keys = set(self._cells())
         if self._hovered is not None:
             keys.add(self._hovered)
         if missing := keys - self.thumbnails.keys():
-            self._view.jobs.ask(
-                lambda gb: {key: gb.history.thumbnail(key * KEYFRAME_INTERVAL) for key in missing},
-                partial(self._keep, self._generation),
-                key=self,
+            self._fetching.want(
+                missing,
+                lambda task: {
+                    key: task.gb.history.thumbnail(key * KEYFRAME_INTERVAL) for key in missing
+                },
             )
 
-    def _keep(self, generation: int, pictures: dict[int, Picture]) -> None:
-        if generation == self._generation:
+    def _keep(self) -> None:
+        if pictures := self._fetching.result:
             self.thumbnails |= {key: to_image(picture) for key, picture in pictures.items()}
             self._sketches |= {key: _sketch(picture) for key, picture in pictures.items()}
             if self._hovered in pictures:

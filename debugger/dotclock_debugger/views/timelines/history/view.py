@@ -48,7 +48,7 @@ class HistoryView(View):
         self.branches.setText(counted(len(sample.branches), "branch", "es") + " \u25be")
         frames = strip.span.start // DOTS_PER_FRAME, strip.span.stop // DOTS_PER_FRAME
         marks = round(strip.x_of(sample.moment.clock)), sample.bookmarks, sample.parted_at
-        strip.missed.look()
+        strip.missed.look(sample)
         if self._changed(frames, marks, sample.past):
             strip.fetch_thumbnails()
             strip.update()

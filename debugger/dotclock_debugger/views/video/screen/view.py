@@ -1,13 +1,14 @@
 """Screen: the game while it runs; paused, the frame up to the beam over the one before it."""
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QTimer
+from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QImage, QPainter, QRegion
 
 from dotclock import FrameTrace
 from dotclock.inspection import HEIGHT, NOT_RECORDED, WIDTH, lcd_corrected
 from dotclock.tracing import unrecorded_pixels
 from dotclock_debugger.engine.frame_hazards import SETTLE_MS
+from dotclock_debugger.engine.query import PAST, Query
 from dotclock_debugger.engine.selection import Selection, pick_pixel
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import LAYERS
@@ -57,10 +58,10 @@ class ScreenView(View):
         self._last: FrameTrace | None = None  # of the finished frame, while paused
         self._parts: list[Overlays | None] = [None, None]  # up to the beam, and beyond it
         self._bare = False  # the game runs, and nothing is drawn over its picture or beside it
-        self._overlays_changed, self._frame_changed = Changed(), Changed()
+        self._overlays_changed = Changed()
         self._beyond_the_line, self._legend_moved = Changed(), Changed()
-        self._settled = QTimer(self, singleShot=True, interval=SETTLE_MS)
-        self._settled.timeout.connect(self._trace_last_frame)
+        self._tracing = Query[FrameTrace](self.controller, PAST, rest_ms=SETTLE_MS)
+        self._tracing.changed.connect(self.outdated)
         self.playback.frame_changed.connect(self._show_if_seen)
         self.playback.running_changed.connect(self._show_if_seen)
         self._read_keys()
@@ -74,10 +75,7 @@ class ScreenView(View):
         return f"frame {frame.number}" if frame else super().caption()
 
     def refresh(self) -> None:
-        moment, trace = self.sample.moment, self.sample.trace
-        if self._frame_changed(trace, moment.finished_frame, self.playback.running):
-            self._last = trace if moment.finished_frame == trace.frame else None
-            self._settled.start()
+        self._last = self._last_trace()
         shown = self._shown_overlays
         self.legend.set_keys(list(dict.fromkeys(k for n in shown for k in OVERLAYS[n].keys)))
         picked = self.selector.selection.kind not in ("", "pixel")
@@ -122,17 +120,14 @@ class ScreenView(View):
         frame = self.playback.frame
         return (frame.trace, None) if frame else (self.sample.trace, self._last)
 
-    def _trace_last_frame(self) -> None:
+    def _last_trace(self) -> FrameTrace | None:
+        """None until it is traced, and for a frame from before the history."""
         trace, frame = self.sample.trace, self.sample.moment.finished_frame
-
-        def arrived(last: FrameTrace) -> None:
-            if self.sample.trace is trace:
-                self._last = last
-                self._show()
-
-        if self._last is None and not self.playback.running:
-            # That fails for a frame from before the history, which then simply has no overlays.
-            self.jobs.ask(lambda gb: gb.trace(frame), arrived, key=self, failed=lambda _: None)
+        if frame == trace.frame:
+            return trace
+        if self.playback.running:
+            return None
+        return self._tracing.want(frame, lambda task: task.gb.trace(frame))
 
     def _show_if_seen(self) -> None:
         if self.seen:
