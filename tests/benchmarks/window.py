@@ -18,6 +18,7 @@ from PySide6.QtWidgets import QApplication
 
 from dotclock_debugger.cli.display import display_problem
 from dotclock_debugger.docks.dock import Dock
+from dotclock_debugger.engine.query import State
 from dotclock_debugger.shell.garbage import shorten_collections
 from tests.benchmarks.report import report
 from tests.support.windows import go, open_window
@@ -71,6 +72,28 @@ def steps(window, what):
         median, slow = statistics.median(seconds), statistics.quantiles(seconds, n=20)[-1]
         figure = f"{median * 1000:.1f}, {slow * 1000:.1f} ms"
         report(f"{name}, {what}: median, 95th percentile", figure, "14 ms")
+
+
+def steps_during_compare(window):
+    """Three minutes of history, so that Compare takes seconds."""
+    window.controller.step(frames=3 * 3600)
+    finish(window)
+    compare, seconds = window.docks.show("compare"), []
+    compare.query.ask(lambda task: [task.gb.compare("cgb-d", task.progress) for _ in range(99)])
+    idle(0.3)
+    for _ in range(100):
+        start, before = time.perf_counter(), window.controller.sample
+        window.commands["dot-forward"].trigger()
+        while window.controller.sample is before:
+            QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        QApplication.processEvents()
+        seconds.append(time.perf_counter() - start)
+        idle(0.03)
+    assert compare.query.state is State.RUNNING, compare.query.problem
+    compare.query.cancel()
+    window.docks["compare"].close()
+    figure = f"{statistics.median(seconds) * 1000:.1f}, {max(seconds) * 1000:.1f} ms"
+    report("a dot step during Compare: median, slowest", figure, "50 ms")
 
 
 def drag(window):
@@ -194,6 +217,7 @@ def measure(folder, rom):
     play(window, "playing, default layout", _RATES)
     if rom is None:
         hazard_marks(window)
+    steps_during_compare(window)
     show_every_dock(window)
     play(window, f"playing, all {len(window.docks)} docks")
     steps(window, "all docks")

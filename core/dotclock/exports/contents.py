@@ -98,7 +98,7 @@ def screens(
             picture.reshape(-1, 3)[moment.drawn_pixels :] //= 2
             yield picture
         if progress is not None:
-            progress((index + 1) / count)
+            progress(index / count)
 
 
 def tile_sheet(video: Video, palette: int | None = None) -> Rgb:
