@@ -10,6 +10,7 @@ class Span(NamedTuple):
     address: tuple[int, int] | None = None  # with its bank first
     tone: str = ""  # a severity, or the name of a layer
     byte: tuple[int, int | None, int] | None = None  # a clock, bank and address to follow back
+    data: tuple[int, int, int] | None = None  # the bank, address and count of bytes to look at
 
 
 class Sentence(str):

@@ -47,6 +47,7 @@ from dotclock_debugger.workflow.origins import Origins
 if TYPE_CHECKING:
     from dotclock_debugger.views.answers.origin import OriginView
     from dotclock_debugger.views.answers.what_if.view import WhatIfView
+    from dotclock_debugger.views.program.memory import MemoryView
 
 FULL_SIZE = QSize(1920, 1080)
 _LAYOUT_KEYS = "window/docks", "window/placeless"
@@ -132,6 +133,7 @@ class MainWindow(QMainWindow):
         self.game.changed.connect(self.commands.refresh)
         edits.requested.connect(lambda kind, number: self._what_if().edit(kind, number))
         edits.write_dragged.connect(lambda event, dot: self._what_if().move_write(event, dot))
+        edits.bytes_wanted.connect(self._show_bytes)
         for dock in self.docks.values():
             dock.built.connect(self._adopt_view)
         theme().changed.connect(self._restyle)
@@ -146,6 +148,9 @@ class MainWindow(QMainWindow):
     def _what_if(self) -> "WhatIfView":
         self.controller.playback.pause()
         return cast("WhatIfView", self.docks.show("whatif"))
+
+    def _show_bytes(self, bank: int, address: int, count: int) -> None:
+        cast("MemoryView", self.docks.show("memory")).show_bytes(bank, address, count)
 
     def list_commands(self, *, to_rebind: bool) -> None:
         self.docks.build_all()

@@ -56,11 +56,13 @@ def blame(view: View, mark: Mark) -> None:
 
 
 def linked(view: View, text: str, follow: Callable[[Span], object] | None = None) -> list[Words]:
-    """The library's sentence in its colours, with links to moments, lines of source and origins."""
+    """The library's sentence in its colours, with links to moments, bytes, source and origins."""
     words, context, last = [], view.context, list[Words]()
     for span in Sentence(text).spans:
         leads = span.moment is not None or span.pixel is not None
         link = partial(follow or partial(_visit_span, view), span) if leads else None
+        if span.data:
+            link = partial(context.edits.bytes_wanted.emit, *span.data)
         words.append(Words(span.text, _INKS.get(span.tone, span.tone), link))
         if span.address and (line := context.source_code.at(*span.address)):
             words += Words(" in "), Words(str(line), link=partial(context.source_code.open, line))

@@ -17,6 +17,7 @@ class Edits(QObject):
     # "tile" or "palette" (0 to 15); a write is dragged to another dot.
     requested = Signal(str, int)
     write_dragged = Signal(object, int)
+    bytes_wanted = Signal(int, int, int)  # for Memory: a bank, an address and a count
 
     def __init__(self, controller: Controller, notices: Notices) -> None:
         super().__init__(controller)

@@ -12,7 +12,7 @@ from dotclock.hardware.cpu.microcode import PREFIXED
 from dotclock.hardware.io import BCPD, OCPD
 from dotclock.hardware.machine import Console
 from dotclock.hardware.probe.banks import ECHO, ECHO_DISTANCE, mapped_bank, without_echo
-from dotclock.history import NO_EVENTS, Edit, Replayer
+from dotclock.history import NO_EVENTS, Edit, Replayer, Rows
 from dotclock.inspection import DOTS_PER_FRAME, Event, Kind, Outcome, is_kind, read_events
 from dotclock.session import Session
 
@@ -92,6 +92,12 @@ class Stretch:
     def accesses_after(self, clock: int, count: int) -> list[Event]:
         first = int(np.searchsorted(self._access_clocks, clock, "right"))
         return read_events(self._accesses[first : first + count])
+
+    def reads_like(self, read: Event) -> Rows:
+        """All that its instruction makes, in the order of time."""
+        rows = self._accesses
+        own = (rows["pc"] == read.pc) & (rows["pc_bank"] == read.pc_bank)
+        return rows.compress(own & is_kind(rows, Kind.READ))
 
     def write_to(self, cell: Cell, after: int, until: int, last: bool) -> Event | Edit | None:
         """The first or the last that arrived from one clock to another, both included."""

@@ -46,6 +46,7 @@ class HexDump(Listing):
         self.span = range(0x10000)
         self.bank: int | None = None  # None: whichever is mapped
         self.address = 0xC000  # of the chosen byte
+        self.marked = range(0)  # the addresses that a link has led to
         self._across = 16
         self._typed: int | None = None  # the first digit of a new value
         self._moment: Moment | None = None
@@ -62,7 +63,7 @@ class HexDump(Listing):
         self._before = self._moment = None
 
     def show_span(self, span: range, bank: int | None) -> None:
-        self.span, self.bank = span, bank
+        self.span, self.bank, self.marked = span, bank, range(0)
         self._moment = self._view.sample.moment
         self._lay_out()
         self.choose(self.address if self.address in span else span.start)
@@ -77,6 +78,11 @@ class HexDump(Listing):
             self.bar.setValue(row)
         self._show_rows()
         self.moved.emit()
+
+    def mark(self, addresses: range) -> None:
+        self.marked = addresses
+        self.bar.setValue((addresses.start - self.span.start) // self._across)
+        self._show_rows()
 
     def scroll_rows(self, count: int) -> None:
         self.bar.setValue(self.bar.value() + count)
@@ -111,8 +117,8 @@ class HexDump(Listing):
             part, start = slice(offset, offset + across), page.start + offset
             bytes_ = _Page(start, page.data[part], page.before[part], page.tints[part])
             chosen = (self.address, self._typed) if start <= self.address < start + across else None
-            area = QRect(0, (row + 1) * ROW, width, ROW)
-            patches.append(Patch(area, (bytes_, chosen), partial(self._draw_row, row, bytes_)))
+            area, shows = QRect(0, (row + 1) * ROW, width, ROW), (bytes_, chosen, self.marked)
+            patches.append(Patch(area, shows, partial(self._draw_row, row, bytes_)))
         self.show_patches(patches)
 
     def _rows(self) -> int:
@@ -167,6 +173,8 @@ class HexDump(Listing):
             x = left + column * width
             if tint := page.tints[column]:
                 painter.fillRect(QRectF(x + 1, y + 1, width - 2, ROW - 2), color("accent", tint))
+            if page.start + column in self.marked:
+                painter.fillRect(QRectF(x, y + ROW - 2, width, 2), color("selection"))
             ink = "changed" if self.is_changed(page.start + column) else "text" if value else "dim"
             inks[ink].append((QPointF(x + inset, y + drop), value))
         for ink, cells in inks.items():

@@ -60,6 +60,12 @@ class MemoryView(View):
         self.dump.show_moment(moment)
         self._describe()
 
+    def show_bytes(self, bank: int, address: int, count: int) -> None:
+        """They are marked, and the first is ready to be typed over."""
+        self.refresh()
+        self._go(bank, address)
+        self.dump.mark(range(address, address + count))
+
     def _chosen_region(self) -> Region | None:
         index = self.region.currentIndex()
         return self._regions[index - 1] if index > 0 else None
