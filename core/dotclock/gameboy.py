@@ -71,14 +71,15 @@ class GameBoy:
         *,
         member: str | None = None,
         ram_seed: int | None = None,
-        patch: StrPath | None = None,
+        patch: StrPath | Sequence[StrPath] | None = None,
         sources: StrPath | Sequence[StrPath] | None = None,
     ) -> None:
         """With no ROM, the demo. The model is "dmg", "cgb-c", "cgb-d", "cgb-e" or the header's.
 
         `member` names one of several ROMs in a .zip. With a `ram_seed`, memory starts with noise
         wherever hardware does, and the same noise each time. `sources` names the folders of
-        the program's source, if that is not near the ROM. `patch` is an IPS, BPS or UPS file.
+        the program's source, if that is not near the ROM. `patch` is an IPS, BPS or UPS file, a
+        .zip that holds one, or a list of them to apply in order.
         """
         if not isinstance(rom, Session):  # the debugger opens its own, and works with the parts too
             rom = open_session(rom, model, boot_rom, member, ram_seed, patch)

@@ -16,7 +16,7 @@ class WindowOptions:
     break_on_ld_b_b: bool = False
     member: str | None = None  # which ROM of a .zip that has several
     ram_seed: int | None = None  # of the noise that memory starts with
-    patch: Path | None = None
+    patches: tuple[Path, ...] = ()
     sources: tuple[Path, ...] = ()  # none: near the ROM
 
 

@@ -1,6 +1,7 @@
 """From what a script passes to `GameBoy` to a session."""
 
 import os
+from collections.abc import Sequence
 
 from dotclock.arguments import ArgumentError, file_path, one_of, whole_number
 from dotclock.demo import demo_folder, demo_program
@@ -24,11 +25,12 @@ def open_session(
     boot_rom: StrPath | bytes | None = None,
     member: str | None = None,
     ram_seed: int | None = None,
-    patch: StrPath | None = None,
+    patch: StrPath | Sequence[StrPath] | None = None,
 ) -> Session:
     if ram_seed is not None:
         ram_seed = whole_number("ram_seed", ram_seed, 0, LARGEST_SEED)
-    rom, symbols = _load(source, member, None if patch is None else file_path("patch", patch))
+    patches = patch if isinstance(patch, list | tuple) else [] if patch is None else [patch]
+    rom, symbols = _load(source, member, [file_path("patch", path) for path in patches])
     default = "cgb-d" if rom.cgb else "dmg"
     model = default if model is None else one_of("model", model, MODELS)
     if boot_rom is None or isinstance(boot_rom, Bytes):
@@ -44,17 +46,17 @@ def open_session(
     return session
 
 
-def _load(rom: RomSource, member: str | None, patch: StrPath | None) -> tuple[Rom, Symbols]:
+def _load(rom: RomSource, member: str | None, patches: list[StrPath]) -> tuple[Rom, Symbols]:
     if member is not None and (not isinstance(member, str) or isinstance(rom, Rom | None)):
         raise ArgumentError(f"member names a ROM in the .zip that is given, and {member!r} cannot.")
     if rom is None:
         program = demo_program()
         labels = (Symbol(name, *place) for name, place in program.symbols.items())
-        return load_rom(program.rom, None, patch), Symbols(labels)
+        return load_rom(program.rom, None, patches), Symbols(labels)
     if not isinstance(rom, Rom):
         if not isinstance(rom, Bytes | str | os.PathLike):
             raise ArgumentError(f"rom must be a path or bytes, not {type(rom).__name__}.")
-        rom = load_rom(rom if isinstance(rom, Bytes) else file_path("rom", rom), member, patch)
-    elif patch is not None:
+        rom = load_rom(rom if isinstance(rom, Bytes) else file_path("rom", rom), member, patches)
+    elif patches:
         raise ArgumentError("A patch goes on a ROM's file or its bytes, not on one that is loaded.")
     return rom, find_symbols(rom)

@@ -41,7 +41,12 @@ def add_program_arguments(
     group = parser.add_argument_group("where to start")
     group.add_argument("--member", metavar="NAME", help="which ROM of a .zip that has several")
     group.add_argument(
-        "--patch", type=Path, metavar="FILE", help="apply an IPS, BPS or UPS patch in memory"
+        "--patch",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="apply an IPS, BPS or UPS patch in memory, also from a .zip; several apply in order",
     )
     if model:
         group.add_argument(

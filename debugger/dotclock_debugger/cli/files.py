@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dotclock import DotclockError
 
-_INPUTS = ("rom", "state", "boot_rom", "symbols", "buttons", "patch", "theirs")
+_INPUTS = ("rom", "state", "boot_rom", "symbols", "buttons", "theirs")
 _CARTRIDGES = (".gb", ".gbc", ".cgb", ".dmg", ".sgb", ".zip", ".7z", ".gz")
 _FORMATS = ("png", "jpg", "jpeg", "gif", "bmp", "webp", "2bpp", "csv", "json", "vcd", "xlsx")
 
@@ -34,8 +34,8 @@ def check_output(arguments: argparse.Namespace, path: Path | None) -> None:
     if not os.path.exists(path):
         return
     updates_save = getattr(arguments, "thing", None) == "battery"
-    for name in _INPUTS if updates_save else (*_INPUTS, "battery"):
-        source = getattr(arguments, name, None)
+    names = _INPUTS if updates_save else (*_INPUTS, "battery")
+    for source in (*(getattr(arguments, name, None) for name in names), *arguments.patch):
         if source and os.path.exists(source) and path.samefile(source):
             raise DotclockError(f"{path}: not overwritten, because it is one of the inputs")
     if path.suffix.lower() in _CARTRIDGES:  # as after `--capture game.gb`, with FILE left out

@@ -90,9 +90,9 @@ def reach_a_recorded_frame(gb: GameBoy) -> None:
         warn([f"frame {missing} is {NOT_RECORDED}, so this is frame {gb.finished_frame}"])
 
 
-def _load_rom(path: Path, member: str | None, patch: Path | None) -> Rom:
+def _load_rom(path: Path, member: str | None, patches: list[Path]) -> Rom:
     try:
-        return load_rom(path, member, patch)
+        return load_rom(path, member, patches)
     except SeveralRomsError as error:
         raise DotclockError(f"{error}\nName it with --member NAME.") from None
 

@@ -37,16 +37,16 @@ def run(arguments: argparse.Namespace) -> int:
 
     check_output(arguments, arguments.capture)
     rom, state = rom_and_state(arguments)
-    member, patch = arguments.member, arguments.patch
+    member, patches = arguments.member, tuple(arguments.patch)
     if rom is None and state is not None:
         from dotclock.saving import find_rom_of_state
 
         if found := find_rom_of_state(state):
-            rom, member, patch = found.path, found.member, found.patch
+            rom, member, patches = found.path, found.member, found.patches
     options = WindowOptions(
         rom=rom,
         member=member,
-        patch=patch,
+        patches=patches,
         model=arguments.model,
         boot_rom=arguments.boot_rom,
         ram_seed=arguments.ram_seed,
@@ -60,7 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
             if rom is not None:
                 from dotclock.formats.rom import load_rom
 
-                load_rom(rom, member, patch)  # no dialog can tell what is wrong with it
+                load_rom(rom, member, patches)  # no dialog can tell what is wrong with it
             raise DotclockError(
                 f"cannot open the window: {problem}\nThese need no display: dotclock --capture "
                 f"FILE, and dotclock {' | '.join(COMMANDS)}"

@@ -136,7 +136,7 @@ COMMANDS = (
         "File:build",
         "Apply a Patch…",
         lambda w: w.dialogs.choose_file(
-            "Apply a Patch", ["Patches (*.ips *.bps *.ups)"], w.game.set_patch
+            "Apply a Patch", ["Patches (*.ips *.bps *.ups *.zip *.7z)"], w.game.add_patch
         ),
         tip="In memory, and again whenever it changes. The ROM's file stays as it is.",
         enabled=_has_file,
@@ -144,9 +144,9 @@ COMMANDS = (
     Command(
         "remove-patch",
         "File:build",
-        "Remove the Patch",
-        lambda window: window.game.set_patch(None),
-        enabled=lambda window: window.game.source.patch is not None,
+        "Remove the Patches",
+        lambda window: window.game.add_patch(None),
+        enabled=lambda window: bool(window.game.source.patches),
     ),
     Command(
         "find-sources",

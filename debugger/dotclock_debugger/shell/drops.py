@@ -31,7 +31,7 @@ class Drops:
         if self._game.is_open and path.suffix.lower() in SYMBOL_SUFFIXES:
             self._game.load_symbols(path)
         elif self._game.is_open and path.suffix.lower() in PATCH_SUFFIXES:
-            self._game.set_patch(path)
+            self._game.add_patch(path)
         elif self._game.is_open and path.suffix.lower() in DIFF_SUFFIXES:
             self._diffs.compare(path)
         else:

@@ -133,7 +133,7 @@ class Game(QObject):
         source = Source(
             options.rom or options.state, options.member, options.model, ram_seed=options.ram_seed
         )
-        source = replace(source, folders=options.sources, patch=options.patch)
+        source = replace(source, folders=options.sources, patches=options.patches)
         state = options.state if options.rom else None  # by itself, it finds its ROM
 
         def opened() -> None:
@@ -218,7 +218,8 @@ class Game(QObject):
         source, run = replace(self._running, save=path), self._controller.playback.run
         self._open(source, run, previous=self._session, leaving="Before the save was loaded")
 
-    def set_patch(self, patch: Path | None) -> None:
+    def add_patch(self, patch: Path | None) -> None:
+        """It goes on top of the others. None takes them all off."""
         if self.path is None:
             self._dialogs.report("Open the ROM that the patch is for first.")
             return
@@ -228,10 +229,11 @@ class Game(QObject):
             self._notices.say(
                 f"{patch.name} is applied. The ROM's file stays as it is."
                 if patch
-                else "The patch is off."
+                else "The ROM is without patches again."
             )
 
-        source = replace(self._running, patch=patch)
+        patches = dict.fromkeys((*self.source.patches, patch.absolute())) if patch else ()
+        source = replace(self._running, patches=tuple(patches))
         self._open(source, opened, previous=self._session, leaving="Before the change of patch")
 
     def load_symbols(self, path: Path) -> None:
@@ -260,7 +262,7 @@ class Game(QObject):
         return replace(self.source, model=self.model)
 
     def _rebuilt(self) -> None:
-        path, member, patch = self.source.path, self.source.member, self.source.patch
+        path, member, patches = self.source.path, self.source.member, self.source.patches
         if path is None or not self._settings.get("reload/watch", True):
             return
 
@@ -276,7 +278,7 @@ class Game(QObject):
                 self.reload(failed)
 
         self._controller.jobs.ask(
-            lambda gb: load_rom(path, member, patch).sha1 == gb.rom.sha1, act, failed=failed
+            lambda gb: load_rom(path, member, patches).sha1 == gb.rom.sha1, act, failed=failed
         )
 
     def _reload_symbols(self, source: Source, failed: Failed) -> None:
@@ -362,14 +364,13 @@ class Game(QObject):
     def _offer_patch(self, opening: Opening) -> None:
         rom = opening.session.rom
         beside = [it for it in map(rom.beside, PATCH_SUFFIXES) if it and it.is_file()]
-        if beside and rom.patch is None and opening.previous is None and opening.state is None:
-            text = " ".join(
-                [
-                    f"The patch {beside[0].name} lies beside this ROM.",
-                    *["The Log has warnings too."] * bool(opening.warnings),
-                ]
-            )
-            self._notices.toast.say(text, "Apply It", partial(self.set_patch, beside[0]))
+        found = [*rom.zipped_patches, *beside]
+        if found and not rom.patches and opening.previous is None and opening.state is None:
+            where = "is packed with" if rom.zipped_patches else "lies beside"
+            text = f"The patch {found[0].name} {where} this ROM."
+            if len(opening.warnings) > bool(rom.zipped_patches):  # one of them says the same
+                text += " The Log has warnings too."
+            self._notices.toast.say(text, "Apply It", partial(self.add_patch, found[0]))
 
     def _fail(self, error: DotclockError) -> None:
         self._dialogs.report(str(error))

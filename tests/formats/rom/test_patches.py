@@ -1,4 +1,5 @@
 import io
+import zipfile
 import zlib
 from contextlib import suppress
 
@@ -124,3 +125,49 @@ def test_a_pocket_build_is_refused_by_name_and_a_super_game_boy_game_gets_a_note
         load_rom(ROM[:0x104] + b"\x01\x10\xce\xef" + ROM[0x108:])
     (note,) = load_rom(make_rom(patch={0x146: b"\x03", 0x14B: b"\x33"})).warnings
     assert "Super Game Boy" in note
+
+
+def ips(offset, data):
+    return b"PATCH" + offset.to_bytes(3) + len(data).to_bytes(2) + data + b"EOF"
+
+
+def zipped(path, files):
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return path
+
+
+def test_several_patches_apply_in_order_and_a_state_finds_them_all(tmp_path, capsys):
+    rom, first, second, state = (tmp_path / it for it in ("a.gb", "1.ips", "2.ips", "a.dcstate"))
+    rom.write_bytes(ROM)
+    first.write_bytes(ips(0x3000, b"ab"))
+    second.write_bytes(ips(0x3001, b"cd"))
+    assert GameBoy(rom, patch=(second, first)).rom.data[0x3000:0x3003] == b"abd"
+    gb = GameBoy(rom, patch=[first, second])
+    assert gb.rom.data[0x3000:0x3003] == b"acd"
+    gb.save_state(state)
+    assert main(["lines", str(state), "--frames", "2"]) == 0
+    both = ["lines", str(rom), "--patch", str(first), "--patch", str(second)]
+    assert main([*both, "--state", str(state)]) == 0
+    assert main([*both, "-o", str(first)]) == 2
+
+
+def test_a_patch_is_taken_from_an_archive(tmp_path):
+    one = zipped(tmp_path / "one.zip", {"a.txt": "", "h.ips": b"", "h.bps": PATCHES["bps"]})
+    assert GameBoy(ROM, patch=one).rom.data == HACK
+    two = zipped(tmp_path / "two.zip", {"in/a.ips": PATCHES["ips"], "b.ips": ips(0, b"x")})
+    with pytest.raises(DotclockError, match=r"several patches(?s:.*)b\.ips"):
+        GameBoy(ROM, patch=two)
+    assert GameBoy(ROM, patch=two / "in" / "a.ips").rom.data == HACK
+    with pytest.raises(DotclockError, match="no file named"):
+        GameBoy(ROM, patch=two / "c.ips")
+    with pytest.raises(DotclockError, match="holds no IPS"):
+        GameBoy(ROM, patch=zipped(tmp_path / "none.zip", {"a.txt": ""}))
+
+
+def test_a_patch_that_is_zipped_with_the_rom_is_mentioned(tmp_path):
+    both = zipped(tmp_path / "game.zip", {"game.gb": ROM, "hack.ips": PATCHES["ips"]})
+    (warning,) = GameBoy(both).rom.warnings
+    assert warning.endswith(str(both / "hack.ips"))
+    assert GameBoy(both, patch=both).rom.data == HACK

@@ -3,5 +3,7 @@
 from dotclock.formats.rom.archive import ARCHIVE_SUFFIXES, ROM_SUFFIXES, SeveralRomsError
 from dotclock.formats.rom.cartridge_type import MBC2_RAM_SIZE
 from dotclock.formats.rom.foreign import identify_foreign
-from dotclock.formats.rom.patches import PATCH_SUFFIXES
+from dotclock.formats.rom.hack_files import write_patch, write_rom
+from dotclock.formats.rom.patches import PATCH_SUFFIXES, patch_file
 from dotclock.formats.rom.rom import TITLE_ADDRESS, Rom, load_rom
+from dotclock.formats.rom.rom_edits import RomEdit, read_edits

@@ -4,6 +4,8 @@ import gzip
 import io
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from dotclock.errors import DotclockError
@@ -47,26 +49,45 @@ class Unpacked(NamedTuple):
 
 def unpack(data: bytes, source: str, member: str | None) -> Unpacked:
     """The ROM inside an archive; any other `data` comes back as it is."""
-    try:
-        if data.startswith(_ZIP_SIGNATURES):
-            return _choose(zip_entries(data), source, member)
-        if data.startswith(_7Z_SIGNATURE):
-            return _choose(seven_zip_entries(data, _LOGO_END), source, member)
+    with _reporting(source):
+        if (files := _files(data)) is not None:
+            return _choose(files, source, member)
         if member is not None:
             raise DotclockError(f"{source}: not a .zip archive, so it holds no {member!r}")
         if data.startswith(_GZIP_SIGNATURE):
             with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
                 data = file.read(MAX_ROM_SIZE + 1)
-    except UnreadableError as error:
-        raise DotclockError(f"{source}: the archive {error}") from error
-    except _DAMAGE as error:
-        raise DotclockError(f"{source}: the archive is damaged ({error})") from error
     _check_size(len(data), source)
     return Unpacked(data)
 
 
-def _choose(entries: list[Entry], source: str, member: str | None) -> Unpacked:
-    files = [entry for entry in entries if not _is_clutter(entry)]
+def members(data: bytes, source: str) -> list[str]:
+    """The names of the files in a .zip or a .7z. Any other `data` has none."""
+    with _reporting(source):
+        return [file.name for file in _files(data) or ()]
+
+
+def _files(data: bytes) -> list[Entry] | None:
+    if data.startswith(_ZIP_SIGNATURES):
+        entries = zip_entries(data)
+    elif data.startswith(_7Z_SIGNATURE):
+        entries = seven_zip_entries(data, _LOGO_END)
+    else:
+        return None
+    return [entry for entry in entries if not _is_clutter(entry)]
+
+
+@contextmanager
+def _reporting(source: str) -> Iterator[None]:
+    try:
+        yield
+    except UnreadableError as error:
+        raise DotclockError(f"{source}: the archive {error}") from error
+    except _DAMAGE as error:
+        raise DotclockError(f"{source}: the archive is damaged ({error})") from error
+
+
+def _choose(files: list[Entry], source: str, member: str | None) -> Unpacked:
     roms = _find_roms(files)
     if member is not None:
         entry = _find_member(files, member, source)

@@ -1,17 +1,19 @@
-"""IPS, BPS and UPS patches, applied in memory."""
+"""IPS, BPS and UPS patches, applied in memory. `hack.zip/a.ips` names one in an archive."""
 
+import os
 import zlib
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
 from dotclock.errors import DotclockError
-from dotclock.formats.files import MIB, StrPath, format_size, read_file
-from dotclock.formats.rom.archive import MAX_ROM_SIZE
+from dotclock.formats.files import StrPath, format_size, read_file
+from dotclock.formats.rom.archive import MAX_ARCHIVE_SIZE, MAX_ROM_SIZE, members, unpack
 from dotclock.formats.rom.foreign import identify_foreign
+from dotclock.formats.text import excerpt
 
 PATCH_SUFFIXES = (".ips", ".bps", ".ups")
-MAX_PATCH_SIZE = 16 * MIB
 _CHECKSUMS = 12  # bytes at the end: of the ROM, of the result and of the patch
 
 
@@ -52,8 +54,38 @@ class _Reader:
         return -(number >> 1) if number & 1 else number >> 1
 
 
+def patches_in(archive: bytes, source: str) -> list[str]:
+    """Their names. Of one patch in several formats, the one whose checksums guard it best."""
+    names = [name for name in members(archive, source) if name.lower().endswith(PATCH_SUFFIXES)]
+    names.sort(key=lambda name: (name.lower().endswith(".ips"), name), reverse=True)
+    return sorted({name[:-4]: name for name in names}.values())
+
+
+def patch_file(path: StrPath) -> Path:
+    """The file on the disk: the patch itself, or the archive that it is in."""
+    return next((parent for parent in Path(path).parents if os.path.isfile(parent)), Path(path))
+
+
+def _read_patch(path: StrPath) -> bytes:
+    file = patch_file(path)
+    data = read_file(file, MAX_ARCHIVE_SIZE)
+    if file != Path(path):
+        wanted = Path(path).relative_to(file).as_posix()
+        names = {Path(name).as_posix(): name for name in members(data, str(file))}
+        return unpack(data, str(file), names.get(wanted, wanted)).data
+    if not members(data, str(path)):
+        return data
+    found = patches_in(data, str(path))
+    if not found:
+        raise DotclockError(f"{path}: the archive holds no IPS, BPS or UPS patch")
+    if len(found) > 1:
+        listing = "".join(f"\n  {excerpt(str(file / name), 400)}" for name in found)
+        raise DotclockError(f"{path}: the archive holds several patches; name one of:{listing}")
+    return unpack(data, str(path), found[0]).data
+
+
 def apply_patch(path: StrPath, rom: bytes) -> bytes:
-    patch = read_file(path, MAX_PATCH_SIZE)
+    patch = _read_patch(path)
     try:
         if patch.startswith(b"PATCH"):
             return _apply_ips(_Reader(patch, 5), bytearray(rom))

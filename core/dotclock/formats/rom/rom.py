@@ -1,8 +1,11 @@
 """Loading a ROM as people really have it: packed, cut short, overdumped or mislabelled."""
 
 import hashlib
-from dataclasses import dataclass, field
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
+from typing import Self
 
 from dotclock.errors import DotclockError
 from dotclock.formats.files import KIB, StrPath, find_ignoring_case, format_size, read_file
@@ -16,7 +19,8 @@ from dotclock.formats.rom.cartridge_type import (
     read_cartridge_type,
 )
 from dotclock.formats.rom.foreign import identify_foreign
-from dotclock.formats.rom.patches import apply_patch
+from dotclock.formats.rom.patches import apply_patch, patches_in
+from dotclock.formats.rom.rom_edits import RomEdit, edited
 from dotclock.header import (
     GLOBAL_CHECKSUM_ADDRESS,
     HEADER_CHECKSUM_ADDRESS,
@@ -51,9 +55,19 @@ class Rom:
     has_clock: bool
     has_rumble: bool
     cgb: bool  # the header asks for colour
-    sha1: str  # of `data`, so every packing of one cartridge has the same
+    sha1: str  # of `unedited`, so every packing of one cartridge has the same
     warnings: tuple[str, ...]
-    patch: Path | None = None  # absolute
+    original: bytes = field(repr=False)  # the file, unpacked: what a patch goes on
+    size: int  # of the file with its patches
+    unedited: bytes = field(repr=False)  # `data` without the `edits`
+    patches: tuple[Path, ...] = ()  # absolute, in the order in which they were applied
+    zipped_patches: tuple[Path, ...] = ()  # those that share its archive
+    edits: tuple[RomEdit, ...] = ()
+
+    def with_edits(self, edits: Sequence[RomEdit]) -> Self:
+        """These take the place of any that it has."""
+        data = edited(self.unedited, edits)
+        return replace(self, data=data, title=_title(booting_part(data)), edits=tuple(edits))
 
     def refusals(self, *, cgb: bool = False) -> tuple[str, ...]:
         """Why the boot ROM of a DMG, or of a CGB, would lock up; empty if it would not."""
@@ -73,7 +87,7 @@ class Rom:
 def load_rom(
     source: StrPath | bytes | bytearray | memoryview,
     member: str | None = None,
-    patch: StrPath | None = None,
+    patch: StrPath | Sequence[StrPath] | None = None,
 ) -> Rom:
     """Load a ROM or an archive, in which `member` chooses among several ROMs."""
     if isinstance(source, bytes | bytearray | memoryview):
@@ -87,15 +101,17 @@ def load_rom(
         label = f"{label} ({name})"
 
     warnings: list[str] = []
-    data = _without_copier_header(file.data, warnings)
+    data = original = _without_copier_header(file.data, warnings)
     _check_is_rom(data, label)
-    if patch is not None:
-        data, label = apply_patch(patch, data), f"{label} with {Path(patch).name}"
+    patches = [Path(patch)] if isinstance(patch, str | os.PathLike) else [*map(Path, patch or ())]
+    for each in patches:
+        data, label = apply_patch(each, data), f"{label} with {each.name}"
         _check_is_rom(data, label)
-    remarks = []
+    remarks, size = [], len(data)
     if menu := _mmm01_menu(data):
         games = data.removesuffix(menu) if data.endswith(menu) else data[len(menu) :]
         data = games.ljust(_padded_size(data) - len(menu), b"\xff") + menu
+        size = len(data)
     else:
         data = _without_overdump(data, warnings)
         warnings += _size_warnings(data)
@@ -104,6 +120,9 @@ def load_rom(
     header = booting_part(data)
     if header[_SGB_FLAG_ADDRESS] == 3 and header[_LICENSEE_ADDRESS] == 0x33:
         remarks.append("Its Super Game Boy border and colours are not shown.")
+    zipped = tuple(path / inner for inner in patches_in(packed, label)) if path else ()
+    if zipped and not patches:
+        remarks.append(f"Its archive also holds a patch, which is not applied: {zipped[0]}")
     try:
         board = read_cartridge_type(data, label, warnings)
     except DotclockError as error:
@@ -124,7 +143,11 @@ def load_rom(
         cgb=bool(header[_CGB_FLAG_ADDRESS] & 0x80),
         sha1=hashlib.sha1(data, usedforsecurity=False).hexdigest(),
         warnings=(*_refusals(header, cgb=False), *warnings, *remarks),
-        patch=None if patch is None else Path(patch).absolute(),
+        original=original,
+        size=size,
+        unedited=data,
+        patches=tuple(each.absolute() for each in patches),
+        zipped_patches=zipped,
     )
 
 

@@ -5,6 +5,7 @@ import hashlib
 import os
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
@@ -55,7 +56,7 @@ class StateFile(ABC):
     """A file that has been read. Nothing in a running game changes until its machine is used."""
 
     model: str
-    _patch = ""  # the path of the patch that its ROM had, from the file's folder
+    _patches: Sequence[str] = ()  # the paths of those that its ROM had, from the file's folder
     session: dict[str, Any] | None = None  # what a session holds besides its last machine
 
     def __init__(self, path: StrPath) -> None:
@@ -70,15 +71,13 @@ class StateFile(ABC):
 
     def find_rom(self) -> Rom | None:
         """The ROM that the state was made from, if it is still there or lies beside the file."""
-        where = PureWindowsPath(self._patch)
-        patch = (
-            self.path.parent / (where.name if where.anchor else self._patch)
-            if self._patch
-            else None
-        )
+        patches = [
+            self.path.parent / (where.name if (where := PureWindowsPath(patch)).anchor else patch)
+            for patch in self._patches
+        ]
         for path, member in self._rom_places():
             with suppress(DotclockError):
-                if self.is_for(rom := load_rom(path, member, patch)):
+                if self.is_for(rom := load_rom(path, member, patches)):
                     return rom
         return None
 
@@ -101,7 +100,10 @@ class OwnState(StateFile):
         self.rom_name = expect(rom.get("name"), str, "rom.name")
         self._rom_path = expect(rom.get("path", ""), str, "rom.path")
         self._member = expect(rom.get("member", ""), str, "rom.member") or None
-        self._patch = expect(rom.get("patch", ""), str, "rom.patch")
+        only_patch = [rom["patch"]] if rom.get("patch") else []  # as up to version 4
+        patches = expect(rom.get("patches", only_patch), list, "rom.patches")
+        self._patches = [expect(patch, str, "a patch's path") for patch in patches]
+        self.rom_edits: object = rom.get("edits", [])
         self._boot_sha1 = document.get("boot_rom_sha1")
         self._machine = document.get("machine")
         if "session" in document:
@@ -195,11 +197,14 @@ def write_state(
 ) -> None:
     """`more` is a state's `past`, or a `session`."""
     origin = {"sha1": rom.sha1, "name": rom.name, "path": _relative(rom.path, path)}
-    origin |= {"patch": _relative(rom.patch, path)} if rom.patch else {}
+    changes = {
+        "patches": [_relative(patch, path) for patch in rom.patches],
+        "edits": [edit.to_dict() for edit in rom.edits],
+    }
     document = {
         "version": current_version(),
         "model": next(name for name, model in MODELS.items() if model == machine.model),
-        "rom": {**origin, "member": rom.member or ""},
+        "rom": {**origin, **changes, "member": rom.member or ""},
         "boot_rom_sha1": _sha1(boot_rom) if boot_rom else None,
         "machine": dump_machine(machine),
         **more,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from dotclock import DotclockError, GameBoy
-from dotclock.formats.rom import Rom, load_rom
+from dotclock.formats.rom import Rom, load_rom, patch_file
 from dotclock.formats.states import is_state_file
 from dotclock.formats.symbols import symbol_paths
 from dotclock.saving import (
@@ -29,7 +29,7 @@ class Source:
     symbols: Path | None = None  # none: those beside the ROM
     save: Path | None = None  # none: the one beside the ROM
     ram_seed: int | None = None  # none: no noise in memory
-    patch: Path | None = None
+    patches: tuple[Path, ...] = ()
     folders: tuple[Path, ...] = ()  # of the program's source; none: near the ROM
 
 
@@ -96,18 +96,20 @@ class Opening:
     def _read_rom(self) -> Rom | None:
         if (path := self.source.path) is None:
             return None
-        self.stamps = stamp([it.absolute() for it in (path, self.source.patch) if it])
+        self.stamps = stamp(patch_file(file.absolute()) for file in (path, *self.source.patches))
         rom: Rom | None
         if self.state is None and is_state_file(path):
             self.state, rom = path, find_rom_of_state(path)
-            self.stamps = stamp([it for it in (rom.path, rom.patch) if it] if rom else [])
+            self.stamps = stamp(
+                map(patch_file, (rom.path, *rom.patches)) if rom and rom.path else []
+            )
         else:
-            rom = load_rom(path, self.source.member, self.source.patch)
+            rom = load_rom(path, self.source.member, self.source.patches)
         self.source = replace(
             self.source,
             path=rom.path if rom else None,
             member=rom.member if rom else None,
-            patch=rom.patch if rom else None,
+            patches=rom.patches if rom else (),
         )
         if rom is not None:
             self.stamps |= stamp(symbol_files(rom, self.source))
