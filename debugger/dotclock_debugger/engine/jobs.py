@@ -4,6 +4,7 @@ A job's `action` runs on the worker; `then` and `failed` run afterwards on the w
 A job replaces a waiting one with the same `key`.
 """
 
+import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -20,6 +21,9 @@ Failed = Callable[[DotclockError], object]
 
 _LONG_SECONDS = 0.2
 _CLOSE_SECONDS = 5.0
+# How long a thread may keep Python's lock from another. A step needs the lock many times, and with
+# the usual 5 ms it would be slow beside a query.
+_SWITCH_SECONDS = 0.0005
 
 
 class CancelledError(Exception):
@@ -34,6 +38,7 @@ class Jobs(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        sys.setswitchinterval(_SWITCH_SECONDS)
         self.searching = False  # a long move is under way, which `cancel` ends
         self._undelivered = self._cancellations = 0
         self._closed = False

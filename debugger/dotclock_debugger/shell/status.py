@@ -42,7 +42,7 @@ class StatusBar(QStatusBar):
     def show_waiting(self, query: Query[Any], doing: str) -> None:
         """For a long query that has no view of its own."""
         waiting = Waiting(query, doing)
-        waiting.setFixedHeight(self.state.height() + 2)  # or the docks would move to make room
+        waiting.fit_height(self.state.height() + 2)  # or the docks would move to make room
         waiting.setMaximumWidth(_WAITING_WIDTH)
         self.insertPermanentWidget(0, waiting)
         waiting.hide()

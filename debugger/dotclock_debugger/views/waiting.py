@@ -22,7 +22,7 @@ class Waiting(QWidget):
         self.cancel = QPushButton("Cancel")
         describe(self.cancel, "Cancel", "End this work. The game and the other views go on.")
         self.cancel.clicked.connect(query.cancel)
-        row = QHBoxLayout(self)
+        row = self._row = QHBoxLayout(self)
         row.setContentsMargins(6, 2, 6, 3)
         row.addWidget(PlainLabel(f"{doing}…", dim=True))
         row.addWidget(self.bar, 1)
@@ -31,6 +31,11 @@ class Waiting(QWidget):
         self._timer.timeout.connect(self._look)
         query.changed.connect(self._follow)
         self.hide()
+
+    def fit_height(self, height: int) -> None:
+        self._row.setContentsMargins(0, 0, 0, 0)
+        self.cancel.setStyleSheet("padding: 0 12px")
+        self.setFixedHeight(height)
 
     def _follow(self) -> None:
         if self._query.state is State.RUNNING:
