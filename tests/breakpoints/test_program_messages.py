@@ -22,6 +22,11 @@ def texts(source, model="dmg"):
     return [it.text for it in finish(f"{SAY}{source}\nld b, b", model).messages]
 
 
+def test_a_jump_that_goes_back_skips_no_text():
+    code = 'jr .say\n.back: jr .end\n.say: ld d, d\njr .back\ndw $6464, 0\ndb "data"\n.end'
+    assert texts(f'{code}\nsay "real"') == ["real"]
+
+
 @pytest.mark.parametrize(
     ("field", "text"),
     [

@@ -25,7 +25,8 @@ from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_LINE, HEIGHT, PAIRS, cp
 
 LD_D_D = 0x52
 
-_SIGNATURE = re.compile(rb"\x52\x18(.)\x64\x64(\x00\x00|\x01\x00|\x00\x02)", re.DOTALL)
+# The jump goes forwards, over the four bytes that follow it and over any text.
+_SIGNATURE = re.compile(rb"\x52\x18([\x04-\x7f])\x64\x64(\x00\x00|\x01\x00|\x00\x02)")
 _SIGNATURE_LENGTH = 7
 _LONGEST_TEXT = 1024
 _CHOICE = re.compile(r"([^;]*);([^;]*);")
@@ -67,7 +68,9 @@ class MessageReader:
         if found[2] == b"\0\2":
             text = self._printf(self._string(self._cpu.hl), self._cpu.de)
         elif found[2] == b"\0\0":
-            text = "".join(self._filled(self._string(body, max(found[1][0] - 4, 0))))
+            text = "".join(self._filled(self._string(body, found[1][0] - 4)))
+        elif found[1][0] < 8:
+            return None  # the address and the bank would be run as code
         else:
             address, bank = np.frombuffer(self._read(body, 4), "<u2").tolist()
             text = "".join(self._filled(self._string(address, bank=bank or ANY_BANK)))

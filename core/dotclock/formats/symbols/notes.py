@@ -52,7 +52,11 @@ class Notes:
             return symbols
         labels = [*names, *symbols.labels]
         return Symbols(
-            labels, constants=symbols.values(), warnings=symbols.warnings, paths=symbols.paths
+            labels,
+            constants=symbols.values(),
+            warnings=symbols.warnings,
+            paths=symbols.paths,
+            sizes=symbols.sizes,
         )
 
     def symbol_file(self, symbols: Symbols | None = None) -> str:

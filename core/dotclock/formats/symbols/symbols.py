@@ -32,11 +32,13 @@ class Symbols(Mapping[str, Symbol]):
         constants: Iterable[Symbol] = (),
         warnings: Iterable[str] = (),
         paths: Iterable[Path] = (),
+        sizes: Mapping[str, int] | None = None,
     ) -> None:
         """`constants` can be looked up by name, but never name an address."""
         self.labels = tuple(labels)
         self.warnings = tuple(warnings)
         self.paths = tuple(paths)  # the files that were read
+        self.sizes = dict(sizes or {})  # of the few labels that are known to end
         self._by_name: dict[str, Symbol] = {}
         for symbol in (*self.labels, *constants):
             self._by_name.setdefault(symbol.name, symbol)
@@ -86,11 +88,14 @@ class Symbols(Mapping[str, Symbol]):
         best: tuple[int, tuple[str, ...]] = (-1, ())
         for key in (_lookup_bank(region, bank), None):
             addresses, names = self._by_place.get((region, key), ([], {}))
-            if index := bisect_right(addresses, address):
-                place = addresses[index - 1]
-                if place >= best[0]:
+            for index in reversed(range(bisect_right(addresses, address))):
+                place = addresses[index]
+                reaching = [n for n in names[place] if address - place < self.sizes.get(n, 0x10000)]
+                if reaching and place >= best[0]:
                     earlier = best[1] if place == best[0] else ()
-                    best = place, tuple(dict.fromkeys((*earlier, *names[place])))
+                    best = place, tuple(dict.fromkeys((*earlier, *reaching)))
+                if reaching:
+                    break
         return best
 
     @cached_property
