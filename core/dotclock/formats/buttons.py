@@ -2,10 +2,11 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from dotclock.errors import DotclockError
-from dotclock.formats.button_tables import as_typed_lines
+from dotclock.formats.button_tables import LineError, as_typed_lines
 from dotclock.formats.files import MIB, StrPath, read_file
 from dotclock.formats.text import decode_text, excerpt
 
@@ -15,8 +16,10 @@ BUTTONS = ("right", "left", "up", "down", "a", "b", "select", "start", *TILTS)
 
 _SEPARATORS = re.compile(r"""[\s,;+:|"']+""")  # a spreadsheet's export reads as a typed file does
 _DASH = re.compile(r"\s*(?:[-\N{EN DASH}]|\.\.)\s*")
-_FRAMES = re.compile(r"(\d{1,12})(?:-(\d{1,12}))?", re.ASCII)
+_FRAMES = re.compile(r"(\d{1,12})(?:\.00?)?(?:-(\d{1,12})(?:\.00?)?)?", re.ASCII)
 _VERBS = {"press": True, "release": False}
+
+_Line = tuple[int, int, bool | None, list[str]]  # first and last frame, verb and buttons
 
 
 class ButtonChange(NamedTuple):
@@ -33,26 +36,47 @@ def parse_buttons(data: bytes, source: str = "buttons") -> list[ButtonChange]:
     """The changes in order of time. A mistake is an error: a lost press would alter the run."""
     spans: dict[tuple[int, str], int] = defaultdict(int)  # how many more spans hold the button
     latches: dict[tuple[int, str], bool] = {}
-    for number, line in enumerate(as_typed_lines(decode_text(data).lines, BUTTONS), 1):
-        text = _DASH.sub("-", " ".join(line.partition("#")[0].lower().split()))
-        words = [word for word in _SEPARATORS.split(text) if word]
-        is_heading = not spans and not latches and words[:1] in (["frame"], ["frames"])
-        if not words or (is_heading and not any(word.isdigit() for word in words)):
-            continue
-        try:
-            first, last, verb, buttons = _parse_line(words)
-        except ValueError as error:
-            raise DotclockError(f"{source}, line {number}: {error}") from None
-        for button in buttons:
-            if verb is None:
-                spans[first, button] += 1
-                spans[last + 1, button] -= 1
-            else:
-                latches[first, button] = verb
+    try:
+        for first, last, verb, buttons in _parse_lines(decode_text(data).lines):
+            for button in buttons:
+                if verb is None:
+                    spans[first, button] += 1
+                    spans[last + 1, button] -= 1
+                else:
+                    latches[first, button] = verb
+    except LineError as error:
+        raise DotclockError(f"{source}, {error}") from None
     return _changes(spans, latches)
 
 
-def _parse_line(words: list[str]) -> tuple[int, int, bool | None, list[str]]:
+def _parse_lines(lines: list[str]) -> Iterator[_Line]:
+    """Titles may come before the first press, but a file of nothing else is the wrong file."""
+    title, has_presses = None, False
+    for number, line in as_typed_lines(lines, BUTTONS):
+        text = _DASH.sub("-", " ".join(line.partition("#")[0].lower().split()))
+        if not (words := [word for word in _SEPARATORS.split(text) if word]):
+            continue
+        try:
+            yield _parse_line(words)
+            has_presses = True
+        except ValueError as error:
+            if has_presses or not _is_title(words):
+                raise LineError(number, str(error)) from None
+            if words[0] not in ("frame", "frames"):
+                title = title or LineError(number, str(error))
+    if title and not has_presses:
+        raise title
+
+
+def _is_title(words: list[str]) -> bool:
+    """Rather than a press with a mistake in it, such as `6o start`, `60 strat` or `start 60`."""
+    others = [word for word in words if word not in BUTTONS and word not in _VERBS]
+    names_button = len(others) < len(words)
+    prose = [word for word in others if not _FRAMES.fullmatch(word)]
+    return not re.match(r"\W*\d", words[0]) and (len(prose) > 1 or not names_button)
+
+
+def _parse_line(words: list[str]) -> _Line:
     frames = _FRAMES.fullmatch(words[0])
     if frames is None:
         raise ValueError(
