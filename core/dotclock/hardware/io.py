@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from dotclock.hardware.apu.apu import read_register, write_register
 from dotclock.hardware.divider import catch_up, sequencer_tap, set_divider
 from dotclock.hardware.joypad import low_lines, set_joypad
-from dotclock.hardware.meddling import FIXED_LY
-from dotclock.hardware.oam_dma import start_oam_dma
+from dotclock.hardware.meddling import FIXED_LY, Pardon, waived
+from dotclock.hardware.oam_dma import OAM_SIZE, copy_oam_byte, source_byte, start_oam_dma
 from dotclock.hardware.ppu.palettes import write_palette
 from dotclock.hardware.ppu.ppu import write_lcdc
 from dotclock.hardware.ppu.registers import Registers, write_stat
@@ -163,6 +163,8 @@ def write_io(gb: Console, address: int, value: int, locked: bool) -> None:
 def write_video(gb: Console, address: int, value: int) -> None:
     if address == DMA:
         start_oam_dma(gb.oam_dma, value)
+        if waived(gb, Pardon.OAM_DMA_TIME):
+            copy_oam_at_once(gb)
         return
     gb.ppu.seen.age = 0
     if address == LCDC:
@@ -171,6 +173,14 @@ def write_video(gb: Console, address: int, value: int) -> None:
         write_stat(gb.ppu, value)
     else:
         store_video(gb.ppu.registers, address, value)
+
+
+@compiled
+def copy_oam_at_once(gb: Console) -> None:
+    for index in range(OAM_SIZE):
+        gb.ppu.dma_address = index
+        copy_oam_byte(gb, source_byte(gb))
+    gb.ppu.dma_address, gb.oam_dma.starting = -1, 0
 
 
 @inlined
@@ -210,6 +220,8 @@ def write_color(gb: Console, address: int, value: int, locked: bool) -> None:
     elif address == SVBK:
         gb.wram_bank = value & 7
     elif HDMA1 <= address <= HDMA5:
+        if address == HDMA5 and waived(gb, Pardon.HBLANK_WAIT):
+            value &= 0x7F
         write_vram_dma(gb.vram_dma, address - HDMA1 + 1, value)
         start_in_hblank(gb)
     elif address == KEY1:

@@ -26,6 +26,12 @@ class Pardon(IntEnum):
     STAT_BLOCKING = 4  # every source that rises interrupts
     VRAM_DMA = 5  # its bytes arrive in mode 3 too
     DMA_BUS = 6  # the CPU can use the bus that OAM DMA holds
+    # These are only ever waived.
+    VRAM_LOCK = 7
+    OAM_LOCK = 8
+    PALETTE_LOCK = 9
+    OAM_DMA_TIME = 10  # the write that starts it copies all of its bytes
+    HBLANK_WAIT = 11  # VRAM DMA copies all of its blocks at once
 
 
 class Cue(Row):
@@ -43,14 +49,29 @@ class Meddling(Record):
     pc: Word
     first_address: Word
     last_address: Word
+    waived: Word  # a bit for each `Pardon` that holds everywhere, as in a simpler emulator
     fixed_ly: bool  # LY reads as `FIXED_LY`, which is the convention of Gameboy Doctor's logs
     scripted: bool  # the PPU runs alone, and `cues` stand in for the rest of the console
     cues: Table[Cue]  # by clock
 
 
+@inlined
+def waived(gb: Console, pardon: Pardon) -> bool:
+    return gb.meddling.waived >> pardon & 1 != 0
+
+
+@inlined
+def lock_over(address: int) -> Pardon:
+    if address < 0xA000:
+        return Pardon.VRAM_LOCK
+    return Pardon.OAM_LOCK if address < 0xFF00 else Pardon.PALETTE_LOCK
+
+
 @compiled
 def pardoned(gb: Console, pardon: Pardon, address: int) -> bool:
     it, pc = gb.meddling, gb.cpu.instruction
+    if waived(gb, lock_over(address) if pardon == Pardon.LOCK else pardon):
+        return True
     if it.pardon != pardon:
         return False
     if pardon > Pardon.STAT_QUIRK:
