@@ -30,7 +30,7 @@ CLASSES = {
     "GameBoy": """add_bookmark add_breakpoint breakpoints buttons check clear_messages clock
         clock_at compare copy cpu effects missed_vblanks origin palette_origin profile source_at
         explain export_bess finished_frame frame_events frame_traces go_to
-        last_instructions
+        last_instructions diff
         hazards history inspect last_write lines listen load_battery load_state messages model peek
         poke poke_palette position ppu press release remove_breakpoint reset restore_future rom run
         run_back run_to save_battery save_session save_state screen seek set_register snapshot step

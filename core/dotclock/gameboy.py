@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from dotclock.analysis import Kept, WhatIf, Write, Writes
 from dotclock.analysis.compare import Comparison, compare_run
+from dotclock.analysis.diff import Diff, DiffOptions, Theirs, diff
 from dotclock.analysis.effects import Effect, find_effects
 from dotclock.analysis.hazards import Report, check_frames, find_hazards
 from dotclock.analysis.origin import Origin, find_origin, find_palette_origin
@@ -363,6 +364,24 @@ class GameBoy:
     def compare(self, model: str, progress: Progress | None = None) -> Comparison:
         """This run from power-on to the cursor, against the same buttons on another model."""
         return compare_run(self._session, model, self.clock, progress)
+
+    def diff(
+        self,
+        theirs: Theirs,
+        exact: bool = False,
+        *,
+        frames: int | None = None,
+        fixed_ly: bool = False,
+        seek: bool = False,
+        progress: Progress | None = None,
+    ) -> Diff:
+        """Where another emulator goes wrong, from its file or from an array like `screen`.
+
+        The run is compared from its start. With `frames` it is compared from the cursor, and a
+        picture is looked for in that many frames. `exact` accepts no colour correction, and
+        `seek` takes the cursor to the difference.
+        """
+        return diff(self._session, theirs, DiffOptions(exact, frames, fixed_ly, seek), progress)
 
     # Input and edits. In the past, each of these starts a new future.
 

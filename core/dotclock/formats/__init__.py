@@ -19,4 +19,10 @@ from dotclock.formats.files import (
     replacing,
     write_file,
 )
-from dotclock.formats.screenshot import PICTURE_SUFFIXES, Screenshot, is_picture, load_screenshot
+from dotclock.formats.screenshot import (
+    PICTURE_SUFFIXES,
+    Screenshot,
+    is_picture,
+    load_screenshot,
+    read_screenshot,
+)

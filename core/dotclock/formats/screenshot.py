@@ -3,7 +3,7 @@
 import io
 import warnings
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,7 +36,21 @@ def load_screenshot(path: StrPath) -> Screenshot:
     data = read_file(path, LARGEST_SCREENSHOT)
     if data.startswith(_JPEG):
         raise DotclockError(f"{path}: a JPEG does not keep each pixel's colour; save it as a PNG")
-    pixels = _decode(path, data)
+    return read_screenshot(_decode(path, data), path)
+
+
+def read_screenshot(pixels: NDArray[Any], name: StrPath) -> Screenshot:
+    """From rows of grey, RGB or RGBA pixels."""
+    if pixels.ndim == 2:
+        pixels = np.dstack([pixels] * 3)
+    shaped = pixels.ndim == 3 and pixels.shape[2] in (3, 4) and pixels.size
+    if not shaped or pixels.dtype.kind not in "iu" or not 0 <= pixels.min() <= pixels.max() < 256:
+        raise DotclockError(
+            f"{name}: a picture is rows of pixels with channels from 0 to 255, like gb.screen, "
+            f"and this is an array of {pixels.dtype} with the shape {pixels.shape}"
+        )
+    pixels = pixels[..., :3].astype(np.uint8)
+    _check_size(name, pixels.shape[1], pixels.shape[0])
     tall, wide = pixels.shape[0] // HEIGHT, pixels.shape[1] // WIDTH
     blocks = pixels.reshape(HEIGHT, tall, WIDTH, wide, 3)
     centres = blocks[:, tall // 2, :, wide // 2].copy()

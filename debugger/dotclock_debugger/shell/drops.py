@@ -5,8 +5,9 @@ from pathlib import Path
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QDropEvent
 
+from dotclock.analysis.diff import DIFF_SUFFIXES
 from dotclock.formats.rom import PATCH_SUFFIXES
-from dotclock_debugger.workflow.diffs import DIFF_SUFFIXES, Diffs
+from dotclock_debugger.workflow.diffs import Diffs
 from dotclock_debugger.workflow.game import Game
 
 SYMBOL_SUFFIXES = (".sym", ".noi", ".map")

@@ -7,8 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 
 from dotclock import GameBoy
-from dotclock.analysis.diff import LogDiff, PictureDiff, visit_log, visit_picture
-from dotclock.formats import PICTURE_SUFFIXES, CpuLog, is_picture, load_screenshot
+from dotclock.analysis.diff import DIFF_SUFFIXES, Diff, PictureDiff
 from dotclock.session import Session
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.engine.query import BUTTONS, PAST, Query, Task
@@ -16,11 +15,9 @@ from dotclock_debugger.engine.selection import Selection, Selector, pick_pixel
 from dotclock_debugger.workflow.dialogs import Dialogs
 from dotclock_debugger.workflow.game import Game
 
-DIFF_SUFFIXES = (*PICTURE_SUFFIXES, ".log", ".txt")
-
 
 class Visit(NamedTuple):
-    found: PictureDiff | LogDiff
+    found: Diff
     picked: Selection
     session: Session | None  # the copy that is on the difference, until the game has followed it
 
@@ -68,10 +65,7 @@ class Diffs(QObject):
 
 
 def _compare(path: Path, task: Task) -> Visit:
-    session = task.session
-    if not is_picture(path):
-        return Visit(visit_log(session, CpuLog(path), task.progress), Selection(), session)
-    found, picked = visit_picture(session, load_screenshot(path), task.progress), Selection()
-    if found.pixel is not None:
-        picked = pick_pixel(session.trace(found.frame), found.pixel.x, found.pixel.y)
-    return Visit(found, picked, session)
+    found, picked = task.gb.diff(path, seek=True, progress=task.progress), Selection()
+    if isinstance(found, PictureDiff) and found.pixel is not None:
+        picked = pick_pixel(task.gb.trace(found.frame), found.pixel.x, found.pixel.y)
+    return Visit(found, picked, task.session)

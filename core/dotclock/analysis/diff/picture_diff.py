@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from dotclock.analysis.diff.colors import Colors, Pairing, TheirColors, hex_color
 from dotclock.analysis.diff.quirks import line_timing, quirks_in
+from dotclock.analysis.diff.result import Diff
 from dotclock.analysis.pixel import Explanation, Section, StoryLine, explain_pixel
 from dotclock.arguments import Progress
 from dotclock.errors import DotclockError
@@ -40,7 +41,7 @@ class _Candidate(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class PictureDiff:
+class PictureDiff(Diff):
     model: str
     frame: int  # the first of those that are nearest
     alike: bool  # else no frame resembles theirs, and this is the picture that stays longest
@@ -86,10 +87,7 @@ class PictureDiff:
         )
         return tuple(section for section in sections if section.lines)
 
-    def __str__(self) -> str:
-        return "\n\n".join(map(str, self.story))
-
-    def to_dict(self) -> dict[str, Any]:
+    def _details(self) -> dict[str, Any]:
         pixel = self.pixel
         difference = pixel and {
             "x": pixel.x,
@@ -100,9 +98,7 @@ class PictureDiff:
             "timing": [str(line.text) for line in self.timing],
             "explanation": pixel.to_dict(),
         }
-        values = {
-            name: getattr(self, name) for name in ("model", "same", "frame", "alike", "searched")
-        }
+        values = {name: getattr(self, name) for name in ("model", "frame", "alike", "searched")}
         return {"kind": "picture", **values, "difference": difference, "notes": list(self.notes)}
 
 

@@ -1,4 +1,4 @@
-"""Compares a file with a game that is open, and takes the cursor to the difference."""
+"""Compares a CPU log with a game that is open, and takes the cursor to the difference."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,13 +8,12 @@ import numpy as np
 
 from dotclock.analysis.diff.log_diff import LogDiff, Mismatch
 from dotclock.analysis.diff.log_matching import diff_log, model_of_log
-from dotclock.analysis.diff.picture_diff import DEFAULT_FRAMES, PictureDiff, diff_picture
 from dotclock.analysis.diff.steps import Role, run_steps
 from dotclock.arguments import Progress
-from dotclock.formats import FIELDS, CpuLog, Screenshot
+from dotclock.formats import FIELDS, CpuLog
 from dotclock.hardware.io import LY
 from dotclock.history import Edit
-from dotclock.inspection import DOTS_PER_FRAME, Kind, is_kind
+from dotclock.inspection import Kind, is_kind
 from dotclock.session import Session, open_session
 
 MOST_EDITS = 20_000
@@ -29,17 +28,6 @@ _UNREACHED = (
     "The cursor has not moved. The window's LY is the hardware's, and its run cannot be made to "
     "follow this log that far."
 )
-
-
-def visit_picture(session: Session, screenshot: Screenshot, progress: Progress) -> PictureDiff:
-    """It looks through the whole history, and runs on if that is short."""
-    twin, start = session.copy(), session.run.start
-    twin.moves.seek(start, progress)
-    dots = max(session.run.end - start + DOTS_PER_FRAME, DEFAULT_FRAMES * DOTS_PER_FRAME)
-    found = diff_picture(twin, screenshot, dots, progress)
-    twin.moves.seek(found.clock, progress)
-    session.take_over(twin)
-    return found
 
 
 def visit_log(session: Session, log: CpuLog, progress: Progress) -> LogDiff:

@@ -15,18 +15,10 @@ from pathlib import Path
 
 import numpy as np
 
-from dotclock import DotclockError
-from dotclock.analysis.diff import (
-    DEFAULT_FRAMES,
-    LogDiff,
-    PictureDiff,
-    diff_log,
-    diff_picture,
-    model_of_log,
-)
+from dotclock import DotclockError, GameBoy
+from dotclock.analysis.diff import DEFAULT_FRAMES, LogDiff, PictureDiff, model_shown, open_theirs
 from dotclock.exports import write_png
-from dotclock.formats import CpuLog, is_picture, load_screenshot
-from dotclock.inspection import DOTS_PER_FRAME
+from dotclock.formats import Screenshot
 from dotclock_debugger.cli.arguments import (
     add_output_arguments,
     add_picture_argument,
@@ -49,6 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_stretch_arguments(parser, frames=DEFAULT_FRAMES)
     parser.add_argument("theirs", type=Path, metavar="THEIRS", help="a screenshot or a CPU log")
     parser.add_argument(
+        "--exact", action="store_true", help="for a screenshot: accept no colour correction or tint"
+    )
+    parser.add_argument(
         "--fixed-ly",
         action="store_true",
         help="for a log: LY always reads $90, as Gameboy Doctor asks",
@@ -62,7 +57,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Status:
     if arguments.rom is None and arguments.theirs.suffix.lower() in (".gb", ".gbc", ".zip"):
         raise DotclockError(f"{arguments.theirs}: give your screenshot or CPU log after the ROM")
-    found = _picture(arguments) if is_picture(arguments.theirs) else _log(arguments)
+    theirs = open_theirs(arguments.theirs)
+    _check_options(arguments, isinstance(theirs, Screenshot))
+    model = model_shown(theirs)
+    if not (arguments.model or arguments.boot_rom or rom_and_state(arguments)[1]):
+        arguments.model = model
+    gb = GameBoy(start_of_stretch(arguments))
+    with showing_progress("Comparing") as progress:
+        found = gb.diff(
+            theirs,
+            arguments.exact,
+            frames=arguments.frames,
+            fixed_ly=arguments.fixed_ly,
+            progress=progress,
+        )
+    if arguments.picture and isinstance(found, PictureDiff):
+        marked = found.pictures[1] // 4 + 0xC0
+        marked[found.differing] = _MARK
+        write_png(arguments.picture, np.hstack([*found.pictures, marked]))
     print_result(arguments, str(found), found.to_dict())
     mismatch = found.mismatch if isinstance(found, LogDiff) else None
     if mismatch and mismatch.follows_ly and not arguments.fixed_ly:
@@ -70,27 +82,11 @@ def run(arguments: argparse.Namespace) -> Status:
     return Status.DONE if found.same else Status.FINDINGS
 
 
-def _picture(arguments: argparse.Namespace) -> PictureDiff:
-    if arguments.fixed_ly:
+def _check_options(arguments: argparse.Namespace, is_screenshot: bool) -> None:
+    if is_screenshot and arguments.fixed_ly:
         raise DotclockError(f"{arguments.theirs}: this is a screenshot; --fixed-ly is for a log")
-    screenshot = load_screenshot(arguments.theirs)
-    session = start_of_stretch(arguments)
-    with showing_progress("Looking for the frame") as progress:
-        found = diff_picture(session, screenshot, arguments.frames * DOTS_PER_FRAME, progress)
-    if arguments.picture:
-        marked = found.pictures[1] // 4 + 0xC0
-        marked[found.differing] = _MARK
-        write_png(arguments.picture, np.hstack([*found.pictures, marked]))
-    return found
-
-
-def _log(arguments: argparse.Namespace) -> LogDiff:
-    log = CpuLog(arguments.theirs)
-    model = model_of_log(log)
-    if arguments.picture:
-        raise DotclockError(f"{arguments.theirs}: this is a log; --picture is for a screenshot")
-    if not (arguments.model or arguments.boot_rom or rom_and_state(arguments)[1]):
-        arguments.model = model
-    session = start_of_stretch(arguments)
-    with showing_progress("Comparing") as progress:
-        return diff_log(session, log, arguments.fixed_ly, progress)
+    for option in ("picture", "exact"):
+        if getattr(arguments, option) and not is_screenshot:
+            raise DotclockError(
+                f"{arguments.theirs}: this is a log; --{option} is for a screenshot"
+            )

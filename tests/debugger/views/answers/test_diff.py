@@ -35,7 +35,7 @@ def spoiled_log(folder, model, fixed_ly):
 
 
 def test_a_dropped_screenshot_takes_the_cursor_to_the_pixel(windows, tmp_path, monkeypatch):
-    monkeypatch.setattr("dotclock.analysis.diff.visiting.DEFAULT_FRAMES", 12)
+    monkeypatch.setattr("dotclock.analysis.diff.entry.DEFAULT_FRAMES", 12)
     gb = raster(vblank="ld hl, rSCX :: inc [hl]")
     gb.run(frames=3)
     picture = gb.trace(gb.finished_frame).picture().copy()
