@@ -3,6 +3,7 @@
 from itertools import combinations
 from unittest import mock
 
+import pyqtgraph as pg
 from PySide6.QtCore import QRectF, QSizeF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
@@ -32,7 +33,12 @@ def labels(widget):
         note(painter, text, box, box if align & Qt.TextFlag.TextDontClip else area)
         plain(painter, area, align, text)
 
+    def draw_axis(axis, painter, *parts, draw=pg.AxisItem.drawPicture):
+        painter.translate(axis.pos())  # it draws into a picture of its own
+        draw(axis, painter, *parts)
+
     with (
+        mock.patch.object(pg.AxisItem, "drawPicture", draw_axis),
         mock.patch.multiple(QPainter, drawStaticText=draw_static, drawText=draw_plain),
         mock.patch.object(Backdrop, "paint", lambda backdrop, painter: backdrop.draw(painter)),
     ):

@@ -30,6 +30,8 @@ EXCLUDED = [
     *("sdl2", "sdl2dll"),  # the gamepad extra
     *("PIL._avif", "PIL._imagingcms", "PIL._imagingft", "PIL._imagingtk", "PySide6.QtNetwork"),
 ]
+# cffi and pyqtgraph import these by name.
+HIDDEN = ["_cffi_backend", "PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"]
 _QT_PLUGINS = re.compile(
     r"platforms/(lib)?q(cocoa|offscreen|wayland|windows|xcb)|styles/|wayland-(decoration|shell)"
     r"|(iconengines|imageformats)/(lib)?qsvg|platformthemes/libqxdg"
@@ -76,12 +78,12 @@ def needed_binaries(items: list[Item], imports: Callable[[str], Iterable[str]]) 
 
 
 def needed_data(items: list[Item], binaries: list[Item]) -> list[Item]:
-    """Without Qt's translations, or links to libraries that were dropped."""
+    """Without Qt's translations, pyqtgraph's examples, or links to libraries that were dropped."""
     places = {PurePath(place) for place, _, _ in binaries}
     return [
         (place, source, kind)
         for place, source, kind in items
-        if "translations" not in PurePath(place).parts
+        if not {"translations", "examples"} & set(PurePath(place).parts)
         and (kind != "SYMLINK" or PurePath(place).parent / source in places)
     ]
 

@@ -30,7 +30,7 @@ def describe(work: str, cores: list[str]) -> None:
     analysis = Analysis(
         [str(Path(__file__).with_name("launcher.py"))],
         pathex=[str(source) for source in SOURCES],
-        hiddenimports=[*contents.modules(), "_cffi_backend"],
+        hiddenimports=[*contents.modules(), *contents.HIDDEN],
         excludes=contents.EXCLUDED,
         datas=[
             *contents.data_files(),

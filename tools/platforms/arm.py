@@ -8,7 +8,7 @@ from tools.project import ROOT, SOURCES, requirements
 
 _ARM = wheels_for("manylinux_2_28_aarch64", "manylinux_2_27_aarch64", "manylinux2014_aarch64")
 _PACKAGES = [f"python{PYTHON_VERSION}", "libstdc++6", "zlib1g", "libgomp1"]
-_FOR_THE_WINDOW = ("miniaudio", "PySide6")
+_FOR_THE_WINDOW = ("miniaudio", "pyqtgraph", "PySide6")
 
 
 class Arm(Guest):

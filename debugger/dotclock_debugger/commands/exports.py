@@ -17,7 +17,7 @@ _PICTURES = {
 }
 
 
-def _exports(window: Window) -> "Exports":
+def exports_of(window: Window) -> "Exports":
     from dotclock_debugger.workflow.exporting.exports import (
         Exports,  # only now, since it is slow to load
     )
@@ -34,7 +34,7 @@ def _animate(window: Window) -> None:
 
 
 def _run(export: Callable[["Exports"], object], window: Window) -> None:
-    export(_exports(window))
+    export(exports_of(window))
 
 
 def _picture(name: str) -> tuple[Command, Command]:
@@ -53,10 +53,10 @@ def _view(entry: ViewEntry) -> tuple[Command, Command]:
         return window.docks[entry.id].seen and window.controller.sample is not None
 
     def save(window: Window) -> None:
-        _exports(window).save_view(entry.id, window.docks[entry.id])
+        exports_of(window).save_view(entry.id, window.docks[entry.id])
 
     def copy(window: Window) -> None:
-        _exports(window).copy_view(window.docks[entry.id])
+        exports_of(window).copy_view(window.docks[entry.id])
 
     text = f"{entry.title} View"
     return (

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget
 from dotclock import Stop
 from dotclock_debugger.commands.actions import Actions
 from dotclock_debugger.commands.command_list import CommandList
+from dotclock_debugger.commands.exports import exports_of
 from dotclock_debugger.commands.keys_dialog import KeysDialog
 from dotclock_debugger.commands.table import COMMANDS, HELD_KEYS, MENU_FILLERS, PLACES
 from dotclock_debugger.commands.view_options import add_commands
@@ -35,6 +36,7 @@ from dotclock_debugger.theme import theme
 from dotclock_debugger.tour.tour import Tour
 from dotclock_debugger.views.table import ViewEntry
 from dotclock_debugger.views.view import Context, View
+from dotclock_debugger.widgets.shared_range import SharedRange
 from dotclock_debugger.widgets.toast import Toast
 from dotclock_debugger.workflow.dialogs import Dialogs
 from dotclock_debugger.workflow.diffs import Diffs
@@ -89,6 +91,8 @@ class MainWindow(QMainWindow):
             game.source_code,
             Naming(controller, self.dialogs),
             self.diffs,
+            lambda: exports_of(self),
+            SharedRange(self),
         )
         self.docks = Docks(self, context)
         self._turns = Turns(controller.playback, self.docks.values())

@@ -1,8 +1,9 @@
 """What every view has in common."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from PySide6.QtCore import Signal, SignalInstance
 from PySide6.QtGui import QAction, QKeyEvent
@@ -21,6 +22,7 @@ from dotclock_debugger.theme import theme
 from dotclock_debugger.views.waiting import Waiting
 from dotclock_debugger.widgets.fields import KeyPasser
 from dotclock_debugger.widgets.pixels import ZOOMS, PixelCanvas
+from dotclock_debugger.widgets.shared_range import SharedRange
 from dotclock_debugger.widgets.tools import MenuButton
 from dotclock_debugger.workflow.breakpoints import Breakpoints
 from dotclock_debugger.workflow.diffs import Diffs
@@ -30,6 +32,9 @@ from dotclock_debugger.workflow.naming import Naming
 from dotclock_debugger.workflow.notices import Notices
 from dotclock_debugger.workflow.origins import Origins
 from dotclock_debugger.workflow.sources import SourceCode
+
+if TYPE_CHECKING:
+    from dotclock_debugger.workflow.exporting.exports import Exports
 
 _THROTTLE_SECONDS = 0.5
 
@@ -63,6 +68,8 @@ class Context:
     source_code: SourceCode
     naming: Naming
     diffs: Diffs
+    exports: Callable[[], "Exports"]
+    shown_lines: SharedRange  # by the charts that have the frame's lines as an axis
 
 
 class View(QWidget):

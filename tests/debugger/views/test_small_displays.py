@@ -79,7 +79,7 @@ def test_a_low_line_timeline_puts_the_locks_in_one_row_and_names_those_that_hold
 def test_the_register_charts_titles_stand_apart_in_a_narrow_dock(scroller):
     chart = view(scroller, "chart").chart
     chart.setFixedWidth(330)
-    chart.names, chart.varying = REGISTERS, set()
+    chart.show_lanes(REGISTERS, set())
     titles = [ink for text, ink, _ in labels(chart) if text in REGISTERS]
     assert len(titles) == len(REGISTERS)
     assert min(after.left() - before.right() for before, after in pairwise(titles)) >= 3

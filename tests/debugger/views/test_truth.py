@@ -37,7 +37,7 @@ def test_every_view_says_what_an_old_state_has_not_recorded(windows):
     for tip in (
         view(window, "mode3").tip_at(200, 63),
         view(window, "frame").tip_at(200, 10),
-        chart.tip_at(QPointF(chart.lane("SCX").center().x(), chart.y_of(10))),
+        chart.tip_at(chart.point(chart.lanes["SCX"].center().x(), 10)),
         line.tip_at(QPointF(line.x_of(100), 40)),
         palettes.tip_at(palettes.strips[0].topLeft() + QPointF(1, 1)),
     ):
@@ -114,7 +114,8 @@ def test_the_register_chart_heads_its_lanes_with_the_values_of_registers(demo, m
     monkeypatch.setattr(f"{module}.draw_text", lambda _, area, text, *rest: texts.append(text))
     chart.grab()
     values = [moment(demo).ppu.registers[name] for name in chart.names if name[:2] != "BG"]
-    assert ("STAT" in chart.names, texts[-len(values) :]) == (True, [f"${it:02X}" for it in values])
+    assert "STAT" in chart.names
+    assert [text for text in texts if text[0] == "$"] == [f"${it:02X}" for it in values]
     assert moment(demo).ppu.registers["STAT"] & 3 == 3
 
 

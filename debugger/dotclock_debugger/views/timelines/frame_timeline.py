@@ -22,6 +22,7 @@ from dotclock.tracing import dot_column, first_position
 from dotclock_debugger.engine.frame_profile import OTHER_INK
 from dotclock_debugger.engine.sample import Marking
 from dotclock_debugger.theme import color, font, rgb
+from dotclock_debugger.views.charts import add_exports
 from dotclock_debugger.views.language import (
     CAUSES,
     EVENTS,
@@ -32,13 +33,14 @@ from dotclock_debugger.views.language import (
     timing_legend_rows,
 )
 from dotclock_debugger.views.links import blame
+from dotclock_debugger.views.timelines.line_chart import LineChart
 from dotclock_debugger.views.timelines.marks import categories, draw_marks, event_tip
 from dotclock_debugger.views.unrecorded import draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
+from dotclock_debugger.widgets.chart import Axis
 from dotclock_debugger.widgets.drawing import CENTER, draw_mark, draw_text
 from dotclock_debugger.widgets.legend import Key, Legend
 from dotclock_debugger.widgets.pixels import to_image, to_indexed_image
-from dotclock_debugger.widgets.plot import Plot
 from dotclock_debugger.widgets.text import tooltip
 from dotclock_debugger.widgets.tools import ToolButton
 
@@ -63,10 +65,13 @@ class FrameTimelineView(View):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        bounds = QRectF(0, 0, DOTS_PER_LINE, LINES_PER_FRAME)
-        self.plot = Plot("Frame timeline", bounds, self._draw_frame, self._draw_cursor, self.tip_at)
+        self.plot = LineChart(self, "Frame timeline", Axis(0, DOTS_PER_LINE))
+        self.plot.decorate, self.plot.overlay = self._draw_frame, self._draw_cursor
+        self.plot.tip = self.tip_at
+        self.plot.readout = lambda dot, line: f"Line {int(line)}, dot {int(dot)}"
         self._image = QImage()
         self.legend = Legend()
+        add_exports(self, self.plot, "frame", self.legend)
         self.column.addWidget(self.plot, 1)
         self.column.addWidget(self.legend)
         menu = self.add_menu("filter", "Events", "Choose which events are marked.")
@@ -136,10 +141,10 @@ class FrameTimelineView(View):
             keys += CAUSES.values() if self.fill.value == "stalls" else ()
             keys += self._layers
             self.legend.set_keys(keys + [HAZARDS[severity] for severity in severities])
-            self.plot.renew()
+            self.plot.plot()
         at = self.sample.moment.position
         if self._line_changed(at.line):
-            self.plot.move_overlay()
+            self.plot.update()
         elif at.dot != self._dot:
             first, last = sorted((self._dot, at.dot))
             swept = self.plot.area(first, 0, last + 1 - first, LINES_PER_FRAME)
@@ -214,7 +219,10 @@ class FrameTimelineView(View):
 
     def _draw_frame(self, painter: QPainter) -> None:
         trace = self.sample.trace
-        self.plot.draw_image(painter, self._image)
+        painter.save()
+        painter.setClipRect(self.plot.frame)
+        painter.drawImage(self.plot.area(0, 0, DOTS_PER_LINE, LINES_PER_FRAME), self._image)
+        painter.restore()
         if not trace.recorded():
             _, line, dot = first_position(trace)
             draw_unrecorded(painter, self.plot.area(0, 0, DOTS_PER_LINE, line))
@@ -244,6 +252,7 @@ class FrameTimelineView(View):
 
     def _draw_cursor(self, painter: QPainter) -> None:
         plot, at, frame = self.plot, self.sample.moment.position, self.plot.frame
+        painter.setClipRect(frame)
         here = plot.area(at.dot, at.line, 1, 1)
         if not self.playback.running:  # veil what has yet to happen
             rest_of_line = QRectF(here.topRight(), plot.point(DOTS_PER_LINE, at.line + 1))

@@ -1,24 +1,25 @@
 """Mode 3 length: a bar for each line, stacked by what stalled it."""
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF
-from PySide6.QtGui import QImage, QPainter, QResizeEvent
+from PySide6.QtGui import QPainter, QResizeEvent
 
 from dotclock import FrameTrace
-from dotclock.inspection import HEIGHT, LINES_PER_FRAME
-from dotclock_debugger.theme import color, font, rgb
+from dotclock.inspection import HEIGHT
+from dotclock_debugger.theme import font
+from dotclock_debugger.views.charts import add_exports
 from dotclock_debugger.views.language import CAUSES, timing_legend_rows
+from dotclock_debugger.views.timelines.line_chart import LINES, LineChart
 from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
-from dotclock_debugger.widgets.drawing import CENTER, draw_box, draw_text
+from dotclock_debugger.widgets.chart import Axis, Table
+from dotclock_debugger.widgets.drawing import CENTER, draw_text
 from dotclock_debugger.widgets.legend import Legend
-from dotclock_debugger.widgets.pixels import to_indexed_image
-from dotclock_debugger.widgets.plot import Plot
+from dotclock_debugger.widgets.series import Bars
 from dotclock_debugger.widgets.text import tooltip
 
 _PLAIN = 172
 _LEFT, _RIGHT = 160, 300  # the axis leaves out the dots that every line has
-_AXIS = np.arange(_LEFT, _RIGHT, dtype=np.int16)
+_INKS = ("mode3", *(key.ink for key in CAUSES.values()))
 
 
 class Mode3LengthView(View):
@@ -26,16 +27,15 @@ class Mode3LengthView(View):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        bounds = QRectF(_LEFT, 0, _RIGHT - _LEFT, LINES_PER_FRAME)
-        self.plot = Plot("Mode 3 length", bounds, self._draw_bars, self._draw_cursor, self.tip_at)
-        self._bars = QImage()
-        self.column.addWidget(self.plot, 1)
+        plot = self.plot = LineChart(self, "Mode 3 length", Axis(_LEFT, _RIGHT))
+        plot.decorate, plot.overlay = self._draw_gaps, self._draw_cursor
+        plot.readout, plot.tip, plot.table = self._readout, self.tip_at, self._table
+        plot.picked.connect(lambda _, line: plot.go_to(int(line)))
         self.legend = Legend(list(CAUSES.values()))
+        add_exports(self, plot, "mode3", self.legend)
+        self.column.addWidget(plot, 1)
         self.column.addWidget(self.legend)
         self._frame_changed, self._changed, self._line_changed = Changed(), Changed(), Changed()
-        self.plot.picked.connect(
-            lambda _, line: self.controller.go_to(int(line), self.sample.moment.position.dot)
-        )
 
     def caption(self) -> str:
         return frame_caption(self.sample.trace)
@@ -48,7 +48,7 @@ class Mode3LengthView(View):
         if self._frame_changed(trace, selected):
             self._stack_bars(trace, selected)
         if self._line_changed(self.sample.moment.position.line):
-            self.plot.move_overlay()
+            self.plot.update()
 
     def _stack_bars(self, trace: FrameTrace, selected: int | None) -> None:
         stalls = [trace.penalties[cause] for cause in CAUSES]
@@ -56,48 +56,39 @@ class Mode3LengthView(View):
         if self._changed(
             lengths.tobytes(), trace.mode3.tobytes(), selected is not None and (selected, trace)
         ):
-            passed = lengths.cumsum(axis=0, dtype=np.int16)[..., None] <= _AXIS
-            inks = ("mode3", *(key.ink for key in CAUSES.values()), "panel")
-            self._bars = to_indexed_image(passed.sum(axis=0, dtype=np.uint8), list(map(rgb, inks)))
-            self.plot.renew()
+            ends = lengths.cumsum(axis=0)
+            self.plot.set_axes(Axis(_LEFT, max(_RIGHT, int(ends.max()))), LINES)
+            bars = [_bars(*part) for part in zip(_INKS, ends - lengths, ends, strict=True)]
+            self.plot.plot(*bars, *([] if selected is None else [_share_of(trace, selected)]))
 
-    def _draw_bars(self, painter: QPainter) -> None:
-        """With the selected object's own share of each line lit up."""
-        self.plot.draw_image(painter, self._bars)
-        trace, selected = self.sample.trace, self.selector.selection.object
-        if missing := int(np.count_nonzero(trace.mode3 < 0)):
-            draw_unrecorded(painter, self.plot.area(_LEFT, 0, _RIGHT - _LEFT, missing))
-        elif not trace.mode3.any():
+    def _draw_gaps(self, painter: QPainter) -> None:
+        lengths = self.sample.trace.mode3
+        if missing := int(np.count_nonzero(lengths < 0)):
+            draw_unrecorded(painter, self.plot.band(missing))
+        elif not lengths.any():
             draw_text(painter, self.plot.frame, "Nothing drawn", "dim", font(12), CENTER)
-        if selected is None:
-            return
-        dots = trace.dots[:HEIGHT]
-        for line in np.flatnonzero(
-            (dots["ran"] & (dots["object"] == selected)).any(axis=1)
-        ).tolist():
-            start = int(trace.mode3[line] - trace.penalties["objects"][line])
-            for number, cost in (trace.object_costs(line) or {}).items():
-                if number == selected:
-                    painter.fillRect(self.plot.area(start, line, cost, 1), color("selection"))
-                start += cost
 
     def _draw_cursor(self, painter: QPainter) -> None:
-        line, frame = self.sample.moment.position.line, self.plot.frame
-        y = int(self.plot.point(0, line + 0.5).y())
-        painter.setPen(color("cursor", 140))
-        painter.drawLine(QLineF(frame.left(), y, frame.right(), y))
-        if line < HEIGHT and (length := self.sample.trace.mode3[line]) > 0:
-            top = y + 3 if y - 20 < frame.top() else y - 19
-            tag = QRectF(frame.right() - 56, top, 56, 16)
-            draw_box(painter, tag, "card", "border")
-            draw_text(painter, tag, f"{length} dots", "text", font(11), CENTER)
+        line, end = self.sample.moment.position.line, self.plot.draw_cursor(painter)
+        if end and line < HEIGHT and (length := self.sample.trace.mode3[line]) > 0:
+            self.plot.draw_tag(painter, f"{length} dots", end)
+
+    def _table(self) -> Table:
+        from dotclock.exports import LINE_COLUMNS, line_rows, traced_lines  # slow to load
+
+        return LINE_COLUMNS, line_rows(traced_lines(self.sample.trace))
+
+    def _readout(self, length: float, y: float) -> str:
+        line = int(y)
+        dots = self.sample.trace.mode3[line] if line < HEIGHT else 0
+        return f"Line {line}: {dots} dots" if dots > 0 else f"Line {line}"
 
     def tip_at(self, length: float, y: float) -> str:
-        trace, line = self.sample.trace, int(y)
+        trace, line, title = self.sample.trace, int(y), self._readout(length, y)
         if line >= HEIGHT or not trace.mode3[line]:
-            return tooltip("It has no mode 3.", f"Line {line}")
+            return tooltip("It has no mode 3.", title)
         if trace.mode3[line] < 0:
-            return tooltip(UNRECORDED_TIP, f"Line {line}")
+            return tooltip(UNRECORDED_TIP, title)
         costs = _costs(trace, line)
         lines = [f"{_PLAIN} for a plain line: 12 to fill the pipeline, and 160 pixels"]
         lines += [f"+ {cost} for {cause}" for cause, cost in costs.items()]
@@ -105,7 +96,25 @@ class Mode3LengthView(View):
             lines += ["", f"Against line {line - 1}, which has {trace.mode3[line - 1]}:"]
             changes = {it: costs.get(it, 0) - above.get(it, 0) for it in above | costs}
             lines += [f"{change:+} for {cause}" for cause, change in changes.items() if change]
-        return tooltip("\n".join(lines), f"Line {line}: {trace.mode3[line]} dots")
+        return tooltip("\n".join(lines), title)
+
+
+def _bars(ink: str, starts: np.ndarray, ends: np.ndarray) -> Bars:
+    """One bar for each run of lines that are alike."""
+    edges = np.flatnonzero(np.r_[True, (starts[1:] != starts[:-1]) | (ends[1:] != ends[:-1]), True])
+    return Bars(ink, starts[edges[:-1]], ends[edges[:-1]], edges[:-1], edges[1:])
+
+
+def _share_of(trace: FrameTrace, selected: int) -> Bars:
+    """The part of each line's stalls that is one object's."""
+    dots, (starts, ends) = trace.dots[:HEIGHT], np.zeros((2, HEIGHT))
+    for line in np.flatnonzero((dots["ran"] & (dots["object"] == selected)).any(axis=1)).tolist():
+        start = int(trace.mode3[line] - trace.penalties["objects"][line])
+        for number, cost in (trace.object_costs(line) or {}).items():
+            if number == selected:
+                starts[line], ends[line] = start, start + cost
+            start += cost
+    return _bars("selection", starts, ends)
 
 
 def _costs(trace: FrameTrace, line: int) -> dict[str, int]:

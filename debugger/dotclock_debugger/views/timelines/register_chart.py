@@ -1,12 +1,15 @@
 """Each PPU register's value down the frame."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPen, QResizeEvent
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
 
 from dotclock import FrameTrace
+from dotclock.analysis.origin import PALETTES
 from dotclock.inspection import (
     ADDRESSES,
     HEIGHT,
@@ -18,32 +21,28 @@ from dotclock.inspection import (
     is_kind,
 )
 from dotclock.tracing import known_lines
-from dotclock_debugger.theme import color, font, rgb
+from dotclock_debugger.theme import font, rgb
+from dotclock_debugger.views.byte_menu import Bytes, byte_items
+from dotclock_debugger.views.charts import add_exports
 from dotclock_debugger.views.language import CGB_PALETTES
+from dotclock_debugger.views.timelines.line_chart import LINES, LineChart
 from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
-from dotclock_debugger.widgets.backdrop import Backdrop
-from dotclock_debugger.widgets.drawing import CENTER, RIGHT, Drawing, draw_text, text_width
+from dotclock_debugger.widgets.chart import Axis, Table
+from dotclock_debugger.widgets.drawing import CENTER, draw_text, text_width
+from dotclock_debugger.widgets.fields import Items
 from dotclock_debugger.widgets.legend import Key, Legend
 from dotclock_debugger.widgets.pixels import Picture, to_image
+from dotclock_debugger.widgets.series import Bars, Cells, Curve, Series, steps
 from dotclock_debugger.widgets.text import tooltip
 
-REGISTERS: tuple[str, ...] = (
-    "LCDC",
-    "STAT",
-    "SCY",
-    "SCX",
-    "LYC",
-    "WY",
-    "WX",
-    "BGP",
-    "OBP0",
-    "OBP1",
-)
-_STAT_ENABLES = 0x78
-_LEFT, _TOP, _BOTTOM, _GAP, _TICK = 30, 32, 15, 3, 4
-_TIGHT, _NARROW, _WIDE = 28, 36, 48  # a lane's width
 _DMG_PALETTES = ("BGP", "OBP0", "OBP1")
+REGISTERS = ("LCDC", "STAT", "SCY", "SCX", "LYC", "WY", "WX", *_DMG_PALETTES)
+_STAT_ENABLES = 0x78
+_BITS = {"LCDC": "76543210", "STAT": "6543"}
+_TOP, _GAP, _TICK = 32, 3, 4
+_TIGHT, _NARROW, _WIDE = 28, 36, 48  # a lane's width
+_TICK_ROOM = 24
 _PALETTES = {name.replace(" ", ""): number for number, name in CGB_PALETTES.items()}
 _MOST_PALETTES = 4
 _DRAW_NOTHING = ("STAT", "LYC")
@@ -97,199 +96,201 @@ def _changes(trace: FrameTrace, name: str, ran: np.ndarray) -> int:
     return int(np.count_nonzero(np.diff(values)) + np.count_nonzero(split))
 
 
-class Chart(Drawing):
+def _cells(trace: FrameTrace, name: str, ran: np.ndarray) -> Picture:
+    """For each line, a palette's colours or a register's bits."""
+    if name in _PALETTES:
+        return trace.palettes[:, _PALETTES[name]]
+    values = _values(trace, name)[:, None]
+    if name in _BITS:
+        bits = values >> np.array(list(_BITS[name]), np.uint8) & 1
+        inks: Picture = np.array([rgb("well"), rgb("accent")], np.uint8)[bits * ran[:, None]]
+        return inks
+    shades = 255 - 85 * (values >> np.array([0, 2, 4, 6], np.uint8) & 3)
+    return np.where(ran[:, None, None], shades[..., None], rgb("well")).astype(np.uint8)
+
+
+def _scale(used: np.ndarray, left: float, width: float) -> tuple[np.ndarray, dict[float, str]]:
+    """The x of each of the 256 values, and the ticks.
+
+    A scroll register wraps, so the scale starts after the widest gap between its values.
+    """
+    if len(used) < 2:
+        return np.full(256, left + width / 2), {}
+    first = int(used[(np.diff(used, append=used[0] + 256).argmax() + 1) % len(used)])
+    span = int(((used - first) % 256).max())
+    xs, room = left + (np.arange(256) - first) % 256 * width / span, _TICK_ROOM * span / width
+    step = 1 << int(room).bit_length()
+    inner = [n for n in range(-first % step, span, step) if room <= n <= span - room]
+    values = [(first + n) % 256 for n in (0, *inner, span)]
+    return xs, {float(xs[value]): f"{value:02X}" for value in values}
+
+
+class RegisterChart(LineChart):
+    """The lanes share one chart, whose x is in the widget's own units."""
+
     def __init__(self, view: View) -> None:
-        super().__init__("Registers down the frame")
-        self._view = view
-        self.names: tuple[str, ...] = REGISTERS
+        super().__init__(view, "Registers down the frame", Axis(0, 1, marks={}), _TOP)
+        self.names: tuple[str, ...] = ()
+        self.lanes: dict[str, QRectF] = {}
         self.varying: set[str] = set()
         self.ran = np.zeros(LINES_PER_FRAME, bool)  # the lines that the frame had
-        self.backdrop = Backdrop(self, self._draw_lanes)
+        self._title_size = 10
+        self.decorate, self.overlay, self.menu = self._draw_gap, self._draw_heads, self._menu
+        self.readout, self.tip, self.table = self._readout, self._tip, self._table
+        self.picked.connect(lambda _, line: self.go_to(int(line)))
         self.setMinimumSize(240, 120)
 
-    def lane(self, name: str) -> QRectF:
+    def show_lanes(self, names: Sequence[str], varying: set[str]) -> None:
         """A register that changes during the frame gets more of the room."""
-        room = self.width() - _LEFT - _GAP
-        even = room / len(self.names)
-        narrow = max(
-            min(even, _TIGHT if even < _NARROW else _NARROW),
-            room / (len(self.names) + 2 * len(self.varying)),
-        )
-        extra = (room - narrow * len(self.names)) / max(len(self.varying), 1)
-        before = self.names[: self.names.index(name)]
-        left = _LEFT + narrow * len(before) + extra * len(self.varying.intersection(before))
-        width = narrow + extra * (name in self.varying)
-        return QRectF(round(left), _TOP, round(width) - _GAP, self.height() - _TOP - _BOTTOM)
-
-    def y_of(self, line: float) -> float:
-        return _TOP + (self.height() - _TOP - _BOTTOM) * line / LINES_PER_FRAME
-
-    def _line_at(self, y: float) -> int:
-        line = (y - _TOP) * LINES_PER_FRAME / (self.height() - _TOP - _BOTTOM)
-        return min(max(int(line), 0), LINES_PER_FRAME - 1)
-
-    def draw(self, painter: QPainter) -> None:
-        """The lanes once for each frame, and over them the cursor's line and its values."""
-        sample = self._view.sample
-        self.backdrop.paint(painter)
-        for name in self.names:
-            lane = self.lane(name)
-            area = QRectF(lane.left() - _GAP, 15, lane.width() + 2 * _GAP, 15)
-            if name in _PALETTES:
-                colors = sample.moment.video.palettes[None, _PALETTES[name]]
-                painter.drawImage(
-                    area.adjusted(_GAP + _TICK + 1, 3, -_GAP - 1, -2), to_image(colors)
-                )
-            else:
-                value = sample.moment.ppu.registers[name]
-                draw_text(painter, area, f"${value:02X}", "text", font(11, mono=True), CENTER)
-        painter.setPen(color("cursor"))
-        y = self.y_of(sample.moment.position.line + 0.5)
-        painter.drawLine(QLineF(_LEFT - 3, y, self.width() - _GAP, y))
-
-    def _draw_lanes(self, painter: QPainter) -> None:
-        for line in range(0, LINES_PER_FRAME, 16 if self.height() > 220 else 48):
-            area = QRectF(0, self.y_of(line) - 7, _LEFT - 5, 14)
-            draw_text(painter, area, str(line), "dim", font(10), RIGHT)
-        pixels = next(filter(self._titles_fit, (10, 9)), 8)
-        for name in self.names:
-            lane, varies = self.lane(name), name in self.varying
-            head = QRectF(lane.left() - _GAP, 1, lane.width() + 2 * _GAP, 15)
-            ink = "text" if varies else "dim"
-            draw_text(painter, head, name, ink, font(pixels, bold=varies), CENTER)
-            self._draw_lane(painter, name, self._view.sample.trace)
-        if missing := int(np.count_nonzero(~known_lines(self._view.sample.trace))):
-            size = self.width() - _LEFT - _GAP, self.y_of(missing) - _TOP
-            draw_unrecorded(painter, QRectF(_LEFT, _TOP, *size))
+        left, room = self.frame.left(), self.frame.width() + _GAP
+        even = room / len(names)
+        tight = min(even, _TIGHT if even < _NARROW else _NARROW)
+        narrow = max(tight, room / (len(names) + 2 * len(varying)))
+        extra = (room - narrow * len(names)) / max(len(varying), 1)
+        self.names, self.lanes, self.varying = tuple(names), {}, varying
+        for name in names:
+            width = narrow + extra * (name in varying)
+            self.lanes[name] = QRectF(round(left), 0, round(width) - _GAP, LINES_PER_FRAME)
+            left += width
+        self._title_size = next(filter(self._titles_fit, (10, 9)), 8)
+        self._plot_lanes(self.view.sample.trace)
 
     def _titles_fit(self, size: int) -> bool:
         return all(
-            text_width(name, font(size, bold=name in self.varying)) <= self.lane(name).width()
-            for name in self.names
+            text_width(name, font(size, bold=name in self.varying)) <= lane.width()
+            for name, lane in self.lanes.items()
         )
 
-    def _draw_lane(self, painter: QPainter, name: str, trace: FrameTrace) -> None:
-        lane, ran, varies = self.lane(name), self.ran, name in self.varying
-        painter.fillRect(lane, color("well"))
-        plot = lane.adjusted(_TICK + 1, 0, -1, 0)
-        painter.setOpacity(1 if varies else 0.45)
+    def _plot_lanes(self, trace: FrameTrace) -> None:
+        """Whatever has one ink is one series, since each costs about the same whatever its size."""
+        cells, ticks = list[Series](), dict[float, str]()
+        curves: dict[str, list[np.ndarray]] = defaultdict(list)  # each has x and y
+        boxes: dict[str, list[tuple[float, ...]]] = defaultdict(list)
+        for name, lane in self.lanes.items():
+            left, width, varies = lane.left() + _TICK + 1, lane.width() - 6, name in self.varying
+            within = set(_mid_line(trace, name)[["value", "line"]].tolist())
+            if name in _BITS or name in _PALETTES or name in _DMG_PALETTES:
+                picture, labels = _cells(trace, name, self.ran), _BITS.get(name, "0123")
+                area, pitch = QRectF(left, 0, width, len(picture)), width / len(labels)
+                cells.append(Cells(picture, area, 1 if varies else 0.45))
+                for n, label in enumerate(labels):
+                    x = int(left + n * pitch)
+                    boxes["well"].append((x - 1, x, 0, LINES_PER_FRAME))
+                    if pitch >= 10 or n in (0, len(labels) - 1):
+                        ticks[left + (n + 0.5) * pitch] = label
+            else:
+                xs, marks = _scale(_seen(trace, name, self.ran), left + 3, width - 6)
+                ticks |= marks if width >= _TICK_ROOM else {}
+                places = np.append(np.where(self.ran, xs[_values(trace, name)], np.nan), np.nan)
+                points = steps(np.arange(LINES_PER_FRAME + 2), places)[::-1]
+                curves["fetch" if varies else "dim"].append(np.array(points))
+                boxes["error"] += [(xs[at] - 1, xs[at] + 1, y, y + 1) for at, y in within]
+            written = set(_writes(trace, name)["line"].tolist())
+            for ink, lines in (("dim", written), ("error", {line for _, line in within})):
+                boxes[ink] += [(lane.left(), lane.left() + _TICK, y, y + 1) for y in lines]
+        lefts, rights = np.array([(it.left(), it.right()) for it in self.lanes.values()]).T
+        self.set_axes(Axis(self.frame.left(), self.frame.right(), marks=ticks), LINES)
+        bars = {
+            ink: Bars(ink, *np.reshape(boxes[ink], (-1, 4)).T) for ink in ("well", "dim", "error")
+        }
+        self.plot(
+            Bars("well", lefts, rights, 0, LINES_PER_FRAME),
+            *cells,
+            bars.pop("well"),
+            *(Curve(ink, *np.hstack(parts)) for ink, parts in curves.items()),
+            Bars("mode1", lefts, rights, HEIGHT, LINES_PER_FRAME, alpha=130),
+            *bars.values(),
+        )
+
+    def _draw_gap(self, painter: QPainter) -> None:
+        if missing := int(np.count_nonzero(~known_lines(self.view.sample.trace))):
+            draw_unrecorded(painter, self.band(missing))
+
+    def _draw_heads(self, painter: QPainter) -> None:
+        """Each lane's name, and its value at the cursor."""
+        moment = self.view.sample.moment
+        for name, lane in self.lanes.items():
+            head, varies = (
+                QRectF(lane.left() - _GAP, 1, lane.width() + 2 * _GAP, 15),
+                name in self.varying,
+            )
+            face = font(self._title_size, bold=varies)
+            draw_text(painter, head, name, "text" if varies else "dim", face, CENTER)
+            head.moveTop(15)
+            if name in _PALETTES:
+                colors = to_image(moment.video.palettes[None, _PALETTES[name]])
+                painter.drawImage(head.adjusted(_GAP + _TICK + 1, 3, -_GAP - 1, -2), colors)
+            else:
+                value = f"${moment.ppu.registers[name]:02X}"
+                draw_text(painter, head, value, "text", font(11, mono=True), CENTER)
+        self.draw_cursor(painter)
+
+    def _name_at(self, x: float) -> str:
+        return next((name for name, lane in self.lanes.items() if x < lane.right() + 2), "")
+
+    def _readout(self, x: float, y: float) -> str:
+        name, line = self._name_at(x), int(y)
+        if not (name and self.ran[line]):
+            return f"Line {line}"
         if name in _PALETTES:
-            plot.setBottom(self.y_of(HEIGHT))
-            self._draw_cells(painter, plot, trace.palettes[:, _PALETTES[name]])
-            scale = "0 … 3"
-        elif name in ("LCDC", "STAT"):
-            bits = np.unpackbits(_values(trace, name)[:, None], axis=1)[
-                :, slice(1, 5) if name == "STAT" else slice(8)
-            ]
-            inks = np.array([rgb("well"), rgb("accent")], np.uint8)
-            self._draw_cells(painter, plot, inks[bits * ran[:, None]])
-            scale = "7 … 0" if name == "LCDC" else "6 … 3"
-        elif name in _DMG_PALETTES:
-            shades = 255 - 85 * (
-                _values(trace, name)[:, None] >> np.array([0, 2, 4, 6], np.uint8) & 3
-            )
-            cells = np.where(ran[:, None, None], shades[..., None], rgb("well")).astype(np.uint8)
-            self._draw_cells(painter, plot, cells)
-            scale = "0 … 3"
-        else:
-            scale = self._draw_curve(painter, plot.adjusted(2, 0, -2, 0), name, trace)
-        painter.setOpacity(1)
-        painter.fillRect(lane.adjusted(0, self.y_of(HEIGHT) - _TOP, 0, 0), color("mode1", 130))
-        foot = QRectF(lane.left() - _GAP, lane.bottom(), lane.width() + 2 * _GAP, _BOTTOM)
-        if varies or lane.width() >= _NARROW - _GAP:
-            draw_text(painter, foot, scale, "dim", font(9), CENTER)
-        for ink, chosen in (("dim", _writes(trace, name)), ("error", _mid_line(trace, name))):
-            left, pitch = lane.left(), self.y_of(1) - _TOP
-            for line in set(chosen["line"].tolist()):
-                painter.fillRect(
-                    QRectF(left, _TOP + pitch * line, _TICK, max(pitch, 1.5)), color(ink)
-                )
+            return f"Line {line}: palette {CGB_PALETTES[_PALETTES[name]]}"
+        value = self.view.sample.trace.register(ADDRESSES[name])[line]
+        return f"Line {line}: {name} = ${value:02X} ({value})"
 
-    def _draw_cells(self, painter: QPainter, plot: QRectF, cells: Picture) -> None:
-        painter.drawImage(plot, to_image(cells))
-        painter.setPen(color("well"))
-        for x in np.linspace(plot.left(), plot.right(), cells.shape[1] + 1)[1:-1].tolist():
-            painter.drawLine(QLineF(x, plot.top(), x, plot.bottom() - 1))
-
-    def _draw_curve(self, painter: QPainter, plot: QRectF, name: str, trace: FrameTrace) -> str:
-        """A scroll register wraps, so the scale starts after the widest gap between its values."""
-        if not self.ran.any():
-            return ""
-        used = _seen(trace, name, self.ran)
-        first = used[(np.diff(used, append=used[0] + 256).argmax() + 1) % len(used)]
-        span = ((used - first) % 256).max()
-        shares = (np.arange(256) - first) % 256 / span if span else np.full(256, 0.5)
-        xs = (plot.left() + plot.width() * shares).tolist()  # by value
-        written = _mid_line(trace, name)
-        painter.setPen(color("error"))
-        for value, line in set(written[["value", "line"]].tolist()):
-            painter.drawPoint(QPointF(xs[value], self.y_of(line + 0.5)))
-        lines = np.flatnonzero(self.ran)
-        values = _values(trace, name)[lines]
-        starts = np.flatnonzero(np.diff(values, prepend=-1))  # of each run of one value
-        tops, bottoms = lines[starts], np.append(lines[starts[1:] - 1], lines[-1:]) + 1
-        pitch = self.y_of(1) - _TOP
-        points = [
-            QPointF(xs[value], _TOP + pitch * line)
-            for value, *ends in zip(
-                *(it.tolist() for it in (values[starts], tops, bottoms)), strict=True
-            )
-            for line in ends
-        ]
-        painter.setPen(QPen(color("fetch" if span else "dim"), 1))
-        painter.drawPolyline(points)
-        return f"{first:02X}…{(first + span) % 256:02X}" if span else ""
-
-    def tip_at(self, point: QPointF) -> str:
-        name = next((name for name in self.names if self.lane(name).contains(point)), None)
-        if name is None:
-            return ""
-        sample, line = self._view.sample, self._line_at(point.y())
+    def _tip(self, x: float, y: float) -> str:
+        sample, name, line, title = self.view.sample, self._name_at(x), int(y), self._readout(x, y)
         if not known_lines(sample.trace)[line]:
-            return tooltip(UNRECORDED_TIP, f"Line {line}")
-        if not self.ran[line]:
-            return tooltip("This frame does not have it.", f"Line {line}")
+            return tooltip(UNRECORDED_TIP, title)
+        if not (name and self.ran[line]):
+            return tooltip("This frame does not have it.", title) if name else ""
+        writes = (writes := _writes(sample.trace, name))[writes["line"] == line]
+        notes = [f"Written at dot {write['dot']}: ${write['value']:02X}" for write in writes]
         if name in _PALETTES:
-            dots = (writes := _writes(sample.trace, name))["dot"][writes["line"] == line].tolist()
-            note = f"Written at dot {', '.join(map(str, dots))}" if dots else "Not written here."
-            return tooltip(note, f"Line {line}: palette {CGB_PALETTES[_PALETTES[name]]}")
-        value, writes = (
-            int(sample.trace.register(ADDRESSES[name])[line]),
-            _writes(sample.trace, name),
-        )
-        fields = bit_fields(name, value, sample.moment.cgb_mode)
-        notes = [f"{field.name}: {field.meaning}" for field in fields]
-        notes += [
-            f"Written at dot {write['dot']}: ${write['value']:02X}"
-            for write in writes[writes["line"] == line]
+            return tooltip("\n".join(notes) or "Not written here.", title)
+        value = int(sample.trace.register(ADDRESSES[name])[line])
+        fields = [
+            f"{it.name}: {it.meaning}" for it in bit_fields(name, value, sample.moment.cgb_mode)
         ]
-        return tooltip(
-            "\n".join(notes), f"Line {line}: {name} = ${value:02X} ({value}) at its first pixel"
-        )
+        return tooltip("\n".join(fields + notes), f"{title} at its first pixel")
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.mouseMoveEvent(event)
+    def _menu(self, x: float, y: float) -> Items:
+        items = self.line_items(x, y)
+        if (name := self._name_at(x)) in _PALETTES:
+            return items | byte_items(self.view, Bytes(name, PALETTES + 8 * _PALETTES[name], 8))
+        return items | (byte_items(self.view, Bytes(name, ADDRESSES[name])) if name else {})
 
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        line, sample = self._line_at(event.position().y()), self._view.sample
-        dot = sample.moment.position.dot
-        if event.buttons() & Qt.MouseButton.LeftButton and sample.trace.dots["ran"][line, dot]:
-            self._view.controller.go_to(line, dot)
+    def _table(self) -> Table:
+        """A palette is four colours as RRGGBB, on the lines that are drawn."""
+        trace = self.view.sample.trace
+
+        def cell(name: str, line: int) -> int | str | None:
+            if name not in _PALETTES:
+                return int(trace.register(ADDRESSES[name])[line])
+            return (
+                trace.palettes[line, _PALETTES[name]].tobytes().hex(" ", 3)
+                if line < HEIGHT
+                else None
+            )
+
+        lines = np.flatnonzero(self.ran).tolist()
+        return ("line", *self.lanes), [(n, *(cell(name, n) for name in self.lanes)) for n in lines]
 
 
 class RegisterChartView(View):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.chart = Chart(self)
+        self.chart, legend = RegisterChart(self), Legend(_KEYS)
         self._changed, self._line_changed = Changed(), Changed()
         menu = self.add_menu("filter", "Registers", "Choose which get a lane.")
         self.only_written = menu.option("chart/written", "Only Those Written in This Frame")
+        add_exports(self, self.chart, "registers", legend)
+        self.chart.resized.connect(self.refresh)
         self.column.addWidget(self.chart, 1)
-        self.column.addWidget(Legend(_KEYS))
+        self.column.addWidget(legend)
 
     def refresh(self) -> None:
         chart, trace, cgb_mode = self.chart, self.sample.trace, self.sample.moment.cgb_mode
-        if self._changed(trace, self.only_written.isChecked(), self.width()):
+        if self._changed(trace, self.only_written.isChecked(), chart.frame.width()):
             chart.ran = trace.dots["ran"].any(axis=1) & known_lines(trace)
             names = [n for n in REGISTERS if not (cgb_mode and n in _DMG_PALETTES)]
             changes = {
@@ -301,11 +302,10 @@ class RegisterChartView(View):
             names += palettes[:_MOST_PALETTES]
             if self.only_written.isChecked():
                 names = [n for n in names if len(_writes(trace, n))] or names
-            chart.names = tuple(sorted(names, key=lambda n: -changes[n] * (n not in _DRAW_NOTHING)))
-            chart.varying = {n for n in names if changes[n] and n not in _DRAW_NOTHING}
-            room = self.width() - _LEFT - _WIDE * len(chart.varying)  # for those that are constant
-            chart.names = chart.names[: len(chart.varying) + max(room // _TIGHT, 0)]
-            chart.backdrop.invalidate()
+            names.sort(key=lambda n: -changes[n] * (n not in _DRAW_NOTHING))
+            varying = {n for n in names if changes[n] and n not in _DRAW_NOTHING}
+            room = int(chart.frame.width()) + _GAP - _WIDE * len(varying)  # for the constant ones
+            chart.show_lanes(names[: len(varying) + max(room // _TIGHT, 0)], varying)
         moment = self.sample.moment
         if self._line_changed(
             moment.position.line,
@@ -313,9 +313,6 @@ class RegisterChartView(View):
             moment.video.palette_ram.tobytes(),
         ):
             chart.update()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self.refresh()
 
     def caption(self) -> str:
         return (

@@ -1,6 +1,6 @@
 """Pictures and tables of the moment at the cursor, to a file or to the clipboard."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from dotclock import Moment
 from dotclock.exports import (
     EVENT_COLUMNS,
     LINE_COLUMNS,
+    Cell,
     event_rows,
     line_rows,
     map_sheet,
@@ -73,12 +74,18 @@ class Exports:
         self._save("tiles", ["Tile data (*.2bpp)"], lambda _, path: write_2bpp(path, tiles))
 
     def save_events(self) -> None:
-        rows = list(event_rows(self._sample.trace.event_list, self._sample.moment.symbols))
-        self._save("events", _TABLES, lambda _, path: write_table(path, EVENT_COLUMNS, rows))
+        rows = event_rows(self._sample.trace.event_list, self._sample.moment.symbols)
+        self.save_table("events", EVENT_COLUMNS, rows)
 
     def save_lines(self) -> None:
-        rows = list(line_rows(traced_lines(self._sample.trace)))
-        self._save("lines", _TABLES, lambda _, path: write_table(path, LINE_COLUMNS, rows))
+        self.save_table("lines", LINE_COLUMNS, line_rows(traced_lines(self._sample.trace)))
+
+    def save_table(self, name: str, columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+        kept = list(rows)
+        self._save(name, _TABLES, lambda _, path: write_table(path, columns, kept))
+
+    def save_bytes(self, name: str, kinds: list[str], data: bytes) -> None:
+        self._save(name, kinds, lambda _, path: write_file(path, data))
 
     def save_signals(self) -> None:
         trace = self._sample.trace

@@ -1,4 +1,4 @@
-from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from tests.support.panels import PROGRAM, build, click_row, label_at_pc, table
@@ -47,10 +47,10 @@ def test_a_label_is_never_read_as_markup(windows, tmp_path):
 def test_the_chart_gives_a_register_line_by_line_and_moves_the_cursor(scroller):
     chart = view(scroller, "chart").chart
     assert chart.varying == {"SCX"}
-    x = chart.lane("SCX").center().x()
-    assert "SCX = $04" in chart.tip_at(QPointF(x, chart.y_of(20.5)))
-    assert "SCX = $05" in chart.tip_at(QPointF(x, chart.y_of(60.5)))
-    click(scroller, chart, QPointF(x, chart.y_of(60.5)))
+    x = chart.lanes["SCX"].center().x()
+    assert "SCX = $04" in chart.tip_at(chart.point(x, 20.5))
+    assert "SCX = $05" in chart.tip_at(chart.point(x, 60.5))
+    click(scroller, chart, chart.point(x, 60.5))
     assert position(scroller) == (5, 60, 0)
 
 
