@@ -3,8 +3,8 @@
 While no register changes under a line's pixels, its first pixel tells all that it will draw. After
 a change, each dot is looked at until the new value has reached the screen, so `splits` misses none.
 Of the other searches in `analysis/hazards/drawing.py`, that for dropped objects gets its rows, and
-that for unwritten VRAM is answered here. Whatever the rest could find makes the frame `doubtful`.
-A test holds the survey against the trace.
+that for unwritten VRAM is answered here. Whatever the rest could find makes the frame `doubtful`,
+by one of the conditions at the end of this file. A test holds the survey against the trace.
 """
 
 from __future__ import annotations
@@ -94,15 +94,11 @@ def survey_registers(gb: Console) -> None:
     palettes = seen.obp0 | seen.obp1 << 8
     changed = settings ^ survey.settings
     if ppu.activity != Activity.IDLE:
-        survey.doubtful |= changed & (Lcdc.WINDOW_ON if ppu.first_fetch else ~_FOLLOWED) != 0
-        if seen.window_on_for_wy and not (ppu.window.armed or ppu.first_fetch):
-            survey.doubtful |= seen.wy == ppu.ly
-        if ppu.scan.count and ppu.x > FIRST_VISIBLE_X:
-            survey.doubtful |= palettes != survey.palettes
+        survey.doubtful |= moves_window(ppu, changed) or arms_window_in_line(ppu)
+        survey.doubtful |= palettes != survey.palettes and may_show_objects(ppu)
         if changed and not ppu.first_fetch:
             survey_change(gb, changed)
-    if ppu.line < HEIGHT and ppu.on and (ppu.mode != Mode.HBLANK or ppu.scan.dots_left):
-        survey.doubtful |= changed & Lcdc.TALL_OBJECTS != 0
+    survey.doubtful |= resizes_objects(ppu, changed)
     survey.settings, survey.palettes, survey.moving = settings, palettes, not settled(ppu)
 
 
@@ -110,9 +106,7 @@ def survey_registers(gb: Console) -> None:
 def survey_change(gb: Console, changed: int) -> None:
     """What the line's first pixel told holds no further than here."""
     ppu, survey, fetcher = gb.ppu, gb.probe.survey, gb.ppu.fetcher
-    if changed & _FINE_SCROLL and ppu.x <= FIRST_VISIBLE_X + 1:
-        survey.doubtful |= ppu.window.armed
-    survey.doubtful |= changed & Lcdc.OBJECTS_ON != 0 and ppu.scan.count == SLOTS
+    survey.doubtful |= scrolls_windows_start(ppu, changed) or switches_crowd(ppu, changed)
     if FIRST_VISIBLE_X < ppu.x < survey.unwritten_x:
         survey.unwritten_shown = False
     if not survey.changed_fetch:  # the fetcher's tile, and the FIFO's if any of it is to be seen
@@ -142,14 +136,9 @@ def survey_dot(gb: Console) -> None:
     ppu, survey = gb.ppu, gb.probe.survey
     if survey.moving or not settled(ppu):
         survey_registers(gb)
-    scanning = ppu.scan.dots_left != 0 or ppu.mode == Mode.OAM_SCAN
-    if ppu.signals & (Signal.LCD_ON | Signal.LCD_OFF) or ppu.cut_off or gb.booting:
+    if lcd_is_unsteady(gb) or may_not_finish_line(ppu) or touches_oam_in_scan(gb):
         survey.doubtful = True
-    if ppu.drawing and ppu.x <= FIRST_VISIBLE_X + 1 and ppu.dot > _LATEST_FIRST_PIXEL:
-        survey.doubtful = True
-    if scanning and gb.transfer.address >> 8 == OAM >> 8:
-        survey.doubtful = True
-    if oam_dma_running(gb) and ppu.on and (scanning or ppu.line < HEIGHT):
+    if copies_oam_while_drawing(gb):
         survey.doubtful = survey.unset_palette = True
     if ppu.activity == Activity.PIXEL and ppu.x == FIRST_VISIBLE_X + 1:
         survey_line(gb)
@@ -161,10 +150,7 @@ def survey_dot(gb: Console) -> None:
 def survey_line(gb: Console) -> None:
     ppu, survey, seen = gb.ppu, gb.probe.survey, gb.ppu.seen
     survey.first_pixels[screen_row(ppu)] = ppu.dot
-    edge = window_edge(ppu)
-    survey.doubtful |= not window_is_plain(ppu) or ppu.bg_fifo.from_window != (edge <= 0)
-    if seen.lcdc & Lcdc.WINDOW_ON and not ppu.window.armed:  # WY may have been missed
-        survey.doubtful |= seen.wy < ppu.ly and seen.wx < LAST_X - 1
+    survey.doubtful |= window_has_quirk(ppu) or may_have_missed_window(ppu)
     survey_objects(gb)
     survey.unwritten_x = 0
     if not survey.unwritten_shown and (ppu.cgb_mode or seen.lcdc & Lcdc.BG_ON):
@@ -279,3 +265,84 @@ def may_have_object(ppu: Ppu, left: int) -> bool:
     for place in range(ppu.scan.count):
         near |= 0 < ppu.scan.slots[place].x - left < 16
     return near and ppu.seen.lcdc & Lcdc.OBJECTS_ON != 0
+
+
+# What makes a frame doubtful. Each says which hazard it guards.
+
+
+@inlined
+def moves_window(ppu: Ppu, changed: int) -> bool:
+    """Or changes another setting that is not followed. It may restart, or insert a pixel."""
+    return changed & (Lcdc.WINDOW_ON if ppu.first_fetch else ~_FOLLOWED) != 0
+
+
+@inlined
+def arms_window_in_line(ppu: Ppu) -> bool:
+    """The first pixel then told nothing of the window, or of its unwritten VRAM."""
+    waits = ppu.seen.window_on_for_wy and not (ppu.window.armed or ppu.first_fetch)
+    return waits and ppu.seen.wy == ppu.ly
+
+
+@inlined
+def scrolls_windows_start(ppu: Ppu, changed: int) -> bool:
+    """The window at WX 0."""
+    return changed & _FINE_SCROLL != 0 and ppu.x <= FIRST_VISIBLE_X + 1 and ppu.window.armed
+
+
+@inlined
+def window_has_quirk(ppu: Ppu) -> bool:
+    """WX 0, WX 166 and the inserted pixel."""
+    return not window_is_plain(ppu) or ppu.bg_fifo.from_window != (window_edge(ppu) <= 0)
+
+
+@inlined
+def may_have_missed_window(ppu: Ppu) -> bool:
+    waits = ppu.seen.lcdc & Lcdc.WINDOW_ON != 0 and not ppu.window.armed
+    return waits and ppu.seen.wy < ppu.ly and ppu.seen.wx < LAST_X - 1
+
+
+@inlined
+def may_show_objects(ppu: Ppu) -> bool:
+    """A write to their palettes may then split the line."""
+    return ppu.scan.count != 0 and ppu.x > FIRST_VISIBLE_X
+
+
+@inlined
+def resizes_objects(ppu: Ppu, changed: int) -> bool:
+    """Which objects were dropped then cannot be told from the first pixel."""
+    busy = ppu.line < HEIGHT and ppu.on and (ppu.mode != Mode.HBLANK or ppu.scan.dots_left != 0)
+    return busy and changed & Lcdc.TALL_OBJECTS != 0
+
+
+@inlined
+def switches_crowd(ppu: Ppu, changed: int) -> bool:
+    """A dropped object counts only if its line shows objects."""
+    return changed & Lcdc.OBJECTS_ON != 0 and ppu.scan.count == SLOTS
+
+
+@inlined
+def lcd_is_unsteady(gb: Console) -> bool:
+    """The LCD turned off outside VBlank, and every hazard that needs a shown frame."""
+    return gb.ppu.signals & (Signal.LCD_ON | Signal.LCD_OFF) != 0 or gb.ppu.cut_off or gb.booting
+
+
+@inlined
+def may_not_finish_line(ppu: Ppu) -> bool:
+    """Slack is measured only to the lines that get their last pixel."""
+    return ppu.drawing and ppu.x <= FIRST_VISIBLE_X + 1 and ppu.dot > _LATEST_FIRST_PIXEL
+
+
+@inlined
+def is_scanning(ppu: Ppu) -> bool:
+    return ppu.scan.dots_left != 0 or ppu.mode == Mode.OAM_SCAN
+
+
+@inlined
+def touches_oam_in_scan(gb: Console) -> bool:
+    """OAM may be corrupted, and the scan may see other objects than are there afterwards."""
+    return gb.transfer.address >> 8 == OAM >> 8 and is_scanning(gb.ppu)
+
+
+@inlined
+def copies_oam_while_drawing(gb: Console) -> bool:
+    return oam_dma_running(gb) and gb.ppu.on and (is_scanning(gb.ppu) or gb.ppu.line < HEIGHT)
