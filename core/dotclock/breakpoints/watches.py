@@ -14,6 +14,7 @@ from dotclock.hardware.probe.banks import ECHO, ECHO_DISTANCE
 from dotclock.hardware.probe.condition import Op, Operation
 from dotclock.hardware.probe.events import ANY_BANK, KINDS, WatchRow
 from dotclock.hardware.probe.probe import Probe
+from dotclock.hardware.probe.suspects import DEAD_ENDS
 from dotclock.hardware.probe.watch import TILES_PER_BANK
 from dotclock.hardware.record import attach, dtype_of, view
 from dotclock.inspection import LINES_PER_FRAME, Event, Kind, Outcome
@@ -113,6 +114,8 @@ def _close(watch: Watch, probe: Probe) -> None:
         gates[_VECTORS] |= _FETCHES
     elif watch.kind == Kind.EXECUTE and watch.values != _ANY_VALUE:
         view(probe.opcodes)[watch.values[0] : watch.values[1] + 1] = True
+    elif watch.kind == Kind.SUSPECT:
+        gates[list(DEAD_ENDS)] |= _FETCHES
     elif watch.kind == Kind.UNSET_READ:
         gates[0xC000:] |= NOT_PLAIN
     elif watch.kind == Kind.READ or watch.kind in _GATES:

@@ -66,6 +66,7 @@ _KINDS = {
     Kind.TILE_SELECT_GLITCH: ("ppu", "LCDC.4 changes under a read and spoils it"),
     Kind.EDIT: ("other", "Your edit writes ${value:02X} to {place}"),
     Kind.UNSET_READ: ("other", "Read of {place}, which nothing has written"),
+    Kind.SUSPECT: ("other", "A possible crash at {place}"),
     Kind.LOCKS: ("ppu", "The locks change"),
     Kind.FRAME: ("ppu", "Frame {value} begins"),
     Kind.BEAM: ("ppu", "The beam is at line {address}, dot {value}"),

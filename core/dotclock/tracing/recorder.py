@@ -27,6 +27,8 @@ from dotclock.inspection import (
     Kind,
     Position,
     finished_picture,
+    is_kind,
+    read_events,
 )
 from dotclock.tracing.trace import POLLED, FrameEvents, FrameTrace
 
@@ -45,7 +47,7 @@ _VIDEO_WRITES = (
 _UNLISTED = {
     *(Kind.EXECUTE, Kind.READ, Kind.WRITE, Kind.DMA_WRITE, Kind.RETURN, Kind.MODE),
     *(Kind.MODE_3_END, Kind.OBJECT_FETCH, Kind.TILE_FETCH, Kind.FRAME, Kind.BEAM, Kind.EDIT),
-    Kind.UNSET_READ,
+    *(Kind.UNSET_READ, Kind.SUSPECT),
 }
 _SURVEYED_KINDS = (
     *(Kind.INTERRUPT, Kind.STAT_REQUEST, Kind.STAT_BLOCKED, Kind.STAT_WRITE_QUIRK, Kind.LCD_ON),
@@ -69,12 +71,10 @@ _EVENT_WATCHES = (
     Watch(Kind.DMA_WRITE, stops=False),
     *_ACCESSES,
 )
-_SURVEYED = WatchSet(
-    [
-        *(Watch(kind, stops=kind == Kind.LCD_ON) for kind in _SURVEYED_KINDS),
-        Watch(Kind.DMA_WRITE, _VRAM, stops=False),
-        *_ACCESSES,
-    ]
+_SURVEYED = (
+    *(Watch(kind, stops=kind == Kind.LCD_ON) for kind in _SURVEYED_KINDS),
+    Watch(Kind.DMA_WRITE, _VRAM, stops=False),
+    *_ACCESSES,
 )
 _EVENTS_ONLY = WatchSet(_EVENT_WATCHES)
 _POLLS = [Watch(Kind.READ, (address, address), stops=False) for address in POLLED]
@@ -126,7 +126,9 @@ class FrameSurvey(NamedTuple):
 class SurveyRecorder:
     """Like `record_events` on the fast path, so with only the accesses and `_SURVEYED_KINDS`."""
 
-    def __init__(self, replayer: Replayer) -> None:
+    def __init__(self, replayer: Replayer, heeded: Watch | None = None) -> None:
+        """`heeded` is one more watch, which reacts on the dot of each of its events."""
+        self._heeded, self._watches = heeded, WatchSet(filter(None, (*_SURVEYED, heeded)))
         self._replayer, self._tracer = replayer, replayer.console.probe.tracer
         self._fetches = np.zeros(_FETCHES_A_LINE, dtype_of(FetchRow))
         self._scans = np.zeros(_MOST_SCANS, dtype_of(ScanRow))
@@ -144,7 +146,7 @@ class SurveyRecorder:
             splits.count, view(splits.latest)[:] = 0, 0
         try:
             survey.on = True
-            rows = _run_out(replayer, frame, _SURVEYED)
+            rows = _run_out(replayer, frame, self._watches, self._heeded)
         finally:
             survey.on = False
         return FrameSurvey(
@@ -211,7 +213,9 @@ def _edit_row(console: Console, edit: Edit) -> bytes:
     return bytes(row)
 
 
-def _run_out(replayer: Replayer, frame: int, watches: WatchSet) -> Rows:
+def _run_out(
+    replayer: Replayer, frame: int, watches: WatchSet, heeded: Watch | None = None
+) -> Rows:
     console, ppu, batches = replayer.console, replayer.console.ppu, []
 
     def edits(kind: str) -> list[Edit]:
@@ -228,6 +232,9 @@ def _run_out(replayer: Replayer, frame: int, watches: WatchSet) -> Rows:
         moved = edits("move")  # each is made between two dots, and counts as the second one's
         for rows in replayer.watch(console.clock + (1 if moved else dots), watches):
             batches.append(rows.tobytes())
+            if heeded and console.probe.stopping:
+                for event in read_events(rows.compress(is_kind(rows, heeded.kind))):
+                    heeded.react(event)
             pokes = (edit for edit in edits("poke") if _is_video(int(edit.target)))
             batches += (_edit_row(console, edit) for edit in (*moved, *pokes))
             if at_the_end() or edits("move"):

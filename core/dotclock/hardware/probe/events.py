@@ -47,6 +47,7 @@ class Kind(IntEnum):
     BEAM = 30  # every dot: the line as the address, and the dot as the value
     EDIT = 31  # the user's poke, which comes from the log: its address and byte
     UNSET_READ = 32  # of RAM that nothing wrote. Detail: $FF46 or $FF55 if a DMA reads it
+    SUSPECT = 33  # an M-cycle begins that could be part of a crash. Value: its `Suspicion`
 
 
 KINDS = len(Kind)

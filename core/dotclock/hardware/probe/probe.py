@@ -20,6 +20,7 @@ from dotclock.hardware.ppu.timing import DOTS_PER_LINE, FIRST_FETCH_DOT, LINES_P
 from dotclock.hardware.probe.condition import STACK_SIZE, Operation
 from dotclock.hardware.probe.events import KINDS, CpuRow, EventRow, Kind, WatchRow
 from dotclock.hardware.probe.survey import Survey, survey_dot, unsurveyed_dots
+from dotclock.hardware.probe.suspects import Suspects, begins_suspect, suspect_events
 from dotclock.hardware.probe.tracer import Tracer, trace_dot
 from dotclock.hardware.probe.watch import find_events, locks_may_change, remember, wants
 from dotclock.hardware.record import (
@@ -48,6 +49,7 @@ _UNFORESEEN = (
     | 1 << Kind.PIXEL_INSERTED
     | 1 << Kind.TILE_SELECT_GLITCH
 )
+_OF_INSTRUCTIONS = 1 << Kind.EXECUTE | 1 << Kind.SUSPECT
 _MODE_3_WITHOUT_OBJECTS = 192  # more dots than it can take, unless a register is written
 _WINDOW_LAG = 3  # pixels by which the window's start can follow the match with WX
 
@@ -87,6 +89,7 @@ class Probe(Record):
     before: Before
     tracer: Tracer
     survey: Survey
+    suspects: Suspects
 
 
 @compiled
@@ -94,6 +97,7 @@ def observe(gb: Console) -> int:
     """Anything but 0 ends the run, and is its result."""
     gb.probe.stopping = False
     find_events(gb)
+    suspect_events(gb)
     mend_stat_request(gb)
     if gb.probe.tracer.on or gb.probe.survey.on:
         trace_dot(gb)
@@ -107,12 +111,13 @@ def observe(gb: Console) -> int:
 def only_instructions_watched(gb: Console) -> bool:
     """Most runs watch for nothing else, such as for the `ld d, d` of a debug message."""
     probe = gb.probe
-    return probe.wanted & ~(1 << Kind.EXECUTE) == 0 and not probe.tracer.on and not probe.survey.on
+    return probe.wanted & ~_OF_INSTRUCTIONS == 0 and not probe.tracer.on and not probe.survey.on
 
 
 @inlined
 def worth_observing(gb: Console) -> bool:
-    return not only_instructions_watched(gb) or gb.transfer.access >= Access.FETCH
+    fetches = gb.transfer.access >= Access.FETCH
+    return not only_instructions_watched(gb) or fetches or begins_suspect(gb)
 
 
 @inlined

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 TILES_PER_BANK = 384
 _LOCK_LAG = 4  # the most dots by which a lock follows its mode
-_RETURNS = constants(int(r in (0xC0, 0xC8, 0xC9, 0xD0, 0xD8, 0xD9)) for r in range(DISPATCH + 1))
+RETURNS = constants(int(r in (0xC0, 0xC8, 0xC9, 0xD0, 0xD8, 0xD9)) for r in range(DISPATCH + 1))
 
 
 @inlined
@@ -220,7 +220,7 @@ def instruction_events(gb: Console) -> None:
     pc, ended = gb.cpu.instruction, gb.probe.before.routine
     if ended == DISPATCH:
         emit(gb, Kind.INTERRUPT, pc, 0, 0)
-    elif _RETURNS[ended]:
+    elif RETURNS[ended]:
         emit(gb, Kind.RETURN, pc, 0, 0)
     if routine(gb.cpu) != DISPATCH and wants(gb, Kind.EXECUTE):
         low = peek_bank(gb, ANY_BANK, gb.cpu.pc)
