@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dotclock.analysis.diff.result import Diff
 from dotclock.analysis.diff.steps import word
 from dotclock.analysis.pixel import Section, StoryLine
 from dotclock.formats import FIELDS, format_states
@@ -52,7 +53,7 @@ class Mismatch(NamedTuple):
 
 
 @dataclass(frozen=True)
-class LogDiff:
+class LogDiff(Diff):
     model: str
     fixed_ly: bool
     agreed: int  # lines
@@ -77,11 +78,8 @@ class LogDiff:
             )
         return tuple(sections)
 
-    def __str__(self) -> str:
-        return "\n\n".join(map(str, self.story))
-
-    def to_dict(self) -> dict[str, Any]:
-        values = {name: getattr(self, name) for name in ("model", "fixed_ly", "same", "agreed")}
+    def _details(self) -> dict[str, Any]:
+        values = {name: getattr(self, name) for name in ("model", "fixed_ly", "agreed")}
         difference = self.mismatch and _as_dict(self.mismatch)
         return {"kind": "log", **values, "difference": difference, "notes": list(self.notes)}
 
