@@ -36,10 +36,7 @@ _OPTIONS = (
     *(f"screen/layers/{layer}" for layer in ("background", "window", "objects")),
 )
 _ASTRAY = "The game has left this step's frame, or has been changed. {tour-again} brings it back."
-_OFFER = (
-    "New here? Nine short lessons show how the Game Boy draws, dot by dot. "
-    "They are always in Help > Guided Tour."
-)
+_OFFER = "New here? Short lessons show how the Game Boy draws. They are in Help > Guided Tour."
 _ROOMY = QSize(1800, 900)
 
 
@@ -103,11 +100,11 @@ class Tour(QObject):
         return what in ("next", "leave") or self.place is not None
 
     def offer(self) -> None:
-        """Once. It yields to any other note, and over the user's own game it goes by itself."""
+        """Once. It yields to any other note."""
         window, toast = self._window, self._window.notices.toast
         if not window.settings.get("tour/offered", False) and toast.isHidden():
             window.settings.set("tour/offered", True)
-            toast.say(_OFFER, "Take the Tour", self.start, stays=window.game.path is None)
+            toast.say(_OFFER, "Take the Tour", self.start, stays=True)
 
     def start(self) -> None:
         if self._layout is None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QMainWindow, QPushButton
 
 from dotclock_debugger.widgets.text import PlainLabel, describe, menu_text
 from dotclock_debugger.widgets.tools import ToolButton
@@ -14,17 +14,17 @@ _CLEAR_OF_BOTTOM = 100  # the status bar and the history
 
 
 class Toast(QFrame):
-    def __init__(self, window: QWidget) -> None:
+    def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)
         self._window = window
         self._act: Callable[[], object] = self.hide
+        self._stays = False
         self.setObjectName("toast")
         self.label = PlainLabel(wrap=True)
         self.button = QPushButton()
         self.button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.button.clicked.connect(self._accept)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(14, 10, 8, 10)
+        row = self._row = QHBoxLayout(self)
         row.setSpacing(10)
         row.addWidget(self.label, 1)
         row.addWidget(self.button)
@@ -34,13 +34,16 @@ class Toast(QFrame):
         self.hide()
 
     def say(self, text: str, offer: str, act: Callable[[], object], stays: bool = False) -> None:
-        self._act = act
+        """One that `stays` is a single line beside the menus, where it covers no view."""
+        self._act, self._stays = act, stays
+        margin = 0 if stays else 10
+        self._row.setContentsMargins(14, margin, 8, margin)
+        self.label.setWordWrap(not stays)
         self.label.setText(text)
         self.button.setText(menu_text(offer))
         describe(self.button, offer, text)
         self._place()
         self.show()
-        self.raise_()
         if stays:
             self._timer.stop()
         else:
@@ -55,7 +58,7 @@ class Toast(QFrame):
         self._window.removeEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):
             self._place()
         return False
 
@@ -64,7 +67,12 @@ class Toast(QFrame):
         self._act()
 
     def _place(self) -> None:
+        self.raise_()  # a change of layout puts docks on top
         room = self._window.size()
+        if self._stays:
+            size = self.sizeHint()
+            self.setGeometry(room.width() - size.width() - 2, 0, size.width(), size.height())
+            return
         width = min(_WIDTH, room.width() - 24)
         height = self.heightForWidth(width)
         top = room.height() - _CLEAR_OF_BOTTOM - height

@@ -127,6 +127,13 @@ def test_it_is_offered_once_and_needs_no_game(windows, tmp_path, rom):
 
     first = launch(rom)
     assert first.controller.playback.running and first.notices.toast.isVisible()
+    first.apply_preset("fixing")
+    settle(first)
+    offer = first.notices.toast
+    assert not any(
+        dock.seen and dock.geometry().intersects(offer.geometry()) for dock in first.docks.values()
+    )
+    assert offer.isAncestorOf(first.childAt(offer.geometry().center()))
     assert first.focusWidget() is first and not first.tour.panel.isVisible()
     push(first, "Take the Tour")
     assert first.tour.panel.isVisible()
