@@ -71,6 +71,7 @@ class GameBoy:
         boot_rom: StrPath | bytes | None = None,
         *,
         member: str | None = None,
+        mapper: str | None = None,
         ram_seed: int | None = None,
         patch: StrPath | Sequence[StrPath] | None = None,
         sources: StrPath | Sequence[StrPath] | None = None,
@@ -80,10 +81,11 @@ class GameBoy:
         `member` names one of several ROMs in a .zip. With a `ram_seed`, memory starts with noise
         wherever hardware does, and the same noise each time. `sources` names the folders of
         the program's source, if that is not near the ROM. `patch` is an IPS, BPS or UPS file, a
-        .zip that holds one, or a list of them to apply in order.
+        .zip that holds one, or a list of them to apply in order. `mapper` overrides a header that
+        is wrong: "mbc5", or with its parts, "mbc5+ram+battery".
         """
         if not isinstance(rom, Session):  # the debugger opens its own, and works with the parts too
-            rom = open_session(rom, model, boot_rom, member, ram_seed, patch)
+            rom = open_session(rom, model, boot_rom, member, ram_seed, patch, mapper)
         self._session = rom
         if sources is not None:
             rom.look_for_sources(sources)

@@ -15,6 +15,7 @@ class WindowOptions:
     capture: Path | None = None  # save a picture of the window paused in mode 3, then exit
     break_on_ld_b_b: bool = False
     member: str | None = None  # which ROM of a .zip that has several
+    mapper: str | None = None  # none: from the header
     ram_seed: int | None = None  # of the noise that memory starts with
     patches: tuple[Path, ...] = ()
     sources: tuple[Path, ...] = ()  # none: near the ROM

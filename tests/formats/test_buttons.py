@@ -120,3 +120,9 @@ def test_titles_notes_and_numbers_as_a_spreadsheet_writes_them(text):
 def test_no_press_is_lost_to_a_comment_or_a_title(text, cause):
     with pytest.raises(DotclockError, match=cause):
         parse_buttons(text.encode())
+
+
+def test_scientific_notation_is_read_unless_digits_may_be_lost():
+    assert parse_buttons(b"6.0E+01,a") == parse_buttons(b"60 a")
+    with pytest.raises(DotclockError, match="rounded"):
+        parse_buttons(b"1.23E+03,a")

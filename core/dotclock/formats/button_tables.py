@@ -21,6 +21,7 @@ _UNTICKED = ("", "0", "false", "falsch", "faux", "falso", "no", "n", "off", "-",
 # Such as #REF!, #NAME? and #N/A, in any language, or the hashes of a column that is too narrow.
 _ERROR_VALUE = re.compile(r"#(?:[^\sa-z\d#][^\sa-z]*[!?]|[^\Wa-z]/[^\Wa-z]|NV|##+)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,.'\N{RIGHT SINGLE QUOTATION MARK}\s])\d{3}(\1\d{3})*")
+_SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+))?[eE]\+?(\d\d?)")
 _WHOLE = re.compile(r"(\d+)[.,]0+")
 
 Row = tuple[int, list[str]]  # the line that it starts on, and its cells
@@ -140,6 +141,11 @@ def _refuse_error_value(cell: str) -> None:
 
 def _number(cell: str) -> str:
     """A whole number in plain digits, however the spreadsheet showed it. Other cells stay."""
+    if found := _SCIENTIFIC.fullmatch(cell):
+        digits, size = found[1] + (found[2] or ""), int(found[3]) + 1
+        if len(digits) < size or digits[size:].strip("0"):
+            raise ValueError(f"{cell} may have been rounded; write the frame in digits alone")
+        return digits[:size]
     grouped, whole = _GROUPED.fullmatch(cell), _WHOLE.fullmatch(cell)
     if grouped and whole:
         digits = re.sub(r"\D", "", cell)

@@ -26,11 +26,12 @@ def open_session(
     member: str | None = None,
     ram_seed: int | None = None,
     patch: StrPath | Sequence[StrPath] | None = None,
+    mapper: str | None = None,
 ) -> Session:
     if ram_seed is not None:
         ram_seed = whole_number("ram_seed", ram_seed, 0, LARGEST_SEED)
     patches = patch if isinstance(patch, list | tuple) else [] if patch is None else [patch]
-    rom, symbols = _load(source, member, [file_path("patch", path) for path in patches])
+    rom, symbols = _load(source, member, [file_path("patch", path) for path in patches], mapper)
     default = "cgb-d" if rom.cgb else "dmg"
     model = default if model is None else one_of("model", model, MODELS)
     if boot_rom is None or isinstance(boot_rom, Bytes):
@@ -46,9 +47,13 @@ def open_session(
     return session
 
 
-def _load(rom: RomSource, member: str | None, patches: list[StrPath]) -> tuple[Rom, Symbols]:
+def _load(
+    rom: RomSource, member: str | None, patches: list[StrPath], mapper: str | None
+) -> tuple[Rom, Symbols]:
     if member is not None and (not isinstance(member, str) or isinstance(rom, Rom | None)):
         raise ArgumentError(f"member names a ROM in the .zip that is given, and {member!r} cannot.")
+    if mapper is not None and (not isinstance(mapper, str) or isinstance(rom, Rom | None)):
+        raise ArgumentError("mapper is a name such as 'mbc5', for a ROM's file or its bytes.")
     if rom is None:
         program = demo_program()
         labels = (Symbol(name, *place) for name, place in program.symbols.items())
@@ -56,7 +61,9 @@ def _load(rom: RomSource, member: str | None, patches: list[StrPath]) -> tuple[R
     if not isinstance(rom, Rom):
         if not isinstance(rom, Bytes | str | os.PathLike):
             raise ArgumentError(f"rom must be a path or bytes, not {type(rom).__name__}.")
-        rom = load_rom(rom if isinstance(rom, Bytes) else file_path("rom", rom), member, patches)
+        rom = load_rom(
+            rom if isinstance(rom, Bytes) else file_path("rom", rom), member, patches, mapper
+        )
     elif patches:
         raise ArgumentError("A patch goes on a ROM's file or its bytes, not on one that is loaded.")
     return rom, find_symbols(rom)

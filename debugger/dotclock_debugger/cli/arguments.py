@@ -48,6 +48,11 @@ def add_program_arguments(
         metavar="FILE",
         help="apply an IPS, BPS or UPS patch in memory, also from a .zip; several apply in order",
     )
+    group.add_argument(
+        "--mapper",
+        metavar="NAME",
+        help="if the header is wrong: such as mbc5, or with its parts, mbc5+ram+battery",
+    )
     if model:
         group.add_argument(
             "--model", choices=MODELS, type=str.lower, help="(default: what the header asks for)"

@@ -8,7 +8,7 @@ from pathlib import Path
 from dotclock import DotclockError
 
 _INPUTS = ("rom", "state", "boot_rom", "symbols", "buttons", "theirs")
-_CARTRIDGES = (".gb", ".gbc", ".cgb", ".dmg", ".sgb", ".zip", ".7z", ".gz")
+_CARTRIDGES = (".gb", ".gbc", ".cgb", ".dmg", ".sgb", ".gbx", ".zip", ".7z", ".gz")
 _FORMATS = ("png", "jpg", "jpeg", "gif", "bmp", "webp", "2bpp", "csv", "json", "vcd", "xlsx")
 
 

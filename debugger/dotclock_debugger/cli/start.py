@@ -6,7 +6,7 @@ from pathlib import Path
 import dotclock
 from dotclock import DotclockError, GameBoy
 from dotclock.formats import load_buttons
-from dotclock.formats.rom import Rom, SeveralRomsError, load_rom
+from dotclock.formats.rom import Rom, SeveralRomsError, UnknownMapperError, load_rom
 from dotclock.inspection import HEIGHT, NOT_RECORDED
 from dotclock.saving import find_rom_of_state
 from dotclock.session import Session, open_session, schedule_buttons
@@ -28,15 +28,13 @@ def start(arguments: argparse.Namespace) -> Session:
         raise DotclockError("--member names a ROM in a .zip: give the .zip too")
     if arguments.patch and path is None:
         raise DotclockError("--patch changes a ROM: give the ROM too")
+    if arguments.mapper and path is None:
+        raise DotclockError("--mapper overrides a ROM's header: give the ROM too")
     if state and arguments.battery:
         raise DotclockError("a state has its own battery RAM: give --state or --battery, not both")
     if state and arguments.ram_seed is not None:
         raise DotclockError("a state has its own memory: give --state or --ram-seed, not both")
-    rom = (
-        _load_rom(path, arguments.member, arguments.patch)
-        if path
-        else state and find_rom_of_state(state)
-    )
+    rom = _load_rom(path, arguments) if path else state and find_rom_of_state(state)
     session = open_session(rom, arguments.model, arguments.boot_rom, None, arguments.ram_seed)
     gb = GameBoy(session, sources=arguments.sources)
     if arguments.symbols:
@@ -90,11 +88,13 @@ def reach_a_recorded_frame(gb: GameBoy) -> None:
         warn([f"frame {missing} is {NOT_RECORDED}, so this is frame {gb.finished_frame}"])
 
 
-def _load_rom(path: Path, member: str | None, patches: list[Path]) -> Rom:
+def _load_rom(path: Path, arguments: argparse.Namespace) -> Rom:
     try:
-        return load_rom(path, member, patches)
+        return load_rom(path, arguments.member, arguments.patch, arguments.mapper)
     except SeveralRomsError as error:
         raise DotclockError(f"{error}\nName it with --member NAME.") from None
+    except UnknownMapperError as error:
+        raise DotclockError(f"{error}. To try another, name it with --mapper NAME.") from None
 
 
 def _run(gb: GameBoy, frames: int, at: tuple[int, int] | None, until: str | None) -> None:

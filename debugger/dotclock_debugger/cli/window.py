@@ -37,16 +37,18 @@ def run(arguments: argparse.Namespace) -> int:
 
     check_output(arguments, arguments.capture)
     rom, state = rom_and_state(arguments)
-    member, patches = arguments.member, tuple(arguments.patch)
+    member, patches, mapper = arguments.member, tuple(arguments.patch), arguments.mapper
     if rom is None and state is not None:
         from dotclock.saving import find_rom_of_state
 
         if found := find_rom_of_state(state):
             rom, member, patches = found.path, found.member, found.patches
+            mapper = found.chosen_mapper
     options = WindowOptions(
         rom=rom,
         member=member,
         patches=patches,
+        mapper=mapper,
         model=arguments.model,
         boot_rom=arguments.boot_rom,
         ram_seed=arguments.ram_seed,
@@ -60,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
             if rom is not None:
                 from dotclock.formats.rom import load_rom
 
-                load_rom(rom, member, patches)  # no dialog can tell what is wrong with it
+                load_rom(rom, member, patches, mapper)  # no dialog can tell what is wrong with it
             raise DotclockError(
                 f"cannot open the window: {problem}\nThese need no display: dotclock --capture "
                 f"FILE, and dotclock {' | '.join(COMMANDS)}"

@@ -64,6 +64,14 @@ COMMANDS = (
         checked=lambda window: window.game.source.ram_seed is not None,
     ),
     Command(
+        "mapper",
+        "Machine:power",
+        "Mapper…",
+        lambda window: window.game.ask_for_mapper(),
+        tip="Choose the mapper for a ROM whose header is wrong. The game starts again.",
+        enabled=lambda window: window.game.path is not None,
+    ),
+    Command(
         "gamepad",
         "Machine:power",
         "Gamepad…",

@@ -11,7 +11,13 @@ from PySide6.QtCore import QObject, Signal
 
 from dotclock import DotclockError, GameBoy
 from dotclock.formats import file_identity
-from dotclock.formats.rom import PATCH_SUFFIXES, SeveralRomsError, load_rom
+from dotclock.formats.rom import (
+    MAPPERS,
+    PATCH_SUFFIXES,
+    SeveralRomsError,
+    UnknownMapperError,
+    load_rom,
+)
 from dotclock.formats.states import is_state_file
 from dotclock.formats.symbols import find_symbols
 from dotclock.saving import Autosave
@@ -134,6 +140,7 @@ class Game(QObject):
             options.rom or options.state, options.member, options.model, ram_seed=options.ram_seed
         )
         source = replace(source, folders=options.sources, patches=options.patches)
+        source = replace(source, mapper=options.mapper)
         state = options.state if options.rom else None  # by itself, it finds its ROM
 
         def opened() -> None:
@@ -183,6 +190,23 @@ class Game(QObject):
             )
 
         self._open(source, opened, previous=old, leaving="Before the change of model")
+
+    def ask_for_mapper(self) -> None:
+        def chosen(mapper: str | None) -> None:
+            source, run = replace(self._running, mapper=mapper), self._controller.playback.run
+            self._open(source, run, previous=self._session, leaving="Before the change of mapper")
+
+        assert self._controller.sample is not None
+        now = self._controller.sample.rom.mapper
+        self._choose_mapper(f"The game runs with {now}. With another it starts again.", chosen)
+
+    def _choose_mapper(self, why: str, chosen: Callable[[str | None], object]) -> None:
+        self._dialogs.ask_text(
+            "Choose a Mapper",
+            why,
+            lambda name: chosen(name if name in MAPPERS else None),
+            choices=["As the file says", *MAPPERS],
+        )
 
     def set_noise(self, on: bool) -> None:
         """Each time with a new seed, which the user is told so that they can have it again."""
@@ -278,7 +302,9 @@ class Game(QObject):
                 self.reload(failed)
 
         self._controller.jobs.ask(
-            lambda gb: load_rom(path, member, patches).sha1 == gb.rom.sha1, act, failed=failed
+            lambda gb: load_rom(path, member, patches, gb.rom.chosen_mapper).sha1 == gb.rom.sha1,
+            act,
+            failed=failed,
         )
 
     def _reload_symbols(self, source: Source, failed: Failed) -> None:
@@ -329,6 +355,13 @@ class Game(QObject):
                     "The archive holds several ROMs.",
                     lambda member: again(source=replace(source, member=member)),
                     choices=error.members,
+                )
+            elif isinstance(error, UnknownMapperError) and not (
+                self._options.capture or how.get("previous")
+            ):
+                self._choose_mapper(
+                    f"{error}.\n\nYou can try another mapper.",
+                    lambda mapper: again(source=replace(source, mapper=mapper)),
                 )
             else:
                 (failed or self._fail)(error)

@@ -1,3 +1,5 @@
+import zipfile
+
 import pytest
 
 from dotclock.errors import DotclockError
@@ -121,3 +123,22 @@ def test_damaged_file_gives_only_sound_symbols(variant):
             assert name.isprintable()
             assert 0 <= address <= 0xFFFF
             assert name in symbols.at(bank or int(0x4000 <= address < 0x8000), address)
+
+
+@pytest.mark.parametrize(
+    ("files", "names"),
+    [
+        ({"game.gb": "", "GAME.SYM": "One", "other.sym": "Two"}, ["One"]),
+        ({"bin/game.gb": "", "debug/game.sym": "One"}, ["One"]),
+        ({"a/game.gb": "", "b/game.gb": "", "a/game.sym": "One", "b/game.sym": "Two"}, ["One"]),
+        ({"a/game.gb": "", "b/game.gb": "", "b/game.sym": "Two"}, []),
+    ],
+)
+def test_a_roms_own_symbols_are_found_in_its_archive(tmp_path, files, names):
+    with zipfile.ZipFile(path := tmp_path / "game.zip", "w") as archive:
+        for name, label in files.items():
+            archive.writestr(name, f"00:0150 {label}" if label else make_rom())
+    rom = load_rom(path, next(iter(files)))
+    assert list(find_symbols(rom)) == names
+    (tmp_path / "game.sym").write_text("00:0150 Beside")
+    assert list(find_symbols(rom)) == ["Beside"]

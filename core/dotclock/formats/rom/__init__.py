@@ -1,7 +1,13 @@
 """ROM files, the archives that hold them, and the cartridge that a header describes."""
 
-from dotclock.formats.rom.archive import ARCHIVE_SUFFIXES, ROM_SUFFIXES, SeveralRomsError
-from dotclock.formats.rom.cartridge_type import MBC2_RAM_SIZE
+from dotclock.formats.rom.archive import (
+    ARCHIVE_SUFFIXES,
+    ROM_SUFFIXES,
+    SeveralRomsError,
+    members,
+    read_member,
+)
+from dotclock.formats.rom.cartridge_type import MAPPERS, MBC2_RAM_SIZE, UnknownMapperError
 from dotclock.formats.rom.foreign import identify_foreign
 from dotclock.formats.rom.hack_files import write_patch, write_rom
 from dotclock.formats.rom.patches import PATCH_SUFFIXES, patch_file

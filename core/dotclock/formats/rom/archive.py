@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from dotclock.errors import DotclockError
-from dotclock.formats.files import MIB, format_size
+from dotclock.formats.files import KIB, MIB, format_size
 from dotclock.formats.rom.archive_entries import (
     ENCRYPTED,
     Entry,
@@ -22,9 +22,10 @@ from dotclock.header import LOGO, LOGO_ADDRESS
 
 MAX_ROM_SIZE = 8 * MIB  # all that MBC5 can address
 MAX_ARCHIVE_SIZE = 64 * MIB
-ROM_SUFFIXES = (".gb", ".gbc", ".cgb", ".dmg", ".sgb", ".bin")
+ROM_SUFFIXES = (".gb", ".gbc", ".cgb", ".dmg", ".sgb", ".gbx", ".bin")
 ARCHIVE_SUFFIXES = (".zip", ".7z", ".gz")
 
+_LARGEST_FILE = MAX_ROM_SIZE + KIB  # with a copier's header or a GBX footer
 _ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 _GZIP_SIGNATURE = b"\x1f\x8b\x08"
 _7Z_SIGNATURE = b"7z\xbc\xaf\x27\x1c"
@@ -56,8 +57,8 @@ def unpack(data: bytes, source: str, member: str | None) -> Unpacked:
             raise DotclockError(f"{source}: not a .zip archive, so it holds no {member!r}")
         if data.startswith(_GZIP_SIGNATURE):
             with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-                data = file.read(MAX_ROM_SIZE + 1)
-    _check_size(len(data), source)
+                data = file.read(_LARGEST_FILE + 1)
+    check_size(len(data), source, _LARGEST_FILE)
     return Unpacked(data)
 
 
@@ -65,6 +66,16 @@ def members(data: bytes, source: str) -> list[str]:
     """The names of the files in a .zip or a .7z. Any other `data` has none."""
     with _reporting(source):
         return [file.name for file in _files(data) or ()]
+
+
+def read_member(data: bytes, source: str, member: str, limit: int) -> bytes:
+    """Any file of an archive."""
+    with _reporting(source):
+        entry = _find_member(_files(data) or [], member, source)
+        if entry.obstacle or entry.size > limit:
+            cause = entry.obstacle or f"holds a {member} of more than {format_size(limit)}"
+            raise UnreadableError(f"{cause}; unpack it first")
+        return entry.read(limit)
 
 
 def _files(data: bytes) -> list[Entry] | None:
@@ -102,10 +113,10 @@ def _choose(files: list[Entry], source: str, member: str | None) -> Unpacked:
     else:
         raise DotclockError(f"{source}: the archive holds no Game Boy ROM")
     if entry.obstacle != ENCRYPTED:
-        _check_size(entry.size, source)
+        check_size(entry.size, source, _LARGEST_FILE)
     if entry.obstacle:
         raise UnreadableError(f"{entry.obstacle}; unpack it first")
-    return Unpacked(entry.read(MAX_ROM_SIZE + 1), entry.name, alone=len(roms) <= 1)
+    return Unpacked(entry.read(_LARGEST_FILE + 1), entry.name, alone=len(roms) <= 1)
 
 
 def _is_clutter(entry: Entry) -> bool:
@@ -139,8 +150,8 @@ def _find_member(files: list[Entry], member: str, source: str) -> Entry:
     return matches[-1]
 
 
-def _check_size(size: int, source: str) -> None:
-    if size > MAX_ROM_SIZE:
+def check_size(size: int, source: str, limit: int = MAX_ROM_SIZE) -> None:
+    if size > limit:
         raise DotclockError(
             f"{source}: too large: a Game Boy ROM holds at most {format_size(MAX_ROM_SIZE)}"
         )

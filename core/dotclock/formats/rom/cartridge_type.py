@@ -1,10 +1,11 @@
 """Which mapper, RAM and clock a cartridge has, from a header that may be wrong."""
 
 import re
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast, get_args
 
 from dotclock.errors import DotclockError
 from dotclock.formats.files import KIB, MIB, format_size
+from dotclock.formats.text import excerpt
 from dotclock.header import LOGO, LOGO_ADDRESS
 
 Mapper = Literal[
@@ -23,6 +24,8 @@ Mapper = Literal[
     "camera",
     "wisdom_tree",
 ]
+
+MAPPERS: tuple[Mapper, ...] = get_args(Mapper)
 
 TYPE_ADDRESS = 0x0147
 ROM_SIZE_ADDRESS = 0x0148
@@ -70,8 +73,18 @@ _FIXED_RAM = {
 }
 _WISDOM_TREE = re.compile(rb"WISDOM[ \0]TREE")
 _RAM_SIZES = {2: 8 * KIB, 3: 32 * KIB, 4: 128 * KIB, 5: 64 * KIB}
-_ROM_REACH: dict[Mapper, int] = {"mbc1": 2 * MIB, "mbc2": 256 * KIB, "mbc30": 4 * MIB}
+_ROM_REACH: dict[Mapper, int] = {
+    "none": 32 * KIB,
+    "mbc1": 2 * MIB,
+    "mbc2": 256 * KIB,
+    "mbc30": 4 * MIB,
+}
 _MULTICART_GAME_SIZE = 256 * KIB
+_FEATURES = ("ram", "battery", "timer", "rumble")  # as Pan Docs names the types
+
+
+class UnknownMapperError(DotclockError):
+    """The ROM may yet run with a mapper that the user chooses."""
 
 
 class CartridgeType(NamedTuple):
@@ -109,29 +122,65 @@ def read_cartridge_type(data: bytes, source: str, warnings: list[str]) -> Cartri
     if named and len(data) > 32 * KIB:
         code = 0xC0
     if code in _LACKING:
-        raise DotclockError(
+        raise UnknownMapperError(
             f"{source}: the cartridge uses the {_LACKING[code]} mapper, which dotclock does not "
             "emulate"
         )
     if code not in _TYPES:
-        raise DotclockError(
+        raise UnknownMapperError(
             f"{source}: the header names an unknown mapper (cartridge type ${code:02X} at $0147)"
         )
 
     declared, features = _TYPES[code]
     ram_size = _ram_size(declared, "ram" in features, ram_code, warnings)
-    mapper = _wired_mapper(declared, data, ram_size, warnings)
+    mapper = _wired_mapper(declared, data, warnings)
+    parts = "battery" in features, "clock" in features, "rumble" in features
+    return fitted(CartridgeType(mapper, ram_size, *parts), data, warnings)
+
+
+def chosen_type(choice: str, data: bytes, footer: CartridgeType | None) -> CartridgeType:
+    """For "mbc5" with the rest as the file describes it, or for "mbc5+ram+battery"."""
+    name, *listed = choice.split("+")
+    if name not in MAPPERS or not set(listed) <= set(_FEATURES):
+        raise DotclockError(
+            f"{excerpt(choice)} is no mapper. Give one of {', '.join(MAPPERS)}, and after it any "
+            f"of +{', +'.join(_FEATURES)}."
+        )
+    mapper, header = cast(Mapper, name), booting_part(data)
+    if footer and not listed:
+        return footer._replace(mapper=mapper)
+    ram_size = footer.ram_size if footer else _RAM_SIZES.get(header[RAM_SIZE_ADDRESS], 0)
+    # With no type to go by, RAM gets a battery: a needless save does less harm than a lost one.
+    declared = _TYPES.get(header[TYPE_ADDRESS], (mapper, "battery" if ram_size else ""))[1]
+    features = " ".join(listed).replace("timer", "clock") or declared
+    if len(only := [its for each, its in _TYPES.values() if each == mapper]) == 1:
+        features += only[0]
+    if not ram_size and "ram" in features:
+        ram_size = 32 * KIB
+    parts = "battery" in features, "clock" in features, "rumble" in features
+    return CartridgeType(mapper, ram_size, *parts)
+
+
+def fitted(board: CartridgeType, data: bytes, warnings: list[str]) -> CartridgeType:
+    """Without the parts that its mapper cannot have. Its limits add to `warnings`."""
+    mapper, ram_size = board.mapper, _FIXED_RAM.get(board.mapper, board.ram_size)
+    if mapper == "mbc3" and (len(data) > 2 * MIB or ram_size > 32 * KIB):
+        mapper = "mbc30"
     if len(data) > _ROM_REACH.get(mapper, len(data)):
         warnings.append(
-            f"{mapper.upper()} reaches only the first {format_size(_ROM_REACH[mapper])} of this "
-            "ROM, here as on real hardware."
+            f"{'A board with no mapper' if mapper == 'none' else mapper.upper()} reaches only the "
+            f"first {format_size(_ROM_REACH[mapper])} of this ROM, here as on real hardware."
         )
     if mapper == "mbc6":
         warnings.append(
             "MBC6's flash chip is always blank here: what is written to it is not kept."
         )
     return CartridgeType(
-        mapper, ram_size, "battery" in features, "clock" in features, "rumble" in features
+        mapper,
+        min(ram_size, 8 * KIB) if mapper == "none" else ram_size,
+        has_battery=board.has_battery or mapper == "mbc7",  # an EEPROM needs none to remember
+        has_clock=mapper == "huc3" or (board.has_clock and mapper in ("mbc3", "mbc30")),
+        has_rumble=board.has_rumble and mapper == "mbc5",
     )
 
 
@@ -149,7 +198,7 @@ def _ram_size(mapper: Mapper, has_ram: bool, code: int, warnings: list[str]) -> 
     return size
 
 
-def _wired_mapper(declared: Mapper, data: bytes, ram_size: int, warnings: list[str]) -> Mapper:
+def _wired_mapper(declared: Mapper, data: bytes, warnings: list[str]) -> Mapper:
     """The variant that the header has no code for."""
     if declared == "none" and len(data) > 32 * KIB:
         # Up to 512 KiB, MBC1 needs only the one bank register that every mapper has.
@@ -162,6 +211,4 @@ def _wired_mapper(declared: Mapper, data: bytes, ram_size: int, warnings: list[s
     second_game_has_logo = data.startswith(LOGO, _MULTICART_GAME_SIZE + LOGO_ADDRESS)
     if declared == "mbc1" and len(data) == MIB and second_game_has_logo:
         return "mbc1m"
-    if declared == "mbc3" and (len(data) > 2 * MIB or ram_size > 32 * KIB):
-        return "mbc30"
     return declared

@@ -9,16 +9,26 @@ from typing import Self
 
 from dotclock.errors import DotclockError
 from dotclock.formats.files import KIB, StrPath, find_ignoring_case, format_size, read_file
-from dotclock.formats.rom.archive import MAX_ARCHIVE_SIZE, ROM_SUFFIXES, Unpacked, unpack
+from dotclock.formats.rom.archive import (
+    MAX_ARCHIVE_SIZE,
+    ROM_SUFFIXES,
+    Unpacked,
+    check_size,
+    unpack,
+)
 from dotclock.formats.rom.cartridge_type import (
     MMM01_TYPES,
     ROM_SIZE_ADDRESS,
     TYPE_ADDRESS,
+    CartridgeType,
     Mapper,
     booting_part,
+    chosen_type,
+    fitted,
     read_cartridge_type,
 )
 from dotclock.formats.rom.foreign import identify_foreign
+from dotclock.formats.rom.gbx import read_footer, split_footer
 from dotclock.formats.rom.patches import apply_patch, patches_in
 from dotclock.formats.rom.rom_edits import RomEdit, edited
 from dotclock.header import (
@@ -63,6 +73,14 @@ class Rom:
     patches: tuple[Path, ...] = ()  # absolute, in the order in which they were applied
     zipped_patches: tuple[Path, ...] = ()  # those that share its archive
     edits: tuple[RomEdit, ...] = ()
+    footer: bytes = field(default=b"", repr=False)  # of a GBX file
+    chosen_mapper: str | None = None  # what the user asked for in place of the file's
+    archive: tuple[bytes, str] | None = field(default=None, repr=False)  # with its name in there
+
+    @property
+    def board(self) -> CartridgeType:
+        parts = self.has_battery, self.has_clock, self.has_rumble
+        return CartridgeType(self.mapper, self.ram_size, *parts)
 
     def with_edits(self, edits: Sequence[RomEdit]) -> Self:
         """These take the place of any that it has."""
@@ -88,6 +106,7 @@ def load_rom(
     source: StrPath | bytes | bytearray | memoryview,
     member: str | None = None,
     patch: StrPath | Sequence[StrPath] | None = None,
+    mapper: str | None = None,
 ) -> Rom:
     """Load a ROM or an archive, in which `member` chooses among several ROMs."""
     if isinstance(source, bytes | bytearray | memoryview):
@@ -101,14 +120,19 @@ def load_rom(
         label = f"{label} ({name})"
 
     warnings: list[str] = []
-    data = original = _without_copier_header(file.data, warnings)
+    data, footer = split_footer(file.data, label)
+    data = original = _without_copier_header(data, warnings)
+    check_size(len(data), label)
     _check_is_rom(data, label)
     patches = [Path(patch)] if isinstance(patch, str | os.PathLike) else [*map(Path, patch or ())]
     for each in patches:
         data, label = apply_patch(each, data), f"{label} with {each.name}"
         _check_is_rom(data, label)
     remarks, size = [], len(data)
-    if menu := _mmm01_menu(data):
+    mapper = None if mapper is None else "".join(mapper.lower().split())
+    if footer:  # the header's sizes, type and checksum need not be true
+        data = data.ljust(_padded_size(data), b"\xff")
+    elif (mapper or "mmm01").startswith("mmm01") and (menu := _mmm01_menu(data)):
         games = data.removesuffix(menu) if data.endswith(menu) else data[len(menu) :]
         data = games.ljust(_padded_size(data) - len(menu), b"\xff") + menu
         size = len(data)
@@ -123,12 +147,7 @@ def load_rom(
     zipped = tuple(path / inner for inner in patches_in(packed, label)) if path else ()
     if zipped and not patches:
         remarks.append(f"Its archive also holds a patch, which is not applied: {zipped[0]}")
-    try:
-        board = read_cartridge_type(data, label, warnings)
-    except DotclockError as error:
-        if data.startswith(_LOGO_TOP_HALF, LOGO_ADDRESS):
-            raise
-        raise DotclockError(f"{error}. It has no logo, and may be no Game Boy ROM at all") from None
+    board = _board(data, footer, mapper, label, warnings)
     return Rom(
         data=data,
         name=name,
@@ -148,7 +167,25 @@ def load_rom(
         unedited=data,
         patches=tuple(each.absolute() for each in patches),
         zipped_patches=zipped,
+        footer=footer,
+        chosen_mapper=mapper,
+        archive=None if file.member is None else (packed, file.member),
     )
+
+
+def _board(
+    data: bytes, footer: bytes, choice: str | None, label: str, warnings: list[str]
+) -> CartridgeType:
+    """The user's choice goes before a footer, and that before the header."""
+    described = read_footer(footer, label, choice is not None) if footer else None
+    if board := described if choice is None else chosen_type(choice, data, described):
+        return fitted(board, data, warnings)
+    try:
+        return read_cartridge_type(data, label, warnings)
+    except DotclockError as error:
+        if data.startswith(_LOGO_TOP_HALF, LOGO_ADDRESS):
+            raise
+        raise DotclockError(f"{error}. It has no logo, and may be no Game Boy ROM at all") from None
 
 
 def _padded_size(data: bytes) -> int:

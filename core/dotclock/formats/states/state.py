@@ -57,6 +57,7 @@ class StateFile(ABC):
 
     model: str
     _patches: Sequence[str] = ()  # the paths of those that its ROM had, from the file's folder
+    _mapper: str | None = None  # if the user had chosen one
     session: dict[str, Any] | None = None  # what a session holds besides its last machine
 
     def __init__(self, path: StrPath) -> None:
@@ -77,7 +78,7 @@ class StateFile(ABC):
         ]
         for path, member in self._rom_places():
             with suppress(DotclockError):
-                if self.is_for(rom := load_rom(path, member, patches)):
+                if self.is_for(rom := load_rom(path, member, patches, self._mapper)):
                     return rom
         return None
 
@@ -104,6 +105,7 @@ class OwnState(StateFile):
         patches = expect(rom.get("patches", only_patch), list, "rom.patches")
         self._patches = [expect(patch, str, "a patch's path") for patch in patches]
         self.rom_edits: object = rom.get("edits", [])
+        self._mapper = expect(rom.get("mapper", ""), str, "rom.mapper") or None
         self._boot_sha1 = document.get("boot_rom_sha1")
         self._machine = document.get("machine")
         if "session" in document:
@@ -111,9 +113,21 @@ class OwnState(StateFile):
         self.past = expect(document["past"], dict, "past") if "past" in document else None
 
     def is_for(self, rom: Rom) -> bool:
+        return self._has_bytes_of(rom) and self._mapper in (None, rom.chosen_mapper, rom.mapper)
+
+    def _has_bytes_of(self, rom: Rom) -> bool:
+        if rom.footer and self._version <= 4:  # these took a GBX footer for part of the ROM
+            whole = rom.original + rom.footer
+            if _sha1(whole.ljust(1 << (len(whole) - 1).bit_length(), b"\xff")) == self._sha1:
+                return True
         return rom.sha1 == self._sha1
 
     def restore(self, rom: Rom, boot_rom: bytes | None = None) -> Restored:
+        if self._mapper and self._has_bytes_of(rom) and not self.is_for(rom):
+            raise DotclockError(
+                f"{self.path}: it was saved with the mapper {excerpt(self._mapper)} chosen; choose "
+                "that again, or open the file by itself"
+            )
         if not self.is_for(rom):
             raise DotclockError(
                 f"{self.path}: it is a state of another ROM, or of another build: "
@@ -204,7 +218,7 @@ def write_state(
     document = {
         "version": current_version(),
         "model": next(name for name, model in MODELS.items() if model == machine.model),
-        "rom": {**origin, **changes, "member": rom.member or ""},
+        "rom": {**origin, **changes, "member": rom.member or "", "mapper": rom.chosen_mapper or ""},
         "boot_rom_sha1": _sha1(boot_rom) if boot_rom else None,
         "machine": dump_machine(machine),
         **more,

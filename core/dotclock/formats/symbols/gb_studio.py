@@ -1,6 +1,7 @@
 """GB Studio's globals.i, which numbers a game's variables: `VAR_LIVES = 1`."""
 
 import re
+from pathlib import Path
 
 from dotclock.formats.symbols.symbols import Symbol
 
@@ -9,6 +10,12 @@ VARIABLES = "_script_memory"  # an array of words
 VARIABLE_SIZE = 2
 
 _VARIABLE = re.compile(r"\s*(VAR_\w{1,999})\s*=\s*(\d{1,4})\s*(?:;.*)?", re.ASCII)
+
+
+def globals_near(file: Path) -> list[Path]:
+    """An ejected project has its ROM in build/rom."""
+    ejected = file.absolute().parent.parent.parent / "include/data" / GLOBALS_NAMES[1]
+    return [*map(file.with_name, GLOBALS_NAMES), ejected]
 
 
 def read_globals(lines: list[str]) -> dict[str, int]:

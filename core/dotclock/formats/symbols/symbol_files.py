@@ -2,18 +2,20 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import islice
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from dotclock.errors import DotclockError
 from dotclock.formats.files import MIB, StrPath, read_file
-from dotclock.formats.rom import Rom, identify_foreign
+from dotclock.formats.rom import Rom, identify_foreign, members, read_member
 from dotclock.formats.symbols.dialects import sort_out, without_cut_names
 from dotclock.formats.symbols.gb_studio import (
     GLOBALS_NAMES,
     VARIABLE_SIZE,
     VARIABLES,
+    globals_near,
     place_variables,
     read_globals,
 )
@@ -62,16 +64,20 @@ def symbol_paths(rom: Rom) -> list[Path]:
         return []
     paths = [rom.beside(suffix) for suffix in _SUFFIXES]
     paths += [rom.path.with_name(rom.path.name + ".sym"), rom.beside(".map")]
-    return [*filter(None, paths), *map(rom.path.with_name, GLOBALS_NAMES)]
+    return [*filter(None, paths), *globals_near(rom.path)]
 
 
 def find_symbols(rom: Rom) -> Symbols:
-    """The symbols beside `rom`. A file that cannot be read gives a warning, not an error."""
+    """Those beside `rom`, or else in its archive. A bad file gives a warning, not an error."""
     reader, listings = _Reader(), []
-    for path in filter(os.path.lexists, dict.fromkeys(symbol_paths(rom))):
+    beside = filter(os.path.lexists, dict.fromkeys(symbol_paths(rom)))
+    files = [(path.name, partial(reader.read_file, path)) for path in beside]
+    if all(name in GLOBALS_NAMES for name, _ in files):
+        files[:0] = [(name, partial(reader.read_packed, rom, name)) for name in _packed_with(rom)]
+    for name, read in files:
         try:
-            if reader.wants(path.name):
-                reader.read_file(path)
+            if reader.wants(name):
+                read()
         except _ListingError as error:
             listings.append(str(error))
         except DotclockError as error:
@@ -80,11 +86,26 @@ def find_symbols(rom: Rom) -> Symbols:
     return reader.symbols()
 
 
+def _packed_with(rom: Rom) -> Iterator[str]:
+    """For each name the file in the ROM's own folder, or else the only one in the archive."""
+    if rom.archive is None:
+        return
+    data, member = rom.archive
+    paths = {name: PurePosixPath(name.replace("\\", "/").lower()) for name in members(data, "")}
+    own = paths[member]
+    namesakes = [path for path in paths.values() if path.name == own.name]
+    wanted = (*(own.stem + suffix for suffix in _SUFFIXES), own.name + ".sym", own.stem + ".map")
+    for file_name in (*wanted, *GLOBALS_NAMES):
+        found = [name for name, path in paths.items() if path.name == file_name]
+        near = [name for name in found if paths[name].parent == own.parent]
+        yield from near[:1] or (found if len(found) == len(namesakes) == 1 else ())
+
+
 def load_symbols(path: StrPath) -> Symbols:
     """The symbols in one file, with GB Studio's variables if they lie beside it."""
     reader = _Reader()
     reader.read_file(path)
-    for beside in map(Path(path).with_name, GLOBALS_NAMES):
+    for beside in globals_near(Path(path)):
         if reader.wants(beside.name) and beside.is_file():
             reader.read_file(beside)
     return reader.symbols()
@@ -107,7 +128,7 @@ class _Reader:
         self._variables: list[Symbol] = []
 
     def wants(self, name: str) -> bool:
-        if name in GLOBALS_NAMES:
+        if name.endswith(GLOBALS_NAMES):
             return not self._variables and self._array() is not None
         return not (name.lower().endswith(".map") and self.labels)
 
@@ -115,10 +136,15 @@ class _Reader:
         self.read(read_file(path, MAX_FILE_SIZE), Path(path).name)
         self.paths.append(Path(path))
 
+    def read_packed(self, rom: Rom, member: str) -> None:
+        assert rom.archive is not None
+        self.read(read_member(rom.archive[0], member, member, MAX_FILE_SIZE), member)
+
     def read(self, data: bytes, source: str) -> None:
         lines, guessed = decode_text(data)
         top = list(islice(filter(None, map(str.strip, lines)), 5))
-        tool = next((name for name, mark in _HEADINGS.items() if any(map(mark.match, top))), "")
+        told = [" ".join(line.split()) for line in (*top, *(it for it in lines if it[:1] == ";"))]
+        tool = next((name for name, mark in _HEADINGS.items() if any(map(mark.match, told))), "")
         if not top:
             self.warnings.append(f"{source}: the file is empty")
         elif _SDCC_LISTING.match(top[0]):

@@ -30,6 +30,7 @@ class Source:
     save: Path | None = None  # none: the one beside the ROM
     ram_seed: int | None = None  # none: no noise in memory
     patches: tuple[Path, ...] = ()
+    mapper: str | None = None  # none: from the header
     folders: tuple[Path, ...] = ()  # of the program's source; none: near the ROM
 
 
@@ -104,12 +105,13 @@ class Opening:
                 map(patch_file, (rom.path, *rom.patches)) if rom and rom.path else []
             )
         else:
-            rom = load_rom(path, self.source.member, self.source.patches)
+            rom = load_rom(path, self.source.member, self.source.patches, self.source.mapper)
         self.source = replace(
             self.source,
             path=rom.path if rom else None,
             member=rom.member if rom else None,
             patches=rom.patches if rom else (),
+            mapper=rom.chosen_mapper if rom else None,
         )
         if rom is not None:
             self.stamps |= stamp(symbol_files(rom, self.source))
