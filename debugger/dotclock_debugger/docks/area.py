@@ -19,9 +19,11 @@ class Docks(dict[str, Dock]):
     def __init__(self, area: QMainWindow, context: Context) -> None:
         super().__init__({entry.id: Dock(area, entry, context) for entry in VIEWS})
         self._area = area
+        self.misplaced: set[str] = set()  # closed, in a place that is left from an earlier layout
         tidying = QTimer(area, singleShot=True, interval=0)
         tidying.timeout.connect(self._tidy_tabs)
-        for dock in self.values():
+        for id, dock in self.items():
+            dock.dockLocationChanged.connect(lambda _, id=id: self.misplaced.discard(id))
             for signal in (dock.visibilityChanged, dock.dockLocationChanged, dock.topLevelChanged):
                 signal.connect(lambda: tidying.start())
 
@@ -55,7 +57,8 @@ class Docks(dict[str, Dock]):
 
     def has_place(self, dock: Dock) -> bool:
         nowhere = Qt.DockWidgetArea.NoDockWidgetArea
-        return dock.isFloating() or self._area.dockWidgetArea(dock) != nowhere
+        placed = dock.isFloating() or self._area.dockWidgetArea(dock) != nowhere
+        return placed and dock.entry.id not in self.misplaced
 
     def build_all(self) -> None:
         """For what lists every command: a view's own exist only once it does."""

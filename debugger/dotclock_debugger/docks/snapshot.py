@@ -22,7 +22,7 @@ class LayoutSnapshot(NamedTuple):
         leave_separator(area)
         if not area.restoreState(QByteArray.fromHex(self.state.encode())):
             return False
-        # Qt gives each of these the place that it had in some earlier layout.
-        for id in docks.keys() & self.placeless.split():
-            area.removeDockWidget(docks[id])
+        # Qt gives each of these the place that it had in some earlier layout. They are not removed
+        # from it now: a maximized window applies the state again as it opens, and Qt would crash.
+        docks.misplaced = docks.keys() & self.placeless.split()
         return True

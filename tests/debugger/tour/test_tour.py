@@ -138,7 +138,7 @@ def test_it_is_offered_once_and_needs_no_game(windows, tmp_path, rom):
     push(first, "Take the Tour")
     assert first.tour.panel.isVisible()
     first.close()
-    second = launch(rom)
+    second = launch(rom)  # maximized, with a layout that is too wide until the window has opened
     assert second.notices.toast.isHidden()
     second.close()
     third = launch(tmp_path / "missing.gb")
