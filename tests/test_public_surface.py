@@ -16,7 +16,8 @@ CLASSES = {
         to_dict""",
     "Effect": """bookkeeping changed clocks cost frame kind lines picture slack targets text title
         to_dict trigger without without_also writers""",
-    "Origin": "chain how ranges sources steps subject summary to_dict with_indices",
+    "Origin": """chain how loose ranges sources steps subject summary tables to_dict verdict
+        with_indices""",
     "Profile": "dots routines summary text to_dict vblank_frame vblank_left",
     "SourceLine": "line path text to_dict used_at",
     "Explanation": """background clock color color_index cut_off dmg_palette fine_scroll
@@ -31,6 +32,7 @@ CLASSES = {
         clock_at compare copy cpu effects missed_vblanks origin palette_origin profile source_at
         explain export_bess finished_frame frame_events frame_traces go_to
         last_instructions diff
+        edit_code edit_rom export_tiles name rom_edits save_patch save_rom
         hazards history inspect last_write lines listen load_battery load_state messages model peek
         poke poke_palette position ppu press release remove_breakpoint reset restore_future rom run
         run_back run_to save_battery save_session save_state screen seek set_register snapshot step
@@ -41,7 +43,7 @@ CLASSES = {
     "Report": "errors findings frames marks slack text to_dict warnings without",
     "Stop": "breakpoints clock event position reason",
     "WhatIf": """changes drop frame inspect keep move_write poke preview set_color set_map_cell
-        set_object set_tile_pixel""",
+        set_object set_tile_pixel import_tiles keep_in_rom""",
     "Write": """author bank clock dma dot frame label line origin pc position source_address
         source_bank source_label text to_dict""",
 }
@@ -64,6 +66,7 @@ def rows(text):
 @pytest.fixture(scope="module")
 def values():
     gb = dotclock.GameBoy(model="dmg")
+    gb.edit_rom(0x7FFF, b"x")
     gb.run(frames=1)
     gb.reset()
     gb.run(frames=60)

@@ -16,11 +16,11 @@ from dotclock.analysis.pixel import Explanation, explain_pixel
 from dotclock.analysis.profile import Profile, missed_vblanks, profile_run
 from dotclock.arguments import LAST_CLOCK, ArgumentError, Progress, file_path, whole_number
 from dotclock.breakpoints import Breakpoint, Log, Message
-from dotclock.formats import StrPath
-from dotclock.formats.rom import Rom
+from dotclock.formats import StrPath, write_tiles
+from dotclock.formats.rom import Rom, RomEdit, write_patch, write_rom
 from dotclock.formats.sources import SourceLine
 from dotclock.formats.states import write_bess
-from dotclock.formats.symbols import Symbols, load_symbols
+from dotclock.formats.symbols import Note, Symbols, load_symbols
 from dotclock.hardware.boards.mbc7 import Tilt
 from dotclock.hardware.joypad import Button
 from dotclock.history import Bookmark, Branch, Edit, History
@@ -44,10 +44,14 @@ from dotclock.session import (
     RomSource,
     Session,
     Stop,
+    add_rom_edit,
+    edit_of_bytes,
+    edit_of_code,
     length_in_dots,
     open_session,
     restore_future,
     switch_to,
+    undo_rom_edit,
 )
 from dotclock.tracing import (
     MOST_INSTRUCTIONS,
@@ -111,6 +115,12 @@ class GameBoy:
         if not isinstance(symbols, Symbols):
             symbols = load_symbols(file_path("symbols", symbols))
         self._session.set_symbols(symbols)
+
+    def name(
+        self, address: Address, name: str = "", comment: str = "", *, bank: int | None = None
+    ) -> None:
+        """Give an address a name, which works as a label, and a comment. Neither removes both."""
+        self._session.name(address, bank, Note(name, comment))
 
     def reset(self) -> None:
         """Switch off and on. The run is set aside. Breakpoints and a battery's save stay."""
@@ -410,11 +420,37 @@ class GameBoy:
         """Set one of a f b c d e h l af bc de hl sp pc ime."""
         return self._session.edit("register", name, value)
 
-    def undo(self, edit: Edit | Kept) -> None:
-        """Take an edit or a kept what-if out of the history. The cursor stays at its clock."""
-        if not isinstance(edit, Edit | Kept):
+    def edit_rom(
+        self, offset: int | str, data: bytes, *, progress: Progress | None = None
+    ) -> RomEdit:
+        """Change the ROM in memory, at a file offset or a label, and replay the run to this dot."""
+        return add_rom_edit(self._session, edit_of_bytes(self._session, offset, data), progress)
+
+    def edit_code(
+        self,
+        address: Address,
+        source: str,
+        bank: int | None = None,
+        *,
+        progress: Progress | None = None,
+    ) -> RomEdit:
+        """As `edit_rom`, with instructions. The rest of one that they cut into becomes `nop`."""
+        edit = edit_of_code(self._session, address, source, bank)
+        return add_rom_edit(self._session, edit, progress)
+
+    @property
+    def rom_edits(self) -> tuple[RomEdit, ...]:
+        """The oldest first."""
+        return self.rom.edits
+
+    def undo(self, edit: Edit | Kept | RomEdit, *, progress: Progress | None = None) -> None:
+        """Take back an edit, a kept what-if or an edit of the ROM. The cursor keeps its clock."""
+        if isinstance(edit, RomEdit):
+            undo_rom_edit(self._session, edit, progress)
+        elif isinstance(edit, Edit | Kept):
+            self._session.undo(edit.edits if isinstance(edit, Kept) else (edit,))
+        else:
             raise ArgumentError(f"undo takes what a poke or a keep() returned, not {edit!r}.")
-        self._session.undo(edit.edits if isinstance(edit, Kept) else (edit,))
 
     def restore_future(self) -> None:
         """Bring back the future that an edit in the past replaced, and go to where they part."""
@@ -477,6 +513,19 @@ class GameBoy:
     def save_session(self, path: StrPath) -> tuple[str, ...]:
         """Write the state with its history, bookmarks and breakpoints. Returns any warnings."""
         return save_session(self._session, file_path("path", path))
+
+    def save_patch(self, path: StrPath) -> None:
+        """Write a .bps or .ips that makes the ROM's file into what `save_rom` writes."""
+        write_patch(file_path("path", path), self.rom)
+
+    def save_rom(self, path: StrPath) -> None:
+        """Write a new ROM with the patches and the edits, and with its checksums mended."""
+        write_rom(file_path("path", path), self.rom)
+
+    def export_tiles(self, path: StrPath) -> None:
+        """Write every tile as an indexed PNG, which `WhatIf.import_tiles` reads back."""
+        video = self.inspect().video
+        write_tiles(file_path("path", path), video.tiles[: video.banks])
 
     def export_bess(self, path: StrPath) -> tuple[str, ...]:
         """Write a state for other emulators. Returns warnings of what BESS cannot hold."""

@@ -112,8 +112,9 @@ def test_it_says_where_the_history_or_the_limit_runs_out(tmp_path):
     assert [it.kind for it in other.origin(0x8025).sources] == ["unknown"]
     counter = finish("ld hl, $C000 :: ld b, b\nLoop: inc [hl] :: jr Loop")
     counter.run(frames=40)
-    (source,) = counter.origin(0xC000).sources
-    assert source.kind == "unknown" and "50,000" in source.text
+    both = counter.origin(0xC000, count=2)
+    assert [it.kind for it in both.sources] == ["power-on", "unknown"]
+    assert "50,000" in both.summary and "no data" not in both.summary
 
 
 def test_bad_arguments_are_named():
@@ -184,3 +185,69 @@ def test_only_the_rom_bytes_that_an_origin_names_can_change_the_value(seed):
                 assert offset in named[cell] or not changed
                 changes += changed
     assert changes
+
+
+def through_a_table(step, rng):
+    table = ", ".join(map(str, rng.sample(range(256), 256)))
+    picture = ", ".join(str(rng.randrange(256)) for _ in range(32))
+    return finish(f"""{LCD_OFF}
+        ld de, Picture :: ld hl, $8000 :: ld b, HIGH(Table)
+    :   ld a, [de] :: inc de :: {step} :: bit 5, l :: jr z, :-
+        ld b, b
+        SECTION "table", ROM0[$1000]
+        Table: db {table}
+        SECTION "picture", ROM0[$2000]
+        Picture: db {picture}""")
+
+
+PICK = "ld c, a :: ld a, [bc] :: ld [hl+], a"
+
+
+@pytest.mark.parametrize(
+    ("step", "last"),
+    [
+        (PICK, 0x200F),
+        (f"ld [$C000], a :: ld a, [$C000] :: {PICK}", 0x200F),
+        (f"push af :: swap a :: and 15 :: {PICK} :: pop af :: and 15 :: {PICK}", 0x2007),
+    ],
+)
+def test_a_picture_is_named_before_the_table_that_decodes_it(step, last):
+    gb = through_a_table(step, random.Random(last))
+    tile = gb.origin(0x8000, count=16)
+    assert (tile.how, tile.ranges) == ("decoded", ((0x2000, last),))
+    assert tile.tables and all(first >> 8 == 0x10 for first, _ in tile.tables)
+    assert "Picture, with the table at $10" in tile.summary
+    for address, offset in ((0x8000, 0x2000), (0x801F, 2 * last - 0x1FFF)):
+        first, second, *_ = gb.origin(address).sources
+        assert (first.offset, first.in_table, second.in_table) == (offset, False, True)
+
+
+@pytest.mark.parametrize("loop", ["{0} :: ld a, l :: and 7 :: jr nz, @ - 6", "{0} :: " * 7 + "{0}"])
+def test_a_font_is_the_picture_although_text_picks_from_it(loop):
+    row = "ld a, [bc] :: inc c :: ld [hl+], a"
+    gb = through_a_table(f"and $F8 :: ld c, a :: {loop.format(row)}", random.Random(1))
+    glyph = gb.origin(0x8008, count=8)
+    assert (glyph.how, glyph.ranges[0][0] >> 8) == ("copied", 0x10)
+
+
+@pytest.mark.parametrize(
+    ("fade", "how"),
+    [("and b :: or c", "copied"), ("and $3F", "decoded"), ("swap a", "decoded")],
+)
+def test_arithmetic_that_would_leave_any_bytes_as_they_are_is_a_copy(fade, how):
+    gb = finish(f"""
+        ld bc, $FF00
+        ld a, [Data] :: {fade} :: ld [$C000], a
+        ld a, [Data + 1] :: {fade} :: ld [$C001], a
+        ld b, b
+        Data: db $11, $22""")
+    assert gb.origin(0xC000, count=2).how == how
+
+
+def test_a_range_that_is_far_too_large_is_called_loose():
+    gb = finish("""
+        ld hl, $1000 :: xor a
+    :   add [hl] :: inc l :: jr nz, :-
+        ld [$C000], a :: ld [$C001], a :: ld b, b""")
+    origin = gb.origin(0xC000, count=2)
+    assert origin.loose and "The range is loose" in origin.summary

@@ -7,9 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.analysis.experiment import differing
+from dotclock.analysis.keep_in_rom import color_name, find_rom_edit, tile_name
+from dotclock.analysis.origin import edited_cell
 from dotclock.analysis.writes import Writes
-from dotclock.arguments import ArgumentError, whole_number
+from dotclock.arguments import ArgumentError, Progress, file_path, whole_number
 from dotclock.errors import DotclockError
+from dotclock.formats import StrPath, read_tiles
+from dotclock.formats.rom import RomEdit
 from dotclock.hardware.bus import IO, OAM
 from dotclock.hardware.io import BCPD, BGP, OBP0, OBP1, OCPD
 from dotclock.hardware.ppu.oam_scan import OBJECTS
@@ -30,7 +34,7 @@ from dotclock.inspection import (
     name_place,
 )
 from dotclock.registers import REGISTERS
-from dotclock.session import Session
+from dotclock.session import Session, adopt
 from dotclock.tracing import FrameTrace
 from dotclock.wording import counted, plain
 
@@ -146,8 +150,19 @@ class WhatIf:
             address = _VRAM + 16 * tile + 2 * y + plane
             others = self._copy().memory.peek(address, bank) & ~(0x80 >> x)
             edits.append(self._poke(address, others | (index >> plane & 1) << 7 - x, bank))
-        name = f"tile {tile}{' in bank 1' if bank else ''}"
+        name = tile_name(tile, bank)
         self._set((name, x, y), f"Pixel ({x}, {y}) of {name} = colour {index}", *edits)
+
+    def import_tiles(self, path: StrPath) -> None:
+        """Take each tile that differs from a picture that `GameBoy.export_tiles` wrote."""
+        video = self.inspect().video
+        ours = video.tiles[: video.banks]
+        theirs = read_tiles(file_path("path", path), ours)
+        for bank, tile in np.argwhere((ours != theirs).any(axis=(2, 3))).tolist():
+            planes = np.packbits([theirs[bank, tile] >> plane & 1 for plane in range(2)], axis=-1)
+            data, name = planes.T.ravel().tolist(), tile_name(tile, bank)
+            edits = (self._poke(_VRAM + 16 * tile + n, byte, bank) for n, byte in enumerate(data))
+            self._set(name, f"{name.capitalize()} is imported", *edits)
 
     def set_color(self, palette: int, color_index: int, color: int) -> None:
         """Palettes count as in `Video.palettes`. The colour is BGR555 in CGB mode, else a shade."""
@@ -164,8 +179,7 @@ class WhatIf:
         color = whole_number("A colour", color, 0, 0x7FFF)
         offset, clock = 8 * palette + 2 * index, self._base.clock
         edits = (Edit(clock, "palette", offset + n, color >> 8 * n & 0xFF) for n in range(2))
-        side = "background" if palette < OBJECT_PALETTES else "object"
-        name = f"Colour {index} of {side} palette {palette % OBJECT_PALETTES}"
+        name = color_name(palette, index).capitalize()
         self._set(name, f"{name} = ${color:04X}", *edits)
 
     def move_write(self, event: Event, dot: int) -> None:
@@ -214,20 +228,40 @@ class WhatIf:
 
     def keep(self) -> Kept:
         """Put the changes into the console's history, and start afresh."""
-        session, kept = self._session, Kept(self.changes, self._edits())
-        oldest = session.run.oldest.clock
-        if session.run.shared_with(self._base.run) is None or any(
-            edit.clock < oldest for edit in kept.edits
-        ):
-            raise DotclockError("The dot of these changes is no longer in the history.")
-        base = self._copy()
-        session.insert(kept.edits)
+        self._check_is_in_history()
+        kept, base = Kept(self.changes, self._edits()), self._copy()
+        self._session.insert(kept.edits)
         self._base = base
         self.drop()
         return kept
 
+    def keep_in_rom(self, *, everywhere: bool = False, progress: Progress | None = None) -> RomEdit:
+        """Change the bytes of the ROM that the game made these from, and start afresh.
+
+        It raises and changes nothing unless a replay shows just these changes. With `everywhere`,
+        other tiles, cells, objects or colours that come from the same bytes may change too.
+        """
+        self._check_is_in_history()
+        session, base, edits = self._session, self._base, self._edits()
+        if any(edit.kind == "move" for edit in edits):
+            raise DotclockError("A moved write is a matter of timing, which no byte of ROM holds.")
+        painted = {cell for edit in edits if (cell := edited_cell(edit, base.console))}
+        twin = find_rom_edit(session, base, self._copy(), painted, everywhere, progress)
+        base = twin.copy()
+        twin.moves.seek(session.clock, progress)
+        adopt(session, twin)
+        self._base = base
+        self.drop()
+        return session.rom.edits[-1]
+
     def drop(self) -> None:
         self._changes, self._moved_in, self._scratch = {}, None, None
+
+    def _check_is_in_history(self) -> None:
+        run = self._session.run
+        too_old = any(edit.clock < run.oldest.clock for edit in self._edits())
+        if too_old or run.shared_with(self._base.run) is None:
+            raise DotclockError("The dot of these changes is no longer in the history.")
 
     def _poke(self, address: int, value: int, bank: int | None = None) -> Edit:
         return checked(Edit(self._base.clock, "poke", address, value, bank), self._base.console)

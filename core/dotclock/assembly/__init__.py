@@ -5,6 +5,7 @@ from dotclock.assembly.disassembler import Instruction, disassemble
 from dotclock.assembly.errors import AssemblyError, LineError
 from dotclock.assembly.expansion import LABEL, NAME
 from dotclock.assembly.expressions import Evaluator
+from dotclock.assembly.in_place import assemble_at
 from dotclock.assembly.instructions import MNEMONICS, Match, encode, match_instruction
 from dotclock.assembly.opcodes import OPCODES, Flow
 from dotclock.assembly.program import Label, Program

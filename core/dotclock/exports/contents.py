@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from dotclock.arguments import Progress
 from dotclock.exports.tables import Cell
+from dotclock.formats import laid_out
 from dotclock.formats.symbols import Symbols
 from dotclock.history import Replayer
 from dotclock.inspection import (
@@ -29,7 +30,6 @@ EVENT_COLUMNS = (
     *("clock", "frame", "line", "dot", "mode", "category", "kind"),
     *("address", "value", "bank", "pc", "label", "text"),
 )
-_TILES_ACROSS = 16
 
 
 def line_rows(lines: Sequence[Line]) -> Iterator[tuple[Cell, ...]]:
@@ -107,9 +107,7 @@ def tile_sheet(video: Video, palette: int | None = None) -> Rgb:
     `palette` is a number in `Video.palettes`. With none, the colour indices are shown as greys.
     """
     colors = to_rgb(np.arange(4), False) if palette is None else video.palettes[palette]
-    tiles = video.tiles[: video.banks].reshape(video.banks, -1, _TILES_ACROSS, 8, 8)
-    indices = tiles.transpose(1, 3, 0, 2, 4).reshape(-1, video.banks * _TILES_ACROSS * 8)
-    return colors.take(indices, axis=0)
+    return colors.take(laid_out(video.tiles[: video.banks]), axis=0)
 
 
 def map_sheet(video: Video) -> Rgb:

@@ -26,3 +26,4 @@ from dotclock.formats.screenshot import (
     load_screenshot,
     read_screenshot,
 )
+from dotclock.formats.tile_picture import laid_out, read_tiles, write_tiles

@@ -76,7 +76,7 @@ def checked(edit: Edit, console: Console) -> Edit:
         return Edit(clock, kind, register, value, instruction)
     bank, address = Memory(console, Symbols()).locate(edit.target, edit.bank)
     if bank is not None and address < 0x8000:
-        raise ArgumentError("ROM cannot be changed. With no bank, a poke there goes to the mapper.")
+        raise ArgumentError("edit_rom changes ROM. With no bank, a poke there goes to the mapper.")
     return Edit(clock, kind, address, value, bank)
 
 

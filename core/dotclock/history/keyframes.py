@@ -7,12 +7,14 @@ import operator
 from collections.abc import Iterator
 from typing import NamedTuple, Self
 
+import numpy as np
+
 from dotclock.hardware.cartridge import Cartridge
 from dotclock.hardware.machine import Console, Machine
 from dotclock.hardware.memory import WRAM_BANK_SIZE
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE
 from dotclock.hardware.probe.writers import Writers
-from dotclock.hardware.record import Record, fields, raw, size_of
+from dotclock.hardware.record import Record, attach, fields, raw, size_of
 from dotclock.hardware.traits import Model
 from dotclock.inspection import Position, position_of
 
@@ -52,6 +54,12 @@ class Emulator:
 
     def copy(self) -> Self:
         return type(self)(self.console)
+
+    def plug_in(self, rom: bytes) -> None:
+        """Another ROM of the same size, on the same board."""
+        _, boot_rom = vars(self.console)["tables"]
+        vars(self.console)["tables"] = tables = [np.frombuffer(rom, np.uint8), boot_rom]
+        attach(self.console.rom, tables[0])
 
     def snapshot(self) -> bytes:
         return bytes(self._view[: size_of(Machine)])

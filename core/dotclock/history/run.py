@@ -52,7 +52,7 @@ class Run:
         self.since_power_on = first.clock == 0  # else who wrote the first bytes is not known
         # With these the game can be played again from its start, however long it has run.
         self.power_on = first if self.since_power_on else None
-        self.early_buttons: list[Edit] = []  # from before the oldest keyframe
+        self.early_edits: list[Edit] = []  # from before the oldest keyframe
         self._keyframes = [first]
         self._sizes = {first.clock: first.bytes_beyond(None)}
         self._shortcuts: list[Keyframe] = []  # near recent destinations, the newest last
@@ -93,9 +93,21 @@ class Run:
         self._bookmarks.remove(bookmark)
 
     @property
+    def whole_log(self) -> list[Edit]:
+        """Every edit since power-on, if the run began there."""
+        return [*self.early_edits, *self._edits]
+
+    @property
     def buttons(self) -> list[Edit]:
-        """All since power-on, if the run began there."""
-        return [*self.early_buttons, *(edit for edit in self._edits if edit.is_button)]
+        return [edit for edit in self.whole_log if edit.is_button]
+
+    def from_machine(self, first: Emulator) -> Self:
+        """The same log and bookmarks after another start, of which nothing has been run yet."""
+        again = type(self)(first, self.boot_rom, self.ram_seed)
+        again.set_log(self.whole_log, self._end)
+        for bookmark in self._bookmarks:
+            again.add_bookmark(*bookmark)
+        return again
 
     def played_again(self) -> Self | None:
         """A run from the same power-on, whose future is these buttons and no other edit."""
@@ -198,7 +210,7 @@ class Run:
         oldest = self.oldest.clock
         gone = bisect_left(self._edits, oldest, key=_clock)
         if self.power_on is not None:
-            self.early_buttons += (edit for edit in self._edits[:gone] if edit.is_button)
+            self.early_edits += self._edits[:gone]
         del self._edits[:gone]
         self._shortcuts = [k for k in self._shortcuts if k.clock > oldest]
 

@@ -2,7 +2,13 @@
 
 from dotclock.saving.autosave import Autosave
 from dotclock.saving.breakpoint_files import load_breakpoints, save_breakpoints
-from dotclock.saving.carrying import carry_breakpoints, carry_history, replay_branch, replay_buttons
+from dotclock.saving.carrying import (
+    carry_breakpoints,
+    carry_history,
+    carry_rom_edits,
+    replay_branch,
+    replay_buttons,
+)
 from dotclock.saving.note_files import load_notes, save_notes
 from dotclock.saving.state_files import find_rom_of_state, load_state, save_session, save_state
 from dotclock.saving.user_folder import slot_path

@@ -1,19 +1,42 @@
 """Carrying a session's breakpoints and runs over to a new build, or to another model."""
 
 from dotclock.arguments import ArgumentError, Progress
+from dotclock.formats.rom import RomEdit
 from dotclock.formats.saves import get_save, put_save
 from dotclock.hardware.power import power_on
 from dotclock.hardware.traits import MODELS
+from dotclock.header import HEADER_CHECKSUM_ADDRESS, HEADER_END
 from dotclock.history import Aside, Bookmark, Branch, Run
 from dotclock.inspection import Position
 from dotclock.saving.breakpoint_files import dump_breakpoints, read_breakpoints
-from dotclock.session import Session, enter_branch
+from dotclock.session import Session, enter_branch, set_rom_edits
+
+_NEIGHBOURS = 8  # bytes on each side of an edit, which tell that its place has not moved
 
 
 def carry_breakpoints(old: Session, new: Session) -> None:
     """Each follows its labels, or idles until they are back."""
     new.lookout.breakpoints = read_breakpoints(dump_breakpoints(old))
     new.lookout.follow(new.symbols)
+
+
+def carry_rom_edits(old: Session, new: Session) -> list[RomEdit]:
+    """Make the edits whose bytes have stayed in place. Returns those that the new build lacks."""
+    before, edited, after = (
+        data[:HEADER_CHECKSUM_ADDRESS].ljust(HEADER_END, b"\0") + data[HEADER_END:]
+        for data in (old.rom.unedited, old.rom.data, new.rom.data)
+    )
+
+    def is_as_in(rom: bytes, edit: RomEdit) -> bool:
+        places = (
+            slice(max(offset - _NEIGHBOURS, 0), min(offset + len(data) + _NEIGHBOURS, len(rom)))
+            for offset, data in edit.parts
+        )
+        return all(rom[place] == after[place] for place in places)
+
+    fitting = [edit for edit in old.rom.edits if is_as_in(before, edit)]
+    set_rom_edits(new, fitting, None)
+    return [edit for edit in old.rom.edits if edit not in fitting and not is_as_in(edited, edit)]
 
 
 def carry_history(old: Session, new: Session, name: str | None) -> list[str]:
@@ -24,7 +47,7 @@ def carry_history(old: Session, new: Session, name: str | None) -> list[str]:
     """
     lost: list[Bookmark] = []
     for aside in filter(None, (*old.tree.aside.values(), old.leaving(name) if name else None)):
-        if old.rom.sha1 == new.rom.sha1:
+        if (old.rom.data, old.rom.board) == (new.rom.data, new.rom.board):
             new.tree.add(aside)
         elif run := _same_buttons(aside.run, new):
             new.tree.add(Aside(aside.name, run, aside.clock, None))

@@ -5,19 +5,21 @@ or two, and a session's is its whole run. Loading replays the log from the one t
 rebuilds the keyframes and who wrote each byte.
 """
 
+from collections import Counter
 from typing import Any
 
 from dotclock.arguments import LAST_CLOCK, Progress
 from dotclock.demo import demo_program
 from dotclock.errors import DotclockError
 from dotclock.formats import DamageError, StrPath, expect, expect_integer, reporting_damage
-from dotclock.formats.rom import Rom, load_rom
+from dotclock.formats.rom import Rom, load_rom, read_edits
 from dotclock.formats.states import OwnState, dump_machine, read_state, write_state
 from dotclock.history import MOST_BRANCHES, Aside
 from dotclock.inspection import DOTS_PER_FRAME, finished_picture
 from dotclock.saving.breakpoint_files import borrow_breakpoints, dump_breakpoints, read_breakpoints
 from dotclock.saving.stored_runs import REACH_MINUTES, RunReader, dump_run, dump_stretch
-from dotclock.session import Session, enter_branch
+from dotclock.session import Session, enter_branch, set_rom_edits
+from dotclock.wording import counted
 
 _LONGEST_PAST = 4 * DOTS_PER_FRAME  # of a state
 _NO_BOOT_ROM = "starts in a boot ROM which is not loaded"
@@ -69,18 +71,26 @@ def save_session(session: Session, path: StrPath) -> tuple[str, ...]:
 def load_state(
     session: Session, path: StrPath, replay: bool, progress: Progress | None
 ) -> tuple[str, ...]:
-    """All the work is done on a twin, so an error or a cancelled replay changes nothing."""
+    """All the work is done on a twin, so an error or a cancelled replay changes nothing.
+
+    The file's past is replayed with its own edits of the ROM. The session's others go on top.
+    """
     file = read_state(path)
     machine, notes = file.restore(session.rom, session.run.boot_rom)
     twin, breakpoints, problems = session.copy(), None, list[str]()
     leaving = session.leaving("Before a state was loaded")
     twin.enter(twin.new_run(machine), leaving)
     with reporting_damage(path):
+        if isinstance(file, OwnState):
+            set_rom_edits(twin, read_edits(file.rom_edits, len(session.rom.data)), None)
         if isinstance(file, OwnState) and file.session is not None:
             breakpoints = read_breakpoints(file.session.get("breakpoints"), problems)
             notes += _load_runs(twin, RunReader(twin, file), file.session, replay, progress)
         elif isinstance(file, OwnState) and file.past is not None:
             notes += _load_past(twin, RunReader(twin, file), file.past)
+    if newer := list((Counter(session.rom.edits) - Counter(twin.rom.edits)).elements()):
+        set_rom_edits(twin, (*twin.rom.edits, *newer), progress)
+        notes.append(f"The ROM keeps {counted(len(newer), 'edit')} that the file does not have.")
     session.take_over(twin)
     if breakpoints is not None:
         borrow_breakpoints(session, breakpoints)

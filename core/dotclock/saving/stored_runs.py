@@ -27,7 +27,7 @@ def dump_run(run: Run, cursor: int) -> tuple[dict[str, Any], list[Bookmark]]:
     stored["ram_seed"] = run.ram_seed
     stored["forks"] = [fork._asdict() for fork in run.forks]
     if run.power_on is not None and start.clock:
-        early = (edit for edit in run.buttons if edit.clock < start.clock)
+        early = (edit for edit in run.whole_log if edit.clock < start.clock)
         stored["power_on"] = dump_stretch(run.emulator(run.power_on).console, early, start.clock)
     return stored, [mark for mark in run.bookmarks if mark not in kept]
 
@@ -84,7 +84,8 @@ class RunReader:
         if "power_on" in values:
             early = self.stretch(values["power_on"], run.start, f"{where}.power_on")
             if early.model == run.model and self.can_start(early):
-                run.power_on, run.early_buttons = early.power_on, early.buttons
+                run.power_on = early.power_on
+                run.early_edits = [edit for edit in early.edits if edit.clock < run.start]
         return run
 
     def can_start(self, run: Run) -> bool:

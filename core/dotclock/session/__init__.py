@@ -5,5 +5,14 @@ from dotclock.session.buttons import Buttons, read_buttons, schedule_buttons
 from dotclock.session.matches import go_to_match
 from dotclock.session.moves import length_in_dots
 from dotclock.session.opening import LARGEST_SEED, RomSource, open_session
+from dotclock.session.rom_editing import (
+    add_rom_edit,
+    adopt,
+    edit_of_bytes,
+    edit_of_code,
+    replayed,
+    set_rom_edits,
+    undo_rom_edit,
+)
 from dotclock.session.session import Session
 from dotclock.session.stops import Stop

@@ -11,7 +11,7 @@ from dotclock.formats import StrPath
 from dotclock.formats.rom import Rom
 from dotclock.formats.saves import Battery
 from dotclock.formats.sources import SourceLine, Sources, places_named, places_near
-from dotclock.formats.symbols import Notes, Symbols
+from dotclock.formats.symbols import Note, Notes, Symbols
 from dotclock.hardware.cartridge import Cartridge
 from dotclock.hardware.machine import Console, Machine
 from dotclock.hardware.power import power_on
@@ -86,6 +86,8 @@ class Session:
     def take_over(self, twin: Self) -> None:
         """Go on from where a copy has got to. Work that may fail or be cancelled is done there."""
         shared = self.run.shared_with(twin.run)
+        if twin.rom is not self.rom:
+            self.set_rom(twin.rom)
         self.tree.become(twin.tree)
         self.cursor = Cursor(twin.emulator, self.tree)
         self.forget_after(-1 if shared is None else shared)
@@ -97,6 +99,11 @@ class Session:
             self.enter(twin.run.copy(), self.leaving(why))
         self.moves.seek(twin.clock, progress)
 
+    def set_rom(self, rom: Rom) -> None:
+        """The same cartridge with other edits. Its runs must follow: see `rom_editing.py`."""
+        self.rom, self.sources = rom, Sources(rom, self.linked, self.sources.places)
+        self.lookout.has_messages = has_messages(rom.data)
+
     def set_symbols(self, symbols: Symbols) -> None:
         self.linked, self.sources = symbols, Sources(self.rom, symbols, self.sources.places)
         self.set_notes(self.notes)
@@ -104,6 +111,13 @@ class Session:
     def set_notes(self, notes: Notes) -> None:
         self.notes, self.symbols = notes, notes.over(self.linked)
         self.lookout.follow(self.symbols)
+
+    def name(self, where: Address, bank: int | None, note: Note) -> None:
+        if not all(isinstance(text, str) for text in note):
+            raise ArgumentError(f"A name and a comment must be text, not {tuple(note)!r}.")
+        bank, address = self.memory.locate(where, bank)
+        bank = self.memory.bank_at(address) if bank is None else bank
+        self.set_notes(self.notes.with_note(bank, address, note, self.symbols))
 
     def look_for_sources(self, places: StrPath | Sequence[StrPath]) -> None:
         self.sources = Sources(self.rom, self.linked, places_named(places))

@@ -1,6 +1,6 @@
 """Where a byte came from: its value, followed backwards through a replay."""
 
-from dotclock.analysis.origin.finder import find_origin, find_palette_origin
+from dotclock.analysis.origin.finder import OriginFinder, find_origin, find_palette_origin
 from dotclock.analysis.origin.look_ups import Table, TableFinder
 from dotclock.analysis.origin.origin import Origin, OriginSource, Step
-from dotclock.analysis.origin.recording import PALETTES
+from dotclock.analysis.origin.recording import PALETTES, Cell, edited_cell, value_at

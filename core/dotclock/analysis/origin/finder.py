@@ -1,16 +1,26 @@
 """From the graph of a value to a short chain, with its loops and plain moves folded."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from dotclock.analysis.origin.copies import copied_from
+from dotclock.analysis.origin.decoders import Decoders
 from dotclock.analysis.origin.flow import flow_of
-from dotclock.analysis.origin.graph import End, Graph, Node, walk
-from dotclock.analysis.origin.origin import Origin, OriginSource, Step
-from dotclock.analysis.origin.recording import PALETTES, Cell, Recording, cell_at, routine_of
+from dotclock.analysis.origin.graph import IMPLIED, End, Graph, Node, walk
+from dotclock.analysis.origin.origin import Origin, OriginSource, Ranges, Step
+from dotclock.analysis.origin.recording import (
+    PALETTES,
+    Cell,
+    Recording,
+    cell_at,
+    routine_of,
+    value_at,
+)
+from dotclock.analysis.origin.verdict import verdict
 from dotclock.arguments import ArgumentError, Progress, whole_number
 from dotclock.formats.symbols import Symbols
 from dotclock.hardware.bus import OAM, is_register
@@ -21,11 +31,12 @@ from dotclock.inspection import Address, Event, Kind, name_place
 from dotclock.registers import REGISTERS
 from dotclock.session import Session
 from dotclock.tracing import instruction_text
-from dotclock.wording import Sentence, Span, counted
+from dotclock.wording import Sentence, Span
 
 MOST_BYTES = 0x2000
 _RANKS = ("rom", "io", "edit", "power-on", "unknown")
 _NEAR = 16  # bytes of ROM between two that count as one range, since a packer's commands lie there
+_LOOSE = 8  # bytes of ROM for each byte made, which no format needs
 _MOST_PATHS = 64  # sources that are given their steps
 
 
@@ -39,8 +50,7 @@ def find_origin(
     cells = [
         cell_at(memory.bank_at(it) if bank is None or it >= OAM else bank, it) for it in places
     ]
-    values = [None if is_register(it) else value for it, value in zip(places, data, strict=True)]
-    return _of_cells(session, cells, values, progress)
+    return OriginFinder(session, progress).of_cells(cells)
 
 
 def find_palette_origin(
@@ -50,57 +60,80 @@ def find_palette_origin(
         raise ArgumentError("A DMG has no palette RAM: ask for the origin of BGP, OBP0 or OBP1.")
     first = whole_number("A place in palette RAM", offset, 0, PALETTE_BYTES - 1)
     places = range(first, first + whole_number("count", count, 1, PALETTE_BYTES - first))
-    data = session.inspect().video.palette_ram.tolist()
-    return _of_cells(
-        session, [Cell(0, PALETTES + it) for it in places], [data[it] for it in places], progress
-    )
+    return OriginFinder(session, progress).of_cells([Cell(0, PALETTES + it) for it in places])
 
 
-def _of_cells(
-    session: Session, cells: list[Cell], values: Sequence[int | None], progress: Progress | None
-) -> Origin:
-    teller = _Teller(session.copy(), progress)
-    subject = f"The {len(cells):,} bytes at " * (len(cells) > 1) + teller.name(cells[0])
+class OriginFinder:
+    """For one dot. Its searches share what they replay."""
 
-    def ask(graph: Graph) -> list[Node]:
-        return [graph.byte(cell, value) for cell, value in zip(cells, values, strict=True)]
-
-    return teller.origin(subject, ask, len(cells) > 1)
-
-
-class _Teller:
     def __init__(self, session: Session, progress: Progress | None) -> None:
-        self._session, self._progress = session, progress
+        self._session, self._progress = session.copy(), progress
+        self._recording = Recording(self._session)
+        self._decodes = Decoders(self._session, self._recording).decodes
 
-    def origin(
-        self,
-        subject: str,
-        ask: Callable[[Graph], list[Node]],
-        several: bool,
-        graph: Graph | None = None,
+    def of_cells(self, cells: Sequence[Cell]) -> Origin:
+        values = bytes(value_at(self._session.console, cell) for cell in cells)
+        several = f"The {len(cells):,} bytes at " if len(cells) > 1 else ""
+
+        def ask(graph: Graph) -> list[Node]:
+            return [
+                graph.byte(cell, None if is_register(cell.address) else value)
+                for cell, value in zip(cells, values, strict=True)
+            ]
+
+        return self._origin(several + self.name(cells[0]), ask, values, self._graph(False))
+
+    def _graph(self, indices: bool) -> Graph:
+        return Graph(self._session, self._recording, indices, self._decodes)
+
+    def _origin(
+        self, subject: str, ask: Callable[[Graph], list[Node]], values: bytes, graph: Graph
     ) -> Origin:
-        session, parents = self._session, dict[Node, Node | None]()
-        graph = graph or Graph(session, Recording(session))
+        """`values` are those of the bytes that are asked for. A pointer has none."""
         roots = ask(graph)
         graph.grow(progress=self._progress)
-        ends: dict[End, Node] = {}
+        first = copied_from(self._session, roots, values) if values else None
+        copied = range(0) if first is None else range(first, first + len(values))
+        sources = self._sources(roots, graph, copied)
+        data = [source for source in sources if source.offset is not None and not source.in_code]
+        ranges = _ranges(source for source in data if not source.in_table)
+        tables = _ranges(source for source in data if source.in_table)
+        if copied and not graph.follows_indices:
+            ranges, tables = ((copied[0], copied[-1]),), ()
+        elif not ranges:
+            ranges, tables = tables, ()
+        how = "copied" if copied and not graph.follows_indices else _how(sources)
+        loose = sum(last + 1 - first for first, last in ranges) > _LOOSE * max(len(values), 2)
+        origin = Origin(
+            subject=subject,
+            sources=sources,
+            ranges=ranges,
+            how=how,
+            tables=tables,
+            loose=loose,
+            verdict=Sentence(),
+            _with_indices=lambda: self._origin(subject, ask, values, self._graph(True)),
+        )
+        if len(values) > 1:
+            return replace(origin, verdict=verdict(origin, self._in_rom))
+        return origin
+
+    def _sources(self, roots: list[Node], graph: Graph, copied: range) -> tuple[OriginSource, ...]:
+        parents, ends = dict[Node, Node | None](), dict[End, Node]()
         for node in walk(roots, parents):
             if node.end is not None:
                 ends.setdefault(node.end, node)
-        order = sorted(ends, key=lambda end: (end.in_code, _RANKS.index(end.kind)))
-        sources = tuple(
-            self._source(
-                end, self._steps(ends[end], parents, graph) if number < _MOST_PATHS else ()
-            )
-            for number, end in enumerate(order)
-        )
-        ranges, how = _ranges(sources), self._how(roots, sources)
-        summary = self._summary(subject, ranges, how, sources) if several else ""
+        decoded = {node.end for node in walk(roots, entries=False)}
+        sources = {end: self._source(end, end not in decoded) for end in ends}
 
-        def with_indices() -> Origin:
-            return self.origin(subject, ask, several, Graph(session, Recording(session), True))
+        def rank(end: End) -> tuple[int, ...]:
+            source = sources[end]
+            return source.offset not in copied, end.in_code, _RANKS.index(end.kind), source.in_table
 
-        return Origin(subject, sources, ranges, how, summary, with_indices)
+        order = sorted(ends, key=rank)
+        for end in order[:_MOST_PATHS]:
+            sources[end] = replace(sources[end], steps=self._steps(ends[end], parents, graph))
+        return tuple(sources[end] for end in order)
 
     def name(self, cell: Cell) -> str:
         bank, address = cell
@@ -113,29 +146,32 @@ class _Teller:
         )
         return REGISTERS.get(address) or label or str(name_place(bank, address))
 
-    def _in_rom(self, bank: int, address: int) -> str:
+    def _in_rom(self, bank: int, address: int) -> Sentence:
         label = self._session.symbols.describe(bank, address)
-        return f"ROM {bank:02X}:{address:04X}" + (f", {label}" if label else "")
+        place = Span(f"ROM {bank:02X}:{address:04X}", data=(bank, address, 1))
+        return Sentence(place, f", {label}" if label else "")
 
-    def _source(self, end: End, steps: tuple[Step, ...]) -> OriginSource:
+    def _source(self, end: End, in_table: bool) -> OriginSource:
         kind, cell, why, in_code = end
         offset, name = None, "a register of the CPU" if cell is None else self.name(cell)
         if kind == "rom" and cell is not None and cell.bank < 0:
             text = name
         elif kind == "rom" and cell is not None:
             offset = rom_offset(self._session.console, *cell)
-            text = f"{self._in_rom(*cell)}, file offset ${offset:X}"
-            text = "a constant in the code, " * in_code + text
+            what = "a constant in the code, " if in_code else "a table at " if in_table else ""
+            text = Sentence(what, self._in_rom(*cell), f", file offset ${offset:X}")
         else:
             saved = cell is not None and cell.address >> 13 == 0xA000 >> 13
             text = {
-                "io": f"a read of {name}" + f", where {why}" * bool(why),
+                "io": f"a read of {name}, where {why}" if why else f"a read of {name}",
                 "edit": f"your edit of {name}",
-                "power-on": f"what {name} held at power-on" + ", or from the save" * saved,
+                "power-on": f"what {name} held at power-on{', or from the save' if saved else ''}",
                 "unknown": f"not known beyond {name}: {why}",
             }[kind]
         bank, address = cell if cell and cell.address < PALETTES else (None, None)
-        return OriginSource(kind, bank, address, offset, in_code, text, steps)
+        return OriginSource(
+            kind, bank, address, offset, in_code, Sentence(text), (), why == IMPLIED, in_table
+        )
 
     def _steps(
         self, last: Node, parents: dict[Node, Node | None], graph: Graph
@@ -174,35 +210,14 @@ class _Teller:
         index = None
         if (pointer := loaded.pointer) is not None and loaded.cell is not None:
             subject = f"The pointer to {self.name(loaded.cell)}"
-            index = partial(self.origin, subject, lambda _: pointer(), False, graph)
+            index = partial(self._origin, subject, lambda _: pointer(), b"", graph)
         return Step(event.clock, event.position, target, *who, author, operations, 1, index)
 
-    def _how(self, roots: list[Node], sources: tuple[OriginSource, ...]) -> str:
-        if any(source.kind != "rom" for source in sources):
-            return ""
-        if all(source.in_code for source in sources):
-            return "constant"
-        cells = [_copied_from(root) for root in roots]
-        first = cells[0]
-        plain = first and cells == [Cell(first.bank, first.address + n) for n in range(len(cells))]
-        return "copied" if plain else "decoded"
 
-    def _summary(
-        self,
-        subject: str,
-        ranges: tuple[tuple[int, int], ...],
-        how: str,
-        sources: tuple[OriginSource, ...],
-    ) -> str:
-        if not ranges:
-            return f"{subject}: {'constants in the code' if how else 'no data from the ROM'}."
-        first = min((it for it in sources if it.offset == ranges[0][0]), key=lambda it: it.in_code)
-        places = ", ".join(f"${a:X}-${b:X}" if a < b else f"${a:X}" for a, b in ranges[:4])
-        places += f" and {counted(len(ranges) - 4, 'other range')}" * (len(ranges) > 4)
-        words = {"copied": "copied as it is", "decoded": "decoded", "": "partly"}[how]
-        assert first.bank is not None and first.address is not None
-        start = self._in_rom(first.bank, first.address)
-        return f"{subject}: {words} from file offsets {places}, starting at {start}."
+def _how(sources: tuple[OriginSource, ...]) -> str:
+    if any(source.kind != "rom" for source in sources):
+        return ""
+    return "constant" if all(source.in_code for source in sources) else "decoded"
 
 
 def _first_time(step: Step) -> dict[str, Any]:
@@ -211,19 +226,8 @@ def _first_time(step: Step) -> dict[str, Any]:
     return {**kept, "times": step.times + 1}
 
 
-def _copied_from(node: Node) -> Cell | None:
-    """The ROM's byte, if nothing but moves lie between."""
-    while node.end is None:
-        if len(node.inputs) != 1 or (
-            node.instruction and flow_of(routine_of(node.instruction)).computes
-        ):
-            return None
-        node = node.inputs[0]
-    return node.cell
-
-
-def _ranges(sources: tuple[OriginSource, ...]) -> tuple[tuple[int, int], ...]:
-    offsets = np.unique([it.offset for it in sources if it.offset is not None and not it.in_code])
+def _ranges(sources: Iterable[OriginSource]) -> Ranges:
+    offsets = np.unique([source.offset for source in sources if source.offset is not None])
     runs = np.split(offsets, np.flatnonzero(np.diff(offsets) > _NEAR) + 1)
     return tuple((int(run[0]), int(run[-1])) for run in runs if len(run))
 

@@ -29,6 +29,7 @@ _DMA_STRETCHES = 4  # after its start, within which a DMA has copied its last by
 
 TOO_OLD = "the history does not reach back that far"
 TOO_LONG = f"the limit of {MOST_STEPS:,} steps or {MOST_FRAMES} replayed frames is reached"
+IMPLIED = "its opcode implies it"
 ASTRAY = "something other than a write has changed the byte"
 
 
@@ -50,6 +51,7 @@ class Node:
     event: Event | None = None  # a write to that cell; else the instruction that set the register
     instruction: Event | None = None
     on_stack: bool = False
+    is_entry: bool = False  # of a table that only decodes its index
     read: Event | None = None  # that took it from its cell
     pointer: Callable[[], list["Node"]] | None = None  # asks for what that read's address came from
     inputs: list["Node"] = field(default_factory=list)
@@ -58,17 +60,28 @@ class Node:
 class Graph:
     """Ask for values with `byte`, and then `grow` finds what is behind them all."""
 
-    def __init__(self, session: Session, recording: Recording, indices: bool = False) -> None:
-        self._session, self._recording, self._indices = session, recording, indices
+    def __init__(
+        self,
+        session: Session,
+        recording: Recording,
+        indices: bool = False,
+        decodes: Callable[[Event], bool] = lambda read: False,
+    ) -> None:
+        """The pointer of a read is followed too with `indices`, or if that read `decodes`."""
+        self._session, self._recording = session, recording
+        self.follows_indices, self._decodes = indices, decodes
         self._writes = Writes(session.cursor, session.symbols)
         self._waiting: list[tuple[int, int, Callable[[], None], Node]] = []
         self._order = count()
         self._made: dict[tuple[int, int], list[Node]] = {}  # by instruction and result
         self._registers: dict[tuple[int, int], Node] = {}
 
-    def grow(self, frames: int = MOST_FRAMES, progress: Progress | None = None) -> None:
+    def grow(
+        self, frames: int = MOST_FRAMES, progress: Progress | None = None, since: int = -1
+    ) -> None:
+        """What was made before the clock `since` is left open."""
         first, steps = self._recording.replayed, 0
-        while self._waiting:
+        while self._waiting and -self._waiting[0][0] >= since:
             *_, follow, node = heapq.heappop(self._waiting)
             steps, used = steps + 1, self._recording.replayed - first
             if steps > MOST_STEPS or used > frames:
@@ -168,6 +181,14 @@ class Graph:
             self._later(clock, made, lambda: self._find_instruction(made, clock, number))
         return node
 
+    def pointer(self, read: Event) -> list[Node]:
+        """What the address of a read was made from."""
+        instruction = self._recording.at(read.clock).instruction_before(read.clock)
+        if not isinstance(instruction, Event):
+            return []
+        uses = flow_of(routine_of(instruction)).reads
+        return self._nodes(instruction, uses[0].pointer) if uses else []
+
     def _find_instruction(self, node: Node, clock: int, register: int | None) -> None:
         recording = self._recording
         stretch: Stretch | None = recording.at(clock - 1) if clock - 1 > recording.first else None
@@ -201,7 +222,9 @@ class Graph:
             return [self._constant(node.event)]
         use = flow.writes[accesses.index(node.event) - len(flow.reads)]
         node.on_stack = use.on_stack
-        return self._nodes(instruction, use.value | (use.pointer if self._indices else Inputs()))
+        return self._nodes(
+            instruction, use.value | (use.pointer if self.follows_indices else Inputs())
+        )
 
     def _nodes(self, instruction: Event, inputs: Inputs) -> list[Node]:
         nodes = []
@@ -227,7 +250,7 @@ class Graph:
             return self._read(cell, event.clock, event.value, True)
         return Node(
             cell,
-            End("rom", cell, in_code=True)
+            End("rom", cell, IMPLIED, in_code=True)
             if event.pc < 0x8000
             else End("unknown", cell, "it is the address that an interrupt returns to"),
         )
@@ -246,18 +269,25 @@ class Graph:
         node.read = read
         if not use.on_stack and min(use.pointer) < OPERAND:
             node.pointer = lambda: self._nodes(instruction, use.pointer)
-        return [node, *(self._nodes(instruction, use.pointer) if self._indices else ())]
+            node.is_entry = self._decodes(read)
+        follows = self.follows_indices or node.is_entry
+        return [node, *(self._nodes(instruction, use.pointer) if follows else ())]
 
 
-def walk(roots: Sequence[Node], parents: dict[Node, Node | None] | None = None) -> Iterator[Node]:
-    """Each node behind the roots, the nearest first. `parents` gets the way back to them."""
+def walk(
+    roots: Sequence[Node], parents: dict[Node, Node | None] | None = None, entries: bool = True
+) -> Iterator[Node]:
+    """Each node behind the roots, the nearest first. `parents` gets the way back to them.
+
+    Without `entries`, the tables that only decode are passed by.
+    """
     parents = {} if parents is None else parents
     parents.update(dict.fromkeys(roots))
     waiting = deque(roots)
     while waiting:
         yield (node := waiting.popleft())
         for each in node.inputs:
-            if each not in parents:
+            if each not in parents and (entries or not each.is_entry):
                 parents[each] = node
                 waiting.append(each)
 

@@ -7,6 +7,8 @@ from typing import Any
 from dotclock.inspection import Position
 from dotclock.wording import Sentence, Span, counted, plain
 
+Ranges = tuple[tuple[int, int], ...]
+
 _SOURCES_TOLD = 6
 
 
@@ -47,21 +49,29 @@ class OriginSource:
     address: int | None  # None for one of the CPU's registers, or for palette RAM
     offset: int | None  # in the ROM's file
     in_code: bool  # it is a constant in an instruction, and not data
-    text: str
+    text: Sentence
     steps: tuple[Step, ...] = field(repr=False)  # that lead to it, newest first
+    in_opcode: bool = False  # such a constant has no byte of its own, as in `xor a`
+    in_table: bool = False  # it is behind a table that only decodes the other sources
 
     def __str__(self) -> str:
-        return self.text
+        return str(self.text)
 
 
 @dataclass(frozen=True)
 class Origin:
     subject: str
     sources: tuple[OriginSource, ...]  # data before constants, and otherwise the nearest first
-    ranges: tuple[tuple[int, int], ...]  # of the ROM's file that hold its data, both ends included
+    ranges: Ranges  # of the ROM's file that hold its data, both ends included
     how: str  # "copied", "decoded", "constant", or "" if not all of it is from the ROM
-    summary: str  # of several bytes
+    tables: Ranges  # the same for the entries that it is decoded with
+    loose: bool  # the ranges hold far more than it can have been made from
+    verdict: Sentence  # all that in words, for several bytes
     _with_indices: Callable[[], "Origin"] = field(repr=False, compare=False)
+
+    @property
+    def summary(self) -> str:
+        return f"{self.subject}: {self.verdict}" if self.verdict else ""
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -90,4 +100,9 @@ class Origin:
 
     def to_dict(self) -> dict[str, Any]:
         sources = [{k: v for k, v in plain(it).items() if k != "steps"} for it in self.sources]
-        return {**plain(self), "sources": sources, "steps": plain(self.steps)}
+        return {
+            **plain(self),
+            "summary": self.summary,
+            "sources": sources,
+            "steps": plain(self.steps),
+        }

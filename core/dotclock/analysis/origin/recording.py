@@ -11,7 +11,7 @@ from dotclock.hardware.bus import OAM
 from dotclock.hardware.cpu.microcode import PREFIXED
 from dotclock.hardware.io import BCPD, OCPD
 from dotclock.hardware.machine import Console
-from dotclock.hardware.probe.banks import ECHO, ECHO_DISTANCE, mapped_bank, without_echo
+from dotclock.hardware.probe.banks import ECHO, ECHO_DISTANCE, mapped_bank, peek_bank, without_echo
 from dotclock.history import NO_EVENTS, Edit, Replayer, Rows
 from dotclock.inspection import DOTS_PER_FRAME, Event, Kind, Outcome, is_kind, read_events
 from dotclock.session import Session
@@ -36,6 +36,13 @@ def cell_at(bank: int, address: int) -> Cell:
     return Cell(bank, without_echo(address))
 
 
+def value_at(console: Console, cell: Cell) -> int:
+    if cell.address < PALETTES:
+        return peek_bank(console, *cell)
+    side, index = divmod(cell.address - PALETTES, 64)
+    return (console.ppu.bg_palettes, console.ppu.object_palettes)[side].data[index]
+
+
 def routine_of(instruction: Event) -> int:
     prefixed = instruction.value == _PREFIX
     return PREFIXED + (instruction.detail & 0xFF) if prefixed else instruction.value
@@ -53,7 +60,7 @@ class Stretch:
         for rows in replayer.watch(end, _EVERYTHING):
             batches.append(rows.tobytes())
             edits = replayer.run.edits_at(replayer.console.clock)
-            self._edits += ((edit, _edited(edit, replayer.console)) for edit in edits)
+            self._edits += ((edit, edited_cell(edit, replayer.console)) for edit in edits)
         replayer.exact = False
         rows = np.frombuffer(b"".join(batches), NO_EVENTS.dtype)
         self._instructions = run = rows.compress(is_kind(rows, Kind.EXECUTE))
@@ -98,6 +105,11 @@ class Stretch:
         rows = self._accesses
         own = (rows["pc"] == read.pc) & (rows["pc_bank"] == read.pc_bank)
         return rows.compress(own & is_kind(rows, Kind.READ))
+
+    def is_written(self, addresses: range, first: int, last: int) -> bool:
+        rows = self._writes
+        inside = (rows["address"] >= addresses.start) & (rows["address"] < addresses.stop)
+        return bool((inside & (rows["clock"] >= first) & (rows["clock"] <= last)).any())
 
     def write_to(self, cell: Cell, after: int, until: int, last: bool) -> Event | Edit | None:
         """The first or the last that arrived from one clock to another, both included."""
@@ -147,7 +159,7 @@ class Recording:
         return [event for event in found if event.pc == instruction.pc]
 
 
-def _edited(edit: Edit, console: Console) -> Cell | None:
+def edited_cell(edit: Edit, console: Console) -> Cell | None:
     if edit.kind == "palette":
         return Cell(0, PALETTES + int(edit.target))
     if edit.kind not in ("poke", "move"):

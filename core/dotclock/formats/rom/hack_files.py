@@ -24,7 +24,7 @@ def write_rom(path: StrPath, rom: Rom) -> None:
     if (suffix := Path(path).suffix.lower()) in (*PATCH_SUFFIXES, *ARCHIVE_SUFFIXES):
         raise DotclockError(f"{path}: this is written as a plain ROM, not as {suffix}")
     _check_is_no_input(path, rom.path, *map(patch_file, rom.patches))
-    write_file(path, _mended(rom))
+    write_file(path, _mended(rom) + rom.footer)
 
 
 def write_patch(path: StrPath, rom: Rom) -> None:

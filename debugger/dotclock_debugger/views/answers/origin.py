@@ -77,10 +77,9 @@ class OriginView(View):
     def _paragraphs(self, origin: Origin) -> Iterator[Paragraph]:
         if len(self.trail) > 1:
             yield Paragraph([Words(f"Back to {self.trail[-2].subject}", link=self._go_back)])
-        yield Paragraph(origin.subject, heading=True)
-        if origin.summary:
-            told = origin.summary.removeprefix(f"{origin.subject}: ")
-            yield Paragraph(f"{told[0].upper()}{told[1:]} One of them, step by step:")
+        yield Paragraph(f"{origin.subject}:" if origin.verdict else origin.subject, heading=True)
+        if origin.verdict:
+            yield Paragraph([*linked(self, origin.verdict), Words(" One of them, step by step:")])
         source = origin.sources[self._source]
         for step in source.steps:
             yield Paragraph(list(self._step_words(step)), depth=1)
@@ -94,7 +93,8 @@ class OriginView(View):
         if others:
             yield Paragraph("It also depends on", "dim", heading=True)
         for number, it in others[:_OTHERS_LISTED]:
-            yield Paragraph([Words(it.text, link=partial(self._choose, number))], depth=1)
+            steps = Words("steps\u00a0\u25b8", link=partial(self._choose, number))
+            yield Paragraph([*linked(self, it.text), Words("  "), steps], depth=1)
         if len(others) > _OTHERS_LISTED:
             yield Paragraph(f"and {len(others) - _OTHERS_LISTED:,} more", "dim", depth=1)
 
@@ -107,7 +107,7 @@ class OriginView(View):
             yield Words("index\u00a0\u25b8", link=partial(self._open_index, step))
 
     def _source_words(self, source: OriginSource) -> Iterator[Words]:
-        yield Words(source.text)
+        yield from linked(self, source.text)
         in_code = source.in_code and source.bank is not None and source.address is not None
         if in_code and (line := self.context.source_code.at(source.bank or 0, source.address or 0)):
             yield Words(", ")
