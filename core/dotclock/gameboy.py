@@ -550,9 +550,9 @@ class GameBoy:
         """
         return self._session.load_battery(_optional_path(path), real_time)
 
-    def save_battery(self, path: StrPath | None = None) -> None:
-        """Write a .sav, by default the one last used or the one beside the ROM."""
-        self._session.battery.save(self._session.console.cartridge, _optional_path(path))
+    def save_battery(self, path: StrPath | None = None) -> tuple[str, ...]:
+        """Write a .sav, by default the one last used or the one beside the ROM. Can warn."""
+        return self._session.battery.save(self._session.console.cartridge, _optional_path(path))
 
 
 def _optional_path(path: StrPath | None) -> StrPath | None:

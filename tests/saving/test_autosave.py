@@ -80,6 +80,17 @@ def test_a_what_if_that_is_kept_in_the_past_leaves_the_file(save):
     assert save.read_bytes()[0] == 15
 
 
+def test_a_window_leaves_the_file_to_another_that_has_written_it(save):
+    consoles = power_on(save), power_on(save)
+    autosaves = [Autosave(gb._session) for gb in consoles]
+    for _ in range(4):
+        for frames, gb, autosave in zip((2, 3), consoles, autosaves, strict=True):
+            count(gb, frames)
+            autosave.save()
+    files = {it.name: it.read_bytes()[0] for it in save.parent.glob("*.sav*")}
+    assert files == {"game.sav": 18, "game.own.sav": 22, "game.sav.bak": 10}
+
+
 def replay(old, new):
     return replay_buttons(new._session, old._session.run, old.clock, old.position)
 

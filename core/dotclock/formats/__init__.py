@@ -17,6 +17,7 @@ from dotclock.formats.files import (
     keep_copy,
     read_file,
     replacing,
+    tagged_paths,
     write_file,
 )
 from dotclock.formats.screenshot import (

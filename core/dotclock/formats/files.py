@@ -126,10 +126,15 @@ def _sweep_drafts(folder: Path) -> None:
                 draft.unlink()
 
 
-def keep_copy(path: Path, data: bytes, tag: str) -> Path:
-    """Put `data` in `game.TAG.sav` or `game.TAG-2.sav`. No other such copy is overwritten."""
+def tagged_paths(path: Path, tag: str) -> Iterator[Path]:
+    """`game.TAG.sav`, `game.TAG-2.sav` and so on."""
     for number in itertools.count(1):
-        copy = path.with_stem(f"{path.stem}.{tag}" + (f"-{number}" if number > 1 else ""))
+        yield path.with_stem(f"{path.stem}.{tag}" + (f"-{number}" if number > 1 else ""))
+
+
+def keep_copy(path: Path, data: bytes, tag: str) -> Path:
+    """Put `data` beside `path`, where it overwrites no other such copy."""
+    for copy in tagged_paths(path, tag):
         if not os.path.lexists(copy):
             write_file(copy, data)
             break

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from dotclock.formats import read_file, write_file
+from dotclock.formats import read_file, tagged_paths, write_file
 from dotclock.formats.saves import MAX_FILE_SIZE, get_save
 from dotclock.history import Edit
 from dotclock.session import Session
@@ -16,6 +16,8 @@ class Autosave:
 
     After a jump (a new future, a loaded state, a what-if in the past) the file is left alone until
     the game itself writes to its RAM, and what it held is then kept in `.sav.rewound`.
+
+    Once another program or window writes the file, it keeps that, and `path` becomes a new one.
     """
 
     def __init__(self, session: Session, path: Path | None = None) -> None:
@@ -54,6 +56,10 @@ class Autosave:
         # A cartridge's clock changes all the time, so by itself it is written only at the end.
         if ram == self._known and not (closing and session.rom.has_clock and ram == self._on_disk):
             return False
+        if session.battery.has_other_writer(self.path):
+            if ram == self._known:
+                return False
+            self.path = next(it for it in tagged_paths(self.path, "own") if not os.path.lexists(it))
         if self._known != self._on_disk and os.path.lexists(self.path):
             rewound = self.path.with_name(self.path.name + REWOUND_SUFFIX)
             write_file(rewound, read_file(self.path, MAX_FILE_SIZE))

@@ -53,9 +53,10 @@ def save_state(session: Session, path: StrPath) -> None:
     write_state(path, session.console, session.rom, run.boot_rom, past=past)
 
 
-def save_session(session: Session, path: StrPath) -> tuple[str, ...]:
+def save_session(session: Session, path: StrPath, with_breakpoints: bool = True) -> tuple[str, ...]:
     stored, lost = dump_run(session.run, session.clock)
-    stored |= {"breakpoints": dump_breakpoints(session), "branches": []}
+    stored |= {"breakpoints": dump_breakpoints(session)} if with_breakpoints else {}
+    stored["branches"] = []
     for name, run, clock, state in session.tree.aside.values():
         branch, marks = dump_run(run, clock)
         machine = None if state is None else dump_machine(run.emulator(state).console)
@@ -84,7 +85,8 @@ def load_state(
         if isinstance(file, OwnState):
             set_rom_edits(twin, read_edits(file.rom_edits, len(session.rom.data)), None)
         if isinstance(file, OwnState) and file.session is not None:
-            breakpoints = read_breakpoints(file.session.get("breakpoints"), problems)
+            if "breakpoints" in file.session:
+                breakpoints = read_breakpoints(file.session["breakpoints"], problems)
             notes += _load_runs(twin, RunReader(twin, file), file.session, replay, progress)
         elif isinstance(file, OwnState) and file.past is not None:
             notes += _load_past(twin, RunReader(twin, file), file.past)

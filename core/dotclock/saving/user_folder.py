@@ -37,6 +37,11 @@ def notes_path(rom: Rom) -> Path:
     return path.parent.with_name("notes") / f"{path.stem}.sym"
 
 
+def recovery_path(rom: Rom, window: str) -> Path:
+    path = breakpoints_path(rom)
+    return path.parent.with_name("recovery") / f"{path.stem}.{window}.dcsession"
+
+
 def read_kept(path: Path) -> bytes | None:
     return read_file(path, _MAX_FILE_SIZE) if os.path.lexists(path) else None
 

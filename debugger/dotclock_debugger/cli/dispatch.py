@@ -7,11 +7,17 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import NoReturn
 
 from dotclock import DotclockError
-from dotclock_debugger.cli.reporting import report
+from dotclock_debugger.cli.reporting import one_line, report
 from dotclock_debugger.cli.streams import is_closed_pipe, prepare_streams
 from dotclock_debugger.cli.subcommands.table import COMMANDS, Status
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(one_line(message))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     command = import_module(
         f"{__package__}.subcommands.{name}" if name else f"{__package__}.window"
     )
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog=f"dotclock {name}" if name else "dotclock",
         description=command.__doc__,
         epilog=command.EPILOG,
@@ -40,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             status = int(leaving.code or 0)
         sys.stdout.flush()
     except DotclockError as error:
-        report(str(error))
+        report(str(error), words)
         return Status.BAD_INPUT
     except KeyboardInterrupt:
         report("interrupted")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from dotclock.exports import Picture, encode_png, replacing_text, write_png
+from dotclock_debugger.cli.reporting import printable
 
 
 def write_picture(path: Path, picture: Picture, scale: int = 1) -> None:
@@ -26,8 +27,12 @@ def output_format(arguments: argparse.Namespace) -> Any:
 
 def print_result(arguments: argparse.Namespace, text: str, values: dict[str, Any]) -> None:
     with output_stream(arguments) as stream:
+        paths = [str(value) for value in vars(arguments).values() if isinstance(value, Path)]
         as_json = output_format(arguments) == "json"
-        print(json.dumps(values, indent=2) if as_json else text, file=stream)
+        print(
+            json.dumps(values, indent=2) if as_json else printable(text, [*sys.argv, *paths]),
+            file=stream,
+        )
 
 
 @contextmanager

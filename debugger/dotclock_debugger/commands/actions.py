@@ -99,6 +99,10 @@ class Actions(QObject):
         self._apply_keys()
         return loser
 
+    def store_keys(self) -> str | None:
+        """The result is why they will not be remembered."""
+        return self._window.settings.save()
+
     def restore_keys(self, keys: Mapping[str, QKeySequence] | None = None) -> None:
         """To those given by id, or else to the defaults."""
         self._window.settings.remove("keys")

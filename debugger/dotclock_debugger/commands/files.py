@@ -209,6 +209,16 @@ COMMANDS = (
         enabled=always,
     ),
     Command(
+        "restore-run",
+        "File:states",
+        "Restore the Interrupted Run",
+        lambda window: window.game.recovery.restore(),
+        tip="Go on from where a crash or a kill ended this game, with its history and bookmarks.",
+        enabled=lambda window: (
+            bool(window.game.recovery.left) and window.game.breakpoints.are_stored
+        ),
+    ),
+    Command(
         "import-bess",
         "File/Other Emulators",
         "Import a BESS State…",

@@ -14,7 +14,7 @@ from dotclock_debugger.commands.actions import Actions, menu_title
 from dotclock_debugger.commands.command import Command, HeldKey
 from dotclock_debugger.commands.command_list import key_table, matches
 from dotclock_debugger.widgets.dialog import Dialog
-from dotclock_debugger.widgets.text import PlainLabel, describe
+from dotclock_debugger.widgets.text import PlainLabel, describe, show_message
 
 _Button = QDialogButtonBox.StandardButton
 
@@ -53,6 +53,11 @@ class KeysDialog(Dialog):
         buttons.button(_Button.RestoreDefaults).clicked.connect(lambda: actions.restore_keys())
         actions.rebound.connect(self._show_keys)
         self.table.setCurrentItem(self._items[0])
+
+    def accept(self) -> None:
+        if problem := self._actions.store_keys():
+            show_message(self.parentWidget() or self, problem)
+        super().accept()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
@@ -96,5 +101,9 @@ class KeysDialog(Dialog):
         row = self._current()
         if isinstance(row, HeldKey) and not key.isEmpty():
             key = QKeySequence(key[0].key())  # type: ignore[index]  # held keys ignore modifiers
+        if QKeySequence(key.toString()) != key:  # such as a dead key
+            self.note.setText("That key has no name to store it by. Choose another.")
+            self._show_keys()
+            return
         loser = self._actions.rebind(row, key)
         self.note.setText(f"“{loser.text}” had that key, and now has none." if loser else "")

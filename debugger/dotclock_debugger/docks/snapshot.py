@@ -20,7 +20,7 @@ class LayoutSnapshot(NamedTuple):
 
     def restore(self, area: QMainWindow, docks: Docks) -> bool:
         leave_separator(area)
-        if not area.restoreState(QByteArray.fromHex(self.state.encode())):
+        if not area.restoreState(QByteArray.fromHex(self.state.encode(errors="replace"))):
             return False
         # Qt gives each of these the place that it had in some earlier layout. They are not removed
         # from it now: a maximized window applies the state again as it opens, and Qt would crash.

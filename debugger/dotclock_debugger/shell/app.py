@@ -50,7 +50,7 @@ def run_window(options: WindowOptions) -> int:
         return 0
     window = MainWindow(options, Settings())
     sys.excepthook = CrashReporter(window)
-    CtrlC(window, signal.SIGINT, signal.SIGTERM)
+    CtrlC(window, signal.SIGINT, signal.SIGTERM).signalled.connect(window.game.recovery.note_signal)
     shorten_collections(window.controller)
     window.show()
     application.processEvents()  # paint once, before loading the emulator competes for the CPU

@@ -3,12 +3,14 @@
 import signal
 import socket
 
-from PySide6.QtCore import QSocketNotifier, QTimer
+from PySide6.QtCore import QSocketNotifier, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
 
 class CtrlC(QSocketNotifier):
     """Python sees a signal only while it runs, so the signal wakes Qt through a socket."""
+
+    signalled = Signal(int)
 
     def __init__(self, window: QWidget, *numbers: int) -> None:
         reader, writer = socket.socketpair()
@@ -18,4 +20,8 @@ class CtrlC(QSocketNotifier):
         signal.set_wakeup_fd(writer.fileno())
         self.activated.connect(lambda: reader.recv(16))
         for number in numbers:
-            signal.signal(number, lambda *_: QTimer.singleShot(0, QApplication.closeAllWindows))
+            signal.signal(number, self._end)
+
+    def _end(self, number: int, _: object) -> None:
+        self.signalled.emit(number)
+        QTimer.singleShot(0, QApplication.closeAllWindows)

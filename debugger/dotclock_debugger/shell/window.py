@@ -89,7 +89,7 @@ class MainWindow(QMainWindow):
             game.history,
             self.origins,
             game.source_code,
-            Naming(controller, self.dialogs),
+            Naming(controller, self.dialogs, self.notices),
             self.diffs,
             lambda: exports_of(self),
             SharedRange(self),
@@ -218,13 +218,16 @@ class MainWindow(QMainWindow):
         for key, text in zip(_LAYOUT_KEYS, LayoutSnapshot.take(self, self.docks), strict=True):
             self.settings.set(key, text)
         self.controller.close()
+        self.game.recovery.close()
         self.settings.save()
         for dock in self.docks.values():
             if dock.isFloating():
                 dock.hide()
 
     def _restore_layout(self) -> None:
-        geometry = QByteArray.fromHex(self.settings.get("window/geometry", "").encode())
+        geometry = QByteArray.fromHex(
+            self.settings.get("window/geometry", "").encode(errors="replace")
+        )
         if not self.restoreGeometry(geometry):
             room = self.screen().availableSize()
             self.resize(FULL_SIZE.boundedTo(room))

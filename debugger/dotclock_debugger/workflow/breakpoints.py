@@ -97,6 +97,7 @@ class Breakpoints(QObject):
             return
         self._controller.jobs.ask(
             lambda gb: save_breakpoints(self._controller.jobs.session),
+            self._notices.warn,
             key=self,
-            failed=lambda error: self._notices.say(f"The breakpoints are not saved: {error}"),
+            failed=lambda error: self._notices.warn([f"The breakpoints are not saved: {error}"]),
         )

@@ -40,6 +40,7 @@ from dotclock_debugger.workflow.loading.opening import (
 from dotclock_debugger.workflow.loading.recent import Recent
 from dotclock_debugger.workflow.loading.watcher import Stamps, Watcher, stamp
 from dotclock_debugger.workflow.notices import Notices
+from dotclock_debugger.workflow.recovery import Recovery
 from dotclock_debugger.workflow.saves import Saves
 from dotclock_debugger.workflow.sources import SourceCode
 from dotclock_debugger.workflow.states import States
@@ -90,12 +91,13 @@ class Game(QObject):
         self.history = History(controller, notices, dialogs, preferences, self.saves)
         self.edits = Edits(controller, notices)
         self.states = States(controller, notices, dialogs, self.saves, self.history)
+        self.recovery = Recovery(controller, notices, self.states)
         self.source_code = SourceCode(controller, notices, dialogs, settings)
         self.recent = Recent(settings)
         self.watcher = Watcher(self)
         self.watcher.rebuilt.connect(self._rebuilt)
         self.saves.moved.connect(self._save_at)
-        for part in (self.breakpoints, self.history, self.edits, self.states):
+        for part in (self.breakpoints, self.history, self.edits, self.states, self.recovery):
             part.changed.connect(self.changed)
 
     @property
@@ -390,8 +392,9 @@ class Game(QObject):
             self.recent.add(self.path, self.source.member)
         self._notices.clear()
         if opening.personal:
-            self._notices.warn(opening.warnings)
+            self._notices.warn([*opening.warnings, *self._settings.take_warnings()])
             self._offer_patch(opening)
+            self.recovery.follow(session)
         self.changed.emit()
 
     def _offer_patch(self, opening: Opening) -> None:

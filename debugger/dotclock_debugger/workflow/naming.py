@@ -9,11 +9,12 @@ from dotclock.saving import load_notes, save_notes
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.widgets.dialog import Dialog
 from dotclock_debugger.workflow.dialogs import Dialogs
+from dotclock_debugger.workflow.notices import Notices
 
 
 class Naming:
-    def __init__(self, controller: Controller, dialogs: Dialogs) -> None:
-        self._controller, self._dialogs = controller, dialogs
+    def __init__(self, controller: Controller, dialogs: Dialogs, notices: Notices) -> None:
+        self._controller, self._dialogs, self._notices = controller, dialogs, notices
 
     def ask(self, bank: int, address: int) -> None:
         assert self._controller.sample is not None
@@ -29,11 +30,12 @@ class Naming:
         dialog.open()
 
     def _set(self, bank: int, address: int, note: Note) -> None:
-        def change(gb: GameBoy) -> None:
+        def change(gb: GameBoy) -> list[str]:
             session = self._controller.jobs.session
             kept = load_notes(gb.rom)  # another window may have added some
             notes = kept.with_note(bank, address, note, kept.over(session.linked))
-            save_notes(gb.rom, notes)
+            warnings = save_notes(gb.rom, notes)
             session.set_notes(notes)
+            return warnings
 
-        self._controller.do(change)
+        self._controller.do(change, self._notices.warn)

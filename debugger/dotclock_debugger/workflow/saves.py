@@ -26,6 +26,7 @@ class Saves(QObject):
         self._controller, self._notices, self._dialogs = controller, notices, dialogs
         self.autosave: Autosave | None = None  # its methods are for the worker
         self._told = False  # of the failure that goes on
+        self._path: Path | None = None  # where the user knows the game to save
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self.save)
         self._controller.sample_changed.connect(self._save_soon)
@@ -33,8 +34,9 @@ class Saves(QObject):
         self._controller.playback.running_changed.connect(self.save)
 
     def follow(self, autosave: Autosave | None) -> None:
+        self._tell_of_move()  # by the last save of the game before
         self.autosave = autosave if autosave and autosave.path else None
-        self._told = False
+        self._told, self._path = False, autosave.path if autosave else None
 
     def save(self) -> None:
         if (autosave := self.autosave) is not None:
@@ -68,7 +70,7 @@ class Saves(QObject):
             )
 
         def saved(path: Path) -> None:
-            self._told = False
+            self._told, self._path = False, path
             self.moved.emit(path)
             self._notices.say(f"The game now saves to {path}")
             if then:
@@ -99,6 +101,20 @@ class Saves(QObject):
 
     def _saved(self, written: bool) -> None:
         self._told &= not written
+        if self._tell_of_move():
+            self.moved.emit(self._path)
+
+    def _tell_of_move(self) -> bool:
+        """Whether the saving has had to leave its file to another program."""
+        old, new = self._path, self.autosave.path if self.autosave else None
+        if old is None or new is None or new == old:
+            return False
+        self._path = new
+        self._dialogs.report(
+            f"Another program or window has changed {old.name}, so that file is left as it is.\n\n"
+            f"This game now saves to {new}. File > Battery Save plays with it another time."
+        )
+        return True
 
     def _failed(self, autosave: Autosave, error: DotclockError) -> None:
         if not self._told:
@@ -127,6 +143,8 @@ class Saves(QObject):
             error = outcome.result(_CLOSING_SECONDS)
         except TimeoutError:
             error = DotclockError(f"{autosave.path}: the disk does not answer")
+        if error is None and self._tell_of_move():
+            return False  # the user has yet to read where the save went
         if error is None:
             self.autosave = None
         else:

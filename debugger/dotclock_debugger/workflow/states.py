@@ -75,7 +75,11 @@ class States(QObject):
                 self._history.switch_to(branch, self._note_left)
 
     def load(
-        self, path: Path, name: str = "", otherwise: Callable[[], object] | None = None
+        self,
+        path: Path,
+        name: str = "",
+        otherwise: Callable[[], object] | None = None,
+        then: Callable[[], object] = lambda: None,
     ) -> None:
         """`otherwise` takes over if the file is for another ROM."""
         progress, before = self._controller.jobs.check_cancelled, set[int]()
@@ -95,6 +99,7 @@ class States(QObject):
                 self._notices.say(f"Loaded {name or path}{kept}")
                 self._notices.warn(warnings)
                 self.changed.emit()
+                then()
             elif otherwise:
                 otherwise()
 

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from dotclock import assemble
 from dotclock_debugger.cli.dispatch import main
 from dotclock_debugger.cli.streams import is_closed_pipe
 from tests.support.panels import PROGRAM, build
@@ -54,3 +55,15 @@ def test_a_command_runs_with_no_streams_at_all(tmp_path, monkeypatch):
     assert main(["lines", str(tmp_path / "nowhere.gb")]) == 2
     sys.stdout.close()
     sys.stderr.close()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="no such name can be made")
+def test_a_files_name_cannot_steer_the_terminal_or_split_a_line(tmp_path, capsys):
+    rom = tmp_path / "a\x1b[2J\nb.gb"
+    rom.write_bytes(assemble("ld hl, $8000\n: inc [hl]\njr :-").rom[:0x4000])
+    for words in (["--format", "gcc"], ["--buttons", f"{rom}.txt"], [f"--{rom.name}"]):
+        main(["check", str(rom), "--frames", "2", *words])
+        out, err = capsys.readouterr()
+        lines = (out + err).splitlines()
+        assert "a\\x1b[2J\\nb.gb" in lines[0] + lines[-1] and "\x1b" not in out + err
+        assert not any(line.startswith("b.gb") for line in lines)

@@ -86,12 +86,15 @@ def test_backup_holds_the_save_as_it_was_found(path):
     assert path.with_name("game.sav.bak2").read_bytes() == OLD
 
 
-def test_save_written_meanwhile_by_another_program_is_backed_up(path):
-    file = BatteryFile(PLAIN, path)
-    file.store(Save(NEW))
-    path.write_bytes(b"\3" * 0x2000)
-    file.store(Save(NEW))
-    assert path.with_name("game.sav.bak").read_bytes() == b"\3" * 0x2000
+def test_two_writers_lose_neither_each_others_saves_nor_the_one_that_they_found(path):
+    files = BatteryFile(PLAIN, path), BatteryFile(PLAIN, path)
+    for file in files:
+        file.load()
+    saves = [bytes([100 + turn]) * 0x2000 for turn in range(8)]
+    told = [files[turn % 2].store(Save(ram)) for turn, ram in enumerate(saves)]
+    assert told[0] == () and "game.other.sav" in told[1][0] and all(told[1:])
+    assert {it.read_bytes() for it in path.parent.iterdir()} == {OLD, *saves}
+    assert path.with_name("game.sav.bak").read_bytes() == OLD
 
 
 def test_save_that_could_not_be_read_is_never_overwritten(path):

@@ -40,12 +40,15 @@ def clock(gb):
         {"sav": RAM, "rtc": struct.pack(">Q5B4x5B", WHEN, *(0, 4, 13, 1, 2) * 2)},
         {"sav": RAM, "gb.rtc": struct.pack("<d2B", ZERO, 0, 0)},
         {"srm": RAM, "rtc": struct.pack("<Q", ZERO)},
+        {"gb.ram": RAM, "gb.rtc": struct.pack("<d9BQd", ZERO, 0, 0, 2, 1, 13, 4, 0, 0, 0, 9, WHEN)},
+        {"ram": RAM, "rtc": struct.pack("<5BQ", 2, 1, 13, 4, 0, WHEN)},
+        {"srm": RAM, "rtc": struct.pack(">5BQ", 2, 1, 13, 4, 0, WHEN * 1000 + 256)},
     ],
 )
 def test_the_common_forms_of_the_clock_are_read_and_survive_a_save(files, tmp_path):
     gb, warnings = loaded(tmp_path, **files)
     assert clock(gb) == [2, 1, 13, 4] and gb.peek(0xA005, 0) == 5
-    assert len(warnings) == ("srm" in files)
+    assert len(warnings) == ("sav" not in files)
     gb.save_battery()
     for ending, data in files.items():
         now = (tmp_path / f"game.{ending}").read_bytes()
@@ -58,6 +61,12 @@ def test_the_common_forms_of_the_clock_are_read_and_survive_a_save(files, tmp_pa
 def test_another_form_gets_a_warning(files, tmp_path):
     gb, (warning,) = loaded(tmp_path, **files)
     assert "clock" in warning and gb.peek(0xA005, 0) == 5
+
+
+@pytest.mark.parametrize("files", [{"sav": b""}, {"gb.ram": b""}, {"sav": RAM, "rtc": b""}])
+def test_an_empty_file_gets_a_note(files, tmp_path):
+    (warning,) = loaded(tmp_path, **files)[1]
+    assert "the file is empty" in warning
 
 
 def test_a_rom_is_neither_read_nor_written_as_a_save(tmp_path):

@@ -1,7 +1,7 @@
 """Which mapper, RAM and clock a cartridge has, from a header that may be wrong."""
 
 import re
-from typing import Literal, NamedTuple, cast, get_args
+from typing import Literal, NamedTuple, get_args
 
 from dotclock.errors import DotclockError
 from dotclock.formats.files import KIB, MIB, format_size
@@ -140,13 +140,13 @@ def read_cartridge_type(data: bytes, source: str, warnings: list[str]) -> Cartri
 
 def chosen_type(choice: str, data: bytes, footer: CartridgeType | None) -> CartridgeType:
     """For "mbc5" with the rest as the file describes it, or for "mbc5+ram+battery"."""
-    name, *listed = choice.split("+")
-    if name not in MAPPERS or not set(listed) <= set(_FEATURES):
+    mapper, *listed = choice.split("+")
+    if mapper not in MAPPERS or not set(listed) <= set(_FEATURES):
         raise DotclockError(
             f"{excerpt(choice)} is no mapper. Give one of {', '.join(MAPPERS)}, and after it any "
             f"of +{', +'.join(_FEATURES)}."
         )
-    mapper, header = cast(Mapper, name), booting_part(data)
+    header = booting_part(data)
     if footer and not listed:
         return footer._replace(mapper=mapper)
     ram_size = footer.ram_size if footer else _RAM_SIZES.get(header[RAM_SIZE_ADDRESS], 0)

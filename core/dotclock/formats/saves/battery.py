@@ -12,6 +12,7 @@ from dotclock.formats.files import (
     StrPath,
     find_ignoring_case,
     format_size,
+    keep_copy,
     move_file,
     read_file,
     write_file,
@@ -31,6 +32,7 @@ from dotclock.header import LOGO, LOGO_ADDRESS
 
 MAX_FILE_SIZE = 2 * MIB
 BACKUPS = (".bak", ".bak2", ".bak3")  # newest first
+_OTHER_ENDINGS = (".srm", ".ram", ".eeprom")  # of RetroArch and Mesen, PyBoy and ares
 
 _RAM_GRAIN = 256  # every RAM size is a multiple, so the remainder of a file's size is its footer
 _PADDED_RAM_SIZES = (0x2000, 0x8000, 0x10000, 0x20000)
@@ -89,6 +91,12 @@ def _is_rom(data: bytes) -> bool:
     return data.startswith(LOGO, LOGO_ADDRESS) and len(data) >= 0x8000 << data.ljust(0x150)[0x148]
 
 
+def _modified(path: Path) -> float:
+    with suppress(OSError):
+        return os.path.getmtime(path)
+    return 0
+
+
 def _is_packed(body: bytes, rom: Rom) -> bool:
     return rom.mapper == "mbc2" and len(body) == _PACKED_MBC2_SIZE
 
@@ -96,7 +104,8 @@ def _is_packed(body: bytes, rom: Rom) -> bool:
 class BatteryFile:
     """The .sav of one cartridge. Keep one for as long as the game is open.
 
-    Contents that this object did not write itself are copied to a backup before they are replaced.
+    What it finds there goes to a backup before it is replaced. What another program writes there
+    meanwhile gets a copy that no later backup pushes out.
     """
 
     def __init__(self, rom: Rom, path: StrPath | None = None) -> None:
@@ -108,22 +117,29 @@ class BatteryFile:
         self.path = where.absolute()
         self.warnings: tuple[str, ...] = ()  # from the last `load`
         self._unreadable = False
-        self._written: bytes | None = None
+        self._seen: bytes | None = None  # as last read or written
+        self._backed_up = False
 
     def load(self) -> Save | None:
         """The save, or None if there is none yet. After a failure, `store` refuses to write."""
         self._unreadable = True
         path, data, warnings = self.path, self._read(self.path), list[str]()
-        if self._is_default and (srm := self._companion(".srm")):
+        self._seen, self._backed_up = data, False
+        others = [it for ending in _OTHER_ENDINGS * self._is_default for it in self._named(ending)]
+        for other in sorted(others, key=_modified, reverse=True):
             if not data:
-                path, data = srm, self._read(srm)
-                warnings.append(
-                    f"{srm}: the save is read from here, and written to {self.path.name}"
-                )
-            elif os.path.getmtime(srm) > os.path.getmtime(path) and self._read(srm) != data:
-                warnings.append(
-                    f"{srm}: this save is newer than {path.name}, which is the one used"
-                )
+                path, data = other, self._read(other)
+                if data:
+                    told = f"the save is read from here, and written to {self.path.name}"
+                    warnings.append(f"{other}: {told}")
+            elif _modified(other) > _modified(path) and self._read(other) != data:
+                told = f"this save is newer than {path.name}, which is the one used"
+                warnings.append(f"{other}: {told}")
+        if not data and self.rom.ram_size:
+            empty = filter(os.path.lexists, (self.path, *others))
+            warnings += [
+                f"{it}: the file is empty, so the game starts with no save" for it in empty
+            ]
         self._unreadable = False
         save = parse_save(data, self.rom) if data else None
         body = _split(data, self.rom)[0]
@@ -143,14 +159,18 @@ class BatteryFile:
     def _clock_elsewhere(self, path: Path, excess: bytes, warnings: list[str]) -> AnyClock | None:
         """In a .rtc, or after the RAM in a .rtc's form. The .rtc is never written."""
         where, data = path, excess if set(excess) - {0x00, 0xFF} else b""
-        if rtc := self._companion(".rtc"):
+        if found := self._named(".rtc"):
+            rtc = max(
+                found, key=lambda rtc: (rtc.stem == path.stem != self.path.stem, _modified(rtc))
+            )
             try:
                 where, data = rtc, read_file(rtc, MAX_FILE_SIZE)
+                warnings += (
+                    [] if data else [f"{rtc}: the file is empty; the clock starts from zero"]
+                )
             except DotclockError as error:
                 warnings.append(str(error))
-        clock = data and parse_rtc_file(
-            data, int(os.path.getmtime(where)), self.rom.mapper == "huc3"
-        )
+        clock = data and parse_rtc_file(data, int(_modified(where)), self.rom.mapper == "huc3")
         if data and not clock:
             warnings.append(
                 f"{where}: {format_size(len(data))} may hold the cartridge's clock, in a form that "
@@ -158,25 +178,41 @@ class BatteryFile:
             )
         return clock or None
 
-    def _companion(self, suffix: str) -> Path | None:
-        """PyBoy adds its ending to the ROM's whole name."""
+    def _named(self, suffix: str) -> list[Path]:
+        """The files with this ending. PyBoy adds it to the ROM's whole name."""
         paths = self.path.with_suffix(suffix), self.path.with_name(self.rom.name + suffix)
-        return next(filter(None, map(find_ignoring_case, paths[: 1 + self._is_default])), None)
+        return list(filter(None, map(find_ignoring_case, paths[: 1 + self._is_default])))
 
-    def store(self, save: Save) -> None:
-        """Write `save` atomically. After an error, the file is as it was."""
+    def has_other_writer(self) -> bool:
+        """Whether another program has put its own progress in the file since the last look."""
+        return self._is_foreign(self._read(self.path))
+
+    def _is_foreign(self, data: bytes) -> bool:
+        if self._seen is None or not data:
+            return False
+        return parse_save(data, self.rom).ram != parse_save(self._seen, self.rom).ram
+
+    def store(self, save: Save) -> tuple[str, ...]:
+        """Write `save` atomically, and return warnings. After an error, the file is as it was."""
         if self._unreadable:
             raise DotclockError(
                 f"{self.path}: not overwritten, because it could not be read; save elsewhere"
             )
-        existing = self._read(self.path)
+        existing, copy = self._read(self.path), None
         data = encode_save(save, self.rom, existing)
-        if data == existing:
-            return
-        if existing and existing != self._written:
-            self._back_up(existing)
-        write_file(self.path, data)
-        self._written = data
+        if len(data) > MAX_FILE_SIZE:
+            raise DotclockError(f"{self.path}: it would pass {format_size(MAX_FILE_SIZE)}")
+        if data != existing:
+            if self._is_foreign(existing):
+                copy = keep_copy(self.path, existing, "other")
+            found = existing if self._seen is None else self._seen
+            if found and not self._backed_up:
+                self._back_up(found)
+            write_file(self.path, data)
+            self._backed_up = True
+        self._seen = data
+        told = f"{self.path}: another program had changed it; that save is kept as"
+        return (f"{told} {copy.name}",) if copy else ()
 
     def _read(self, path: Path) -> bytes:
         data = read_file(path, MAX_FILE_SIZE) if os.path.lexists(path) else b""

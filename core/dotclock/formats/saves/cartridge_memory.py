@@ -48,10 +48,14 @@ class Battery:
         self._current = file
         return file.warnings
 
-    def save(self, cartridge: Cartridge, path: StrPath | None) -> None:
+    def save(self, cartridge: Cartridge, path: StrPath | None) -> tuple[str, ...]:
         file = self._file(path)
-        file.store(get_save(cartridge, int(time.time())))
+        warnings = file.store(get_save(cartridge, int(time.time())))
         self._current = file
+        return warnings
+
+    def has_other_writer(self, path: StrPath) -> bool:
+        return self._file(path).has_other_writer()
 
     def _file(self, path: StrPath | None) -> BatteryFile:
         if not self._rom.has_battery:

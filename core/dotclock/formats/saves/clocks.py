@@ -10,7 +10,9 @@ _FOOTERS = {CLOCK_FOOTER_SIZE: struct.Struct("<10IQ"), 44: struct.Struct("<10II"
 FOOTER_SIZES = tuple(_FOOTERS)
 _HUC3_FOOTER = struct.Struct("<Q4HB")  # SameBoy's, which BESS shares
 _GAMBATTE_SPEEDRUN = struct.Struct(">Q5B4x5B")  # each five from the days' high bits to the seconds
-_PYBOY = struct.Struct("<d2B")
+_PYBOY = struct.Struct("<10x7B8xd")  # registers, with the last one's bits a byte each, and the time
+_OLD_PYBOY = {6: struct.Struct("<f2?"), 10: struct.Struct("<d2?")}  # zero time, halt and carry
+_REGISTERS_AND_TIME = 13  # bytes: ares has seconds, little-endian, and Mesen milliseconds, big
 _CLOCK_MASKS = (0x3F, 0x3F, 0x1F, 0xFF, 0xC1)
 _DAY_BIT_8, _HALTED, _DAY_CARRY = 0x01, 0x40, 0x80
 _LATEST = 1 << 33  # no real timestamp is later
@@ -100,15 +102,26 @@ def parse_rtc_file(data: bytes, written: int, huc3: bool) -> AnyClock | None:
         return (
             Clock(_registers(live), _registers(latched), timestamp) if timestamp < _LATEST else None
         )
-    zero: float = 0
+    if len(data) == _REGISTERS_AND_TIME:
+        times = int.from_bytes(data[5:], "little"), int.from_bytes(data[5:], "big") // 1000
+        return _clock_at(list(data[:5]), min(times))
+    if len(data) == _PYBOY.size:
+        *values, high, halted, carry, when = _PYBOY.unpack(data)
+        return _clock_at([*values, high & 1 | halted << 6 | carry << 7], when)
+    zero, carry = 0.0, False
     if len(data) in (4, 8):  # Gambatte, and its RetroArch core
         zero = int.from_bytes(data, "big" if len(data) == 4 else "little")
-    elif len(data) == _PYBOY.size:
-        zero = _PYBOY.unpack(data)[0]
-    if not 1 <= zero < _LATEST:
+    elif len(data) in _OLD_PYBOY:
+        zero, _, carry = _OLD_PYBOY[len(data)].unpack(data)
+    if (start := _clock_at([0, 0, 0, 0, _DAY_CARRY * carry], zero)) is None:
         return None
-    clock = Clock(ClockRegisters(), ClockRegisters(), int(zero)).at(max(written, int(zero)))
+    clock = start.at(max(written, start.timestamp))
     return clock._replace(latched=clock.live)
+
+
+def _clock_at(values: list[int], timestamp: float) -> Clock | None:
+    registers = _registers(values)
+    return Clock(registers, registers, int(timestamp)) if 1 <= timestamp < _LATEST else None
 
 
 def _registers(values: list[int]) -> ClockRegisters:

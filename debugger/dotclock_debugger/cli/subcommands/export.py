@@ -96,7 +96,7 @@ def run(arguments: argparse.Namespace) -> Status:
         case "bess":
             warn(gb.export_bess(path))
         case "battery":
-            gb.save_battery(path)
+            warn(gb.save_battery(path))
     return Status.DONE
 
 
