@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from dotclock.assembly.errors import AssemblyError, LineError, blame
+from dotclock.assembly.errors import AssemblyError, LineError
 from dotclock.assembly.expressions import Evaluator
 from dotclock.assembly.instructions import MNEMONICS, encode, match_instruction
 from dotclock.assembly.text import first_word, read_lines, split
@@ -30,11 +30,13 @@ class _Names:
 def assemble_at(source: str, address: int, values: Mapping[str, int]) -> bytes:
     """Instructions and `db`, on lines or between `::`. `values` has the labels and constants."""
     names, data = _Names(values, address), b""
-    for line in read_lines(source, "source"):
-        with blame(line):
-            for statement in split(line.text, "::"):
-                names.address = address + len(data)
+    for line in read_lines(source, ""):
+        for statement in filter(None, split(line.text, "::")):
+            names.address = address + len(data)
+            try:
                 data += _encoded(statement, names)
+            except (LineError, RecursionError) as error:
+                raise AssemblyError(f"{statement:.80}: {error}") from None
     if not data:
         raise AssemblyError("There is no instruction to assemble.")
     return data

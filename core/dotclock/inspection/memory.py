@@ -144,6 +144,12 @@ class Memory:
         below = [r for r in self.regions if r.start <= address < r.start + 0x2000]
         return bool(below) and bank in below[-1].banks
 
+    def file_offset(self, where: Address, bank: int | None = None) -> int | None:
+        """Of a byte of the cartridge's ROM, or else None."""
+        bank, address = self.locate(where, bank)
+        bank = self._bank(bank, address)
+        return None if address >= 0x8000 or bank < 0 else rom_offset(self._console, bank, address)
+
     def peek(self, where: Address, bank: int | None = None) -> int:
         bank, address = self.locate(where, bank)
         return peek_bank(self._console, ANY_BANK if bank is None else bank, address)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dotclock.arguments import ArgumentError, Progress, whole_number
 from dotclock.assembly import assemble_at
 from dotclock.formats.rom import Rom, RomEdit
-from dotclock.hardware.memory import rom_offset
 from dotclock.hardware.power import power_on
 from dotclock.hardware.record import raw
 from dotclock.hardware.traits import MODELS
@@ -16,7 +15,7 @@ from dotclock.session.session import Session
 
 _HEADER = slice(0x0100, HEADER_END)  # what the state at power-on depends on
 _BOARD = slice(0x0147, 0x014A)  # the cartridge's type, and the sizes of its ROM and its RAM
-_ROM_END, _BANK_SIZE = 0x8000, 0x4000
+_BANK_SIZE = 0x4000
 
 
 def edit_of_bytes(session: Session, where: int | str, data: object) -> RomEdit:
@@ -53,11 +52,10 @@ def edit_of_code(session: Session, where: Address, source: str, bank: int | None
 
 
 def _file_offset(session: Session, where: Address, bank: int | None) -> int:
-    bank, address = session.memory.locate(where, bank)
-    bank = session.memory.bank_at(address) if bank is None else bank
-    if address >= _ROM_END or bank < 0:
+    if (offset := session.memory.file_offset(where, bank)) is None:
+        address = session.memory.locate(where, bank).address
         raise ArgumentError(f"${address:04X} is not in the cartridge's ROM.")
-    return rom_offset(session.console, bank, address)
+    return offset
 
 
 def add_rom_edit(session: Session, edit: RomEdit, progress: Progress | None) -> RomEdit:

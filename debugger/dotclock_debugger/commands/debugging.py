@@ -142,7 +142,7 @@ COMMANDS = (
         "Undo the Last Edit",
         lambda window: window.game.edits.undo(),
         "Ctrl+Z",
-        "Take a kept what-if, or an edit of memory or a register, out of the history.",
+        "Take back a kept what-if, or an edit of the ROM, memory or a register.",
         "undo",
         enabled=lambda window: bool(window.game.edits.undoable),
     ),

@@ -4,6 +4,7 @@ from dotclock_debugger.commands import (
     debugging,
     exports,
     files,
+    hacking,
     machine,
     running,
     touring,
@@ -13,6 +14,7 @@ from dotclock_debugger.commands import (
 
 COMMANDS = (
     *files.COMMANDS,
+    *hacking.COMMANDS,
     *exports.COMMANDS,
     *running.COMMANDS,
     *debugging.COMMANDS,
@@ -31,6 +33,7 @@ PLACES = (
     "File:open",
     "File/Open Recent",
     "File:build",
+    "File:hack",
     "File:slots",
     "File/Slot",
     "File:states",

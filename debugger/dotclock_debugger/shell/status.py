@@ -1,15 +1,13 @@
 """The status bar: messages on the left; the real speed on the right."""
 
 import time
-from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStatusBar
 
 from dotclock.inspection import DOTS_PER_FRAME
 from dotclock_debugger.engine.controller import Controller
-from dotclock_debugger.engine.query import Query
-from dotclock_debugger.views.waiting import Waiting
+from dotclock_debugger.views.waiting import Waiting, Work
 from dotclock_debugger.widgets.text import PlainLabel
 
 _MESSAGE_MS = 10_000
@@ -39,7 +37,7 @@ class StatusBar(QStatusBar):
     def say(self, text: str) -> None:
         self.showMessage(text, _MESSAGE_MS)
 
-    def show_waiting(self, query: Query[Any], doing: str) -> None:
+    def show_waiting(self, query: Work, doing: str) -> None:
         """For a long query that has no view of its own."""
         waiting = Waiting(query, doing)
         waiting.fit_height(self.state.height() + 2)  # or the docks would move to make room

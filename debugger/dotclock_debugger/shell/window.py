@@ -137,6 +137,9 @@ class MainWindow(QMainWindow):
         self.game.changed.connect(self.commands.refresh)
         edits.requested.connect(lambda kind, number: self._what_if().edit(kind, number))
         edits.write_dragged.connect(lambda event, dot: self._what_if().move_write(event, dot))
+        self.status.show_waiting(edits.rom, "Replaying on the new ROM")
+        edits.rom.changed.connect(self._show_title)
+        self.game.states.changed.connect(self._show_title)
         edits.bytes_wanted.connect(self._show_bytes)
         for dock in self.docks.values():
             dock.built.connect(self._adopt_view)
@@ -204,12 +207,12 @@ class MainWindow(QMainWindow):
         self.commands.handle_key(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        """It stays open until exports and the battery's save are on disk, or are given up."""
+        """It stays open until exports, ROM edits and the save are on disk, or are given up."""
         if not self.writing.finish(self.close):
             event.ignore()
             return
         self.tour.leave(resume=False)
-        if not self.game.saves.finish(self.close):
+        if not self.game.finish(self.close):
             event.ignore()
             return
         self.full_screen.close()
@@ -259,9 +262,15 @@ class MainWindow(QMainWindow):
         for id, dock in self.docks.items():
             if self.settings.has_group(f"keys/{id}"):  # or the keys of its options would be dead
                 dock.build()
-        rom = self.controller.sample.rom
-        self.setWindowTitle(f"{rom.name if rom.path else 'Demo cartridge'} - dotclock")
+        self._show_title()
         self.commands.refresh()
+
+    def _show_title(self) -> None:
+        assert self.controller.sample is not None
+        rom = self.controller.sample.rom
+        names = [rom.name if rom.path else "Demo cartridge", *(patch.name for patch in rom.patches)]
+        unsaved = "*" if self.game.rom_edits.are_unsaved(rom) else ""
+        self.setWindowTitle(f"{' + '.join(names)}{unsaved} - dotclock")
 
     def _follow_running(self) -> None:
         """The keys go to the game, and not to whichever field was used last."""

@@ -1,20 +1,34 @@
 """The progress of a long query, with its Cancel."""
 
-from typing import Any
+from typing import Protocol
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, SignalInstance
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
-from dotclock_debugger.engine.query import Query, State
+from dotclock_debugger.engine.query import State
 from dotclock_debugger.widgets.text import PlainLabel, describe
 
 _LOOK_MS = 200  # a query that is over sooner is never shown
 
 
+class Work(Protocol):
+    """A query, or a job that tells of itself as one does."""
+
+    state: State
+
+    @property
+    def progress(self) -> float: ...
+    @property
+    def changed(self) -> SignalInstance: ...
+    @property
+    def destroyed(self) -> SignalInstance: ...
+    def cancel(self) -> None: ...
+
+
 class Waiting(QWidget):
     """It is hidden unless the query has been running for a moment."""
 
-    def __init__(self, query: Query[Any], doing: str) -> None:
+    def __init__(self, query: Work, doing: str) -> None:
         super().__init__()
         self._query = query
         self.bar = QProgressBar(textVisible=False)

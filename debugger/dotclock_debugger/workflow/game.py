@@ -41,15 +41,21 @@ from dotclock_debugger.workflow.loading.recent import Recent
 from dotclock_debugger.workflow.loading.watcher import Stamps, Watcher, stamp
 from dotclock_debugger.workflow.notices import Notices
 from dotclock_debugger.workflow.recovery import Recovery
+from dotclock_debugger.workflow.rom_edits import RomEdits
 from dotclock_debugger.workflow.saves import Saves
 from dotclock_debugger.workflow.sources import SourceCode
 from dotclock_debugger.workflow.states import States
 
 _FAMILIES = ("dmg", "cgb")
+_UNSAVED_EDITS = "Your edits of the ROM are not saved."
 
 
 class _UnsavedError(DotclockError):
     """The open game's progress could not be saved, so it stays open."""
+
+
+class _EditsError(DotclockError):
+    """Edits of the open ROM would be lost, so it stays open."""
 
 
 class Held(NamedTuple):
@@ -89,13 +95,15 @@ class Game(QObject):
         self.breakpoints = Breakpoints(controller, notices)
         self.saves = Saves(controller, notices, dialogs)
         self.history = History(controller, notices, dialogs, preferences, self.saves)
-        self.edits = Edits(controller, notices)
+        self.rom_edits = RomEdits(controller, notices, dialogs, self.saves)
+        self.edits = Edits(controller, notices, self.rom_edits)
         self.states = States(controller, notices, dialogs, self.saves, self.history)
         self.recovery = Recovery(controller, notices, self.states)
         self.source_code = SourceCode(controller, notices, dialogs, settings)
         self.recent = Recent(settings)
         self.watcher = Watcher(self)
         self.watcher.rebuilt.connect(self._rebuilt)
+        self.states.session_saved.connect(self.rom_edits.mark_saved)
         self.saves.moved.connect(self._save_at)
         for part in (self.breakpoints, self.history, self.edits, self.states, self.recovery):
             part.changed.connect(self.changed)
@@ -173,6 +181,13 @@ class Game(QObject):
             elsewhere()
         else:
             self.states.load(path, otherwise=elsewhere)
+
+    def finish(self, close: Callable[[], object]) -> bool:
+        """False if something is not saved. The user then chooses what comes before `close`."""
+        if self._session and self.rom_edits.are_unsaved(rom := self._session.rom):
+            self.rom_edits.offer_to_save(rom, _UNSAVED_EDITS, close)
+            return False
+        return self.saves.finish(close)
 
     def reset(self) -> None:
         self._controller.do(
@@ -270,7 +285,9 @@ class Game(QObject):
         self._controller.do(lambda gb: self._controller.jobs.session.look_for_sources(folder))
 
     def reload(self, failed: Failed | None = None) -> None:
-        replay = self._settings.get("reload/replay", False)
+        # Saving the edits over the patch that is applied must not take the user from their place.
+        hacking = bool(self.source.patches and self._session and self._session.rom.edits)
+        replay = self._settings.get("reload/replay", False) or hacking
         if replay:
             self._controller.playback.pause()
 
@@ -328,7 +345,7 @@ class Game(QObject):
     def _open(
         self, source: Source, then: Callable[[], object], failed: Failed | None = None, **how: Any
     ) -> None:
-        autosave = self.saves.autosave
+        autosave, old, saved_edits = self.saves.autosave, self._session, self.rom_edits.saved
         opening = Opening(
             source,
             progress=self._controller.jobs.check_cancelled,
@@ -343,7 +360,11 @@ class Game(QObject):
                     autosave.save(closing=True)
             except DotclockError as error:
                 raise _UnsavedError(str(error)) from error
-            return opening.make()
+            session = opening.make()
+            unsaved = old is not None and old.rom.edits not in ((), saved_edits)
+            if unsaved and (opening.previous is None or opening.lost_edits):
+                raise _EditsError("\n\n".join([_UNSAVED_EDITS, *opening.lost_edits[:3]]))
+            return session
 
         def refused(error: DotclockError) -> None:
             again = partial(self._open, then=then, failed=failed, **how)
@@ -351,6 +372,8 @@ class Game(QObject):
                 self.saves.offer_elsewhere(
                     autosave, error, lambda: again(source=self._resaved(source))
                 )
+            elif isinstance(error, _EditsError) and old is not None:
+                self.rom_edits.offer_to_save(old.rom, str(error), lambda: again(source=source))
             elif isinstance(error, SeveralRomsError) and self._options.capture is None:
                 self._dialogs.ask_text(
                     "Choose a ROM",

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -24,6 +25,7 @@ _BESS = "BESS state (*.s0 *.s1 *.s2 *.s3 *.s4 *.s5 *.s6 *.s7 *.s8 *.s9 *.sn1 *.s
 
 class States(QObject):
     changed = Signal()
+    session_saved = Signal(object)  # the edits of the ROM that it holds
 
     def __init__(
         self,
@@ -120,7 +122,12 @@ class States(QObject):
         self._ask("Save the State", _STATE, lambda gb, path: gb.save_state(path))
 
     def ask_to_save_session(self) -> None:
-        self._ask("Save the Session", _SESSION, lambda gb, path: gb.save_session(path))
+        def save(gb: GameBoy, path: Path) -> tuple[str, ...]:
+            warnings = gb.save_session(path)
+            self._controller.jobs.post(partial(self.session_saved.emit, gb.rom_edits))
+            return warnings
+
+        self._ask("Save the Session", _SESSION, save)
 
     def ask_to_export(self) -> None:
         self._ask("Export BESS", _BESS, lambda gb, path: gb.export_bess(path))

@@ -16,20 +16,23 @@ from PySide6.QtGui import (
     QPainter,
     QResizeEvent,
 )
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLineEdit
 
 from dotclock import FrameTrace
-from dotclock.inspection import LONGEST_INSTRUCTION, REGISTERS, CodeLine, Kind
+from dotclock.inspection import LONGEST_INSTRUCTION, REGISTERS, CodeLine, Kind, name_place
 from dotclock.tracing import unrecorded_text
+from dotclock.wording import counted
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.links import run_to
 from dotclock_debugger.views.program.cpu_registers import state_text
 from dotclock_debugger.views.view import Changed, View
+from dotclock_debugger.widgets.dialog import Dialog
 from dotclock_debugger.widgets.drawing import RIGHT, draw_box, draw_text
 from dotclock_debugger.widgets.fields import pop_up
 from dotclock_debugger.widgets.legend import draw_shape
 from dotclock_debugger.widgets.listing import ROW, Listing
 from dotclock_debugger.widgets.patchwork import Patch
+from dotclock_debugger.widgets.text import PlainLabel
 
 GUTTER = 28
 _WIDE_ENOUGH_FOR_BYTES = 460
@@ -37,6 +40,7 @@ _SWITCHED = (0x0000, 0x0100, 0x4000, 0x8000, 0xA000, 0xD000)  # the boot ROM lea
 _TOKEN = re.compile(r"[\w.@#$]+|.")
 _POINTER = re.compile(r"\[(c|bc|de|hl)[+-]?\]")
 _MOST_NAMED = 3
+_ASSEMBLING = "A longer one overwrites the next.\nAny bytes that are left over become nop."
 _PLAIN = {*"abcdehl", "af", "bc", "de", "hl", "sp", "z", "nz", "nc"}
 
 
@@ -296,6 +300,8 @@ class Disassembly(Listing):
             self.scroll_rows(page if key == Qt.Key.Key_PageDown else -page)
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._follow(line)
+        elif key == Qt.Key.Key_Insert and line.address < 0x8000:
+            self._assemble(line)
         elif event.matches(QKeySequence.StandardKey.Copy):
             QApplication.clipboard().setText(line.instruction.text)
         else:
@@ -314,6 +320,8 @@ class Disassembly(Listing):
             "Name or Comment…": partial(view.context.naming.ask, line.bank, address),
             "Copy the Listing": self._copy,
         }
+        if address < 0x8000:
+            items["Assemble Here…"] = partial(self._assemble, line)
         if line.bank == view.sample.moment.memory.bank_at(address):
             items["Set PC Here"] = partial(
                 view.context.edits.make,
@@ -321,6 +329,25 @@ class Disassembly(Listing):
                 lambda gb: gb.set_register("pc", address),
             )
         pop_up(self, event.globalPos(), items)
+
+    def _assemble(self, line: CodeLine, source: str = "", problem: str = "") -> None:
+        """After a mistake it asks again, with what was typed."""
+        dialog = Dialog(self.window(), f"Assemble at {name_place(*_place(line))}")
+        field = QLineEdit(source or line.instruction.text, font=font(mono=True), minimumWidth=320)
+        field.selectAll()
+        dialog.add_field("&Instruction", field, "It can use labels. Join several with ::")
+        room = f"This one has {counted(line.instruction.length, 'byte')}. {_ASSEMBLING}"
+        dialog.form.addRow(PlainLabel(problem or room, dim=not problem))
+
+        def assemble() -> None:
+            text = field.text()
+            self._view.context.edits.make_in_rom(
+                lambda gb, progress: gb.edit_code(line.address, text, line.bank, progress=progress),
+                lambda error: self._assemble(line, text, str(error)),
+            )
+
+        dialog.add_buttons(assemble)
+        dialog.open()
 
     def _copy(self) -> None:
         texts = (f"{r.label}:" if r.label else f"    {r.line.instruction.text}" for r in self.rows)

@@ -222,16 +222,20 @@ class HexDump(Listing):
 
     def _type(self, digit: int) -> None:
         address, bank = self.address, self.bank
-        if address < 0x8000:
-            self._view.context.notices.say("ROM cannot be changed.")
-        elif self._typed is None:
+        if self._typed is None:
             self._typed = digit
             self._show_rows()
+            return
+        value, edits = self._typed << 4 | digit, self._view.context.edits
+        if address < 0x8000:
+            bank = self._view.sample.moment.memory.bank_at(address) if bank is None else bank
+            where = f"{bank:X}:{address:04X}"
+            edits.make_in_rom(
+                lambda gb, progress: gb.edit_rom(where, bytes([value]), progress=progress)
+            )
         else:
-            value = self._typed << 4 | digit
-            text = f"${address:04X} = ${value:02X}"
-            self._view.context.edits.make(text, lambda gb: gb.poke(address, value, bank))
-            self.choose(address + 1)
+            edits.make(f"${address:04X} = ${value:02X}", lambda gb: gb.poke(address, value, bank))
+        self.choose(address + 1)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if (spot := self.spot_at(event.pos().toPointF())) and spot.click:

@@ -127,10 +127,14 @@ class MemoryView(View):
         self.to_write.setEnabled(writer is not None)
         if writer is not None:
             self.writer.setText(f"Written by {writer_text(moment, writer)} at {writer.position}")
+        elif (offset := moment.memory.file_offset(address, bank)) is not None:
+            old = self.sample.rom.unedited[offset]
+            edited = f", edited from ${old:02X}" if old != value else ""
+            self.writer.setText(f"ROM, file offset ${offset:X}{edited}")
         else:
             known = self.sample.since_power_on
             text = "No write to it is known" if known else f"Its last write is {NOT_RECORDED}"
-            self.writer.setText("ROM" if address < 0x8000 else text)
+            self.writer.setText("Boot ROM" if address < 0x8000 else text)
 
     def _visit_writer(self) -> None:
         if writer := self.sample.moment.memory.writer(self.dump.address, self.dump.bank):

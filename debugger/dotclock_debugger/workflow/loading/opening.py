@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from dotclock import DotclockError, GameBoy
@@ -12,6 +13,7 @@ from dotclock.saving import (
     Autosave,
     carry_breakpoints,
     carry_history,
+    carry_rom_edits,
     find_rom_of_state,
     load_breakpoints,
     load_notes,
@@ -54,6 +56,7 @@ class Opening:
     autosave: Autosave | None = field(init=False, default=None)
     stamps: Stamps = field(init=False, default_factory=dict)
     warnings: list[str] = field(init=False, default_factory=list)
+    lost_edits: list[str] = field(init=False, default_factory=list)  # of `previous`'s ROM
 
     def make(self) -> Session:
         session = self.session = self._power_on(self._read_rom())
@@ -67,9 +70,10 @@ class Opening:
             self.warnings += session.notes.warnings
         self.warnings += [f"{gb.rom.name}: {warning}" for warning in gb.rom.warnings]
         self.warnings += gb.symbols.warnings
-        self._try(lambda: self.warnings.extend(gb.load_battery(source.save, real_time=True)))
+        save = source.save or (_own_save(gb.rom) if self.personal else None)
+        self._try(partial(self._load_battery, gb, save))
         if self.personal:
-            self.autosave = Autosave(session, source.save)
+            self.autosave = Autosave(session, save)
         if self.previous is not None:
             self._carry_over(self.previous)
         elif self.personal:
@@ -85,8 +89,20 @@ class Opening:
         self.warnings += idle_breakpoints(gb)
         return session
 
+    def _load_battery(self, gb: GameBoy, save: Path | None) -> None:
+        is_new = save is not None and self.source.save is None and not save.exists()
+        before = gb.snapshot()
+        self.warnings += gb.load_battery(None if is_new else save, real_time=True)
+        if is_new and gb.snapshot() != before:
+            gb.save_battery(save)  # as a copy of the original's
+
     def _carry_over(self, old: Session) -> None:
         new, at = self.session, (old.clock, old.cursor.position)
+        self.lost_edits = [
+            f"This edit is left out, since the new ROM has other bytes there: {edit}"
+            for edit in carry_rom_edits(old, new)
+        ]
+        self.warnings += self.lost_edits
         carry_breakpoints(old, new)
         new.remembered = old.remembered
         problem = replay_buttons(new, old.run, *at, self.progress) if self.replay else None
@@ -134,6 +150,12 @@ class Opening:
             step()
         except DotclockError as error:
             self.warnings.append(str(error))
+
+
+def _own_save(rom: Rom) -> Path | None:
+    """A hack may lay its save out differently, so it leaves the original's alone."""
+    names = "".join(f"+{patch.stem}" for patch in rom.patches)
+    return rom.beside(f"{names}.sav") if names and rom.has_battery else None
 
 
 def symbol_files(rom: Rom, source: Source) -> list[Path]:

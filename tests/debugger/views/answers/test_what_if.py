@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QScrollArea
 
 from dotclock.hardware.probe.events import Kind
 from dotclock_debugger.views.timelines.line.lanes import EVENT_LANE
@@ -100,3 +101,13 @@ def test_a_reset_drops_the_scratch_copy(scroller):
     press(scroller, "Ctrl+R")
     assert what_if.preview is None
     assert not what_if.keep_button.isEnabled()
+
+
+@pytest.mark.parametrize("size", [(1600, 1000), (1366, 750)])
+def test_every_control_is_within_a_narrow_dock(windows, size):
+    window = windows(size=size, only=["screen"])
+    window.apply_preset("vram")
+    for kind in ("register", "object", "cell", "tile", "palette"):
+        what_if, editor = edit(window, kind, 0xFF43 if kind == "register" else 0)
+        assert what_if.findChild(QScrollArea).horizontalScrollBar().maximum() == 0
+        assert editor.width() <= what_if.width()

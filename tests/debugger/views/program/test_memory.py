@@ -26,15 +26,6 @@ def test_typing_edits_a_bank_that_is_not_mapped(demo):
     assert moment(demo).memory.read(0xD010, 2) == mapped
 
 
-def test_typing_over_rom_changes_nothing(scroller):
-    memory = view(scroller, "memory")
-    enter(scroller, memory.address, "2000")
-    QTest.keyClicks(memory.dump, "02")
-    settle(scroller)
-    assert scroller.controller.sample.edits == ()
-    assert scroller.status.currentMessage() == "ROM cannot be changed."
-
-
 def test_the_menu_sets_a_breakpoint_on_the_label(scroller):
     memory = view(scroller, "memory")
     enter(scroller, memory.address, "C100")

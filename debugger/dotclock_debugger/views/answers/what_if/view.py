@@ -2,11 +2,24 @@
 
 from functools import partial
 from itertools import groupby
+from pathlib import Path
+from typing import cast
 
-from PySide6.QtWidgets import QComboBox, QPushButton, QScrollArea, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QPushButton,
+    QScrollArea,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
 
 from dotclock import DotclockError, GameBoy, Moment, WhatIf
-from dotclock.analysis import Preview
+from dotclock.analysis import Preview, SharedBytesError
+from dotclock.formats.rom import RomEdit
 from dotclock.inspection import HEIGHT, NOT_RECORDED, Event
 from dotclock.tracing import unrecorded_pixels
 from dotclock.wording import counted
@@ -70,7 +83,7 @@ class WhatIfView(View):
         self.preview: Preview | None = None
         self._attempt: _Attempt | None = None
         self._moment: Moment | None = None  # of the scratch copy
-        self._problem = ""
+        self._problem: DotclockError | None = None
         self._requests = 0
         self._past: object = None
         self._shown_changed, self._kind_changed = Changed(), Changed()
@@ -91,10 +104,17 @@ class WhatIfView(View):
         self.result = Prose("What changes")
         self.keep_button, self.drop_button = QPushButton("Keep"), QPushButton("Drop")
         describe(self.keep_button, "Keep", "Put the changes into the game. They can be undone.")
+        self.rom_button = QPushButton("Keep in the ROM")
+        describe(
+            self.rom_button,
+            "Keep in the ROM",
+            "Change the bytes that the game copied these from, if a replay shows just that.",
+        )
         describe(self.drop_button, "Drop", "Forget the changes. The game never had them.")
         self.summary = Caption(ink="text", margin=6)
         context.edits.changed.connect(self.outdated)
         self.keep_button.clicked.connect(self.keep)
+        self.rom_button.clicked.connect(lambda: self.keep_in_rom())
         self.drop_button.clicked.connect(self.drop)
         self.highlight = self.add_menu("eye", "Show", "How the two pictures are drawn.").option(
             "whatif/highlight", "Pick Out the Changed Pixels", True
@@ -116,14 +136,27 @@ class WhatIfView(View):
         scroller = QScrollArea(widgetResizable=True)
         scroller.setWidget(controls)
         scroller.setMinimumWidth(_CONTROLS_WIDTH // 2)
-        splitter = QSplitter()
+        splitter = self._splitter = QSplitter()
         splitter.addWidget(scroller)
         splitter.addWidget(self.pictures)
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([_CONTROLS_WIDTH, _CONTROLS_WIDTH])
         self.column.addWidget(splitter, 1)
-        buttons = bar(self.keep_button, self.drop_button, self.summary, stretch=self.summary)
-        self.column.addWidget(buttons)
+        buttons = self.keep_button, self.rom_button, self.drop_button
+        self._buttons = bar(*buttons, self.summary, stretch=self.summary)
+        self.column.addWidget(self._buttons)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow dock each part has the whole width, one below the other."""
+        narrow = self.width() < _CONTROLS_WIDTH + self.pictures.minimumSizeHint().width() + 8
+        way = Qt.Orientation.Vertical if narrow else Qt.Orientation.Horizontal
+        if way != self._splitter.orientation():
+            self._splitter.setOrientation(way)
+            self._splitter.setSizes([_CONTROLS_WIDTH, _CONTROLS_WIDTH])
+            if narrow:
+                self.column.insertWidget(1, self.summary)
+            else:
+                cast(QHBoxLayout, self._buttons.layout()).addWidget(self.summary, 1)
 
     def edit(self, kind: str, number: int) -> None:
         self.kind.setCurrentIndex(self.kind.findData(kind))
@@ -134,11 +167,20 @@ class WhatIfView(View):
         self.edit("register", event.address)
         self.attempt(lambda what_if: what_if.move_write(event, dot))
 
+    def import_tiles(self, path: Path) -> None:
+        def take(what_if: WhatIf) -> None:
+            what_if.import_tiles(path)
+            if not what_if.changes:
+                raise DotclockError(f"No tile of {path.name} differs from the game's.")
+
+        self.kind.setCurrentIndex(self.kind.findData("tile"))
+        self.attempt(take)
+
     def attempt(self, change: Change) -> None:
         controller = self.controller
         controller.playback.pause()
         attempt = self._attempt = self._attempt or _Attempt(self.start.currentIndex() == 1)
-        self._problem = ""
+        self._problem = None
         self._requests += 1
 
         def draw(gb: GameBoy) -> tuple[Preview, Moment]:
@@ -159,13 +201,22 @@ class WhatIfView(View):
             self.context.edits.keep(lambda gb: attempt.on(gb).keep())
             self.drop()
 
+    def keep_in_rom(self, everywhere: bool = False) -> None:
+        if (attempt := self._attempt) is not None:
+            self.context.edits.make_in_rom(
+                lambda gb, progress: attempt.on(gb).keep_in_rom(
+                    everywhere=everywhere, progress=progress
+                ),
+                self._fail,
+            )
+
     def drop(self) -> None:
         self._forget()
         self.outdated.emit()
 
     def refresh(self) -> None:
-        if self._past != (past := (self.sample.future, self.sample.edits)):
-            self._past = past
+        if self._past != self.sample.past:
+            self._past = self.sample.past
             self._forget()  # the scratch copy is of a history that is no more
         self._show_editor()
         self._show_result()
@@ -176,8 +227,7 @@ class WhatIfView(View):
         return f"a scratch copy of {self._moment.position}"
 
     def _forget(self) -> None:
-        self._attempt = self._moment = self.preview = None
-        self._problem = ""
+        self._attempt = self._moment = self.preview = self._problem = None
         self._requests += 1
 
     def _show_preview(self, request: int, result: tuple[Preview, Moment]) -> None:
@@ -188,7 +238,7 @@ class WhatIfView(View):
             self.outdated.emit()
 
     def _fail(self, error: DotclockError) -> None:
-        self._problem = str(error)
+        self._problem = error
         self._show_result()
 
     def _show_editor(self) -> None:
@@ -206,9 +256,12 @@ class WhatIfView(View):
         shown = preview or self.sample.trace
         if not self._shown_changed(shown, kept, self._problem, highlight.isChecked()):
             return
-        for button in (self.keep_button, self.drop_button):
+        for button in (self.keep_button, self.rom_button, self.drop_button):
             button.setEnabled(preview is not None)
-        paragraphs = [Paragraph(self._problem, "error")] if self._problem else []
+        paragraphs = [Paragraph(str(self._problem), "error")] if self._problem else []
+        if isinstance(self._problem, SharedBytesError):
+            anyway = Words("Change those too", link=partial(self.keep_in_rom, True))
+            paragraphs.append(Paragraph([anyway]))
         if preview is None:
             trace = self.sample.trace
             state = f"partly {NOT_RECORDED}" if unrecorded_pixels(trace).any() else "unchanged"
@@ -228,8 +281,8 @@ class WhatIfView(View):
                 paragraphs.append(Paragraph([again, Words(", before the beam has passed.")]))
         for each in reversed(kept):
             undo = partial(self.context.edits.undo, each)
-            text = f"  {'; '.join(each.changes[:_LISTED])}"
-            paragraphs.append(Paragraph([Words("Undo", link=undo), Words(text)], "dim"))
+            text = each if isinstance(each, RomEdit) else "; ".join(each.changes[:_LISTED])
+            paragraphs.append(Paragraph([Words("Undo", link=undo), Words(f"  {text}")], "dim"))
         self.result.tell(paragraphs)
 
 
