@@ -14,7 +14,7 @@ from dotclock.exports.tables import Cell, print_table, replacing_text
 from dotclock.exports.waveform import Signal, Stretch, print_vcd
 from dotclock.formats import StrPath
 from dotclock.hardware.cpu.cpu import Sleep
-from dotclock.inspection import Activity, FetchStep, Kind, Layer, Lock, ObjectStep, Source
+from dotclock.inspection import Activity, BusUser, FetchStep, Kind, Layer, Lock, ObjectStep, Source
 from dotclock.inspection import Signal as Pulse
 from dotclock.session import Session
 from dotclock.tracing import FrameTrace, record_trace
@@ -51,6 +51,25 @@ _PLAIN = {
     Signal("dma.vram", 1): "vram_dma",
     Signal("cpu.sleep", 2, _legend(Sleep)): "sleep",
 }
+_PLANES = {
+    Signal(f"fifo.{column}", 8, "the next pixel is bit 7"): column
+    for column in ("bg_low", "bg_high", "object_low", "object_high")
+}
+_REGISTERS = {
+    Signal(f"register.{name}", 8, "as the CPU would read it"): column
+    for name, column in (("ly", "ly"), ("stat", "stat"), ("if", "interrupt_flags"))
+}
+_BUSES = (
+    Signal("vram.user", 3, _legend(BusUser)),
+    Signal("vram.bank", 1),
+    Signal("vram.address", 16),
+    Signal("vram.byte", 8),
+    Signal("vram.second_byte", 8, "a map cell's attributes, in CGB mode"),
+    Signal("oam.user", 3, _legend(BusUser)),
+    Signal("oam.address", 16),
+    Signal("oam.byte", 8),
+    Signal("oam.second_byte", 8, "the next, which the PPU reads at the same time"),
+)
 SIGNALS = (
     Signal("frame", 64),
     Signal("line", 8, "the beam's, which LY runs ahead of by a few dots"),
@@ -65,6 +84,9 @@ SIGNALS = (
     Signal("cpu.write_address", 16, "of a write to video memory or a video register"),
     Signal("cpu.write_value", 8),
     *(Signal(name, 1) for name in (*_SOURCES, *_LOCKS, *_PULSES)),
+    *_BUSES,
+    *_PLANES,
+    *_REGISTERS,
 )
 
 
@@ -108,7 +130,9 @@ def _columns(trace: FrameTrace, first_pc: int) -> dict[str, Column]:
     """A value for each clock from `trace.start` to `trace.end`."""
     lines, dots = np.nonzero(trace.dots["ran"])
     rows = trace.dots[lines, dots]
-    columns: dict[str, NDArray[Any]] = {signal.name: rows[name] for signal, name in _PLAIN.items()}
+    columns: dict[str, NDArray[Any]] = {
+        signal.name: rows[name] for signal, name in (_PLAIN | _REGISTERS).items()
+    }
     columns.update(frame=np.full(len(rows), trace.frame), line=lines, dot=dots)
     for bits, name in ((_SOURCES, "stat_sources"), (_LOCKS, "locks"), (_PULSES, "signals")):
         columns.update({signal: rows[name] & int(bit) != 0 for signal, bit in bits.items()})
@@ -116,6 +140,13 @@ def _columns(trace: FrameTrace, first_pc: int) -> dict[str, Column]:
     working = rows["activity"] != Activity.IDLE
     columns["fetcher.step"] = _spread(working, rows["fetch_step"][working])
     columns["fetcher.object_step"] = _spread(working, rows["object_step"][working])
+    for signal, name in _PLANES.items():
+        columns[signal.name] = _spread(working, rows[name][working])
+    for signal in _BUSES:
+        memory, name = signal.name.split(".")
+        bus = rows[f"{memory}_bus"]
+        known = (bus["user"] != BusUser.NONE) | (name == "user")
+        columns[signal.name] = _spread(known, bus[name][known])
     drawing = rows["x"] >= 0
     pixels = trace.pixels[lines[drawing], rows["x"][drawing]]
     for name in ("layer", "color_index", "color"):

@@ -9,7 +9,7 @@ from dotclock.hardware.ppu.signals import Activity, Mode, Signal
 from dotclock.hardware.ppu.stat import Source
 from dotclock.hardware.ppu.timing import DOTS_PER_FRAME, DOTS_PER_LINE, LINES_PER_FRAME
 from dotclock.hardware.probe.events import Kind, Lock
-from dotclock.hardware.probe.tables import Layer
+from dotclock.hardware.probe.tables import BusUser, Layer
 from dotclock.hardware.probe.watch import TILES_PER_BANK
 from dotclock.hardware.transfer import Outcome
 from dotclock.inspection.chips.sound import SoundChannel

@@ -31,6 +31,27 @@ class Use(IntEnum):
     OBP1 = 6
 
 
+class BusUser(IntEnum):
+    NONE = 0
+    BG_FETCHER = 1
+    WINDOW_FETCHER = 2
+    OBJECT_FETCHER = 3
+    SCAN = 4
+    CPU = 5
+    OAM_DMA = 6
+    VRAM_DMA = 7
+
+
+class BusRow(Row):
+    """VRAM's bus or OAM's. With no user, the address and the bank mean nothing."""
+
+    address: Word
+    byte: Short  # -1 on a dot on which only the address goes out
+    second_byte: Short  # that the PPU reads with it: a map cell's attributes, or OAM's next; or -1
+    bank: Byte
+    user: BusUser
+
+
 class DotRow(Row):
     """The PPU as a dot ends."""
 
@@ -54,6 +75,17 @@ class DotRow(Row):
     switching_speed: bool
     oam_dma: bool
     vram_dma: bool
+    vram_bus: BusRow
+    oam_bus: BusRow
+    # The FIFOs' two planes, with the next pixel in bit 7.
+    bg_low: Byte
+    bg_high: Byte
+    object_low: Byte
+    object_high: Byte
+    # As the CPU would read them.
+    ly: Byte
+    stat: Byte
+    interrupt_flags: Byte
 
 
 class LineRow(Row):

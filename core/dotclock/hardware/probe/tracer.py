@@ -16,7 +16,8 @@ from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.pipeline import screen_row
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.registers import Lcdc, settled
-from dotclock.hardware.ppu.signals import Activity, Signal
+from dotclock.hardware.ppu.signals import Activity, Mode, Signal
+from dotclock.hardware.ppu.status import read_ly, read_stat
 from dotclock.hardware.ppu.timing import (
     DOTS_PER_LINE,
     FIRST_FETCH_DOT,
@@ -24,6 +25,7 @@ from dotclock.hardware.ppu.timing import (
     LAST_X,
     SCAN_DOT,
 )
+from dotclock.hardware.probe.buses import trace_oam_bus, trace_skipped_dot, trace_vram_bus
 from dotclock.hardware.probe.events import Index
 from dotclock.hardware.probe.splits import Splits, dmg_palette, find_splits
 from dotclock.hardware.probe.tables import (
@@ -109,7 +111,7 @@ def fill_tables(gb: Console) -> None:
             trace_line(gb)
     at = ppu.line * DOTS_PER_LINE + ppu.dot
     if gb.clock > tracer.traced + 1:
-        repeat_dot(tracer, at - (gb.clock - tracer.traced), at)
+        repeat_dot(gb, at - (gb.clock - tracer.traced), at)
     fill_dot(gb, tracer.dots[at])
 
 
@@ -126,12 +128,14 @@ def resume_fetches(gb: Console) -> None:
 
 
 @compiled
-def repeat_dot(tracer: Tracer, last: int, end: int) -> None:
+def repeat_dot(gb: Console, last: int, end: int) -> None:
     """The rows of the idle dots that the fast path took, which were within one line."""
-    dots, last = tracer.dots, max(last, 0)
+    dots, last = gb.probe.tracer.dots, max(last, 0)
+    scan_ran = dots[last].mode == Mode.OAM_SCAN
     for at in range(last + 1, end):
         dots[at] = dots[last]
         dots[at].elapsed, dots[at].signals = dots[last].elapsed + at - last, 0
+        trace_skipped_dot(gb.ppu, at % DOTS_PER_LINE, scan_ran, dots[at].vram_bus, dots[at].oam_bus)
 
 
 @inlined
@@ -150,11 +154,26 @@ def fill_dot(gb: Console, row: DotRow) -> None:
         row.object = ppu.scan.slots[ppu.object_fetcher.slot].object
     row.fetch_step, row.object_step = ppu.fetcher.step, ppu.object_fetcher.step
     if ppu.activity != Activity.IDLE:
-        row.bg_depth, row.object_depth = ppu.bg_fifo.count, ppu.object_fifo.count
+        fill_fifos(ppu, row)
     row.stat_sources, row.stat_enabled = ppu.stat.sources, ppu.seen.stat
     row.stat_line, row.locks = ppu.stat.high, gb.probe.before.locks | dma_locks(gb)
     row.switching_speed = gb.speed_switch_wait != 0
     row.sleep, row.oam_dma, row.vram_dma = gb.cpu.sleep, oam_dma_running(gb), gb.vram_dma.copying
+    row.ly, row.stat = read_ly(ppu), read_stat(ppu)
+    row.interrupt_flags = 0xE0 | gb.interrupts.flags
+    trace_vram_bus(gb, row.vram_bus)
+    trace_oam_bus(gb, row.oam_bus)
+
+
+@inlined
+def fill_fifos(ppu: Ppu, row: DotRow) -> None:
+    row.bg_depth, row.object_depth = ppu.bg_fifo.count, ppu.object_fifo.count
+    held = 0xFF00 >> row.bg_depth & 0xFF
+    row.bg_low, row.bg_high = ppu.bg_fifo.low & held, ppu.bg_fifo.high & held
+    for place in range(row.object_depth):
+        color = ppu.object_fifo.pixels[(ppu.x + place) & 7].color
+        row.object_low |= (color & 1) << 7 - place
+        row.object_high |= color >> 1 << 7 - place
 
 
 @compiled
