@@ -72,7 +72,9 @@ def test_a_traces_fifos_and_registers_are_those_of_stepping(model, seed):
         assert row[["ly", "stat", "interrupt_flags"]].item() == tuple(
             map(gb.peek, ("LY", "STAT", "IF"))
         )
-        assert [row["bg_low"], row["bg_high"]] == planes(ppu.bg_fifo)
+        assert [row["bg_low"], row["bg_high"]] == planes(
+            [ppu.held, *ppu.bg_fifo] if ppu.held else ppu.bg_fifo
+        )
         assert [row["object_low"], row["object_high"]] == planes(ppu.obj_fifo)
 
 

@@ -96,7 +96,7 @@ def test_disabled_objects_cost_nothing_on_dmg_but_are_fetched_on_cgb(model, cost
 
 
 @pytest.mark.parametrize(("model", "cost"), [("dmg", 9), ("cgb-c", 11)])
-def test_clearing_lcdc_1_aborts_a_fetch_on_dmg(model, cost):
+def test_clearing_lcdc_1_ends_the_stall_on_dmg(model, cost):
     """The stall starts on dot 132.
 
     The rule is that of Mealybug's m3_lcdc_obj_en_change.

@@ -122,7 +122,7 @@ def steered_by_dma(gb: Console, address: int) -> int:
 def read_in_conflict(gb: Console, address: int) -> int:
     """The DMA has the address lines, so the CPU gets the byte that is being copied."""
     gb.transfer.outcome = Outcome.DMA_CONFLICT
-    byte = gb.oam_dma.byte
+    byte = gb.ppu.dma_byte
     if address >= OAM:
         copy_oam_byte(gb, byte)
         return 0xFF
@@ -134,7 +134,7 @@ def read_in_conflict(gb: Console, address: int) -> int:
 def write_in_conflict(gb: Console, address: int, value: int) -> None:
     """The CPU's byte goes where the DMA's should. WRAM fights back, and low bits win."""
     gb.transfer.outcome = Outcome.DMA_CONFLICT
-    byte, bus = gb.oam_dma.byte, held_bus(gb)
+    byte, bus = gb.ppu.dma_byte, held_bus(gb)
     if address >= OAM or bus == Bus.WRAM:
         value = byte
     elif traits(gb.ppu).cgb:

@@ -25,11 +25,10 @@ class Bus(IntEnum):
 
 
 class OamDma(Record):
-    """Where it is writing, and whether it runs at all, is `Ppu.dma_address`."""
+    """Whether it runs, and where it writes what, is in `Ppu.dma_address` and `Ppu.dma_byte`."""
 
     page: Byte
     starting: Annotated[int, Span(0, _START_DELAY)]
-    byte: Byte  # read as this M-cycle began, so a bank switch during it comes too late
 
 
 @compiled
@@ -54,7 +53,7 @@ def clock_oam_dma(gb: Console) -> None:
         if dma.starting == 0:
             ppu.dma_address = 0
     if ppu.dma_address >= 0:
-        dma.byte = source_byte(gb)
+        ppu.dma_byte = source_byte(gb)
 
 
 @inlined

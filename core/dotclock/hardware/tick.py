@@ -117,7 +117,7 @@ def end_cycle(gb: Console) -> None:
     elif gb.cpu.sleep == Sleep.AWAKE:
         cpu_cycle(gb, current_step(gb.cpu))
     if oam_dma_running(gb) and gb.transfer.outcome != Outcome.DMA_CONFLICT and not steered:
-        copy_oam_byte(gb, gb.oam_dma.byte)
+        copy_oam_byte(gb, gb.ppu.dma_byte)
     if switching:  # with no wait, since an interrupt was pending
         count_speed_switch(gb)
         gb.speed_switch_wait = 0

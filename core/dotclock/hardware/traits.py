@@ -66,6 +66,7 @@ class Traits(Row):
     latches_ly_and_stat: bool  # ppu/status
     latches_scy: bool  # ppu/fetcher
     ly_settles_late: bool  # ppu/status
+    moved_wx_skips_column: bool  # ppu/window
     oam_lock_has_gap: bool  # ppu/locks
     palette_writes_blend: bool  # ppu/registers
     second_match_skips_read: bool  # ppu/window
@@ -110,6 +111,7 @@ def _dmg() -> Traits:
         corrupts_oam=True,
         disabled_window_inserts_pixel=True,
         first_pixel_is_late=True,
+        moved_wx_skips_column=True,
         oam_lock_has_gap=True,
         palette_writes_blend=True,
         stat_write_enables_all=True,

@@ -103,7 +103,7 @@ def take_over(gb: Console) -> None:
 def last_on_cartridge_bus(gb: Console) -> int:
     """The byte that has just crossed it, which lingers for one more read."""
     if oam_dma_running(gb) and held_bus(gb) == Bus.EXTERNAL:
-        return gb.oam_dma.byte
+        return gb.ppu.dma_byte
     return routine(gb.cpu) & 0xFF if bus_of(gb, gb.cpu.instruction) == Bus.EXTERNAL else 0xFF
 
 

@@ -60,7 +60,7 @@ _KINDS = {
     Kind.WINDOW_START: ("ppu", "The window starts, with its row {detail}"),
     Kind.OBJECT_DROPPED: ("ppu", "Object {value} dropped: the line has ten"),
     Kind.OBJECT_FETCH: ("ppu", "Fetch of object {value}"),
-    Kind.OBJECT_ABORT: ("ppu", "An object's fetch is cut short"),
+    Kind.OBJECT_ABORT: ("ppu", "LCDC.1 ends the stall for an object"),
     Kind.TILE_FETCH: ("ppu", "Fetch of tile {value} at {place}"),
     Kind.PIXEL_INSERTED: ("ppu", "A pixel of colour 0 is inserted where X meets WX"),
     Kind.TILE_SELECT_GLITCH: ("ppu", "LCDC.4 changes under a read and spoils it"),

@@ -8,7 +8,7 @@ from dotclock.hardware.io import LCDC, WX, read_io
 from dotclock.hardware.machine import Console
 from dotclock.hardware.oam_dma import oam_dma_source
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, FetchStep
-from dotclock.hardware.ppu.fifo import Attribute, color_at
+from dotclock.hardware.ppu.fifo import Attribute, background_depth, color_at, object_depth
 from dotclock.hardware.ppu.lcd import HEIGHT
 from dotclock.hardware.ppu.mixer import Rule
 from dotclock.hardware.ppu.objects import ObjectStep
@@ -27,6 +27,7 @@ class FifoPixel(NamedTuple):
     palette: int  # 0-7 in CGB mode; else 1 for OBP1 and 0 for the others
     priority: bool  # the flag or attribute that puts the background in front
     object: int | None = None  # its index in OAM
+    inserted: bool = False  # a colour 0 that no fetch brought, where X met WX
 
 
 class Slot(NamedTuple):
@@ -119,6 +120,8 @@ class PpuState(NamedTuple):
     oam_dma: OamDmaState | None
     vram_dma: VramDmaState | None  # while the CPU waits for it
     cut_off: bool  # STOP keeps the PPU from its palettes, so its pixels are black
+    held: FifoPixel | None  # fine scroll keeps it at the BG FIFO's exit; `bg_fifo` is behind it
+    surplus: int  # how many of the BG FIFO's last pixels the next tile is due to overwrite
 
 
 def ppu_state(console: Console) -> PpuState:
@@ -135,6 +138,8 @@ def ppu_state(console: Console) -> PpuState:
     asleep, dma = console.cpu.sleep in (Sleep.HALTED, Sleep.STOPPED), console.vram_dma
     oam_dma = OamDmaState(oam_dma_source(console), ppu.dma_address, asleep)
     vram_dma = VramDmaState(dma.source, 0x8000 | dma.destination & 0x1FFF)
+    queue = _bg_fifo(ppu) if running else ()
+    holding = activity == Activity.FINE_SCROLL and len(queue) > 0
     return PpuState(
         on=ppu.on,
         mode=Mode(ppu.mode),
@@ -148,7 +153,7 @@ def ppu_state(console: Console) -> PpuState:
         fetcher=_fetch(ppu, running),
         object_fetcher=_object_fetch(ppu) if running else None,
         stalled_for=scan.slots[ppu.object_fetcher.slot].object if stalled else None,
-        bg_fifo=_bg_fifo(ppu) if running else (),
+        bg_fifo=queue[1:] if holding else queue,
         obj_fifo=_object_fifo(ppu) if running else (),
         output=_output(ppu) if activity in (Activity.PIXEL, Activity.OFF_SCREEN) else None,
         window=WindowState(ppu.window.armed, ppu.window.active, ppu.window.row, ppu.window.column),
@@ -158,6 +163,8 @@ def ppu_state(console: Console) -> PpuState:
         oam_dma=oam_dma if ppu.dma_address >= 0 else None,
         vram_dma=vram_dma if dma.copying else None,
         cut_off=ppu.cut_off,
+        held=queue[0] if holding else None,
+        surplus=min(ppu.bg_fifo.surplus, len(queue)),
     )
 
 
@@ -215,11 +222,12 @@ def _object_fetch(ppu: Ppu) -> ObjectFetch | None:
     )._replace(oam_address=None if steered else OAM + own)
 
 
-def _background_pixel(ppu: Ppu, color: int) -> FifoPixel:
+def _background_pixel(ppu: Ppu, color: int, inserted: bool) -> FifoPixel:
     fifo = ppu.bg_fifo
     layer = "window" if fifo.from_window else "background"
     priority = bool(fifo.attributes & Attribute.PRIORITY)
-    return FifoPixel(color, layer, fifo.attributes & Attribute.CGB_PALETTE, priority)
+    palette = fifo.attributes & Attribute.CGB_PALETTE
+    return FifoPixel(color, layer, palette, priority, inserted=inserted)
 
 
 def _object_pixel(ppu: Ppu, color: int, flags: int, number: int) -> FifoPixel:
@@ -230,19 +238,21 @@ def _object_pixel(ppu: Ppu, color: int, flags: int, number: int) -> FifoPixel:
 def _bg_fifo(ppu: Ppu) -> tuple[FifoPixel, ...]:
     fifo = ppu.bg_fifo
     return tuple(
-        _background_pixel(ppu, color_at(fifo.low, fifo.high, n)) for n in range(fifo.count)
+        _background_pixel(ppu, color_at(fifo.low, fifo.high, n), fifo.inserted)
+        for n in range(background_depth(fifo))
     )
 
 
 def _object_fifo(ppu: Ppu) -> tuple[FifoPixel, ...]:
     fifo = ppu.object_fifo
-    pixels = (fifo.pixels[(ppu.x + n) & 7] for n in range(fifo.count))
+    pixels = (fifo.pixels[(ppu.x + n) & 7] for n in range(object_depth(fifo, ppu.x)))
     return tuple(_object_pixel(ppu, pixel.color, pixel.flags, pixel.object) for pixel in pixels)
 
 
 def _output(ppu: Ppu) -> MixedPixel:
     output, pixel = ppu.output, ppu.output.object
-    background = _background_pixel(ppu, output.background)
+    inserted = ppu.bg_fifo.inserted and not ppu.signals & Signal.PIXEL_INSERTED  # else it is next
+    background = _background_pixel(ppu, output.background, inserted)
     return MixedPixel(
         ppu.x - 1 - FIRST_VISIBLE_X,
         background,

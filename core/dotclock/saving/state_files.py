@@ -18,7 +18,7 @@ from dotclock.history import MOST_BRANCHES, Aside
 from dotclock.inspection import DOTS_PER_FRAME, finished_picture
 from dotclock.saving.breakpoint_files import borrow_breakpoints, dump_breakpoints, read_breakpoints
 from dotclock.saving.stored_runs import REACH_MINUTES, RunReader, dump_run, dump_stretch
-from dotclock.session import Session, enter_branch, set_rom_edits
+from dotclock.session import Session, enter_branch, same_but_for_pixels, set_rom_edits
 from dotclock.wording import counted
 
 _LONGEST_PAST = 4 * DOTS_PER_FRAME  # of a state
@@ -109,7 +109,7 @@ def _load_past(session: Session, reader: RunReader, stored: dict[str, Any]) -> l
     if not reader.can_start(past):
         return []
     enter_branch(twin, Aside("", past, clock, None), None, None)
-    if twin.snapshot() != session.snapshot():
+    if not same_but_for_pixels(twin.snapshot(), session.snapshot()):
         return [_FRAME_DIFFERS]
     session.take_over(twin)
     return []

@@ -2,6 +2,7 @@
 
 from dotclock.session.branches import enter_branch, restore_future, switch_to
 from dotclock.session.buttons import Buttons, read_buttons, schedule_buttons
+from dotclock.session.likeness import same_but_for_pixels
 from dotclock.session.matches import go_to_match
 from dotclock.session.moves import length_in_dots
 from dotclock.session.opening import LARGEST_SEED, RomSource, open_session

@@ -2,6 +2,7 @@
 
 from dotclock.arguments import ArgumentError, Progress
 from dotclock.history import Aside, Branch
+from dotclock.session.likeness import same_but_for_pixels
 from dotclock.session.session import Session
 
 _REPLAY = "The saved run, as this version replays it"
@@ -53,7 +54,7 @@ def enter_branch(
     session.cursor.rebuild(start)
     session.moves.step(aside.clock - start, progress=progress)  # unlike a seek, it fills the log
     saved = None if aside.state is None else aside.run.emulator(aside.state)
-    if saved is None or saved.snapshot() == session.snapshot():
+    if saved is None or same_but_for_pixels(saved.snapshot(), session.snapshot()):
         return ()
     run, clock = session.run, aside.clock
     onwards = session.new_run(saved.console)

@@ -133,7 +133,7 @@ def test_any_value_in_any_place_gives_a_machine_or_our_error(path):
 
     def spoil(node):
         key = rng.choice(list(node) if isinstance(node, dict) else range(len(node)))
-        if isinstance(node[key], dict | list) and rng.random() < 0.8:
+        if isinstance(node[key], dict | list) and node[key] and rng.random() < 0.8:
             spoil(node[key])
         else:
             node[key] = rng.choice([None, True, -1, 1 << 70, 0.5, "", "\0", [], [[]], {}])

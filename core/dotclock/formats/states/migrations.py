@@ -7,6 +7,10 @@ states under tests/formats/states/samples fail to load until it has one.
 from collections.abc import Callable
 from typing import Any
 
+from dotclock.hardware.ppu.fifo import as_drawn
+from dotclock.hardware.ppu.signals import Activity, Signal
+from dotclock.hardware.ppu.timing import LAST_X
+
 Migration = Callable[[dict[str, Any]], None]
 
 
@@ -38,8 +42,33 @@ def _add_rare_mappers(machine: dict[str, Any]) -> None:
     }
 
 
+def _add_pipeline_latches(machine: dict[str, Any]) -> None:
+    """The OBJ FIFO keeps a line's last pixel, and fine scroll does not shift the BG FIFO."""
+    ppu = machine["ppu"]
+    fifo, objects, x = ppu["bg_fifo"], ppu["object_fifo"], ppu["x"]
+    ppu["dma_byte"] = machine["oam_dma"].pop("byte")
+    stalled = ppu["activity"] in (Activity.OBJECT_WAIT, Activity.OBJECT_FETCH)
+    ppu["object_fetcher"]["matched"] = int(stalled)
+    if x > LAST_X and 0 < objects["count"] < 8:
+        objects["count"] += 1
+    fifo |= {"surplus": 0, "inserted": int(ppu["signals"] & Signal.PIXEL_INSERTED != 0)}
+    dropped = 8 - x - fifo["count"]
+    has_tile = stalled or ppu["activity"] in (Activity.FINE_SCROLL, Activity.OFF_SCREEN)
+    if has_tile and 0 < dropped <= 8 and 0 <= x < 8:
+        # The line's second fetch is of the same tile as its first, so the fetcher has those pixels.
+        fifo["surplus"], fifo["inserted"] = dropped, 0
+        for plane in ("low", "high"):
+            lost = as_drawn(ppu["fetcher"][plane], fifo["attributes"]) << x & 0xFF00 >> dropped
+            fifo[plane] = lost & 0xFF | fifo[plane] >> dropped
+
+
 # The first step edits a machine of version 1, in place, into one of version 2; and so on.
-MIGRATIONS: list[Migration] = [_drop_apu_model, _add_cgb_latches, _add_rare_mappers]
+MIGRATIONS: list[Migration] = [
+    _drop_apu_model,
+    _add_cgb_latches,
+    _add_rare_mappers,
+    _add_pipeline_latches,
+]
 
 
 def current_version() -> int:

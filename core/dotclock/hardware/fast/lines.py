@@ -26,6 +26,7 @@ def line_is_plain(ppu: Ppu, dots: int) -> bool:
     return (
         followed
         and ppu.scan.count == 0
+        and ppu.object_fifo.count == 0
         and window_is_plain(ppu)
         and 0 <= window_edge(ppu) != WIDTH - 1
     )

@@ -54,7 +54,7 @@ def skip_oam_dma(gb: Console, cycles: int) -> None:
     """While the CPU keeps to HRAM. It must not end meanwhile."""
     for _ in range(cycles):
         clock_oam_dma(gb)
-        copy_oam_byte(gb, gb.oam_dma.byte)
+        copy_oam_byte(gb, gb.ppu.dma_byte)
 
 
 @compiled

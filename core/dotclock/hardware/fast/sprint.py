@@ -40,6 +40,7 @@ from dotclock.hardware.interrupts import sample
 from dotclock.hardware.machine import Console
 from dotclock.hardware.oam_dma import oam_dma_running
 from dotclock.hardware.probe.probe import only_instructions_watched
+from dotclock.hardware.probe.suspects import is_suspect
 from dotclock.hardware.probe.writers import beam_stamp
 from dotclock.hardware.record import compiled, constants, folded, inlined, threaded
 
@@ -181,7 +182,11 @@ def run_cycle(gb: Console, step: Step, expects_rom: bool) -> bool:
     """
     cpu, pace = gb.cpu, gb.pace
     address, data = bus_address(cpu, step), 0
-    if step.access == Access.NONE:
+    if is_suspect(gb, step):
+        data, pace.barred = REFUSED, True
+    elif step.action == Action.VECTOR and gb.probe.tracer.on:  # a trace shows IF on every dot
+        data = REFUSED
+    elif step.access == Access.NONE:
         if address >> 8 == OAM >> 8:
             data = REFUSED
     elif step.access == Access.WRITE:

@@ -6,7 +6,7 @@ as sums, so a change to one of these rules is made in both places:
     an object waits for the background fetch    `object_wait`    objects.step_object_fetcher
     a push starts the next fetch on its dot     `step_fetcher`   pipeline.fetch_dot
     the window's first tile takes one fetch     `fetch_window`   pipeline.shift_dot
-    fine scroll drops SCX mod 8 pixels          `draw_tiles`     pipeline.shift_dot
+    fine scroll stops the pixels SCX mod 8 dots `draw_tiles`     pipeline.shift_dot
     on which dot the map's address is formed    `turn_over`      fetcher.forms_address
     each push moves the window on a column      `draw_run`       fetcher.push_tile
 
@@ -198,16 +198,17 @@ def draw_tiles(ppu: Ppu, tiles: int) -> int:
     Returns the dots that it took, which may be for one tile only.
     """
     fifo = ppu.bg_fifo
-    dropped = ppu.seen.scx & 7 if ppu.scrolling else 0
+    stopped = ppu.seen.scx & 7 if ppu.scrolling else 0
     ppu.scrolling = ppu.first_fetch = False
-    line_cost(ppu).scx += dropped
-    turn_over(ppu, int(dropped == 0))
-    paint(ppu, 8 - dropped)  # a tile that loses pixels lies wholly left of the screen
-    if tiles > 1 and ppu.x >= FIRST_VISIBLE_X and ppu.object_fifo.count == 0 and not dropped:
+    line_cost(ppu).scx += stopped
+    turn_over(ppu, int(stopped == 0))
+    paint(ppu, 8 - stopped)  # a tile that loses pixels lies wholly left of the screen
+    if tiles > 1 and ppu.x >= FIRST_VISIBLE_X and ppu.object_fifo.count == 0 and not stopped:
         draw_run(ppu, tiles - 1)
     else:
         tiles = 1
-    fifo.low = fifo.high = fifo.count = 0
+    fifo.low, fifo.high = fifo.low << 8 - stopped & 0xFF, fifo.high << 8 - stopped & 0xFF
+    fifo.count, fifo.surplus = 0, stopped
     return 8 * tiles
 
 

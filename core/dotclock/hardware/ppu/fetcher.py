@@ -9,7 +9,7 @@ from __future__ import annotations
 from enum import IntEnum
 from typing import TYPE_CHECKING, Annotated
 
-from dotclock.hardware.ppu.fifo import Attribute, as_drawn
+from dotclock.hardware.ppu.fifo import Attribute, as_drawn, set_count
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Signal
 from dotclock.hardware.record import Byte, Record, Span, compiled, inlined
@@ -160,7 +160,7 @@ def push_tile(ppu: Ppu) -> None:
     fetcher, fifo = ppu.fetcher, ppu.bg_fifo
     fifo.low = as_drawn(fetcher.low, fetcher.attributes)
     fifo.high = as_drawn(fetcher.high, fetcher.attributes)
-    fifo.count = 8
+    set_count(fifo, 8)
     fifo.attributes = fetcher.attributes
     fifo.from_window = fetcher.for_window
     fetcher.step = FetchStep.TILE_ADDRESS

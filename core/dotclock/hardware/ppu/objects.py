@@ -33,6 +33,7 @@ class ObjectFetcher(Record):
     step: ObjectStep
     slot: Annotated[int, Span(0, SLOTS - 1)]  # being fetched, or the next to be
     next_x: Byte  # that slot's X
+    matched: bool  # it was due in the first half of this dot
     tile: Byte
     flags: Byte
     low_address: VramIndex
@@ -62,10 +63,22 @@ def object_due(ppu: Ppu) -> bool:
 
 
 @inlined
+def object_holds_pixel(ppu: Ppu) -> bool:
+    """Setting LCDC.1 on the very dot of the match is too late: the pixel's clock pulse has begun
+    (GateBoy and dmg-sim, and the result in the name of Gambatte's sprite_late_enable_spx19_2)."""
+    return ppu.object_fetcher.matched and object_due(ppu)
+
+
+@inlined
 def address_object_plane(ppu: Ppu) -> int:
-    """LCDC.2 is read again for each plane (mealybug m3_lcdc_obj_size_change)."""
+    """LCDC.2 is read again for each plane (mealybug m3_lcdc_obj_size_change).
+
+    A slot gives its row only while it matches. Otherwise the scan's subtractor does, which has
+    the tile number where it had Y (GateBoy and dmg-sim).
+    """
     fetcher = ppu.object_fetcher
-    return object_plane_address(ppu, fetcher.tile, fetcher.flags, ppu.scan.slots[fetcher.slot].row)
+    row = ppu.scan.slots[fetcher.slot].row if object_due(ppu) else (ppu.ly - fetcher.tile) & 15
+    return object_plane_address(ppu, fetcher.tile, fetcher.flags, row)
 
 
 @inlined
@@ -81,10 +94,15 @@ def object_plane_address(ppu: Ppu, tile: int, flags: int, row: int) -> int:
 
 @inlined
 def read_object(ppu: Ppu) -> None:
-    """While OAM DMA runs, it chooses the address, and the fetch gets the pair being written."""
+    """While OAM DMA runs, it chooses the address. The fetch gets the pair being written, with the
+    new byte already in it (dmg-sim; docs/accuracy.md says where the simulations disagree)."""
     fetcher = ppu.object_fetcher
-    own_address = ppu.scan.slots[fetcher.slot].object * 4 + 2
-    latch_oam(ppu, ppu.dma_address if ppu.dma_address >= 0 else own_address)
+    if ppu.dma_address < 0:
+        latch_oam(ppu, ppu.scan.slots[fetcher.slot].object * 4 + 2)
+    elif ppu.dma_address & 1:
+        ppu.scan.even, ppu.scan.odd = ppu.oam[ppu.dma_address - 1], ppu.dma_byte
+    else:
+        ppu.scan.even, ppu.scan.odd = ppu.dma_byte, ppu.oam[ppu.dma_address + 1]
     fetcher.tile, fetcher.flags = ppu.scan.even, ppu.scan.odd
 
 
@@ -99,8 +117,9 @@ def read_high_plane(ppu: Ppu) -> None:
 def step_object_fetcher(ppu: Ppu) -> None:
     """It starts once the background fetcher has left the VRAM bus, and the FIFO has pixels."""
     fetcher = ppu.object_fetcher
+    fetcher.matched = object_due(ppu)
     if fetcher.step == ObjectStep.IDLE:
-        if object_due(ppu) and ppu.fetcher.step >= FetchStep.HIGH and ppu.bg_fifo.count > 0:
+        if fetcher.matched and ppu.fetcher.step >= FetchStep.HIGH and ppu.bg_fifo.count > 0:
             fetcher.step = ObjectStep.OAM_ADDRESS
     else:
         fetcher.step += 1  # type: ignore[assignment]
@@ -147,8 +166,10 @@ def merge_object(ppu: Ppu) -> None:
 
 @compiled
 def pass_object(ppu: Ppu) -> None:
-    """The X counter has moved past an object that LCDC.1 hid from it."""
-    if ppu.object_fetcher.step != ObjectStep.IDLE:
-        ppu.object_fetcher.step = ObjectStep.IDLE
+    """The X counter has moved past an object that LCDC.1 hid from it. A fetch that has begun runs
+    to its end, and its pixels join the FIFO wherever the counter has got to (dmg-timing-spec)."""
+    if ppu.object_fetcher.step == ObjectStep.IDLE:
+        find_next_object(ppu)
+    else:
+        ppu.object_fetcher.next_x = NO_OBJECT  # until the merge
         ppu.signals |= Signal.OBJECT_ABORT
-    find_next_object(ppu)

@@ -2,7 +2,12 @@
 stalls it. The mode ends with the last pixel, so its length is whatever the stalls made it.
 
 The X counter runs from 0 to 167. The first 8 pixels are left of the screen: they come from the
-line's first fetch, which is thereby thrown away.
+line's first fetch, which is thereby thrown away, and from the objects that the last line left in
+their FIFO.
+
+Fine scroll stops the clock of the X counter and both FIFOs for SCX mod 8 dots, while the fetcher
+keeps to its schedule (see `BgFifo`). The picture is the same as if pixels were discarded, which is
+how Pan Docs tells it.
 """
 
 from __future__ import annotations
@@ -10,7 +15,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from dotclock.hardware.ppu.fetcher import FetchStep, push_tile, push_unfinished_tile, run_fetcher
-from dotclock.hardware.ppu.fifo import clear_pixel, pop_background
+from dotclock.hardware.ppu.fifo import clear_pixel, rewind_ring, set_count, shift_background
 from dotclock.hardware.ppu.lcd import HEIGHT, WIDTH, LineCost, canvas, clear_cost
 from dotclock.hardware.ppu.mixer import mix
 from dotclock.hardware.ppu.objects import (
@@ -18,6 +23,7 @@ from dotclock.hardware.ppu.objects import (
     find_next_object,
     merge_object,
     object_due,
+    object_holds_pixel,
     pass_object,
     run_object_fetcher,
     step_object_fetcher,
@@ -53,10 +59,10 @@ def line_cost(ppu: Ppu) -> LineCost:
 @compiled
 def start_pipeline(ppu: Ppu) -> None:
     ppu.drawing = ppu.scrolling = ppu.first_fetch = True
+    if ppu.object_fifo.count:
+        rewind_ring(ppu.object_fifo, ppu.x)
     ppu.x = 0
-    ppu.bg_fifo.count = ppu.object_fifo.count = 0
-    for column in range(8):
-        clear_pixel(ppu.object_fifo.pixels[column])
+    set_count(ppu.bg_fifo, 0)
     ppu.fetcher.step, ppu.fetcher.skips_read = FetchStep.TILE_ADDRESS, False
     ppu.object_fetcher.step = ObjectStep.IDLE
     find_next_object(ppu)
@@ -117,32 +123,34 @@ def shift_dot(ppu: Ppu) -> None:
             ppu.activity = Activity.WINDOW_FETCH
             line_cost(ppu).window += 1
         return
-    if object_due(ppu):
+    if object_holds_pixel(ppu):
         waiting = ppu.object_fetcher.step == ObjectStep.IDLE
         ppu.activity = Activity.OBJECT_WAIT if waiting else Activity.OBJECT_FETCH
         line_cost(ppu).objects += 1
         return
 
-    background = pop_background(ppu.bg_fifo)
+    ppu.bg_fifo.count -= 1
     if ppu.x < LAST_X:
         ppu.window.matched = ppu.window.matching
         if ppu.bg_fifo.count == 0 and wx_matches(ppu):
             insert_pixel(ppu)
     if ppu.scrolling and not ppu.scrolled:
         ppu.activity = Activity.FINE_SCROLL
+        ppu.bg_fifo.surplus = min(ppu.bg_fifo.surplus + 1, 8)
         line_cost(ppu).scx += 1
         return
     ppu.scrolling = False
     ppu.shifted = True
-    shift_pixel(ppu, background)
+    shift_pixel(ppu)
 
 
 @inlined
-def shift_pixel(ppu: Ppu, background: int) -> None:
+def shift_pixel(ppu: Ppu) -> None:
     pixel = ppu.object_fifo.pixels[ppu.x & 7]
-    color = mix(ppu, background, pixel)
-    clear_pixel(pixel)
-    ppu.object_fifo.count = max(ppu.object_fifo.count - 1, 0)
+    color = mix(ppu, shift_background(ppu.bg_fifo), pixel)
+    if ppu.x < LAST_X:  # the clock stops on the last pixel, which stays for the next line
+        clear_pixel(pixel)
+        ppu.object_fifo.count = max(ppu.object_fifo.count - 1, 0)
     if ppu.x < FIRST_VISIBLE_X:
         ppu.activity = Activity.OFF_SCREEN
     else:

@@ -29,6 +29,7 @@ class Ppu(Record):
     priority_by_x: bool  # among objects; else by OAM index
     cut_off: bool  # from its palettes, by STOP
     dma_address: Annotated[int, Span(-1, 159)]  # where in OAM a DMA is writing, or -1
+    dma_byte: Byte  # and what: read as this M-cycle began, so a bank switch during it is too late
 
     # The dot that has just run.
     frame: Count
@@ -54,8 +55,8 @@ class Ppu(Record):
     drawing: bool  # the pipeline is running
     x: Annotated[int, Span(0, LAST_X + 1)]  # of the next pixel; the screen starts at 8
     first_fetch: bool
-    scrolling: bool  # pixels are still being dropped for SCX
-    scrolled: bool  # as many are gone from this tile as SCX asks for
+    scrolling: bool  # fine scroll still stops the pixel clock
+    scrolled: bool  # the BG FIFO's counter has had as many ticks as SCX asks for
     shifted: bool  # the X counter moved on the last dot
     fetcher: Fetcher
     bg_fifo: BgFifo

@@ -17,7 +17,7 @@ class Activity(IntEnum):
     PIXEL = 1
     OFF_SCREEN = 2  # one of the 8 pixels left of the screen, which let objects hang over its edge
     FIRST_FETCH = 3
-    FINE_SCROLL = 4  # a background pixel is dropped
+    FINE_SCROLL = 4  # the pixel clock is stopped, while the background fetcher runs on
     WINDOW_FETCH = 5
     OBJECT_WAIT = 6  # for the background fetch to end
     OBJECT_FETCH = 7
@@ -38,7 +38,7 @@ class Signal(IntEnum):
     OBJECT_DROPPED = 1 << 9  # it is on the line, but the slots are full
     BG_PUSH = 1 << 10
     OBJECT_MERGE = 1 << 11
-    OBJECT_ABORT = 1 << 12
+    OBJECT_ABORT = 1 << 12  # the pixels go on before its fetch has ended
     WINDOW_START = 1 << 13
     PIXEL_INSERTED = 1 << 14  # a colour-0 pixel slipped into the BG FIFO
     TILE_SELECT_GLITCH = 1 << 15  # the plane just read did not come from its address

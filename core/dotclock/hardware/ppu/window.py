@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Annotated
 
 from dotclock.hardware.ppu.fetcher import FetchStep
-from dotclock.hardware.ppu.fifo import as_drawn
+from dotclock.hardware.ppu.fifo import as_drawn, set_count
 from dotclock.hardware.ppu.lcd import WIDTH
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Signal
@@ -93,12 +93,20 @@ def false_start(ppu: Ppu) -> None:
     ppu.window.row = (ppu.window.row + 1) & 0xFF
 
 
+@inlined
+def push_slips_through(ppu: Ppu) -> bool:
+    """X = WX holds back a push that is due (see `insert_pixel`), but not if WX is rewritten on that
+    dot. The window still starts, and the push moves it on a column (GateBoy and dmg-sim)."""
+    due = ppu.window.matched and ppu.shifted and ppu.bg_fifo.count == 0
+    return due and ppu.seen.wx != ppu.x - 1 and traits(ppu).moved_wx_skips_column
+
+
 @compiled
 def start_window(ppu: Ppu) -> None:
     """Drop the queued background pixels and fetch from the window's map instead."""
     ppu.window.active = True
-    ppu.window.column = 0
-    ppu.bg_fifo.count = 0
+    ppu.window.column = int(push_slips_through(ppu))
+    set_count(ppu.bg_fifo, 0)
     ppu.fetcher.step, ppu.fetcher.skips_read = FetchStep.TILE_ADDRESS, False
     ppu.signals |= Signal.WINDOW_START
 
@@ -118,10 +126,11 @@ def insert_pixel(ppu: Ppu) -> None:
     It shows when the match starts no window: WX was moved (mealybug m3_wx_4_change), or the
     window is armed but disabled.
     """
-    window = ppu.window
+    window, fifo = ppu.window, ppu.bg_fifo
     enabled = ppu.seen.lcdc & Lcdc.WINDOW_ON != 0
     if window.active or (not enabled and traits(ppu).disabled_window_inserts_pixel):
-        ppu.bg_fifo.count = 1
+        fifo.count, fifo.inserted = 1, fifo.surplus == 0
+        fifo.surplus = max(fifo.surplus - 1, 0)  # left of the screen, one of these fills it
         ppu.signals |= Signal.PIXEL_INSERTED
 
 

@@ -53,7 +53,7 @@ def trace_vram_bus(gb: Console, row: BusRow) -> None:
     if gb.vram_dma.copying and vram_dma_has_bus(gb):
         trace_vram_dma(gb, row)
     elif oam_dma_running(gb) and held_bus(gb) == Bus.VIDEO:
-        note_bus(row, BusUser.OAM_DMA, oam_dma_source(gb), gb.oam_dma.byte)
+        note_bus(row, BusUser.OAM_DMA, oam_dma_source(gb), gb.ppu.dma_byte)
     elif cpu_reaches(gb, _VRAM, _VRAM + VRAM_BANK_SIZE - 1):
         note_bus(row, BusUser.CPU, gb.transfer.address, gb.transfer.data)
     else:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Annotated
 
 from dotclock.hardware.bus import OAM
-from dotclock.hardware.io import BGP, LCDC, OBP0, OBP1, SCX, SCY, WX, WY, read_io
-from dotclock.hardware.oam_dma import oam_dma_running
+from dotclock.hardware.io import BGP, DMA, LCDC, OBP0, OBP1, SCX, SCY, WX, WY, read_io
+from dotclock.hardware.oam_dma import oam_dma_running, oam_dma_source
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE, FetchStep, forms_address
-from dotclock.hardware.ppu.fifo import Attribute
+from dotclock.hardware.ppu.fifo import Attribute, background_depth, object_depth
 from dotclock.hardware.ppu.lcd import HEIGHT, WIDTH
 from dotclock.hardware.ppu.mixer import Rule, background_color, object_color, visible_background
 from dotclock.hardware.ppu.oam_scan import OBJECTS
@@ -40,6 +40,7 @@ from dotclock.hardware.probe.tables import (
     Setting,
 )
 from dotclock.hardware.probe.watch import dma_locks
+from dotclock.hardware.probe.writers import place, stamp_at
 from dotclock.hardware.record import Array, Count, Record, Table, compiled, inlined
 
 if TYPE_CHECKING:
@@ -93,7 +94,7 @@ def trace_dot(gb: Console) -> None:
         find_splits(gb)
     if tracer.on:
         fill_tables(gb)
-    if shifted(ppu) or ppu.activity == Activity.FINE_SCROLL:
+    if shifted(ppu):
         tracer.column += 1
     tracer.traced = gb.clock
 
@@ -167,13 +168,16 @@ def fill_dot(gb: Console, row: DotRow) -> None:
 
 @inlined
 def fill_fifos(ppu: Ppu, row: DotRow) -> None:
-    row.bg_depth, row.object_depth = ppu.bg_fifo.count, ppu.object_fifo.count
+    row.bg_depth, row.object_depth = (
+        background_depth(ppu.bg_fifo),
+        object_depth(ppu.object_fifo, ppu.x),
+    )
     held = 0xFF00 >> row.bg_depth & 0xFF
     row.bg_low, row.bg_high = ppu.bg_fifo.low & held, ppu.bg_fifo.high & held
-    for place in range(row.object_depth):
-        color = ppu.object_fifo.pixels[(ppu.x + place) & 7].color
-        row.object_low |= (color & 1) << 7 - place
-        row.object_high |= color >> 1 << 7 - place
+    for ahead in range(row.object_depth):
+        color = ppu.object_fifo.pixels[(ppu.x + ahead) & 7].color
+        row.object_low |= (color & 1) << 7 - ahead
+        row.object_high |= color >> 1 << 7 - ahead
 
 
 @compiled
@@ -240,6 +244,14 @@ def note_oam_read(gb: Console, read: ByteRead, offset: int, value: int) -> None:
     read.value, read.address = value, OAM + offset
     read.stamp, read.source = writers.oam[offset], writers.oam_source[offset]
     read.origin = writers.oam_origin[offset] if read.source else 0
+
+
+@compiled
+def note_dma_byte(gb: Console, read: ByteRead) -> None:
+    """The fetch has it before it is in OAM, and so before `Writers` knows of it."""
+    source = oam_dma_source(gb)
+    read.stamp, read.origin = gb.writers.high[DMA & 0xFF], stamp_at(gb, source)
+    read.source = place(gb, source) + 1
 
 
 @inlined
@@ -315,7 +327,8 @@ def trace_background_fetch(gb: Console) -> None:
 def trace_object_fetch(gb: Console) -> None:
     ppu, tracer, fetcher = gb.ppu, gb.probe.tracer, gb.ppu.object_fetcher
     if ppu.signals & Signal.OBJECT_MERGE:
-        tracer.fetches[tracer.fetching_object].queued_dot = ppu.dot
+        merged = tracer.fetches[tracer.fetching_object]
+        merged.queued_dot, merged.x = ppu.dot, ppu.x - int(shifted(ppu)) - FIRST_VISIBLE_X
     step, slot = fetcher.step, ppu.scan.slots[fetcher.slot]
     if step == ObjectStep.OAM_ADDRESS:
         tracer.fetching_object = tracer.object_fetches[slot.object] = begin_fetch(gb, Layer.OBJECT)
@@ -328,6 +341,8 @@ def trace_object_fetch(gb: Console) -> None:
         row.tile.dot = row.attributes.dot = ppu.dot
         note_oam_read(gb, row.tile, offset, fetcher.tile)
         note_oam_read(gb, row.attributes, offset + 1, fetcher.flags)
+        if oam_dma_running(gb):
+            note_dma_byte(gb, row.attributes if ppu.dma_address & 1 else row.tile)
     elif step == ObjectStep.LOW:
         note_vram_read(gb, row.low, fetcher.low_address, fetcher.low)
     elif step == ObjectStep.HIGH:
