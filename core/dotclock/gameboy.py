@@ -10,7 +10,7 @@ from dotclock.analysis import Kept, WhatIf, Write, Writes
 from dotclock.analysis.compare import Comparison, compare_run
 from dotclock.analysis.diff import Diff, DiffOptions, Theirs, diff
 from dotclock.analysis.effects import Effect, find_effects
-from dotclock.analysis.hazards import Report, check_frames, find_hazards
+from dotclock.analysis.hazards import Report, check_frames, find_hazards, run_to_crash
 from dotclock.analysis.origin import Origin, find_origin, find_palette_origin
 from dotclock.analysis.pixel import Explanation, explain_pixel
 from dotclock.analysis.profile import Profile, missed_vblanks, profile_run
@@ -164,10 +164,13 @@ class GameBoy:
     ) -> Stop:
         """Run for this long, whether the LCD is on or not, or until a breakpoint.
 
-        A negative length runs backwards. `until` is "ld b,b" or "illegal opcode". With no
-        length, it gives up after ten minutes of emulated time.
+        A negative length runs backwards. `until` is "ld b,b", "illegal opcode", or "crash", which
+        goes back to the instruction that began one. With no length, it gives up after ten minutes
+        of emulated time.
         """
         length = length_in_dots(frames=frames, lines=lines, dots=dots)
+        if until == "crash":
+            return run_to_crash(self._session, length, progress)
         return self._session.moves.run(length, until, progress)
 
     def run_back(self, *, progress: Progress | None = None) -> Stop:
@@ -339,9 +342,11 @@ class GameBoy:
         """The raster effects of the last finished frame, or of another, from the top down."""
         return find_effects(self._session, frame)
 
-    def profile(self, frames: int = 1, *, progress: Progress | None = None) -> Profile:
-        """The routines that `run(frames)` would spend its dots in. It runs on a copy."""
-        return profile_run(self._session, frames, progress)
+    def profile(
+        self, frames: int = 1, *, first: int | None = None, progress: Progress | None = None
+    ) -> Profile:
+        """The routines that `run(frames)` would spend its dots in, from here or frame `first`."""
+        return profile_run(self._session, frames, progress, first)
 
     def missed_vblanks(self, start: int | None = None, end: int | None = None) -> list[int]:
         """The clocks of the VBlanks that the program was late for, by default in all history."""

@@ -103,3 +103,55 @@ def test_a_missed_vblank_is_found_and_the_worst_frame_names_it():
     assert clock > first and gb.missed_vblanks(clock) == []
     gb.seek(clock)
     assert (gb.position.frame, gb.position.line) == (slow, 143)  # the request ends that line
+
+
+def test_a_total_goes_on_through_jumps_to_other_routines():
+    gb = boot("""
+    Main: call Update :: call Dispatch :: dw Rest
+    Rest: jr Main
+    Update: ld b, 200 :: jp Middle
+    Middle: nop
+    Loop: dec b :: jp nz, Loop :: ret
+    Dispatch: pop hl :: ld a, [hl+] :: ld h, [hl] :: ld l, a :: jp hl""")
+    gb.run(frames=1)
+    rows = by_label(gb.profile(1))
+    assert rows["Middle"].total == rows["Middle"].dots + rows["Loop"].dots
+    assert rows["Update"].total == rows["Update"].dots + rows["Middle"].total > 60000
+    assert rows["Dispatch"].total == rows["Dispatch"].dots
+    assert abs(rows["Loop"].calls - rows["Update"].calls) <= 1
+
+
+def test_frames_of_the_history_can_be_profiled():
+    gb = started()
+    gb.poke(0xC000, 9)
+    gb.run(frames=3)
+    early, late = (by_label(gb.profile(1, first=frame))["Inner"] for frame in (1, 4))
+    assert (early.worst_frame, late.worst_frame) == (1, 4) and late.dots > 5 * early.dots
+
+
+WAITS = {
+    "LY": ": ldh a, [rLY] :: cp 144 :: jr nz, :-",
+    "a later line": ": ldh a, [rLY] :: cp 150 :: jr nz, :-",
+    "LY, counting": ": inc e :: ldh a, [rLY] :: cp 144 :: jr nz, :-",
+    "STAT": ": ldh a, [rSTAT] :: and 3 :: dec a :: jr nz, :-",
+    "IF": "di :: xor a :: ldh [rIF], a\n: ldh a, [rIF] :: rra :: jr nc, :-",
+    "a flag": "ld hl, $C001 :: ld [hl], 0\n: ld a, [hl] :: and a :: jr z, :-",
+    "nothing": "",
+}
+
+
+@pytest.mark.parametrize("wait", WAITS)
+def test_a_program_that_polls_misses_a_vblank_too(wait):
+    gb = boot(f"""
+        ld a, 1 :: ldh [rIE], a :: ei :: ld d, 0
+    Loop:
+        {WAITS[wait]}
+        inc d :: ld a, d :: cp 5 :: ld b, 3 :: jr nz, Work :: ld b, 12
+    Work: ld a, [$C002] :: dec c :: jr nz, Work :: dec b :: jr nz, Work
+        jr Loop
+    SECTION "vblank", ROM0[$40]
+        push af :: ld a, 1 :: ld [$C001], a :: pop af :: reti""")
+    gb.run(frames=10)
+    missed = gb.missed_vblanks()
+    assert [clock // FRAME for clock in missed] == ([] if wait == "nothing" else [5])
+    assert gb.missed_vblanks(5 * FRAME) == missed

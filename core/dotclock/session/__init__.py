@@ -16,4 +16,4 @@ from dotclock.session.rom_editing import (
     undo_rom_edit,
 )
 from dotclock.session.session import Session
-from dotclock.session.stops import Stop
+from dotclock.session.stops import Search, Stop

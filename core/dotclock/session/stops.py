@@ -27,7 +27,7 @@ class Stop:
     """Why the cursor came to rest, and where.
 
     The reason is "done", "breakpoint", "ld b,b", "illegal opcode" (the CPU locked up on the way),
-    "history start", or "limit" (what a step was waiting for did not come).
+    "crash", "history start", or "limit" (what a step was waiting for did not come).
     """
 
     reason: str

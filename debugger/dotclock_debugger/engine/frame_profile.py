@@ -1,5 +1,7 @@
 """Which routine ran on each dot of the frame on show, and the colour that each is given."""
 
+from PySide6.QtCore import Signal
+
 from dotclock import FrameTrace
 from dotclock.analysis.profile import Shares, frame_shares
 from dotclock_debugger.engine.controller import Controller
@@ -11,6 +13,8 @@ OTHER_INK = "dim"
 
 
 class FrameProfile(Query[Shares]):
+    missed = Signal(object)  # the clock of a missed VBlank that the user wants profiled
+
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller, PAST, LABELS)
         self.inks: dict[str, str] = {}  # of the busiest routines. Each keeps its own while it can.

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+from dotclock.history import KEYFRAME_INTERVAL
 from dotclock.inspection import DOTS_PER_FRAME
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.engine.query import PAST, Query, Task
 from dotclock_debugger.engine.sample import Sample
 
-_STRETCH = 600 * DOTS_PER_FRAME
+_PAUSED = 20 * KEYFRAME_INTERVAL
 
 
 class _Found(NamedTuple):
@@ -24,14 +25,15 @@ class MissedVBlanks(Query[_Found]):
         return self.result.clocks if self.result else []
 
     def look(self, sample: Sample) -> None:
-        """While the game runs, it waits until there is a whole stretch."""
-        history = sample.history
+        """While the game runs it goes from one keyframe to the next, so the Screen keeps pace."""
+        history, running = sample.history, self._controller.playback.running
         start = max(self.result.end if self.result else 0, history.start)
-        end = min(start + _STRETCH, history[-1])
+        due = start - start % KEYFRAME_INTERVAL + (KEYFRAME_INTERVAL if running else _PAUSED)
+        end = min(due, history[-1])
         known = [clock for clock in self.clocks if clock >= history.start]
 
         def search(task: Task) -> _Found:
             return _Found(end, known + task.gb.missed_vblanks(start, end))
 
-        if end - start >= (_STRETCH if self._controller.playback.running else DOTS_PER_FRAME):
+        if end == due or (not running and end - start >= DOTS_PER_FRAME):
             self.want(start, search)

@@ -51,6 +51,7 @@ class Playback(QObject):
         self._next_sample = self._phase_began = 0.0
         self._tick_part = 0.0  # left over, since samples are whole ticks apart
         self._newest: Frame | None = None
+        self._crash: tuple[object, int] = None, 0  # the future and the clock of the last
         jobs.crashed.connect(self.pause)
 
     def run(self) -> None:
@@ -179,8 +180,17 @@ class Playback(QObject):
         past = ((at.line - line) * DOTS_PER_LINE + at.dot - dot) % DOTS_PER_FRAME
         dots, within = frames * DOTS_PER_FRAME - past, line * DOTS_PER_LINE + dot + 1
         if traced and dots > within:
-            if (stop := gb.run(dots=dots - within)).reason != "done":
+            if (stop := self._guarded(gb, dots - within)).reason != "done":
                 return stop
             self._jobs.session.cursor.keep_shortcut()  # just before the frame, where a trace starts
             dots = within
-        return gb.run(dots=dots)
+        return self._guarded(gb, dots)
+
+    def _guarded(self, gb: GameBoy, dots: int) -> Stop:
+        """It stops at a crash once. Whoever runs on from there wants to see what comes of it."""
+        future, (crashed, since) = self._jobs.session.run.forks, self._crash
+        seen = crashed == future and gb.clock >= since
+        stop = gb.run(dots=dots, until="illegal opcode" if seen else "crash")
+        if stop.reason == "crash":
+            self._crash = future, stop.clock
+        return stop

@@ -47,7 +47,9 @@ from dotclock_debugger.workflow.notices import Notices
 from dotclock_debugger.workflow.origins import Origins
 
 if TYPE_CHECKING:
+    from dotclock_debugger.views.answers.hazards import HazardsView
     from dotclock_debugger.views.answers.origin import OriginView
+    from dotclock_debugger.views.answers.profile import ProfileView
     from dotclock_debugger.views.answers.what_if.view import WhatIfView
     from dotclock_debugger.views.program.memory import MemoryView
 
@@ -128,6 +130,7 @@ class MainWindow(QMainWindow):
         self.hazard_marks.changed.connect(self.docks.refresh)
         self.effects.changed.connect(self._show_effects)
         self.profile.changed.connect(self._show_profile)
+        self.profile.missed.connect(self._profile_missed)
         self.game.source_code.read.connect(self.docks.refresh)
         self.origins.asked.connect(lambda it: cast("OriginView", self.docks.show("origin")).ask(it))
         self.diffs.started.connect(lambda: self.docks.show("diff"))
@@ -281,6 +284,9 @@ class MainWindow(QMainWindow):
         assert self.controller.sample is not None
         fault = self.controller.sample.moment.cpu.fault
         self.status.say_until_moved(f"{stop}. {fault}" if fault else str(stop))
+        if stop.reason in ("crash", "illegal opcode"):
+            cast("HazardsView", self.docks.show("hazards")).show_frame()
+            self.docks.show_beside("code", "hazards")
 
     def _show_selection(self) -> None:
         """Picking a pixel brings the Pixel view to the front, unless the user has closed it."""
@@ -293,6 +299,9 @@ class MainWindow(QMainWindow):
             self.docks["effects"].refresh()
         else:
             self.docks.refresh()
+
+    def _profile_missed(self, vblank: int) -> None:
+        cast("ProfileView", self.docks.show("profile")).show_missed(vblank)
 
     def _show_profile(self) -> None:
         for id in ("profile", "frame"):

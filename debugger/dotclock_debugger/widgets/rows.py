@@ -56,6 +56,7 @@ class Column(Generic[T]):
     label: bool = False  # shortened in the middle: a label ends in what tells it apart
     share: int = 1  # of what is left, for a column with no width
     room: int = 0  # in a narrower table it is left out, so that the names can be read
+    largest_first: bool = False  # on the first click on its title
 
 
 def number_column(
@@ -87,6 +88,8 @@ class _Model(QAbstractTableModel, Generic[T]):
         column = self.columns[section]
         if role == _Role.TextAlignmentRole:
             return RIGHT if column.right else LEFT
+        if role == _Role.InitialSortOrderRole and column.largest_first:
+            return Qt.SortOrder.DescendingOrder
         if role == _Role.ToolTipRole:
             return tooltip(column.tip, column.title)
         return column.title if role == _Role.DisplayRole else None

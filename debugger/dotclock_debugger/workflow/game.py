@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from dotclock import DotclockError, GameBoy
+from dotclock import DotclockError, GameBoy, Position
 from dotclock.formats import file_identity
 from dotclock.formats.rom import (
     MAPPERS,
@@ -20,6 +20,7 @@ from dotclock.formats.rom import (
 )
 from dotclock.formats.states import is_state_file
 from dotclock.formats.symbols import find_symbols
+from dotclock.inspection import HEIGHT
 from dotclock.saving import Autosave
 from dotclock.session import Session
 from dotclock_debugger.engine.controller import Controller
@@ -95,6 +96,7 @@ class Game(QObject):
         self.breakpoints = Breakpoints(controller, notices)
         self.saves = Saves(controller, notices, dialogs)
         self.history = History(controller, notices, dialogs, preferences, self.saves)
+        self.history.noise_wanted.connect(self._replay_with_noise)
         self.rom_edits = RomEdits(controller, notices, dialogs, self.saves)
         self.edits = Edits(controller, notices, self.rom_edits)
         self.states = States(controller, notices, dialogs, self.saves, self.history)
@@ -236,6 +238,18 @@ class Game(QObject):
 
         source = replace(self._running, ram_seed=seed)
         self._open(source, opened, previous=self._session, leaving="Before the change of noise")
+
+    def _replay_with_noise(self, seed: int, frame: int) -> None:
+        source = replace(self._running, ram_seed=seed)
+        tell = partial(
+            self.history.tell_of_branch, f"This is frame {frame} with --ram-seed {seed}."
+        )
+        how = {"previous": self._session, "leaving": "Before the change of noise", "replay": True}
+        self._controller.playback.pause()
+        self._controller.do(
+            lambda gb: gb.seek(Position(frame, HEIGHT, 0)),
+            lambda _: self._open(source, tell, **how),
+        )
 
     def set_boot_rom(self, path: Path | None) -> None:
         """For the family of the model that runs now."""

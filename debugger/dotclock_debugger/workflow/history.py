@@ -23,6 +23,7 @@ _REWIND_SPEED = -2.0
 
 class History(QObject):
     changed = Signal()
+    noise_wanted = Signal(int, int)  # the buttons again with this seed, up to this frame
 
     def __init__(
         self,

@@ -4,6 +4,7 @@ import pytest
 
 from dotclock import GameBoy
 from dotclock.analysis.hazards.catalog import HAZARDS
+from tests.analysis.hazards.test_survey import both_ways
 from tests.support.rasters import LINE, objects, put, raster
 
 MODE_2, MODE_3, HBLANK = 2, 30, 75  # M-cycles into the line
@@ -29,6 +30,7 @@ def mid_line(register, old, new):
 
 
 CASES = {
+    "crash": case("", {"action": "call $3F00"}, {"action": "call $FF87"}),
     "vram-write-lost": case("ld [$9000], a", MODE_3, MODE_2),
     "vram-read-blocked": case("ld a, [$9000]", MODE_3, HBLANK),
     "vram-dma-lost": case(put("rHDMA5", 0), MODE_3, HBLANK, vblank=GENERAL_DMA, **CGB),
@@ -91,6 +93,19 @@ def test_a_hazard_is_found_and_its_near_miss_is_not(kind):
     hit, miss = CASES[kind]
     assert kind in kinds(**hit)
     assert kinds(**miss) <= ({"mid-line-lcdc"} if kind == "window-restarted" else set())
+
+
+@pytest.mark.parametrize("kind", HAZARDS)
+def test_a_survey_finds_each_hazard_as_a_trace_does(kind, monkeypatch):
+    """Over enough frames that a calm one is counted with no trace."""
+    if kind == "header-refused":
+        gb = GameBoy(raster().rom.data[:0x14D] + b"?" + raster().rom.data[0x14E:])
+    elif kind == "uninitialised":
+        gb = raster("ld a, [$C800] :: ldh [rSCX], a", HBLANK)
+    else:
+        gb = raster(**CASES[kind][0])
+    surveyed, traced, _ = both_ways(gb, 4, monkeypatch)
+    assert surveyed == traced and kind in [finding["kind"] for finding in surveyed["findings"]]
 
 
 def test_every_hazard_has_a_program():

@@ -103,9 +103,9 @@ def scene(rng, lateness=None):
     """
 
 
-def both_ways(source, model, frames, monkeypatch):
+def both_ways(gb, frames, monkeypatch):
     """Also returns how many frames were counted with no trace, and what they held."""
-    rom, spared = assemble(source).rom, Counter()
+    spared = Counter()
     recount, find = inspector._Inspector._recount, inspector.find_uninitialised
 
     def counting(self, outline):
@@ -115,17 +115,18 @@ def both_ways(source, model, frames, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(inspector._Inspector, "_recount", counting)
-        surveyed = GameBoy(rom, model=model).check(frames)
+        surveyed = gb.check(frames)
         patch.setattr(inspector._Inspector, "_recount", lambda *_: False)
         patch.setattr(inspector, "find_uninitialised", lambda *it: find(*it[:4], None, it[5]))
-        traced = GameBoy(rom, model=model).check(frames)
+        traced = gb.check(frames)
     return surveyed.to_dict(), traced.to_dict(), spared
 
 
 def test_random_scenes_get_the_same_report(monkeypatch):
     spared = Counter()
     for seed, model in enumerate(["dmg", "cgb-c", "dmg", "cgb-d"] * 2):
-        surveyed, traced, more = both_ways(scene(random.Random(seed)), model, FRAMES, monkeypatch)
+        gb = GameBoy(assemble(scene(random.Random(seed))).rom, model)
+        surveyed, traced, more = both_ways(gb, FRAMES, monkeypatch)
         assert surveyed == traced, seed
         spared += more
     assert spared["frames"] > 2 * FRAMES and spared["objects-dropped"] and spared["unwritten-vram"]
@@ -148,7 +149,9 @@ def test_a_survey_finds_the_same_splits_as_a_trace():
 
 @pytest.mark.parametrize("model", ["dmg", "cgb-d"])
 def test_a_wild_program_gets_the_same_report(model, monkeypatch):
-    surveyed, traced, _ = both_ways(program(random.Random(3)), model, 6, monkeypatch)
+    surveyed, traced, _ = both_ways(
+        GameBoy(assemble(program(random.Random(3))).rom, model), 6, monkeypatch
+    )
     assert surveyed == traced and traced["findings"]
 
 

@@ -144,3 +144,15 @@ def test_ram_seed_reaches_the_console(dotclock):
     gb.load_state("a")
     assert gb.snapshot() == GameBoy(ram_seed=5).snapshot()
     assert dotclock("lines a --ram-seed 5").status == 2
+
+
+def test_a_crash_and_a_refused_header_fail_visible_only(dotclock):
+    rom = bytearray(raster().rom.data)
+    rom[0x14D] ^= 1
+    Path("header.gb").write_bytes(rom)
+    Path("crash.gb").write_bytes(raster("call $3F00").rom.data)
+    assert dotclock("check header.gb --frames 2 --visible-only").status == 1
+    crashed = dotclock("check crash.gb --frames 8 --visible-only --format gcc")
+    assert crashed.status == 1 and "`call $3F00` leads to no code" in crashed.out
+    for rule in ("crush", "crash@Nowhere"):
+        assert dotclock(f"check crash.gb --ignore {rule}").status == 2

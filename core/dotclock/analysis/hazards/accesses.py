@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from dotclock.analysis.hazards import catalog
 from dotclock.analysis.hazards.report import Mark
 from dotclock.analysis.hazards.scene import Happenings, Scene, blame
 from dotclock.hardware.bus import IO, OAM
@@ -25,14 +26,15 @@ from dotclock.wording import counted
 
 # By `Event.category` and kind.
 _LOCKED = {
-    ("vram", Kind.WRITE): ("vram-write-lost", Lock.VRAM_WRITE),
-    ("vram", Kind.READ): ("vram-read-blocked", Lock.VRAM_READ),
-    ("dma", Kind.DMA_WRITE): ("vram-dma-lost", Lock.VRAM_WRITE),
-    ("oam", Kind.WRITE): ("oam-write-lost", Lock.OAM_WRITE),
-    ("oam", Kind.READ): ("oam-read-blocked", Lock.OAM_READ),
-    ("palette", Kind.WRITE): ("palette-write-lost", Lock.PALETTE_WRITE),
-    ("palette", Kind.READ): ("palette-read-blocked", Lock.PALETTE_READ),
+    ("vram", Kind.WRITE): (catalog.VRAM_WRITE_LOST, Lock.VRAM_WRITE),
+    ("vram", Kind.READ): (catalog.VRAM_READ_BLOCKED, Lock.VRAM_READ),
+    ("dma", Kind.DMA_WRITE): (catalog.VRAM_DMA_LOST, Lock.VRAM_WRITE),
+    ("oam", Kind.WRITE): (catalog.OAM_WRITE_LOST, Lock.OAM_WRITE),
+    ("oam", Kind.READ): (catalog.OAM_READ_BLOCKED, Lock.OAM_READ),
+    ("palette", Kind.WRITE): (catalog.PALETTE_WRITE_LOST, Lock.PALETTE_WRITE),
+    ("palette", Kind.READ): (catalog.PALETTE_READ_BLOCKED, Lock.PALETTE_READ),
 }
+LOCKS = {kind: lock for (_, access), (kind, lock) in _LOCKED.items() if access != Kind.DMA_WRITE}
 
 
 def find_errors(scene: Scene) -> Iterator[Mark]:
@@ -40,16 +42,16 @@ def find_errors(scene: Scene) -> Iterator[Mark]:
     yield from _bus_conflicts(scene)
     for event in scene.events(Kind.LCD_OFF, Kind.OAM_CORRUPTION, Kind.ILLEGAL_OPCODE):
         if event.kind == Kind.ILLEGAL_OPCODE:
-            yield blame("illegal-opcode", event, f"${event.value:02X} is no instruction.")
+            yield blame(catalog.ILLEGAL_OPCODE, event, f"${event.value:02X} is no instruction.")
         elif event.kind == Kind.OAM_CORRUPTION:
             text = f"${event.address:04X} is on the bus during the OAM scan."
-            yield blame("oam-corruption", event, text)
+            yield blame(catalog.OAM_CORRUPTION, event, text)
         elif event.position.line < HEIGHT:
             done = event.position.line * DOTS_PER_LINE + event.position.dot
             late, early = done + 1, HEIGHT * DOTS_PER_LINE - done
             miss = _miss(late, early, "VBlank ends", "VBlank begins")
             text = f"LCDC.7 is cleared in mode {event.value}, {miss}."
-            yield blame("lcd-off-outside-vblank", event, text, min(late, early))
+            yield blame(catalog.LCD_OFF_OUTSIDE_VBLANK, event, text, min(late, early))
 
 
 def lost_accesses(scene: Happenings) -> Iterator[tuple[Event, Mark]]:
@@ -90,7 +92,7 @@ def _bus_conflicts(scene: Scene) -> Iterator[Mark]:
             over = trace.start + int(later["elapsed"][free[0]]) if len(free) else trace.end + 1
             early = over - event.clock if len(free) else None
             when = f"{counted(early, 'dot')} before the DMA ends" if early else "during the DMA"
-            yield blame("dma-bus-conflict", event, f"{_access(event)} comes {when}.", early)
+            yield blame(catalog.DMA_BUS_CONFLICT, event, f"{_access(event)} comes {when}.", early)
 
 
 def _access(event: Event) -> str:

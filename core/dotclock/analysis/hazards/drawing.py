@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dotclock.analysis.hazards import catalog
 from dotclock.analysis.hazards.report import Mark
 from dotclock.analysis.hazards.scene import Happenings, Scene, Tiles
 from dotclock.hardware.io import DMA, LCDC
@@ -69,7 +70,7 @@ def find_dropped_objects(scene: Happenings) -> Iterator[Mark]:
         text = f"Line {line} loses object{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}."
         if wasted := wasting[line]:
             text += f" Objects off to the side take {counted(wasted, 'slot')}."
-        yield scene.mark("objects-dropped", line, dots[0], text)
+        yield scene.mark(catalog.OBJECTS_DROPPED, line, dots[0], text)
 
 
 def _oam_dma(scene: Scene) -> Iterator[Mark]:
@@ -90,7 +91,7 @@ def _oam_dma(scene: Scene) -> Iterator[Mark]:
         (first, dot), last = divmod(int(run[0]), DOTS_PER_LINE), run[-1] // DOTS_PER_LINE
         if ((tops <= last) & (ends > first)).any():
             lines = f"line {first}" if first == last else f"lines {first} to {last}"
-            mark = scene.mark("oam-dma-while-drawing", first, dot, f"It runs during {lines}.")
+            mark = scene.mark(catalog.OAM_DMA_WHILE_DRAWING, first, dot, f"It runs during {lines}.")
             bank, pc = scene.writer(DMA, mark.clock)
             yield mark._replace(bank=bank, pc=pc)
 
@@ -109,10 +110,10 @@ def _window_edges(scene: Scene, tiles: Tiles) -> Iterator[Mark]:
         line = pixel // WIDTH
         if wx == 0 and (fine := int(trace.penalties["scx"][line])):
             text = f"SCX shifts the window on line {line} by {counted(fine, 'pixel')}."
-            yield _at_pixel(scene, "window-wx-0", pixel, text, stamp)
+            yield _at_pixel(scene, catalog.WINDOW_WX_0, pixel, text, stamp)
         elif wx == _WX_OF_LAST_PIXEL:
             text = f"The window covers line {line} from its left edge."
-            yield _at_pixel(scene, "window-wx-166", pixel, text, stamp)
+            yield _at_pixel(scene, catalog.WINDOW_WX_166, pixel, text, stamp)
 
 
 def _inserted_pixels(scene: Scene, tiles: Tiles) -> Iterator[Mark]:
@@ -126,7 +127,7 @@ def _inserted_pixels(scene: Scene, tiles: Tiles) -> Iterator[Mark]:
         after = min(int(np.searchsorted(tiles.pixels, pixel)) + 1, len(tiles.pixels) - 1)
         stamp = trace.fetches["wx"]["stamp"][tiles.fetches[after]]
         text = f"Pixel ({x}, {line}) comes from no tile."
-        yield _at_pixel(scene, "window-pixel-inserted", pixel, text, stamp)
+        yield _at_pixel(scene, catalog.WINDOW_PIXEL_INSERTED, pixel, text, stamp)
 
 
 def _window_starts(scene: Scene, tiles: Tiles) -> Iterator[Mark]:
@@ -137,7 +138,7 @@ def _window_starts(scene: Scene, tiles: Tiles) -> Iterator[Mark]:
         counts[line] += 1
         if counts[line] == 2:
             text = f"The window starts again on line {line}."
-            yield scene.mark("window-restarted", line, dot, text, scene.writer(LCDC, clock))
+            yield scene.mark(catalog.WINDOW_RESTARTED, line, dot, text, scene.writer(LCDC, clock))
     if len(starts) or not trace.dots["ran"][0, 0] or trace.pixels["from_window"].any():
         return
     fetches, lines = trace.fetches, tiles.pixels // WIDTH
@@ -151,7 +152,7 @@ def _window_starts(scene: Scene, tiles: Tiles) -> Iterator[Mark]:
         at = int(np.searchsorted(lines, whole_lines[0]))
         text = f"WY is {wy['value'][at]}, and there is no window from line {lines[at]} on."
         stamp = max(lcdc["stamp"][at], wy["stamp"][at])
-        yield _at_pixel(scene, "window-missed", tiles.pixels[at], text, stamp)
+        yield _at_pixel(scene, catalog.WINDOW_MISSED, tiles.pixels[at], text, stamp)
 
 
 def _unwritten(reads: NDArray[Any]) -> NDArray[np.bool_]:
@@ -189,5 +190,5 @@ def _unwritten_vram(scene: Scene) -> Iterator[Mark]:
         place = name_place(int(fetches[name]["bank"][row]), int(fetches[name]["address"][row]))
         first = f"the first is ({x}, {line}), from the {reads[name]} at {place}"
         yield _at_pixel(
-            scene, "unwritten-vram", found[0], f"{counted(len(found), 'pixel')}; {first}."
+            scene, catalog.UNWRITTEN_VRAM, found[0], f"{counted(len(found), 'pixel')}; {first}."
         )

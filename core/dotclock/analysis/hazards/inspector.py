@@ -1,19 +1,24 @@
 """Looks through frames for hazards, and groups what it finds by instruction.
 
 `catalog` says what each hazard is. `accesses`, `interrupts`, `mid_line` and `drawing` find its
-occurrences, `uninitialised` and `visibility` run the experiments, and `slack` measures the writes
-that were in time. Over many frames, `surveyor` picks the few that need a trace.
+occurrences, and `crashes` a program that has lost its way. `uninitialised` and `visibility` run the
+experiments, and `slack` measures the writes that were in time. Over many frames, `surveyor` picks
+the few that need a trace.
 """
 
+from bisect import insort
 from collections import Counter
 from dataclasses import replace
 
+from dotclock.analysis.hazards import catalog
 from dotclock.analysis.hazards.accesses import find_errors
 from dotclock.analysis.hazards.catalog import HAZARDS
+from dotclock.analysis.hazards.crashes import Crash, Guard, find_cause, find_crash
 from dotclock.analysis.hazards.drawing import find_in_picture
+from dotclock.analysis.hazards.interrupted import find_interruption
 from dotclock.analysis.hazards.interrupts import SpuriousRequests, find_swallowed
 from dotclock.analysis.hazards.mid_line import find_mid_line_writes, with_landing
-from dotclock.analysis.hazards.report import Finding, Key, Mark, Report, Verdict
+from dotclock.analysis.hazards.report import Finding, Key, Mark, Report, Verdict, in_order
 from dotclock.analysis.hazards.scene import Happenings, Scene, Tally, scene_of
 from dotclock.analysis.hazards.slack import SlackMeter
 from dotclock.analysis.hazards.surveyor import DROPS, Outline, Surveyor
@@ -84,11 +89,13 @@ class _Inspector:
     def __init__(self, session: Session, judge: Judge | None) -> None:
         self._session, self._judge = session, judge
         self._verdicts: dict[Key, Verdict] = {}
-        self._unset: list[tuple[Mark, Verdict]] = []
+        self._unset: list[Finding] = []
+        self._crash: Crash | None = None
         self._symbols, self._since_power_on = session.symbols, session.run.since_power_on
         self._unset_uses: UnsetUses | None = None  # if there was a survey
         self._spurious = SpuriousRequests()
         self._firsts: dict[Key, Mark] = {}
+        self._interrupted: dict[Key, tuple[str, str]] = {}  # its own explanation and remedy
         self._counts: Counter[Key] = Counter()
         self._slack = SlackMeter()
         self._retrying: set[tuple[int | None, int | None]] = set()  # these need no slack
@@ -97,12 +104,19 @@ class _Inspector:
     def frame(self, trace: FrameTrace) -> Report:
         scene = scene_of(self._session, trace)
         marks = self._inspect(scene, False)
+        ahead = _AFTER_A_FRAME * DOTS_PER_FRAME if self._judge else _AFTER_A_CHECK * DOTS_PER_FRAME
+        crash = find_crash(self._session, trace.start - 1, trace.end + ahead)
+        if crash and crash.mark.clock <= trace.end:
+            self._crash = crash
+            if crash.mark.clock in scene.clocks:
+                insort(marks, crash.mark, key=lambda mark: mark.clock)
         self._experiment(trace.frame, scene.clocks, _BEFORE_A_FRAME, _AFTER_A_FRAME, None)
         return replace(self._report(1, tuple(marks)), _unrecorded=unrecorded_text(trace))
 
     def run(self, frame: int, clocks: range, frames: int, progress: Progress | None) -> Report:
         """Over these clocks, which begin in `frame`. It uses the cursor's spare console."""
-        surveyor = Surveyor(self._session.cursor.enter_frame(frame), clocks)
+        guard = Guard(self._session, self._session.cursor.enter_frame(frame))
+        surveyor = Surveyor(guard.replayer, clocks, guard.watch())
         for outline in surveyor.outlines(frame):
             if not (outline.calm and self._recount(outline)):
                 marks = self._inspect(scene := surveyor.trace(outline), True)
@@ -114,6 +128,8 @@ class _Inspector:
                 done = outline.trace.end + 1 - clocks.start
                 progress(_SEARCHING * min(max(done, 0) / max(len(clocks), 1), 1.0))
         self._unset_uses = surveyor.unset_uses
+        if guard.symptoms and guard.symptoms[0].clock < clocks.stop:
+            self._crash = find_cause(self._session, guard.symptoms[0])
         self._experiment(frame, clocks, _BEFORE_A_CHECK, _AFTER_A_CHECK, progress)
         if progress is not None:
             progress(1.0)
@@ -128,20 +144,28 @@ class _Inspector:
         if self._judge is None:
             return
         session, until = self._session, clocks.stop + after * DOTS_PER_FRAME
+        tried = {key: mark for key, mark in self._firsts.items() if not self._follows(mark)}
         self._verdicts = self._judge.verdicts(
-            session.run, self._firsts, until, share(_SEARCHING, _JUDGING)
+            session.run, tried, until, share(_SEARCHING, _JUDGING)
         )
         start = max(clocks.start - 1 - before * DOTS_PER_FRAME, session.run.oldest.clock)
-        for mark, seen in find_uninitialised(
+        for mark, seen, seed in find_uninitialised(
             session, start, frame, clocks.stop - 1, self._unset_uses, share(_JUDGING, 1)
         ):
-            self._unset.append((mark, Verdict(seen, seen.frame - frame + 1, "")))
+            finding = self._finding(mark, 1, Verdict(seen, seen.frame - frame + 1, ""))
+            self._unset.append(replace(finding, ram_seed=seed))
+
+    def _follows(self, mark: Mark) -> bool:
+        """Whether it comes of the crash. A lock-up and a refused header stand by themselves."""
+        hazard = HAZARDS[mark.kind]
+        stands = hazard.fatal or mark.kind == catalog.HEADER_REFUSED
+        return self._crash is not None and mark.clock >= self._crash.since and not stands
 
     def _inspect(self, scene: Scene, grouped: bool) -> list[Mark]:
         """Returns the occurrences, of which some are only counted if they may be `grouped`."""
         if self._refusal and not self._firsts:  # it stands whatever the frame holds
             _, line, dot = first_position(scene.trace)
-            self._count(scene.mark("header-refused", line, dot, self._refusal), 1)
+            self._count(scene.mark(catalog.HEADER_REFUSED, line, dot, self._refusal), 1)
         if _only_boots(scene):
             return []
         tallies = [Tally(mark) for mark in find_errors(scene) if mark.clock in scene.clocks]
@@ -152,7 +176,10 @@ class _Inspector:
             for it in tallies
         ]
         for mark in told:
-            self._firsts.setdefault(mark.key, mark)
+            if mark.key not in self._firsts:
+                self._firsts[mark.key] = mark
+                if self._judge and (cause := find_interruption(self._session, scene, mark)):
+                    self._interrupted[mark.key] = cause
         self._tally(scene, tallies)
         self._slack.measure(scene)
         return told
@@ -186,28 +213,25 @@ class _Inspector:
             self._finding(mark, self._counts[key], self._verdicts.get(key))
             for key, mark in self._firsts.items()
         ]
-        findings += [self._finding(mark, 1, verdict) for mark, verdict in self._unset]
-        kinds = list(HAZARDS)
-        findings.sort(
-            key=lambda it: (
-                not it.visible,
-                not it.matters,
-                it.visible is False,
-                kinds.index(it.kind),
+        findings += self._unset
+        too_late = self._retrying | {(it.bank, it.pc) for it in findings if HAZARDS[it.kind].late}
+        if crash := self._crash:
+            followers = in_order(it for it in findings if self._follows(it.first))
+            findings = [it for it in findings if not self._follows(it.first)]
+            finding = self._finding(crash.mark, 1, None)
+            findings.append(
+                replace(finding, remedy=crash.remedy or finding.remedy, followers=followers)
             )
-        )
-        too_late = self._retrying | {
-            (f.bank, f.pc) for f in findings if f.kind.endswith("-lost") or "mid-line" in f.kind
-        }
         slack = (
             replace(each, label=self._label(each.bank, each.pc))
             for each in self._slack.results()
             if (each.bank, each.pc) not in too_late and each.bank != BOOT_BANK
         )
-        return Report(frames, tuple(findings), tuple(slack), marks)
+        return Report(frames, in_order(findings), tuple(slack), marks, _symbols=self._symbols)
 
     def _finding(self, first: Mark, count: int, verdict: Verdict | None) -> Finding:
-        severity, title, explanation, remedy, _ = HAZARDS[first.kind]
+        severity, title, explanation, remedy, *_ = HAZARDS[first.kind]
+        explanation, remedy = self._interrupted.get(first.key, (explanation, remedy))
         instruction = first.bank, first.pc, self._label(first.bank, first.pc)
         return Finding(
             first.kind, severity, title, *instruction, count, first, explanation, remedy, verdict

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dotclock.analysis.hazards import catalog
 from dotclock.analysis.hazards.report import Mark
 from dotclock.analysis.hazards.scene import Happenings, blame
 from dotclock.hardware.interrupts import Interrupt
@@ -23,7 +24,7 @@ def find_swallowed(scene: Happenings) -> Iterator[Mark]:
                 f"The {name_sources(rose)} source rises while {name_sources(high)} is still high."
             )
             who = scene.writer(STAT, event.clock)
-            yield Mark("stat-blocked", event.position, event.clock, text, *who)
+            yield Mark(catalog.STAT_BLOCKED, event.position, event.clock, text, *who)
 
 
 class SpuriousRequests:
@@ -60,7 +61,7 @@ class SpuriousRequests:
                 if (cause := self._waiting) is not None:
                     delay = counted(event.clock - cause.clock, "dot")
                     text = f"STAT is written in mode {cause.mode}; the handler runs {delay} later."
-                    yield blame("stat-spurious", cause, text)
+                    yield blame(catalog.STAT_SPURIOUS, cause, text)
                 self._waiting, requested = None, False
             elif not (requested := bool(event.value & Interrupt.STAT)):
                 self._waiting = None

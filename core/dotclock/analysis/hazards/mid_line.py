@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dotclock.analysis.hazards import catalog
 from dotclock.analysis.hazards.report import Mark
 from dotclock.analysis.hazards.scene import Happenings, Scene, Tally
 from dotclock.hardware.probe.tables import Use
@@ -18,11 +19,11 @@ from dotclock.inspection import (
 from dotclock.tracing import describe_landing, landing_pixels
 
 _KINDS = {
-    Use.SCX: ("mid-line-scroll", "SCX"),
-    Use.SCY: ("mid-line-scroll", "SCY"),
-    Use.LCDC_IN_MIXER: ("mid-line-lcdc", "LCDC"),
-    Use.LCDC_IN_FETCHER: ("mid-line-lcdc", "LCDC"),
-    **{use: ("mid-line-palette", use.name) for use in (Use.BGP, Use.OBP0, Use.OBP1)},
+    Use.SCX: (catalog.MID_LINE_SCROLL, "SCX"),
+    Use.SCY: (catalog.MID_LINE_SCROLL, "SCY"),
+    Use.LCDC_IN_MIXER: (catalog.MID_LINE_LCDC, "LCDC"),
+    Use.LCDC_IN_FETCHER: (catalog.MID_LINE_LCDC, "LCDC"),
+    **{use: (catalog.MID_LINE_PALETTE, use.name) for use in (Use.BGP, Use.OBP0, Use.OBP1)},
 }
 
 

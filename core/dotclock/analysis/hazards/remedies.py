@@ -6,10 +6,11 @@ from itertools import zip_longest
 import numpy as np
 
 from dotclock.analysis.experiment import Colors, make_cues
+from dotclock.analysis.hazards.catalog import HAZARDS, Redrawn
 from dotclock.analysis.hazards.report import Key, Mark
 from dotclock.analysis.hazards.scene import Happenings, Scene
 from dotclock.hardware.bus import OAM
-from dotclock.hardware.io import BGP, LCDC, LY, OBP0, OBP1, SCX, SCY, WX
+from dotclock.hardware.io import LY, SCX, WX
 from dotclock.hardware.ppu.oam_scan import SLOTS
 from dotclock.hardware.ppu.timing import FIRST_FETCH_DOT, LAST_X
 from dotclock.history import Rows
@@ -17,11 +18,6 @@ from dotclock.inspection import HEIGHT, WIDTH, Activity
 
 Remedied = Iterator[tuple[Key, Colors]]
 
-_SPLITTING = {
-    "mid-line-scroll": (SCX, SCY),
-    "mid-line-palette": (BGP, OBP0, OBP1),
-    "mid-line-lcdc": (LCDC,),
-}
 _IN_GOOD_TIME = FIRST_FETCH_DOT - 8  # a dot from which any write reaches the whole line
 _WX_DELAY = 3  # dots by which a write to WX has reached the window on every model
 _BEFORE_THE_SCAN = 3  # dots before a line's first
@@ -29,16 +25,16 @@ _BEFORE_THE_SCAN = 3  # dots before a line's first
 
 def _whole_lines(scene: Happenings, marks: Sequence[Mark]) -> Remedied:
     """A split is seen unless its line looks as if the write had come before it, or after it."""
-    redraw = scene.redraw
+    redraw, registers = scene.redraw, HAZARDS[marks[0].kind].registers
     writes, clocks = redraw.writes, redraw.cues["clock"]
     lines = writes["line"].clip(0, HEIGHT - 1)
     starts, ends = clocks - writes["dot"], scene.last_dots[lines]
-    splits = np.equal.outer(_SPLITTING[marks[0].kind], writes["address"]).any(axis=0)
+    splits = np.equal.outer(registers, writes["address"]).any(axis=0)
     splits &= (
         (writes["line"] < HEIGHT) & (writes["dot"] >= FIRST_FETCH_DOT) & (writes["dot"] <= ends)
     )
     earlier, later = starts + _IN_GOOD_TIME, starts + ends + 1
-    for register in _SPLITTING[marks[0].kind]:  # the writes to one register keep their order
+    for register in registers:  # the writes to one register keep their order
         own = np.flatnonzero(writes["address"] == register)
         earlier[own[1:]] = np.maximum(earlier[own[1:]], clocks[own[:-1]])
         later[own[:-1]] = np.minimum(later[own[:-1]], clocks[own[1:]])
@@ -153,20 +149,21 @@ def _no_inserted_pixel(scene: Scene, marks: Sequence[Mark]) -> Remedied:
         yield key, redraw.draw(*cues)
 
 
-_ON_A_SURVEY = {**dict.fromkeys(_SPLITTING, _whole_lines), "objects-dropped": _all_objects}
-_ON_A_TRACE: dict[str, Callable[[Scene, Sequence[Mark]], Remedied]] = {
-    "oam-dma-while-drawing": _readable_oam,
-    "window-missed": _armed_window,
-    "window-wx-166": _hidden_window,
-    "window-wx-0": _unscrolled_window,
-    "window-pixel-inserted": _no_inserted_pixel,
+_ON_A_SURVEY = {Redrawn.WHOLE_LINES: _whole_lines, Redrawn.ALL_OBJECTS: _all_objects}
+_ON_A_TRACE = {
+    Redrawn.READABLE_OAM: _readable_oam,
+    Redrawn.ARMED_WINDOW: _armed_window,
+    Redrawn.HIDDEN_WINDOW: _hidden_window,
+    Redrawn.UNSCROLLED_WINDOW: _unscrolled_window,
+    Redrawn.NO_INSERTED_PIXEL: _no_inserted_pixel,
 }
-REMEDIED = {*_ON_A_SURVEY, *_ON_A_TRACE}
 
 
 def remedy(scene: Happenings, marks: Sequence[Mark]) -> Remedied:
     """For occurrences of one kind: each finding among them, and the frame without it."""
-    if marks[0].kind in _ON_A_SURVEY:
-        return _ON_A_SURVEY[marks[0].kind](scene, marks)
+    experiment = HAZARDS[marks[0].kind].experiment
+    assert isinstance(experiment, Redrawn)
+    if experiment in _ON_A_SURVEY:
+        return _ON_A_SURVEY[experiment](scene, marks)
     assert isinstance(scene, Scene)  # a frame with any other is not calm
-    return _ON_A_TRACE[marks[0].kind](scene, marks)
+    return _ON_A_TRACE[experiment](scene, marks)

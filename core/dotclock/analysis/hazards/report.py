@@ -1,15 +1,16 @@
 """What a search for hazards found."""
 
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any, NamedTuple, Self
 
 from dotclock.analysis.experiment import Difference
-from dotclock.analysis.hazards.catalog import HAZARDS
+from dotclock.analysis.hazards.catalog import HAZARDS, Refilled
 from dotclock.arguments import one_of
-from dotclock.inspection import HEIGHT, Position, Rgb, name_place
+from dotclock.formats.symbols import Symbols
+from dotclock.inspection import HEIGHT, Position, Rgb, locate, name_place
 from dotclock.wording import Sentence, Span, counted, plain
 
 _WIDTH = 100
@@ -62,6 +63,8 @@ class Finding:
     explanation: str
     remedy: str
     _verdict: Verdict | None = field(default=None, repr=False, compare=False)
+    ram_seed: int | None = None  # of noise in memory with which the picture goes wrong
+    followers: tuple["Finding", ...] = ()  # of a crash: what first happens once the program is lost
 
     @property
     def visible(self) -> bool | None:
@@ -97,10 +100,13 @@ class Finding:
         if (seen := self._difference) is not None:
             pixels = counted(int(seen.changed.sum()), "pixel")
             frame = Span(f"frame {seen.frame}", (seen.frame, HEIGHT, 0))
-            other = "with other contents" if self.kind == "uninitialised" else "without it"
-            return Sentence("Visible in ", frame, f": {other}, {pixels} would differ.")
+            other = "with other contents" if is_about_noise(self) else "without it"
+            seed = "" if self.ram_seed is None else f" `--ram-seed {self.ram_seed}` shows it."
+            return Sentence("Visible in ", frame, f": {other}, {pixels} would differ.", seed)
         if self._verdict is not None:
             return Sentence(f"Not visible: without it no pixel differs, {self._verdict.looked}.")
+        if HAZARDS[self.kind].fatal:
+            return Sentence("It fails a check, whatever the picture shows.")
         if self.dangerous:
             return Sentence("It locks up a console or can harm one, whatever the picture shows.")
         return Sentence("Whether it is visible cannot be told.")
@@ -111,7 +117,8 @@ class Finding:
 
     def to_dict(self) -> dict[str, Any]:
         names = ("visible", "visible_frame", "frames_tried", "dangerous", "verdict")
-        return {**plain(self), **{name: plain(getattr(self, name)) for name in names}}
+        values = {**plain(self), **{name: plain(getattr(self, name)) for name in names}}
+        return {**values, "followers": [each.to_dict() for each in self.followers]}
 
     @property
     def place(self) -> str:
@@ -129,6 +136,21 @@ class Finding:
 
     def __str__(self) -> str:
         return "\n".join(_describe([self], 1))
+
+
+def is_about_noise(finding: Finding) -> bool:
+    return HAZARDS[finding.kind].experiment is Refilled.RAM
+
+
+def in_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Fatal, visible, dangerous, untold, not visible; then as the catalog lists them."""
+    kinds = list(HAZARDS)
+
+    def rank(it: Finding) -> tuple[int | str, ...]:
+        first = HAZARDS[it.kind].fatal, it.visible, it.matters, it.visible is None
+        return *(not each for each in first), kinds.index(it.kind), it.remedy
+
+    return tuple(sorted(findings, key=rank))
 
 
 @dataclass(frozen=True)
@@ -162,10 +184,11 @@ class Slack:
 @dataclass(frozen=True)
 class Report:
     frames: int
-    findings: tuple[Finding, ...]  # visible, dangerous, untold, not visible; then errors first
+    findings: tuple[Finding, ...]  # see `in_order`
     slack: tuple[Slack, ...]  # tightest first, without the instructions that did come too late
     marks: tuple[Mark, ...]  # every occurrence, in a report of a single frame
     _unrecorded: str = field(default="", repr=False)  # of that frame, as `unrecorded_text` says
+    _symbols: Symbols = field(default_factory=Symbols, repr=False, compare=False)
 
     @property
     def errors(self) -> tuple[Finding, ...]:
@@ -176,18 +199,39 @@ class Report:
         return tuple(each for each in self.findings if each.severity == "warning")
 
     def without(self, kinds: Iterable[str]) -> Self:
-        """The report less some kinds of hazard, such as an effect that is meant."""
+        """The report less some kinds of hazard, such as an effect that is meant.
+
+        `kind@Label` leaves one out only in that routine, and `kind@$1234` only at that address.
+        """
         names = kinds if isinstance(kinds, Iterable) and not isinstance(kinds, str) else [kinds]
-        ignored = {one_of("A hazard", kind, HAZARDS) for kind in names}
-        findings = tuple(each for each in self.findings if each.kind not in ignored)
-        marks = tuple(each for each in self.marks if each.kind not in ignored)
-        return replace(self, findings=findings, marks=marks)
+        rules = [ignoring(name, self._symbols) for name in names]
+
+        def kept(mark: Mark) -> bool:
+            return not any(rule(mark) for rule in rules)
+
+        findings = []
+        for finding in self.findings:
+            followers = tuple(each for each in finding.followers if kept(each.first))
+            findings += (
+                [replace(finding, followers=followers)] if kept(finding.first) else followers
+            )
+        return replace(self, findings=in_order(findings), marks=tuple(filter(kept, self.marks)))
 
     def text(self, everything: bool = False) -> str:
         """Long lists are cut short and what is not visible is folded, unless it is `everything`."""
         limit = None if everything else _LISTED
         told = [each for each in self.findings if everything or each.matters]
         parts = ["\n".join(_describe(findings, limit)) for findings in _by_kind(told)]
+        followers = [follower for each in self.findings for follower in each.followers]
+        if everything:
+            parts += ["After the crash"] if followers else []
+            parts += ["\n".join(_describe(findings, limit)) for findings in _by_kind(followers)]
+        elif followers:
+            kinds = ", ".join(dict.fromkeys(each.kind for each in followers))
+            count = counted(len(followers), "more finding")
+            parts.append(
+                "\n".join(_wrap(f"After the crash, {count} (--all gives the details): {kinds}", 0))
+            )
         if len(told) < len(self.findings):
             parts.append("\n".join(_fold([it for it in self.findings if not it.matters])))
         if self.slack:
@@ -207,8 +251,28 @@ class Report:
         return {**totals, **plain(self), "findings": [each.to_dict() for each in self.findings]}
 
 
+def ignoring(rule: str, symbols: Symbols) -> Callable[[Mark], bool]:
+    """Whether an occurrence is of a `kind`, or of a `kind@place`."""
+    kind, at, where = rule.partition("@") if isinstance(rule, str) else (rule, "", "")
+    kind = one_of("A hazard", kind, HAZARDS)
+    if not at:
+        return lambda mark: mark.kind == kind
+    bank, address = locate(where := where.strip(), symbols)
+
+    def holds(mark: Mark) -> bool:
+        if mark.kind != kind or mark.bank is None or mark.pc is None:
+            return False
+        near = symbols.nearest(mark.bank, mark.pc)
+        labels = symbols.at(mark.bank, mark.pc - near[1]) if near else ()
+        within = any(label == where or label.startswith(f"{where}.") for label in labels)
+        return within or (mark.pc == address and bank in (None, mark.bank))
+
+    return holds
+
+
 def _by_kind(findings: Iterable[Finding]) -> Iterator[list[Finding]]:
-    return (list(group) for _, group in groupby(findings, lambda it: (it.kind, it.visible)))
+    groups = groupby(findings, lambda it: (it.kind, it.visible, it.remedy))
+    return (list(group) for _, group in groups)
 
 
 def _fold(findings: list[Finding]) -> Iterator[str]:

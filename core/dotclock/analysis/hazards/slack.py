@@ -1,14 +1,14 @@
 """How much later each write that was in time could have come."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.analysis.experiment import join_rows
 from dotclock.analysis.hazards.report import Slack
-from dotclock.analysis.hazards.scene import USUAL_LINE, Clocks, Happenings, Indices, Scene
+from dotclock.analysis.hazards.scene import USUAL_LINE, Clocks, Happenings, Scene
 from dotclock.analysis.hazards.surveyor import Outline
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.io import BCPD, BGP, LCDC, OBP0, OBP1, OCPD, SCX, SCY, WX
@@ -30,7 +30,7 @@ from dotclock.inspection import (
 )
 from dotclock.registers import REGISTERS
 
-Chosen = NDArray[np.bool_]  # among the frame's writes
+Chosen = NDArray[np.bool_]  # among events
 _Key = tuple[str, bool, int, int]  # a target, whether in VBlank, and an instruction
 
 _FIRST_PUSH_WITHIN = 32  # dots, even when the window starts the first fetch over
@@ -51,7 +51,7 @@ class SlackMeter:
         self._usual: dict[str, Clocks] = {}  # each target's deadlines, from a calm frame's start
         self._holds_for: tuple[bool, bool] | None = None  # `_mode` of that frame
         self._palette_delay = 0  # in that frame
-        self._calm: list[tuple[Rows, bytes]] = []  # events, and the dots of the first pixels
+        self._calm: list[tuple[Rows, int, bytes]] = []  # events, start, and first pixels' dots
         self._waiting = 0  # of those events
 
     def measure(self, scene: Scene) -> None:
@@ -71,8 +71,9 @@ class SlackMeter:
         if outline.start.ppu.on and _mode(outline) != self._holds_for:
             return False
         if outline.start.ppu.on and outline.has(Kind.WRITE):
-            self._calm.append((outline.trace.events, bytes(outline.survey.first_pixels)))
-            self._waiting += len(outline.trace.events)
+            trace = outline.trace
+            self._calm.append((trace.events, trace.start, bytes(outline.survey.first_pixels)))
+            self._waiting += len(trace.events)
         if len(self._calm) == _FRAMES_AT_ONCE or self._waiting > _EVENTS_AT_ONCE:
             self._measure_together()
         return True
@@ -90,22 +91,17 @@ class SlackMeter:
     def _measure_together(self) -> None:
         if not self._calm or self._holds_for is None:
             return
-        batches, dots = zip(*self._calm, strict=True)
-        self._calm, self._waiting, writes = [], 0, join_rows(batches)
-        frames = np.arange(len(batches)).repeat([len(it) for it in batches])
-        starts = writes["clock"] - writes["line"].astype(np.int64) * DOTS_PER_LINE - writes["dot"]
-        is_write, in_a_line = is_kind(writes, Kind.WRITE), writes["mode"] == int(Mode.DRAWING)
+        batches, starts, dots = zip(*self._calm, strict=True)
+        self._calm, self._waiting = [], 0
         shown = np.frombuffer(b"".join(dots), np.int16).reshape(-1, HEIGHT).astype(np.int64)
         shown = shown[:, [*range(HEIGHT), USUAL_LINE]] + 1 - self._palette_delay
         shown += np.array([*range(HEIGHT), LINES_PER_FRAME]) * DOTS_PER_LINE
-        for target, chosen in _targets(writes, self._holds_for[1]):
-            deadlines = (
-                shown if target in _PALETTES else np.tile(self._usual[target], (len(dots), 1))
-            )
-            at, due = _in_time(
-                target, writes, chosen & is_write, in_a_line, frames, starts, deadlines
-            )
-            self._note(target, writes.take(at), due, starts[at])
+
+        def deadlines(target: str) -> Clocks:
+            return shown if target in _PALETTES else np.tile(self._usual[target], (len(dots), 1))
+
+        for found in _in_time(join_rows(batches), np.array(starts), deadlines, self._holds_for[1]):
+            self._note(*found)
 
     def _note(self, target: str, rows: Rows, due: Clocks, frame_start: int | Clocks) -> None:
         spare = due - rows["clock"] - 1
@@ -126,52 +122,52 @@ class SlackMeter:
 
 def timely_writes(scene: Scene) -> Iterator[tuple[str, Rows, Clocks]]:
     """For each target, the writes that were in time, and for each the first clock too late."""
-    trace, writes, clocks = scene.trace, scene.writes, scene.clocks
-    asked = trace.dots["lcd_on"][writes["line"], writes["dot"]]
-    asked &= (writes["clock"] >= clocks.start) & (writes["clock"] < clocks.stop)
-    turned_off = trace.events["clock"][is_kind(trace.events, Kind.LCD_OFF)]
-    frames, starts = np.zeros(len(writes), np.intp), np.full(len(writes), trace.start)
-    finished = trace.pixels["drawn"][writes["line"].clip(0, HEIGHT - 1), -1]
-    in_a_line = (writes["mode"] == int(Mode.DRAWING)) & finished
-    for target, chosen in _targets(writes, bool(trace.lines["cgb_mode"].any())):
-        if (deadlines := _deadlines(scene, target)[None] - trace.start).size:
-            at, due = _in_time(target, writes, chosen & asked, in_a_line, frames, starts, deadlines)
-            comes = turned_off.searchsorted(writes["clock"][at]) == turned_off.searchsorted(due)
-            yield target, writes.take(at[comes]), due[comes]
+    trace, rows, clocks = scene.trace, scene.trace.events, scene.clocks
+    asked = trace.dots["lcd_on"][rows["line"], rows["dot"]]
+    asked &= (rows["clock"] >= clocks.start) & (rows["clock"] < clocks.stop)
+    found = _in_time(
+        rows.compress(asked | is_kind(rows, Kind.LCD_OFF)),
+        np.array([trace.start]),
+        lambda target: _deadlines(scene, target)[None] - trace.start,
+        bool(trace.lines["cgb_mode"].any()),
+    )
+    return ((target, writes, due) for target, writes, due, _ in found)
 
 
 def _in_time(
-    target: str,
-    writes: Rows,
-    chosen: Chosen,
-    in_a_line: Chosen,
-    frames: Indices,
-    starts: Clocks,
-    deadlines: Clocks,
-) -> tuple[Indices, Clocks]:
-    """Which chosen writes were in time, and the first clock too late for each.
+    events: Rows, starts: Clocks, deadlines: Callable[[str], Clocks], cgb_mode: bool
+) -> Iterator[tuple[str, Rows, Clocks, Clocks]]:
+    """Like `timely_writes` over the frames with these `starts`, and with each write's own start.
 
-    `deadlines` has a row for each frame, counted from its start. `frames` gives each write's row,
-    and `starts` that start.
+    `deadlines` gives a target's in a row for each frame, counted from its start.
     """
-    at = np.flatnonzero(chosen & (writes["outcome"] == int(Outcome.DONE)))
-    apart, since = 2 * DOTS_PER_FRAME * np.arange(len(deadlines)), writes["clock"][at] - starts[at]
-    places = np.append(deadlines + apart[:, None], _NEVER)
-    now = since + apart[frames[at]]
-    following = places.searchsorted(now, "right")
-    ahead, kept = places[following] - now, following < (frames[at] + 1) * deadlines.shape[1]
-    if target not in _LOCKS:  # a write among a line's pixels is not early for the next line
-        kept &= ~in_a_line[at] | (writes["dot"][at] + ahead < DOTS_PER_LINE)
-    return at[kept], (writes["clock"][at] + ahead)[kept]
+    turned_off = events["clock"][is_kind(events, Kind.LCD_OFF)]
+    arrived = is_kind(events, Kind.WRITE) & (events["outcome"] == int(Outcome.DONE))
+    apart = 2 * DOTS_PER_FRAME * np.arange(len(starts))
+    for target, chosen in _targets(events["address"].copy(), arrived, cgb_mode):
+        at, table = np.flatnonzero(chosen), deadlines(target)
+        clocks = events["clock"][at]
+        frames = starts.searchsorted(clocks, "right") - 1
+        places = np.append(table + apart[:, None], _NEVER)
+        now = clocks - starts[frames] + apart[frames]
+        following = places.searchsorted(now, "right")
+        ahead = places[following] - now
+        kept = following < (frames + 1) * table.shape[1]
+        kept &= turned_off.searchsorted(clocks) == turned_off.searchsorted(clocks + ahead)
+        if target not in _LOCKS:  # a write among a line's pixels is not early for the next line
+            in_a_line = events["mode"][at] == int(Mode.DRAWING)
+            kept &= ~in_a_line | (events["dot"][at] + ahead < DOTS_PER_LINE)
+        yield target, events.take(at[kept]), (clocks + ahead)[kept], starts[frames[kept]]
 
 
 def _mode(scene: Happenings) -> tuple[bool, bool]:
     return scene.start.ppu.double_speed, scene.start.ppu.cgb_mode
 
 
-def _targets(writes: Rows, cgb_mode: bool) -> Iterator[tuple[str, Chosen]]:
+def _targets(
+    address: NDArray[np.uint16], among: Chosen, cgb_mode: bool
+) -> Iterator[tuple[str, Chosen]]:
     """Those that have a write."""
-    address = writes["address"].copy()
     registers = _FOR_THE_FETCHER if cgb_mode else _FOR_THE_FETCHER | _PALETTES
     every = {
         "VRAM": address >> 13 == 0x8000 >> 13,
@@ -179,7 +175,7 @@ def _targets(writes: Rows, cgb_mode: bool) -> Iterator[tuple[str, Chosen]]:
         "palette RAM": (address == BCPD) | (address == OCPD),
         **{name: address == register for name, register in registers.items()},
     }
-    return ((name, chosen) for name, chosen in every.items() if chosen.any())
+    return ((name, chosen) for name, own in every.items() if (chosen := own & among).any())
 
 
 def _deadlines(scene: Scene, target: str) -> Clocks:

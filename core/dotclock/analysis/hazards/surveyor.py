@@ -12,12 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.analysis.experiment import Redraw, colors_of
+from dotclock.analysis.hazards import catalog
 from dotclock.analysis.hazards.accesses import lost_accesses
 from dotclock.analysis.hazards.drawing import find_dropped_objects, lost_objects
 from dotclock.analysis.hazards.mid_line import find_mid_line_writes
 from dotclock.analysis.hazards.report import Mark
 from dotclock.analysis.hazards.scene import Happenings, Scene, Start, Tally, note_start
 from dotclock.analysis.hazards.unset_uses import ANY_BYTE, Stretch, UnsetUses, byte_set
+from dotclock.breakpoints import Watch
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.cartridge import Mapper
 from dotclock.hardware.io import LCDC, OBP0
@@ -29,7 +31,7 @@ from dotclock.history import Replayer
 from dotclock.inspection import DOTS_PER_FRAME, Kind, Outcome, Position, is_kind
 from dotclock.tracing import FrameSurvey, SurveyRecorder, record_trace
 
-DROPS = "objects-dropped", None, None  # the one finding of them all
+DROPS = catalog.OBJECTS_DROPPED, None, None  # the one finding of them all
 _KEYFRAME_INTERVAL = 16  # frames
 _UNUSUAL = (Kind.DMA_WRITE, Kind.OAM_CORRUPTION, Kind.ILLEGAL_OPCODE, Kind.STOP, Kind.EDIT)
 _OAM, _OBJECT_PALETTES = byte_set(0, OAM), byte_set(0, OBP0)
@@ -70,15 +72,15 @@ class Outline(Happenings):
         elif len(self.scans) and (
             lines := set(self.scans["line"][lost_objects(self.scans)].tolist())
         ):
-            yield Tally(Mark("objects-dropped", *somewhere), len(lines))
+            yield Tally(Mark(catalog.OBJECTS_DROPPED, *somewhere), len(lines))
         if self.survey.unwritten_shown and since_power_on:
-            yield Tally(Mark("unwritten-vram", *somewhere))
+            yield Tally(Mark(catalog.UNWRITTEN_VRAM, *somewhere))
         yield from find_mid_line_writes(self, True)
 
 
 class Surveyor:
-    def __init__(self, replayer: Replayer, clocks: range) -> None:
-        self._replayer, self._clocks = replayer, clocks
+    def __init__(self, replayer: Replayer, clocks: range, heeded: Watch | None = None) -> None:
+        self._replayer, self._clocks, self._heeded = replayer, clocks, heeded
         self._follower = Replayer(replayer.run, replayer.emulator.copy())
         self.keyframe = replayer.emulator.keyframe(None)  # from before the latest frame
         self._edits = [edit.clock for edit in replayer.run.edits if not edit.is_button]
@@ -86,7 +88,7 @@ class Surveyor:
 
     def outlines(self, frame: int) -> Iterator[Outline]:
         replayer, console = self._replayer, self._replayer.console
-        recorder = SurveyRecorder(replayer)
+        recorder = SurveyRecorder(replayer, self._heeded)
         oam = [it.stamps for it in noisy_memories(console) if it.address == OAM]
         # The rarer boards may write their RAM unseen, so no trial can rest between two uses.
         may_rest = console.cartridge.mapper <= Mapper.MBC5

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.analysis.experiment import Difference, Trial, first_to_differ
+from dotclock.analysis.hazards import catalog
 from dotclock.analysis.hazards.report import Mark
 from dotclock.analysis.hazards.scene import Indices, blame
 from dotclock.analysis.hazards.unset_uses import ANY_BYTE, UnsetUses, byte_set
@@ -46,6 +47,7 @@ Bytes = NDArray[np.uint8]
 
 _MOST = 6  # findings
 _SETTLING_FRAMES = 8
+_SEEDS = range(2, 10)  # to try, when the first has shown nothing
 _LATE_STARTS = (16, 256)  # frames before a difference
 _READ_BY_THE_PPU = (OAM, OBP0, OCPD)
 _READS = (
@@ -62,10 +64,11 @@ def find_uninitialised(
     until: int,
     uses: UnsetUses | None,
     progress: Progress | None,
-) -> Iterator[tuple[Mark, Difference]]:
+) -> Iterator[tuple[Mark, Difference, int | None]]:
     """In the pictures from `frame` to the clock `until`, by what was unset on the clock `start`.
 
-    Without `uses`, any byte may be used at any time.
+    Each comes with a seed that shows it, if one is found. Without `uses`,
+    any byte may be used at any time.
     """
     uses = uses or UnsetUses(until)
     if not session.run.since_power_on or start >= until or not uses.next(start, ANY_BYTE):
@@ -77,7 +80,7 @@ def find_uninitialised(
             return
         number, difference = found
         mark, difference, alike = search.culprit(search.patterns[number], suspects, difference)
-        yield mark, difference
+        yield mark, difference, search.seed_that_shows(alike, number, difference)
         suspects, progress = np.setdiff1d(suspects, alike), None
 
 
@@ -116,6 +119,17 @@ class _Search:
         needed = {number: trial for number, trial in enumerate(trials) if trial}
         clocks = range(start, until + 1)
         return first_to_differ(self._reader.run, needed, clocks, self._frame, progress)
+
+    def seed_that_shows(self, places: Indices, number: int, seen: Difference) -> int | None:
+        """One whose noise in these places gives another picture than no noise does, as early."""
+        own = self._session.run.ram_seed
+        if own is None and number == 0:
+            return 1
+        if own is not None:  # the true run is then no measure for any other seed
+            return own if self.run(self.patterns[-1:], places, self._start, seen.clock) else None
+        patterns = [np.concatenate([noise(seed, it) for it in self._memories]) for seed in _SEEDS]
+        found = self.run(patterns, places, self._start, seen.clock)
+        return found and _SEEDS[found[0]]
 
     def _trial(self, pattern: Bytes, places: Indices, start: int) -> Trial | None:
         """It begins no sooner than it must. None if no such byte is used again."""
@@ -179,7 +193,7 @@ class _Search:
             text = f"Nothing has written {name} when {_READERS[read.detail]}."
             who = read.pc_bank, read.pc
             alike = [at for at, it in self._reads.items() if (it.pc_bank, it.pc) == who]
-            return blame("uninitialised", read, text), seen, np.array(alike)
+            return blame(catalog.UNINITIALISED, read, text), seen, np.array(alike)
         use = "the PPU reads" if memory.address in _READ_BY_THE_PPU else "is used"
         whole = np.arange(first, first + len(memory.stamps))
         mark = self._at_first_pixel(seen, f"Nothing has written {name}, which {use}.")
@@ -242,8 +256,10 @@ class _Search:
     def _at_first_pixel(self, seen: Difference, text: str) -> Mark:
         position = Position(seen.frame, int(seen.changed.any(axis=1).argmax()), 0)
         with suppress(ArgumentError):  # a frame with the LCD off may lack that line
-            return Mark("uninitialised", position, self._session.cursor.clock_at(position), text)
-        return Mark("uninitialised", self._origin, self._start, text)
+            return Mark(
+                catalog.UNINITIALISED, position, self._session.cursor.clock_at(position), text
+            )
+        return Mark(catalog.UNINITIALISED, self._origin, self._start, text)
 
 
 def _level(truth: Console, twin: Console) -> None:

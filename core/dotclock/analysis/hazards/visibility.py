@@ -11,11 +11,12 @@ from functools import partial
 import numpy as np
 
 from dotclock.analysis.experiment import Difference, Trial, run_trials
-from dotclock.analysis.hazards.remedies import REMEDIED, remedy
+from dotclock.analysis.hazards.catalog import HAZARDS, Pardoned, Redrawn, Refilled
+from dotclock.analysis.hazards.remedies import remedy
 from dotclock.analysis.hazards.report import Key, Mark, Verdict
 from dotclock.analysis.hazards.scene import Happenings, Tally
 from dotclock.arguments import Progress
-from dotclock.breakpoints import LOCKABLE, Watch, WatchSet
+from dotclock.breakpoints import Watch, WatchSet
 from dotclock.hardware.machine import Console
 from dotclock.hardware.meddling import Pardon
 from dotclock.hardware.record import view
@@ -23,20 +24,6 @@ from dotclock.history import Keyframe, Run
 from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_LINE, Kind, Outcome, own_writes
 from dotclock.wording import counted
 
-_VRAM, _OAM, _PALETTES, _ANYWHERE = LOCKABLE[0], LOCKABLE[1], (0xFF69, 0xFF6B), (0, 0xFFFF)
-_PARDONS = {
-    "vram-write-lost": (Pardon.LOCK, _VRAM),
-    "vram-read-blocked": (Pardon.LOCK, _VRAM),
-    "oam-write-lost": (Pardon.LOCK, _OAM),
-    "oam-read-blocked": (Pardon.LOCK, _OAM),
-    "palette-write-lost": (Pardon.LOCK, _PALETTES),
-    "palette-read-blocked": (Pardon.LOCK, _PALETTES),
-    "vram-dma-lost": (Pardon.VRAM_DMA, _ANYWHERE),
-    "oam-corruption": (Pardon.OAM_BUG, _ANYWHERE),
-    "dma-bus-conflict": (Pardon.DMA_BUS, _ANYWHERE),
-    "stat-blocked": (Pardon.STAT_BLOCKING, _ANYWHERE),
-    "stat-spurious": (Pardon.STAT_QUIRK, _ANYWHERE),
-}
 _WATCHED = {
     Pardon.LOCK: Kind.WRITE,  # or the fast path would land it before pixels that are already out
     Pardon.STAT_BLOCKING: Kind.STAT_BLOCKED,
@@ -66,12 +53,12 @@ class Judge:
     def keep(self, keyframe: Keyframe, marks: Sequence[Mark]) -> None:
         """A keyframe from before these occurrences, which spares their trials the way there."""
         for mark in marks:
-            if mark.kind in _PARDONS or mark.kind == "unwritten-vram":
+            if isinstance(HAZARDS[mark.kind].experiment, Pardoned | Refilled):
                 self._keyframes.setdefault(mark.key, keyframe)
 
     def is_open(self, key: Key) -> bool:
         """Whether its occurrences are still tried on their frames."""
-        return key[0] in REMEDIED and key not in self._seen
+        return isinstance(HAZARDS[key[0]].experiment, Redrawn) and key not in self._seen
 
     def _try_remedies(self, scene: Happenings, tallies: Sequence[Tally]) -> None:
         open_cases: defaultdict[str, list[Tally]] = defaultdict(list)
@@ -124,13 +111,14 @@ class Judge:
         return Verdict(self._seen.get(key), tried, looked)
 
     def _trial(self, mark: Mark) -> Trial | None:
-        if mark.kind == "unwritten-vram":
+        experiment = HAZARDS[mark.kind].experiment
+        if experiment is Refilled.VRAM:
             return Trial(
                 mark.clock - mark.position.line * DOTS_PER_LINE - mark.position.dot, _clear
             )
-        if mark.kind not in _PARDONS:
+        if not isinstance(experiment, Pardoned):
             return None
-        pardon, addresses = _PARDONS[mark.kind]
+        pardon, addresses = experiment
         watches = []
         if kind := _WATCHED.get(pardon):
             outcomes = (Outcome.LOCKED,) if pardon == Pardon.LOCK else tuple(Outcome)

@@ -12,7 +12,18 @@ from dotclock.breakpoints import LOCKABLE, Watch, WatchSet
 from dotclock.formats.symbols import Symbols
 from dotclock.hardware.bus import OAM
 from dotclock.history import NO_EVENTS, Replayer, Rows
-from dotclock.inspection import HANDLERS, Code, Kind, Memory, cpu_state, is_kind, name_place
+from dotclock.inspection import (
+    DOTS_PER_FRAME,
+    HANDLERS,
+    Code,
+    Kind,
+    Memory,
+    beam_dots,
+    cpu_state,
+    is_kind,
+    name_place,
+    position_of,
+)
 
 Place = tuple[int, int]
 
@@ -21,6 +32,7 @@ _NAMES = "HALT", "Interrupt dispatch", "VRAM DMA", "Outside any call"
 _DISPATCH_CYCLES = 5
 _LOOK_AHEAD = 64  # dots, since a dispatch is known only when it is over
 _CALLS = [it.code[0] for it in OPCODES.values() if it.flow is Flow.CALL]
+_JP_HL = 0xE9
 _KINDS = (
     Kind.EXECUTE,
     Kind.RETURN,
@@ -57,6 +69,26 @@ class _Level(NamedTuple):
     sp: int
     entry: Place | None
     callers: frozenset[int]  # back to the nearest interrupt
+    passed: tuple[int, ...] = ()  # the routine that was called, and those that it has jumped on to
+
+    @property
+    def waiting(self) -> frozenset[int]:
+        """The routines whose totals grow while this level runs."""
+        return self.callers.union(self.passed)
+
+
+def _back_to_recent_call(replayer: Replayer, symbols: Symbols) -> None:
+    """The stack does not say which routines a call has jumped through, but the last frame does."""
+    console, memory = replayer.console, Memory(replayer.console, symbols)
+    code = Code(console, symbols)
+    slots = [call.stack_address for call in code.call_stack]
+    if code.line(console.cpu.instruction).instruction.flow is Flow.RETURN:  # it may have popped
+        slots.append((console.cpu.sp - 1) & 0xFFFF)
+    writers = map(memory.writer, slots)
+    now = beam_dots(position_of(console.ppu))
+    ages = [now - beam_dots(writer.position) for writer in writers if writer]
+    if recent := [age for age in ages if age < DOTS_PER_FRAME]:
+        replayer.seek(max(console.clock - max(recent) - _LOOK_AHEAD, replayer.run.oldest.clock))
 
 
 class Ledger:
@@ -64,6 +96,8 @@ class Ledger:
         self.labels: list[str] = list(_NAMES)
         self.places: list[Place | None] = [None] * len(_NAMES)
         self._replayer, self._symbols, console = replayer, symbols, replayer.console
+        self.start = console.clock
+        _back_to_recent_call(replayer, symbols)
         self._owners: dict[tuple[Place | None, int], int] = {}
         self._by_label: dict[str, int] = {}
         self._stack, memory = [_Level(0x10000, None, frozenset())], Memory(console, symbols)
@@ -87,16 +121,18 @@ class Ledger:
         start, frame, held = console.clock, console.ppu.frame, NO_EVENTS
         replayer.exact = True
         while start < until:
-            batches, end = [held.tobytes()], until
-            for rows in replayer.watch(until + _LOOK_AHEAD, _WATCHES):
+            batches, end = [held.tobytes()], self.start if start < self.start else until
+            for rows in replayer.watch(end + _LOOK_AHEAD, _WATCHES):
                 batches.append(rows.tobytes())
                 if console.ppu.frame != frame:
-                    end = min(until, console.clock - 1)
+                    end = min(end, console.clock - 1)
                     break
             batches += (rows.tobytes() for rows in replayer.watch(end + _LOOK_AHEAD, _WATCHES))
             rows = np.frombuffer(b"".join(batches), NO_EVENTS.dtype)
             if end > start:
-                yield self._page(frame, start, end, rows)
+                page = self._page(frame, start, end, rows)
+                if start >= self.start:
+                    yield page
             start, frame, held = end, console.ppu.frame, rows[rows["clock"] > end]
 
     def _page(self, frame: int, start: int, end: int, ahead: Rows) -> Page:
@@ -110,12 +146,11 @@ class Ledger:
             self._owner(levels[key >> 32].entry, ((key >> 16 & 0xFFFF) - 1, key & 0xFFFF))
             for key in kinds.tolist()
         ]
-        self._count_jumps(run, np.array(owners)[kind_of], level_of, calls)
         dots = np.repeat(kind_of, np.diff(np.concatenate([[start], run["clock"][1:], [end]])))
         idle = self._idle(start, end, ahead, calls)
         totals, spent = Counter[int](), np.bincount(dots[idle < 0], minlength=len(kinds))
         for key, owner, count in zip(kinds.tolist(), owners, spent.tolist(), strict=True):
-            for each in levels[key >> 32].callers | {owner}:
+            for each in levels[key >> 32].waiting | {owner}:
                 totals[each] += count
         totals.update(dict(enumerate(np.bincount(idle[idle >= 0]).tolist())))
         return Page(
@@ -130,20 +165,43 @@ class Ledger:
         returned = np.isin(run["clock"], rows["clock"][is_kind(rows, Kind.RETURN)])
         pushed = np.diff(run["sp"].astype(np.intp), prepend=0) + 2 * fetched == -2
         called = pushed & np.roll(np.isin(run["value"], _CALLS), 1)
-        turns = np.flatnonzero((fetched | returned | called)[1:]) + 1
-        levels, places = [self._stack[-1]], run[["pc_bank", "pc"]]
+        jumped = np.roll(run["value"] == _JP_HL, 1)  # which is how SDCC's functions may return
+        unwinds, places = fetched | returned | called | jumped, run[["pc_bank", "pc"]]
+        turns = np.flatnonzero(unwinds[1:] | (np.diff(self._labels_above(run)) != 0)) + 1
+        self._pass_to(places[0].item())
+        levels = [self._stack[-1]]
         for turn in turns.tolist():
             sp, place, before = int(run["sp"][turn]), places[turn].item(), places[turn - 1].item()
             outer = sp + 2 * int(fetched[turn]) + 2 * int(called[turn])
-            while self._stack[-1].sp < outer <= 0xFFFF:
+            while unwinds[turn] and self._stack[-1].sp < outer <= 0xFFFF:
                 self._stack.pop()
             if called[turn]:
                 target = self._target(run[turn - 1]) if fetched[turn] else place
                 calls[self._push(outer - 2, target, before)] += 1
             if fetched[turn]:
                 calls[self._push(sp, place, None)] += 1
+            owner = self._pass_to(place)
+            if not (fetched[turn] or called[turn] or returned[turn]):
+                entered = owner != self._owner(levels[-1].entry, before)
+                calls[owner] += entered and self.places[owner] == place  # by a jump or a fall
             levels.append(self._stack[-1])
         return levels, np.searchsorted(turns, np.arange(len(run)), "right")
+
+    def _labels_above(self, run: Rows) -> NDArray[np.intp]:
+        """For each instruction, a number that changes where its routine's label does."""
+        places = (run["pc_bank"].astype(np.intp) + 1) << 16 | run["pc"]
+        each, which = np.unique(places, return_inverse=True)
+        owners = [self._owner(None, ((it >> 16) - 1, it & 0xFFFF)) for it in each.tolist()]
+        return np.array(owners)[which]
+
+    def _pass_to(self, place: Place) -> int:
+        """A routine that jumps to another goes on until that returns, or jumps back to it."""
+        level = self._stack[-1]
+        owner, passed = self._owner(level.entry, place), level.passed
+        if level.entry is not None and passed[-1] != owner:
+            earlier = passed[: passed.index(owner)] if owner in passed else passed
+            self._stack[-1] = level._replace(passed=(*earlier, owner))
+        return owner
 
     def _target(self, call: np.void) -> Place:
         """Of a call that an interrupt follows at once, so that its target is not fetched yet."""
@@ -153,18 +211,10 @@ class Ledger:
         return int(call["pc_bank"]) if near else memory.bank_at(address), address
 
     def _push(self, sp: int, entry: Place | None, caller: Place | None) -> int:
-        outer = self._stack[-1]
-        callers = outer.callers | {self._owner(outer.entry, caller)} if caller else frozenset()
-        self._stack.append(_Level(sp, entry, callers))
-        return self._owner(entry, entry) if entry else TOP
-
-    def _count_jumps(
-        self, run: Rows, owners: NDArray[np.intp], levels: NDArray[np.intp], calls: Counter[int]
-    ) -> None:
-        """A jump or a fall from one routine into the start of another counts as a call."""
-        for turn in (np.flatnonzero((np.diff(owners) != 0) & (np.diff(levels) == 0)) + 1).tolist():
-            place = self.places[owners[turn]]
-            calls[int(owners[turn])] += place is not None and place[1] == int(run["pc"][turn])
+        outer, owner = self._stack[-1], self._owner(entry, entry) if entry else TOP
+        callers = outer.waiting | {self._owner(outer.entry, caller)} if caller else frozenset()
+        self._stack.append(_Level(sp, entry, callers, (owner,) if entry else ()))
+        return owner
 
     def _idle(self, start: int, end: int, rows: Rows, calls: Counter[int]) -> NDArray[np.intp]:
         """For each dot HALT, DISPATCH or DMA, or -1 if an instruction runs."""

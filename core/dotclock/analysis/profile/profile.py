@@ -76,9 +76,12 @@ class Shares(NamedTuple):
     owners: NDArray[np.intp]
 
 
-def profile_run(session: Session, frames: int, progress: Progress | None) -> Profile:
-    start, dots = session.clock, whole_number("frames", frames, 1, 10**9) * DOTS_PER_FRAME
-    ledger = Ledger(session.scratch_replayer(), session.symbols)
+def profile_run(
+    session: Session, frames: int, progress: Progress | None, first: int | None = None
+) -> Profile:
+    dots = whole_number("frames", frames, 1, 10**9) * DOTS_PER_FRAME
+    replayer = session.scratch_replayer(None if first is None else whole_number("first", first, 0))
+    start, ledger = replayer.console.clock, Ledger(replayer, session.symbols)
     sums = _Sums()
     for page in ledger.pages(start + dots):
         sums.add(page)
@@ -90,7 +93,7 @@ def profile_run(session: Session, frames: int, progress: Progress | None) -> Pro
 def frame_shares(session: Session, frame: int) -> Shares:
     replayer = session.scratch_replayer(frame)
     ledger, sums = Ledger(replayer, session.symbols), _Sums()
-    pages = ledger.pages(replayer.console.clock + 4 * DOTS_PER_FRAME)
+    pages = ledger.pages(ledger.start + 4 * DOTS_PER_FRAME)
     sums.add(page := next(it for it in pages if it.frame >= frame))
     profile, order = sums.profile(ledger)
     ranks = np.zeros(len(ledger.labels), np.intp)

@@ -1,4 +1,4 @@
-"""Run a program and report its raster bugs, and the dots that each timed write has to spare.
+"""Run a program and report its crashes and raster bugs, and the slack of each timed write.
 
 The exit status is 1 if there is an error, or with --strict a warning, so a project's CI can use it.
 Each finding is tried again without its cause, to see whether the picture shows it.
@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dotclock import DotclockError, GameBoy, SourceLine
-from dotclock.analysis.hazards import HAZARDS, Finding
+from dotclock.analysis.hazards import HAZARDS, Finding, ignoring
 from dotclock.exports import write_png
 from dotclock_debugger.cli.arguments import (
     add_output_arguments,
@@ -26,7 +26,7 @@ from dotclock_debugger.cli.arguments import (
 from dotclock_debugger.cli.batch import for_each_rom
 from dotclock_debugger.cli.files import check_output
 from dotclock_debugger.cli.output import output_format, output_stream, print_result
-from dotclock_debugger.cli.reporting import report, showing_progress, warn
+from dotclock_debugger.cli.reporting import one_line, report, showing_progress, warn
 from dotclock_debugger.cli.start import start_of_stretch
 from dotclock_debugger.cli.subcommands.table import Status
 
@@ -60,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--visible-only",
         action="store_true",
-        help="fail only on what changes the picture, locks up a console or can harm one",
+        help="fail only on what changes the picture, crashes, locks up a console or can harm one",
     )
     add_picture_argument(
         parser, "save a PNG with a row for each visible finding: as it is, and without its cause"
@@ -69,14 +69,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--ignore",
         action="append",
         default=[],
-        choices=HAZARDS,
-        metavar="KIND",
-        help="leave out one of the kinds below; can be given several times",
+        type=_rule,
+        metavar="KIND[@PLACE]",
+        help="leave out one of the kinds below, or only at a label or an address such as 02:4A10; "
+        "can be given several times",
     )
     parser.add_argument(
         "--all", action="store_true", help="list every instruction, and unfold what is not visible"
     )
     add_output_arguments(parser, ("text", "json", "gcc"))
+
+
+def _rule(text: str) -> str:
+    if text.partition("@")[0] not in HAZARDS:
+        raise argparse.ArgumentTypeError(f"{text!r} is no kind of hazard; --help lists them")
+    return text
 
 
 class _Checked(NamedTuple):
@@ -95,20 +102,24 @@ def run(arguments: argparse.Namespace) -> Status:
 
 def _check(arguments: argparse.Namespace) -> _Checked:
     gb = GameBoy(session := start_of_stretch(arguments))
+    for rule in arguments.ignore:
+        ignoring(rule, gb.symbols)  # so that a wrong label is told before a long run
     with showing_progress("Checking") as progress:
         found = gb.check(arguments.frames, progress=progress).without(arguments.ignore)
     text = found.text(arguments.all)
     if output_format(arguments) == "gcc":
         warn(session.sources.warnings)
         lines = (_diagnostics(gb, it, arguments.visible_only) for it in found.findings)
-        text = "\n".join(chain.from_iterable(lines))
+        text = "\n".join(map(one_line, chain.from_iterable(lines)))
     if arguments.picture and (pairs := [it.pictures for it in found.findings if it.pictures]):
         rows = [np.hstack(pair) for pair in pairs[:_MOST_PICTURES]]
         write_png(arguments.picture, np.vstack(rows))
     elif arguments.picture:
         warn([f"no finding is visible, so {arguments.picture} is not written"])
     failing = found.findings if arguments.strict else found.errors
-    failed = any(it.matters or not arguments.visible_only for it in failing)
+    failed = bool(failing)
+    if arguments.visible_only:
+        failed = any(it.visible for it in failing) or any(it.dangerous for it in found.findings)
     return _Checked(text, found.to_dict(), failed)
 
 
@@ -147,7 +158,8 @@ def _diagnostics(gb: GameBoy, finding: Finding, visible_only: bool) -> Iterator[
     """As a compiler prints them. One with no line of source is laid at the ROM's door."""
     line = None if finding.pc is None else gb.source_at(finding.pc, finding.bank)
     severity = "note" if visible_only and not finding.matters else finding.severity
-    told = f"{finding.title}. {finding.sentence} {finding.verdict} [{finding.kind}]"
+    what = finding.first.text if HAZARDS[finding.kind].fatal else finding.verdict
+    told = f"{finding.title}. {finding.sentence} {what} [{finding.kind}]"
     yield f"{_location(line) if line else gb.rom.name}: {severity}: {told}"
     if line and line.used_at:
         yield f"{_location(line.used_at)}: note: the macro is used here"

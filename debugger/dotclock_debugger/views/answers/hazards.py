@@ -1,5 +1,6 @@
-"""Raster bugs, grouped by instruction, and the writes that came closest to being one."""
+"""Crashes and raster bugs by instruction, and the writes that came closest to being one."""
 
+from collections.abc import Iterator
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
@@ -7,7 +8,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QSplitter, QStackedWidget, QTabBar
 
 from dotclock import Report
-from dotclock.analysis.hazards import HAZARDS, Finding, Slack
+from dotclock.analysis.hazards import HAZARDS, Finding, Slack, is_about_noise
 from dotclock.inspection import DOTS_PER_FRAME
 from dotclock.wording import Sentence, counted
 from dotclock_debugger.engine.query import BUTTONS, LABELS, PAST, Query, State, Task
@@ -17,7 +18,7 @@ from dotclock_debugger.views.unrecorded import frame_caption
 from dotclock_debugger.views.view import Changed, Context, Throttle, View
 from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.fields import bar
-from dotclock_debugger.widgets.prose import Paragraph, Prose
+from dotclock_debugger.widgets.prose import Paragraph, Prose, Words
 from dotclock_debugger.widgets.rows import Column, Rows, number_column
 from dotclock_debugger.widgets.text import describe
 
@@ -164,6 +165,12 @@ class HazardsView(View):
         result, problem = self._shown.result, self._shown.problem
         return result[1] if result else "" if problem else "checking…"
 
+    def show_frame(self) -> None:
+        self.scope.setCurrentIndex(0)
+        self.tabs.setCurrentIndex(0)
+        self.findings.set_current(None)
+        self._check()
+
     def _check(self) -> None:
         self.long_check.clear()
         if (scope := self.scope.currentData()) == "frame":
@@ -203,13 +210,24 @@ class HazardsView(View):
             paragraphs = [
                 Paragraph(f"{finding.severity.title()}: {finding.title}", finding.severity, True),
                 Paragraph(linked(self, finding.sentence, lambda _: self._visit(finding))),
-                Paragraph(finding.first.text),
-                Paragraph(linked(self, finding.verdict)),
+                Paragraph(linked(self, finding.first.text)),
+                *self._outcome(finding),
                 Paragraph(f"Why: {finding.explanation}", "dim"),
                 Paragraph(f"Remedy: {finding.remedy}", "dim"),
             ]
         self.details.tell(paragraphs)
         self._show_pictures()
+
+    def _outcome(self, finding: Finding) -> Iterator[Paragraph]:
+        if not HAZARDS[finding.kind].fatal:
+            yield Paragraph(linked(self, finding.verdict))
+        if (seed := finding.ram_seed) is not None:
+            replay = partial(self.context.history.noise_wanted.emit, seed, finding.visible_frame)
+            yield Paragraph([Words(f"Replay with seed {seed}", link=replay)])
+        if finding.followers:
+            count, titles = len(finding.followers), (each.title for each in finding.followers)
+            after = f"After the crash, {counted(count, 'more finding')}"
+            yield Paragraph(f"{after}: {', '.join(dict.fromkeys(titles))}.", "dim")
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         high = self.height() >= _ROOM_FOR_PICTURES.height()
@@ -225,7 +243,7 @@ class HazardsView(View):
         shown = self._finding if roomy and not self.tabs.currentIndex() else None
         self.pictures.setVisible(bool(shown and shown.pictures))
         if shown and (pair := shown.pictures):
-            other = "With other contents" if shown.kind == "uninitialised" else "Without the cause"
+            other = "With other contents" if is_about_noise(shown) else "Without the cause"
             self.pictures.show_pair(pair, (f"Frame {shown.visible_frame}", other))
 
     @property

@@ -29,6 +29,7 @@ from dotclock_debugger.widgets.pixels import Picture, to_image
 from dotclock_debugger.widgets.wheel import Wheel
 
 _MARGIN = 8
+_TICK = 12  # the height of a missed VBlank's
 _REACH = 5  # within which the pointer is on a bookmark
 _MOST_THUMBNAILS = 600
 _TICK_SECONDS = (1, 2, 5, 10, 30, 60, 120, 300)
@@ -192,7 +193,7 @@ class Filmstrip(Drawing):
             )
             self._draw_pin(painter, branch, "fetch", "diamond")
         for late in {round(self.x_of(it)) for it in self.missed.clocks if it in self.span}:
-            painter.fillRect(QRectF(late - 1, field.bottom() - 9, 2, 9), color("error"))
+            painter.fillRect(QRectF(late - 1, field.bottom() - _TICK, 2, _TICK), color("error"))
         for bookmark in self._bookmarks:
             self._draw_pin(painter, self.x_of(bookmark.clock), "selection", "down")
         draw_box(painter, QRectF(x - 3, 0, 7, self.height()), "cursor", "well", radius=3)
@@ -223,7 +224,7 @@ class Filmstrip(Drawing):
         preview, window = self.preview, self.window()
         preview.text = bookmark.name if bookmark else time_text(self._clock_at(x))
         if not bookmark and self._missed_at(x) is not None:
-            preview.text += ": it missed a VBlank"
+            preview.text += ": it missed a VBlank. Click the tick to profile it."
         if not bookmark and branch is not None and abs(self.x_of(branch) - x) <= _REACH:
             preview.text = "The new future starts here"
         self._hovered = (bookmark.clock if bookmark else self._clock_at(x)) // KEYFRAME_INTERVAL
@@ -241,12 +242,20 @@ class Filmstrip(Drawing):
         # While the game ran on, the start of the history may have moved.
         self._view.controller.move(lambda gb: gb.seek(max(clock, gb.history.start)), key="cursor")
 
+    def _profile(self, vblank: int) -> None:
+        self._seek(vblank)
+        self._view.context.profile.missed.emit(vblank)
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton:
             return
         self.preview.hide()
         if bookmark := self._bookmark_at(event.position().x()):
             self._view.controller.seek(bookmark.clock)
+        elif event.position().y() >= self._field.bottom() - _TICK and (
+            late := self._missed_at(event.position().x())
+        ):
+            self._profile(late)
         else:
             self._grip = event.position().x(), self._view.sample.moment.clock
             self.mouseMoveEvent(event)
@@ -294,6 +303,7 @@ class Filmstrip(Drawing):
             items["Delete This Bookmark"] = partial(history.remove_bookmark, bookmark)
         if (late := self._missed_at(event.pos().x())) is not None:
             items["Go to This Missed VBlank"] = partial(self._seek, late)
+            items["Profile This Missed VBlank"] = partial(self._profile, late)
         self.preview.hide()
         pop_up(self, event.globalPos(), items)
 
