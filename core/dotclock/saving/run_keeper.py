@@ -22,6 +22,7 @@ from dotclock.session import Session
 from dotclock.wording import counted
 
 MOST_RUNS, MOST_BYTES = 20, 128 * MIB  # of those that were left, for all ROMs together
+_LATEST_BRANCHES = 2  # and all with a bookmark. Each takes as long to write as the run itself.
 _DECLINED = ".declined.dcsession"
 
 
@@ -69,14 +70,20 @@ class RunKeeper:
         if self._own is None:
             self._own = path, self._lock_at(f"{path}.lock")
             self._own[1].tryLock(0)
-        save_session(session, path, with_breakpoints=False)  # they are remembered anyway
+        twin, latest = session.copy(), list(session.tree.aside)[-_LATEST_BRANCHES:]
+        twin.tree.aside = {
+            id: aside
+            for id, aside in twin.tree.aside.items()
+            if aside.run.bookmarks or id in latest
+        }
+        save_session(twin, path, with_breakpoints=False)  # they are remembered anyway
         with suppress(OSError):
             if restored is not None:
                 restored.path.unlink()
 
     def leave(self, keep: bool = False) -> None:
         """With `keep`, the run is left as a crash would leave it."""
-        for run in self._offered:
+        for run in () if keep else self._offered:
             with suppress(OSError):
                 os.replace(run.path, run.path if run.declined else run.path.with_suffix(_DECLINED))
         if self._own is not None:

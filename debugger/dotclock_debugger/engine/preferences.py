@@ -18,7 +18,7 @@ class Preferences(QObject):
         self.speed = 1.0  # not remembered: a game that opens at a crawl looks broken
         self.set_theme(settings.get("theme", "system"))
         self.set_muted(settings.get("muted", False))
-        self.set_volume(settings.get("volume", 80))
+        self.set_volume(min(max(settings.get("volume", 80), 0), 100))
         line, dot = DEFAULT_SAMPLE_POINT
         self.set_sample_point(settings.get("sample/line", line), settings.get("sample/dot", dot))
 

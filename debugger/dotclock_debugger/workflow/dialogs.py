@@ -75,10 +75,11 @@ class Dialogs:
         dialog.setLabelText(question)
         for label in dialog.findChildren(QLabel):
             label.setTextFormat(Qt.TextFormat.PlainText)
+            label.setWordWrap(True)
         if choices:
             dialog.setOption(QInputDialog.InputDialogOption.UseListViewForComboBoxItems)
             dialog.setComboBoxItems(choices)
-        else:
+        if text:
             dialog.setTextValue(text)
         dialog.textValueSelected.connect(answered)
         dialog.open()

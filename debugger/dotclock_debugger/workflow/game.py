@@ -216,14 +216,15 @@ class Game(QObject):
             self._open(source, run, previous=self._session, leaving="Before the change of mapper")
 
         assert self._controller.sample is not None
-        now = self._controller.sample.rom.mapper
-        self._choose_mapper(f"The game runs with {now}. With another it starts again.", chosen)
+        now = self._controller.sample.rom.mapper.upper()
+        self._choose_mapper(f"The mapper is {now}. With another, the game starts again.", chosen)
 
     def _choose_mapper(self, why: str, chosen: Callable[[str | None], object]) -> None:
         self._dialogs.ask_text(
             "Choose a Mapper",
             why,
             lambda name: chosen(name if name in MAPPERS else None),
+            text=self.source.mapper or "",
             choices=["As the file says", *MAPPERS],
         )
 

@@ -56,6 +56,7 @@ class Recovery(QObject):
             self.changed.emit()
 
         run = self.left[0]
+        self._notices.toast.hide()
         self._controller.playback.pause()
         self._states.load(run.path, "the interrupted run", then=restored)
 

@@ -78,6 +78,19 @@ def test_left_runs_take_bounded_space_and_one_of_another_build_says_so(tmp_path,
     assert "another build" in run.text
 
 
+def test_the_kept_run_has_every_branch_with_a_bookmark_and_the_last_two(tmp_path, monkeypatch):
+    monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "data")
+    gb = GameBoy(make_rom())
+    gb.add_bookmark("first run")
+    for _ in range(5):
+        gb.step(lines=1)
+        gb.reset()
+    RunKeeper(FreeLock).write(gb._session)
+    (again := GameBoy(make_rom())).load_state(kept(tmp_path)[0])
+    assert [len(branch.bookmarks) for branch in again.history.branches] == [1, 0, 0]
+    assert len(gb.history.branches) == 5
+
+
 def test_a_window_says_where_it_saves_once_another_program_has_the_file(scroller, rom):
     rom.with_suffix(".sav").write_bytes(theirs := b"\7" * 0x2000)
     do(scroller, lambda gb: (gb.press("b"), gb.step(frames=2)))
