@@ -1,5 +1,16 @@
-"""The user's own source: which line each instruction of the ROM was made from."""
+"""The user's own source: which line each instruction was made from, and what each variable is."""
 
+from dotclock.formats.sources.anchors import Anchor, anchor_at, follow_anchor, read_anchor
+from dotclock.formats.sources.cdb import Function
 from dotclock.formats.sources.finding import places_named, places_near
-from dotclock.formats.sources.line import SourceFile, SourceLine
+from dotclock.formats.sources.line import SourceFile, SourceLine, code_of, rom_offset, rom_place
+from dotclock.formats.sources.names import (
+    SourceSymbols,
+    c_variables,
+    is_line,
+    label_type,
+    sources_of,
+    symbol_in_source,
+)
 from dotclock.formats.sources.sources import Sources
+from dotclock.formats.sources.variables import BYTE, Form, Type, Variable

@@ -12,12 +12,13 @@ from dotclock.formats.sources.line import SourceFile
 from dotclock.formats.text import decode_text
 
 ASSEMBLY = (".asm", ".inc", ".s", ".z80", ".sm83", ".gbz80", ".rgbasm", ".rgbinc")
-C = (".c", ".h")
 DEEPEST = 6
 MOST_ENTRIES = 20_000
 LARGEST_FILE = 4 * MIB
 LARGEST_TOTAL = 64 * MIB
 _BUILD_FOLDERS = {"bin", "build", "debug", "dist", "gb", "gbc", "obj", "out", "release", "rom"}
+_PROJECT_MARKS = ("src", "source", "Makefile", "makefile", "CMakeLists.txt", ".git")
+_FARTHEST_PROJECT = 4  # folders above the ROM
 
 
 def places_near(rom: Path | None) -> tuple[Path, ...]:
@@ -28,6 +29,21 @@ def places_near(rom: Path | None) -> tuple[Path, ...]:
     for _ in range(2):
         folder = folder.parent if folder.name.lower() in _BUILD_FOLDERS else folder
     return folder, folder.parent / "src", folder.parent / "source"
+
+
+def project_above(rom: Path) -> tuple[Path, ...]:
+    """For when nothing is near, as with build/one/game.gb. The home folder is no project."""
+    for folder in Path(os.path.abspath(rom)).parents[1:_FARTHEST_PROJECT]:
+        if folder == folder.parent or str(folder) == os.path.expanduser("~"):
+            break
+        if any(os.path.lexists(folder / mark) for mark in _PROJECT_MARKS):
+            return (folder,)
+    return ()
+
+
+def kinship(path: Path, other: Path) -> int:
+    """How many names two paths share: src/one/game.asm is close to build/one/game.gb."""
+    return len({*path.parent.parts, path.stem} & {*other.parent.parts, other.stem})
 
 
 def places_named(places: StrPath | Sequence[StrPath]) -> tuple[Path, ...]:

@@ -7,30 +7,41 @@ the instructions fit up to the next label or data, and only where the ways that 
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import islice, pairwise
 from typing import NamedTuple
 
-from dotclock.assembly import MNEMONICS, first_word, is_string, split
-from dotclock.formats.sources.line import SourceFile, SourceLine, rom_offset, rom_place
-from dotclock.formats.sources.operands import Names, fits, readings
-from dotclock.formats.sources.statements import Project, Statement
+from dotclock.assembly import MNEMONICS, split
+from dotclock.formats.sources.line import (
+    SourceFile,
+    SourceLine,
+    instruction_at,
+    rom_offset,
+    rom_place,
+)
+from dotclock.formats.sources.operands import DATA_SIZES, Names, fits
+from dotclock.formats.sources.statements import LITERAL, Project, Statement, instructions_in, walk
 from dotclock.formats.symbols import Symbols
 
-_PARAMETER = re.compile(r"\\[1-9@#]|\\<\d+>|\b_NARG\b")
+_PARAMETER = re.compile(r"\\[1-9@#]|\b_NARG\b")
+_BRACKETED = re.compile(r"\\<([^<>]*)>")
+_FRAGMENT = re.compile(r'\s*fragment\s*("[^"]*")', re.IGNORECASE)
 _FIXED = re.compile(r",\s*ROM[0X]\s*\[([^]]+)\](?:.*BANK\s*\[([^]]+)\])?", re.IGNORECASE)
-_SIZES = {"db": 1, "dw": 2, "dl": 4}
-_ENDS = {"section", "pushs", "pops", "endsection", "incbin", "align"}
+_ENDS = {"section", "pushs", "pops", "endsection"}
 _SILENT = {
     *("assert", "static_assert", "def", "redef", "export", "global", "purge", "macro", "warn"),
     *("print", "println", "printt", "printv", "printi", "opt", "pusho", "popo", "rsreset", "rsset"),
-    *("charmap", "newcharmap", "setcharmap", "pushc", "popc", "break"),
+    *("charmap", "newcharmap", "setcharmap", "pushc", "popc", "break", "align"),
 }
 _MOST_STEPS = 3_000_000  # for a file and all that it includes
 _MOST_TURNS = 0x4000
 _MOST_WAYS = 256
 _MOST_NOPS = 256
 _MOST_DATA = 8  # statements of data that may lie between two instructions
+_LONGEST_GAP = 256  # bytes, that data of an unknown length is tried with
+_CONVINCING = 3  # instructions that must fit after data, if no label follows
+_MOST_PASSES = 32
 _DEEPEST = 24
 
 
@@ -46,6 +57,7 @@ class _Way(NamedTuple):
     trail: _Trail | None = None
     data: int = 0  # statements of data just passed
     sure: bool = True  # of its offset. After data, only the next label can confirm that.
+    loose: bool = False  # the data's length is not known, and the offset is the least it can be
 
 
 Ways = dict[int, _Way]  # by the offset in the ROM that each has reached
@@ -57,35 +69,56 @@ class _Call:
     used_at: SourceLine | None = None
     depth: int = 0
     macros: tuple[str, ...] = ()  # those that are being expanded
+    shifted: list[str] = field(default_factory=list)  # the arguments that SHIFT has passed
 
 
 class Matcher:
     def __init__(self, project: Project, rom: bytes, symbols: Symbols) -> None:
         self.starts: set[int] = set()  # of routines, which may be copied to RAM
+        self.misfits: dict[int, SourceLine] = {}  # by label, the first line that did not fit
         self._project, self._rom = project, rom
         self._names = Names(project, symbols)
         self._found = defaultdict[int, set[SourceLine]](set)
         self._walked: set[SourceFile] = set()
         self._has_labels: dict[str, bool] = {}
-        self._loading, self._steps = False, 0
+        self._loading, self._steps, self._last_label = False, 0, -1
+        self._pushed: list[tuple[Ways, str, bool]] = []  # by PUSHS
+        self._fragment = ""  # the name of the section, if it is a fragment
+        self._fragment_ends = defaultdict[str, set[int]](set)  # where the next one may start
 
     def lines(self) -> dict[int, SourceLine]:
         """By the offset of each instruction."""
         project = self._project
-        included = {project.find(name) for name in project.included}
+        included = {project.find(self._names.expand(it.rest), it.file) for it in project.included}
+        with_fragments = []
         for file in sorted(project.files, key=lambda file: file in included):
-            if file not in self._walked:
-                self._names.scope, self._loading, self._steps = "", False, 0
-                self._end(self._file(file, {}, _Call()))
-        weights = Counter(_home(it).path for each in self._found.values() for it in each)
+            if file not in self._walked and self._root(file):
+                with_fragments.append(file)
+        for _ in range(_MOST_PASSES):  # the linker joins fragments in an order that is not known
+            known = sum(map(len, self._fragment_ends.values()))
+            for file in with_fragments:
+                self._root(file)
+            if known == sum(map(len, self._fragment_ends.values())):
+                break
+        weights = Counter(it.outermost.path for each in self._found.values() for it in each)
         ranks = {file.path: (-weights[file.path], n) for n, file in enumerate(project.files)}
         lines = {}
         for offset, each in self._found.items():  # of two copies of a file, the better one counts
-            best = min(ranks[_home(it).path] for it in each)
-            first, *others = (it for it in each if ranks[_home(it).path] == best)
+            best = min(ranks[it.outermost.path] for it in each)
+            first, *others = (it for it in each if ranks[it.outermost.path] == best)
             if not others:
                 lines[offset] = first
         return lines
+
+    def _root(self, file: SourceFile) -> bool:
+        """Returns whether a fragment starts with an instruction, and so has no label to go by."""
+        self._names.scope, self._loading, self._steps = "", False, 0
+        self._pushed, self._fragment = [], ""
+        self._end_section(self._file(file, {}, _Call()))
+        return any(
+            _FRAGMENT.match(first.rest) and second.word != ":"
+            for first, second in pairwise(self._project.files[file])
+        )
 
     def _file(self, file: SourceFile, ways: Ways, call: _Call) -> Ways:
         self._walked.add(file)
@@ -101,38 +134,82 @@ class Matcher:
         return ways
 
     def _statement(self, statement: Statement, ways: Ways, call: _Call) -> Ways:
-        word, rest = statement.word, _filled(statement.rest, call)
+        word, rest = statement.word, self._filled(statement.rest, call)
         if word == ":":
-            return self._label(rest, ways)
-        if "\\" in word or word in self._project.strings:
-            word, rest = first_word(self._names.expand(f"{_filled(word, call)} {rest}"))
-        keyword, inner = (
-            word.lower(),
-            replace(call, depth=call.depth + 1) if statement.blocks else call,
-        )
+            return self._label(self._names.interpolate(rest), ways)
+        if "\\" in word or "{" in word or word in self._project.strings:
+            text = self._names.expand(f"{self._filled(word, call)} {rest}")
+            for line in text.split("\\n"):
+                for word, rest in instructions_in(line.strip()):
+                    ways = self._do(word, rest, statement, ways, call)
+            return ways
+        return self._do(word, rest, statement, ways, call)
+
+    def _do(self, word: str, rest: str, statement: Statement, ways: Ways, call: _Call) -> Ways:
+        keyword = word.lower()
+        inner = replace(call, depth=call.depth + 1) if statement.blocks else call
+        if word in self._project.macros:
+            return self._macro(word, _arguments(rest), statement, ways, call)
         if keyword in MNEMONICS or keyword == "ldio":
-            return ways and self._instruction(keyword, rest, _line(statement, call), ways)
+            onward = ways and self._instruction(keyword, rest, _line(statement, call), ways)
+            if statement.literals:
+                places = [way.trail.offset for way in onward.values() if way.trail]
+                self._literal(statement.literals[0], places, True, call)
+            return onward
         if keyword == "if" and statement.blocks:
             return self._choose(statement, ways, inner)
         if keyword in ("rept", "for") and statement.blocks:
             return self._repeat(keyword, rest, statement.blocks[0][1], ways, inner)
-        if word in self._project.macros:
-            return self._macro(word, split(rest), _home(_line(statement, call)), ways, call)
         if keyword == "include":
-            return self._include(rest, ways, call)
-        if keyword in _SIZES or keyword == "ds":
-            return ways and self._data(keyword, split(rest), _line(statement, call), ways)
-        if keyword == "shift" and call.arguments:
-            del call.arguments[: self._names.number(rest or "1")]
+            return self._include(self._names.expand(rest), statement.file, ways, call)
+        if keyword in DATA_SIZES or keyword == "ds":
+            items = split(rest) if ways or statement.literals else []
+            numbers = (number for number, item in enumerate(items) if item == LITERAL)
+            for number, literal in zip(numbers, statement.literals, strict=False):
+                self._literal(literal, [offset + 2 * number for offset in ways], False, call)
+            return ways and self._data(keyword, items, _line(statement, call), ways)
+        if keyword == "shift":
+            count, arguments = self._names.number(rest or "1") or 0, call.arguments or []
+            every, first = call.shifted + arguments, max(len(call.shifted) + count, 0)
+            call.shifted[:], arguments[:] = every[:first], every[first:]
         elif keyword in ("load", "endl"):
             self._loading = keyword == "load"
         elif keyword == "fail":
             return {}
-        elif keyword not in _SILENT and keyword != "shift":
-            self._end(ways)
-            self._loading &= keyword not in _ENDS
-            return self._section(rest) if keyword in ("section", "pushs") else {}
+        elif keyword in _ENDS:
+            return self._change_section(keyword, rest, ways)
+        elif keyword not in _SILENT:  # INCBIN, or a macro that was not found
+            return self._past_data(ways, 0, True)
         return ways
+
+    def _literal(self, body: list[Statement], users: list[int], code: bool, call: _Call) -> None:
+        """It lies wherever the instruction or the word that has it points."""
+        ways: Ways = {}
+        for offset in users if len(users) == 1 else ():
+            address = instruction_at(self._rom, offset).target if code else None
+            if address is None:
+                address = int.from_bytes(self._rom[offset + code : offset + code + 2], "little")
+            if (start := rom_offset(rom_place(offset)[0], address)) is not None:
+                ways = {start: _Way()}
+        self._end(self._run(body, ways, replace(call, depth=call.depth + 1)))
+
+    def _change_section(self, keyword: str, text: str, ways: Ways) -> Ways:
+        if keyword == "pushs":
+            self._pushed.append((ways, self._names.scope, self._loading))
+        else:
+            self._end_section(ways)
+        self._loading, self._fragment = False, ""
+        if keyword == "pops" and self._pushed:
+            ways, self._names.scope, self._loading = self._pushed.pop()
+            return ways
+        if fragment := _FRAGMENT.match(text):
+            self._fragment = fragment[1]
+        return self._section(text) or dict.fromkeys(self._fragment_ends[self._fragment], _Way())
+
+    def _end_section(self, ways: Ways) -> None:
+        self._end(ways)
+        if self._fragment:
+            self._fragment_ends[self._fragment].update(at for at, way in ways.items() if way.sure)
 
     def _label(self, name: str, ways: Ways) -> Ways:
         if name and "." not in name:
@@ -145,6 +222,7 @@ class Matcher:
         if reached := [it for it in offsets if it in ways]:
             self._keep(_common([ways[it].trail for it in reached]))
         self.starts.update(offsets * ("." not in name))
+        self._last_label = (reached or offsets)[0]
         return dict.fromkeys(reached or offsets, _Way())
 
     def _section(self, text: str) -> Ways:
@@ -157,43 +235,53 @@ class Matcher:
         return {} if offset is None or offset < 0 else {offset: _Way()}
 
     def _instruction(self, mnemonic: str, text: str, line: SourceLine, ways: Ways) -> Ways:
-        onward: Ways = {}
-        for reading in readings(mnemonic, self._names.expand(text)):
+        if any(way.loose for way in ways.values()):
+            gaps = {at: range(_LONGEST_GAP if way.loose else 1) for at, way in ways.items()}
+            ways = _merged((at + gap, ways[at]) for at in ways for gap in gaps[at])
+        onward: list[tuple[int, _Way]] = []
+        for reading in self._names.readings(mnemonic, text):
             value = self._names.number(reading.expression) if reading.expression else None
             for offset, way in ways.items():
                 address = None if self._loading else rom_place(offset)[1]
                 if fits(reading, value, self._rom[offset : offset + 3], address):
-                    after = offset + reading.opcode.length
-                    onward[after] = _Way(_Trail(offset, line, way.trail), 0, way.sure)
+                    after, trail = offset + reading.opcode.length, _Trail(offset, line, way.trail)
+                    onward.append((after, _Way(trail, 0, way.sure)))
                     if mnemonic == "halt" and self._rom[after : after + 1] == b"\0":
-                        trail = _Trail(after, line, onward[after].trail)  # old versions add a nop
-                        onward[after + 1] = _Way(trail, 0, way.sure)
-        return onward
+                        trail = _Trail(after, line, trail)  # old versions add a nop
+                        onward.append((after + 1, _Way(trail, 0, way.sure)))
+        if not onward:
+            self.misfits[self._last_label] = line.outermost
+        return dict(onward)
 
     def _data(self, keyword: str, items: list[str], line: SourceLine, ways: Ways) -> Ways:
-        if keyword == "ds":
-            size = self._names.number(items[0]) if items else None
-        else:
-            size = _SIZES[keyword] * sum(len(it) - 2 if is_string(it) else 1 for it in items or "0")
-        self._end(ways)
-        if keyword == "ds" and size is not None and 0 <= size <= _MOST_NOPS:
+        if keyword != "ds":  # the length of a string depends on the charmap
+            texts = sum('"' in self._names.expand(item) for item in items)
+            return self._past_data(ways, DATA_SIZES[keyword] * (len(items or "0") - texts), texts > 0)
+        size = self._names.number(items[0]) if items else None
+        if size is not None and 0 <= size <= _MOST_NOPS:
             nops = {it: way for it, way in ways.items() if self._rom.startswith(bytes(size), it)}
             if nops := {it: way for it, way in nops.items() if not way.data}:  # a delay in code
+                self._end(ways)
                 for _ in range(size):
                     nops = self._instruction("nop", "", line, nops)
                 return nops
+        return self._past_data(ways, max(size or 0, 0), size is None)
+
+    def _past_data(self, ways: Ways, size: int, loose: bool) -> Ways:
+        self._end(ways)
         return {
-            offset + size: _Way(None if way.sure else way.trail, way.data + 1, False)
+            offset + size: _Way(
+                None if way.sure else way.trail, way.data + 1, False, loose or way.loose
+            )
             for offset, way in ways.items()
-            if size is not None and size >= 0 and way.data < _MOST_DATA
+            if way.data < _MOST_DATA
         }
 
     def _choose(self, statement: Statement, ways: Ways, call: _Call) -> Ways:
-        """A condition with a name in it may have been decided on the command line."""
+        """A name that has no single definition may have been given on the command line."""
         results, scope = [], self._names.scope
         for condition, block in statement.blocks:
-            text = _filled(condition, call)
-            value = None if re.search(r"(?<![$\w])[A-Za-z_]", text) else self._names.number(text)
+            value = self._names.number(self._names.expand(self._filled(condition, call)))
             if value != 0:
                 last, self._names.scope = self._names.scope, scope
                 results.append(self._run(block, ways, call))
@@ -208,42 +296,68 @@ class Matcher:
         bounds = [self._names.number(it) for it in split(text)[keyword == "for" :]]
         known = [it for it in bounds if it is not None]
         exact = 1 <= len(known) == len(bounds) <= 3 and known[2:] != [0]
-        exact &= not any(it.word.lower() == "break" for it in _all(body))
-        results = [ways]
-        for turn in range(min(len(range(*known)), _MOST_TURNS) if exact else _MOST_TURNS):
-            if turn and (
-                not results[-1] or (not exact and results[-1].keys() == results[-2].keys())
-            ):
+        exact &= not any(it.word.lower() == "break" for it in walk(body))
+        results, counter = [ways], text.partition(",")[0].strip()
+        labelled = exact and any(statement.word == ":" for statement in walk(body))
+        for turn, value in enumerate(range(*known)[:_MOST_TURNS] if exact else range(_MOST_TURNS)):
+            stuck = turn and not exact and results[-1].keys() == results[-2].keys()
+            if stuck or (turn and not results[-1] and not labelled):
                 break
+            if exact and keyword == "for":
+                self._names.counters[counter] = value
             results.append(self._run(body, results[-1], call))
+            self._names.counters.pop(counter, None)
             if not exact and results[-1] and all(way.data for way in results[-1].values()):
-                return {}  # data of a length that is not known
+                return self._past_data(ways, 0, True)
         return results[-1] if exact else _joined(results[-_MOST_WAYS:])
 
     def _macro(
-        self, name: str, arguments: list[str], used_at: SourceLine, ways: Ways, call: _Call
+        self, name: str, arguments: list[str], user: Statement, ways: Ways, call: _Call
     ) -> Ways:
-        bodies = self._project.macros[name]
         if name not in self._has_labels:
-            self._has_labels[name] = any(it.word == ":" for body in bodies for it in _all(body))
+            self._has_labels[name] = any(it.word == ":" for it in walk(self._project.macros[name]))
         if not ways and not self._has_labels[name]:
             return ways
         if name in call.macros and not ways:
             return ways
-        inner = used_at, call.depth + 1, (*call.macros, name)
+        bodies = self._project.bodies(name, user.file)
+        inner = _line(user, call).outermost, call.depth + 1, (*call.macros, name)
         return _joined([self._run(it, ways, _Call([*arguments], *inner)) for it in bodies])
 
-    def _include(self, name: str, ways: Ways, call: _Call) -> Ways:
+    def _include(self, name: str, user: SourceFile, ways: Ways, call: _Call) -> Ways:
         """One that is not found is taken for a header. If it held code, the rest will not fit."""
-        file = self._project.find(name)
+        file = self._project.find(name, user)
         if file is None or (file in self._walked and not ways):
             return ways
         return self._file(file, ways, replace(call, depth=call.depth + 1))
 
     def _end(self, ways: Ways) -> None:
         """No label confirms these, so they must be sure, and agree."""
-        trails = [way.trail for way in ways.values() if way.sure]
+        trails = [way.trail for way in ways.values() if way.sure or self._convinces(ways)]
         self._keep(_common(trails) if trails else None)
+
+    def _convinces(self, ways: Ways) -> bool:
+        """Only one way is left, and too much has fitted for that to be chance."""
+        trails = [way.trail for way in ways.values()]
+        return len(trails) == 1 and len(list(islice(_steps(trails[0]), _CONVINCING))) == _CONVINCING
+
+    def _filled(self, text: str, call: _Call) -> str:
+        """With the arguments of the macro put in."""
+        arguments = call.arguments or []
+
+        def plain(found: re.Match[str]) -> str:
+            key = found[0]
+            if key[1].isdigit():
+                return "".join(arguments[int(key[1]) - 1 :][:1])
+            return {"\\@": "_u#", "\\#": ", ".join(arguments)}.get(key, str(len(arguments)))
+
+        def bracketed(found: re.Match[str]) -> str:
+            number = self._names.number(self._names.expand(found[1]))
+            return "".join(arguments[number - (number > 0) :][:1]) if number else found[0]
+
+        if "\\" not in text and "_NARG" not in text:
+            return text
+        return _BRACKETED.sub(bracketed, _PARAMETER.sub(plain, text))
 
     def _keep(self, trail: _Trail | None) -> None:
         for offset, line in _steps(trail):
@@ -255,25 +369,13 @@ def _line(statement: Statement, call: _Call) -> SourceLine:
     return SourceLine(file.path, number, file.lines[number - 1], call.used_at)
 
 
-def _home(line: SourceLine) -> SourceLine:
-    return line.used_at or line
-
-
-def _filled(text: str, call: _Call) -> str:
-    def fill(found: re.Match[str]) -> str:
-        key, arguments = found[0], call.arguments or []
-        if key in ("\\@", "\\#", "_NARG"):
-            return {"\\@": "_u#", "\\#": ", ".join(arguments)}.get(key, str(len(arguments)))
-        return "".join(arguments[int(key.strip("\\<>")) - 1 :][:1])
-
-    return _PARAMETER.sub(fill, text) if "\\" in text or "_NARG" in text else text
-
-
-def _all(statements: list[Statement]) -> Iterator[Statement]:
-    for statement in statements:
-        yield statement
-        for _, block in statement.blocks:
-            yield from _all(block)
+def _arguments(text: str) -> list[str]:
+    """A backslash keeps a comma or a bracket from meaning anything."""
+    escapes = {"\\,": "\1", "\\(": "\2", "\\)": "\3"}
+    if "\\" not in text:
+        return split(text)
+    hidden = re.sub(r"\\[,()]", lambda found: escapes[found[0]], text)
+    return [part.translate({1: ",", 2: "(", 3: ")"}) for part in split(hidden)]
 
 
 def _steps(trail: _Trail | None) -> Iterator[tuple[int, SourceLine]]:
@@ -291,10 +393,15 @@ def _common(trails: list[_Trail | None]) -> _Trail | None:
     return common
 
 
+def _merged(ways: Iterable[tuple[int, _Way]]) -> Ways:
+    merged: Ways = {}
+    for offset, way in ways:
+        if (other := merged.setdefault(offset, way)) is not way:
+            trail, data = _common([way.trail, other.trail]), max(way.data, other.data)
+            merged[offset] = _Way(trail, data, way.sure and other.sure, way.loose or other.loose)
+    return merged
+
+
 def _joined(results: list[Ways]) -> Ways:
-    joined: Ways = {}
-    for offset, way in (item for ways in results for item in ways.items()):
-        other = joined.get(offset, way)
-        trail = _common([way.trail, other.trail])
-        joined[offset] = _Way(trail, max(way.data, other.data), way.sure and other.sure)
+    joined = _merged(item for ways in results for item in ways.items())
     return joined if len(joined) <= _MOST_WAYS else {}

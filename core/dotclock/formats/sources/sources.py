@@ -1,6 +1,7 @@
 """A ROM's lines of source by place, and its places by line. Nothing is read until it is needed."""
 
 import os
+import re
 import threading
 from bisect import bisect_right
 from collections import defaultdict
@@ -10,17 +11,35 @@ from functools import cached_property
 from pathlib import Path
 from typing import Protocol
 
-from dotclock.assembly import Flow, disassemble
+from dotclock.assembly import Flow
 from dotclock.errors import DotclockError
 from dotclock.formats.rom import Rom
-from dotclock.formats.sources.cdb import read_cdb
-from dotclock.formats.sources.finding import ASSEMBLY, C, find_files, read_sources
-from dotclock.formats.sources.line import SourceFile, SourceLine, rom_offset, rom_place
+from dotclock.formats.sources.cdb import Cdb
+from dotclock.formats.sources.finding import (
+    ASSEMBLY,
+    find_files,
+    kinship,
+    places_near,
+    project_above,
+    read_sources,
+)
+from dotclock.formats.sources.line import (
+    C,
+    SourceFile,
+    SourceLine,
+    code_of,
+    instruction_at,
+    rom_offset,
+    rom_place,
+)
 from dotclock.formats.sources.matching import Matcher
+from dotclock.formats.sources.operands import declared_sizes
 from dotclock.formats.sources.statements import Project
 from dotclock.formats.symbols import Symbols
 
+_NO_STATEMENT = re.compile(r"\s*([\w.#$@]*:+|\.\w+)?\s*")  # a label at most
 _RAMS = (0xC000, 0x2000), (0xFF80, 0x7F)  # where code is copied to: a start and a size
+_SHORT_GAP = 256
 _SHORTEST_COPY, _LONGEST_COPY = 5, 256  # bytes of a routine that is recognised in RAM
 
 
@@ -37,12 +56,16 @@ class _Table:
     files: dict[Path, SourceFile] = field(default_factory=dict)
     starts: set[int] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
+    misfits: dict[int, SourceLine] = field(default_factory=dict)  # as in `Matcher`
+    sizes: dict[str, int] = field(default_factory=dict)  # of variables, by their db, dw and ds
+    lack: str = ""  # why there are no lines at all
 
 
 class Sources:
     def __init__(self, rom: Rom, symbols: Symbols, places: Sequence[Path]) -> None:
         self.places = tuple(places)
-        self._rom, self._symbols = rom, symbols
+        self._rom, self.symbols = rom, symbols
+        self._cdb_problem = ""
         self._table: _Table | None = None
         self._reading = threading.Lock()
         self._copies: dict[tuple[int, bytes], int | None] = {}
@@ -55,8 +78,21 @@ class Sources:
     def read(self) -> _Table:
         with self._reading:
             if self._table is None:
-                self._table = _read_table(self._rom, self._symbols, self.places)
+                table, path = self._read_from(self.places), self._rom.path
+                if path and not table.lines and self.places == places_near(path):
+                    wider = self._read_from(project_above(path))
+                    table = wider if wider.lines else table
+                self._table = table
             return self._table
+
+    @cached_property
+    def cdb(self) -> Cdb | None:
+        path = self._rom.beside(".cdb") if self._rom.path else None
+        try:
+            return Cdb(path, self._rom.data, self.symbols) if path and os.path.lexists(path) else None
+        except (DotclockError, OSError) as error:
+            self._cdb_problem = str(error)
+            return None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -68,18 +104,128 @@ class Sources:
         return self.read().files
 
     def at(self, bank: int, address: int, memory: Mapped) -> SourceLine | None:
-        """Code in RAM has a line if it is a copy of one whole routine."""
-        lines, offset = self.read().lines, rom_offset(bank, address)
-        if lines and address >= 0x8000:
-            offset = self._original(address, memory)
-        return None if offset is None else lines.get(offset)
+        offset = self.offset_at(bank, address, memory)
+        return None if offset is None else self.read().lines.get(offset)
+
+    def offset_at(self, bank: int, address: int, memory: Mapped) -> int | None:
+        """Code in RAM has one if it is a copy of one whole routine."""
+        if address >= 0x8000 and self.read().lines:
+            return self._original(address, memory)
+        return rom_offset(bank, address)
+
+    def starts_line(self, offset: int) -> bool:
+        """Whether a line is entered here. What a macro makes belongs to the line that calls it."""
+        lines = self.read().lines
+        line, before = lines.get(offset), lines.get(offset - 1)
+        if line is None or before is None or line.outermost != before.outermost:
+            return line is not None
+        return offset in self._jumped_into
+
+    def splits_instruction(self, bank: int, address: int) -> bool:
+        """Read from the label above. Data may follow a jump, so then the source must confirm it."""
+        offset, nearest = rom_offset(bank, address), self.symbols.nearest(bank, address)
+        if offset is None or nearest is None:
+            return False
+        at, sure = offset - nearest[1], True
+        while at < offset:
+            instruction = instruction_at(self._rom.data, at)
+            at += instruction.length
+            goes_on = instruction.flow is Flow.NEXT or instruction.conditional
+            sure &= at > offset or goes_on or instruction.text.startswith("call")
+        if at == offset or offset not in (lines := self.read().lines):
+            return at != offset and sure
+        at = offset
+        while lines.get(at - 1) is lines[offset]:
+            at -= 1
+        while at < offset:
+            at += instruction_at(self._rom.data, at).length
+        return at != offset
+
+    @cached_property
+    def spans(self) -> list[range]:
+        """The stretches of the ROM that have lines, with the short gaps between them."""
+        spans: list[range] = []
+        for offset in sorted(self.read().lines):
+            near = spans and offset - spans[-1].stop < _SHORT_GAP
+            start = spans.pop().start if near and spans[-1].start >> 14 == offset >> 14 else offset
+            spans.append(range(start, offset + 1))
+        return spans
+
+    @cached_property
+    def _jumped_into(self) -> set[int]:
+        """Where one line of C jumps into the middle of another, as to a loop's condition."""
+        lines, found = self.read().lines, set()
+        for function in self.cdb.functions if self.cdb else ():
+            offset = function.start
+            while offset < function.end:
+                instruction = instruction_at(self._rom.data, offset)
+                if instruction.flow is Flow.JUMP and instruction.target is not None:
+                    target = offset + instruction.target - instruction.address
+                    if lines.get(target) != lines.get(offset):
+                        found.add(target)
+                offset += instruction.length
+        return found
+
+    def why_not_at(self, bank: int, address: int) -> str:
+        """For an instruction that has no line."""
+        table, offset = self.read(), rom_offset(bank, address)
+        if table.lack or offset is None:
+            return table.lack or "This code is not in the ROM, and is no copy of one routine there."
+        if function := self.cdb and self.cdb.function_at(offset):
+            name = function.entries[0].file
+            told = [warning for warning in table.warnings if warning.startswith(name)]
+            return told[0] if told else f"{name} was not found. Name the source's folder."
+        name, distance = self.symbols.nearest(bank, address) or ("this code", 0)
+        if misfit := table.misfits.get(offset - distance):
+            return f"{misfit} does not match the ROM. Has it changed since the build?"
+        if self.cdb and self.cdb.functions:
+            return f"{self.cdb.path.name} has no lines for {name}: it was built without --debug."
+        return f"No instruction of {name} in the source lies here. It may be data."
+
+    def files_named(self, name: str) -> list[SourceFile]:
+        """By the whole path, or its last parts."""
+        parts = [part.lower() for part in re.split(r"[\\/]+", name.strip()) if part.strip(".")]
+        return [
+            file
+            for path, file in self.files.items()
+            if [part.lower().rstrip("\\") for part in path.parts[-len(parts) :]] == parts
+        ]
+
+    def name_of(self, path: Path, line: int) -> str:
+        """As "main.c:24", with as many folders as tell the file from the others."""
+        names = ("/".join(path.parts[-count:]) for count in range(1, len(path.parts)))
+        return f"{next((it for it in names if len(self.files_named(it)) == 1), path)}:{line}"
+
+    def line_named(self, text: str) -> SourceLine:
+        """From "main.c:24". A label, a comment or a function's heading gives what follows it."""
+        name, _, digits = text.rpartition(":")
+        files, first = self.files_named(name), int(digits)
+        if len(files) != 1:
+            others = " and ".join(self.name_of(file.path, first) for file in files[:2])
+            cause = self.read().lack or f"None of the ROM's code was matched with a file {name}."
+            raise DotclockError(f"{text} could be {others}." if files else f"{text}: {cause}")
+        path, lines = files[0].path, files[0].lines
+        if not 1 <= first <= len(lines):
+            raise DotclockError(f"{text}: the file has {len(lines):,} lines.")
+        for number, code in enumerate(lines[first - 1 :], first):
+            if offsets := self.offsets_of(path, number):
+                function = self.cdb and self.cdb.function_at(offsets[0])
+                if not function or first >= min(entry.line for entry in function.entries):
+                    return SourceLine(path, number, code)
+            if offsets or not (path.suffix in C or _NO_STATEMENT.fullmatch(code_of(path, code))):
+                break
+        raise DotclockError(f"No instruction was made from {text}.")
+
+    def offsets_of(self, path: Path, line: int) -> list[int]:
+        """Where each run of a line's instructions starts in the ROM."""
+        return self._by_line.get((path, line), [])
 
     def has_code(self, path: Path, line: int) -> bool:
         return (path, line) in self._by_line
 
     def places_of(self, path: Path, line: int, memory: Mapped) -> list[tuple[int, int]]:
         """The bank and address at which each run of a line's instructions starts, in RAM too."""
-        offsets, routines = self._by_line.get((path, line), ()), self._routines
+        offsets, routines = self.offsets_of(path, line), self._routines
         places = [rom_place(offset) for offset in offsets]
         for offset in offsets[:1]:
             nearest = bisect_right(routines, offset, key=lambda routine: routine[0])
@@ -121,31 +267,60 @@ class Sources:
         for start in sorted(table.starts):
             end, goes_on = start, True
             while goes_on and end in table.lines and end - start < _LONGEST_COPY - 3:
-                code = data[end : end + 3].ljust(3)
-                instruction = disassemble(code.__getitem__, 0)
+                instruction = instruction_at(data, end)
                 end += instruction.length
                 goes_on = instruction.conditional or instruction.flow in (Flow.NEXT, Flow.CALL)
             if end - start >= _SHORTEST_COPY and not goes_on:
                 routines.append((start, data[start:end]))
         return routines
 
+    def _read_from(self, places: Sequence[Path]) -> _Table:
+        table, cdb, files = _Table(), self.cdb, list[SourceFile]()
+        if cdb and cdb.functions:
+            try:
+                found = find_files(places, (*C, ".s"), table.warnings)
+                table.lines, files = cdb.lines(found, table.warnings)
+            except OSError as error:
+                table.warnings.append(str(error))
+        elif self.symbols:
+            files = self._match(places, table)
+        used = {it.path for line in table.lines.values() for it in (line, line.used_at) if it}
+        table.files = {file.path: file for file in files if file.path in used}
+        if not table.lines:
+            table.lack = self._lack(table, bool(files))
+            if self._cdb_problem or (cdb and not table.warnings):
+                table.warnings.append(table.lack)
+        return table
 
-def _read_table(rom: Rom, symbols: Symbols, places: Sequence[Path]) -> _Table:
-    table, cdb = _Table(), rom.beside(".cdb") if rom.path else None
-    files: list[SourceFile] = []
-    if cdb is not None and os.path.lexists(cdb):
-        try:
-            found = find_files(places, C, table.warnings)
-            table.lines, files = read_cdb(cdb, found, symbols, table.warnings)
-        except (DotclockError, OSError) as error:
-            table.warnings.append(str(error))
-    elif symbols:
-        files = list(read_sources(find_files(places, ASSEMBLY, table.warnings), table.warnings))
-        matcher = Matcher(Project(files), rom.data, symbols)
+    def _match(self, places: Sequence[Path], table: _Table) -> list[SourceFile]:
+        found, rom = find_files(places, ASSEMBLY, table.warnings), self._rom
+        found.sort(key=lambda path: -kinship(path, rom.path or Path()))
+        files = list(read_sources(found, table.warnings))
+        project = Project(files)
+        matcher = Matcher(project, rom.data, self.symbols)
         for offset, line in matcher.lines().items():
-            length = disassemble(rom.data[offset : offset + 3].ljust(3).__getitem__, 0).length
+            length = instruction_at(rom.data, offset).length
             table.lines.update(dict.fromkeys(range(offset, offset + length), line))
-        table.starts = matcher.starts
-    used = {it.path for line in table.lines.values() for it in (line, line.used_at) if it}
-    table.files = {file.path: file for file in files if file.path in used}
-    return table
+        table.starts, table.misfits = matcher.starts, matcher.misfits
+        table.sizes = declared_sizes(project, self.symbols)
+        return files
+
+    def _lack(self, table: _Table, has_files: bool) -> str:
+        cdb, folder = self.cdb, self.places[0] if self.places else None
+        if self._cdb_problem:
+            return self._cdb_problem
+        if cdb and not cdb.functions:
+            return (
+                f"{cdb.path.name} has no lines, so no source is shown. Give --debug (for lcc, "
+                "-debug) when each file is compiled, and not only to the link."
+            )
+        if cdb and table.warnings:
+            return table.warnings[0]
+        if not cdb and not self.symbols:
+            return "There is no .sym (rgblink -n) or .cdb (lcc -debug) beside the ROM."
+        if not cdb and "_main" in self.symbols:
+            return "There is no .cdb beside the ROM. Build with lcc -debug, or sdcc --debug."
+        if has_files:
+            return f"None of the source in {folder} matches the ROM. Is it from another build?"
+        wanted = cdb.functions[0].entries[0].file if cdb else "source"
+        return f"No {wanted} was found{f' in {folder}' if folder else ''}. Name the source's folder."
