@@ -11,7 +11,7 @@ from tests.support.rom_files import make_rom
 FUNCTIONS = {"DotclockError", "assemble", "compare", "demo_source", "prepare"}
 CLASSES = {
     "Branch": "bookmarks clock end id model name start to_dict",
-    "Breakpoint": "condition covers enabled error hits log settings trigger",
+    "Breakpoint": "condition covers enabled error hits log settings source trigger",
     "Comparison": """differing frames left_behind line models picture_frames pictures pixel same
         to_dict""",
     "Effect": """bookkeeping changed clocks cost frame kind lines picture slack targets text title
@@ -19,7 +19,10 @@ CLASSES = {
     "Origin": """chain how loose ranges sources steps subject summary tables to_dict verdict
         with_indices""",
     "Profile": "dots routines summary text to_dict vblank_frame vblank_left",
-    "SourceLine": "line path text to_dict used_at",
+    "SourceLine": "line outermost path text to_dict used_at",
+    "Value": "address bank expression known number parts size text to_dict type",
+    "ValueHistory": "clocks end exact expression to_dict values",
+    "MemorySearch": "candidates clock narrow size to_dict",
     "Explanation": """background clock color color_index cut_off dmg_palette fine_scroll
         high_address layer lcdc lost_color low_address map_address object objects palette position
         priority_by_x rgb rule shade since_power_on story tile tile_bank to_dict writes x y""",
@@ -32,6 +35,7 @@ CLASSES = {
         clock_at compare copy cpu effects missed_vblanks origin palette_origin profile source_at
         explain export_bess finished_frame frame_events frame_traces go_to
         last_instructions diff
+        evaluate value value_history watches why_no_source
         edit_code edit_rom export_tiles name rom_edits save_patch save_rom
         hazards history inspect last_write lines listen load_battery load_state messages model peek
         poke poke_palette position ppu press release remove_breakpoint reset restore_future rom run
@@ -41,7 +45,7 @@ CLASSES = {
         lines mapper memory model position ppu screen sentence sound symbols timer video""",
     "Position": "dot frame line",
     "Report": "errors findings frames marks slack text to_dict warnings without",
-    "Stop": "breakpoints clock event position reason",
+    "Stop": "breakpoints clock cycles event position reason",
     "WhatIf": """changes drop frame inspect keep move_write poke preview set_color set_map_cell
         set_object set_tile_pixel import_tiles keep_in_rom""",
     "Write": """author bank clock dma dot frame label line origin pc position source_address
@@ -86,6 +90,9 @@ def values():
         "origin": gb.origin("SCX"),
         "profile": gb.profile(),
         "line": gb.source_at(gb.last_write("SCX").pc),
+        "value": gb.value("SCX"),
+        "past": gb.value_history("SCX", gb.clock),
+        "search": dotclock.MemorySearch(gb.inspect()),
         "what_if": gb.what_if(),
         "comparison": dotclock.compare(None, frames=1),
     }

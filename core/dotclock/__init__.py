@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from dotclock.analysis.origin import Origin
     from dotclock.analysis.pixel import Explanation
     from dotclock.analysis.profile import Profile
+    from dotclock.analysis.variables import MemorySearch, Value, ValueHistory
     from dotclock.assembly import assemble
     from dotclock.breakpoints import Breakpoint
     from dotclock.demo import demo_source
@@ -33,6 +34,7 @@ __all__ = [
     "Explanation",
     "FrameTrace",
     "GameBoy",
+    "MemorySearch",
     "Moment",
     "Origin",
     "Position",
@@ -40,6 +42,8 @@ __all__ = [
     "Report",
     "SourceLine",
     "Stop",
+    "Value",
+    "ValueHistory",
     "WhatIf",
     "Write",
     "assemble",
@@ -57,6 +61,7 @@ _HOMES = {
     "Explanation": "analysis.pixel",
     "FrameTrace": "tracing",
     "GameBoy": "gameboy",
+    "MemorySearch": "analysis.variables",
     "Moment": "inspection",
     "Origin": "analysis.origin",
     "Position": "inspection",
@@ -64,6 +69,8 @@ _HOMES = {
     "Report": "analysis.hazards",
     "SourceLine": "formats.sources",
     "Stop": "session",
+    "Value": "analysis.variables",
+    "ValueHistory": "analysis.variables",
     "WhatIf": "analysis",
     "Write": "analysis",
     "assemble": "assembly",

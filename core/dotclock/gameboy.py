@@ -14,6 +14,14 @@ from dotclock.analysis.hazards import Report, check_frames, find_hazards, run_to
 from dotclock.analysis.origin import Origin, find_origin, find_palette_origin
 from dotclock.analysis.pixel import Explanation, explain_pixel
 from dotclock.analysis.profile import Profile, missed_vblanks, profile_run
+from dotclock.analysis.variables import (
+    Value,
+    ValueHistory,
+    check_expression,
+    evaluate,
+    read_value,
+    value_history,
+)
 from dotclock.arguments import LAST_CLOCK, ArgumentError, Progress, file_path, whole_number
 from dotclock.breakpoints import Breakpoint, Log, Message
 from dotclock.formats import StrPath, write_tiles
@@ -185,35 +193,54 @@ class GameBoy:
         frames: int | None = None,
         instructions: int | None = None,
         modes: int | None = None,
+        source_lines: int | None = None,
         breakpoints: bool = False,
         progress: Progress | None = None,
     ) -> Stop:
         """Go exactly this far, backwards if it is negative. By default, one dot.
 
         A step of instructions ends on the dot that fetches an opcode, and one of modes on a
-        mode's first dot.
+        mode's first dot. One of source lines goes into calls, and past code that has no source.
         """
         length = length_in_dots(frames=frames, lines=lines, dots=dots)
-        counts = {"instructions": instructions, "modes": modes}
+        counts = {"instructions": instructions, "modes": modes, "source_lines": source_lines}
         return self._session.moves.step_any(length, counts, breakpoints, progress)
 
-    def step_over(self, *, progress: Progress | None = None) -> Stop:
-        """Go to the next instruction, running any call or interrupt to its end."""
-        return self._session.moves.step_over(progress)
+    def step_over(
+        self, *, source_lines: int | None = None, progress: Progress | None = None
+    ) -> Stop:
+        """Go to the next instruction, running any call or interrupt to its end.
 
-    def step_out(self, *, progress: Progress | None = None) -> Stop:
-        """Run until this routine or interrupt handler has returned."""
-        return self._session.moves.step_out(progress)
+        With `source_lines`, go so many lines instead, backwards if it is negative.
+        """
+        return self._session.moves.step_over(progress, source_lines)
+
+    def step_out(
+        self, *, source_lines: int | None = None, progress: Progress | None = None
+    ) -> Stop:
+        """Run until this routine or interrupt handler has returned.
+
+        With `source_lines` 1, go on to a caller that has source. With -1, go back to its line.
+        """
+        return self._session.moves.step_out(progress, source_lines)
 
     def run_to(
         self,
         line: int | None = None,
         dot: int = 0,
         *,
+        source: str | None = None,
         breakpoints: bool = False,
         progress: Progress | None = None,
     ) -> Stop:
-        """Go on to the next time that the beam is there. With no line, any line will do."""
+        """Go on to the next time that the beam is there. With no line, any line will do.
+
+        With a `source` such as "main.c:24", go on to the next time that that line begins.
+        """
+        if source is not None:
+            if line is not None or dot:
+                raise ArgumentError("Run to a place of the beam or to a line of source, not both.")
+            return self._session.moves.run_to_source(source, breakpoints, progress)
         return self._session.moves.run_to(line, dot, breakpoints, progress)
 
     def go_to(self, line: int, dot: int = 0, frame: int | None = None) -> Stop:
@@ -280,6 +307,45 @@ class GameBoy:
     def source_at(self, address: Address, bank: int | None = None) -> SourceLine | None:
         """The line of the program's source that an instruction was made from, if that is sure."""
         return self._session.source_at(address, bank)
+
+    def why_no_source(self, address: Address, bank: int | None = None) -> str | None:
+        """Why `source_at` has no line for an instruction. None if it has one."""
+        return self._session.why_no_source(address, bank)
+
+    def evaluate(self, expression: str) -> int | float:
+        """A variable, read by its size or its C type, or any expression over variables."""
+        return evaluate(self.inspect(), expression)
+
+    def value(self, expression: str) -> Value:
+        """The same with its type, place and parts, or with the reason why it is not known."""
+        return read_value(self.inspect(), expression)
+
+    def value_history(
+        self,
+        expression: str,
+        start: int | None = None,
+        end: int | None = None,
+        *,
+        progress: Progress | None = None,
+    ) -> ValueHistory:
+        """Its changes between two clocks, by default in all the history."""
+        check_expression(self.inspect(), expression)
+        first, last = self.history.start, self.history.end
+        start = first if start is None else whole_number("start", start, first, last)
+        end = last if end is None else whole_number("end", end, start, last)
+        return value_history(self._session, expression, start, end, progress)
+
+    @property
+    def watches(self) -> tuple[str, ...]:
+        """The expressions of the Watch view, which a session stores. It can be set."""
+        return tuple(self._session.lookout.watched)
+
+    @watches.setter
+    def watches(self, expressions: Sequence[str]) -> None:
+        is_list = isinstance(expressions, list | tuple)
+        if not is_list or not all(isinstance(text, str) for text in expressions):
+            raise ArgumentError(f"watches must be a list of expressions, not {expressions!r}.")
+        self._session.lookout.watched = list(dict.fromkeys(map(str.strip, expressions)))
 
     def snapshot(self) -> bytes:
         """Equal whenever the machine is in the same state."""
@@ -480,6 +546,8 @@ class GameBoy:
         """Stop `run` on the dot of an event, in either direction. Give one trigger:
 
         execute=, read=, write=, access=    an address, label, register name or range
+        source=                             a line such as "main.c:24", which follows its statement
+        change=                             a variable or a range of RAM, when a write changes it
         line=, dot=                         the beam; either or both
         mode=, object=, tile=               its start or its fetch; True for any
         interrupt=                          "vblank", "stat", "timer", "serial", "joypad" or True

@@ -12,6 +12,7 @@ from dotclock.formats.symbols.symbol_files import load_symbols
 from dotclock.formats.symbols.symbols import Symbols
 from dotclock_debugger.cli.dispatch import main
 from tests.support.panels import build
+from tests.support.projects import assembled, c_program
 
 MAIN = """\
 INCLUDE "lib/macros.inc"
@@ -223,3 +224,96 @@ def test_two_files_can_each_have_a_label_of_one_name(tmp_path):
         (tmp_path / f"{name}.asm").write_text(f"Step: {name} a\n    ret\n")
     gb = GameBoy(tmp_path / "game.gb")
     assert [str(gb.source_at(it)) for it in (0x151, 0x153)] == ["inc.asm:2", "dec.asm:2"]
+
+
+# RGBDS 1.0's syntax, and the plain instructions that it stands for. "; here" marks the line of the
+# last of them.
+SYNTAX = {
+    "quiet": (
+        "MACRO? m\nld \\1, 1\nENDM\nMain:\nm? b\nREPT? 2\nnop\nENDR",
+        "ld b, 1 :: nop :: nop",
+    ),
+    "for": (
+        "Main:\nFOR? n, 1, 3\nbit n, a\nld b, {d:n}\nENDR",
+        "bit 1, a :: ld b, 1 :: bit 2, a :: ld b, 2",
+    ),
+    "arguments": (
+        "MACRO m\nld \\<-1>, \\<_NARG>\nSHIFT\nSHIFT -1\ninc \\1\nENDM\nMain:\nm b, 1\\,2, c",
+        "ld c, c :: inc b",
+    ),
+    "strings": (
+        'DEF r EQUS "b"\nDEF two EQUS "inc {r}\\n dec r"\nMain:\ntwo',
+        "inc b :: dec b",
+    ),
+    "redefined": ('DEF r EQUS "b"\nREDEF r EQUS "c"\nMain:\ninc r\nld {r}, 2', "inc c :: ld c, 2"),
+    "raw": ("MACRO #load\nxor a\nENDM\n#Main:\n#load\n.a$b@ ld[hl],a", "xor a :: ld [hl], a"),
+    "comments": ("Main:\nld a, /* one\ntwo */ ';'\n/* nop\n*/ pop /**/ hl", "ld a, 59 :: pop hl"),
+    "long string": ('DEF s EQUS """\nnop ; "\n"""\nMain:\nxor a', "xor a"),
+    "pushs": ('Main:\nxor a\nPUSHS "v", WRAM0\nwV: db\nPOPS\nalign 0\ninc b', "xor a :: inc b"),
+    "charmap": (
+        'CHARMAP "<end>", 0\nMain:\nrst 8\ndb "a<end>"\ninc b\ninc c',
+        "rst 8\ndb 97, 0\ninc b :: inc c",
+    ),
+    "default": ("IF !DEF(N)\nDEF N EQU 1\nENDC\nMain:\nld a, N", "ld a, 2"),
+}
+
+
+@pytest.mark.parametrize(("source", "plain"), SYNTAX.values(), ids=SYNTAX)
+def test_the_syntax_of_rgbds_1(tmp_path, source, plain):
+    program = assemble(f"Main:\n{plain}\nHere: ret")
+    gb = GameBoy(assembled(tmp_path, f"Main:\n{plain}\nret"))
+    (tmp_path / "main.asm").write_text(f"{source}\nret ; here\n")
+    assert comment(gb, program.symbols["Here"][1]) == "here" and gb.source_at("Main")
+
+
+def test_fragments_and_their_literals(tmp_path):
+    plain = "Main: call A1 :: inc b :: ld hl, A3\nA1: xor a :: jr A2\nA2: ret\nA3: db 1"
+    gb = GameBoy(assembled(tmp_path, plain))
+    (tmp_path / "game.sym").write_text("00:0150 Main\n")
+    (tmp_path / "main.asm").write_text(
+        'SECTION FRAGMENT "f", ROM0\nMain: call [[\nxor a ; inside\njr [[ ret ]] ; nested\n]]\n'
+    )
+    (tmp_path / "a.asm").write_text('SECTION FRAGMENT "f", ROM0\nld hl, [[ db 1 ]] ; third\n')
+    (tmp_path / "b.asm").write_text('SECTION FRAGMENT "f", ROM0\ninc b ; second\n')
+    gb = GameBoy(tmp_path / "game.gb")
+    found = [comment(gb, 0x150 + n) for n in (0, 3, 4, 7, 8, 10)]
+    assert found == ["", "second", "third", "inside", "nested", "nested"]
+
+
+def test_each_game_of_a_project_gets_its_own_source(tmp_path):
+    for name in ("one", "two"):
+        text = "MACRO m\n    inc a\nENDM\nMain: m\n    jr Main\n"
+        (tmp_path / "build" / name).mkdir(parents=True)
+        assembled(tmp_path / "build" / name, text, f"../../src/{name}/game.asm")
+    for name in ("one", "two"):
+        line = GameBoy(tmp_path / "build" / name / "game.gb").source_at("Main")
+        assert (line.path.parent.name, line.used_at.path.parent.name) == (name, name)
+
+
+def test_a_function_of_c_whose_end_has_no_record(tmp_path):
+    gb = GameBoy(c_program(tmp_path))
+    assert [gb.source_at(it).line for it in ("put", "_main")] == [4, 6]
+    assert gb.source_at(gb.symbols["_main"].address - 1).line == 5
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda folder: (folder / "game.cdb").write_text(""), "game.cdb has no lines"),
+        (lambda folder: (folder / "game.cdb").unlink(), "no .cdb beside the ROM"),
+        (lambda folder: (folder / "main.c").unlink(), "No main.c was found"),
+        (lambda folder: (folder / "game.noi").write_text("DEF _score 0xC100"), "another build"),
+        (lambda folder: os.utime(folder / "game.cdb", (0, 0)), "main.c has changed"),
+    ],
+)
+def test_why_c_has_no_source(tmp_path, spoil, cause):
+    rom = c_program(tmp_path)
+    assert GameBoy(rom).why_no_source("put") is None
+    spoil(tmp_path)
+    assert cause in GameBoy(rom).why_no_source(0x156)
+
+
+def test_why_assembly_has_no_source(tmp_path):
+    rom = project(tmp_path)
+    (tmp_path / "main.asm").write_text(MAIN.replace("rSCX, 5", "rSCX, 6"))
+    assert GameBoy(rom).why_no_source("Main+2").startswith("main.asm:8 does not match the ROM")

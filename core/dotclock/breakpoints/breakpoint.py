@@ -3,6 +3,7 @@
 from typing import Any
 
 from dotclock.breakpoints.triggers import Trigger
+from dotclock.formats.sources import SourceLine
 
 
 class Breakpoint:
@@ -24,8 +25,14 @@ class Breakpoint:
 
     @property
     def error(self) -> str | None:
-        """Why it is idle, after new symbols lost one of its labels."""
-        return self._trigger.error
+        """Why it is idle: a new build lost its label or its statement, or moved it astray."""
+        is_met = self.hits and self._trigger.watches
+        return None if is_met else self._trigger.error
+
+    @property
+    def source(self) -> SourceLine | None:
+        """The line that it was set on, where that is now. None if it is lost."""
+        return self._trigger.line
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -37,9 +44,11 @@ class Breakpoint:
 
     def covers(self, bank: int, address: int) -> bool:
         """Whether it is on the execution of this instruction."""
-        return "execute" in self._trigger.given and any(
+        watches = self._trigger.watches if self.source or "execute" in self.trigger else ()
+        return any(
             watch.addresses[0] <= address <= watch.addresses[1] and watch.bank in (None, bank)
-            for watch in self._trigger.watches
+            for watch in watches
+            if not self.source or address < 0x8000  # where a copy in RAM lies is not known here
         )
 
     def __str__(self) -> str:

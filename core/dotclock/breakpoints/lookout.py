@@ -27,6 +27,7 @@ class Lookout:
     def __init__(self, has_messages: bool) -> None:
         self.has_messages = has_messages
         self.breakpoints: Triggers = {}
+        self.watched: list[str] = []  # the expressions of the Watch view
         self.log = Log()
         self.met_entry = False  # the cursor is at clock 0, and a run has stopped there
         self.last_watches = WatchSet()

@@ -1,15 +1,30 @@
 """A breakpoint's trigger, turned into watches for the compiled probe."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from dotclock.arguments import ArgumentError, one_of, whole_number
-from dotclock.breakpoints.conditions import compile_condition
-from dotclock.breakpoints.watches import BLOCKED, LOCKABLE, Bounds, Watch
+from dotclock.breakpoints.conditions import ConditionError, compile_condition, compile_value
+from dotclock.breakpoints.places import change_watches, find_line, line_watches
+from dotclock.breakpoints.terms import Term, constant
+from dotclock.breakpoints.watches import BLOCKED, LOCKABLE, Bounds, Program, Watch
+from dotclock.formats.sources import (
+    Anchor,
+    Form,
+    SourceLine,
+    Sources,
+    Type,
+    c_variables,
+    is_line,
+    read_anchor,
+    sources_of,
+)
 from dotclock.formats.symbols import BOOT_BANK, Symbols
 from dotclock.hardware.ppu.oam_scan import OBJECTS
 from dotclock.hardware.probe.banks import ECHO, ECHO_DISTANCE, without_echo
+from dotclock.hardware.probe.condition import Op
 from dotclock.hardware.probe.watch import TILES_PER_BANK
 from dotclock.inspection import (
     DOTS_PER_LINE,
@@ -22,6 +37,8 @@ from dotclock.inspection import (
 )
 
 LD_B_B = 0x40
+NAME = re.compile(r"[\w.@#$]+")
+INSIDE_AN_INSTRUCTION = "It lies inside an instruction, so it is never met. Set it again."
 _ANYWHERE = "$0000-$FFFF"
 _ACCESSES = {
     "execute": (Kind.EXECUTE,),
@@ -47,8 +64,10 @@ _TEXTS = {
     "tile": "fetch of tile {}",
     "mode3_over": "mode 3 longer than {}",
     "lcd": "LCD {}",
+    "source": "{}",
+    "change": "change of {}",
 }
-_OPTIONS = ("bank", "condition", "skip", "log", "enabled")
+_OPTIONS = ("bank", "condition", "skip", "log", "enabled", "statement", "typed")
 TRIGGERS = (*_ACCESSES, "line", "dot", "mode", *_TEXTS)
 
 
@@ -65,9 +84,23 @@ class Trigger:
         self.skip = whole_number("skip", settings.get("skip", 0), 0)
         # A dot that was skipped once is always skipped, so every pass stops at the same dots.
         self.skipped: set[int] = set()
-        self.watches = self._resolve(symbols)
+        self.watches: tuple[Watch, ...] = ()
         self.symbols = symbols  # the last that had its labels
         self.error: str | None = None
+        self.line: SourceLine | None = None  # of a trigger on the source, unless it is lost
+        self._anchor = _stored_anchor(settings.get("statement"))
+        self._typed = settings.get("typed") is True  # it has a name that only the source knows
+        if (self._anchor or self._typed) and sources_of(symbols) is None:
+            self.error = "The source has not been read."  # until `follow`
+        else:
+            self._resolve(symbols)
+
+    @property
+    def stored(self) -> dict[str, Any]:
+        """What a file must hold beside the settings, for it to be found in another build."""
+        if self._anchor:
+            return {"statement": str(self._anchor)}
+        return {"typed": True} if self._typed else {}
 
     def __str__(self) -> str:
         text = ", ".join(_describe(name, value) for name, value in self.given.items())
@@ -87,18 +120,70 @@ class Trigger:
             raise ArgumentError(f"There is no bank {self.bank} at ${places[0]:04X}.")
 
     def follow(self, symbols: Symbols) -> None:
-        """Move with its labels, or idle until they are back."""
+        """Move with its labels or its statement, or idle until they are back."""
         try:
-            self.watches, self.symbols, self.error = self._resolve(symbols), symbols, None
+            self._resolve(symbols)
         except ArgumentError as error:
-            self.watches, self.error = (), str(error)
+            self.watches, self.line, self.error = (), None, str(error)
 
-    def _resolve(self, symbols: Symbols) -> tuple[Watch, ...]:
+    def _resolve(self, symbols: Symbols) -> None:
+        sources, watches = sources_of(symbols), list[Watch]()
+        if "source" in self.given:
+            if sources is None or self.bank is not None:
+                raise ArgumentError("A line of source needs a ROM's symbols, and takes no bank.")
+            self.line, self._anchor = find_line(self.given["source"], self._anchor, sources)
+            self.given = {"source": sources.name_of(self.line.path, self.line.line)}
+            watches = line_watches(self.line, sources)
+        self.watches = self._compile(watches, symbols)
+        self.symbols, self.error = symbols, None
+        if sources and not watches:
+            self._typed = "change" in self.given or not self._is_plain(symbols)
+            self.error = self._misplaced(sources)
+
+    def _compile(self, watches: list[Watch], symbols: Symbols) -> tuple[Watch, ...]:
         program = () if self.condition is None else compile_condition(self.condition, symbols)
         return tuple(
-            replace(watch, condition=program, in_boot_rom=watch.bank == BOOT_BANK)
-            for watch in _trigger_watches(self.given, self.bank, symbols)
+            replace(
+                watch,
+                condition=_both(watch.condition, program),
+                in_boot_rom=watch.bank == BOOT_BANK,
+            )
+            for watch in watches or _trigger_watches(self.given, self.bank, symbols)
         )
+
+    def _is_plain(self, symbols: Symbols) -> bool:
+        """Whether the labels that it spells out are all that it needs."""
+        texts = " ".join(
+            text for text in (*self.given.values(), self.condition) if isinstance(text, str)
+        )
+        named = [
+            symbols[name] for name in (*texts.split(), *NAME.findall(texts)) if name in symbols
+        ]
+        try:
+            self._compile([], Symbols(named))
+        except ArgumentError:
+            return False
+        return True
+
+    def _misplaced(self, sources: Sources) -> str | None:
+        """It stays armed, since a program may jump into an instruction on purpose."""
+        watch = self.watches[0]
+        first, last = watch.addresses
+        if "execute" not in self.given or first != last or (first >= 0x4000 and not watch.bank):
+            return None
+        is_inside = sources.splits_instruction(watch.bank or 0, first)
+        return INSIDE_AN_INSTRUCTION if is_inside else None
+
+
+def _stored_anchor(text: object) -> Anchor | None:
+    anchor = read_anchor(text) if isinstance(text, str) else None
+    if text is not None and anchor is None:
+        raise ArgumentError("The statement that it is on cannot be read.")
+    return anchor
+
+
+def _both(first: Program, second: Program) -> Program:
+    return (*first, *second, (Op.BOTH, 0)) if first and second else first or second
 
 
 def _plain_trigger(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -110,8 +195,14 @@ def _plain_trigger(given: Mapping[str, Any]) -> dict[str, Any]:
             f"A breakpoint needs exactly one of {', '.join(TRIGGERS)} (line and dot go together). "
             "Narrow it with a condition."
         )
+    if is_line(trigger.get("execute")):
+        return {"source": trigger["execute"].strip()}
     for name, value in trigger.items():
-        if name in _ACCESSES:
+        if name == "source" and not is_line(value):
+            raise ArgumentError(f'source must be a file and a line, as "main.c:24", not {value!r}.')
+        if name == "change":
+            trigger[name] = _describe_address(_plain_addresses(value))
+        elif name in _ACCESSES:
             trigger[name] = _ANYWHERE if value is True else _plain_addresses(value)
         elif name in _SWITCHES and value is not True:
             raise ArgumentError(f"{name} must be True, not {value!r}.")
@@ -148,6 +239,10 @@ def _trigger_watches(trigger: dict[str, Any], bank: int | None, symbols: Symbols
     if name in _ACCESSES:
         bank, spans = _locate_range(value, bank, symbols)
         return [Watch(kind, span, bank=bank) for kind in _ACCESSES[name] for span in spans]
+    if name == "change":
+        if watches := change_watches(_variable(value, bank, symbols)):
+            return watches
+        raise ArgumentError(f"{value} is not a variable with a fixed place in RAM.")
     if name == "tile":
         first, last = _bounds(name, value, 2 * TILES_PER_BANK - 1)
         shift = TILES_PER_BANK if bank == 1 and last < TILES_PER_BANK else 0
@@ -175,6 +270,18 @@ def _trigger_watches(trigger: dict[str, Any], bank: int | None, symbols: Symbols
     return [Watch(Kind.INTERRUPT, (vector, vector))]
 
 
+def _variable(text: str, bank: int | None, symbols: Symbols) -> Term:
+    """Or else an address or a range. `wScore+1` is a byte, not a sum."""
+    try:
+        if (term := compile_value(text, symbols)).type:
+            return term if bank is None else term._replace(bank=bank)
+    except ConditionError:
+        if not re.search(r"[:$]|-(?!>)", text):
+            raise
+    bank, ((first, last), *_) = _locate_range(text, bank, symbols)
+    return Term(constant(first), bank, Type("bytes", last + 1 - first, Form.ARRAY))
+
+
 def _bounds(name: str, value: Any, highest: int) -> Bounds:
     """True stands for any."""
     if value is True:
@@ -189,9 +296,13 @@ def _locate_range(
     """The probe reports echo RAM under WRAM's addresses, so a range that reaches it is folded."""
     ends: list[Address] = [where]
     if isinstance(where, str) and where not in symbols:
-        ends = list(where.split("-", 1))
+        lines = re.fullmatch(r"(.+?\.\w+:\d+)(?:-(.+))?", where)  # a file's name may have a dash
+        ends = list(filter(None, lines.groups()) if lines else where.split("-", 1))
     bank, first = locate(ends[0], symbols, bank)
     last = locate(ends[-1], symbols).address
+    if isinstance(where, str) and where not in symbols:  # all the bytes of a variable of C
+        sizes = [it.type.size for it in c_variables(where, symbols) if it.address == first]
+        last = min(last + max([1, *sizes]) - 1, 0xFFFF)
     if last < first:
         raise ArgumentError(f"The range ${first:04X}-${last:04X} ends before it starts.")
     spans = [(first, last)]

@@ -10,9 +10,11 @@ The middle and the end fall between the two halves of the PPU's dot.
 """
 
 from dotclock.hardware.bus import (
+    HRAM,
     OAM,
     conflicts_with_dma,
     is_register,
+    peek,
     read,
     read_in_conflict,
     steered_by_dma,
@@ -189,6 +191,8 @@ def cpu_write(gb: Console, address: int, value: int) -> None:
         write_in_conflict(gb, address, value)
         return
     address, when = steered_by_dma(gb, address), stamp(gb, 0)
+    if gb.probe.active and (0xA000 <= address < OAM or address >= HRAM):
+        gb.probe.before.byte = peek(gb, address)
     if write(gb, address, value, gb.phase):
         note_write(gb, address, when)
 

@@ -15,10 +15,12 @@ from dotclock.hardware.probe.banks import peek_bank
 from dotclock.hardware.probe.events import ANY_BANK
 from dotclock.hardware.record import view
 from dotclock.inspection.memory import Address, Memory, locate
+from dotclock.inspection.position import Position
 from dotclock.inspection.stamps import pushed_together, read_stamp
 
 LONGEST_INSTRUCTION = 3
 _LEAD_IN = 12  # bytes, over which a disassembly that starts out of step finds its feet
+_ADD_SP, _PROLOGUE = 0xE8, 8  # and the instructions among which a function has it
 _DEEPEST_STACK = 512  # bytes
 
 
@@ -108,16 +110,38 @@ class Code:
     @property
     def call_stack(self) -> tuple[Call, ...]:
         """The innermost first. A word on the stack counts if a call or an interrupt wrote it."""
-        calls, newest, sp = [], None, self._console.cpu.sp
+        calls, sp = list[tuple[Position, Call]](), self._console.cpu.sp
         stamps = self._stack_stamps(sp)
         for offset in np.flatnonzero(pushed_together(stamps[:-1], stamps[1:])).tolist():
             writer = read_stamp(stamps[offset], self._console.ppu.frame)
-            if writer is None or (newest is not None and writer.position > newest):
-                continue  # too new to be part of this stack
-            if call := self._call_at(sp + offset, writer.bank, writer.pc):
-                calls.append(call)
-                newest = writer.position
-        return tuple(calls)
+            if writer and (call := self._call_at(sp + offset, writer.bank, writer.pc)):
+                inner = [each for each in calls if each[0] >= writer.position]
+                routine = self._routine(inner[-1][1] if inner else None)
+                if (
+                    routine
+                    and routine == self._routine(call)
+                    and self._makes_room(call.return_address, call.bank, 1)
+                ):
+                    continue  # it returned just before its caller made room for locals
+                # If older calls lie below it, either they are stale or it is another stack's.
+                starts = filter(None, (call.target, routine and routine[1]))
+                bank = routine[0] if routine else call.bank
+                if inner == calls or any(self._makes_room(at, bank, _PROLOGUE) for at in starts):
+                    calls = [*inner, (writer.position, call)]
+        return tuple(call for _, call in calls)
+
+    def _routine(self, call: Call | None) -> tuple[int, int] | None:
+        """The bank and the address of the label above a call, or above PC."""
+        address = call.address if call else self._console.cpu.instruction
+        bank = call.bank if call else self._memory.bank_at(address)
+        nearest = self._symbols.nearest(bank, address)
+        return (bank, address - nearest[1]) if nearest else None
+
+    def _makes_room(self, address: int, bank: int, count: int) -> bool:
+        """A function of C moves SP past its locals, and what earlier calls left there stays."""
+        lines = self.listing(address, count, bank if address >> 14 == 1 and bank > 0 else None)
+        codes = (line.instruction.data for line in lines)
+        return any(code[0] == _ADD_SP and code[1] >= 0x80 for code in codes)
 
     def _stack_stamps(self, sp: int) -> NDArray[np.int64]:
         console = self._console

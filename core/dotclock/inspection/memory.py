@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dotclock.arguments import ArgumentError, whole_number
+from dotclock.errors import DotclockError
+from dotclock.formats.sources import symbol_in_source
 from dotclock.formats.symbols import Symbols, is_switched
 from dotclock.hardware.cartridge import RAM_BANK_SIZE, ROM_BANK_SIZE, bank_size, ram_offset
 from dotclock.hardware.machine import Console
@@ -61,7 +63,13 @@ def name_place(bank: int, address: int, label: str | None = None) -> Sentence:
 
 
 def _look_up(name: str, symbols: Symbols) -> Place:
-    if (symbol := symbols.get(name)) is not None:
+    symbol = symbols.get(name)
+    if symbol is None and register_address(name) is None:
+        try:
+            symbol = symbol_in_source(name, symbols)
+        except DotclockError as error:
+            raise ArgumentError(str(error)) from None
+    if symbol is not None:
         if symbol.bank is None or not (is_switched(symbol.address) or symbol.bank < 0):
             return Place(None, symbol.address)
         # Linkers for cartridges and consoles that cannot switch call the only bank there is 0.

@@ -1,22 +1,23 @@
-"""Breakpoints as JSON: inside a session, and in a file of their own for each ROM."""
+"""Breakpoints and watches as JSON: inside a session, and in a file of their own for each ROM."""
 
 import json
-import re
 from typing import Any
 
-from dotclock.breakpoints import Breakpoint, Trigger, Triggers, make_breakpoint
+from dotclock.breakpoints import NAME, Breakpoint, Trigger, Triggers, make_breakpoint
 from dotclock.formats import DamageError, StrPath, expect, expect_integer
 from dotclock.formats.symbols import BOOT_BANK, LAST_BANK, Symbol, Symbols
 from dotclock.saving.kept_lists import KeptList
 from dotclock.session import Session
 
-_NAME = re.compile(r"[\w.@#$]+")
 _Entry = tuple[Breakpoint, Trigger]
 
 
 def save_breakpoints(session: Session, path: StrPath | None = None) -> list[str]:
     """Returns warnings."""
-    return _BREAKPOINTS.save(session, session.lookout.breakpoints.items(), path)
+    warnings = _BREAKPOINTS.save(session, session.lookout.breakpoints.items(), path)
+    if session.lookout.watched or session.remembered.get(_WATCHES.key):
+        warnings += _WATCHES.save(session, session.lookout.watched, path)
+    return warnings
 
 
 def load_breakpoints(session: Session, path: StrPath | None = None) -> list[str]:
@@ -24,13 +25,26 @@ def load_breakpoints(session: Session, path: StrPath | None = None) -> list[str]
     entries, warnings = _BREAKPOINTS.load(session, path)
     session.lookout.breakpoints = dict(entries)
     session.lookout.follow(session.symbols)
-    return warnings
+    session.lookout.watched, more = _WATCHES.load(session, path)
+    return warnings + (more if not warnings else [])
 
 
 def borrow_breakpoints(session: Session, breakpoints: Triggers) -> None:
     """Those of a session file take the place of the ROM's own, which stay remembered."""
     session.lookout.breakpoints = breakpoints
+    for trigger in breakpoints.values():
+        if trigger.stored:
+            trigger.follow(session.symbols)
     _BREAKPOINTS.start_from(session, breakpoints.items())
+
+
+def borrow_watches(session: Session, watched: list[str]) -> None:
+    session.lookout.watched = watched
+    _WATCHES.start_from(session, watched)
+
+
+def read_watches(entries: object, problems: list[str]) -> list[str]:
+    return list(dict.fromkeys(_WATCHES.read_all(entries, problems)))
 
 
 def dump_breakpoints(session: Session) -> list[dict[str, Any]]:
@@ -46,10 +60,10 @@ def _dump_breakpoint(entry: _Entry) -> dict[str, Any]:
     """With the labels that it names, so that it loads where the symbols are missing."""
     breakpoint, trigger = entry
     texts = [value for value in breakpoint.settings.values() if isinstance(value, str)]
-    names = dict.fromkeys([*texts, *_NAME.findall(" ".join(texts))])
+    names = dict.fromkeys([*texts, *NAME.findall(" ".join(texts))])
     labels = {name: trigger.symbols[name][1:] for name in names if name in trigger.symbols}
     switches = {"log": bool(breakpoint.log), "enabled": bool(breakpoint.enabled)}
-    return {**breakpoint.settings, **switches, "labels": labels}
+    return {**breakpoint.settings, **switches, **trigger.stored, "labels": labels}
 
 
 def _identity(entry: _Entry) -> str:
@@ -78,3 +92,4 @@ def _read_label(name: str, place: object) -> Symbol:
 
 
 _BREAKPOINTS = KeptList("breakpoints", _read_breakpoint, _dump_breakpoint, _identity)
+_WATCHES = KeptList[str]("watches", lambda entry: expect(entry, str, "it"), str)

@@ -16,7 +16,13 @@ from dotclock.formats.rom import Rom, load_rom, read_edits
 from dotclock.formats.states import OwnState, dump_machine, read_state, write_state
 from dotclock.history import MOST_BRANCHES, Aside
 from dotclock.inspection import DOTS_PER_FRAME, finished_picture
-from dotclock.saving.breakpoint_files import borrow_breakpoints, dump_breakpoints, read_breakpoints
+from dotclock.saving.breakpoint_files import (
+    borrow_breakpoints,
+    borrow_watches,
+    dump_breakpoints,
+    read_breakpoints,
+    read_watches,
+)
 from dotclock.saving.stored_runs import REACH_MINUTES, RunReader, dump_run, dump_stretch
 from dotclock.session import Session, enter_branch, same_but_for_pixels, set_rom_edits
 from dotclock.wording import counted
@@ -55,7 +61,8 @@ def save_state(session: Session, path: StrPath) -> None:
 
 def save_session(session: Session, path: StrPath, with_breakpoints: bool = True) -> tuple[str, ...]:
     stored, lost = dump_run(session.run, session.clock)
-    stored |= {"breakpoints": dump_breakpoints(session)} if with_breakpoints else {}
+    if with_breakpoints:
+        stored |= {"breakpoints": dump_breakpoints(session), "watches": session.lookout.watched}
     stored["branches"] = []
     for name, run, clock, state in session.tree.aside.values():
         branch, marks = dump_run(run, clock)
@@ -79,6 +86,7 @@ def load_state(
     file = read_state(path)
     machine, notes = file.restore(session.rom, session.run.boot_rom)
     twin, breakpoints, problems = session.copy(), None, list[str]()
+    watched = None
     leaving = session.leaving("Before a state was loaded")
     twin.enter(twin.new_run(machine), leaving)
     with reporting_damage(path):
@@ -87,6 +95,8 @@ def load_state(
         if isinstance(file, OwnState) and file.session is not None:
             if "breakpoints" in file.session:
                 breakpoints = read_breakpoints(file.session["breakpoints"], problems)
+            if "watches" in file.session:
+                watched = read_watches(file.session["watches"], problems)
             notes += _load_runs(twin, RunReader(twin, file), file.session, replay, progress)
         elif isinstance(file, OwnState) and file.past is not None:
             notes += _load_past(twin, RunReader(twin, file), file.past)
@@ -96,6 +106,8 @@ def load_state(
     session.take_over(twin)
     if breakpoints is not None:
         borrow_breakpoints(session, breakpoints)
+    if watched is not None:
+        borrow_watches(session, watched)
     session.lookout.forget_after(-1)
     session.lookout.log = twin.lookout.log
     return (*notes, *(f"{path}: {problem}" for problem in problems))

@@ -1,7 +1,8 @@
 """The ways to move the cursor: running, stepping and seeking."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 
 from dotclock.arguments import (
     ArgumentError,
@@ -11,7 +12,7 @@ from dotclock.arguments import (
     one_of,
     whole_number,
 )
-from dotclock.breakpoints import Lookout, Program, Watch, compile_condition
+from dotclock.breakpoints import Lookout, Program, Trigger, Watch, compile_condition
 from dotclock.formats.symbols import Symbols
 from dotclock.history import SPAN, Bookmark, Cursor
 from dotclock.inspection import (
@@ -24,6 +25,7 @@ from dotclock.inspection import (
     Position,
     cpu_state,
 )
+from dotclock.session.line_steps import LineSteps, leaving
 from dotclock.session.sound import Sound
 from dotclock.session.stops import UNTIL, Search, Stop
 
@@ -58,16 +60,59 @@ class Moves:
         breakpoints: bool,
         progress: Progress | None,
     ) -> Stop:
-        """By a length, or by a count of instructions or of modes."""
+        """By a length, or by a count of instructions, lines of source or modes."""
         counted = [(name, count) for name, count in counts.items() if count is not None]
         if not counted:
             return self.step(1 if length is None else length, breakpoints, progress)
         if len(counted) > 1 or length is not None:
-            raise ArgumentError("A step of instructions or of modes takes no other length.")
+            raise ArgumentError(
+                "A step of instructions, source lines or modes takes no other length."
+            )
         name, count = counted[0]
-        return self._search.count(_COUNTED[name], whole_number(name, count), breakpoints, progress)
+        count = whole_number(name, count)
+        if name == "source_lines":
+            return self._by_lines(LineSteps.into, count, breakpoints, progress)
+        move = partial(self._search.count, _COUNTED[name], count, breakpoints, progress)
+        return self._timed(move) if name == "instructions" else move()
 
-    def step_over(self, progress: Progress | None) -> Stop:
+    def step_over(self, progress: Progress | None, source_lines: int | None = None) -> Stop:
+        if source_lines is not None:
+            return self._by_lines(LineSteps.over, source_lines, True, progress)
+        return self._timed(partial(self._over_instruction, progress))
+
+    def step_out(self, progress: Progress | None, source_lines: int | None = None) -> Stop:
+        if source_lines is not None:
+            return self._by_lines(LineSteps.out, source_lines, True, progress)
+        if calls := self._calls():
+            goals = leaving(calls[0], self._symbols)
+        else:
+            goals = [Watch(Kind.RETURN, condition=self._above(self._cursor.console.cpu.sp))]
+        return self._timed(partial(self._search.find, goals, True, progress))
+
+    def run_to_source(self, source: str, breakpoints: bool, progress: Progress | None) -> Stop:
+        goals = Trigger({"source": source}, self._symbols).watches
+        return self._timed(partial(self._search.find, goals, breakpoints, progress))
+
+    def _by_lines(
+        self,
+        step: Callable[[LineSteps, bool], Stop],
+        count: int,
+        breakpoints: bool,
+        progress: Progress | None,
+    ) -> Stop:
+        steps = LineSteps(self._cursor, self._search, self._symbols, breakpoints, progress)
+        count = whole_number("source_lines", count)
+        return self._timed(partial(steps.repeat, partial(step, steps), count))
+
+    def _timed(self, move: Callable[[], Stop]) -> Stop:
+        """A step across a switch of speed has no count of cycles."""
+        clock, fast = self._cursor.clock, self._cursor.console.ppu.double_speed
+        stop = move()
+        if fast != self._cursor.console.ppu.double_speed:
+            return stop
+        return replace(stop, cycles=round((stop.clock - clock) / (2 if fast else 4)))
+
+    def _over_instruction(self, progress: Progress | None) -> Stop:
         """Go to the next instruction at this depth: calls and interrupts run to their end."""
         outer = {(call.stack_address, call.address) for call in self._calls()}
         if cpu_state(self._cursor.console).state == "interrupted":
@@ -82,11 +127,6 @@ class Moves:
             # Only an RST is likely to pop its return address and go elsewhere, as a jump table.
             back = replace(back, addresses=(call.return_address, call.return_address))
         return self._search.find(back, True, progress)
-
-    def step_out(self, progress: Progress | None) -> Stop:
-        calls = self._calls()
-        depth = calls[0].stack_address if calls else self._cursor.console.cpu.sp
-        return self._search.find(Watch(Kind.RETURN, condition=self._above(depth)), True, progress)
 
     def run_to(
         self, line: int | None, dot: int, breakpoints: bool, progress: Progress | None

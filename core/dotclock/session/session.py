@@ -10,7 +10,7 @@ from dotclock.breakpoints import Breakpoint, Lookout, has_messages, make_breakpo
 from dotclock.formats import StrPath
 from dotclock.formats.rom import Rom
 from dotclock.formats.saves import Battery
-from dotclock.formats.sources import SourceLine, Sources, places_named, places_near
+from dotclock.formats.sources import SourceLine, Sources, SourceSymbols, places_named, places_near
 from dotclock.formats.symbols import Note, Notes, Symbols
 from dotclock.hardware.cartridge import Cartridge
 from dotclock.hardware.machine import Console, Machine
@@ -32,8 +32,9 @@ class Session:
         self, rom: Rom, model: str, boot_rom: bytes | None, symbols: Symbols, ram_seed: int | None
     ) -> None:
         self.rom, self.notes = rom, Notes()
-        self.symbols = self.linked = symbols  # with the user's names, and without
+        self.linked = symbols  # without the user's names
         self.sources = Sources(rom, symbols, places_near(rom.path))
+        self.symbols: Symbols = SourceSymbols(symbols, self.sources)
         emulator = Emulator(power_on(rom, MODELS[model], boot_rom, ram_seed))
         self._plant(Tree(Run(emulator, boot_rom, ram_seed)), emulator)
         self.lookout = Lookout(has_messages(rom.data))
@@ -109,7 +110,7 @@ class Session:
         self.set_notes(self.notes)
 
     def set_notes(self, notes: Notes) -> None:
-        self.notes, self.symbols = notes, notes.over(self.linked)
+        self.notes, self.symbols = notes, SourceSymbols(notes.over(self.linked), self.sources)
         self.lookout.follow(self.symbols)
 
     def name(self, where: Address, bank: int | None, note: Note) -> None:
@@ -121,11 +122,17 @@ class Session:
 
     def look_for_sources(self, places: StrPath | Sequence[StrPath]) -> None:
         self.sources = Sources(self.rom, self.linked, places_named(places))
+        self.set_notes(self.notes)
 
     def source_at(self, where: Address, bank: int | None = None) -> SourceLine | None:
         bank, address = self.memory.locate(where, bank)
         bank = self.memory.bank_at(address) if bank is None else bank
         return self.sources.at(bank, address, self.memory)
+
+    def why_no_source(self, where: Address, bank: int | None = None) -> str | None:
+        bank, address = self.memory.locate(where, bank)
+        bank = self.memory.bank_at(address) if bank is None else bank
+        return None if self.source_at(address, bank) else self.sources.why_not_at(bank, address)
 
     def add_breakpoint(self, settings: Mapping[str, Any]) -> Breakpoint:
         if len(self.lookout.breakpoints) >= MAX_BREAKPOINTS:

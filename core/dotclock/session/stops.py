@@ -1,7 +1,7 @@
 """Finds where a move stops, in either direction: at its goal, a breakpoint or its end."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from dotclock.arguments import Progress
 from dotclock.breakpoints import LD_B_B, Breakpoint, Lookout, Watch, WatchSet
@@ -35,10 +35,17 @@ class Stop:
     position: Position
     breakpoints: tuple[Breakpoint, ...] = ()
     event: Event | None = None  # what met the breakpoint or ended the step
+    # The M-cycles that a step of instructions or lines took; negative if it went back.
+    cycles: int | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         if self.breakpoints and self.event is not None:
             return f"Breakpoint ({self.breakpoints[0]}) at {self.event}"
+        if self.reason == "done" and self.cycles is not None:
+            count = f"{abs(self.cycles):,} M-cycle{'' if abs(self.cycles) == 1 else 's'}"
+            return (
+                f"The step {'went back' if self.cycles < 0 else 'took'} {count}, to {self.position}"
+            )
         return f"Stopped at {self.position}: {self.reason}"
 
 
@@ -64,13 +71,18 @@ class Search:
         return self._stop(hits, "illegal opcode" if self._is_locked() > was_locked else "done")
 
     def find(
-        self, goal: Watch, breakpoints: bool, progress: Progress | None, backwards: bool = False
+        self,
+        goal: Watch | Sequence[Watch],
+        breakpoints: bool,
+        progress: Progress | None,
+        backwards: bool = False,
     ) -> Stop:
         """Go to the nearest event of a kind, but give up when none comes."""
-        needs_cpu = goal.kind in (Kind.EXECUTE, Kind.RETURN) and not backwards
+        goals = [goal] if isinstance(goal, Watch) else list(goal)
+        needs_cpu = goals[0].kind in (Kind.EXECUTE, Kind.RETURN) and not backwards
         if needs_cpu and self._is_locked():
             return self._stop([], "illegal opcode")
-        goals = [goal, _LOCKS_UP] if needs_cpu else [goal]
+        goals = [*goals, _LOCKS_UP] if needs_cpu else goals
         return self.within(-PATIENCE if backwards else PATIENCE, goals, breakpoints, progress)
 
     def within(

@@ -7,6 +7,7 @@ from dotclock.formats.sources.line import SourceFile, SourceLine, code_of, rom_o
 from dotclock.formats.sources.names import (
     SourceSymbols,
     c_variables,
+    is_label,
     is_line,
     label_type,
     sources_of,

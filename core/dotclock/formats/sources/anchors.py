@@ -40,7 +40,11 @@ def anchor_at(sources: Sources, file: SourceFile, number: int) -> Anchor:
 
 
 def follow_anchor(
-    sources: Sources, files: Sequence[SourceFile], anchor: Anchor, old_number: int
+    sources: Sources,
+    files: Sequence[SourceFile],
+    anchor: Anchor,
+    old_number: int,
+    only_in_its_routine: bool = False,
 ) -> tuple[SourceFile, int] | None:
     """None if the statement is gone, or cannot be told from another like it."""
     scored = []
@@ -57,7 +61,8 @@ def follow_anchor(
             others = [*anchor.before, *anchor.after]
             # If the rest explains this line as well, it is the twin of one that was deleted.
             is_needed = before + after >= _common(others, [*above, texts[at], *below])
-            if is_needed and (same_routine or before + after >= len(others) - _MOST_CHANGES > 0):
+            renamed = before + after >= len(others) - _MOST_CHANGES > 0 and not only_in_its_routine
+            if is_needed and (same_routine or renamed):
                 scored.append(((same_routine, before + after), file, number))
     scored.sort(key=lambda each: each[0], reverse=True)
     if not scored or (len(scored) > 1 and scored[0][0] == scored[1][0]):

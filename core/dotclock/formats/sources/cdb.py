@@ -155,7 +155,7 @@ class Cdb:
         for other in files[1:]:
             as_near = kinship(other.path, self.path) == kinship(files[0].path, self.path)
             if as_near and other.lines != files[0].lines:
-                text = f"{other.path.name} is the name of several files, so its lines are not shown."
+                text = f"{other.path.name} is the name of several files, so it is not shown."
                 warnings += [] if text in warnings else [text]
                 return None
         return files[0] if files else None

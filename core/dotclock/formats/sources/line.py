@@ -31,7 +31,7 @@ class SourceLine:
 
     @property
     def outermost(self) -> "SourceLine":
-        """The line that the user wrote in the routine: for a line of a macro, the one that calls."""
+        """For a line of a macro, the one that calls."""
         return self.used_at or self
 
     def to_dict(self) -> dict[str, Any]:

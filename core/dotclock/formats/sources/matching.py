@@ -256,7 +256,9 @@ class Matcher:
     def _data(self, keyword: str, items: list[str], line: SourceLine, ways: Ways) -> Ways:
         if keyword != "ds":  # the length of a string depends on the charmap
             texts = sum('"' in self._names.expand(item) for item in items)
-            return self._past_data(ways, DATA_SIZES[keyword] * (len(items or "0") - texts), texts > 0)
+            return self._past_data(
+                ways, DATA_SIZES[keyword] * (len(items or "0") - texts), texts > 0
+            )
         size = self._names.number(items[0]) if items else None
         if size is not None and 0 <= size <= _MOST_NOPS:
             nops = {it: way for it, way in ways.items() if self._rom.startswith(bytes(size), it)}

@@ -60,9 +60,14 @@ def symbol_in_source(name: str, symbols: Symbols) -> Symbol | None:
     return found[0] if len(found) == 1 else None
 
 
+def is_label(symbol: Symbol, symbols: Symbols) -> bool:
+    """And not a constant, whose value only happens to be an address."""
+    return symbol.name in symbols.at(symbol.bank or 0, symbol.address)
+
+
 def label_type(label: Symbol, symbols: Symbols) -> Type:
     """A variable of assembly reaches to the next label, or as far as its db, dw or ds says."""
-    if label.name.startswith("VAR_") and "_script_memory" in symbols:
+    if symbols.sizes.get(label.name) == _GB_STUDIO_VARIABLE.size:
         return _GB_STUDIO_VARIABLE
     named = symbols if isinstance(symbols, SourceSymbols) else SourceSymbols(symbols, None)
     starts, place = named.starts["." in label.name], _place(label)

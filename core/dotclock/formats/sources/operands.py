@@ -60,7 +60,11 @@ class Names:
     def readings(self, mnemonic: str, text: str) -> tuple[Match, ...]:
         """Text that is not known may stand for any operands."""
         text, unknown = self.expand(text), self._project.unknown_strings
-        if "{" in text or "\\<" in text or (unknown and not unknown.isdisjoint(_WORD.findall(text))):
+        if (
+            "{" in text
+            or "\\<" in text
+            or (unknown and not unknown.isdisjoint(_WORD.findall(text)))
+        ):
             return _any_readings(mnemonic)
         return _readings(mnemonic, text)
 

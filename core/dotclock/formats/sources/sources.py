@@ -11,10 +11,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Protocol
 
-from dotclock.assembly import Flow
+from dotclock.assembly import OPCODES, Flow
 from dotclock.errors import DotclockError
 from dotclock.formats.rom import Rom
-from dotclock.formats.sources.cdb import Cdb
+from dotclock.formats.sources.cdb import Cdb, Function
 from dotclock.formats.sources.finding import (
     ASSEMBLY,
     find_files,
@@ -89,7 +89,9 @@ class Sources:
     def cdb(self) -> Cdb | None:
         path = self._rom.beside(".cdb") if self._rom.path else None
         try:
-            return Cdb(path, self._rom.data, self.symbols) if path and os.path.lexists(path) else None
+            return (
+                Cdb(path, self._rom.data, self.symbols) if path and os.path.lexists(path) else None
+            )
         except (DotclockError, OSError) as error:
             self._cdb_problem = str(error)
             return None
@@ -120,6 +122,22 @@ class Sources:
         if line is None or before is None or line.outermost != before.outermost:
             return line is not None
         return offset in self._jumped_into
+
+    def function_of(self, line: SourceLine) -> Function | None:
+        """The function of C in whose text a line lies."""
+        lines = self.read().lines
+        for function in self.cdb.functions if self.cdb else ():
+            first = lines.get(function.start)
+            numbers = [it.line for it in function.entries if it.file == function.entries[0].file]
+            if first and first.path == line.path and min(numbers) <= line.line <= max(numbers):
+                return function
+        return None
+
+    def routine_around(self, offset: int) -> tuple[int, bytes] | None:
+        """Its start and its code, if it is short enough to be recognised in RAM."""
+        nearest = bisect_right(self._routines, offset, key=lambda routine: routine[0])
+        found = self._routines[nearest - 1] if nearest else None
+        return found if found and offset < found[0] + len(found[1]) else None
 
     def splits_instruction(self, bank: int, address: int) -> bool:
         """Read from the label above. Data may follow a jump, so then the source must confirm it."""
@@ -225,15 +243,13 @@ class Sources:
 
     def places_of(self, path: Path, line: int, memory: Mapped) -> list[tuple[int, int]]:
         """The bank and address at which each run of a line's instructions starts, in RAM too."""
-        offsets, routines = self.offsets_of(path, line), self._routines
+        offsets = self.offsets_of(path, line)
         places = [rom_place(offset) for offset in offsets]
-        for offset in offsets[:1]:
-            nearest = bisect_right(routines, offset, key=lambda routine: routine[0])
-            for start, code in routines[:nearest][-1:]:
-                for first, size in _RAMS if offset < start + len(code) else ():
-                    if (found := memory.read(first, size).find(code)) >= 0:
-                        address = first + found + offset - start
-                        places.append((memory.bank_at(address), address))
+        if offsets and (routine := self.routine_around(offsets[0])):
+            for first, size in _RAMS:
+                if (found := memory.read(first, size).find(routine[1])) >= 0:
+                    address = first + found + offsets[0] - routine[0]
+                    places.append((memory.bank_at(address), address))
         return places
 
     @cached_property
@@ -299,7 +315,8 @@ class Sources:
         project = Project(files)
         matcher = Matcher(project, rom.data, self.symbols)
         for offset, line in matcher.lines().items():
-            length = instruction_at(rom.data, offset).length
+            code = rom.data[offset : offset + 2]
+            length = (OPCODES.get(code[:1]) or OPCODES[code]).length
             table.lines.update(dict.fromkeys(range(offset, offset + length), line))
         table.starts, table.misfits = matcher.starts, matcher.misfits
         table.sizes = declared_sizes(project, self.symbols)
@@ -323,4 +340,4 @@ class Sources:
         if has_files:
             return f"None of the source in {folder} matches the ROM. Is it from another build?"
         wanted = cdb.functions[0].entries[0].file if cdb else "source"
-        return f"No {wanted} was found{f' in {folder}' if folder else ''}. Name the source's folder."
+        return f"No {wanted} was found in {folder or 'any folder'}. Name the source's folder."

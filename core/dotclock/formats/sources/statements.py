@@ -96,10 +96,10 @@ class Project:
         text = "\n".join(file.lines)
         if "/*" in text or '"""' in text:
             text = _SPANS_LINES.sub(_on_one_line, text)
-        levels = [_Level()]
+        levels, has_literals = [_Level()], "[[" in text
         for line in read_lines(text, ""):
             levels[-1].number, start = line.number, 0
-            for found in _BRACKETS.finditer(line.text) if "[[" in text else ():
+            for found in _BRACKETS.finditer(line.text) if has_literals else ():
                 if found[1] == "[[" or (found[1] and len(levels) > 1):
                     levels[-1].text += line.text[start : found.start()]
                     start = found.end()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from dotclock.hardware.divider import catch_up
 from dotclock.hardware.io import is_sound
 from dotclock.hardware.probe.banks import mapped_bank, peek_bank
+from dotclock.hardware.probe.events import ANY_BANK
 from dotclock.hardware.record import Long, Row, compiled, inlined
 
 if TYPE_CHECKING:
@@ -31,31 +32,32 @@ class Op(IntEnum):
     CLOCK = 10
     VALUE = 11
     ADDRESS = 12
+    FLIPPED = 13  # the bits of a byte that the CPU's write has changed
     # These replace the top value.
-    PEEK = 13  # the operand is the bank
-    BANK = 14
-    NEGATE = 15
-    NOT = 16
-    INVERT = 17
+    PEEK = 14  # the operand is the bank
+    BANK = 15
+    NEGATE = 16
+    NOT = 17
+    INVERT = 18
     # These replace the top two.
-    MULTIPLY = 18
-    DIVIDE = 19
-    REMAINDER = 20
-    ADD = 21
-    SUBTRACT = 22
-    SHIFT_LEFT = 23
-    SHIFT_RIGHT = 24
-    LESS = 25
-    AT_MOST = 26
-    GREATER = 27
-    AT_LEAST = 28
-    EQUAL = 29
-    UNEQUAL = 30
-    AND = 31
-    XOR = 32
-    OR = 33
-    BOTH = 34
-    EITHER = 35
+    MULTIPLY = 19
+    DIVIDE = 20
+    REMAINDER = 21
+    ADD = 22
+    SUBTRACT = 23
+    SHIFT_LEFT = 24
+    SHIFT_RIGHT = 25
+    LESS = 26
+    AT_MOST = 27
+    GREATER = 28
+    AT_LEAST = 29
+    EQUAL = 30
+    UNEQUAL = 31
+    AND = 32
+    XOR = 33
+    OR = 34
+    BOTH = 35
+    EITHER = 36
 
 
 class Operation(Row):
@@ -104,6 +106,8 @@ def fetch_value(gb: Console, op: Op, operand: int, address: int, value: int) -> 
         return gb.ppu.mode
     if op == Op.CLOCK:
         return gb.clock
+    if op == Op.FLIPPED:
+        return gb.probe.before.byte ^ peek_bank(gb, ANY_BANK, address)
     return value if op == Op.VALUE else address
 
 

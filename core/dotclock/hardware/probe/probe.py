@@ -63,6 +63,7 @@ class Before(Record):
     mode: Mode
     stat_sources: Byte
     locks: Byte
+    byte: Byte  # what the CPU last wrote over, in RAM
 
 
 class Probe(Record):
