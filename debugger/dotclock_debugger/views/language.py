@@ -32,7 +32,7 @@ LAYERS = (  # in the order of `Layer`
 )
 
 CAUSES = {  # of stalls, by their names in `FrameTrace.penalties`
-    "scx": Key("Fine scroll", "scx", "SCX mod 8 pixels are thrown away, a dot each."),
+    "scx": Key("Fine scroll", "scx", "The pixels stand still for SCX mod 8 dots."),
     "window": Key("Window", "window", "Its start empties the BG FIFO, and costs 6 dots."),
     "objects": Key(
         "Objects", "objects", "Each waits up to 5 dots for the background fetch, then takes 6."

@@ -102,7 +102,7 @@ class Facts:
     high_address: int | None
 
     background: TileRow | None  # or the window, also under an object; None if it was inserted
-    fine_scroll: int  # pixels dropped at the start of the line
+    fine_scroll: int  # the dots for which SCX held up the line's first pixel
     objects: tuple[Contender, ...]  # those that were fetched first, in that order
     lcdc: Input  # at the mixer
     dmg_palette: Input | None

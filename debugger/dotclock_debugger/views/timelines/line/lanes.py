@@ -13,6 +13,7 @@ from dotclock.inspection import (
     DOTS_PER_LINE,
     HEIGHT,
     Activity,
+    BusUser,
     FetchStep,
     Kind,
     Lock,
@@ -85,6 +86,7 @@ GROUPS = {
         "STAT: mode 0": "mode 0",
         "STAT line": "",
     },
+    "Buses": {"VRAM bus": "VRAM", "OAM bus": "OAM"},
 }
 
 _SOURCES = (
@@ -107,6 +109,20 @@ _DMAS = (
     ),
     ("VRAM DMA", "vram_dma", "Copies blocks of 16 bytes to VRAM, while the CPU waits."),
 )
+_BUS_TIP = " Zoom in to read the addresses. The byte is beside the lane on the dot when it moves."
+_BUSES = (
+    ("VRAM bus", "vram_bus", "Who uses VRAM: a fetcher, the CPU or a DMA."),
+    ("OAM bus", "oam_bus", "Who uses OAM: the scan, the object fetcher, the CPU or OAM DMA."),
+)
+_BUS_USERS = {  # the ink and the word
+    BusUser.BG_FETCHER: ("background", "BG"),
+    BusUser.WINDOW_FETCHER: ("window", "Win"),
+    BusUser.OBJECT_FETCHER: ("objects", "OBJ"),
+    BusUser.SCAN: ("mode2", "Scan"),
+    BusUser.CPU: ("text", "CPU"),
+    BusUser.OAM_DMA: ("dma", "DMA"),
+    BusUser.VRAM_DMA: ("dma", "DMA"),
+}
 # The lanes that a game may have no use for, with the column and the bits that show a use.
 OPTIONAL = {
     "OBJ FIFO": ("object_depth", 0xFF),
@@ -152,6 +168,7 @@ def line_lanes(trace: FrameTrace, moment: Moment) -> list[Lane]:
         _depth("OBJ FIFO", dots["object_depth"], "objects"),
         _stalls(dots),
         _pixels(trace, line),
+        *(_bus(dots, *bus) for bus in _BUSES),
         *(_source(dots, *source) for source in _SOURCES),
         _lane(
             "STAT line",
@@ -236,6 +253,26 @@ def _pixels(trace: FrameTrace, line: int) -> Lane:
     looks = {value: Look(ink, "", 1.0, False) for value, ink in zip(used, inks, strict=True)}
     tip, xs = "The pixel that goes to the LCD, in its colour.", trace.dots["x"][line]
     return Lane("Pixel out", tip, colors, looks, text_at=lambda dot: f"x {xs[dot]}")
+
+
+def _bus(dots: NDArray[Any], name: str, column: str, tip: str) -> Lane:
+    def look(value: int) -> Look:
+        """Neighbouring addresses differ in shade. The scan's are four apart."""
+        user, address = divmod(value, 0x10000)
+        odd = (address >> 2 if user == BusUser.SCAN else address) & 1
+        ink = _BUS_USERS[BusUser(user)][0]
+        return Look(ink if user == BusUser.CPU else color(ink, 120 + 70 * odd), f"${address:04X}")
+
+    def text_at(dot: int) -> str:
+        use = bus[dot]
+        moved = (f" {use[byte]:02X}" for byte in ("byte", "second_byte") if use[byte] >= 0)
+        place = f"1:{use['address']:04X}" if use["bank"] else f"${use['address']:04X}"
+        return f"{_BUS_USERS[use['user']][1]} {place}{''.join(moved)}"
+
+    bus = dots[column]
+    values = bus["user"].astype(np.intp) << 16 | bus["address"]
+    lane = _lane(name, tip + _BUS_TIP, values, bus["user"] != BusUser.NONE, look)
+    return lane._replace(text_at=text_at)
 
 
 def _source(dots: NDArray[Any], source: Source, name: str, tip: str) -> Lane:
