@@ -2,15 +2,13 @@
 
 import json
 import os
+import zlib
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 from platformdirs import user_config_path
 from PySide6.QtCore import QSettings
-
-from dotclock import DotclockError
-from dotclock.formats import MIB, keep_copy, read_file
 
 # Raised when a key changes its meaning. Each version has its own group in the file, so that an
 # older and a newer dotclock leave each other's settings alone.
@@ -31,8 +29,10 @@ class Settings:
         self._told = ""
         damaged = [key for key in self._file.allKeys() if self._read(key) is None]
         if damaged or self._file.status() == QSettings.Status.FormatError:
-            with suppress(DotclockError):
-                copy = keep_copy(self.path, read_file(self.path, 16 * MIB), "unread")
+            with suppress(OSError):
+                data = self.path.read_bytes()
+                copy = self.path.with_stem(f"{self.path.stem}.unread-{zlib.crc32(data):08x}")
+                copy.write_bytes(data)
                 which = f" ({', '.join(damaged[:5])})" if damaged else ""
                 self._warnings.append(
                     f"Some settings{which} cannot be used, and are kept in {copy}."

@@ -84,7 +84,8 @@ class Recovery(QObject):
     def _keep(self) -> None:
         def copy_if_changed(session: Session) -> Session | None:
             run, tree = session.run, session.tree
-            now = session.clock, run.end, run.edits, run.bookmarks, tree.future, tuple(tree.aside)
+            made = run.edits, run.bookmarks, session.rom.edits, tuple(tree.aside)
+            now = session.clock, run.end, tree.future, made
             is_new, self._written = now != self._written, now
             return session.copy() if is_new else None
 

@@ -33,7 +33,9 @@ def test_a_run_is_offered_after_a_crash_and_not_while_its_window_lives(
     other = windows(rom=rom, only=["screen"])
     assert not other.commands["restore-run"].isEnabled()
     shutil.copy(file, tmp_path / "as the crash leaves it")
-    other.close(), scroller.close()
+    edits = scroller.controller.sample.rom.edits
+    scroller.game.rom_edits.mark_saved(edits)  # or it would ask about them
+    assert other.close() and scroller.close()
     assert not any(file.parent.iterdir())
     shutil.copy(tmp_path / "as the crash leaves it", file)
 
@@ -41,6 +43,7 @@ def test_a_run_is_offered_after_a_crash_and_not_while_its_window_lives(
     assert "1 bookmark" in window.notices.toast.label.text()
     window.notices.toast.button.click()
     settle(window)
+    window.game.rom_edits.mark_saved(edits)
     before, after = scroller.controller.sample, window.controller.sample
     assert (position(window), after.bookmarks) == (position(scroller), before.bookmarks)
     assert after.rom.data[0x3000] == 0x12 and len(after.breakpoints) == 1
@@ -117,7 +120,7 @@ def test_an_odd_setting_reads_as_its_default_and_is_kept_in_a_copy(tmp_path, odd
     text, settings = path.read_bytes(), Settings(path)
     assert [settings.get("odd", default) for default in ("", [], 0)] == ["", [], 0]
     assert settings.get("volume", 0) == 20 and "(odd)" in settings.take_warnings()[0]
-    assert path.with_name("settings.unread.ini").read_bytes() == text
+    assert [copy.read_bytes() for copy in tmp_path.glob("settings.unread*.ini")] == [text]
     assert not Settings(path).take_warnings()
 
 
