@@ -40,7 +40,7 @@ CLASSES = {
         hazards history inspect last_write lines listen load_battery load_state messages model peek
         poke poke_palette position ppu press release remove_breakpoint reset restore_future rom run
         run_back run_to save_battery save_session save_state screen seek set_register snapshot step
-        step_out step_over switch_to symbols take_samples trace undo what_if""",
+        step_out step_over switch_to symbols take_samples timings trace undo what_if""",
     "Moment": """cgb cgb_mode clock code cpu double_speed drawn drawn_pixels finished_frame lcd_on
         lines mapper memory model position ppu screen sentence sound symbols timer video""",
     "Position": "dot frame line",

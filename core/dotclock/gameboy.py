@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dotclock.analysis import Kept, WhatIf, Write, Writes
+from dotclock.analysis import FrameTiming, Kept, WhatIf, Write, Writes, frame_timings
 from dotclock.analysis.compare import Comparison, compare_run
 from dotclock.analysis.diff import Diff, DiffOptions, Theirs, diff
 from dotclock.analysis.effects import Effect, find_effects
@@ -420,6 +420,23 @@ class GameBoy:
         start = self.history.start if start is None else whole_number("start", start, 0)
         end = last if end is None else whole_number("end", end, 0)
         return missed_vblanks(self._session, min(start, last), min(end, last))
+
+    def timings(
+        self,
+        frames: int = 300,
+        *,
+        first: int | None = None,
+        quick: bool = False,
+        progress: Progress | None = None,
+    ) -> list[FrameTiming]:
+        """Each frame's longest mode 3 and tightest slack, by default up to the beam's frame.
+
+        Only frames that the history holds to their end are listed. `quick` leaves out most of
+        those that would need a trace.
+        """
+        count = whole_number("frames", frames, 0)
+        start = self.position.frame - count if first is None else whole_number("first", first, 0)
+        return frame_timings(self._session, range(start, start + count), quick, progress)
 
     def hazards(self, frame: int | None = None) -> Report:
         """The raster bugs and the slack of a whole frame, by default the beam's."""

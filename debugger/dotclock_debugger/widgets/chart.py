@@ -57,7 +57,8 @@ class Axis(NamedTuple):
         return [(value, self.label(value)) for value in values]
 
     def label_width(self) -> float:
-        return max(text_width(self.label(int(end)), font(10)) for end in (self.low, self.high))
+        ends = self.label(int(self.low)), self.label(int(self.high))
+        return max(text_width(text, font(10)) for text in (self.marks or {}).values() or ends)
 
 
 class Chart(Drawing):
@@ -83,14 +84,14 @@ class Chart(Drawing):
         self._backdrop = Backdrop(self, self._draw_data, self._draw_axes)
         self._pointer: QPointF | None = None
         self._pressed: QPointF | None = None  # where the right button was, until it drags
-        self._view = pg.GraphicsView(self, background=None)
-        self._view.hide()
-        self._view.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.NoViewportUpdate)
-        self._view.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+        self._graphics = pg.GraphicsView(self, background=None)
+        self._graphics.hide()
+        self._graphics.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.NoViewportUpdate)
+        self._graphics.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         self._box = pg.ViewBox(invertY=upright.downward, enableMenu=False, defaultPadding=0)
         self._rulers = [pg.AxisItem(side, maxTickLength=_TICK) for side in ("bottom", "left")]
         for item in (self._box, *self._rulers):
-            self._view.addItem(item)
+            self._graphics.addItem(item)
         for ruler in self._rulers:
             ruler.setStyle(tickFont=font(10), hideOverlappingLabels=False, tickTextOffset=1)
         self._box.sigRangeChanged.connect(self._follow_range)
@@ -239,7 +240,7 @@ class Chart(Drawing):
     def _render(self, painter: QPainter, parts: list[Any]) -> None:
         for part in (self._box, *self._rulers):
             part.setOpacity(part in parts)  # Qt skips what is clear, at less cost than hiding it
-        self._view.scene().render(painter, QRectF(self.rect()), QRectF(self.rect()))
+        self._graphics.scene().render(painter, QRectF(self.rect()), QRectF(self.rect()))
 
     def _draw_overlay(self, painter: QPainter) -> None:
         painter.save()

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QSizePolicy
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.widgets.drawing import Drawing, draw_box, draw_mark, draw_text, text_width
 
-_ROW = 17
+ROW = 17
 _SWATCH = 10
 _MARGIN = 8
 _MORE = 54  # the room for the link to the keys that are left out
@@ -88,7 +88,7 @@ class Legend(Drawing):
         """The places of the keys that are shown, and of the link if they are too many."""
         widths = [_SWATCH + 7 + round(text_width(key.text, font(11))) for key in self.keys]
         places = self._flow(widths)
-        bottom = self._rows * _ROW
+        bottom = self._rows * ROW
         if not self._rows or not places or places[-1].top() < bottom:
             return places, None
         while not self._unfolded and widths and self._flow([*widths, _MORE])[-1].top() > bottom:
@@ -101,15 +101,15 @@ class Legend(Drawing):
         x, y = _MARGIN, 1
         for width in widths:
             if x > _MARGIN and x + width > self.width():
-                x, y = _MARGIN, y + _ROW
-            places.append(QRectF(x, y, width, _ROW))
+                x, y = _MARGIN, y + ROW
+            places.append(QRectF(x, y, width, ROW))
             x += width + 8
         return places
 
     def sizeHint(self) -> QSize:
         places, link = self._lay_out()
         last = link or next(reversed(places), None)
-        return QSize(100, max(int(last.bottom()), self._rows * _ROW + 1) + 2 if last else 0)
+        return QSize(100, max(int(last.bottom()), self._rows * ROW + 1) + 2 if last else 0)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.updateGeometry()

@@ -2,20 +2,23 @@
 
 import numpy as np
 from PySide6.QtGui import QPainter, QResizeEvent
+from PySide6.QtWidgets import QMenu
 
 from dotclock import FrameTrace
 from dotclock.inspection import HEIGHT
 from dotclock_debugger.theme import font
 from dotclock_debugger.views.charts import add_exports
 from dotclock_debugger.views.language import CAUSES, timing_legend_rows
+from dotclock_debugger.views.timelines.across_frames import AcrossFrames
 from dotclock_debugger.views.timelines.line_chart import LINES, LineChart
 from dotclock_debugger.views.unrecorded import UNRECORDED_TIP, draw_unrecorded, frame_caption
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.chart import Axis, Table
 from dotclock_debugger.widgets.drawing import CENTER, draw_text
-from dotclock_debugger.widgets.legend import Legend
+from dotclock_debugger.widgets.legend import ROW, Legend
 from dotclock_debugger.widgets.series import Bars
-from dotclock_debugger.widgets.text import tooltip
+from dotclock_debugger.widgets.text import describe, tooltip
+from dotclock_debugger.widgets.tools import LinkButton, Option
 
 _PLAIN = 172
 _LEFT, _RIGHT = 160, 300  # the axis leaves out the dots that every line has
@@ -33,18 +36,38 @@ class Mode3LengthView(View):
         plot.picked.connect(lambda _, line: plot.go_to(int(line)))
         self.legend = Legend(list(CAUSES.values()))
         add_exports(self, plot, "mode3", self.legend)
-        self.column.addWidget(plot, 1)
-        self.column.addWidget(self.legend)
+        self.across, self.link = AcrossFrames(self), LinkButton()
+        tip = "Each frame's longest mode 3 and tightest slack, over the last five seconds."
+        self.shows_frames = Option(QMenu(self), context.settings, "mode3/frames", "", False)
+        self.shows_frames.toggled.connect(self._arrange)
+        toggle = {"Show or Hide the Chart Across Frames": self.shows_frames.toggle}
+        plot.menu = lambda x, y: plot.line_items(x, y) | toggle
+        describe(self.link, "Across frames", tip)
+        self.link.setFixedHeight(ROW)
+        self.link.setFont(font(11))
+        for part, stretch in (plot, 2), (self.legend, 0), (self.link, 0), (self.across, 1):
+            self.column.addWidget(part, stretch)
         self._frame_changed, self._changed, self._line_changed = Changed(), Changed(), Changed()
+        self._arrange()
 
     def caption(self) -> str:
         return frame_caption(self.sample.trace)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.legend.set_rows(timing_legend_rows(self.height()))
+        self._arrange()
+
+    def _arrange(self) -> None:
+        """The link takes a row of the legend's, so the lines stay level with the timeline's."""
+        rows, shown = timing_legend_rows(self.height()), self.shows_frames.isChecked()
+        text = f"{'Hide' if shown else 'Show'} the chart across frames"
+        self.link.lead_to(text, self.shows_frames.toggle if rows > 1 else None)
+        self.legend.set_rows(1 if shown else max(rows - 1, 1))
+        self.across.setVisible(shown)
+        self.across.refresh()
 
     def refresh(self) -> None:
         trace, selected = self.sample.trace, self.selector.selection.object
+        self.across.refresh()
         if self._frame_changed(trace, selected):
             self._stack_bars(trace, selected)
         if self._line_changed(self.sample.moment.position.line):

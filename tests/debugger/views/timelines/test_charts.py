@@ -16,7 +16,7 @@ from dotclock_debugger.theme import color, rgb
 from tests.support.labels import labels
 from tests.support.panels import build, pick_file
 from tests.support.pictures import painted_with, shown
-from tests.support.windows import position, screen_alone, settle, view
+from tests.support.windows import click, go, position, press, screen_alone, settle, view, wait_until
 
 window = pytest.fixture(screen_alone)
 
@@ -119,3 +119,59 @@ def test_a_chart_is_exported_as_png_svg_and_csv(window, tmp_path):
     rows = list(csv.DictReader(export(view(window, "chart").chart, "CSV").read_text().splitlines()))
     assert [int(row["SCX"]) for row in rows] == trace.register(0xFF43).tolist()
     assert bytes.fromhex(rows[50]["BG0"]) == trace.palettes[50, 0].tobytes()
+
+
+# SCX is 7 in frame 20 or so alone, and a write to VRAM is lost in one frame ten later.
+SPIKES = """
+    ld b, 0
+Frame:
+:   ldh a, [rLY] :: cp 50 :: jr nz, :-
+    inc b :: ld a, b :: cp 20 :: ld a, 0 :: jr nz, :+
+    ld a, 7
+:   ldh [rSCX], a
+:   ldh a, [rLY] :: cp 60 :: jr nz, :-
+    xor a :: ldh [rSCX], a
+    ld a, b :: cp 30 :: jr nz, Frame
+:   ldh a, [rSTAT] :: and 3 :: cp 3 :: jr nz, :-
+    ld [$9800], a
+    jr Frame
+"""
+
+
+@pytest.fixture
+def spikes(windows, tmp_path):
+    window = windows(rom=build(tmp_path, SPIKES), at=(1, 0, 50), only=["screen"])
+    lengths = view(window, "mode3")
+    assert not lengths.across.timings  # nothing is measured for a chart that is hidden
+    click(window, lengths.link, lengths.link.rect().center())
+    return window, lengths.across
+
+
+def test_a_click_across_frames_goes_to_the_frame_and_line_of_a_spike(spikes):
+    window, chart = spikes
+    (spike,) = (timing for timing in chart.timings.values() if timing.mode3 == 179)
+    (lost,) = (timing for timing in chart.timings.values() if timing.lost_at)
+    rows, columns = painted_with(chart.grab().toImage(), color("accent")).nonzero()
+    peak = QPointF(columns[rows.argmin()], rows.min())
+    assert peak.x() == pytest.approx(chart.point(spike.frame, 0).x(), abs=1.5)
+    hover(window, chart, peak)
+    assert f"Frame {spike.frame}, line {spike.mode3_at.line}: 179 dots" in texts(chart)
+    click(window, chart, peak + QPointF(1, 5))
+    assert position(window)[:2] == (spike.frame, pytest.approx(50, abs=1))
+    click(window, chart, chart.point(lost.frame + 0.5, 0.3))
+    assert position(window) == lost.lost_at == (lost.frame, 60, lost.lost_at.dot)
+    columns, rows = chart.table()
+    assert [row[columns.index("mode3")] for row in rows].count(179) == 1
+
+
+def test_the_chart_across_frames_follows_an_edit_and_the_running_game(spikes):
+    window, chart = spikes
+    go(window, 150, 0, frame=10)
+    window.controller.do(lambda gb: gb.set_register("b", 40))  # which passes both by
+    go(window, 1, 0, frame=50)
+    assert sorted(chart.timings) == [*range(50)]
+    assert {(it.mode3, it.lost_at) for it in list(chart.timings.values())[1:]} == {(172, None)}
+    press(window, "F5")
+    wait_until(lambda: max(chart.timings) > 60)
+    press(window, "F5")
+    assert sorted(chart.timings)[-1] >= position(window)[0] - 1
