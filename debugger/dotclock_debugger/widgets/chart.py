@@ -38,7 +38,7 @@ _STEPS = (1, 2, 4, 8, 16, 40, 80, 160, *(n * 10**power for power in range(2, 10)
 _LEAST_SPAN = 8
 _LEFT, _RIGHT, _BOTTOM = 30, 11, 20  # the least margins
 _TICK = 3
-_REACH = QMarginsF(2, 3, 3, 2)  # beyond the frame, so that a mark on its edge is whole
+_REACH = 2  # beyond the frame, so that a mark on its edge is whole
 _SLIP = 4  # how far the pointer may move in a click
 
 
@@ -103,7 +103,7 @@ class Chart(Drawing):
     def plot(self, *series: Series) -> None:
         """Show these in place of the last, the first at the back."""
         self._series = series
-        self._backdrop.renew((self.frame + _REACH).toAlignedRect())
+        self._backdrop.renew(self._reach.toAlignedRect())
 
     def set_axes(self, across: Axis, upright: Axis) -> None:
         """An axis that was whole stays whole, and one that was zoomed stays zoomed."""
@@ -186,6 +186,7 @@ class Chart(Drawing):
         left = max(_LEFT, math.ceil(self._axes[1].label_width()) + 10)
         whole = QRectF(0, 0, max(self.width(), 120), max(self.height(), 80))
         self.frame = whole - QMarginsF(left, self._top, _RIGHT, _BOTTOM)
+        self._reach = self.frame + QMarginsF(_REACH, self._top, _RIGHT, _REACH)
         self._box.setGeometry(self.frame)
         self._follow_range()
 
@@ -205,7 +206,7 @@ class Chart(Drawing):
         left.setRange(*(reversed(ys) if upright.downward else ys))
         bottom.setTicks([across.ticks(xs[0], xs[1], frame.width() / (across.label_width() + 16))])
         left.setTicks([upright.ticks(ys[0], ys[1], frame.height() / 20)])
-        x, y = (frame + _REACH).left() - 1, (frame + _REACH).bottom()
+        x, y = self._reach.left() - 1, self._reach.bottom()
         bottom.setHeight(_BOTTOM)
         left.setWidth(x)
         bottom.setGeometry(QRectF(frame.left(), y, frame.width(), _BOTTOM))
@@ -220,6 +221,7 @@ class Chart(Drawing):
             spare = defaultdict(list, {kind: items[::-1] for kind, items in self._items.items()})
             for depth, series in enumerate(self._series):
                 item = spare[type(series)].pop() if spare[type(series)] else self._add(series)
+                item.shown = self._box.viewRect()
                 series.fill(item)
                 item.setZValue(depth)
                 item.show()
@@ -227,7 +229,7 @@ class Chart(Drawing):
                 item.hide()
             self._render(painter, [self._box])
         painter.save()
-        painter.setClipRect(self.frame + _REACH)
+        painter.setClipRect(self._reach)
         self.decorate(painter)
         painter.restore()
 
@@ -244,7 +246,7 @@ class Chart(Drawing):
 
     def _draw_overlay(self, painter: QPainter) -> None:
         painter.save()
-        painter.setClipRect(self.frame.adjusted(0, -self._top, 0, 0))
+        painter.setClipRect(self._reach)
         self.overlay(painter)
         painter.restore()
 

@@ -6,10 +6,23 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike, NDArray
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPen
+from PySide6.QtGui import QBrush, QPen
 
 from dotclock_debugger.theme import color
 from dotclock_debugger.widgets.pixels import Picture
+
+
+class _Filling:
+    """An item that claims all that is shown. Its own bounds take longer than painting it."""
+
+    shown = QRectF()
+
+    def boundingRect(self) -> QRectF:
+        return self.shown
+
+
+_CurveItem = type("CurveItem", (_Filling, pg.PlotCurveItem), {})
+_BarItem = type("BarItem", (_Filling, pg.BarGraphItem), {})
 
 
 class Curve(NamedTuple):
@@ -21,7 +34,7 @@ class Curve(NamedTuple):
 
     @staticmethod
     def new_item() -> Any:
-        return pg.PlotCurveItem(connect="finite")
+        return _CurveItem(connect="finite")
 
     def fill(self, item: Any) -> None:
         pen = QPen(color(self.ink), 0)  # one pixel wide at any zoom
@@ -40,11 +53,11 @@ class Bars(NamedTuple):
 
     @staticmethod
     def new_item() -> Any:
-        return pg.BarGraphItem(x0=[], x1=[], y0=[], y1=[], pen=pg.mkPen(None))
+        return _BarItem(x0=[], x1=[], y0=[], y1=[], pen=pg.mkPen(None))
 
     def fill(self, item: Any) -> None:
-        x0, x1, y0, y1 = np.broadcast_arrays(*map(np.atleast_1d, self[1:5]))
-        item.setOpts(x0=x0, x1=x1, y0=y0, y1=y1, brush=color(self.ink, self.alpha))
+        x0, x1, y0, y1 = map(np.atleast_1d, self[1:5])
+        item.setOpts(x0=x0, x1=x1, y0=y0, y1=y1, brush=QBrush(color(self.ink, self.alpha)))
 
 
 class Cells(NamedTuple):

@@ -56,14 +56,16 @@ _KEYS = (
     ),
     Key("Bit set", "accent", "LCDC's bits 7 to 0, and STAT's interrupt sources."),
 )
+_kept = lru_cache(maxsize=len(REGISTERS) + len(_PALETTES))  # one frame's
 
 
+@_kept
 def _values(trace: FrameTrace, name: str) -> Picture:
     values = trace.register(ADDRESSES[name]).clip(0).astype(np.uint8)
     return values & np.uint8(_STAT_ENABLES) if name == "STAT" else values
 
 
-@lru_cache(maxsize=len(REGISTERS) + len(_PALETTES))
+@_kept
 def _writes(trace: FrameTrace, name: str) -> np.ndarray:
     events = trace.events.compress(is_kind(trace.events, Kind.WRITE, Kind.EDIT))
     if name not in _PALETTES:
@@ -73,6 +75,7 @@ def _writes(trace: FrameTrace, name: str) -> np.ndarray:
     return events.compress((events["address"] == port) & (events["detail"] >> 3 == number))
 
 
+@_kept
 def _mid_line(trace: FrameTrace, name: str) -> np.ndarray:
     writes = _writes(trace, name)
     return np.compress(writes["mode"] == int(Mode.DRAWING), writes)
@@ -125,6 +128,10 @@ def _scale(used: np.ndarray, left: float, width: float) -> tuple[np.ndarray, dic
     return xs, {float(xs[value]): f"{value:02X}" for value in values}
 
 
+def _head(lane: QRectF, top: int) -> QRectF:
+    return QRectF(lane.left() - _GAP, top, lane.width() + 2 * _GAP, 15)
+
+
 class RegisterChart(LineChart):
     """The lanes share one chart, whose x is in the widget's own units."""
 
@@ -134,8 +141,7 @@ class RegisterChart(LineChart):
         self.lanes: dict[str, QRectF] = {}
         self.varying: set[str] = set()
         self.ran = np.zeros(LINES_PER_FRAME, bool)  # the lines that the frame had
-        self._title_size = 10
-        self.decorate, self.overlay, self.menu = self._draw_gap, self._draw_heads, self._menu
+        self.decorate, self.overlay, self.menu = self._draw_titles, self._draw_values, self._menu
         self.readout, self.tip, self.table = self._readout, self._tip, self._table
         self.picked.connect(lambda _, line: self.go_to(int(line)))
         self.setMinimumSize(240, 120)
@@ -152,7 +158,6 @@ class RegisterChart(LineChart):
             width = narrow + extra * (name in varying)
             self.lanes[name] = QRectF(round(left), 0, round(width) - _GAP, LINES_PER_FRAME)
             left += width
-        self._title_size = next(filter(self._titles_fit, (10, 9)), 8)
         self._plot_lanes(self.view.sample.trace)
 
     def _titles_fit(self, size: int) -> bool:
@@ -202,21 +207,21 @@ class RegisterChart(LineChart):
             *bars.values(),
         )
 
-    def _draw_gap(self, painter: QPainter) -> None:
-        if missing := int(np.count_nonzero(~known_lines(self.view.sample.trace))):
-            draw_unrecorded(painter, self.band(missing))
+    def _draw_titles(self, painter: QPainter) -> None:
+        size = next(filter(self._titles_fit, (10, 9)), 8)
+        for name, lane in self.lanes.items():
+            ink, face = (
+                "text" if name in self.varying else "dim",
+                font(size, bold=name in self.varying),
+            )
+            draw_text(painter, _head(lane, 1), name, ink, face, CENTER)
+        if not self.ran[0] and (missing := np.count_nonzero(~known_lines(self.view.sample.trace))):
+            draw_unrecorded(painter, self.band(int(missing)))
 
-    def _draw_heads(self, painter: QPainter) -> None:
-        """Each lane's name, and its value at the cursor."""
+    def _draw_values(self, painter: QPainter) -> None:
         moment = self.view.sample.moment
         for name, lane in self.lanes.items():
-            head, varies = (
-                QRectF(lane.left() - _GAP, 1, lane.width() + 2 * _GAP, 15),
-                name in self.varying,
-            )
-            face = font(self._title_size, bold=varies)
-            draw_text(painter, head, name, "text" if varies else "dim", face, CENTER)
-            head.moveTop(15)
+            head = _head(lane, 15)
             if name in _PALETTES:
                 colors = to_image(moment.video.palettes[None, _PALETTES[name]])
                 painter.drawImage(head.adjusted(_GAP + _TICK + 1, 3, -_GAP - 1, -2), colors)
