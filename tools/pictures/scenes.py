@@ -12,6 +12,7 @@ from dotclock_debugger.views.answers.hazards import HazardsView
 from dotclock_debugger.views.answers.origin import OriginView
 from dotclock_debugger.views.answers.what_if.view import WhatIfView
 from dotclock_debugger.views.program.memory import MemoryView
+from dotclock_debugger.views.timelines.mode3_length import Mode3LengthView
 from dotclock_debugger.workflow.origins import Question
 from tools.pictures.studio import Studio
 
@@ -30,7 +31,6 @@ _PLAIN_VIEWS = {
     "pipeline": (WIDE, 230),
     "frame": (640, 420),
     "line": (WIDE, 270),
-    "mode3": (320, 380),
     "tiles": (560, 520),
     "maps": (560, 380),
     "oam": (640, 400),
@@ -75,6 +75,10 @@ def views(folder: Path) -> Pictures:
         studio.go(FRAME, LINE, DOT)
         for id, size in _PLAIN_VIEWS.items():
             yield _alone(studio, id, *size)
+
+        studio.show("mode3", 420, 500)
+        studio.view(Mode3LengthView).link.click()
+        yield "view-mode3", studio.picture()
 
         studio.show("cpu", 720, 240)
         studio.window.commands["last-instructions"].trigger()

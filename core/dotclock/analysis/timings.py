@@ -6,11 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from dotclock.analysis.hazards.accesses import lost_accesses
-from dotclock.analysis.hazards.mid_line import find_mid_line_writes
-from dotclock.analysis.hazards.scene import Clocks, Happenings
-from dotclock.analysis.hazards.slack import SlackMeter
-from dotclock.analysis.hazards.surveyor import Surveyor
+from dotclock.analysis.hazards import (
+    HAZARDS,
+    Clocks,
+    Happenings,
+    SlackMeter,
+    Surveyor,
+    find_mid_line_writes,
+    lost_accesses,
+)
 from dotclock.arguments import Progress
 from dotclock.formats.symbols import BOOT_BANK
 from dotclock.hardware.ppu.timing import MODE_3_DOT
@@ -69,7 +73,7 @@ class _Tightest(SlackMeter):
 
     def first_lost(self, scene: Happenings) -> Position | None:
         """Call it before the frame is measured."""
-        lost = [mark for _, mark in lost_accesses(scene) if mark.kind.endswith("-lost")]
+        lost = [mark for _, mark in lost_accesses(scene) if HAZARDS[mark.kind].late]
         late = [*lost, *(tally.mark for tally in find_mid_line_writes(scene, True))]
         culprits = {(mark.bank, mark.pc) for mark in late}
         culprits.update(scene.trace.events[scene.retried][["pc_bank", "pc"]].tolist())
