@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QMainWindow, QPushButton
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
 
 from dotclock_debugger.widgets.text import PlainLabel, describe, menu_text
 from dotclock_debugger.widgets.tools import ToolButton
@@ -14,7 +14,7 @@ _CLEAR_OF_BOTTOM = 100  # the status bar and the history
 
 
 class Toast(QFrame):
-    def __init__(self, window: QMainWindow) -> None:
+    def __init__(self, window: QWidget) -> None:
         super().__init__(window)
         self._window = window
         self._act: Callable[[], object] = self.hide

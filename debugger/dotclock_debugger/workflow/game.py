@@ -249,7 +249,7 @@ class Game(QObject):
         self._controller.playback.pause()
         self._controller.do(
             lambda gb: gb.seek(Position(frame, HEIGHT, 0)),
-            lambda _: self._open(source, tell, **how),
+            lambda _: self._open(source, tell, None, **how),
         )
 
     def set_boot_rom(self, path: Path | None) -> None:

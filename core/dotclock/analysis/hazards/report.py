@@ -209,7 +209,7 @@ class Report:
         def kept(mark: Mark) -> bool:
             return not any(rule(mark) for rule in rules)
 
-        findings = []
+        findings: list[Finding] = []
         for finding in self.findings:
             followers = tuple(each for each in finding.followers if kept(each.first))
             findings += (

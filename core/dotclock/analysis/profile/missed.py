@@ -75,7 +75,8 @@ class _Polls:
         if not 0 <= start - replayer.console.clock <= KEYFRAME_INTERVAL:
             replayer.seek(start)
         replayer.advance(start)
-        accesses, states = [], []
+        accesses: list[tuple[int, int]] = []
+        states: list[object] = []
         for rows in replayer.watch(start + _LOOK, _ACCESSES):
             accesses += rows[["pc", "address"]].tolist()
             registers = self._cpus["registers"][: len(rows)].tolist()

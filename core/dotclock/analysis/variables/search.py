@@ -79,5 +79,6 @@ def _read(moment: Moment, size: int) -> NDArray[np.void]:
             values = np.frombuffer(data, np.uint8).astype(int)
             values = values if size == 1 else values[:-1] | values[1:] << 8
             places = (bank << 16) + start + np.arange(len(values))
-            parts.append(np.rec.fromarrays([places, values, values], names="place,before,value"))
+            fields = [(name, np.int64) for name in ("place", "before", "value")]
+            parts.append(np.rec.fromarrays([places, values, values], fields))
     return np.concatenate(parts)

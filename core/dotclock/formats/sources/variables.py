@@ -68,9 +68,9 @@ def read_variables(records: Iterable[str]) -> dict[str, list[Variable]]:
             declared.append((module, found))
         elif found := _STRUCT.fullmatch(record):
             listed = _MEMBER.findall(found[3])
-            size = max((int(member[0]) + int(member[2]) for member in listed), default=0)
+            extent = max((int(member[0]) + int(member[2]) for member in listed), default=0)
             name = "struct" if found[2].startswith("__") else f"struct {found[2]}"
-            structs[found[1], found[2]] = struct = Type(name, size, Form.STRUCT)
+            structs[found[1], found[2]] = struct = Type(name, extent, Form.STRUCT)
             members += [(found[1], struct, member) for member in listed]
     for module, struct, (offset, name, size, chain, sign) in members:
         struct.members[name] = int(offset), _type(int(size), chain, sign, module, structs)

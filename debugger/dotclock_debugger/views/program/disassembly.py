@@ -333,7 +333,9 @@ class Disassembly(Listing):
     def _assemble(self, line: CodeLine, source: str = "", problem: str = "") -> None:
         """After a mistake it asks again, with what was typed."""
         dialog = Dialog(self.window(), f"Assemble at {name_place(*_place(line))}")
-        field = QLineEdit(source or line.instruction.text, font=font(mono=True), minimumWidth=320)
+        field = QLineEdit(source or line.instruction.text)
+        field.setFont(font(mono=True))
+        field.setMinimumWidth(320)
         field.selectAll()
         dialog.add_field("&Instruction", field, "It can use labels. Join several with ::")
         room = f"This one has {counted(line.instruction.length, 'byte')}. {_ASSEMBLING}"
