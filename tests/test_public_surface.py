@@ -8,7 +8,7 @@ import pytest
 import dotclock
 from tests.support.rom_files import make_rom
 
-FUNCTIONS = {"DotclockError", "assemble", "compare", "demo_source", "prepare"}
+FUNCTIONS = {"DotclockError", "assemble", "compare", "demo_source", "lcd_corrected", "prepare"}
 CLASSES = {
     "Branch": "bookmarks clock end id model name start to_dict",
     "Breakpoint": "condition covers enabled error hits log settings source trigger",
@@ -34,7 +34,7 @@ CLASSES = {
     "GameBoy": """add_bookmark add_breakpoint breakpoints buttons check clear_messages clock
         clock_at compare copy cpu effects missed_vblanks origin palette_origin profile source_at
         explain export_bess finished_frame frame_events frame_traces go_to
-        last_instructions diff
+        last_instructions diff frame_profile
         evaluate value value_history watches why_no_source
         edit_code edit_rom export_tiles name rom_edits save_patch save_rom
         hazards history inspect last_write lines listen load_battery load_state messages model peek
@@ -42,7 +42,8 @@ CLASSES = {
         run_back run_to save_battery save_session save_state screen seek set_register snapshot step
         step_out step_over switch_to symbols take_samples timings trace undo what_if""",
     "Moment": """cgb cgb_mode clock code cpu double_speed drawn drawn_pixels finished_frame lcd_on
-        lines mapper memory model position ppu screen sentence sound symbols timer video""",
+        lines mapper memory model position ppu registers screen sentence sound symbols timer
+        video""",
     "Position": "dot frame line",
     "Report": "errors findings frames marks slack text to_dict warnings without",
     "Stop": "breakpoints clock cycles event position reason",

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from dotclock.formats.sources import SourceLine
     from dotclock.gameboy import GameBoy
     from dotclock.history import Branch
-    from dotclock.inspection import Moment, Position
+    from dotclock.inspection import Moment, Position, lcd_corrected
     from dotclock.session import Stop
     from dotclock.tracing import FrameTrace
 
@@ -49,6 +49,7 @@ __all__ = [
     "assemble",
     "compare",
     "demo_source",
+    "lcd_corrected",
     "prepare",
 ]
 
@@ -76,6 +77,7 @@ _HOMES = {
     "assemble": "assembly",
     "compare": "analysis.compare",
     "demo_source": "demo",
+    "lcd_corrected": "inspection",
 }
 
 

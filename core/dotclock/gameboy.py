@@ -13,7 +13,7 @@ from dotclock.analysis.effects import Effect, find_effects
 from dotclock.analysis.hazards import Report, check_frames, find_hazards, run_to_crash
 from dotclock.analysis.origin import Origin, find_origin, find_palette_origin
 from dotclock.analysis.pixel import Explanation, explain_pixel
-from dotclock.analysis.profile import Profile, missed_vblanks, profile_run
+from dotclock.analysis.profile import Profile, Shares, frame_shares, missed_vblanks, profile_run
 from dotclock.analysis.variables import (
     Value,
     ValueHistory,
@@ -74,7 +74,14 @@ from dotclock.tracing import (
 
 
 class GameBoy:
-    """A Game Boy that can stop after any dot and go back to any dot. For one thread at a time."""
+    """A Game Boy that can stop after any dot and go back to any dot. For one thread at a time.
+
+    Each method's example starts from here, on the demo cartridge:
+
+    >>> gb = GameBoy(model="dmg")  # or GameBoy("game.gb")
+    >>> print(gb.go_to(line=0, frame=60).position)
+    frame 60, line 0, dot 0
+    """
 
     def __init__(
         self,
@@ -175,6 +182,9 @@ class GameBoy:
         A negative length runs backwards. `until` is "ld b,b", "illegal opcode", or "crash", which
         goes back to the instruction that began one. With no length, it gives up after ten minutes
         of emulated time.
+
+        >>> gb.run(frames=2).position.frame
+        62
         """
         length = length_in_dots(frames=frames, lines=lines, dots=dots)
         if until == "crash":
@@ -201,6 +211,9 @@ class GameBoy:
 
         A step of instructions ends on the dot that fetches an opcode, and one of modes on a
         mode's first dot. One of source lines goes into calls, and past code that has no source.
+
+        >>> print(gb.step(dots=-1).position)
+        frame 59, line 153, dot 455
         """
         length = length_in_dots(frames=frames, lines=lines, dots=dots)
         counts = {"instructions": instructions, "modes": modes, "source_lines": source_lines}
@@ -236,6 +249,9 @@ class GameBoy:
         """Go on to the next time that the beam is there. With no line, any line will do.
 
         With a `source` such as "main.c:24", go on to the next time that that line begins.
+
+        >>> gb.run_to(line=100, dot=120).reason, gb.ppu.mode == 3
+        ('done', True)
         """
         if source is not None:
             if line is not None or dot:
@@ -301,7 +317,11 @@ class GameBoy:
         return frozenset(map(str.lower, held))
 
     def peek(self, address: Address, bank: int | None = None) -> int:
-        """The byte at an address, label or register name. No side effect, and never blocked."""
+        """The byte at an address, label or register name. No side effect, and never blocked.
+
+        >>> gb.peek("WY") == gb.peek(0xFF4A)
+        True
+        """
         return self._session.memory.peek(address, bank)
 
     def source_at(self, address: Address, bank: int | None = None) -> SourceLine | None:
@@ -313,7 +333,11 @@ class GameBoy:
         return self._session.why_no_source(address, bank)
 
     def evaluate(self, expression: str) -> int | float:
-        """A variable, read by its size or its C type, or any expression over variables."""
+        """A variable, read by its size or its C type, or any expression over variables.
+
+        >>> gb.evaluate("hBoatX + 8")
+        44
+        """
         return evaluate(self.inspect(), expression)
 
     def value(self, expression: str) -> Value:
@@ -356,7 +380,11 @@ class GameBoy:
         return self._session.inspect()
 
     def trace(self, frame: int | None = None) -> FrameTrace:
-        """All that happens in a frame, by default the one that the beam is in."""
+        """All that happens in a frame, by default the one that the beam is in.
+
+        >>> int(gb.trace().mode3[140])
+        178
+        """
         return self._session.trace(frame)
 
     def last_instructions(self, count: int = 100) -> LastInstructions:
@@ -380,6 +408,9 @@ class GameBoy:
         """Why a pixel of the last finished frame, or of another, looks as it does.
 
         With `beam`, the pixel is this frame's if the beam has passed it, as in `Moment.drawn`.
+
+        >>> gb.explain(80, 100).layer
+        'background'
         """
         return explain_pixel(self._session, x, y, frame, beam)
 
@@ -395,7 +426,11 @@ class GameBoy:
         count: int = 1,
         progress: Progress | None = None,
     ) -> Origin:
-        """Where a byte's value came from, as it is at the cursor. With `count`, several bytes'."""
+        """Where a byte's value came from, as it is at the cursor. With `count`, several bytes'.
+
+        >>> gb.origin(0x8010).how
+        'copied'
+        """
         return find_origin(self._session, address, bank, count, progress)
 
     def palette_origin(
@@ -411,8 +446,17 @@ class GameBoy:
     def profile(
         self, frames: int = 1, *, first: int | None = None, progress: Progress | None = None
     ) -> Profile:
-        """The routines that `run(frames)` would spend its dots in, from here or frame `first`."""
+        """The routines that `run(frames)` would spend its dots in, from here or frame `first`.
+
+        >>> gb.profile(frames=2).routines[0].label
+        'SeaHBlank'
+        """
         return profile_run(self._session, frames, progress, first)
+
+    def frame_profile(self, frame: int | None = None) -> Shares:
+        """The routine that ran on each dot of a frame, by default the beam's."""
+        frame = self.position.frame if frame is None else whole_number("frame", frame, 0)
+        return frame_shares(self._session, frame)
 
     def missed_vblanks(self, start: int | None = None, end: int | None = None) -> list[int]:
         """The clocks of the VBlanks that the program was late for, by default in all history."""
@@ -454,6 +498,9 @@ class GameBoy:
 
         It runs on a copy. Any `buttons` take the place of the input that the history holds, and
         their frames count from the start of the check.
+
+        >>> gb.check(frames=10).errors
+        ()
         """
         return check_frames(self._session, frames, buttons, progress, first)
 
@@ -480,6 +527,9 @@ class GameBoy:
         The run is compared from its start. With `frames` it is compared from the cursor, and a
         picture is looked for in that many frames. `exact` accepts no colour correction, and
         `seek` takes the cursor to the difference.
+
+        >>> gb.diff(gb.screen).same  # or gb.diff("theirs.png")
+        True
         """
         return diff(self._session, theirs, DiffOptions(exact, frames, fixed_ly, seek), progress)
 
@@ -496,7 +546,13 @@ class GameBoy:
         self._session.edit("release", button)
 
     def poke(self, address: Address, value: int, bank: int | None = None) -> Edit:
-        """Write a byte, never blocked. A register or the mapper acts as if the CPU wrote it."""
+        """Write a byte, never blocked. A register or the mapper acts as if the CPU wrote it.
+
+        >>> edit = gb.poke("hBoatX", 80)
+        >>> gb.undo(edit)
+        >>> gb.peek("hBoatX")
+        36
+        """
         bank, address = self._session.memory.locate(address, bank)
         return self._session.edit("poke", address, value, bank)
 
@@ -511,7 +567,12 @@ class GameBoy:
     def edit_rom(
         self, offset: int | str, data: bytes, *, progress: Progress | None = None
     ) -> RomEdit:
-        """Change the ROM in memory, at a file offset or a label, and replay the run to this dot."""
+        """Change the ROM in memory, at a file offset or a label, and replay the run to this dot.
+
+        >>> edit = gb.edit_rom(0x7FF0, b"hi")
+        >>> gb.rom.data[0x7FF0:0x7FF2]
+        b'hi'
+        """
         return add_rom_edit(self._session, edit_of_bytes(self._session, offset, data), progress)
 
     def edit_code(
@@ -573,6 +634,10 @@ class GameBoy:
         window=, blocked=, ld_b_b=, illegal_opcode=    True
 
         A condition with no trigger is tried before every instruction.
+
+        >>> wave = gb.add_breakpoint(write="SCX", condition="line == 100")
+        >>> gb.run(frames=5).position.line
+        100
         """
         options = {"condition": condition, "bank": bank, "skip": skip}
         return self._session.add_breakpoint(trigger | options | {"log": log, "enabled": enabled})

@@ -18,8 +18,10 @@ from dotclock.inspection.dot_sentence import describe_dot
 from dotclock.inspection.memory import Memory
 from dotclock.inspection.position import position_of
 from dotclock.inspection.ppu import PpuState, ppu_state
+from dotclock.inspection.register_bits import Register, decode_register
 from dotclock.inspection.screen import Line, finished_picture, picture_lines, picture_rgb
 from dotclock.inspection.video import Video
+from dotclock.registers import REGISTERS
 
 
 class Moment:
@@ -46,6 +48,14 @@ class Moment:
     @cached_property
     def ppu(self) -> PpuState:
         return ppu_state(self._console)
+
+    @cached_property
+    def registers(self) -> dict[str, Register]:
+        """Every I/O register by name, as the CPU would read it, with its bits decoded."""
+        return {
+            name: decode_register(name, self.memory.peek(address), self.cgb_mode)
+            for address, name in REGISTERS.items()
+        }
 
     @cached_property
     def timer(self) -> TimerState:

@@ -131,5 +131,5 @@ def bit_fields(register: str, value: int, cgb_mode: bool = False) -> tuple[BitFi
     return tuple(fields)
 
 
-def decode_register(name: str, value: int) -> Register:
-    return Register(name, ADDRESSES[name], value, bit_fields(name, value))
+def decode_register(name: str, value: int, cgb_mode: bool = False) -> Register:
+    return Register(name, ADDRESSES[name], value, bit_fields(name, value, cgb_mode))
