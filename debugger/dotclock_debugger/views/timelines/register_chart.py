@@ -184,7 +184,8 @@ class RegisterChart(LineChart):
                     if pitch >= 10 or n in (0, len(labels) - 1):
                         ticks[left + (n + 0.5) * pitch] = label
             else:
-                xs, marks = _scale(_seen(trace, name, self.ran), left + 3, width - 6)
+                edge = 8 if width >= 2 * _TICK_ROOM else 3  # keeps a tick from the next lane's
+                xs, marks = _scale(_seen(trace, name, self.ran), left + edge, width - 2 * edge)
                 ticks |= marks if width >= _TICK_ROOM else {}
                 places = np.append(np.where(self.ran, xs[_values(trace, name)], np.nan), np.nan)
                 points = steps(np.arange(LINES_PER_FRAME + 2), places)[::-1]
