@@ -16,12 +16,23 @@ GAME = """
 :   ld a, [hl+] :: ld b, a :: ld a, [hl+]
 :   ld [de], a :: inc de :: dec b :: jr nz, :-
     dec c :: jr nz, :--
+    ld hl, Tested :: ld b, 8
+Rows: ld a, [hl+] :: ld c, a :: ld a, 1
+Bits: sla c :: jr c, Dark :: scf :: jr Next
+Dark: scf :: ccf
+Next: rla :: jr nc, Bits
+    ld [de], a :: inc de :: ld [de], a :: inc de :: dec b :: jr nz, Rows
+    ld hl, Turned :: ld b, 16
+:   ld a, [hl+] :: swap a :: cpl :: ld [de], a :: inc de :: dec b :: jr nz, :-
     ld hl, Map :: ld de, $9800 :: ld b, 5 :: call Copy
     ld a, [Place] :: add 8 :: ld [$FE01], a
     ldh a, [rDIV] :: ld [$FE02], a
     ld a, $E4 :: ldh [rBGP], a
     ld a, $82 :: ldh [rBCPS], a :: ld b, $FF
     ld a, [Color] :: and b :: ldh [rBCPD], a :: ld a, [Color + 1] :: and b :: ldh [rBCPD], a
+    ld hl, Rgb :: ld a, [hl+] :: ld c, a :: ld a, [hl+] :: rrca :: rrca :: rrca :: ld b, a
+    and $E0 :: or c :: ldh [rBCPD], a
+    ld a, b :: and 3 :: ld c, a :: ld a, [hl] :: add a :: add a :: or c :: ldh [rBCPD], a
     ld a, $91 :: ldh [rLCDC], a
     ld b, b
     jr @
@@ -35,8 +46,11 @@ Runs: db 10, $55, 6, $AA
 Map: db 1, 2, 3, 4, 5
 Place: db 40
 Color: dw $1234
+Tested: db 9, 8, 7, 6, 5, 4, 3, 9
+Turned: ds 16, $3C
+Rgb: db 3, 14, 25
 """
-COPIED, TWICE, FONT, PACKED = 1, 2, 4, 5
+COPIED, TWICE, FONT, PACKED, TESTED, TURNED = 1, 2, 4, 5, 6, 7
 
 
 def game(model="dmg"):
@@ -51,6 +65,9 @@ def game(model="dmg"):
     [
         ("dmg", lambda it: it.set_tile_pixel(COPIED, 0, 0, 3), 2),
         ("dmg", lambda it: it.set_tile_pixel(FONT, 0, 0, 3), 1),
+        ("dmg", lambda it: it.set_tile_pixel(TESTED, 0, 0, 0), 1),
+        ("dmg", lambda it: it.set_tile_pixel(TURNED, 0, 0, 1), 1),
+        ("cgb-d", lambda it: it.set_color(0, 2, 0x7C1F), 3),
         ("dmg", lambda it: it.set_map_cell(0x9801, tile=1), 1),
         ("dmg", lambda it: it.set_object(0, x=99), 1),
         ("dmg", lambda it: it.set_color(0, 0, 2), 1),
@@ -67,7 +84,9 @@ def test_the_game_then_draws_what_was_painted(model, paint, size):
     edit = what_if.keep_in_rom()
     assert (gb.rom_edits, gb.history.edits, gb.clock, what_if.changes) == ((edit,), (), clock, ())
     assert sum(len(data) for _, data in edit.parts) == size
-    assert (gb.screen == picture).all() and (gb.inspect().video.oam == painted.oam).all()
+    assert (gb.screen == picture).all()
+    for part in ("vram", "oam", "palettes"):
+        assert (getattr(gb.inspect().video, part) == getattr(painted, part)).all()
     what_if.set_map_cell(0x9800, tile=3)
     assert str(what_if.keep_in_rom()) == "New map cell $9800 (ROM $102C = 03)"
 

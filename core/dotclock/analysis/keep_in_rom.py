@@ -4,12 +4,13 @@ Their origin says which bytes of the ROM to try. A replay then has to show the p
 no other change to what the PPU draws from.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import groupby
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import groupby, product
 
 import numpy as np
 
-from dotclock.analysis.origin import PALETTES, Cell, Origin, OriginFinder, value_at
+from dotclock.analysis.origin import PALETTES, Cell, Flips, OriginFinder, Wires, flips_of, value_at
 from dotclock.arguments import Progress
 from dotclock.errors import DotclockError
 from dotclock.formats.rom import RomEdit
@@ -18,14 +19,88 @@ from dotclock.inspection import ADDRESSES, MAP_ADDRESSES, OBJECT_PALETTES, REGIS
 from dotclock.session import Session, replayed
 from dotclock.wording import listed
 
-_VRAM, _TILE = 0x8000, 16
+_VRAM, _TILE, _PIXELS = 0x8000, 16, 64
 _REGISTERS = ("LCDC", "SCY", "SCX", "BGP", "OBP0", "OBP1", "WY", "WX")
-_MOST_TRIALS = 3
+_MOST_TRIALS = 4
 _MOST_NAMED = 3
+_REFUSED = "The ROM is not changed:"
 
 
 class SharedBytesError(DotclockError):
     """The edit would give what was painted, and change more besides."""
+
+
+class _Thing:
+    """One painted tile, colour or other byte, with the changes to the ROM that may give it."""
+
+    def __init__(self, finder: OriginFinder, before: Session, after: Session, first: Cell) -> None:
+        self.cells, self.name = _whole(first), _name(first)
+        self._finder, self._rom, self._is_tile = finder, before.rom.data, _is_tile(first)
+        self._old = bytes(value_at(before.console, cell) for cell in self.cells)
+        self._new = bytes(value_at(after.console, cell) for cell in self.cells)
+        self._origin = finder.of_cells(self.cells)
+        self._wires = self._find_wires()
+        ways = [self._rewired()]
+        if not (self._is_tile and self._origin.ranges):
+            ways += self._sums()
+        self.ways = [way for n, way in enumerate(ways) if way and way not in ways[:n]]
+
+    def _find_wires(self) -> Wires:
+        """A tile has none if it is packed, so that one bit of the ROM goes into several pixels."""
+        origin = self._origin
+        if origin.how == "copied":
+            return {bit: 8 * origin.ranges[0][0] + bit for bit in range(8 * len(self.cells))}
+        if not origin.ranges or origin.loose:
+            return self._planes() if self._is_tile else {}
+        wires = self._finder.wires(self.cells)
+        uses = {(source, _pixel(bit)) for bit, source in wires.items()}
+        return {} if self._is_tile and len(uses) > len(set(wires.values())) else wires
+
+    def _planes(self) -> Wires:
+        """A font's bits have no origin if the game tests them with jumps, so search for them."""
+        wires = Wires()
+        for plane, inverted in product(range(2), (0xFF, 0)):
+            rows = bytes(row ^ inverted for row in self._old[plane::2])
+            if len(set(rows)) > 1 and (start := self._rom.find(rows)) >= 0:
+                wires |= {bit // 8 * 16 + 8 * plane + bit % 8: 8 * start + bit for bit in range(64)}
+        return wires
+
+    def _rewired(self) -> Flips:
+        """It is empty if a bit that has changed has no wire."""
+        changed = int.from_bytes(self._old, "little") ^ int.from_bytes(self._new, "little")
+        bits = [bit for bit in range(changed.bit_length()) if changed >> bit & 1]
+        return flips_of(self._wires[bit] for bit in bits) if self._wires.keys() >= set(bits) else {}
+
+    def _sums(self) -> Iterator[Flips]:
+        """Each byte's source changes by as much as it does: the game may add to an object's X."""
+        rom, choices = self._rom, []
+        for cell, old, new in zip(self.cells, self._old, self._new, strict=True):
+            if old != new:
+                sources = self._finder.of_cells([cell]).sources
+                offsets = [
+                    it.offset for it in sources if it.offset is not None and not it.in_opcode
+                ]
+                offsets.sort(key=lambda offset: rom[offset] != old)
+                choices.append([(at, rom[at] ^ (rom[at] + new - old) & 0xFF) for at in offsets])
+        return map(dict, zip(*choices, strict=False))
+
+    def hindrance(self) -> str:
+        """Why there may be no way. It goes on from the name."""
+        origin, source = self._origin, self._origin.sources[0]
+        if len(set(self._wires.values())) == len({*map(_pixel, self._wires)}) == _PIXELS:
+            return "has one bit for each pixel in the ROM, so it can have only its own two colours"
+        if origin.how == "copied":
+            return f"is copied from {source}"
+        if self._is_tile and origin.ranges:
+            return f"is packed or put together by the game: {origin.verdict}".removesuffix(".")
+        if origin.ranges:
+            return f"is worked out from {source}. If it is fading, try when the fade is over"
+        source = next((it for it in origin.sources if it.kind != "rom"), source)
+        if source.kind == "rom":
+            return "is made by the game's code, and not copied from the ROM"
+        if source.kind == "unknown":
+            return f"cannot be followed back. It is {source}"
+        return f"is not copied from the ROM. It comes from {source}"
 
 
 def find_rom_edit(
@@ -40,16 +115,18 @@ def find_rom_edit(
     changed = [c for c in painted if value_at(before.console, c) != value_at(after.console, c)]
     if not changed:
         raise DotclockError("Nothing differs from what the game has there already.")
-    finder, sources = OriginFinder(before, progress), dict[Cell, list[int]]()
+    finder, things = OriginFinder(before, progress), list[_Thing]()
     for first in sorted({_whole(cell)[0] for cell in changed}):
-        sources |= _sources(finder, before, first, set(changed))
+        things.append(thing := _Thing(finder, before, after, first))
+        if not thing.ways:
+            raise DotclockError(f"{_REFUSED} {thing.name} {thing.hindrance()}.")
     problems: list[DotclockError] = []
-    for trial in range(min(max(map(len, sources.values())), _MOST_TRIALS)):
-        offsets = {cell: found[min(trial, len(found) - 1)] for cell, found in sources.items()}
+    for trial in range(min(max(len(thing.ways) for thing in things), _MOST_TRIALS)):
+        ways = [thing.ways[min(trial, len(thing.ways) - 1)] for thing in things]
         try:
-            edit = RomEdit(f"New {_names(changed)}", _parts(before, after, offsets))
+            edit = RomEdit(f"New {_names(changed)}", _parts(before.rom.data, ways))
             twin = replayed(session, (*session.rom.edits, edit), after.clock, progress)
-            _check(twin, after, painted, edit, everywhere)
+            _check(twin, after, things, edit, everywhere)
         except DotclockError as problem:
             problems.append(problem)
         else:
@@ -63,72 +140,35 @@ def _whole(cell: Cell) -> list[Cell]:
     return [Cell(cell.bank, cell.address // size * size + n) for n in range(size)]
 
 
-def _sources(
-    finder: OriginFinder, session: Session, first: Cell, changed: set[Cell]
-) -> dict[Cell, list[int]]:
-    """For each changed byte of one thing, the file offsets that may hold it, best first."""
-    cells, rom = _whole(first), session.rom.data
-    origin, sources = finder.of_cells(cells), dict[Cell, list[int]]()
-    if origin.how == "copied":
-        sources = {cell: [origin.ranges[0][0] + n] for n, cell in enumerate(cells)}
-    elif _is_tile(first):
-        # A font often has one bit for each pixel, and other tiles have each plane by itself.
-        for plane in (cells[::2], cells[1::2]):
-            if (rows := finder.of_cells(plane)).how == "copied":
-                sources |= {cell: [rows.ranges[0][0] + n] for n, cell in enumerate(plane)}
-    else:
-        for cell in changed.intersection(cells):
-            origin = finder.of_cells([cell]) if len(cells) > 1 else origin
-            value = value_at(session.console, cell)
-            found = [
-                it.offset for it in origin.sources if it.offset is not None and not it.in_opcode
-            ]
-            if found:
-                sources[cell] = sorted(found, key=lambda offset: rom[offset] != value)
-    if not changed.intersection(cells).issubset(sources):
-        why = "has one bit for each pixel in the ROM, so it can have only its own two colours"
-        why = why if sources and _is_tile(first) else _why_not(origin, _is_tile(first))
-        raise DotclockError(f"The ROM is not changed: {_name(first)} {why}.")
-    return {cell: found for cell, found in sources.items() if cell in changed}
+def _pixel(bit: int) -> tuple[int, int]:
+    """The row and the column that a bit of a tile is for, in either plane."""
+    return bit // 16, bit % 8
 
 
-def _why_not(origin: Origin, is_tile: bool) -> str:
-    if is_tile and origin.ranges:
-        first, last = origin.ranges[0][0], origin.ranges[-1][1]
-        return f"is packed. The game decodes it from file offsets ${first:X}-${last:X}"
-    source = next((it for it in origin.sources if it.kind != "rom"), None)
-    if source is None:
-        return "is made by the game's code, and not copied from the ROM"
-    if source.kind == "unknown":
-        return f"cannot be followed back. It is {source}"
-    return f"is not copied from the ROM. It comes from {source}"
-
-
-def _parts(
-    before: Session, after: Session, offsets: Mapping[Cell, int]
-) -> tuple[tuple[int, bytes], ...]:
-    """Each byte changes by as much as its copy, to which the game may add, as to an object's X."""
-    new: dict[int, int] = {}
-    for cell, offset in offsets.items():
-        change = value_at(after.console, cell) - value_at(before.console, cell)
-        new[offset] = before.rom.data[offset] + change & 0xFF
-    runs = groupby(enumerate(sorted(new)), lambda pair: pair[1] - pair[0])
+def _parts(rom: bytes, ways: Iterable[Flips]) -> tuple[tuple[int, bytes], ...]:
+    flips = defaultdict[int, int](int)
+    for way in ways:
+        for offset, bits in way.items():
+            flips[offset] |= bits
+    runs = groupby(enumerate(sorted(flips)), lambda pair: pair[1] - pair[0])
     stretches = ([offset for _, offset in run] for _, run in runs)
-    return tuple((run[0], bytes(new[offset] for offset in run)) for run in stretches)
+    return tuple((run[0], bytes(rom[at] ^ flips[at] for at in run)) for run in stretches)
 
 
 def _check(
-    result: Session, wanted: Session, painted: set[Cell], edit: RomEdit, everywhere: bool
+    result: Session, wanted: Session, things: list[_Thing], edit: RomEdit, everywhere: bool
 ) -> None:
-    others = set(_differences(result, wanted))
-    others |= {c for c in painted if value_at(result.console, c) != value_at(wanted.console, c)}
-    told = f"The ROM is not changed: with the new bytes at file offset ${edit.parts[0][0]:X}"
-    if wrong := others.intersection(part for cell in painted for part in _whole(cell)):
-        first = min(wrong)
-        why = ". The ROM may have just one bit for each of its pixels" if _is_tile(first) else ""
-        raise DotclockError(f"{told}, {_name(first)} does not come out as it was painted{why}.")
-    if others and not everywhere:
-        raise SharedBytesError(f"{told}, the game also changes {_names(others)}.")
+    for thing in things:
+        if any(value_at(result.console, c) != value_at(wanted.console, c) for c in thing.cells):
+            raise DotclockError(
+                f"{_REFUSED} in a replay, {thing.name} does not come out as it was painted. "
+                f"It {thing.hindrance()}."
+            )
+    if not everywhere and (others := set(_differences(result, wanted))):
+        raise SharedBytesError(
+            f"{_REFUSED} with the new bytes at file offset ${edit.parts[0][0]:X}, the game also "
+            f"changes {_names(others)}."
+        )
 
 
 def _differences(one: Session, other: Session) -> Iterator[Cell]:

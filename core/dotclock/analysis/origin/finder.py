@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dotclock.analysis.origin.copies import copied_from
+from dotclock.analysis.origin.copies import Wires, copied_from, wires_of
 from dotclock.analysis.origin.decoders import Decoders
 from dotclock.analysis.origin.flow import flow_of
 from dotclock.analysis.origin.graph import IMPLIED, End, Graph, Node, walk
@@ -74,14 +74,20 @@ class OriginFinder:
     def of_cells(self, cells: Sequence[Cell]) -> Origin:
         values = bytes(value_at(self._session.console, cell) for cell in cells)
         several = f"The {len(cells):,} bytes at " if len(cells) > 1 else ""
-
-        def ask(graph: Graph) -> list[Node]:
-            return [
-                graph.byte(cell, None if is_register(cell.address) else value)
-                for cell, value in zip(cells, values, strict=True)
-            ]
-
+        ask = partial(self._roots, cells)
         return self._origin(several + self.name(cells[0]), ask, values, self._graph(False))
+
+    def wires(self, cells: Sequence[Cell]) -> Wires:
+        roots = self._roots(cells, graph := self._graph(False))
+        graph.grow(progress=self._progress)
+        return wires_of(self._session, roots, self._progress)
+
+    def _roots(self, cells: Sequence[Cell], graph: Graph) -> list[Node]:
+        console = self._session.console
+        return [
+            graph.byte(cell, None if is_register(cell.address) else value_at(console, cell))
+            for cell in cells
+        ]
 
     def _graph(self, indices: bool) -> Graph:
         return Graph(self._session, self._recording, indices, self._decodes)
@@ -92,7 +98,7 @@ class OriginFinder:
         """`values` are those of the bytes that are asked for. A pointer has none."""
         roots = ask(graph)
         graph.grow(progress=self._progress)
-        first = copied_from(self._session, roots, values) if values else None
+        first = copied_from(self._session, roots, values, self._progress) if values else None
         copied = range(0) if first is None else range(first, first + len(values))
         sources = self._sources(roots, graph, copied)
         data = [source for source in sources if source.offset is not None and not source.in_code]

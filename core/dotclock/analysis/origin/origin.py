@@ -94,7 +94,8 @@ class Origin:
     def __str__(self) -> str:
         others = [it for it in self.sources[1:] if not (self.summary and it.kind == "rom")]
         lines = [*filter(None, [self.summary]), self.chain]
-        lines += (f"  and from {source}" for source in others[:_SOURCES_TOLD])
+        for source in others[:_SOURCES_TOLD]:
+            lines.append(f"  and {source}" if source.kind == "unknown" else f"  and from {source}")
         more = len(others) - _SOURCES_TOLD
         return "\n".join(lines + [f"  and from {counted(more, 'other place')}"] * (more > 0))
 

@@ -146,9 +146,13 @@ class WhatIfView(View):
         self._buttons = bar(*buttons, self.summary, stretch=self.summary)
         self.column.addWidget(self._buttons)
 
+    @property
+    def _is_narrow(self) -> bool:
+        return self.width() < _CONTROLS_WIDTH + self.pictures.minimumSizeHint().width() + 8
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         """In a narrow dock each part has the whole width, one below the other."""
-        narrow = self.width() < _CONTROLS_WIDTH + self.pictures.minimumSizeHint().width() + 8
+        narrow = self._is_narrow
         way = Qt.Orientation.Vertical if narrow else Qt.Orientation.Horizontal
         if way != self._splitter.orientation():
             self._splitter.setOrientation(way)
@@ -258,6 +262,8 @@ class WhatIfView(View):
             return
         for button in (self.keep_button, self.rom_button, self.drop_button):
             button.setEnabled(preview is not None)
+        cramped = self._is_narrow and self._splitter.height() < _CONTROLS_WIDTH
+        self.pictures.setVisible(not (cramped and self._problem))  # or it could not be read
         paragraphs = [Paragraph(str(self._problem), "error")] if self._problem else []
         if isinstance(self._problem, SharedBytesError):
             anyway = Words("Change those too", link=partial(self.keep_in_rom, True))
