@@ -27,6 +27,7 @@ BENCHMARKS = {
     "explain": debugging.explain,
     "effects": debugging.effects,
     "origins": debugging.origins,
+    "edits": debugging.rom_edits,
     "sources": debugging.source_lines,
     "traces": debugging.traces,
     "symbols": starting.symbols,

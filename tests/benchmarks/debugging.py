@@ -7,7 +7,7 @@ from collections import Counter
 from functools import partial
 from statistics import median, quantiles
 
-from dotclock import GameBoy
+from dotclock import DotclockError, GameBoy
 from dotclock.inspection.position import DOTS_PER_SECOND
 from tests.benchmarks.report import cpu_seconds, report, wall_seconds
 
@@ -100,6 +100,27 @@ def origins(options: Namespace) -> None:
         times = [wall_seconds(partial(gb.origin, it, 0, count=16)) for it in drawn[::8]]
         figures = f"{median(times):.2f}, {max(times):.2f} s" if times else "it has none"
         report(f"a tile from five minutes ago in {gb.rom.name}: median, slowest", figures, "1 s")
+
+
+def rom_edits(options: Namespace) -> None:
+    """Each replays the whole minute. Keeping a tile also follows it back and checks the result."""
+    for rom in options.roms or [None]:
+        gb = GameBoy(rom)
+        for button in ("start", "a", "right", "a", "down", "left") * 10:
+            gb.press(button)
+            gb.run(frames=5)
+            gb.release(button)
+            gb.run(frames=55)
+        last = len(gb.rom.data) - 1
+        typed = cpu_seconds(gb.edit_rom, last, [gb.rom.data[last] ^ 1])
+        what_if, tiles = gb.what_if(), gb.inspect().video.tiles[0]
+        tile = int(tiles.std(axis=(1, 2)).argmax())
+        what_if.set_tile_pixel(tile, 0, 0, 3 - int(tiles[tile, 0, 0]))
+        try:
+            kept = f"{cpu_seconds(partial(what_if.keep_in_rom, everywhere=True)):.2f} s"
+        except DotclockError:
+            kept = "refused"
+        report(f"after a minute of {gb.rom.name}: a byte, a tile", f"{typed:.2f} s, {kept}", "1 s")
 
 
 def source_lines(options: Namespace) -> None:
