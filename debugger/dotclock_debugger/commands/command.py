@@ -16,6 +16,8 @@ from dotclock_debugger.workflow.dialogs import Dialogs
 from dotclock_debugger.workflow.exporting.writing import Writing
 from dotclock_debugger.workflow.game import Game
 from dotclock_debugger.workflow.notices import Notices
+from dotclock_debugger.workflow.rebuilds import Rebuilds
+from dotclock_debugger.workflow.restarts import Restarts
 
 
 class Guide(Protocol):
@@ -39,6 +41,8 @@ class Window(Protocol):
     selector: Selector
     effects: FrameEffects
     game: Game
+    restarts: Restarts
+    rebuilds: Rebuilds
     notices: Notices
     dialogs: Dialogs
     writing: Writing

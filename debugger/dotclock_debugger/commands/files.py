@@ -105,7 +105,7 @@ COMMANDS = (
         "reload",
         "File:build",
         "Reload",
-        lambda window: window.game.reload(),
+        lambda window: window.rebuilds.reload(),
         "Ctrl+Shift+R",
         "Read the ROM and its symbols again. Breakpoints follow their labels.",
         enabled=_has_file,
@@ -127,7 +127,7 @@ COMMANDS = (
         "File:build",
         "Load Symbols…",
         lambda w: w.dialogs.choose_file(
-            "Load Symbols", ["Symbols (*.sym *.noi *.map)"], w.game.load_symbols
+            "Load Symbols", ["Symbols (*.sym *.noi *.map)"], w.rebuilds.load_symbols
         ),
         tip="Symbols that lie beside the ROM load by themselves.",
     ),
@@ -136,7 +136,7 @@ COMMANDS = (
         "File:build",
         "Apply a Patch…",
         lambda w: w.dialogs.choose_file(
-            "Apply a Patch", ["Patches (*.ips *.bps *.ups *.zip *.7z)"], w.game.add_patch
+            "Apply a Patch", ["Patches (*.ips *.bps *.ups *.zip *.7z)"], w.restarts.add_patch
         ),
         tip="In memory, and again whenever it changes. The ROM's file stays as it is.",
         enabled=_has_file,
@@ -145,7 +145,7 @@ COMMANDS = (
         "remove-patch",
         "File:build",
         "Remove the Patches",
-        lambda window: window.game.add_patch(None),
+        lambda window: window.restarts.add_patch(None),
         enabled=lambda window: bool(window.game.source.patches),
     ),
     Command(
@@ -236,7 +236,9 @@ COMMANDS = (
         "load-save",
         "File/Battery Save",
         "Play with Another Save…",
-        lambda w: w.dialogs.choose_file("Load a Save", ["Save (*.sav *.srm)"], w.game.load_save),
+        lambda w: w.dialogs.choose_file(
+            "Load a Save", ["Save (*.sav *.srm)"], w.restarts.load_save
+        ),
         tip="Start the game again with that file, and keep its progress there.",
         enabled=_has_battery,
     ),

@@ -8,18 +8,16 @@ from dotclock_debugger.commands.command import Command, Window
 if TYPE_CHECKING:
     from dotclock_debugger.views.answers.what_if.view import WhatIfView
 
-_PNG = ["Indexed PNG (*.png)"]
-
 
 def _export_tiles(window: Window) -> None:
     window.controller.playback.pause()  # so that they are the same when they come back
     write = partial(window.writing.start, lambda task, path: task.gb.export_tiles(path))
-    window.dialogs.choose_new_file("Tiles", _PNG, "-tiles", write)
+    window.dialogs.choose_new_file("Tiles", ["Indexed PNG (*.png)"], "-tiles", write)
 
 
 def _import_tiles(window: Window) -> None:
     view = cast("WhatIfView", window.docks.show("whatif"))
-    window.dialogs.choose_file("Tiles", _PNG, view.import_tiles)
+    window.dialogs.choose_file("Tiles", ["Pictures (*.png *.bmp *.gif)"], view.import_tiles)
 
 
 def _is_changed(window: Window) -> bool:

@@ -13,7 +13,7 @@ def _model(model: str | None) -> Command:
         f"model-{model or 'header'}",
         "Machine/Model",
         text,
-        lambda window: window.game.set_model(model),
+        lambda window: window.restarts.set_model(model),
         tip=f"{tip} The game starts again, and its run is kept as a branch.",
         checked=lambda window: window.game.model == model,
     )
@@ -41,7 +41,7 @@ COMMANDS = (
         "no-boot-rom",
         "Machine/Boot ROM",
         "None",
-        lambda window: window.game.set_boot_rom(None),
+        lambda window: window.restarts.set_boot_rom(None),
         tip="Start in the state that the boot ROM leaves. The game starts again.",
         checked=lambda window: not window.game.boot_roms[window.game.family],
     ),
@@ -50,7 +50,7 @@ COMMANDS = (
         "Machine/Boot ROM",
         "From a File…",
         lambda w: w.dialogs.choose_file(
-            "Boot ROM", ["Boot ROM (*.bin *.rom)"], w.game.set_boot_rom
+            "Boot ROM", ["Boot ROM (*.bin *.rom)"], w.restarts.set_boot_rom
         ),
         tip="One is remembered for the Game Boy and one for the Color. The game starts again.",
         checked=lambda window: bool(window.game.boot_roms[window.game.family]),
@@ -59,7 +59,7 @@ COMMANDS = (
         "ram-noise",
         "Machine:power",
         "Start with Noise in Memory",
-        lambda window: window.game.set_noise(window.game.source.ram_seed is None),
+        lambda window: window.restarts.set_noise(window.game.source.ram_seed is None),
         tip="Hardware does, so a game that relies on memory being clear then shows its bug.",
         checked=lambda window: window.game.source.ram_seed is not None,
     ),
@@ -67,7 +67,7 @@ COMMANDS = (
         "mapper",
         "Machine:power",
         "Mapper…",
-        lambda window: window.game.ask_for_mapper(),
+        lambda window: window.restarts.ask_for_mapper(),
         tip="Choose the mapper for a ROM whose header is wrong. The game starts again.",
         enabled=lambda window: window.game.path is not None,
     ),

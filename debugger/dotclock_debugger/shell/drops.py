@@ -9,14 +9,16 @@ from dotclock.analysis.diff import DIFF_SUFFIXES
 from dotclock.formats.rom import PATCH_SUFFIXES
 from dotclock_debugger.workflow.diffs import Diffs
 from dotclock_debugger.workflow.game import Game
+from dotclock_debugger.workflow.rebuilds import Rebuilds
+from dotclock_debugger.workflow.restarts import Restarts
 
 SYMBOL_SUFFIXES = (".sym", ".noi", ".map")
 _COMPANIONS = (*SYMBOL_SUFFIXES, *PATCH_SUFFIXES, *DIFF_SUFFIXES, ".sav", ".cdb")
 
 
 class Drops:
-    def __init__(self, game: Game, diffs: Diffs) -> None:
-        self._game, self._diffs = game, diffs
+    def __init__(self, game: Game, restarts: Restarts, rebuilds: Rebuilds, diffs: Diffs) -> None:
+        self._game, self._restarts, self._rebuilds, self._diffs = game, restarts, rebuilds, diffs
 
     def take(self, event: QDropEvent) -> None:
         """A drag that enters the window, or its drop."""
@@ -30,9 +32,9 @@ class Drops:
 
     def _open(self, path: Path) -> None:
         if self._game.is_open and path.suffix.lower() in SYMBOL_SUFFIXES:
-            self._game.load_symbols(path)
+            self._rebuilds.load_symbols(path)
         elif self._game.is_open and path.suffix.lower() in PATCH_SUFFIXES:
-            self._game.add_patch(path)
+            self._restarts.add_patch(path)
         elif self._game.is_open and path.suffix.lower() in DIFF_SUFFIXES:
             self._diffs.compare(path)
         else:

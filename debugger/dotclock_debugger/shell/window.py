@@ -45,6 +45,8 @@ from dotclock_debugger.workflow.game import Game
 from dotclock_debugger.workflow.naming import Naming
 from dotclock_debugger.workflow.notices import Notices
 from dotclock_debugger.workflow.origins import Origins
+from dotclock_debugger.workflow.rebuilds import Rebuilds
+from dotclock_debugger.workflow.restarts import Restarts
 
 if TYPE_CHECKING:
     from dotclock_debugger.views.answers.hazards import HazardsView
@@ -74,6 +76,8 @@ class MainWindow(QMainWindow):
         self.notices, self.dialogs = Notices(Toast(self)), Dialogs(self, settings)
         game = Game(controller, self.notices, self.dialogs, self.preferences, settings, options)
         self.game = game
+        self.restarts = Restarts(game, controller, self.notices, self.dialogs, settings)
+        self.rebuilds = Rebuilds(game, controller, self.notices, self.dialogs, settings)
         self.writing = Writing(controller, self.notices, self.dialogs)
         self.diffs = Diffs(controller, self.selector, game, self.dialogs)
         self.commands = Actions(self, self, COMMANDS, HELD_KEYS, PLACES)
@@ -108,7 +112,7 @@ class MainWindow(QMainWindow):
         self.full_screen = FullScreen(self, self.docks, self.commands)
         self.gamepads = Gamepads(self, self.commands)
         self.tour = Tour(self, self, self.commands, context)
-        self._drops = Drops(game, self.diffs)
+        self._drops = Drops(game, self.restarts, self.rebuilds, self.diffs)
         self.setAcceptDrops(True)
         self._join_up()
         self.commands.refresh()

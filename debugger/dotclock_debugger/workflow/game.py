@@ -1,6 +1,5 @@
 """Which game is open and on which model, and the parts of the workflow that go with it."""
 
-import random
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -9,18 +8,10 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from dotclock import DotclockError, GameBoy, Position
+from dotclock import DotclockError
 from dotclock.formats import file_identity
-from dotclock.formats.rom import (
-    MAPPERS,
-    PATCH_SUFFIXES,
-    SeveralRomsError,
-    UnknownMapperError,
-    load_rom,
-)
+from dotclock.formats.rom import MAPPERS, SeveralRomsError, UnknownMapperError
 from dotclock.formats.states import is_state_file
-from dotclock.formats.symbols import find_symbols
-from dotclock.inspection import HEIGHT
 from dotclock.saving import Autosave
 from dotclock.session import Session
 from dotclock_debugger.engine.controller import Controller
@@ -32,14 +23,9 @@ from dotclock_debugger.workflow.breakpoints import Breakpoints
 from dotclock_debugger.workflow.dialogs import Dialogs
 from dotclock_debugger.workflow.edits import Edits
 from dotclock_debugger.workflow.history import History
-from dotclock_debugger.workflow.loading.opening import (
-    Opening,
-    Source,
-    idle_breakpoints,
-    symbol_files,
-)
+from dotclock_debugger.workflow.loading.opening import Opening, Source
 from dotclock_debugger.workflow.loading.recent import Recent
-from dotclock_debugger.workflow.loading.watcher import Stamps, Watcher, stamp
+from dotclock_debugger.workflow.loading.watcher import Stamps, Watcher
 from dotclock_debugger.workflow.notices import Notices
 from dotclock_debugger.workflow.recovery import Recovery
 from dotclock_debugger.workflow.rom_edits import RomEdits
@@ -72,6 +58,7 @@ class Held(NamedTuple):
 
 class Game(QObject):
     opening = Signal()  # a file, or the demo
+    opened = Signal(object)  # the `Opening`, unless it is only for a picture
     changed = Signal()  # what can be asked of it or of its parts
 
     def __init__(
@@ -96,7 +83,6 @@ class Game(QObject):
         self.breakpoints = Breakpoints(controller, notices)
         self.saves = Saves(controller, notices, dialogs)
         self.history = History(controller, notices, dialogs, preferences, self.saves)
-        self.history.noise_wanted.connect(self._replay_with_noise)
         self.rom_edits = RomEdits(controller, notices, dialogs, self.saves)
         self.edits = Edits(controller, notices, self.rom_edits)
         self.states = States(controller, notices, dialogs, self.saves, self.history)
@@ -104,7 +90,6 @@ class Game(QObject):
         self.source_code = SourceCode(controller, notices, dialogs, settings)
         self.recent = Recent(settings)
         self.watcher = Watcher(self)
-        self.watcher.rebuilt.connect(self._rebuilt)
         self.states.session_saved.connect(self.rom_edits.mark_saved)
         self.saves.moved.connect(self._save_at)
         for part in (self.breakpoints, self.history, self.edits, self.states, self.recovery):
@@ -124,6 +109,10 @@ class Game(QObject):
         sample = self._controller.sample
         running = sample.moment.model if sample else self._chosen_model
         return self.source.model if running == self._chosen_model else running
+
+    @property
+    def running(self) -> Source:
+        return replace(self.source, model=self.model)
 
     @property
     def family(self) -> str:
@@ -197,29 +186,18 @@ class Game(QObject):
             lambda _: self.history.tell_of_branch("The game starts again."),
         )
 
-    def set_model(self, model: str | None) -> None:
-        old, source = self._session, replace(self.source, model=model)
+    def restart(
+        self,
+        source: Source,
+        leaving: str,
+        then: Callable[[], object],
+        failed: Failed | None = None,
+        **how: Any,
+    ) -> None:
+        """The same game from power-on. Its run so far becomes a branch that is called `leaving`."""
+        self._open(source, then, failed, previous=self._session, leaving=leaving, **how)
 
-        def opened() -> None:
-            self._controller.playback.run()
-            replayable = old is not None and old.run.power_on is not None
-            self.history.tell_of_branch(
-                f"The game starts again on the {self._chosen_model.upper()}.",
-                self.history.replay if replayable else None,
-            )
-
-        self._open(source, opened, previous=old, leaving="Before the change of model")
-
-    def ask_for_mapper(self) -> None:
-        def chosen(mapper: str | None) -> None:
-            source, run = replace(self._running, mapper=mapper), self._controller.playback.run
-            self._open(source, run, previous=self._session, leaving="Before the change of mapper")
-
-        assert self._controller.sample is not None
-        now = self._controller.sample.rom.mapper.upper()
-        self._choose_mapper(f"The mapper is {now}. With another, the game starts again.", chosen)
-
-    def _choose_mapper(self, why: str, chosen: Callable[[str | None], object]) -> None:
+    def choose_mapper(self, why: str, chosen: Callable[[str | None], object]) -> None:
         self._dialogs.ask_text(
             "Choose a Mapper",
             why,
@@ -228,134 +206,9 @@ class Game(QObject):
             choices=["As the file says", *MAPPERS],
         )
 
-    def set_noise(self, on: bool) -> None:
-        """Each time with a new seed, which the user is told so that they can have it again."""
-        seed = random.randrange(1, 10_000) if on else None
-
-        def opened() -> None:
-            self._controller.playback.run()
-            how = f"with noise in memory, as from --ram-seed {seed}" if on else "without noise"
-            self.history.tell_of_branch(f"The game starts again {how}.")
-
-        source = replace(self._running, ram_seed=seed)
-        self._open(source, opened, previous=self._session, leaving="Before the change of noise")
-
-    def _replay_with_noise(self, seed: int, frame: int) -> None:
-        source = replace(self._running, ram_seed=seed)
-        tell = partial(
-            self.history.tell_of_branch, f"This is frame {frame} with --ram-seed {seed}."
-        )
-        how = {"previous": self._session, "leaving": "Before the change of noise", "replay": True}
-        self._controller.playback.pause()
-        self._controller.do(
-            lambda gb: gb.seek(Position(frame, HEIGHT, 0)),
-            lambda _: self._open(source, tell, None, **how),
-        )
-
-    def set_boot_rom(self, path: Path | None) -> None:
-        """For the family of the model that runs now."""
-        family = self.family
-
-        def opened() -> None:
-            self.boot_roms[family] = str(path or "")
-            self._settings.set(f"boot/{family}", self.boot_roms[family])
-            self._controller.playback.run()
-
-        self._open(
-            self._running,
-            opened,
-            previous=self._session,
-            boot_roms={},
-            boot_rom=path,
-            leaving="Before the change of boot ROM",
-        )
-
-    def load_save(self, path: Path) -> None:
-        source, run = replace(self._running, save=path), self._controller.playback.run
-        self._open(source, run, previous=self._session, leaving="Before the save was loaded")
-
-    def add_patch(self, patch: Path | None) -> None:
-        """It goes on top of the others. None takes them all off."""
-        if self.path is None:
-            self._dialogs.report("Open the ROM that the patch is for first.")
-            return
-
-        def opened() -> None:
-            self._controller.playback.run()
-            self._notices.say(
-                f"{patch.name} is applied. The ROM's file stays as it is."
-                if patch
-                else "The ROM is without patches again."
-            )
-
-        patches = dict.fromkeys((*self.source.patches, patch.absolute())) if patch else ()
-        source = replace(self._running, patches=tuple(patches))
-        self._open(source, opened, previous=self._session, leaving="Before the change of patch")
-
-    def load_symbols(self, path: Path) -> None:
-        self._reload_symbols(replace(self.source, symbols=path), self._fail)
-
     def look_for_sources(self, folder: Path) -> None:
         self.source = replace(self.source, folders=(folder,))
         self._controller.do(lambda gb: self._controller.jobs.session.look_for_sources(folder))
-
-    def reload(self, failed: Failed | None = None) -> None:
-        # Saving the edits over the patch that is applied must not take the user from their place.
-        hacking = bool(self.source.patches and self._session and self._session.rom.edits)
-        replay = self._settings.get("reload/replay", False) or hacking
-        if replay:
-            self._controller.playback.pause()
-
-        def reloaded() -> None:
-            if not replay:
-                self._controller.playback.run()
-            assert self._controller.sample is not None
-            where = f", at {self._controller.sample.moment.position}" if replay else ""
-            self._notices.say(f"Reloaded {self._dialogs.stem}{where}.")
-
-        self._open(self._running, reloaded, failed, previous=self._session, replay=replay)
-
-    @property
-    def _running(self) -> Source:
-        return replace(self.source, model=self.model)
-
-    def _rebuilt(self) -> None:
-        path, member, patches = self.source.path, self.source.member, self.source.patches
-        if path is None or not self._settings.get("reload/watch", True):
-            return
-
-        def failed(error: DotclockError) -> None:
-            self._notices.warn([f"The last build stays open. {error}"])
-
-        def act(same_program: bool) -> None:
-            if path != self.path:
-                return
-            if same_program:
-                self._reload_symbols(self.source, failed)
-            else:
-                self.reload(failed)
-
-        self._controller.jobs.ask(
-            lambda gb: load_rom(path, member, patches, gb.rom.chosen_mapper).sha1 == gb.rom.sha1,
-            act,
-            failed=failed,
-        )
-
-    def _reload_symbols(self, source: Source, failed: Failed) -> None:
-
-        def load(gb: GameBoy) -> tuple[int, list[str], Stamps]:
-            stamps = stamp(symbol_files(gb.rom, source))
-            gb.symbols = source.symbols or find_symbols(gb.rom)
-            return len(gb.symbols), [*gb.symbols.warnings, *idle_breakpoints(gb)], stamps
-
-        def loaded(result: tuple[int, list[str], Stamps]) -> None:
-            count, warnings, stamps = result
-            self.source = source
-            self.watcher.watch_too(stamps)
-            self._notices.warn(warnings)
-            self._notices.say(f"Loaded {count:,} symbols.")
-
-        self._controller.do(load, loaded, failed=failed)
 
     def _open(
         self, source: Source, then: Callable[[], object], failed: Failed | None = None, **how: Any
@@ -399,12 +252,14 @@ class Game(QObject):
             elif isinstance(error, UnknownMapperError) and not (
                 self._options.capture or how.get("previous")
             ):
-                self._choose_mapper(
+                self.choose_mapper(
                     f"{error}.\n\nYou can try another mapper.",
                     lambda mapper: again(source=replace(source, mapper=mapper)),
                 )
+            elif failed is not None:
+                failed(error)
             else:
-                (failed or self._fail)(error)
+                self._dialogs.report(str(error))
 
         def opened() -> None:
             self._adopt(opening)
@@ -431,20 +286,6 @@ class Game(QObject):
         self._notices.clear()
         if opening.personal:
             self._notices.warn([*opening.warnings, *self._settings.take_warnings()])
-            self._offer_patch(opening)
+            self.opened.emit(opening)
             self.recovery.follow(session)
         self.changed.emit()
-
-    def _offer_patch(self, opening: Opening) -> None:
-        rom = opening.session.rom
-        beside = [it for it in map(rom.beside, PATCH_SUFFIXES) if it and it.is_file()]
-        found = [*rom.zipped_patches, *beside]
-        if found and not rom.patches and opening.previous is None and opening.state is None:
-            where = "is packed with" if rom.zipped_patches else "lies beside"
-            text = f"The patch {found[0].name} {where} this ROM."
-            if len(opening.warnings) > bool(rom.zipped_patches):  # one of them says the same
-                text += " The Log has warnings too."
-            self._notices.toast.say(text, "Apply It", partial(self.add_patch, found[0]))
-
-    def _fail(self, error: DotclockError) -> None:
-        self._dialogs.report(str(error))
