@@ -90,8 +90,7 @@ def test_a_routine_that_is_copied_to_ram_keeps_its_lines(tmp_path):
     for n in range(6):
         gb.poke(0xFF80 + n, gb.peek(f"Copy+{n}"))
     assert comment(gb, "InRam") == "in ram"
-    line, session = gb.source_at("InRam.wait"), gb._session
-    assert (0, 0xFF82) in session.sources.places_of(line.path, line.line, session.memory)
+    assert gb.source_at(0xFF82) == gb.source_at("Copy+2") is not None
     gb.poke(0xFF81, 41)
     assert gb.source_at("InRam") is None
 

@@ -88,6 +88,11 @@ def views(folder: Path) -> Pictures:
         studio.view(MemoryView).dump.choose(0xC000)
         yield "view-memory", studio.picture()
 
+        studio.show("watch", WIDE, 200)
+        for expression in ("hClockSeconds", "hAuroraRow", "wRingObjects", "hl", "hRingTilt"):
+            studio.window.game.breakpoints.watch(expression)
+        yield "view-watch", studio.picture()
+
         studio.pick(88, LINE)
         yield _alone(studio, "pixel", 720, 420)
         studio.window.selector.clear()

@@ -50,9 +50,11 @@ _UNARY: dict[str, Program] = {
 }
 _OPERATOR = re.compile("|".join(map(re.escape, sorted(_BINARY, key=len, reverse=True))))
 _NUMBER = re.compile(r"[$%]\w*|\d\w*")
+_BANKED = re.compile(r"[01]?[0-9A-Fa-f]{1,2}:\$\w*")
+_READERS = {"[": ("]", BYTE), "{": ("}", Type("word", 2))}
 _NAME = re.compile(r"[^\W\d][\w.@#$]*")
 _MEMBER = re.compile(r"(?:\.|->)\s*(\w+)")
-_BRACKETED = re.compile(r"\[[^][]*\]")
+_BRACKETED = re.compile(r"[\[{][^][{}]*[]}]")
 _POINTER = re.compile(r"(?<![\w.$>])(bc|de|hl|sp|pc)\b", re.IGNORECASE)
 _OF_AN_EVENT = ("value", "address", "bank")
 _HINTS = {"=": "to compare, write ==", "and": "for and, write &&", "or": "for or, write ||"}
@@ -82,7 +84,7 @@ _VARIABLES: dict[str, Program] = {
 class ConditionError(ArgumentError):
     def __init__(self, text: str, column: int, cause: str, what: str = "condition") -> None:
         super().__init__(f"In the {what} {text[:60]!r}, column {column}: {cause}.")
-        self.column = column  # counted from 1
+        self.text, self.column = text, column  # counted from 1
         self.cause = cause
 
 
@@ -202,10 +204,14 @@ class _Parser:
     def _primary(self, first: str) -> Term:
         if first == "(":
             return self._enclosed(")", self._in_brackets)
-        if first == "[":
-            inner = self._enclosed("]", True)
-            return Term(inner.as_address(), inner.bank if inner.named else inner.target_bank, BYTE)
-        if word := self._match(_NUMBER):
+        if first in _READERS:
+            closer, kind = _READERS[first]
+            inner = self._enclosed(closer, True)
+            return Term(inner.as_address(), inner.bank if inner.named else inner.target_bank, kind)
+        if word := self._match(_BANKED):
+            bank, _, digits = word.partition(":")
+            term = Term(constant(self._number(digits)), int(bank, 16))
+        elif word := self._match(_NUMBER):
             term = Term(constant(self._number(word)))
         elif word := self._match(_NAME):
             word = word if word in self._symbols else self._before_members(word)

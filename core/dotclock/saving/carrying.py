@@ -18,6 +18,7 @@ def carry_breakpoints(old: Session, new: Session) -> None:
     """Each follows its labels, or idles until they are back."""
     new.lookout.breakpoints = read_breakpoints(dump_breakpoints(old))
     new.lookout.follow(new.symbols)
+    new.lookout.watched = list(old.lookout.watched)
 
 
 def carry_rom_edits(old: Session, new: Session) -> list[RomEdit]:

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING, cast
 
+from dotclock import GameBoy, Stop
 from dotclock.inspection import time_text
 from dotclock_debugger.commands.actions import Actions
 from dotclock_debugger.commands.command import Command, HeldKey, Window
@@ -14,17 +15,39 @@ if TYPE_CHECKING:  # a view is loaded when it is first seen
     from dotclock_debugger.views.program.cpu import CpuView
 
 
+def _line_setting(window: Window) -> tuple[str, bool]:
+    """Its key and its default. A line of assembly is an instruction, but for macros."""
+    sample = window.controller.sample
+    is_c = sample is not None and "_main" in sample.moment.symbols
+    return f"steps/by-line-in-{'c' if is_c else 'assembly'}", is_c
+
+
+def _steps_by_line(window: Window) -> bool:
+    return window.settings.get(*_line_setting(window))
+
+
 def _step(how: str, window: Window) -> None:
-    controller = window.controller
+    controller, wants_lines = window.controller, _steps_by_line(window)
     progress = controller.jobs.check_cancelled
-    if how == "over":
-        controller.move(lambda gb: gb.step_over(progress=progress))
-    elif how == "out":
-        controller.move(lambda gb: gb.step_out(progress=progress))
-    else:
-        count = 1 if how == "into" else -1
-        controller.move(lambda gb: gb.step(instructions=count, progress=progress))
+
+    def step(gb: GameBoy) -> Stop:
+        count, jobs = -1 if how.startswith("back") else 1, controller.jobs
+        by_line = how.startswith("back-") or (wants_lines and jobs.session.sources.spans)
+        lines = count if by_line else None
+        if how.endswith("over"):
+            return gb.step_over(source_lines=lines, progress=progress)
+        if how.endswith("out"):
+            return gb.step_out(source_lines=lines, progress=progress)
+        instructions = None if by_line else count
+        return gb.step(instructions=instructions, source_lines=lines, progress=progress)
+
+    controller.playback.halt()
+    controller.do(step, controller.stopped.emit, failed=lambda it: window.notices.say(str(it)))
     window.docks.show("code")
+
+
+def _code(window: Window) -> "CodeView":
+    return cast("CodeView", window.docks.show("code"))
 
 
 def _run_back(window: Window) -> None:
@@ -34,10 +57,6 @@ def _run_back(window: Window) -> None:
         controller.move(lambda gb: gb.run_back(progress=controller.jobs.check_cancelled))
     else:
         window.notices.say("There is no breakpoint to run back to.")
-
-
-def _toggle_breakpoint(window: Window) -> None:
-    cast("CodeView", window.docks.show("code")).toggle_breakpoint()
 
 
 def _show_last_instructions(window: Window) -> None:
@@ -74,10 +93,12 @@ def _has_other_future(window: Window) -> bool:
 
 
 _STEPS = (
-    ("into", "F11", "Go to the next instruction, into any call or interrupt."),
-    ("over", "F10", "Go to the next instruction, past any call or interrupt."),
+    ("into", "F11", "Go to the next instruction or line, into any call or interrupt."),
+    ("over", "F10", "Go to the next instruction or line, past any call or interrupt."),
     ("out", "Shift+F11", "Run until this routine or handler has returned."),
-    ("back", "Shift+F10", "Go back to the previous instruction."),
+    ("back", "Shift+F10", "Go back to the previous instruction or line."),
+    ("back-over", "Ctrl+Shift+F10", "Go back a line of source, past any call or interrupt."),
+    ("back-out", "Ctrl+Shift+F11", "Go back to the line of source that called this routine."),
 )
 
 COMMANDS = (
@@ -85,14 +106,47 @@ COMMANDS = (
         Command(
             f"step-{how}",
             "Debug",
-            f"Step {how.title()}",
+            f"Step {how.replace('-', ' ').title()}",
             partial(_step, how),
             key,
             tip,
-            f"step-{how}",
-            True,
+            icon="" if "-" in how else f"step-{how}",
+            repeats=True,
         )
         for how, key, tip in _STEPS
+    ),
+    Command(
+        "step-by-line",
+        "Debug:lines",
+        "Step by Source Line",
+        lambda window: window.settings.set(_line_setting(window)[0], not _steps_by_line(window)),
+        tip="Steps go by lines where there is source. This is remembered for C and for assembly.",
+        checked=_steps_by_line,
+    ),
+    Command(
+        "run-to-line",
+        "Debug:lines",
+        "Run to the Chosen Line",
+        lambda window: _code(window).run_to_choice(),
+        "Ctrl+F11",
+        "Run to the line or the instruction that is chosen in the Code view.",
+    ),
+    Command(
+        "find-in-source",
+        "Debug:lines",
+        "Find in the Source…",
+        lambda window: _code(window).find_text(),
+        "Ctrl+F",
+        "List the lines that hold some text, in every file.",
+        "search",
+    ),
+    Command(
+        "symbols",
+        "Debug:lines",
+        "Go to a Symbol…",
+        lambda window: _code(window).find_symbol(),
+        "Ctrl+T",
+        "List the program's labels, functions and variables.",
     ),
     Command(
         "run-back",
@@ -114,9 +168,9 @@ COMMANDS = (
         "toggle-breakpoint",
         "Debug:breakpoints",
         "Toggle Breakpoint",
-        _toggle_breakpoint,
+        lambda window: _code(window).toggle_breakpoint(),
         "F9",
-        "On the instruction that is chosen in the Code view, or else at PC.",
+        "On the line or instruction that is chosen in the Code view, or else at PC.",
         "breakpoint",
     ),
     Command(

@@ -25,6 +25,9 @@ _FUNCTION_KEYS = {
 _MAC_KEYS = {
     **_FUNCTION_KEYS,
     **{f"Shift+{usual}": f"Shift+{mac}" for usual, mac in _FUNCTION_KEYS.items()},
+    "Ctrl+F11": "Ctrl+Meta+I",
+    "Ctrl+Shift+F10": "Ctrl+Shift+Meta+O",
+    "Ctrl+Shift+F11": "Ctrl+Shift+Meta+I",
     "Ctrl+End": "Ctrl+E",  # End needs Fn too
     "Ctrl+M": "Ctrl+U",  # Minimise
     "Ctrl+,": "Ctrl+[",  # Preferences

@@ -53,6 +53,7 @@ PLACES = (
     "Run/Speed",
     "Run/Speed:change",
     "Debug",
+    "Debug:lines",
     "Debug:breakpoints",
     "History",
     "History:edits",

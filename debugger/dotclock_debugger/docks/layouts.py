@@ -134,13 +134,13 @@ def _raster() -> Preset:
 def _code() -> Preset:
     inspect = "cpu registers pixel"
     left = down(("screen", _HIGH_3), (inspect, _REST))
-    right = down(("memory", 0.6), ("breakpoints log events", 0.4))
+    right = down(("memory", 0.45), ("watch breakpoints log events", 0.55))
     return Preset(
         "Code and Memory",
         "The program, its memory and its breakpoints.",
         _with_history(across((left, _WIDE_3), ("code", 0.5), (right, 0.5))),
         _columns(inspect, "code", right, 500),
-        _beside_screen("code memory cpu registers pixel breakpoints log events"),
+        _beside_screen("code memory watch cpu registers pixel breakpoints log events"),
     )
 
 

@@ -20,7 +20,7 @@ class Controller(QObject):
     sample_arrived = Signal()  # just before `sample_changed`, for queries to drop what is stale
     sample_changed = Signal()  # the cursor moved, or the machine was edited
     game_changed = Signal()  # another session took over; `sample` is already its
-    stopped = Signal(object)  # a Stop whose reason is not "done"
+    stopped = Signal(object)  # a Stop whose reason is not "done", or that ends a step of code
     compiling = Signal(float)
     closing = Signal()
 

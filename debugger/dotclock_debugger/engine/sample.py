@@ -30,6 +30,7 @@ class Sample:
     last_button: Edit | None  # a new one changes what lies beyond the history's end
     bookmarks: tuple[Bookmark, ...]
     breakpoints: tuple[Breakpoint, ...]
+    watches: tuple[str, ...]
     logged: bool  # there are messages to ask for
     sources: Sources
     notes: Notes
@@ -79,6 +80,7 @@ def take_sample(session: Session, marking: Marking = Marking.NOTHING) -> Sample:
         next((edit for edit in reversed(history.edits) if edit.is_button), None),
         history.bookmarks,
         gb.breakpoints,
+        gb.watches,
         not session.lookout.log.is_empty,
         session.sources,
         session.notes,

@@ -54,6 +54,7 @@ if TYPE_CHECKING:
     from dotclock_debugger.views.answers.profile import ProfileView
     from dotclock_debugger.views.answers.what_if.view import WhatIfView
     from dotclock_debugger.views.program.memory import MemoryView
+    from dotclock_debugger.views.program.watch import WatchView
 
 FULL_SIZE = QSize(1920, 1080)
 _LAYOUT_KEYS = "window/docks", "window/placeless"
@@ -137,6 +138,9 @@ class MainWindow(QMainWindow):
         self.profile.missed.connect(self._profile_missed)
         self.game.source_code.read.connect(self.docks.refresh)
         self.origins.asked.connect(lambda it: cast("OriginView", self.docks.show("origin")).ask(it))
+        self.game.breakpoints.watched.connect(
+            lambda it: cast("WatchView", self.docks.show("watch")).choose(it)
+        )
         self.diffs.started.connect(lambda: self.docks.show("diff"))
         self.writing.started.connect(self.status.show_waiting)
         self.notices.said.connect(self.status.say)

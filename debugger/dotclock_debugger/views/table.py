@@ -122,6 +122,14 @@ VIEWS = (
         "code",
     ),
     ViewEntry(
+        "watch",
+        "Watch",
+        "program.watch:WatchView",
+        "The program's variables, and how each went through the history.",
+        "Ctrl+Shift+V",
+        "memory",
+    ),
+    ViewEntry(
         "breakpoints",
         "Breakpoints",
         "program.breakpoints:BreakpointsView",

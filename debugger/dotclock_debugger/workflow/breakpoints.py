@@ -1,12 +1,14 @@
-"""Every change to the breakpoints, each saved at once for the next time that this ROM is opened."""
+"""Every change to the breakpoints and watches, each saved at once for this ROM's next opening."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from dotclock import Breakpoint, DotclockError, GameBoy
+from dotclock import Breakpoint, DotclockError, GameBoy, SourceLine
+from dotclock.analysis.variables import read_value
+from dotclock.formats.sources import rom_offset, rom_place
 from dotclock.formats.symbols import is_switched
 from dotclock.inspection import REGISTERS
 from dotclock.saving import save_breakpoints
@@ -17,6 +19,7 @@ from dotclock_debugger.workflow.notices import Notices
 
 class Breakpoints(QObject):
     changed = Signal()
+    watched = Signal(str)  # an expression, which Watch is to show
 
     def __init__(self, controller: Controller, notices: Notices) -> None:
         super().__init__(controller)
@@ -54,21 +57,49 @@ class Breakpoints(QObject):
         self._controller.do(reset)
 
     def toggle(self, bank: int, address: int) -> None:
-        """On an instruction."""
-        self.toggle_all([(bank, address)])
+        """On an instruction. One that is all that begins a line follows that line."""
+        moment, sources, where = self._sample.moment, self._sample.sources, ""
+        line = sources.at(bank, address, moment.memory) if sources.ready else None
+        if line and not moment.symbols.at(bank, address):
+            line = line.outermost
+            if sources.offsets_of(line.path, line.line) == [rom_offset(bank, address)]:
+                where = sources.name_of(line.path, line.line)
+        self._toggle(where or self.name_of(bank, address), lambda it: it.covers(bank, address))
 
-    def toggle_all(self, places: Sequence[tuple[int, int]]) -> None:
-        """On the instructions that a line of source has become, each a bank and an address."""
-        names = [self.name_of(*place) for place in places]
+    def toggle_line(self, line: SourceLine) -> None:
+        """A label or a comment stands for the statement after it."""
+        sources = self._sample.sources
+        try:
+            line = sources.line_named(sources.name_of(line.path, line.line))
+        except DotclockError as error:
+            self._notices.say(str(error))
+            return
+        self._toggle(sources.name_of(line.path, line.line), lambda it: self.is_on(it, line))
 
+    def is_on(self, breakpoint: Breakpoint, line: SourceLine) -> bool:
+        offsets = self._sample.sources.offsets_of(line.path, line.line)
+        return any(breakpoint.covers(*rom_place(offset)) for offset in offsets)
+
+    def _toggle(self, where: str, is_there: Callable[[Breakpoint], bool]) -> None:
         def change(gb: GameBoy) -> None:
-            covering = [it for it in gb.breakpoints if any(it.covers(*place) for place in places)]
-            for breakpoint in covering:
+            existing = list(filter(is_there, gb.breakpoints))
+            for breakpoint in existing:
                 gb.remove_breakpoint(breakpoint)
-            for where in () if covering else names:
+            if not existing:
                 gb.add_breakpoint(execute=where)
 
         self._change(change)
+
+    def watch(self, expression: str, replacing: str | None = None) -> None:
+        def change(gb: GameBoy) -> None:
+            kept = [expression if it == replacing else it for it in gb.watches]
+            gb.watches = [*kept, expression]
+
+        self._change(change)
+        self._controller.jobs.ask(lambda gb: None, lambda _: self.watched.emit(expression.strip()))
+
+    def unwatch(self, expression: str) -> None:
+        self._change(lambda gb: setattr(gb, "watches", [w for w in gb.watches if w != expression]))
 
     def on_ld_b_b(self) -> list[Breakpoint]:
         sample = self._controller.sample
@@ -90,6 +121,15 @@ class Breakpoints(QObject):
                 if moment.memory.locate(name) in ((None, address), (bank, address)) and bank >= 0:
                     return name
         return f"{bank:X}:${address:04X}" if is_switched(address) or bank < 0 else f"${address:04X}"
+
+    def expression_for(self, bank: int | None, address: int, size: int = 1) -> str:
+        """The one that reads a byte or a word."""
+        moment, name = self._sample.moment, self.name_of(bank, address)
+        for text in (name, f"[{name}]" if size == 1 else f"{{{name}}}"):
+            if ((value := read_value(moment, text)).address, value.size) == (address, size):
+                return text
+        place = f"{bank or 0:X}:${address:04X}" if is_switched(address) else f"${address:04X}"
+        return f"[{place}]" if size == 1 else f"{{{place}}}"
 
     def _change(self, change: Callable[[GameBoy], object]) -> None:
         self._controller.do(change, lambda _: self.changed.emit())

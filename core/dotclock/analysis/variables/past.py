@@ -1,6 +1,7 @@
 """How a value went through the history."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -37,6 +38,12 @@ class ValueHistory:
         points = zip(self.clocks, self.values, strict=True)
         return "\n".join(f"clock {clock}: {self.expression} = {value}" for clock, value in points)
 
+    def extended(self, later: "ValueHistory") -> "ValueHistory":
+        """With the stretch that starts where this one ends."""
+        first = int(str(float(later.values[0])) == str(float(self.values[-1])))
+        clocks, values = self.clocks + later.clocks[first:], self.values + later.values[first:]
+        return ValueHistory(self.expression, clocks, values, later.end, self.exact and later.exact)
+
     def to_dict(self) -> dict[str, Any]:
         values = [None if math.isnan(value) else value for value in self.values]
         return {**vars(self), "clocks": list(self.clocks), "values": values}
@@ -68,6 +75,18 @@ def value_history(
             report()
     clocks, values = zip(*_changes(points), strict=True)
     return ValueHistory(expression, clocks, values, end, term is not None)
+
+
+def moment_of_change(session: Session, expression: str, clock: int) -> int:
+    """For a change that was seen on the frame's end at `clock`, a dot that gave the new value."""
+    scout = session.copy()
+
+    def read(at: int) -> float | None:
+        scout.moves.seek(at)
+        return read_value(scout.inspect(), expression).number
+
+    clocks, new = range(max(clock - DOTS_PER_FRAME, session.history.start), clock), read(clock)
+    return clocks.start + bisect_left(clocks, True, key=lambda at: read(at) == new)
 
 
 def _fixed(expression: str, moment: Moment) -> Term | None:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dotclock.breakpoints import Term, TermError, variable_term
 from dotclock.formats.sources import (
+    C,
     Function,
     SourceLine,
     Variable,
@@ -32,7 +33,7 @@ class Scope:
         """With a line, names mean what they mean there, wherever the program is."""
         self._moment, self._sources = moment, sources_of(moment.symbols)
         self._within = self._sources.function_of(line) if line and self._sources else None
-        self._has_line = line is not None
+        self._has_line = line is not None and line.path.suffix in C
         self.on_stack = False  # a variable was found whose place lasts for one call
 
     def __call__(self, name: str) -> Term | None:
@@ -41,6 +42,8 @@ class Scope:
         if self._has_line:
             own = [it for it in variables if within and _belongs(it, within)]
             variables = own or [variable for variable in variables if not variable.function]
+            if not variables:  # or a local that SDCC left out might be read as the register C
+                raise TermError(f"{name} is not a variable here")
         fixed = [variable for variable in variables if variable.address is not None]
         if len(variables) == len(fixed) == 1 or not variables:
             return variable_term(fixed[0], fixed[0].address or 0) if fixed else None

@@ -60,6 +60,18 @@ def symbol_in_source(name: str, symbols: Symbols) -> Symbol | None:
     return found[0] if len(found) == 1 else None
 
 
+def every_symbol(symbols: Symbols) -> list[Symbol]:
+    """The labels, with those of C as the source spells them, and C's static names too."""
+    sources, found = sources_of(symbols), list[Symbol]()
+    if cdb := sources and sources.cdb:
+        found += [Symbol(it.name, *rom_place(it.start)) for it in cdb.functions]
+        variables = (variable for each in cdb.variables.values() for variable in each)
+        found += [Symbol(it.name, it.bank, it.address) for it in variables if it.address]
+    known = {(symbol.name, symbol.address) for symbol in found}
+    labels = (label for label in symbols.labels if "$" not in label.name)
+    return found + [it for it in labels if (it.name.removeprefix("_"), it.address) not in known]
+
+
 def is_label(symbol: Symbol, symbols: Symbols) -> bool:
     """And not a constant, whose value only happens to be an address."""
     return symbol.name in symbols.at(symbol.bank or 0, symbol.address)

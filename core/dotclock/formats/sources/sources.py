@@ -30,7 +30,6 @@ from dotclock.formats.sources.line import (
     code_of,
     instruction_at,
     rom_offset,
-    rom_place,
 )
 from dotclock.formats.sources.matching import Matcher
 from dotclock.formats.sources.operands import declared_sizes
@@ -38,7 +37,6 @@ from dotclock.formats.sources.statements import Project
 from dotclock.formats.symbols import Symbols
 
 _NO_STATEMENT = re.compile(r"\s*([\w.#$@]*:+|\.\w+)?\s*")  # a label at most
-_RAMS = (0xC000, 0x2000), (0xFF80, 0x7F)  # where code is copied to: a start and a size
 _SHORT_GAP = 256
 _SHORTEST_COPY, _LONGEST_COPY = 5, 256  # bytes of a routine that is recognised in RAM
 
@@ -54,6 +52,7 @@ class Mapped(Protocol):
 class _Table:
     lines: dict[int, SourceLine] = field(default_factory=dict)  # by offset in the ROM
     files: dict[Path, SourceFile] = field(default_factory=dict)
+    found: list[Path] = field(default_factory=list)  # with or without code
     starts: set[int] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
     misfits: dict[int, SourceLine] = field(default_factory=dict)  # as in `Matcher`
@@ -104,6 +103,12 @@ class Sources:
     def files(self) -> dict[Path, SourceFile]:
         """Those that some instruction was made from."""
         return self.read().files
+
+    @cached_property
+    def every_file(self) -> dict[Path, SourceFile]:
+        """With those that hold only variables, constants or macros that were not used."""
+        others = (path for path in self.read().found if path not in self.files)
+        return self.files | {file.path: file for file in read_sources(others, [])}
 
     def at(self, bank: int, address: int, memory: Mapped) -> SourceLine | None:
         offset = self.offset_at(bank, address, memory)
@@ -241,17 +246,6 @@ class Sources:
     def has_code(self, path: Path, line: int) -> bool:
         return (path, line) in self._by_line
 
-    def places_of(self, path: Path, line: int, memory: Mapped) -> list[tuple[int, int]]:
-        """The bank and address at which each run of a line's instructions starts, in RAM too."""
-        offsets = self.offsets_of(path, line)
-        places = [rom_place(offset) for offset in offsets]
-        if offsets and (routine := self.routine_around(offsets[0])):
-            for first, size in _RAMS:
-                if (found := memory.read(first, size).find(routine[1])) >= 0:
-                    address = first + found + offsets[0] - routine[0]
-                    places.append((memory.bank_at(address), address))
-        return places
-
     @cached_property
     def _by_line(self) -> dict[tuple[Path, int], list[int]]:
         starts, lines = defaultdict[tuple[Path, int], list[int]](list), self.read().lines
@@ -294,8 +288,8 @@ class Sources:
         table, cdb, files = _Table(), self.cdb, list[SourceFile]()
         if cdb and cdb.functions:
             try:
-                found = find_files(places, (*C, ".s"), table.warnings)
-                table.lines, files = cdb.lines(found, table.warnings)
+                table.found = find_files(places, (*C, ".s"), table.warnings)
+                table.lines, files = cdb.lines(table.found, table.warnings)
             except OSError as error:
                 table.warnings.append(str(error))
         elif self.symbols:
@@ -309,9 +303,9 @@ class Sources:
         return table
 
     def _match(self, places: Sequence[Path], table: _Table) -> list[SourceFile]:
-        found, rom = find_files(places, ASSEMBLY, table.warnings), self._rom
-        found.sort(key=lambda path: -kinship(path, rom.path or Path()))
-        files = list(read_sources(found, table.warnings))
+        table.found, rom = find_files(places, ASSEMBLY, table.warnings), self._rom
+        table.found.sort(key=lambda path: -kinship(path, rom.path or Path()))
+        files = list(read_sources(table.found, table.warnings))
         project = Project(files)
         matcher = Matcher(project, rom.data, self.symbols)
         for offset, line in matcher.lines().items():

@@ -37,6 +37,7 @@ KINDS = {
     "write": _Kind("An address is written", address=True),
     "read": _Kind("An address is read", address=True),
     "access": _Kind("An address is read or written", address=True),
+    "change": _Kind("A variable changes", address=True),
     "line": _Kind("The beam reaches", number=("Line", _ANY, LINES_PER_FRAME - 1)),
     "mode": _Kind(
         "A mode begins", choices={"Any": True} | {f"{n}: {m}": n for n, m in enumerate(MODE_NAMES)}
@@ -72,7 +73,7 @@ class BreakpointDialog(Dialog):
         self.kind = QComboBox(maxVisibleItems=len(KINDS))
         for name, kind in KINDS.items():
             self.kind.addItem(kind.title, name)
-        self.address = AddressField("Label, register, $C000 or $C000-$C0FF", lambda: symbols)
+        self.address = AddressField("Name, main.c:24, $C000 or $C000-$C0FF", lambda: symbols)
         self.bank = QSpinBox(minimum=_ANY, maximum=0x1FF, value=_ANY, prefix="$")
         self.bank.setDisplayIntegerBase(16)
         self.bank.setSpecialValueText("The label's, or any")
@@ -139,6 +140,8 @@ class BreakpointDialog(Dialog):
         }
 
     def _fill(self, settings: Mapping[str, Any]) -> None:
+        if "source" in settings:
+            settings = {**settings, "execute": settings["source"]}
         name = next((name for name in KINDS if name in settings), "line")
         kind, value = KINDS[name], settings.get(name, True)
         self.kind.setCurrentIndex(self.kind.findData(name))
@@ -197,7 +200,7 @@ class BreakpointDialog(Dialog):
         except ConditionError as error:
             at = error.column - 1
             first = max(at - _EXCERPT, 0)
-            excerpt = settings["condition"][first : at + _EXCERPT]
+            excerpt = error.text[first : at + _EXCERPT]
             problem = f"{excerpt}\n{'^':>{at - first + 1}}\nColumn {error.column}: {error.cause}."
         except DotclockError as error:
             problem = "" if settings.get(self.kind.currentData()) == "" else str(error)

@@ -7,11 +7,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent
 
 from dotclock import Breakpoint, Stop
+from dotclock.breakpoints import INSIDE_AN_INSTRUCTION
 from dotclock_debugger.views.links import run_to
 from dotclock_debugger.views.program.breakpoint_dialog import BreakpointDialog
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.fields import pop_up
 from dotclock_debugger.widgets.rows import Column, Rows, number_column
+from dotclock_debugger.widgets.text import PlainLabel
 from dotclock_debugger.widgets.tools import CommandButton, ToolButton
 
 _EMPTY = (
@@ -31,15 +33,15 @@ class BreakpointsView(View):
                 Column(
                     "Breakpoint",
                     "What it waits for. Untick it to turn it off.",
-                    str,
+                    _title,
                     ink=_ink,
                     checked=lambda it: it.enabled,
                 ),
                 Column(
                     "Does",
-                    "Whether a hit stops the game, or only goes to the Log.",
+                    "Whether a hit stops the game or only goes to the Log, or why it is idle.",
                     _effect,
-                    8,
+                    10,
                     ink=_ink,
                 ),
                 number_column(
@@ -70,7 +72,10 @@ class BreakpointsView(View):
         ]
         self.rows.selectionModel().selectionChanged.connect(self._enable_tools)
         self.tools += [CommandButton(context.commands["new-breakpoint"]), *self._for_current]
-        self.column.addWidget(self.rows)
+        self.why = PlainLabel(dim=True, wrap=True)
+        self.why.setContentsMargins(8, 2, 8, 4)
+        self.column.addWidget(self.rows, 1)
+        self.column.addWidget(self.why)
 
     def refresh(self) -> None:
         breakpoints = self.sample.breakpoints
@@ -94,11 +99,17 @@ class BreakpointsView(View):
         return lambda: self.rows.current and act(self.rows.current)
 
     def _run(self, backwards: bool, breakpoint: Breakpoint) -> None:
-        run_to(self, f"hit of {breakpoint}", backwards=backwards, **breakpoint.settings)
+        if breakpoint.error:  # its line's number is now another statement's
+            self.context.notices.say(breakpoint.error)
+        else:
+            run_to(self, f"hit of {breakpoint}", backwards=backwards, **breakpoint.settings)
 
     def _enable_tools(self) -> None:
         for tool in self._for_current:
             tool.setEnabled(self.rows.current is not None)
+        idle = [it for it in (self.rows.current, *self.rows.items) if it and it.error]
+        self.why.setText(f"{idle[0]}: {idle[0].error}" if idle else "")
+        self.why.setVisible(bool(idle))
 
     def _show_stop(self, stop: Stop) -> None:
         if stop.breakpoints:
@@ -123,9 +134,18 @@ class BreakpointsView(View):
         pop_up(self, event.globalPos(), items)
 
 
+def _title(breakpoint: Breakpoint) -> str:
+    line = breakpoint.source
+    return f"{breakpoint}    {' '.join(line.text.split())}" if line else str(breakpoint)
+
+
 def _ink(breakpoint: Breakpoint) -> str:
     return "error" if breakpoint.error else "text" if breakpoint.enabled else "dim"
 
 
 def _effect(breakpoint: Breakpoint) -> str:
-    return "Label lost" if breakpoint.error else "Logs" if breakpoint.log else "Stops"
+    if breakpoint.error == INSIDE_AN_INSTRUCTION:
+        return "Misplaced"
+    if breakpoint.error:
+        return "Line lost" if "source" in breakpoint.trigger else "Label lost"
+    return "Logs" if breakpoint.log else "Stops"

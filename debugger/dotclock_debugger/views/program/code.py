@@ -1,5 +1,7 @@
 """The program at the cursor: its registers, its instructions and the calls that led there."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -9,17 +11,19 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter
 
 from dotclock import Moment, SourceLine
+from dotclock.formats.sources import every_symbol, is_line
 from dotclock.inspection import NOT_RECORDED
 from dotclock_debugger.views.links import address_text
 from dotclock_debugger.views.program.address_field import address_field
 from dotclock_debugger.views.program.cpu_registers import CpuRegisters
 from dotclock_debugger.views.program.disassembly import Disassembly
+from dotclock_debugger.views.program.finder import Finder, Found, lines_with, symbols_like
 from dotclock_debugger.views.program.idle_dots import IdleDots
 from dotclock_debugger.views.program.source_listing import SourceListing
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.fields import bar
 from dotclock_debugger.widgets.rows import ROW_HEIGHT, Column, Rows
-from dotclock_debugger.widgets.text import describe
+from dotclock_debugger.widgets.text import PlainLabel, describe, tooltip
 from dotclock_debugger.widgets.tools import CommandButton, LinkButton, ToolButton
 from dotclock_debugger.workflow.sources import SourceCode
 
@@ -30,6 +34,8 @@ _SHOWN = {
     "none": "Only the Disassembly",
 }
 _WIDE, _HIGH = 720, 380  # enough for two listings side by side, or one above the other
+_LOW = 220  # too low to spare a row
+_FILES = "Any file that some of the ROM's code was made from."
 
 
 class _Level(NamedTuple):
@@ -55,18 +61,22 @@ class CodeView(View):
         self.files.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        describe(self.files, "File", "Any file that some of the ROM's code was made from.")
+        describe(self.files, "File", _FILES)
         self.files.activated.connect(lambda: self._show_file(self.files.currentData(), 1))
         self._file_bar = bar(self.files, self.line, stretch=self.files)
         # A file with a long name must not widen the dock.
         self._file_bar.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.why = PlainLabel(dim=True, wrap=True)  # there is no source
+        self.why.setContentsMargins(8, 0, 8, 2)
+        self.why.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._searched = ""
         self._place: tuple[int, int] | None = None  # the bank and address that the source follows
         self._sources_changed, self._shape_changed = Changed(), Changed()
         tip = "Where an instruction has no line of source, the disassembly always shows."
         self.shown = self.add_menu("eye", "Show", tip).choice("code/source", _SHOWN)
         self.source.picked.connect(partial(self.listing.show_address, choose=True))
         self.listing.picked.connect(self._follow_choice)
-        self.address = address_field(self, "Go to a label or address", self._go)
+        self.address = address_field(self, "Go to a label, line or address", self._go)
         self.calls = Rows[_Level](
             "Call stack",
             [
@@ -111,6 +121,7 @@ class CodeView(View):
         self.column.addWidget(bar(*buttons, self.address, stretch=self.address))
         self.column.addWidget(self.registers)
         self.column.addWidget(self._file_bar)
+        self.column.addWidget(self.why)
         self.column.addWidget(splitter, 1)
 
     def refresh(self) -> None:
@@ -144,13 +155,51 @@ class CodeView(View):
         else:
             self.listing.toggle_breakpoint(self.listing.chosen or moment.code.line(moment.cpu.pc))
 
+    def run_to_choice(self) -> None:
+        if self.source.chosen is not None and self.source.holder.isVisible():
+            self.source.run_to(self.source.chosen)
+        elif self.listing.chosen is not None:
+            self.listing.run_to(self.listing.chosen)
+        else:
+            self.context.notices.say("Click a line or an instruction in Code first.")
+
+    def find_text(self) -> None:
+        sources = self.sample.sources
+        if lack := sources.read().lack:
+            self.context.notices.say(lack)
+            return
+        look = partial(lines_with, sources, self.source.file)
+        finder = Finder(self, "Find in the Source", "Line", look, self._visit, self._searched)
+        finder.search.textChanged.connect(partial(setattr, self, "_searched"))
+        finder.open()
+
+    def find_symbol(self) -> None:
+        symbols = sorted(every_symbol(self.sample.moment.symbols), key=lambda it: it.name.lower())
+        Finder(self, "Go to a Symbol", "Symbol", partial(symbols_like, symbols), self._visit).open()
+
+    def _visit(self, found: Found) -> None:
+        """A variable goes to Watch."""
+        if isinstance(target := found.target, SourceLine):
+            self._once_paused(partial(self._choose_line, target))
+        elif target.address < 0x8000:
+            self._once_paused(partial(self._choose, target.bank or None, target.address))
+        else:
+            self.context.breakpoints.watch(target.name)
+
+    def _choose_line(self, line: SourceLine) -> None:
+        self.files.setCurrentIndex(self.files.findData(str(line.path)))
+        self.files.setPlaceholderText(line.path.name)  # one with no code is not in the list
+        self.line.lead_to(*self.context.source_code.link(line))
+        self.source.choose_line(line.path, line.line)
+        self._arrange()
+
     def _follow_choice(self) -> None:
         self._show_source(self.listing.chosen and self.listing.chosen[:2])
 
     def _show_source(self, place: tuple[int, int] | None) -> None:
         """With no place, the user's scrolling is left alone."""
         source_code = self.context.source_code
-        sources = source_code.sources
+        sources, breakpoints = source_code.sources, self.sample.breakpoints
         if self._sources_changed(sources):
             place = place or self._place
             self.files.clear()
@@ -160,12 +209,16 @@ class CodeView(View):
             self.source.file = None
         if place is not None:
             self._place, line = place, source_code.at(*place)
+            if line and not any(it.source == replace(line, used_at=None) for it in breakpoints):
+                line = line.outermost  # a macro's body is shown only for a breakpoint in it
             self.line.lead_to(*source_code.link(line))
             if line:
                 self._show_file(str(line.path), line.line)
                 return
             self.source.file = None
             self.files.setCurrentIndex(-1)
+            self.files.setPlaceholderText("")
+            self.why.setText(sources.why_not_at(*place) if sources else "")
         self._arrange()
         self.source.redraw()
 
@@ -178,6 +231,9 @@ class CodeView(View):
         wide, choice = self.width() >= _WIDE, self.shown.value
         room = choice == "source" or (choice == "beside" and (wide or self.height() >= _HIGH))
         shown = room and self.source.file is not None
+        explains = self.source.file is None and choice != "none" and self.height() >= _LOW
+        self.why.setVisible(explains and not self.playback.running)
+        self.files.setToolTip(tooltip(self.why.text() if self.source.file is None else _FILES))
         way = Qt.Orientation.Horizontal if wide else Qt.Orientation.Vertical
         if self._shape_changed(shown, choice, way):
             self._listings.setOrientation(way)
@@ -208,9 +264,15 @@ class CodeView(View):
         self._show_source((moment.memory.bank_at(moment.cpu.pc), moment.cpu.pc))
 
     def _go(self, bank: int | None, address: int) -> None:
-        self.playback.pause()  # or the listing would go straight back to PC
-        self.jobs.ask(lambda gb: None, lambda _: self._choose(bank, address))  # once it has stopped
-        self.listing.setFocus()
+        if is_line(text := self.address.text()):
+            self._once_paused(partial(self._choose_line, self.sample.sources.line_named(text)))
+        else:
+            self._once_paused(partial(self._choose, bank, address))
+
+    def _once_paused(self, show: Callable[[], None]) -> None:
+        """Or the listing would go straight back to PC."""
+        self.playback.pause()
+        self.jobs.ask(lambda gb: None, lambda _: show())
 
 
 def _levels(moment: Moment, source_code: SourceCode) -> list[_Level]:
@@ -224,4 +286,5 @@ def _levels(moment: Moment, source_code: SourceCode) -> list[_Level]:
                 call.address, call.bank if call.address < 0x8000 else None
             ).instruction.text
         levels.append(_Level(call.bank, call.address, label, doing))
-    return [level._replace(source=source_code.at(*level[:2])) for level in levels]
+    lines = (source_code.at(*level[:2]) for level in levels)
+    return [it._replace(source=at and at.outermost) for it, at in zip(levels, lines, strict=True)]

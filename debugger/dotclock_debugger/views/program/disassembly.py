@@ -103,7 +103,9 @@ class Disassembly(Listing):
         self._read()
         whole = self.rows[: max(self.height() // ROW - 1, 1)]
         anchor = self._anchor
-        if anchor is not None and not any(r.line.address == anchor and not r.label for r in whole):
+        above = 0 if self.chosen else rows_above(len(whole))
+        in_sight = any(row.line.address == anchor and not row.label for row in whole[above:])
+        if anchor is not None and not in_sight:
             before = self._listing(anchor, 1, self.height() // ROW // 3)
             while sum(len(line.labels) + 1 for line in before) > len(whole) and len(before) > 1:
                 before = before[1:]
@@ -260,6 +262,10 @@ class Disassembly(Listing):
     def toggle_breakpoint(self, line: CodeLine) -> None:
         self._view.context.breakpoints.toggle(line.bank, line.address)
 
+    def run_to(self, line: CodeLine, backwards: bool = False) -> None:
+        where = f"{line.bank:X}:${line.address:04X}"
+        run_to(self._view, "run of this instruction", backwards=backwards, execute=where)
+
     def _choose_at(self, y: float) -> CodeLine | None:
         number = int(y // ROW)
         self.chosen = self.rows[number].line if 0 <= number < len(self.rows) else None
@@ -311,8 +317,7 @@ class Disassembly(Listing):
         if (line := self._choose_at(event.pos().y())) is None:
             return
         view, address = self._view, line.address
-        where = f"{line.bank:X}:${address:04X}"
-        run = partial(run_to, view, "run of this instruction", execute=where)
+        run = partial(self.run_to, line)
         items: dict[str, Callable[[], object]] = {
             "Toggle Breakpoint": partial(self.toggle_breakpoint, line),
             "Run to Here": partial(run, backwards=False),
@@ -354,6 +359,11 @@ class Disassembly(Listing):
     def _copy(self) -> None:
         texts = (f"{r.label}:" if r.label else f"    {r.line.instruction.text}" for r in self.rows)
         QApplication.clipboard().setText("\n".join(texts) + "\n")
+
+
+def rows_above(count: int) -> int:
+    """How many of a listing's rows are kept above PC."""
+    return min(count // 4, 4)
 
 
 def _place(line: CodeLine) -> tuple[int, int]:

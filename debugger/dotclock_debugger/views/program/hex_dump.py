@@ -247,6 +247,7 @@ class HexDump(Listing):
             **byte_items(view, Bytes(where, self.address, 1, self.bank)),
             f"Break on Reads of {where}": partial(breakpoints.add, {"read": where}),
             "Run to the Next Write": partial(run_to, view, "write", backwards=False, write=where),
+            "Watch": partial(breakpoints.watch, breakpoints.expression_for(bank, self.address)),
             "Name or Comment…": partial(view.context.naming.ask, bank, self.address),
         }
         pop_up(self, event.globalPos(), items)

@@ -8,6 +8,7 @@ from dotclock_debugger.views.links import visit, writer_text
 from dotclock_debugger.views.program.address_field import address_field
 from dotclock_debugger.views.program.hex_dump import HexDump
 from dotclock_debugger.views.program.memory_search import TIP, find_all
+from dotclock_debugger.views.program.unnamed_variable import UnnamedVariable
 from dotclock_debugger.views.view import Context, View
 from dotclock_debugger.widgets.caption import Caption
 from dotclock_debugger.widgets.fields import bar
@@ -39,6 +40,11 @@ class MemoryView(View):
         self.to_write = ToolButton(
             "target", "Go to the last write", "Move the cursor to that dot.", self._visit_writer
         )
+        self.unnamed = UnnamedVariable(self)
+        self.unnamed.rows.picked.connect(lambda it: self._go(it.bank, it.address))
+        self.unnamed.hide()
+        tip = "Show or hide the search for a variable that has no name, by how it changes."
+        self.tools.append(ToolButton("search", "Search for a Variable", tip, self._toggle_unnamed))
         self.region.currentIndexChanged.connect(self._show_region)
         self.bank.valueChanged.connect(self._show_bank)
         self.dump.moved.connect(self._describe)
@@ -47,9 +53,11 @@ class MemoryView(View):
         self.give_keys_to_the_game(self.dump)
         self.column.addWidget(bar(self.region, self.bank, self.address, self.search))
         self.column.addWidget(self.dump.holder, 1)
-        self.column.addWidget(Legend(_KEYS))
-        self.column.addWidget(self.value)
-        self.column.addWidget(bar(self.writer, self.to_write, stretch=self.writer))
+        self.column.addWidget(self.unnamed, 4)
+        writer = bar(self.writer, self.to_write, stretch=self.writer)
+        self._footer = Legend(_KEYS), self.value, writer
+        for part in self._footer:
+            self.column.addWidget(part)
 
     def refresh(self) -> None:
         moment = self.sample.moment
@@ -59,12 +67,22 @@ class MemoryView(View):
             self.region.addItems(["CPU's view", *(region.name for region in self._regions)])
         self.dump.show_moment(moment)
         self._describe()
+        if not self.unnamed.isHidden():
+            self.unnamed.refresh()
+
+    def _toggle_unnamed(self) -> None:
+        """The search takes the footer's room."""
+        self.unnamed.setVisible(self.unnamed.isHidden())
+        for part in self._footer:
+            part.setVisible(self.unnamed.isHidden())
+        self.refresh()
 
     def show_bytes(self, bank: int, address: int, count: int) -> None:
         """They are marked, and the first is ready to be typed over."""
         self.refresh()
         self._go(bank, address)
         self.dump.mark(range(address, address + count))
+        self.dump.setFocus()
 
     def _chosen_region(self) -> Region | None:
         index = self.region.currentIndex()
@@ -94,7 +112,6 @@ class MemoryView(View):
         elif address not in self.dump.span:
             self.region.setCurrentIndex(0)
         self.dump.choose(address)
-        self.dump.setFocus()
 
     def _find(self) -> None:
         dump, region, say = self.dump, self._chosen_region(), self.context.notices.say

@@ -36,7 +36,7 @@ def test_every_kind_can_be_made_and_comes_back_the_same_to_be_edited(scroller):
     panel = view(scroller, "breakpoints")
     for kind in KINDS:
         box = new_breakpoint(scroller, kind)
-        box.address.setText("Main")
+        box.address.setText("wCount" if kind == "change" else "Main")
         box.choice.setCurrentIndex(2)
         box.number.setValue(box.number.maximum())
         made = box.settings()
