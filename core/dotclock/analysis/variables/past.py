@@ -38,12 +38,6 @@ class ValueHistory:
         points = zip(self.clocks, self.values, strict=True)
         return "\n".join(f"clock {clock}: {self.expression} = {value}" for clock, value in points)
 
-    def extended(self, later: "ValueHistory") -> "ValueHistory":
-        """With the stretch that starts where this one ends."""
-        first = int(str(float(later.values[0])) == str(float(self.values[-1])))
-        clocks, values = self.clocks + later.clocks[first:], self.values + later.values[first:]
-        return ValueHistory(self.expression, clocks, values, later.end, self.exact and later.exact)
-
     def to_dict(self) -> dict[str, Any]:
         values = [None if math.isnan(value) else value for value in self.values]
         return {**vars(self), "clocks": list(self.clocks), "values": values}
@@ -75,6 +69,13 @@ def value_history(
             report()
     clocks, values = zip(*_changes(points), strict=True)
     return ValueHistory(expression, clocks, values, end, term is not None)
+
+
+def joined(first: ValueHistory, second: ValueHistory) -> ValueHistory:
+    """The second starts where the first ends."""
+    skip = int(str(float(second.values[0])) == str(float(first.values[-1])))  # NaN is NaN
+    clocks, values = first.clocks + second.clocks[skip:], first.values + second.values[skip:]
+    return ValueHistory(first.expression, clocks, values, second.end, first.exact and second.exact)
 
 
 def moment_of_change(session: Session, expression: str, clock: int) -> int:

@@ -233,7 +233,7 @@ class CodeView(View):
         shown = room and self.source.file is not None
         explains = self.source.file is None and choice != "none" and self.height() >= _LOW
         self.why.setVisible(explains and not self.playback.running)
-        self.files.setToolTip(tooltip(self.why.text() if self.source.file is None else _FILES))
+        self.files.setToolTip(tooltip(_FILES if self.source.file else self.why.text(), "File"))
         way = Qt.Orientation.Horizontal if wide else Qt.Orientation.Vertical
         if self._shape_changed(shown, choice, way):
             self._listings.setOrientation(way)

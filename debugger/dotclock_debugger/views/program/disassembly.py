@@ -363,7 +363,7 @@ class Disassembly(Listing):
 
 def rows_above(count: int) -> int:
     """How many of a listing's rows are kept above PC."""
-    return min(count // 4, 4)
+    return min(count // 3, 4)
 
 
 def _place(line: CodeLine) -> tuple[int, int]:

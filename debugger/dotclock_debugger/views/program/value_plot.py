@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF
 from PySide6.QtGui import QPainter
 
 from dotclock import ValueHistory
-from dotclock.analysis.variables import moment_of_change
+from dotclock.analysis.variables import joined, moment_of_change
 from dotclock.history import KEYFRAME_INTERVAL
 from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_SECOND, time_text
 from dotclock_debugger.engine.query import LABELS, PAST, Query, Task
@@ -20,7 +20,7 @@ from dotclock_debugger.widgets.chart import Axis, Chart, Table
 from dotclock_debugger.widgets.drawing import CENTER, draw_text
 from dotclock_debugger.widgets.series import Curve, steps
 
-_UNIT = DOTS_PER_SECOND / 100  # of the time axis
+_UNIT = DOTS_PER_SECOND / 400  # of the time axis, whose ticks then fall on round times
 _STRETCH = 20 * KEYFRAME_INTERVAL  # that is followed at a time, so that the plot grows in sight
 _MOST_POINTS = 4000  # that are drawn
 _SAMPLED = "Read once a frame"
@@ -66,7 +66,7 @@ class ValuePlot(Chart):
         def look(task: Task) -> dict[str, ValueHistory]:
             first = max(start, task.gb.history.start)
             found = task.gb.value_history(expression, first, end, progress=task.progress)
-            return {**others, expression: known.extended(found) if known else found}
+            return {**others, expression: joined(known, found) if known else found}
 
         if known is None or end - start >= (KEYFRAME_INTERVAL if running else 1):
             self.query.want((expression, start), look)

@@ -28,7 +28,7 @@ def watching(window, *expressions):
 
 def click_change(window, plot, value):
     clock = plot.history.clocks[plot.history.values.index(value)]
-    click(window, plot, plot.point(clock / 41943.04, value))
+    click(window, plot, plot.point(clock / 2**22 * 400, value))
 
 
 @pytest.mark.parametrize(("expression", "value"), [("wCount", 3), ("wCount * 2", 6)])
