@@ -23,7 +23,7 @@ from dotclock_debugger.views.program.source_listing import SourceListing
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.fields import bar
 from dotclock_debugger.widgets.rows import ROW_HEIGHT, Column, Rows
-from dotclock_debugger.widgets.text import PlainLabel, describe, tooltip
+from dotclock_debugger.widgets.text import PlainLabel, describe
 from dotclock_debugger.widgets.tools import CommandButton, LinkButton, ToolButton
 from dotclock_debugger.workflow.sources import SourceCode
 
@@ -233,7 +233,8 @@ class CodeView(View):
         shown = room and self.source.file is not None
         explains = self.source.file is None and choice != "none" and self.height() >= _LOW
         self.why.setVisible(explains and not self.playback.running)
-        self.files.setToolTip(tooltip(_FILES if self.source.file else self.why.text(), "File"))
+        why = self.why.text() if self.source.file is None else ""
+        describe(self.files, "File", why or _FILES)
         way = Qt.Orientation.Horizontal if wide else Qt.Orientation.Vertical
         if self._shape_changed(shown, choice, way):
             self._listings.setOrientation(way)
