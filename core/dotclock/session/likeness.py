@@ -17,5 +17,7 @@ def _without_pixels(snapshot: bytes) -> bytes:
         raw(part)[:] = 0
     for picture in ppu.lcd.pictures:
         view(picture.pixels)[:] = 0
-    ppu.scan.even = ppu.scan.odd = ppu.window.column = 0
+        for cost in picture.lines:
+            raw(cost)[:] = 0
+    ppu.scan.even = ppu.scan.odd = ppu.window.column = ppu.signals = 0
     return bytes(machine)

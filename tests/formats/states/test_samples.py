@@ -52,3 +52,17 @@ def test_session_that_replays_differently_keeps_its_dot_its_past_and_its_bookmar
     gb.switch_to(gb.history.branches[-1])
     gb.seek(*gb.history.bookmarks)
     assert (gb.history.start, gb.position.frame < FRAME) == (0, True)
+
+
+@pytest.mark.parametrize("with_past", [True, False])
+def test_state_that_dropped_pixels_in_fine_scroll_gets_them_back(with_past, tmp_path):
+    """By a replay of its past, or else from the fetcher."""
+    document = json.loads(gzip.decompress((SAMPLES / "fine-scroll/version-4.dcstate").read_bytes()))
+    if not with_past:
+        del document["past"]
+    (tmp_path / "state").write_bytes(gzip.compress(json.dumps(document).encode()))
+    gb, fresh = GameBoy(ROM), GameBoy(ROM, "dmg")
+    assert gb.load_state(tmp_path / "state") == ()
+    fresh.go_to(gb.position.line, gb.position.dot, FRAME)
+    assert gb.ppu == fresh.ppu and gb.ppu.surplus == 3
+    assert (gb.history.start < gb.clock) == with_past
