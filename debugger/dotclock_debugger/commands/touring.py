@@ -28,7 +28,7 @@ COMMANDS = (
         "Help:tour",
         "Guided Tour",
         lambda window: window.tour.start(),
-        tip="Nine short lessons on the PPU. Your game and layout come back afterwards.",
+        tip="Ten short lessons on the PPU. Your game and layout come back afterwards.",
         enabled=_can_start,
     ),
     _move("next", "Next Step", lambda it: it.next(), "Alt+N", "Go on, done or not."),

@@ -28,8 +28,8 @@ _WELCOME = """
     These lessons show how the Game Boy's picture chip, the **PPU**, draws. Each takes a few
     minutes, and most end with what your own emulator has to do.
 
-    They use the demo cartridge on the original Game Boy, the DMG. Your game and your layout come
-    back when you leave.
+    They use the demo cartridge, mostly on the original Game Boy, the DMG. Your game and your layout
+    come back when you leave.
 """
 
 

@@ -8,7 +8,8 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
-from dotclock.inspection import DOTS_PER_SECOND, Activity, Layer, Lock, Source
+from dotclock.hardware.ppu.fifo import Attribute
+from dotclock.inspection import DOTS_PER_SECOND, Activity, Layer, Lock, Signal, Source
 from tests.support.panels import push
 from tests.support.touring import Student, read, rest
 from tests.support.windows import open_window, spot, wait_until
@@ -149,9 +150,17 @@ def test_fine_scroll(lesson):
     s.next()
 
     s.press()
-    dropped = np.flatnonzero(s.dots["activity"] == Activity.FINE_SCROLL)
-    assert dropped[-1] == s.dot
-    s.says(f"leaves {len(dropped)} pixels", f"{len(dropped)} pixels left")
+    stopped = np.flatnonzero(s.dots["activity"] == Activity.FINE_SCROLL)
+    assert stopped[-1] == s.dot and len(s.ppu.bg_fifo) == 7 and s.ppu.held
+    s.says(f"leaves {len(stopped)} pixels", f"for {len(stopped)} dots", f"last {s.ppu.surplus} pix")
+    assert [it.title for it in s.view("pipeline").diagram.spots].count("Lost pixel") == len(stopped)
+    s.next()
+
+    s.press()
+    unseen = s.dots["activity"] == Activity.OFF_SCREEN
+    assert Signal.BG_PUSH in s.ppu.signals and cells[0] == cells[1]
+    s.says(f"first {unseen.sum()} pixels", f"Only {unseen[: s.dot].sum()} pixels")
+    s.says(f"other {unseen[s.dot :].sum()}", f"that {len(stopped)} pixels")
     shown, usual = (first(s.trace.dots["x"][line] == 0) for line in (s.line, 76))
     s.says(f"on dot {shown}, and not on dot {usual}")
     s.next()
@@ -169,7 +178,7 @@ def test_fine_scroll(lesson):
         scx, fetches = int(scrolls[line]), s.trace.fetches
         cells = fetches["tile"]["address"][(fetches["line"] == line) & (fetches["object"] < 0)]
         assert [code["cell"](0xF3, scx, 0, line, n) for n in range(20)] == cells[1:21].tolist()
-        assert code["pixels_to_drop"](scx) == s.trace.penalties["scx"][line]
+        assert code["fine_scroll"](scx) == s.trace.penalties["scx"][line]
     s.next()
 
 
@@ -351,6 +360,59 @@ def test_how_the_wave_is_made(lesson):
     assert s.ppu.mode == 0 and s.moment.code.describe(s.moment.cpu.pc).startswith("SeaHBlank")
     s.says(f"writes {write.value} for line {s.line + 1}")
     s.next()
+    s.next()
+
+
+def test_the_game_boy_color(lesson):
+    s = lesson("color")
+    s.press()
+    fetch, memory = s.ppu.fetcher, s.moment.memory
+    assert [memory.peek(fetch.map_address, n) for n in (0, 1)] == [fetch.tile, fetch.attributes]
+    assert s.trace.mode3[s.line] == 172
+    s.says("Bank 0 has the map's", "bank 1 has that", f"read ${fetch.map_address:04X}")
+    s.says(f"${fetch.tile:02X} and the attributes ${fetch.attributes:02X}")
+    s.says(f"palette {fetch.attributes & 7}")
+    s.next()
+
+    s.press()
+    out, (count, colors, _) = s.ppu.output, s.moment.video.palettes.shape
+    assert s.console().explain(out.x, s.line, beam=True).map_address == fetch.map_address
+    s.says(f"{count // 2} palettes of {colors} colours", f"have {count // 2} more")
+    palette, channels = out.background.palette, (out.color >> n & 31 for n in (0, 5, 10))
+    s.says(f"as p{palette}", f"index is {out.color_index}", f"{palette} is ${out.color:04X}")
+    s.says("are {}, {} and {}".format(*channels))
+    s.next()
+
+    start = s.line
+    s.press()
+    sky = s.trace.pixels[start : s.line + 1, 0]
+    s.says(f"colour {sky['color_index'].max()} of palette {sky['palette'].max()}")
+    s.says("from ${:04X} to ${:04X} and then to ${:04X}".format(*sky["color"]))
+    low, high = (it for it in s.events("WRITE") if it.address == 0xFF69)
+    assert low.mode == high.mode == 0 and Lock.PALETTE_WRITE in s.ppu.locks
+    s.says(f"dots {low.position.dot} and {high.position.dot}")
+    s.next()
+
+    s.press()
+    row = s.console().explain(s.ppu.output.x, s.line, beam=True).background
+    assert [it.color_index for it in (s.ppu.output, *s.ppu.bg_fifo)] == [0] * 3 + [1] * 5
+    s.says(f"${row.flags:02X}: palette {s.ppu.output.background.palette}", f"bank {row.low.bank}")
+    s.says(f"still ${row.tile.value:02X}", f"was ${row.low.value:02X}", "Bank 1 also")
+    bits = (Attribute.BANK, Attribute.FLIP_X, Attribute.FLIP_Y, Attribute.PRIORITY)
+    bank, x, y, priority = (bit.bit_length() - 1 for bit in bits)
+    s.says(f"Bit {bank} of", f"bits {x} and {y}")
+    s.next()
+
+    s.says(f"Bit {priority} of", "colours 1 to 3")
+    code, gb = s.code(), s.console()
+    for flags in (0x2B, 0x49, 0x02):
+        gb.go_to(76, 10)
+        gb.poke(0x9927, flags, bank=1)
+        moment, shown = gb.inspect(), gb.trace().pixels["color"][76, 56:64].tolist()
+        banks = [bytes(0x8000) + bytes(moment.memory.read(0x8000, 0x2000, n)) for n in (0, 1)]
+        palette, indices = code["fetch"](banks, 0x9927, 4)
+        ram = moment.video.palette_ram.tobytes()
+        assert [code["color"](ram, palette, index) for index in indices] == shown
     s.next()
 
 

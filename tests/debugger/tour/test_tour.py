@@ -81,7 +81,7 @@ def test_the_keyboard_alone_does_the_tasks_that_ask_for_a_click_in_a_tiny_window
     run_command(window, "tour")
     QTest.keyClick(window.focusWidget(), Qt.Key.Key_Return)
     assert tour.place == (0, 0)
-    for place in ((0, 3), (4, 3), (7, 0), (8, 0), (8, 3)):
+    for place in ((0, 3), (4, 3), (7, 0), (9, 0), (9, 3)):
         tour.go(place)
         settle(window)
         press(window, "Alt+I")

@@ -1,6 +1,7 @@
 """The lessons, in the order that they are taken."""
 
 from dotclock_debugger.tour.lessons import (
+    color,
     fetcher,
     fine_scroll,
     locks,
@@ -14,5 +15,5 @@ from dotclock_debugger.tour.lessons import (
 
 LESSONS = tuple(
     module.LESSON
-    for module in (modes, fetcher, fine_scroll, window, objects, stat, locks, wave, night)
+    for module in (modes, fetcher, fine_scroll, window, objects, stat, locks, wave, color, night)
 )

@@ -22,22 +22,35 @@ _STEPS = (
         dots=_START,
     ),
     Step(
-        "The rest is thrown away",
-        """That leaves 5 pixels, the **fine scroll**. The FIFO cannot skip ahead. All that it can do
-        is shift one pixel out on each dot.""",
+        "The FIFO stands still",
+        """That leaves 5 pixels, the **fine scroll**. The FIFO cannot skip ahead. Instead the PPU
+        stops the FIFO's clock for that many dots, and lets the fetcher run on.""",
         _VIEWS,
         (93, 83),
         (spots("pipeline", "BG FIFO"), lanes("Stall", line=93, dots=range(84, 89))),
         reach(93, 88, "Press {dot-forward} five times, and watch the FIFO."),
-        """5 pixels left the FIFO and went nowhere, and the PPU did not count them. So all the rest
-        of the line lands that much further left.
+        """The tile was pushed, but no pixel has left for 5 dots. The next push will still come on
+        time, so the FIFO's last 5 pixels cannot get out before it. They are marked as lost.""",
+        dots=_START,
+    ),
+    Step(
+        "The next tile overwrites the rest",
+        """The first 8 pixels to leave the FIFO are always left of the screen. They are usually
+        those of the first fetch, and the second fetch reads the same tile again.""",
+        _VIEWS,
+        (93, 88),
+        (spots("pipeline", "BG FIFO"),),
+        reach(93, 92, "Press {dot-forward} four times, until the next push."),
+        """Only 3 pixels got out, so the new tile has to give the other 5. The whole line lands that
+        much further left, and its first pixel shows on dot 97, and not on dot 92.
 
-        It also comes that much later. The first pixel shows on dot 97, and not on dot 92.""",
+        Pan Docs says that 5 pixels are discarded. That gives the same picture at the same time, so
+        an emulator may do either.""",
         dots=_START,
     ),
     Step(
         "Scrolling costs time",
-        """Each pixel that is thrown away makes mode 3 a dot longer. The view Mode 3 length has a
+        """Each pixel of fine scroll makes mode 3 a dot longer. The view Mode 3 length has a
         bar for every line, and that of line 93 is 177 dots long.
 
         The sea changes SCX from line to line.""",
@@ -65,7 +78,7 @@ _STEPS = (
             column = (scx // 8 + tiles_done) % 32
             return base + 32 * row + column
 
-        def pixels_to_drop(scx):
+        def fine_scroll(scx):
             return scx % 8
         """,
         dots=_START,
