@@ -90,3 +90,10 @@ def test_a_fetch_during_oam_dma_gets_the_byte_being_copied_and_its_neighbour(x):
     ppu = go(gb, 8, int(read))
     offset, fetch = ppu.oam_dma.offset, ppu.object_fetcher
     assert (fetch.tile, fetch.flags) == ((offset - 1, offset) if offset & 1 else (offset, 0))
+
+
+def test_a_slot_is_missed_if_it_lies_right_of_the_screen_or_objects_are_off_as_x_passes():
+    entries = objects((160, 8, 3, 0), (10, 8, 3, 0), (100, 8, 3, 0))
+    gb = scene("dmg", entries, accesses=[write(LINE, 133, "rLCDC", 0x93)])
+    missed = [[slot.missed for slot in go(gb, 8, dot).slots] for dot in (60, 133, 400)]
+    assert missed == [[True, False, False], [True, True, False], [True, True, False]]

@@ -57,7 +57,7 @@ def test_the_sentences_tell_a_lines_story():
         "OAM scan for line 0: object 3 is on it, and takes slot 1 of 10.",
         "No pixel yet: the BG FIFO is empty, and the line's first fetch reads tile number $40 "
         "from $9800. The chip runs two dots ahead of STAT, which shows mode 2 until dot 80.",
-        "No pixel: one is thrown away, which is how SCX scrolls by less than a tile.",
+        "Stalled for fine scroll: the FIFO stands still. Pan Docs says a pixel is discarded.",
         "Pixel 1 comes from the background, with colour 1.",
         "Stalled for object 3: its fetch reads the low byte $33 from $8400.",
         "Pixel 42 comes from object 3, with colour 1: the background has colour 0 here.",

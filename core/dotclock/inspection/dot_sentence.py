@@ -21,8 +21,10 @@ from dotclock.hardware.ppu.timing import (
     SCAN_DOT,
     SHORT_LINE_JUMP_DOT,
 )
+from dotclock.hardware.probe.splits import dmg_palette
 from dotclock.hardware.traits import Model
 from dotclock.inspection.ppu import Fetch, MixedPixel, ObjectFetch, PpuState
+from dotclock.registers import REGISTERS
 
 # Why the mixer chose as it did, given the object's number and the other layer's name.
 RULES = {
@@ -38,7 +40,8 @@ RULES = {
 
 def describe_dot(console: Console, ppu: PpuState) -> str:
     """What the PPU does comes first, and then whatever makes this dot unusual."""
-    return " ".join(f"{part}." for part in (_doing(console, ppu), *_asides(console, ppu)))
+    parts = _doing(console, ppu), *_quirks(console, ppu), *_asides(console, ppu)
+    return " ".join(f"{part}." for part in parts)
 
 
 def _doing(console: Console, ppu: PpuState) -> str:
@@ -99,6 +102,24 @@ def _asides(console: Console, ppu: PpuState) -> Iterator[str]:
         yield "In compatibility mode the DMG palette's shade picks the colour from palette RAM"
 
 
+def _quirks(console: Console, ppu: PpuState) -> Iterator[str]:
+    """Of the pipeline, where its parts would otherwise seem to disagree."""
+    if Signal.LATCHES_PUSHED in ppu.signals:
+        yield "The window is disabled as it starts, so the BG FIFO takes what the fetcher held"
+    elif Signal.READ_SKIPPED in ppu.signals:
+        yield "The window makes the fetcher skip this read, and keep an earlier byte"
+    elif Signal.TILE_SELECT_GLITCH in ppu.signals:
+        yield "LCDC.4 changes under the fetcher's read, so it gets another byte"
+    if ppu.object_fetcher and ppu.activity != Activity.OBJECT_FETCH:
+        yield f"LCDC.1 ended the stall for object {ppu.object_fetcher.object}, but not its fetch"
+    if ppu.activity == Activity.FIRST_FETCH and ppu.obj_fifo:
+        yield "The OBJ FIFO holds leftovers of the last line"
+    if ppu.activity == Activity.PIXEL and not console.ppu.cgb_mode:
+        name = REGISTERS[dmg_palette(console.ppu)]
+        if (used := getattr(console.ppu.seen, name.lower())) != ppu.registers[name]:
+            yield f"A write to {name} is still on its way, and this pixel gets ${used:02X}"
+
+
 def _scanning(ppu: PpuState, line: int) -> str:
     start = f"OAM scan for line {line}: object {ppu.scanning}"
     if Signal.OBJECT_CHOSEN in ppu.signals:
@@ -119,8 +140,8 @@ def _drawing(ppu: PpuState, cgb_mode: bool) -> str:
     if ppu.output is not None:
         return _pixel(ppu, ppu.output, cgb_mode)
     if ppu.activity == Activity.FINE_SCROLL:
-        return "No pixel: one is thrown away, which is how SCX scrolls by less than a tile"
-    if ppu.object_fetcher is not None:
+        return "Stalled for fine scroll: the FIFO stands still. Pan Docs says a pixel is discarded"
+    if ppu.activity == Activity.OBJECT_FETCH and ppu.object_fetcher is not None:
         return f"Stalled for object {ppu.object_fetcher.object}: {_object_step(ppu.object_fetcher)}"
     step = _step(ppu.fetcher)
     if ppu.activity == Activity.OBJECT_WAIT:
@@ -134,11 +155,16 @@ def _drawing(ppu: PpuState, cgb_mode: bool) -> str:
 
 def _pixel(ppu: PpuState, pixel: MixedPixel, cgb_mode: bool) -> str:
     if pixel.x < 0:
-        return f"Pixel {pixel.x} is shifted out left of the screen, where nothing shows"
+        start = f"Pixel {pixel.x} is shifted out left of the screen"
+        if ppu.surplus:
+            return f"{start}. After fine scroll, the next tile overwrites the last {ppu.surplus}"
+        return f"{start}, where nothing shows"
     number = None if pixel.object is None else pixel.object.object
     source = f"object {number}" if pixel.layer == "object" else f"the {pixel.layer}"
     text = f"Pixel {pixel.x} comes from {source}, with colour {pixel.color_index}"
-    if pixel.layer != "object" and pixel.color_index != pixel.background.color_index:
+    if pixel.layer != "object" and pixel.background.inserted:
+        text = f"Pixel {pixel.x} is an extra colour 0 that no fetch brought, because X met WX"
+    elif pixel.layer != "object" and pixel.color_index != pixel.background.color_index:
         text += " because LCDC.0 blanks it"
     elif cgb_mode:
         winner = pixel.object if pixel.layer == "object" and pixel.object else pixel.background

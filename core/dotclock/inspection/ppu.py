@@ -15,7 +15,8 @@ from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.signals import Activity, Mode, Signal
 from dotclock.hardware.ppu.stat import Source
-from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X
+from dotclock.hardware.ppu.timing import FIRST_VISIBLE_X, LAST_X
+from dotclock.hardware.ppu.window import output_was_inserted
 from dotclock.hardware.probe.events import Lock
 from dotclock.hardware.probe.watch import TILES_PER_BANK, current_locks, dma_locks
 from dotclock.registers import REGISTERS
@@ -35,6 +36,7 @@ class Slot(NamedTuple):
     x: int  # as in OAM, so 8 more than on the screen
     row: int  # of the object, before any flip
     fetched: bool
+    missed: bool = False  # it lies right of the screen, or LCDC.1 was clear as the pixels came by
 
 
 class Fetch(NamedTuple):
@@ -128,12 +130,9 @@ def ppu_state(console: Console) -> PpuState:
     ppu, scan = console.ppu, console.ppu.scan
     activity = Activity(ppu.activity if ppu.on else Activity.IDLE)
     running = activity != Activity.IDLE
-    slots = tuple(
-        Slot(slot.object, slot.x, slot.row, slot.fetched)
-        for slot in (scan.slots[number] for number in range(scan.count))
-    )
     stalled = activity in (Activity.OBJECT_WAIT, Activity.OBJECT_FETCH)
     scanning = ppu.on and not running and (scan.dots_left > 0 or ppu.mode == Mode.OAM_SCAN)
+    slots = tuple(_slot(ppu, number, 0 if scanning else ppu.x) for number in range(scan.count))
     locks = current_locks(ppu) | dma_locks(console)
     asleep, dma = console.cpu.sleep in (Sleep.HALTED, Sleep.STOPPED), console.vram_dma
     oam_dma = OamDmaState(oam_dma_source(console), ppu.dma_address, asleep)
@@ -166,6 +165,15 @@ def ppu_state(console: Console) -> PpuState:
         held=queue[0] if holding else None,
         surplus=min(ppu.bg_fifo.surplus, len(queue)),
     )
+
+
+def _slot(ppu: Ppu, number: int, next_x: int) -> Slot:
+    slot, fetcher = ppu.scan.slots[number], ppu.object_fetcher
+    begun = slot.fetched or (
+        ppu.drawing and fetcher.step != ObjectStep.IDLE and fetcher.slot == number
+    )
+    missed = not begun and not next_x <= slot.x <= LAST_X
+    return Slot(slot.object, slot.x, slot.row, slot.fetched, missed)
 
 
 def tile_index(offset: int) -> int:
@@ -251,8 +259,7 @@ def _object_fifo(ppu: Ppu) -> tuple[FifoPixel, ...]:
 
 def _output(ppu: Ppu) -> MixedPixel:
     output, pixel = ppu.output, ppu.output.object
-    inserted = ppu.bg_fifo.inserted and not ppu.signals & Signal.PIXEL_INSERTED  # else it is next
-    background = _background_pixel(ppu, output.background, inserted)
+    background = _background_pixel(ppu, output.background, output_was_inserted(ppu))
     return MixedPixel(
         ppu.x - 1 - FIRST_VISIBLE_X,
         background,

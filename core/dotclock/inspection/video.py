@@ -11,7 +11,7 @@ from dotclock.hardware.machine import Console
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE
 from dotclock.hardware.ppu.fifo import Attribute
 from dotclock.hardware.ppu.oam_scan import OBJECTS
-from dotclock.hardware.ppu.registers import Lcdc
+from dotclock.hardware.ppu.registers import Lcdc, Registers, Seen
 from dotclock.hardware.probe.watch import TILES_PER_BANK
 from dotclock.hardware.record import view
 from dotclock.hardware.traits import Model
@@ -78,7 +78,14 @@ class Video:
     @cached_property
     def palettes(self) -> Rgb:
         """See `decode_palettes`."""
-        registers = self._ppu.registers
+        return self._palettes(self._ppu.registers)
+
+    @cached_property
+    def mixer_palettes(self) -> Rgb:
+        """As this dot's pixel met them, since a write takes a dot or two to arrive."""
+        return self._palettes(self._ppu.seen)
+
+    def _palettes(self, registers: Registers | Seen) -> Rgb:
         dmg = np.array([registers.bgp, registers.obp0, registers.obp1], np.uint8)
         return frozen(decode_palettes(self.palette_ram, dmg, self._cgb, self._ppu.cgb_mode))
 

@@ -7,7 +7,7 @@ import pytest
 
 from dotclock.exports.contents import traced_lines
 from dotclock.hardware.ppu.lcd import HEIGHT
-from dotclock.hardware.ppu.signals import Mode
+from dotclock.hardware.ppu.signals import Mode, Signal
 from dotclock.hardware.ppu.timing import DOTS_PER_LINE
 from dotclock.hardware.probe.events import Kind
 from dotclock_debugger.engine.sample import take_sample
@@ -16,6 +16,9 @@ from dotclock_debugger.theme import theme
 from dotclock_debugger.views.language import dropped_so_far
 from dotclock_debugger.views.timelines.line.lanes import line_lanes
 from tests.support.busy import busy
+from tests.support.scenes import maps, objects, scene
+from tests.support.timed import FRAME, Access, fill, put, store, write, writes
+from tests.support.two_accounts import check_line_of_pixels
 
 SCENES = [("dmg", True), ("cgb-c", True), ("cgb-d", True), ("cgb-d", False)]
 
@@ -129,3 +132,86 @@ def test_the_views_agree(model, cgb_mode, seed, tmp_path, qapp):
             checked += check_dot(take_sample(gb._session))
             gb.step(dots=rng.randrange(1, 900))
     assert checked > 50
+
+
+def lcdc(dot, value, line=8):
+    return write(FRAME + line, dot, "rLCDC", value)
+
+
+OBJECT, STRIPES = objects((40, 8, 3, 0)), fill(0x9C20, 16, 1, 2)
+DMA = put(0xFF80, 0xE0, 0x46, 0x3E, 40, 0x3D, 0x20, 0xFD, 0xC9), fill(0xC000, 160, 3)
+START_DMA = Access(FRAME + 8, 103 + 4 * 167, "ld a, $C0 :: call $FF80", 176)
+INSERTED = "no fetch brought", "No fetch brought"
+LATCHED = "takes what the fetcher held", "took what the fetcher held"
+# The model, the setup, LCDC, what happens on line 8, and the words of Pipeline and of Pixel for it.
+QUIRKS = {
+    "fine scroll": ("dmg", [store(SCX=3)], 0x91, [], "stands still", "Fine scroll moved"),
+    "leftovers": ("dmg", [objects((157, 1, 3, 0))], 0x93, [], "leftovers", "Object 0 wins"),
+    "WX met again": (
+        "dmg", [store(WX=7)], 0xF1, [write(FRAME + 8, 133, "rWX", 87)], *INSERTED
+    ),
+    "WX met under an object": (
+        "cgb-c", [store(WX=7), objects((79, 8, 3, 0x80))], 0xF3,
+        [write(FRAME + 8, 133, "rWX", 87)], "the window has colour 0", "the window has colour 0",
+    ),
+    "WX met while disabled": (
+        "dmg", [maps(1, 3), store(WX=87)], 0xF1, [lcdc(400, 0xD1, line=2)], *INSERTED
+    ),
+    "WX rewritten as it matches": (
+        "dmg", [objects((1, 8, 0, 0)), store(WX=55)], 0xF3, [write(FRAME + 8, 149, "rWX", 200)],
+        "the map at $9C21", "$9C21 (column 1",
+    ),
+    "WX 0": ("dmg", [STRIPES, store(WX=0, SCX=3)], 0xF1, [], "window starts", "WX is 0"),
+    "WX 166": ("dmg", [STRIPES, store(WX=166)], 0xF1, [], "from the window", "WX is 166"),
+    "skipped read": (
+        "cgb-e", [STRIPES, store(WX=7)], 0xF1, [write(FRAME + 8, 133, "rWX", 88)],
+        "skip this read", "skip that read",
+    ),
+    **{
+        f"window cut short at WX {wx}": (
+            "cgb-e", [maps(2, 1), store(WX=wx)], 0xF1, [lcdc(133, 0xD1)], *LATCHED
+        )
+        for wx in (46, 47, 49, 50)
+    },
+    "LCDC.4 under a read": (
+        "cgb-c", [maps(3, 3)], 0x91, [lcdc(133, 0x81)], "another byte", "another byte"
+    ),
+    "LCDC.4 between planes": (
+        "dmg", [maps(3, 3), objects((2, 8, 0, 0))], 0x93, [lcdc(145, 0x83)],
+        "with colour 1", "do not belong together",
+    ),
+    "LCDC.0": ("dmg", [maps(3, 3)], 0x91, [lcdc(133, 0x90)], "LCDC.0 blanks", "LCDC.0 is clear"),
+    "LCDC.1 in a fetch": (
+        "dmg", [OBJECT], 0x93, [writes(FRAME + 8, 141, "rLCDC", 0x91, 2, 0x93)],
+        "but not its fetch", "LCDC.1 ended its stall",
+    ),
+    "OAM DMA": ("dmg", [OBJECT, *DMA], 0x93, [START_DMA], "where OAM DMA", "OAM DMA is running"),
+    "palette blend": (
+        "dmg", [maps(1, 1)], 0x91, [write(FRAME + 8, 133, "rBGP", 0x08)], "gets $EC", "BGP is $EC"
+    ),
+    "palette delay": (
+        "cgb-c", [maps(1, 1)], 0x91, [write(FRAME + 8, 133, "rBGP", 0x08)], "gets $E4", "BGP is $E4"
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("quirk", QUIRKS)
+def test_pipeline_and_pixel_agree_on_a_quirk_and_both_tell_of_it(quirk):
+    model, parts, first_lcdc, accesses, pipeline_words, pixel_words = QUIRKS[quirk]
+    gb = scene(model, *parts, lcdc=first_lcdc, accesses=accesses)
+    sentences, stories = check_line_of_pixels(gb, gb.finished_frame, 8)
+    assert pipeline_words in sentences
+    assert pixel_words in stories
+
+
+@pytest.mark.parametrize(("model", "cgb_mode"), SCENES)
+def test_pipeline_and_pixel_agree_on_the_busiest_lines_of_a_random_scene(model, cgb_mode):
+    gb, checked = busy(model, 2, cgb_mode), 0
+    while checked < 2:
+        gb.run(frames=2)
+        trace = gb.trace(gb.finished_frame)
+        if trace.pixels["drawn"].all():
+            odd = (trace.dots["signals"][:HEIGHT] >= Signal.OBJECT_ABORT).sum(axis=1)
+            for line in np.argsort(odd + trace.mode3[:HEIGHT] / 100)[-2:].tolist():
+                check_line_of_pixels(gb, trace.frame, line)
+                checked += 1

@@ -20,12 +20,16 @@ _BEFORE, _AFTER = 3, 1  # how many of the line's events are told
 
 def quirks_in(pixel: Explanation, trace: FrameTrace) -> Iterator[StoryLine]:
     """Only those that the pixel's own inputs show."""
-    if pixel.background is None:
+    if pixel.inserted:
         yield StoryLine("The pixel is a colour 0 that the PPU inserts where X meets WX.")
+    elif pixel.background is None:
+        yield StoryLine("The pixel is from a fetch that was cut short by disabling the window.")
     for row in filter(None, (pixel.background, *(each.row for each in pixel.objects))):
         fetch = f"The {row.layer}'s fetch"
         if row.low.glitched or row.high.glitched:
             yield StoryLine(f"{fetch} got a wrong byte, because LCDC.4 changed under the read.")
+        if row.tile.skipped or row.low.skipped:
+            yield StoryLine(f"{fetch} skips a read because of the window, and keeps an old byte.")
         if row.high.address != row.low.address + 1:
             yield StoryLine(f"{fetch} mixes two rows: a register changed between its planes.")
         if any(read.lost for read in (row.tile, row.low, row.high)):

@@ -118,10 +118,8 @@ def _window_edges(scene: Scene, tiles: Tiles) -> Iterator[Mark]:
 
 def _inserted_pixels(scene: Scene, tiles: Tiles) -> Iterator[Mark]:
     trace = scene.trace
-    for pixel in scene.drawn[trace.pixels.ravel()["fetch"][scene.drawn] < 0].tolist():
+    for pixel in scene.drawn[trace.pixels.ravel()["inserted"][scene.drawn]].tolist():
         line, x = divmod(pixel, WIDTH)
-        if not trace.dots["ran"][line, 0]:
-            continue  # its fetch may have come before the history
         if not trace.pixels["background_index"][line, x:].any():
             continue  # all that it shifts is colour 0 as well
         after = min(int(np.searchsorted(tiles.pixels, pixel)) + 1, len(tiles.pixels) - 1)

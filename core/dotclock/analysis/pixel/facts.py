@@ -30,6 +30,7 @@ class Read(NamedTuple):
     scx: Input | None = None  # both only for the background
     scy: Input | None = None
     glitched: bool = False  # the value is not the one at the address: LCDC.4 changed on a CGB
+    skipped: bool = False  # nor is it if a CGB's window kept it from being read
 
 
 class TileRow(NamedTuple):
@@ -101,7 +102,9 @@ class Facts:
     low_address: int | None
     high_address: int | None
 
-    background: TileRow | None  # or the window, also under an object; None if it was inserted
+    background: TileRow | None  # or the window, also under an object; None if it is of no fetch
+    background_layer: str  # "background" or "window"
+    inserted: bool  # it is the colour 0 that fills the gap where X met WX
     fine_scroll: int  # the dots for which SCX held up the line's first pixel
     objects: tuple[Contender, ...]  # those that were fetched first, in that order
     lcdc: Input  # at the mixer

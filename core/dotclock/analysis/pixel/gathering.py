@@ -108,6 +108,8 @@ class Explainer:
             low_address=row.low.address if row else None,
             high_address=row.high.address if row else None,
             background=background,
+            background_layer="window" if pixel["from_window"] else "background",
+            inserted=pixel["inserted"],
             fine_scroll=int(trace.penalties["scx"][y]),
             objects=objects,
             lcdc=lcdc,
@@ -193,8 +195,8 @@ class Explainer:
                 layer.name.lower(),
                 tile,
                 self._read(fetch["attributes"], line) if fetch["attributes"]["dot"] >= 0 else None,
-                low._replace(glitched=bool(fetch["low_glitched"])),
-                high._replace(glitched=bool(fetch["high_glitched"])),
+                low,
+                high,
                 int(fetch["y"]),
                 self._input(fetch["wx"].item()) if window else None,
                 self._input(fetch["wy"].item()) if window else None,
@@ -214,7 +216,10 @@ class Explainer:
         )
         clock = self._trace.clock_at(line, read["dot"])
         lost = self._lost_write((read["bank"], read["address"]), write, position)
-        return Read(read["bank"], read["address"], read["value"], position, clock, write, lost)
+        if read["glitched"] or read["skipped"]:
+            write = lost = None  # the byte at that address played no part
+        facts = {name: read[name] for name in ("bank", "address", "value", "glitched", "skipped")}
+        return Read(**facts, position=position, clock=clock, write=write, lost=lost)
 
     def _lost_write(
         self, place: tuple[int, int], arrived: Write | None, used: Position
@@ -254,4 +259,8 @@ def _row_writes(row: TileRow | None, winner: Contender | None) -> dict[str, Writ
         inputs |= {"scx": row.tile.scx, "scy": row.tile.scy}
     else:
         inputs |= {"y": winner.y, "x": winner.x, "tile": row.tile, "flags": row.attributes}
-    return {name: each.write for name, each in inputs.items() if each is not None}
+    return {name: each.write for name, each in inputs.items() if each and not _is_spoilt(each)}
+
+
+def _is_spoilt(source: Read | Input) -> bool:
+    return isinstance(source, Read) and (source.glitched or source.skipped)

@@ -29,6 +29,11 @@ _OUTCOMES = {
     "not fetched": "It has a slot, but objects were off (LCDC.1) when its fetch was due.",
     "dropped": "It is dropped: ten objects before it in OAM are on this line.",
 }
+_INSERTED = "No fetch brought it: the PPU inserts a colour 0 where X meets WX."
+_LATCHED = (
+    "No whole fetch brought it: the window was disabled as it started, so the FIFO took what the "
+    "fetcher held."
+)
 
 
 class StoryLine(NamedTuple):
@@ -75,8 +80,7 @@ def _byte(text: str, clock: int | None, bank: int | None, address: int) -> Sente
 
 class _Teller:
     def __init__(self, pixel: Facts) -> None:
-        self.pixel = pixel
-        self.under = "background" if pixel.background is None else pixel.background.layer
+        self.pixel, self.under = pixel, pixel.background_layer
 
     def summary(self) -> Iterator[StoryLine]:
         pixel = self.pixel
@@ -89,14 +93,15 @@ class _Teller:
     def background(self) -> Iterator[StoryLine]:
         row = self.pixel.background
         if row is None:
-            yield StoryLine("No fetch brought it: the PPU inserts a colour 0 where X meets WX.")
+            yield StoryLine(_INSERTED if self.pixel.inserted else _LATCHED)
             return
         cell = row.tile
         where = f"column {cell.address & 31}, row {cell.address >> 5 & 31}"
         scroll = (
             f" with SCX {cell.scx.value}, SCY {cell.scy.value}" if cell.scx and cell.scy else ""
         )
-        what = f"Map cell ${cell.address:04X} ({where}) holds tile ${cell.value:02X}"
+        holds = "seems to hold" if cell.skipped else "holds"
+        what = f"Map cell ${cell.address:04X} ({where}) {holds} tile ${cell.value:02X}"
         yield from self.read(what, cell, scroll)
         if row.attributes is not None:
             what = f"Its attributes are ${row.flags:02X} ({self.flags(row)})"
@@ -104,10 +109,8 @@ class _Teller:
         yield from self.planes(row)
         if cell.scx and cell.scy:
             fine = self.pixel.fine_scroll
-            dropped = f" Its low bits dropped {counted(fine, 'pixel')} as the line began."
-            yield from self.input(
-                f"SCX is {cell.scx.value}.{dropped if fine else ''}", cell.scx, SCX
-            )
+            moved = f" Fine scroll moved the line {counted(fine, 'pixel')} left." if fine else ""
+            yield from self.input(f"SCX is {cell.scx.value}.{moved}", cell.scx, SCX)
             yield from self.input(
                 f"SCY is {cell.scy.value}, so the map's y is {row.y}.", cell.scy, SCY
             )
@@ -125,6 +128,8 @@ class _Teller:
             yield from self.read(f"Its X is {contender.x.value}", contender.x)
         if (row := contender.row) is None or row.attributes is None:
             return
+        if contender.x and (late := self.pixel.x - row.column - (contender.x.value - 8)):
+            yield StoryLine(f"LCDC.1 ended its stall, so it lies {counted(late, 'pixel')} right.")
         if row.tile.address & 0xFF != 4 * contender.object + 2:
             yield StoryLine(f"OAM DMA is running, so the fetch reads ${row.tile.address:04X}.")
         yield from self.read(f"Its tile is ${row.tile.value:02X}", row.tile)
@@ -151,9 +156,8 @@ class _Teller:
         for name, plane in (("Low", row.low), ("High", row.high)):
             place = f"{name_place(plane.bank, plane.address)} (row {plane.address >> 1 & 7})"
             scroll = f" with SCY {plane.scy.value}" if plane.scy else ""
-            yield from self.read(f"{name} plane {place} is %{plane.value:08b}", plane, scroll)
-            if plane.glitched:
-                yield StoryLine("LCDC.4 changed under that read, so it got another byte.")
+            verb = "seems to be" if plane.glitched or plane.skipped else "is"
+            yield from self.read(f"{name} plane {place} {verb} %{plane.value:08b}", plane, scroll)
         if row.high.address != row.low.address + 1:
             yield StoryLine("The planes do not belong together: a register changed between them.")
         yield StoryLine(f"Bit {row.bit} of the planes gives colour {row.color_index}.")
@@ -214,8 +218,13 @@ class _Teller:
             ),
             read.clock,
         )
-        yield from self.written(read.write)
-        yield from self.lost(read.lost)
+        if read.glitched:
+            yield StoryLine("LCDC.4 changed under that read, so it got another byte.")
+        elif read.skipped:
+            yield StoryLine("The window made the fetcher skip that read, and keep an earlier byte.")
+        else:
+            yield from self.written(read.write)
+            yield from self.lost(read.lost)
 
     def lost(self, write: Write | None) -> Iterator[StoryLine]:
         if write is not None:

@@ -136,6 +136,7 @@ def run_fetcher(ppu: Ppu) -> None:
     reading = step & 1 != 0
     if reading and fetcher.skips_read:
         reading = fetcher.skips_read = False
+        ppu.signals |= Signal.READ_SKIPPED
     addressing = forms_address(ppu, step)
     if step <= FetchStep.TILE:
         if addressing:
@@ -182,6 +183,7 @@ def push_unfinished_tile(ppu: Ppu) -> None:
     if FetchStep.TILE <= step < FetchStep.HIGH:
         fetcher.high = fetcher.tile
     push_tile(ppu)
+    ppu.signals |= Signal.LATCHES_PUSHED
     if step & 1:
         fetcher.tile = fetcher.low if step == FetchStep.LOW else fetcher.high
         fetcher.skips_read = True

@@ -13,11 +13,11 @@ from dotclock.hardware.ppu.objects import ObjectFetcher
 from dotclock.hardware.ppu.palettes import PaletteRam
 from dotclock.hardware.ppu.pipeline import fetch_dot, shift_dot
 from dotclock.hardware.ppu.registers import Lcdc, Registers, Seen, deliver_writes, settled
-from dotclock.hardware.ppu.signals import Activity, Mode, Signal
+from dotclock.hardware.ppu.signals import Activity, Mode, Signal, Signals
 from dotclock.hardware.ppu.stat import Source, Stat, lower_source
 from dotclock.hardware.ppu.timing import DOTS_PER_LINE, LAST_LINE, LAST_X, NEVER
 from dotclock.hardware.ppu.window import Window, end_window_frame, follow_enable
-from dotclock.hardware.record import Array, Byte, Count, Record, Span, Word, compiled, inlined
+from dotclock.hardware.record import Array, Byte, Count, Record, Span, compiled, inlined
 from dotclock.hardware.traits import Traits
 
 
@@ -37,7 +37,7 @@ class Ppu(Record):
     dot: Annotated[int, Span(0, DOTS_PER_LINE - 1)]
     mode: Mode
     activity: Activity
-    signals: Word
+    signals: Signals
     requests: Sources  # interrupts, on their way to IF
     output: Output
 

@@ -1,6 +1,9 @@
 """What the PPU did on this dot, in its own words. Traces and breakpoints read these."""
 
 from enum import IntEnum
+from typing import Annotated
+
+from dotclock.hardware.record import Span
 
 
 class Mode(IntEnum):
@@ -42,3 +45,8 @@ class Signal(IntEnum):
     WINDOW_START = 1 << 13
     PIXEL_INSERTED = 1 << 14  # a colour-0 pixel slipped into the BG FIFO
     TILE_SELECT_GLITCH = 1 << 15  # the plane just read did not come from its address
+    READ_SKIPPED = 1 << 16  # the background fetcher keeps the byte that it had
+    LATCHES_PUSHED = 1 << 17  # the BG FIFO takes what the fetcher holds, which is no whole tile
+
+
+Signals = Annotated[int, Span(0, (1 << len(Signal)) - 1)]

@@ -91,6 +91,7 @@ def false_start(ppu: Ppu) -> None:
     fifo.count = max(fifo.count, 1)
     fetcher.step = FetchStep.TILE_ADDRESS
     ppu.window.row = (ppu.window.row + 1) & 0xFF
+    ppu.signals |= Signal.LATCHES_PUSHED
 
 
 @inlined
@@ -132,6 +133,12 @@ def insert_pixel(ppu: Ppu) -> None:
         fifo.count, fifo.inserted = 1, fifo.surplus == 0
         fifo.surplus = max(fifo.surplus - 1, 0)  # left of the screen, one of these fills it
         ppu.signals |= Signal.PIXEL_INSERTED
+
+
+@inlined
+def output_was_inserted(ppu: Ppu) -> bool:
+    """On the dot of the signal, the inserted pixel is only the next to leave."""
+    return ppu.bg_fifo.inserted and ppu.signals & Signal.PIXEL_INSERTED == 0
 
 
 @inlined

@@ -17,7 +17,7 @@ from dotclock.hardware.ppu.locks import vram_in_use
 from dotclock.hardware.ppu.oam_scan import SCAN_DOTS
 from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.ppu import Ppu
-from dotclock.hardware.ppu.signals import Activity, Mode
+from dotclock.hardware.ppu.signals import Activity, Mode, Signal
 from dotclock.hardware.ppu.timing import DOTS_PER_LINE, SCAN_DOT
 from dotclock.hardware.probe.tables import BusRow, BusUser
 from dotclock.hardware.record import compiled, inlined
@@ -111,6 +111,8 @@ def trace_fetchers(ppu: Ppu, row: BusRow) -> None:
         note_read(row, user, fetcher.step, fetcher.high_address, fetcher.high)
     else:
         note_free(row)
+    if ppu.signals & Signal.READ_SKIPPED:
+        row.byte = row.second_byte = _NO_BYTE
 
 
 @inlined

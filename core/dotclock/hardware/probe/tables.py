@@ -7,7 +7,7 @@ from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.ppu.fetcher import FetchStep
 from dotclock.hardware.ppu.mixer import Rule
 from dotclock.hardware.ppu.objects import ObjectStep
-from dotclock.hardware.ppu.signals import Activity, Mode
+from dotclock.hardware.ppu.signals import Activity, Mode, Signals
 from dotclock.hardware.probe.events import Index, Short
 from dotclock.hardware.probe.writers import Place
 from dotclock.hardware.record import Array, Byte, Long, Row, Word
@@ -58,7 +58,7 @@ class DotRow(Row):
     elapsed: Index  # this dot's clock, less that of the trace's first
     x: Short  # of the pixel that reached the screen, or -1
     object: Short  # that the pipeline is stalled for, or -1
-    signals: Word  # `Signal` bits
+    signals: Signals
     ran: bool  # False for a dot that this frame did not have
     lcd_on: bool
     mode: Mode
@@ -107,6 +107,9 @@ class ByteRead(Row):
     dot: Short  # -1 if the fetch ended before this read
     bank: Byte
     value: Byte
+    # On a CGB, two reasons why the value is not the byte at the address:
+    glitched: bool  # LCDC.4 changed under the read
+    skipped: bool  # the window kept it from being read, so the fetcher has an earlier byte
 
 
 class Setting(Row):
@@ -144,8 +147,6 @@ class FetchRow(Row):
     x: Short  # on the screen: an object's left edge, or the next pixel due as the fetch began
     y: Byte  # the pixel row, in the map or in the object before any flip
     layer: Layer
-    low_glitched: bool  # on a CGB: LCDC.4 changed, and the byte is not the one at its address
-    high_glitched: bool
 
 
 class ScanRow(Row):
@@ -176,7 +177,7 @@ class PixelRow(Row):
     lcdc: Setting
     dmg_palette: Setting  # BGP, OBP0 or OBP1, whichever applied. Not in CGB mode.
     color_stamps: Annotated[Array[Long], 2]  # on a CGB, of the colour's two bytes
-    fetch: Index  # of the background or window pixel; -1 for an inserted one
+    fetch: Index  # of the background or window pixel; -1 if no whole fetch brought it
     object_fetch: Index  # of the object pixel that reached the mixer, or -1
     dot: Short
     object: Short  # that pixel's object, whether it won or lost; or -1
@@ -192,5 +193,6 @@ class PixelRow(Row):
     background_index: Byte  # as it left the FIFO, before LCDC.0
     object_index: Byte
     column: Byte  # within the fetched tile, before any flip
+    inserted: bool  # it is the colour 0 that fills the gap where X met WX
     from_window: bool  # the pixel of `fetch`, even under an object
     cut_off: bool  # STOP kept the PPU from its palettes

@@ -25,6 +25,7 @@ from dotclock.hardware.ppu.timing import (
     LAST_X,
     SCAN_DOT,
 )
+from dotclock.hardware.ppu.window import output_was_inserted
 from dotclock.hardware.probe.buses import trace_oam_bus, trace_skipped_dot, trace_vram_bus
 from dotclock.hardware.probe.events import Index
 from dotclock.hardware.probe.splits import Splits, dmg_palette, find_splits
@@ -236,6 +237,8 @@ def note_vram_read(gb: Console, read: ByteRead, offset: int, value: int) -> None
     read.address, read.bank = 0x8000 | offset & 0x1FFF, offset // VRAM_BANK_SIZE
     read.stamp, read.source = writers.vram[offset], writers.vram_source[offset]
     read.origin = writers.vram_origin[offset] if read.source else 0
+    read.glitched = gb.ppu.signals & Signal.TILE_SELECT_GLITCH != 0
+    read.skipped = gb.ppu.signals & Signal.READ_SKIPPED != 0
 
 
 @compiled
@@ -294,10 +297,12 @@ def begin_fetch(gb: Console, layer: Layer) -> int:
 @inlined
 def trace_background_fetch(gb: Console) -> None:
     ppu, tracer, fetcher = gb.ppu, gb.probe.tracer, gb.ppu.fetcher
-    if ppu.signals & Signal.BG_PUSH:
+    if ppu.signals & Signal.LATCHES_PUSHED:
+        tracer.column = 8  # these pixels are of no fetch
+    elif ppu.signals & Signal.BG_PUSH:
         tracer.queued, tracer.column = tracer.fetching, 0
         tracer.fetches[tracer.queued].queued_dot = ppu.dot
-    step, glitched = fetcher.step, ppu.signals & Signal.TILE_SELECT_GLITCH != 0
+    step = fetcher.step
     if step == FetchStep.TILE_ADDRESS:
         tracer.fetching = begin_fetch(gb, Layer.WINDOW if fetcher.for_window else Layer.BACKGROUND)
     row = tracer.fetches[tracer.fetching]
@@ -317,10 +322,8 @@ def trace_background_fetch(gb: Console) -> None:
             note_vram_read(gb, row.attributes, offset, fetcher.attributes)
     elif step == FetchStep.LOW:
         note_vram_read(gb, row.low, fetcher.low_address, fetcher.low)
-        row.low_glitched = glitched
     elif step == FetchStep.HIGH:
         note_vram_read(gb, row.high, fetcher.high_address, fetcher.high)
-        row.high_glitched = glitched
 
 
 @inlined
@@ -362,6 +365,7 @@ def trace_pixel(gb: Console) -> None:
     row.background_color = background_color(ppu, visible_background(ppu, output.background))
     row.from_window, row.column = ppu.bg_fifo.from_window, tracer.column & 7
     row.fetch = tracer.queued - 1 if tracer.column < 8 else -1
+    row.inserted = output_was_inserted(ppu)
     row.object = row.object_fetch = -1
     if output.object.color:
         row.object, row.object_color = output.object.object, object_color(ppu, output.object)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF
 
 from dotclock import Moment
-from dotclock.inspection import Activity, Fetch, FetchStep, ObjectFetch, Signal, Slot
+from dotclock.inspection import WIDTH, Activity, Fetch, FetchStep, ObjectFetch, Signal, Slot
 from dotclock_debugger.engine.selection import Selection
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import LINE_SLOTS
@@ -76,10 +76,10 @@ def _draw_scan(
 
 def _draw_slot(stage: Stage, cell: QRectF, number: int, slot: Slot, current: bool) -> None:
     painter = stage.painter
-    waiting = not slot.fetched and not current
+    waiting = not (slot.fetched or slot.missed or current)
     draw_box(painter, cell, "objects" if current else "card", "objects" if waiting else None)
     ink = "on_color" if current else "text" if waiting else "dim"
-    state = "now" if current else "waits" if waiting else "done"
+    state = "now" if current else "waits" if waiting else "done" if slot.fetched else "missed"
     name = cell
     if cell.height() >= _ROOM_FOR_THREE:
         name, x, status = rows(cell.adjusted(0, 2, 0, -2), 3)
@@ -88,10 +88,11 @@ def _draw_slot(stage: Stage, cell: QRectF, number: int, slot: Slot, current: boo
     draw_text(painter, name, f"#{slot.object}", ink, font(11, bold=True), CENTER)
     if stage.selector.selection.object == slot.object:
         draw_mark(painter, cell.adjusted(2, 2, -2, -2), "selection", dashed=True)
-    tip = (
-        f"This line shows its row {slot.row}. It is fetched when the pixels reach its left edge, "
-        f"at x {slot.x - 8} on the screen."
-    )
+    fate = "It is fetched when the pixels reach that edge."
+    if slot.missed:
+        why = "it is right of the screen" if slot.x - 8 >= WIDTH else "LCDC.1 was clear there"
+        fate = f"It is not fetched, because {why}."
+    tip = f"This line crosses its row {slot.row}, and its left edge is at x {slot.x - 8}. {fate}"
     stage.spot(cell, f"Slot {number + 1}: object {slot.object}", tip, stage.picker(slot.object))
 
 

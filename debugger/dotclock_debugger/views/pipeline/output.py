@@ -1,7 +1,6 @@
 """The pipeline's right half: both FIFOs, the mixer, the palette and the LCD."""
 
-from collections.abc import Iterator
-from itertools import zip_longest
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
@@ -37,6 +36,8 @@ _WRAPPED = CENTER | int(Qt.TextFlag.TextWordWrap)
 _MIXER_TIP = "Takes a pixel from each FIFO, and lets one of them through."
 _LCD_TIP = "The pixel that goes out on this dot. Below it, the last pixels of this line."
 _INKS = {"background": "background", "window": "window", "object": "objects"}
+_SURPLUS = "lost", "scx", "Fine scroll has held it up, so the next tile will overwrite it."
+_INSERTED = "gap", "window", "X met WX and held the next tile back. A colour 0 fills the gap."
 _SHORT_RULES = {
     Rule.NO_OBJECT: "No opaque object pixel",
     Rule.OBJECTS_OFF: "LCDC.1 hides objects",
@@ -53,7 +54,7 @@ def _palette(pixel: FifoPixel) -> int:
 
 
 def _fill(moment: Moment, pixel: FifoPixel) -> QColor:
-    return QColor(*moment.video.palettes[_palette(pixel), pixel.color_index].tolist())
+    return QColor(*moment.video.mixer_palettes[_palette(pixel), pixel.color_index].tolist())
 
 
 def _draw_swatch(stage: Stage, area: QRectF, fill: QColor, text: str) -> None:
@@ -62,8 +63,9 @@ def _draw_swatch(stage: Stage, area: QRectF, fill: QColor, text: str) -> None:
 
 
 def bg_fifo_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
-    tip = "Background or window pixels. One leaves on each dot that is not stalled."
-    return _fifo_pieces(moment, area, "BG FIFO", moment.ppu.bg_fifo, tip)
+    ppu, tip = moment.ppu, "Background or window pixels. One leaves on each dot with no stall."
+    pixels = (ppu.held, *ppu.bg_fifo) if ppu.held else ppu.bg_fifo
+    return _fifo_pieces(moment, area, "BG FIFO", pixels, tip, ppu.surplus)
 
 
 def object_fifo_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
@@ -72,16 +74,32 @@ def object_fifo_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
 
 
 def _fifo_pieces(
-    moment: Moment, area: QRectF, name: str, pixels: tuple[FifoPixel, ...], tip: str
+    moment: Moment, area: QRectF, name: str, pixels: Sequence[FifoPixel], tip: str, surplus: int = 0
 ) -> Iterator[Piece]:
     tip += " The next to leave is on the right. Each holds a colour index, not yet a colour."
     heading, area = headed(area, name, tip, f"{len(pixels)} of {_DEPTH}")
     yield heading
-    for cell, pixel in zip_longest(reversed(columns(area, _DEPTH)), pixels):
+    for place, cell in enumerate(reversed(columns(area, _DEPTH))):
+        pixel = pixels[place] if place < len(pixels) else None
         if pixel is None:
             yield Piece(cell, draw_empty)
+        elif place >= len(pixels) - surplus:
+            yield Piece(cell, _draw_odd_pixel, pixel, _fill(moment, pixel), *_SURPLUS)
+        elif pixel.inserted:
+            yield Piece(cell, _draw_odd_pixel, pixel, _fill(moment, pixel), *_INSERTED)
         else:
             yield Piece(cell, _draw_fifo_pixel, pixel, _fill(moment, pixel))
+
+
+def _draw_odd_pixel(
+    stage: Stage, cell: QRectF, pixel: FifoPixel, fill: QColor, word: str, ink: str, tip: str
+) -> None:
+    draw_box(stage.painter, cell, color(ink, 60), ink)
+    _draw_swatch(stage, cell.adjusted(0, 0, 0, -23), fill, str(pixel.color_index))
+    draw_text(
+        stage.painter, cell.adjusted(-1, cell.height() - 23, 1, 0), word, "text", font(9), CENTER
+    )
+    stage.spot(cell, f"{word.title()} pixel", tip)
 
 
 def _draw_fifo_pixel(stage: Stage, cell: QRectF, pixel: FifoPixel, fill: QColor) -> None:
@@ -117,7 +135,7 @@ def _draw_fifo_pixel(stage: Stage, cell: QRectF, pixel: FifoPixel, fill: QColor)
 def mixer_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     heading, area = headed(area, "Mixer", _MIXER_TIP)
     yield heading
-    yield Piece(area, _draw_mixer, mixed(moment), moment.video.palettes.tobytes())
+    yield Piece(area, _draw_mixer, mixed(moment), moment.video.mixer_palettes.tobytes())
 
 
 def mixed(moment: Moment) -> MixedPixel | None:
@@ -151,6 +169,7 @@ def _draw_input(stage: Stage, area: QRectF, pixel: FifoPixel, wins: bool) -> Non
     swatch = QRectF(area.left() + 3, area.top() + 3, 18, 18)
     _draw_swatch(stage, swatch, _fill(stage.moment, pixel), str(pixel.color_index))
     name = {"background": "BG", "window": "Window", "object": f"#{pixel.object}"}[pixel.layer]
+    name = "Gap" if pixel.inserted else name
     text = area.adjusted(26, 0, -5, 0)
     draw_text(stage.painter, text, name, "text" if wins else "dim", font(10, bold=wins))
     verdict = "wins" if wins else "loses"
@@ -170,7 +189,7 @@ def palette_pieces(moment: Moment, area: QRectF) -> Iterator[Piece]:
     heading, area = headed(area, "Palette", tip)
     yield heading
     output = mixed(moment)
-    colors = output and moment.video.palettes[_palette(_winner(output))].tolist()
+    colors = output and moment.video.mixer_palettes[_palette(_winner(output))].tolist()
     yield Piece(area, _draw_palette, output, colors or [], moment.ppu.cut_off)
 
 

@@ -152,7 +152,7 @@ class _Diagram(Patchwork):
 
     def _plan(self) -> list[_Part]:
         moment, trace = self._view.sample.moment, self._view.sample.trace
-        ppu, output, colors = moment.ppu, moment.ppu.output, moment.video.palettes.tobytes()
+        ppu, output, colors = moment.ppu, moment.ppu.output, moment.video.mixer_palettes.tobytes()
         dropped = dropped_so_far(trace, moment)
         layer = "window" if ppu.window.active else "background"
 
@@ -177,7 +177,7 @@ class _Diagram(Patchwork):
                 (ppu.object_fetcher, ppu.stalled_for, ppu.activity, ppu.signals),
                 lit(Signal.OBJECT_MERGE in ppu.signals, "objects"),
             ),
-            _Part(bg_fifo_pieces, (ppu.bg_fifo, colors), lit(output, layer)),
+            _Part(bg_fifo_pieces, (ppu.held, ppu.bg_fifo, ppu.surplus, colors), lit(output, layer)),
             _Part(
                 object_fifo_pieces,
                 (ppu.obj_fifo, colors),

@@ -86,7 +86,7 @@ GROUPS = {
         "STAT: mode 0": "mode 0",
         "STAT line": "",
     },
-    "Buses": {"VRAM bus": "VRAM", "OAM bus": "OAM"},
+    "Buses": {"VRAM bus": "", "OAM bus": ""},
 }
 
 _SOURCES = (

@@ -20,7 +20,7 @@ class Row(NamedTuple):
 
     def value(self, dot: int) -> str:
         found = [(lane.name, it) for lane, _ in self.lanes if (it := lane.look_at(dot))]
-        if len(self.lanes) == 1:
+        if len(self.lanes) == 1 or self.name == "Buses":  # an address says which bus it is on
             return found[0][1].text if found else ""
         words = (GROUPS[self.name][name] for name, it in found if it.level >= _ACTIVE)
         return " ".join(filter(None, words))
