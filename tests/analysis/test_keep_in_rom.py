@@ -134,8 +134,15 @@ def greenish(image):
     return image.convert("RGBA")
 
 
+def greenish_and_reordered(image):
+    greenish(image)
+    return reordered(image)
+
+
 @pytest.mark.parametrize("model", ["dmg", "cgb-d"])
-@pytest.mark.parametrize("resave", [lambda it: it.convert("L"), reordered, recolored, greenish])
+@pytest.mark.parametrize(
+    "resave", [lambda it: it.convert("L"), reordered, recolored, greenish, greenish_and_reordered]
+)
 def test_tiles_go_through_a_paint_program_into_the_rom(model, resave, tmp_path):
     gb, path = game(model), tmp_path / "tiles.png"
     gb.export_tiles(path)

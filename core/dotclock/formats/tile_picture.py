@@ -53,13 +53,13 @@ def read_tiles(path: StrPath, like: Indices) -> Indices:
         image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
     rgba = np.asarray(image.convert("RGBA"))
     rgb = np.where(rgba[..., 3:] == 0, _GREYS[0], rgba[..., :3])  # what is erased is colour 0
-    indices = _indices(path, rgb, np.asarray(image) if image.mode == "P" else None)
+    indices = _indices(path, rgb, np.asarray(image) if image.mode == "P" else None, like)
     rows = indices.reshape(-1, 8, len(like), _ACROSS, 8).transpose(2, 0, 3, 1, 4)
     return rows.reshape(like.shape)
 
 
-def _indices(path: StrPath, rgb: NDArray[np.uint8], own: Indices | None) -> Indices:
-    """The greys count first, since a program may reorder a palette, and then the file's indices."""
+def _indices(path: StrPath, rgb: NDArray[np.uint8], own: Indices | None, like: Indices) -> Indices:
+    """By brightness, since a program may reorder a palette, or by its `own` if that fits better."""
     colors, first, which, counts = np.unique(
         rgb.reshape(-1, 3), return_index=True, return_inverse=True, return_counts=True, axis=0
     )
@@ -70,11 +70,13 @@ def _indices(path: StrPath, rgb: NDArray[np.uint8], own: Indices | None) -> Indi
             f"is #{colors[counts.argmin()].tobytes().hex().upper()}, at ({x}, {y})."
         )
     nearest = np.abs(colors.mean(axis=1)[:, None] - _GREYS[:, 0]).argmin(axis=1)
-    if own is not None and own.max() < len(_GREYS) and (colors != _GREYS[nearest]).any():
-        return own
+    are_greys, readings = (colors == _GREYS[nearest]).all(), list[Indices]()
+    if own is not None and own.max() < len(_GREYS) and not are_greys:
+        readings.append(own)
     if len(colors) == len(_GREYS):
-        nearest = np.argsort(np.argsort(-(colors @ np.array([299, 587, 114]))))  # by brightness
-    elif len(set(nearest)) < len(colors):
+        nearest = np.argsort(np.argsort(-(colors @ np.array([299, 587, 114]))))
+    if len(set(nearest)) == len(colors):
+        readings.append(nearest.astype(np.uint8)[which.reshape(rgb.shape[:2])])
+    if not readings:
         raise DotclockError(f"{path}: two of its colours are alike. Paint with the four greys.")
-    indices: Indices = nearest.astype(np.uint8)[which.reshape(rgb.shape[:2])]
-    return indices
+    return max(readings, key=lambda indices: np.count_nonzero(indices == laid_out(like)))
