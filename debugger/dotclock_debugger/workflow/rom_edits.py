@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from dotclock import GameBoy
 from dotclock.formats.rom import Rom, RomEdit
+from dotclock.session import set_rom_edits
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.engine.jobs import Failed
 from dotclock_debugger.engine.query import State
@@ -20,6 +21,7 @@ from dotclock_debugger.workflow.saves import Saves
 T = TypeVar("T")
 RomChange = Callable[[GameBoy, Callable[[float], None]], T]  # it is given its `progress`
 
+_HEADER_END = 0x150
 _PATCHES = ["BPS patch (*.bps)", "IPS patch (*.ips)"]
 _FROM_A_STATE = "This run began with a state, so what the game had loaded by then is as it was."
 
@@ -38,6 +40,22 @@ class RomEdits(QObject):
         self.saved: tuple[RomEdit, ...] = ()  # those that a file has, or that the user gives up
         self.state, self.progress = State.IDLE, 0.0
         self._waiting = 0
+        self._typed: list[RomEdit] = []  # and not yet replayed
+
+    def typed(self, offset: int, value: int) -> RomChange[RomEdit]:
+        """Bytes that are typed during a replay all share the next one."""
+        edit = RomEdit("", ((offset, bytes([value])),))
+        if offset < _HEADER_END:  # it may be refused, which must not hold up the others
+            return lambda gb, progress: gb.edit_rom(*edit.parts[0], progress=progress)
+        self._typed.append(edit)
+
+        def change(gb: GameBoy, progress: Callable[[float], None]) -> RomEdit:
+            if edits := self._typed[:]:
+                set_rom_edits(self._controller.jobs.session, (*gb.rom_edits, *edits), progress)
+                del self._typed[: len(edits)]
+            return edit
+
+        return change
 
     def change(
         self, change: RomChange[T], then: Callable[[T], object], failed: Failed | None = None
@@ -68,6 +86,8 @@ class RomEdits(QObject):
 
     def _count(self, more: int) -> None:
         self._waiting += more
+        if not self._waiting:
+            self._typed.clear()  # after a Cancel
         self.state = State.RUNNING if self._waiting else State.IDLE
         self.changed.emit()
 

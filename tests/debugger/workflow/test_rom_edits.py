@@ -1,3 +1,5 @@
+import threading
+
 import pytest
 from PIL import Image
 from PySide6.QtCore import QPointF, Qt
@@ -5,6 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel, QLineEdit, QMessageBox
 
 from dotclock import GameBoy
+from dotclock.session import rom_editing
 from dotclock_debugger.views.waiting import Waiting
 from dotclock_debugger.workflow.origins import Question
 from tests.analysis.test_keep_in_rom import COPIED, GAME, PACKED, TWICE
@@ -157,3 +160,22 @@ def test_a_long_replay_shows_its_progress_and_can_be_cancelled(hacker):
     wait_until(lambda: waiting.isVisible() and waiting.bar.value() == 50)
     push(hacker, "Cancel", waiting)
     assert not waiting.isVisible() and not hacker.game.edits.undoable
+
+
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_bytes_that_are_typed_during_a_replay_share_the_next(hacker, cancelled, monkeypatch):
+    replays, typed, memory = [], threading.Event(), view(hacker, "memory")
+    replay = rom_editing.replayed
+    monkeypatch.setattr(rom_editing, "replayed", lambda *it: replays.append(it) or replay(*it))
+    enter(hacker, memory.address, "1000")
+    hacker.controller.jobs.ask(lambda gb: typed.wait(60))
+    QTest.keyClicks(memory.dump, "A1B2C3")
+    if cancelled:
+        hacker.game.rom_edits.cancel()
+    typed.set()
+    settle(hacker)
+    type_over(hacker, "1003", "D4")
+    expected = b"\x0f\x0f\x0f\xd4" if cancelled else b"\xa1\xb2\xc3\xd4"
+    assert moment(hacker).memory.read(0x8010, 4) == expected
+    assert len(hacker.game.edits.undoable) == (1 if cancelled else 4)
+    assert cancelled or len(replays) == 2

@@ -227,12 +227,8 @@ class HexDump(Listing):
             self._show_rows()
             return
         value, edits = self._typed << 4 | digit, self._view.context.edits
-        if address < 0x8000:
-            bank = self._view.sample.moment.memory.bank_at(address) if bank is None else bank
-            where = f"{bank:X}:{address:04X}"
-            edits.make_in_rom(
-                lambda gb, progress: gb.edit_rom(where, bytes([value]), progress=progress)
-            )
+        if (offset := self._view.sample.moment.memory.file_offset(address, bank)) is not None:
+            edits.make_in_rom(edits.rom.typed(offset, value))
         else:
             edits.make(f"${address:04X} = ${value:02X}", lambda gb: gb.poke(address, value, bank))
         self.choose(address + 1)
