@@ -2,6 +2,7 @@ import re
 import shlex
 from pathlib import Path
 
+from dotclock import GameBoy
 from dotclock.analysis.hazards.catalog import HAZARDS
 from dotclock_debugger.cli.dispatch import main
 
@@ -48,3 +49,11 @@ def test_the_reference_lists_each_hazard_under_its_severity():
 
 def test_the_examples_of_the_calls_hold():
     exec("".join(block for _, block in blocks((DOCS / "analysis.md").read_text("utf-8"))), {})
+
+
+def test_the_example_of_a_hack_makes_its_patch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (gb := GameBoy()).run(frames=60)
+    exec(blocks((DOCS / "origins.md").read_text("utf-8"))[0][1], {"gb": gb})
+    assert gb.inspect().memory.read(0x8010, 2, 0) == b"\xff\x00"
+    assert Path("hack.bps").read_bytes().startswith(b"BPS1")
