@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from vcd.reader import TokenKind, tokenize
 
-from dotclock.exports.signals import SIGNALS
 from dotclock.formats.states.migrations import current_version
+from dotclock.tracing import SIGNALS
 from dotclock_debugger.cli.dispatch import main
 from dotclock_debugger.manual.pages import INDEX, anchor, contents, page
 from dotclock_debugger.views.table import VIEWS

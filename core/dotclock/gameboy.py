@@ -1,6 +1,6 @@
 """The console as scripts and the window use it: a face over a session and the analyses."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -520,18 +520,21 @@ class GameBoy:
         frames: int | None = None,
         fixed_ly: bool = False,
         seek: bool = False,
+        signals: Mapping[str, str] | None = None,
         progress: Progress | None = None,
     ) -> Diff:
         """Where another emulator goes wrong, from its file or from an array like `screen`.
 
         The run is compared from its start. With `frames` it is compared from the cursor, and a
-        picture is looked for in that many frames. `exact` accepts no colour correction, and
-        `seek` takes the cursor to the difference.
+        picture or a waveform is looked for in that many frames. `exact` accepts no colour
+        correction, `seek` takes the cursor to the difference, and `signals` gives a waveform's
+        name for each of ours.
 
         >>> gb.diff(gb.screen).same  # or gb.diff("theirs.png")
         True
         """
-        return diff(self._session, theirs, DiffOptions(exact, frames, fixed_ly, seek), progress)
+        options = DiffOptions(exact, frames, fixed_ly, seek, signals)
+        return diff(self._session, theirs, options, progress)
 
     # Input and edits. In the past, each of these starts a new future.
 

@@ -10,7 +10,8 @@ from vcd.reader import TokenKind, tokenize
 from dotclock.errors import DotclockError
 from dotclock.exports.pictures import write_2bpp, write_animation, write_png
 from dotclock.exports.tables import write_table
-from dotclock.exports.waveform import Signal, Stretch, print_vcd
+from dotclock.exports.waveform import Stretch, print_vcd
+from dotclock.tracing import Signal
 
 
 def test_png_is_scaled_without_smoothing(tmp_path):

@@ -1,6 +1,6 @@
 """What the window and the command line export, as rows and pictures."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,6 @@ from dotclock.arguments import Progress
 from dotclock.exports.tables import Cell
 from dotclock.formats import laid_out
 from dotclock.formats.symbols import Symbols
-from dotclock.history import Replayer
 from dotclock.inspection import (
     CAUSES,
     DOTS_PER_FRAME,
@@ -23,7 +22,7 @@ from dotclock.inspection import (
     to_rgb,
 )
 from dotclock.session import Session
-from dotclock.tracing import FrameTrace, Recorded, record_events, record_frames
+from dotclock.tracing import FrameTrace, record_events, record_frames
 
 LINE_COLUMNS = ("line", "mode3", *CAUSES)
 EVENT_COLUMNS = (
@@ -57,22 +56,10 @@ def event_rows(events: Iterable[Event], symbols: Symbols) -> Iterator[tuple[Cell
 
 def events_ahead(session: Session, dots: int, progress: Progress | None = None) -> Iterator[Event]:
     """The events of the next `dots` dots. The cursor stays."""
-    start = session.clock
-    for frame in frames_ahead(session, record_events, dots, progress):
-        yield from (event for event in frame.event_list if start < event.clock <= start + dots)
-
-
-def frames_ahead(
-    session: Session,
-    record: Callable[[Replayer, int], Recorded],
-    dots: int,
-    progress: Progress | None = None,
-) -> Iterator[Recorded]:
-    """Every frame that has one of the next `dots` dots."""
     start, first = session.clock, session.cursor.position.frame
     # Turning the LCD on starts a frame, so there may be any number of them.
-    for frame in record_frames(session.cursor, range(first, first + dots + 1), record):
-        yield frame
+    for frame in record_frames(session.cursor, range(first, first + dots + 1), record_events):
+        yield from (event for event in frame.event_list if start < event.clock <= start + dots)
         if frame.end >= start + dots:
             return
         if progress is not None:

@@ -7,14 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from vcd import VCDWriter
 
-_DOTS_A_SECOND = 4_194_304
+from dotclock.inspection import DOTS_PER_SECOND
+from dotclock.tracing import Signal
+
 _PICOSECONDS = 10**12
-
-
-class Signal(NamedTuple):
-    name: str  # dots make scopes: "fetcher.step"
-    bits: int
-    description: str = ""
 
 
 class Stretch(NamedTuple):
@@ -48,4 +44,4 @@ def print_vcd(stream: TextIO, signals: Sequence[Signal], stretches: Iterable[Str
 
 
 def _time(dot: int) -> int:
-    return dot * _PICOSECONDS // _DOTS_A_SECOND
+    return dot * _PICOSECONDS // DOTS_PER_SECOND

@@ -20,6 +20,7 @@ from dotclock.formats.files import (
     tagged_paths,
     write_file,
 )
+from dotclock.formats.morepork import Morepork, is_jsonl
 from dotclock.formats.screenshot import (
     PICTURE_SUFFIXES,
     Screenshot,
@@ -28,3 +29,6 @@ from dotclock.formats.screenshot import (
     read_screenshot,
 )
 from dotclock.formats.tile_picture import laid_out, read_tiles, write_tiles
+from dotclock.formats.trace_file import TraceFile
+from dotclock.formats.wave_vcd import VcdWave, is_vcd
+from dotclock.formats.waves import CsvWave, JsonWave, Value, Wave, is_csv

@@ -15,6 +15,7 @@ from dotclock.tracing.recorder import (
     record_trace,
 )
 from dotclock.tracing.register_uses import describe_landing, landing_pixels
+from dotclock.tracing.signals import NO_VALUE, SIGNALS, Signal, signal_frames
 from dotclock.tracing.trace import (
     FrameEvents,
     FrameTrace,

@@ -28,14 +28,14 @@ class Drops:
         event.acceptProposedAction()
         if event.type() == QEvent.Type.Drop:
             # Of a whole build's files, the ROM is the one meant. It finds the others by itself.
-            self._open(min(paths, key=lambda path: path.suffix.lower() in _COMPANIONS))
+            self._open(min(paths, key=lambda path: path.name.lower().endswith(_COMPANIONS)))
 
     def _open(self, path: Path) -> None:
         if self._game.is_open and path.suffix.lower() in SYMBOL_SUFFIXES:
             self._rebuilds.load_symbols(path)
         elif self._game.is_open and path.suffix.lower() in PATCH_SUFFIXES:
             self._restarts.add_patch(path)
-        elif self._game.is_open and path.suffix.lower() in DIFF_SUFFIXES:
+        elif self._game.is_open and path.name.lower().endswith(DIFF_SUFFIXES):
             self._diffs.compare(path)
         else:
             self._game.open(path)

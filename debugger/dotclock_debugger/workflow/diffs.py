@@ -1,4 +1,4 @@
-"""Another emulator's screenshot or CPU log, compared with the open game."""
+"""Another emulator's screenshot, CPU log or waveform, compared with the open game."""
 
 from functools import partial
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 
 from dotclock import GameBoy
-from dotclock.analysis.diff import DIFF_SUFFIXES, Diff, PictureDiff
+from dotclock.analysis.diff import DIFF_SUFFIXES, Diff, PictureDiff, read_pairs
 from dotclock.session import Session
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.engine.query import BUTTONS, PAST, Query, Task
@@ -32,18 +32,21 @@ class Diffs(QObject):
         self._dialogs = dialogs
         self._controller, self._selector, self._game = controller, selector, game
         self.path: Path | None = None
+        self.pairs = ""  # of signals, as the user typed them: ours=theirs, with spaces between
         self.query = Query[Visit](controller, PAST)
 
     def choose(self) -> None:
-        kinds = f"Screenshots and CPU logs ({' '.join(f'*{it}' for it in DIFF_SUFFIXES)})"
+        kinds = f"Screenshots, logs and waveforms ({' '.join(f'*{end}' for end in DIFF_SUFFIXES)})"
         self._dialogs.choose_file("Your Emulator's File", [kinds], self.compare)
 
-    def compare(self, path: Path) -> None:
-        """The cursor goes to the first difference."""
+    def compare(self, path: Path, pairs: str | None = None) -> None:
+        """The cursor goes to the first difference. The same file keeps its pairs."""
+        if pairs is not None or path != self.path:
+            self.pairs = pairs or ""
         self._controller.playback.pause()
         self.path = path
         self.query.clear()
-        self.query.ask(partial(_compare, path), self._visit, also=BUTTONS)
+        self.query.ask(partial(_compare, path, self.pairs), self._visit, also=BUTTONS)
         self.started.emit()
 
     def _visit(self, visit: Visit) -> None:
@@ -64,8 +67,9 @@ class Diffs(QObject):
         controller.do(self._game.saves.around(follow) if branches else follow, show)
 
 
-def _compare(path: Path, task: Task) -> Visit:
-    found, picked = task.gb.diff(path, seek=True, progress=task.progress), Selection()
+def _compare(path: Path, pairs: str, task: Task) -> Visit:
+    signals, picked = read_pairs(pairs.replace(",", " ").split()), Selection()
+    found = task.gb.diff(path, seek=True, signals=signals, progress=task.progress)
     if isinstance(found, PictureDiff) and found.pixel is not None:
         picked = pick_pixel(task.gb.trace(found.frame), found.pixel.x, found.pixel.y)
     return Visit(found, picked, task.session)

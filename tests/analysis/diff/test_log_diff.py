@@ -3,8 +3,7 @@ from itertools import pairwise
 
 import pytest
 
-from dotclock.analysis.diff import diff_log, print_log
-from dotclock.formats import CpuLog
+from dotclock.analysis.diff import diff_log, open_theirs, print_log
 from dotclock.inspection import DOTS_PER_FRAME
 from tests.support.consoles import boot
 
@@ -41,7 +40,7 @@ def stepped(gb, count):
 def diff(tmp_path):
     def compare(gb, lines, fixed_ly=False):
         (tmp_path / "mine.log").write_text("\n".join(lines) + "\n")
-        return diff_log(gb._session, CpuLog(tmp_path / "mine.log"), fixed_ly)
+        return diff_log(gb._session, open_theirs(tmp_path / "mine.log"), fixed_ly)
 
     return compare
 
@@ -84,7 +83,7 @@ def test_any_line_that_is_changed_or_lost_is_the_one_that_is_named(diff):
     for at, line in enumerate(lines):
         found = diff(gb, [*lines[:at], "A:77" + line[4:], "no line of a log"]).mismatch
         assert (found.number, found.fields) == (at + 1, ["A"])
-    for at in range(len(lines) - 1):
+    for at in range(1, len(lines) - 1):
         assert diff(gb, lines[:at] + lines[at + 1 :]).mismatch.number == at + 1
 
 
@@ -107,3 +106,37 @@ def test_a_log_that_goes_on_after_the_cpu_has_stopped_differs(diff, monkeypatch,
     found = diff(gb, [*lines, lines[0]])
     assert found.mismatch.number == len(lines) + 1
     assert "runs no further instruction" in str(found)
+
+
+def test_a_log_may_lack_its_first_line_and_some_fields(diff):
+    gb = boot(TIMER)
+    lines = [line[5:].partition(" PCMEM")[0] for line in written(gb)[1:]]
+    assert "does not have A and PCMEM" in str(diff(gb, lines))
+    lines[9] = lines[9].replace("SP:FF", "SP:00")
+    found = diff(gb, lines)
+    assert (found.mismatch.number, found.mismatch.fields) == (10, ["SP"])
+    assert "theirs    F:" in str(found)
+
+
+@pytest.mark.parametrize("fixed_ly", [False, True])
+def test_a_wrong_read_names_the_last_writer_of_the_byte(diff, fixed_ly):
+    gb = boot("""
+        ld hl, $C000 :: ldh a, [rLY] :: cp $90 :: jr z, Fixed
+    Real: ld [hl], 1 :: jr Read
+    Fixed: ld [hl], 2
+    Read: inc [hl] :: ld b, [hl] :: ld c, $77
+    :   jr :-""")
+    lines = written(gb, 400, fixed_ly)
+    at = next(n for n, line in enumerate(lines) if "PCMEM:34" in line) + 1
+    found = diff(gb, [*lines[:at], "A:77" + lines[at][4:]], fixed_ly)
+    assert found.mismatch.last_writes[0xC000].label == ("Fixed" if fixed_ly else "Real")
+    assert "It was last written by" in str(found)
+    assert found.to_dict()["difference"]["last_writes"][0]["address"] == 0xC000
+
+
+def test_wrong_code_in_ram_names_its_writer_or_that_it_has_none(diff):
+    gb = boot("ld hl, $C000\nCopy: ld [hl], $76 :: jp hl")
+    lines = written(gb, 200)
+    at = next(n for n, line in enumerate(lines) if "PC:C000" in line)
+    assert "Copy" in str(diff(gb, [*lines[:at], lines[at].replace("PCMEM:76", "PCMEM:00")]))
+    assert "has not written it" in str(diff(gb, [*lines[:at], lines[at][:-2] + "5A"]))

@@ -1,4 +1,4 @@
-"""Where another emulator first goes wrong, from its screenshot or its CPU log."""
+"""Where another emulator first goes wrong, from its screenshot, its CPU log or its waveform."""
 
 from dotclock.analysis.diff.entry import (
     DIFF_SUFFIXES,
@@ -13,3 +13,5 @@ from dotclock.analysis.diff.log_matching import diff_log, model_of_log
 from dotclock.analysis.diff.picture_diff import DEFAULT_FRAMES, PictureDiff, diff_picture
 from dotclock.analysis.diff.result import Cause, Diff
 from dotclock.analysis.diff.steps import print_log
+from dotclock.analysis.diff.wave_diff import Strip, WaveDiff, describe_value
+from dotclock.analysis.diff.wave_names import read_pairs

@@ -1,6 +1,6 @@
 """What the comparison of a CPU log found, and its story."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,13 +9,14 @@ import numpy as np
 from dotclock.analysis.diff.result import Diff
 from dotclock.analysis.diff.steps import word
 from dotclock.analysis.pixel import Section, StoryLine
+from dotclock.analysis.writes import Write
 from dotclock.formats import FIELDS, format_states
 from dotclock.hardware.io import DIV, IF, LY, STAT, TIMA
 from dotclock.inspection import HANDLERS, Event, Kind, Position
 from dotclock.wording import Sentence, Span, counted, plain
 
 _FLAGS = {"Z": 0x80, "N": 0x40, "H": 0x20, "C": 0x10}
-_TIMED = (DIV, TIMA, IF, STAT)
+TIMED = (DIV, TIMA, IF, STAT)
 
 
 class Executed(NamedTuple):
@@ -36,11 +37,22 @@ class Mismatch(NamedTuple):
     clock: int  # by which our state is reached
     before: Executed | None
     vector: int | None  # of an interrupt that was taken since the last line that agrees
+    logged: list[str]  # the fields that their lines have
+    last_writes: dict[int, Write | None]  # by address
 
     @property
     def fields(self) -> list[str]:
         ours = self.ours or self.theirs
-        return [name for name, at in FIELDS.items() if ours[at] != self.theirs[at]]
+        return [name for name in self.logged if ours[FIELDS[name]] != self.theirs[FIELDS[name]]]
+
+    @property
+    def wrong_code(self) -> list[int]:
+        """The addresses of the bytes in PCMEM that differ, if both are at the same PC."""
+        if self.ours is None or "PCMEM" not in self.fields or "PC" in self.fields:
+            return []
+        pairs = zip(self.ours[FIELDS["PCMEM"]], self.theirs[FIELDS["PCMEM"]], strict=True)
+        addressed = enumerate(pairs, word(self.ours, "PC"))
+        return [address & 0xFFFF for address, (here, there) in addressed if here != there]
 
     @property
     def follows_ly(self) -> bool:
@@ -73,9 +85,8 @@ class LogDiff(Diff):
         title = f"Line {found.number:,} is the first that differs on {machine}"
         sections = [Section(title, (*map(StoryLine, _differences(found)), *notes))]
         if found.before is not None:
-            sections.append(
-                Section("The instruction before it", tuple(_tell(found.before, self.fixed_ly)))
-            )
+            told = _tell(found, found.before, self.fixed_ly)
+            sections.append(Section("The instruction before it", tuple(told)))
         return tuple(sections)
 
     def _details(self) -> dict[str, Any]:
@@ -84,18 +95,23 @@ class LogDiff(Diff):
         return {"kind": "log", **values, "difference": difference, "notes": list(self.notes)}
 
 
-def _line(state: bytes) -> str:
-    return format_states(np.frombuffer(state, np.uint8).reshape(1, -1)).rstrip()
+def _line(state: bytes, logged: Container[str] = FIELDS) -> str:
+    fields = format_states(np.frombuffer(state, np.uint8).reshape(1, -1)).split()
+    return " ".join(text for name, text in zip(FIELDS, fields, strict=True) if name in logged)
 
 
 def _as_dict(found: Mismatch) -> dict[str, Any]:
     before = found.before
     return {
         "line": found.number,
-        "theirs": _line(found.theirs),
+        "theirs": _line(found.theirs, found.logged),
         "ours": found.ours and _line(found.ours),
         "fields": found.fields,
         "interrupt": found.vector,
+        "last_writes": [
+            {"address": address, "write": write and write.to_dict()}
+            for address, write in found.last_writes.items()
+        ],
         "before": before
         and {
             **plain(before),
@@ -107,7 +123,7 @@ def _as_dict(found: Mismatch) -> dict[str, Any]:
 
 def _differences(found: Mismatch) -> Iterator[str]:
     theirs, ours = found.theirs, found.ours
-    yield f"theirs    {_line(theirs)}"
+    yield f"theirs    {_line(theirs, found.logged)}"
     if ours is None:
         yield "In dotclock the CPU runs no further instruction: it sleeps, or has locked up."
         return
@@ -120,8 +136,11 @@ def _differences(found: Mismatch) -> Iterator[str]:
             yield f"{name} is ${there} in theirs, and ${here} in dotclock" + (
                 f" (they differ in {flags})." if flags else "."
             )
-        elif "PC" not in found.fields:
-            yield "The memory at PC differs: check the ROM, its bank, and earlier writes there."
+    for address in found.wrong_code[:1]:
+        if address in found.last_writes:
+            yield f"The byte at ${address:04X} differs. {_last_write(found.last_writes[address])}"
+        else:
+            yield f"The byte at ${address:04X} differs: check the ROM and its bank."
     if found.vector is not None:
         name = HANDLERS.get(found.vector, "cancelled")
         yield f"In dotclock the {name} interrupt has just been taken, to ${found.vector:04X}."
@@ -131,13 +150,24 @@ def _differences(found: Mismatch) -> Iterator[str]:
         yield "IF's top three bits read as 1 on hardware, though not in Gameboy Doctor's logs."
     if found.before is None:
         yield "No instruction has run yet, so the two start differently."
+        if word(theirs, "PC") == 0 != word(ours, "PC"):
+            yield "Theirs starts in a boot ROM, so give dotclock the same one."
 
 
-def _tell(before: Executed, fixed_ly: bool) -> Iterator[StoryLine]:
+def _last_write(write: Write | None) -> Sentence:
+    if write is None:
+        return Sentence("The program has not written it.")
+    return Sentence("It was last ", write.text, ".")
+
+
+def _tell(found: Mismatch, before: Executed, fixed_ly: bool) -> Iterator[StoryLine]:
     when = Span(str(before.position), before.clock)
     yield StoryLine(Sentence(f"{before.text}, at {before.place}, fetched at ", when, "."))
     yield StoryLine(f"from      {_line(before.state)}")
     for event in before.accesses:
-        timed = event.kind == Kind.READ and event.address in _TIMED + (LY,) * (not fixed_ly)
+        timed = event.kind == Kind.READ and event.address in TIMED + (LY,) * (not fixed_ly)
         remark = " It changes with time, so the cause may lie earlier." * timed
         yield StoryLine(f"{event.text}.{remark}")
+        if event.kind == Kind.READ and event.address in found.last_writes:
+            text = _last_write(found.last_writes[event.address])
+            yield StoryLine(str(text) if before.clock is None else text, depth=1)

@@ -7,17 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dotclock.analysis.diff.log_diff import Executed, LogDiff, Mismatch
+from dotclock.analysis.diff.log_diff import TIMED, Executed, LogDiff, Mismatch
 from dotclock.analysis.diff.steps import Role, Steps, run_steps, word
+from dotclock.analysis.writes import Write, Writes
 from dotclock.arguments import Progress
+from dotclock.breakpoints import WatchSet
 from dotclock.formats import FIELDS, Block, CpuLog, States
 from dotclock.formats.symbols import Symbols
 from dotclock.hardware.boot import ENTRY_POINT
+from dotclock.hardware.io import LY
 from dotclock.inspection import Kind, is_kind, name_place, read_events
 from dotclock.session import Session
 from dotclock.tracing import instruction_text
 
 _HALT = 0x76
+_VRAM = 0x8000  # below it is the ROM, which nothing writes
 _MODELS = {0x01: "dmg", 0x11: "cgb-d"}  # by what the boot ROM leaves in A
 _REMEMBERED = 3
 
@@ -42,8 +46,11 @@ class _Step(NamedTuple):
 class _Ours:
     """Our steps, with the last few that have been passed."""
 
-    def __init__(self, batches: Iterator[Steps], tick: Progress) -> None:
+    def __init__(self, batches: Iterator[Steps], fields: list[str], tick: Progress) -> None:
         self._batches, self._tick = batches, tick
+        self.logged = np.zeros(16, np.uint8)  # a mask of the bytes that their lines have
+        for name in fields:
+            self.logged[FIELDS[name]] = 0xFF
         self.next: _Step | None = None
         self.passed = deque[_Step](maxlen=_REMEMBERED)
         self.unlogged = False  # the last one passed had no line
@@ -74,13 +81,21 @@ class _Ours:
     def may_be_repeated(self, theirs: bytes) -> bool:
         """Many emulators write a line for each step that they spend in HALT."""
         last = [step.state for step in self.passed][-2:]
-        return theirs in last[-1:] and any(it[FIELDS["PCMEM"]][0] == _HALT for it in last)
+        halted = any(state[FIELDS["PCMEM"]][0] == _HALT for state in last)
+        return halted and theirs == (np.frombuffer(last[-1], np.uint8) & self.logged).tobytes()
+
+    def starts_late(self, theirs: bytes) -> bool:
+        """A log that is written after each instruction has no line for the first."""
+        at_entry = [word(state.tobytes(), "PC") for state in self.ahead()[:1]] == [ENTRY_POINT]
+        return at_entry and word(theirs, "PC") == ENTRY_POINT + 1
 
 
 def model_of_log(log: CpuLog) -> str | None:
     """The one that its first line shows, if that is at the cartridge's entry point."""
-    state = log.first_state()
-    return _MODELS.get(word(state, "A")) if word(state, "PC") == ENTRY_POINT else None
+    if log.morepork and log.morepork.model:
+        return log.morepork.model
+    at_entry = word(log.first_state, "PC") in (ENTRY_POINT, ENTRY_POINT + 1)
+    return _MODELS.get(word(log.first_state, "A")) if at_entry else None
 
 
 def diff_log(
@@ -90,19 +105,23 @@ def diff_log(
 
     def tick(_: float) -> None:
         if progress is not None:
-            progress(log.fraction)
+            progress(log.file.fraction)
 
-    ours, agreed = _Ours(run_steps(session, fixed_ly), tick), 0
+    ours, agreed = _Ours(run_steps(session, fixed_ly), log.fields, tick), 0
+    notes = tuple(log.morepork.doubts(session.rom.data, session.model) if log.morepork else ())
+    if ours.starts_late(log.first_state):
+        ours.advance(1)
     with closing(log.blocks()) as blocks:
         for block in blocks:
             tick(0)
             count = _follow(ours, block.states)
             agreed += count
             if count < len(block.states):
-                mismatch = _mismatch(ours, block, count, session)
-                return LogDiff(session.model, fixed_ly, agreed, mismatch)
-    notes = ("The last line is incomplete, and was left out.",) * log.cut_short
-    return LogDiff(session.model, fixed_ly, agreed, None, notes)
+                mismatch = _mismatch(ours, block, count, session, log.fields)
+                writes = _last_writes(session, fixed_ly, mismatch, tick)
+                mismatch = mismatch._replace(last_writes=writes)
+                return LogDiff(session.model, fixed_ly, agreed, mismatch, notes)
+    return LogDiff(session.model, fixed_ly, agreed, None, (*notes, *log.left_out()))
 
 
 def _follow(ours: _Ours, theirs: States) -> int:
@@ -110,11 +129,11 @@ def _follow(ours: _Ours, theirs: States) -> int:
     done = 0
     while done < len(theirs):
         ahead, line = ours.ahead()[: len(theirs) - done], theirs[done].tobytes()
-        if count := _agreeing(ahead, theirs[done : done + len(ahead)]):
+        if count := _agreeing(ahead, theirs[done : done + len(ahead)], ours.logged):
             ours.advance(count)
             done += count
         elif ours.may_be_repeated(line):
-            done += _agreeing(theirs[done:], theirs[done])
+            done += _agreeing(theirs[done:], theirs[done], ours.logged)
         elif ours.may_go_unlogged(line):
             ours.advance(1, unlogged=True)
         else:
@@ -122,12 +141,12 @@ def _follow(ours: _Ours, theirs: States) -> int:
     return done
 
 
-def _agreeing(first: States, second: States) -> int:
-    differs = (first != second).ravel()
+def _agreeing(first: States, second: States, logged: States) -> int:
+    differs = ((first ^ second) & logged != 0).ravel()
     return int(differs.argmax()) // first.shape[1] if differs.any() else len(first)
 
 
-def _mismatch(ours: _Ours, block: Block, at: int, session: Session) -> Mismatch:
+def _mismatch(ours: _Ours, block: Block, at: int, session: Session, logged: list[str]) -> Mismatch:
     step, last = ours.next, ours.passed[-1] if ours.passed else None
     ran = next((it for it in reversed(ours.passed) if it.role != Role.PUT_OFF), None)
     handlers = (it for it in (step, last if ours.unlogged else None) if it)
@@ -142,7 +161,26 @@ def _mismatch(ours: _Ours, block: Block, at: int, session: Session) -> Mismatch:
         latest.clock if latest else session.clock,
         ran and _executed(ran, step or ran, session.symbols),
         vector,
+        logged,
+        {},
     )
+
+
+def _last_writes(
+    session: Session, fixed_ly: bool, found: Mismatch, tick: Progress
+) -> dict[int, Write | None]:
+    """Of the bytes that were read just before the line, and of a wrong one at its PC."""
+    accesses = found.before.accesses if found.before else ()
+    wanted = [(read.clock - 1, read.address) for read in accesses if read.kind == Kind.READ]
+    wanted += [(found.clock, address) for address in found.wrong_code[:1]]
+    twin, writes = session.copy(), {}
+    twin.console.meddling.fixed_ly = fixed_ly
+    for clock, address in wanted:
+        if address >= _VRAM and address not in (*TIMED, LY):
+            for _ in twin.cursor.replayer.watch(clock, WatchSet()):
+                tick(0)
+            writes[address] = Writes(twin.cursor, twin.symbols).last_write(address, None)
+    return writes
 
 
 def _executed(step: _Step, following: _Step, symbols: Symbols) -> Executed:

@@ -47,9 +47,11 @@ def visit_log(session: Session, log: CpuLog, progress: Progress) -> LogDiff:
     twin = _with_run(session, start, added, mismatch.clock) if len(added) <= MOST_EDITS else None
     if twin is None or not _arrives(twin, mismatch, progress):
         before = mismatch.before and mismatch.before._replace(clock=None)
-        return replace(found, mismatch=mismatch._replace(before=before), notes=(_UNREACHED,))
+        return replace(
+            found, mismatch=mismatch._replace(before=before), notes=(*found.notes, _UNREACHED)
+        )
     session.take_over(twin)
-    return replace(found, notes=(_EDITED,) * bool(added))
+    return replace(found, notes=(*found.notes, _EDITED)) if added else found
 
 
 def _at_power_on(session: Session, model: str | None) -> Session:

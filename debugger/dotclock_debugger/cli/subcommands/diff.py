@@ -1,24 +1,38 @@
-"""Find where your own emulator first goes wrong, from its screenshot or its CPU log.
+"""Find where your own emulator first goes wrong, from its screenshot, CPU log or waveform.
 
 A screenshot may have any four shades or colour correction, and any whole scale. It is compared
 with the frame that it is nearest to, and the first pixel that differs is explained.
 
-A log is in Gameboy Doctor's format. The first line that differs is shown, with the instruction
-before it. Unless --model is given, the log's first line decides the model. All of the log is
-compared, whatever --frames says.
+A log has the registers before each instruction, as for Gameboy Doctor. The first line that differs
+is shown, with the instruction before it. Unless --model is given, its first line decides the model.
+
+A waveform is a VCD, a CSV or morepork's JSONL. It is lined up with the run, and the first dot that
+differs is shown. Its start is looked for in --frames frames.
+
+All of a log or a waveform is compared. It may be in a .gz or a .zip, and - is standard input.
 
 The exit status is 0 for the same, 1 for a difference and 2 for bad input.
 """
 
 import argparse
+import io
+import sys
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from dotclock import DotclockError, GameBoy
-from dotclock.analysis.diff import DEFAULT_FRAMES, LogDiff, PictureDiff, model_shown, open_theirs
+from dotclock.analysis.diff import (
+    DEFAULT_FRAMES,
+    LogDiff,
+    PictureDiff,
+    model_shown,
+    open_theirs,
+    read_pairs,
+)
 from dotclock.exports import write_png
-from dotclock.formats import Screenshot
+from dotclock.formats import CpuLog, Screenshot, Wave
 from dotclock_debugger.cli.arguments import (
     add_output_arguments,
     add_picture_argument,
@@ -32,14 +46,26 @@ from dotclock_debugger.cli.subcommands.table import Status
 
 EPILOG = """examples:
   dotclock diff dmg-acid2.gb mine.png --picture both.png
-  dotclock diff 01-special.gb mine.log --fixed-ly"""
+  dotclock diff 01-special.gb mine.log --fixed-ly
+  dotclock diff game.gb sim.vcd --signal ppu.mode=tb.ppu.state"""
 
 _MARK = (0xFF, 0x00, 0x40)
+_KINDS = {Screenshot: "a screenshot", CpuLog: "a log", Wave: "a waveform"}
+_ONLY_FOR = {"picture": Screenshot, "exact": Screenshot, "fixed_ly": CpuLog, "signal": Wave}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_stretch_arguments(parser, frames=DEFAULT_FRAMES)
-    parser.add_argument("theirs", type=Path, metavar="THEIRS", help="a screenshot or a CPU log")
+    parser.add_argument(
+        "theirs", type=Path, metavar="THEIRS", help="a screenshot, a CPU log or a waveform"
+    )
+    parser.add_argument(
+        "--signal",
+        action="append",
+        default=[],
+        metavar="OURS=THEIRS",
+        help="for a waveform: its name for one of our signals, or for clock or reset",
+    )
     parser.add_argument(
         "--exact", action="store_true", help="for a screenshot: accept no colour correction or tint"
     )
@@ -56,9 +82,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Status:
     if arguments.rom is None and arguments.theirs.suffix.lower() in (".gb", ".gbc", ".zip"):
-        raise DotclockError(f"{arguments.theirs}: give your screenshot or CPU log after the ROM")
-    theirs = open_theirs(arguments.theirs)
-    _check_options(arguments, isinstance(theirs, Screenshot))
+        raise DotclockError(f"{arguments.theirs}: give your emulator's file after the ROM")
+    signals = read_pairs(arguments.signal)
+    theirs = open_theirs(_standard_input() if str(arguments.theirs) == "-" else arguments.theirs)
+    _check_options(arguments, theirs)
     model = model_shown(theirs)
     if not (arguments.model or arguments.boot_rom or rom_and_state(arguments)[1]):
         arguments.model = model
@@ -69,6 +96,7 @@ def run(arguments: argparse.Namespace) -> Status:
             arguments.exact,
             frames=arguments.frames,
             fixed_ly=arguments.fixed_ly,
+            signals=signals,
             progress=progress,
         )
     if arguments.picture and isinstance(found, PictureDiff):
@@ -82,11 +110,17 @@ def run(arguments: argparse.Namespace) -> Status:
     return Status.DONE if found.same else Status.FINDINGS
 
 
-def _check_options(arguments: argparse.Namespace, is_screenshot: bool) -> None:
-    if is_screenshot and arguments.fixed_ly:
-        raise DotclockError(f"{arguments.theirs}: this is a screenshot; --fixed-ly is for a log")
-    for option in ("picture", "exact"):
-        if getattr(arguments, option) and not is_screenshot:
+def _standard_input() -> io.BufferedIOBase:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise DotclockError("- stands for standard input: pipe a CPU log or a waveform into it")
+    return cast(io.BufferedIOBase, sys.stdin.buffer)
+
+
+def _check_options(arguments: argparse.Namespace, theirs: object) -> None:
+    given = next(name for kind, name in _KINDS.items() if isinstance(theirs, kind))
+    for option, kind in _ONLY_FOR.items():
+        if getattr(arguments, option) and not isinstance(theirs, kind):
+            flag = option.replace("_", "-")
             raise DotclockError(
-                f"{arguments.theirs}: this is a log; --{option} is for a screenshot"
+                f"{arguments.theirs}: this is {given}; --{flag} is for {_KINDS[kind]}"
             )

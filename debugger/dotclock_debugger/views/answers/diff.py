@@ -3,19 +3,25 @@
 from collections.abc import Iterator
 
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout
+from PySide6.QtWidgets import QBoxLayout, QLabel, QLineEdit
 
-from dotclock.analysis.diff import PictureDiff
+from dotclock.analysis.diff import PictureDiff, WaveDiff
 from dotclock_debugger.engine.query import State
 from dotclock_debugger.views.answers.picture_pair import PicturePair
 from dotclock_debugger.views.links import story_paragraphs
 from dotclock_debugger.views.view import Changed, Context, View
+from dotclock_debugger.widgets.fields import bar
 from dotclock_debugger.widgets.prose import Paragraph, Prose, Words
+from dotclock_debugger.widgets.text import describe
 
 _INVITATION = (
-    "Drop your emulator's screenshot on the window, or its CPU log in Gameboy Doctor's format. "
-    "The cursor goes to the first pixel or instruction that differs."
+    "Drop your emulator's screenshot on the window, or its CPU log, or a waveform as VCD, CSV or "
+    "JSONL. The cursor goes to the first pixel, instruction or dot that differs."
 )
+_PAIRS_TIP = (
+    "Your names for dotclock's signals, with spaces between the pairs. Enter compares again."
+)
+_WAVES = {".vcd", ".csv", ".jsonl"}
 
 
 class DiffView(View):
@@ -32,7 +38,16 @@ class DiffView(View):
         self._body = QBoxLayout(QBoxLayout.Direction.TopToBottom)
         self._body.addWidget(self.pictures, 1)
         self._body.addWidget(self.result, 1)
+        self.pairs = QLineEdit(placeholderText="ppu.mode=tb.ppu.state")
+        describe(self.pairs, "Signals", _PAIRS_TIP)
+        self.pairs.returnPressed.connect(self._compare_again)
+        self._pairs_bar = bar(QLabel("Signals"), self.pairs, stretch=self.pairs)
+        self.column.addWidget(self._pairs_bar)
         self.column.addLayout(self._body, 1)
+
+    def _compare_again(self) -> None:
+        if self._diffs.path is not None:
+            self._diffs.compare(self._diffs.path, self.pairs.text())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         ways, wide = QBoxLayout.Direction, self.width() > 1.5 * self.height()
@@ -41,8 +56,12 @@ class DiffView(View):
     def refresh(self) -> None:
         query, highlight = self._diffs.query, self.highlight.isChecked()
         found = query.result and query.result.found
-        if not self._changed(found, query.state, highlight):
+        if not self._changed(found, query.state, query.answered, highlight):
             return
+        path = self._diffs.path
+        is_wave = path is not None and not _WAVES.isdisjoint(map(str.lower, path.suffixes))
+        self._pairs_bar.setVisible(is_wave or isinstance(found, WaveDiff))
+        self.pairs.setText(self._diffs.pairs)
         self.pictures.setVisible(isinstance(found, PictureDiff))
         if isinstance(found, PictureDiff):
             self.pictures.marked = (found.pixel.x, found.pixel.y) if found.pixel else None

@@ -1,15 +1,18 @@
+import gzip
 import io
 
 import pytest
+from PySide6.QtCore import Qt
 
 from dotclock.analysis.diff import print_log
 from dotclock.assembly import assemble
 from dotclock.exports import write_png
 from dotclock.session import open_session
+from tests.analysis.diff.test_wave_diff import MODE_COUNTER
 from tests.debugger.workflow.test_opening import drop
 from tests.support.panels import do, moment
 from tests.support.rasters import raster
-from tests.support.windows import ask, position, view
+from tests.support.windows import ask, position, settle, view
 
 COUNTS = "HEADER cgb, $80\nld hl, rLY\n: ldh a, [rLY] :: ld d, [hl] :: add e :: ld e, a :: jr :-"
 
@@ -73,4 +76,26 @@ def test_the_cursor_stays_if_the_run_cannot_follow_the_log(counting, tmp_path, m
 def test_a_file_that_is_neither_is_refused_by_name(counting, tmp_path):
     (tmp_path / "notes.txt").write_text("Passed\n")
     drop(counting, tmp_path / "notes.txt")
-    assert "notes.txt: line 1 is not" in told(counting)
+    assert "notes.txt: this is no waveform" in told(counting)
+
+
+def test_a_waveform_is_given_its_names_and_shows_under_our_lanes(
+    windows, qtbot, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("dotclock.analysis.diff.entry.DEFAULT_FRAMES", 2)
+    (tmp_path / "a.gb").write_bytes(assemble(": jr :-").rom)
+    (tmp_path / "a.vcd.gz").write_bytes(gzip.compress(MODE_COUNTER.read_bytes()))
+    window = windows(rom=tmp_path / "a.gb", at=(10, 0, 2), only=("line",))
+    drop(window, tmp_path / "a.vcd.gz")
+    assert "It has tb.clk, tb.rst_n, tb.ppu.state, tb.ppu.row" in told(window)
+    qtbot.keyClicks(view(window, "diff").pairs, "line=row ppu.mode=state")
+    qtbot.keyClick(view(window, "diff").pairs, Qt.Key.Key_Return)
+    settle(window)
+    assert position(window) == (1, 2, 250)
+    assert told(window).startswith("Frame 1, line 2, dot 250 is the first dot that differs")
+    lanes = view(window, "line").chart.lanes
+    assert [lane.name for lane in lanes[:4]] == ["Mode", "Theirs", "line", "Theirs"]
+    marked = [stretch[:2] for stretch in lanes[1].stretches() if stretch.look.ink == "error"]
+    assert marked == [(250, 252)]
+    do(window, lambda gb: gb.reset())
+    assert "Theirs" not in [lane.name for lane in view(window, "line").chart.lanes]

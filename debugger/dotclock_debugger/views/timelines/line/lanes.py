@@ -139,7 +139,7 @@ _PAUSES = (*(("halt", text) for text in _SLEEPS), _VRAM_DMA, _DISPATCH, _SWITCH)
 _DISPATCH_DOTS = 20  # five M-cycles at normal speed
 
 
-def _lane(
+def make_lane(
     name: str,
     tip: str,
     values: NDArray[Any],
@@ -170,7 +170,7 @@ def line_lanes(trace: FrameTrace, moment: Moment) -> list[Lane]:
         _pixels(trace, line),
         *(_bus(dots, *bus) for bus in _BUSES),
         *(_source(dots, *source) for source in _SOURCES),
-        _lane(
+        make_lane(
             "STAT line",
             "The enabled sources, ORed. Only its rising edge interrupts, so a source that rises "
             "while it is high is blocked.",
@@ -198,7 +198,7 @@ def _modes(dots: NDArray[Any]) -> Lane:
         return Look("lcd_off", "LCD off")
 
     modes = np.where(dots["lcd_on"], dots["mode"], len(MODES))
-    return _lane("Mode", "As the CPU reads it in STAT.", modes, dots["ran"], look, 1.2)
+    return make_lane("Mode", "As the CPU reads it in STAT.", modes, dots["ran"], look, 1.2)
 
 
 def _fetcher(dots: NDArray[Any]) -> Lane:
@@ -216,14 +216,14 @@ def _fetcher(dots: NDArray[Any]) -> Lane:
     tip = (
         "Tile number, low byte and high byte, two dots each; then a wait for the BG FIFO to empty."
     )
-    return _lane("Fetcher", tip, steps, dots["activity"] != Activity.IDLE, look, 1.2)
+    return make_lane("Fetcher", tip, steps, dots["activity"] != Activity.IDLE, look, 1.2)
 
 
 def _depth(name: str, depths: NDArray[Any], ink: str) -> Lane:
     def look(depth: int) -> Look:
         return Look(ink, f"{depth} of 8", depth / 8, False)
 
-    return _lane(name, "How many pixels it holds.", depths, depths > 0, look, 1.1)
+    return make_lane(name, "How many pixels it holds.", depths, depths > 0, look, 1.1)
 
 
 def _stalls(dots: NDArray[Any]) -> Lane:
@@ -240,7 +240,7 @@ def _stalls(dots: NDArray[Any]) -> Lane:
     activity = dots["activity"].astype(int)
     stalled = (activity != Activity.IDLE) & (activity != Activity.PIXEL)
     tip = "Why no pixel reaches the screen: the line's start, fine scroll, the window or an object."
-    return _lane("Stall", tip, activity << 8 | dots["object"] + 1, stalled, look, 1.2)
+    return make_lane("Stall", tip, activity << 8 | dots["object"] + 1, stalled, look, 1.2)
 
 
 def _pixels(trace: FrameTrace, line: int) -> Lane:
@@ -271,7 +271,7 @@ def _bus(dots: NDArray[Any], name: str, column: str, tip: str) -> Lane:
 
     bus = dots[column]
     values = bus["user"].astype(np.intp) << 16 | bus["address"]
-    lane = _lane(name, tip + _BUS_TIP, values, bus["user"] != BusUser.NONE, look)
+    lane = make_lane(name, tip + _BUS_TIP, values, bus["user"] != BusUser.NONE, look)
     return lane._replace(text_at=text_at)
 
 
@@ -282,7 +282,7 @@ def _source(dots: NDArray[Any], source: Source, name: str, tip: str) -> Lane:
         return Look(color("dim", 130), "high, not enabled", 0.25, False)
 
     high = dots["stat_sources"] & int(source) != 0
-    return _lane(name, tip + _SOURCE_TIP, dots["stat_enabled"] & int(source), high, look)
+    return make_lane(name, tip + _SOURCE_TIP, dots["stat_enabled"] & int(source), high, look)
 
 
 def _lock(dots: NDArray[Any], name: str, read: Lock, write: Lock) -> Lane:
@@ -294,7 +294,7 @@ def _lock(dots: NDArray[Any], name: str, read: Lock, write: Lock) -> Lane:
         )
 
     locks = dots["locks"] & int(read | write)
-    return _lane(
+    return make_lane(
         name,
         "While locked, the CPU's writes are lost and its reads give $FF.",
         locks,
@@ -308,7 +308,7 @@ def _dma(dots: NDArray[Any], name: str, column: str, tip: str) -> Lane:
         return Look("dma", "paused", 0.5, False) if paused else Look("dma", "copying")
 
     asleep = (dots["sleep"] == Sleep.HALTED) | (dots["sleep"] == Sleep.STOPPED)
-    return _lane(name, tip, asleep & (column == "oam_dma"), dots[column], look)
+    return make_lane(name, tip, asleep & (column == "oam_dma"), dots[column], look)
 
 
 def _cpu(trace: FrameTrace, moment: Moment) -> Lane:
@@ -336,4 +336,4 @@ def _cpu(trace: FrameTrace, moment: Moment) -> Lane:
 
     values = np.where(idle > 0, idle, begun + len(_PAUSES) - 1)
     tip = "Each instruction, from the dot that fetches its opcode. The wheel zooms in on them."
-    return _lane("CPU", tip, values, (idle > 0) | (dots["ran"] & (begun > 0)), look, 1.4)
+    return make_lane("CPU", tip, values, (idle > 0) | (dots["ran"] & (begun > 0)), look, 1.4)

@@ -2,12 +2,14 @@
 
 from functools import partial
 
+from dotclock.analysis.diff import WaveDiff
 from dotclock.inspection import DOTS_PER_LINE, read_events
 from dotclock_debugger.engine.sample import Marking
 from dotclock_debugger.views.folding import Folding
 from dotclock_debugger.views.language import EVENTS
 from dotclock_debugger.views.timelines.line.drawing import LEAST_DOTS, LineDrawing
 from dotclock_debugger.views.timelines.line.lanes import OPTIONAL, in_use, line_lanes
+from dotclock_debugger.views.timelines.line.their_lanes import their_lanes
 from dotclock_debugger.views.timelines.marks import categories
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.drawing import Scroller
@@ -26,6 +28,7 @@ class LineTimelineView(View):
         menu = self.add_menu("eye", "Show", "Choose whether every lane has a place.")
         self.folding = Folding[str](self, menu, "line/fold", "Lanes")
         self.chart.fold_clicked.connect(self.folding.option.toggle)
+        context.diffs.query.changed.connect(self.outdated)
         tip = "The wheel zooms too, and the right button pans."
         self.tools += [
             ToolButton("zoom", "Zoom In on the Cursor", tip, self._zoom_in),
@@ -39,11 +42,16 @@ class LineTimelineView(View):
     def refresh(self) -> None:
         moment, trace, chart = self.sample.moment, self.sample.trace, self.chart
         folds = self.folding.option.isChecked()
-        if self._line_changed(trace, moment.position.line, moment.symbols.labels, folds):
+        visit = self.context.diffs.query.result
+        found = visit and visit.found
+        if self._line_changed(trace, moment.position.line, moment.symbols.labels, folds, found):
             marked = (trace.events["line"] == moment.position.line) & (categories(trace) >= 0)
             events = [it for it in read_events(trace.events[marked]) if it.category in _MARKED]
             unused = self.folding.unused(OPTIONAL, partial(in_use, trace))
-            chart.set_line(line_lanes(trace, moment), events, unused, folds)
+            lanes = line_lanes(trace, moment)
+            if isinstance(found, WaveDiff):
+                lanes[1:1] = their_lanes(found, trace, moment.position.line)
+            chart.set_line(lanes, events, unused, folds)
         hazards = self.context.hazards.of(self.sample)
         if self._hazards_changed(trace, moment.position.line, hazards):
             chart.set_hazards([m for m in hazards if m.position.line == moment.position.line])
