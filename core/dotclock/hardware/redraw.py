@@ -5,7 +5,8 @@ says what it does:
 
     $8000, $FE00    writes the byte at `index` in VRAM, both banks in a row, or in OAM
     BCPD, OCPD      writes the byte at `index` in that palette RAM
-    DMA             says where OAM DMA is writing, or with -1 that it has ended. First in its dot
+    DMA             says that OAM DMA is writing the byte `index` at `value`, or with -1 that it
+                    has ended. First in its dot
     LY              arms the window, as if WY had matched
     a register      writes it
 """
@@ -31,7 +32,7 @@ def redraw(gb: Console) -> None:
             gb.clock += dots
         gb.clock += 1
         while done < len(cues) and cues[done].clock <= gb.clock and cues[done].address == DMA:
-            gb.ppu.dma_address = cues[done].value
+            gb.ppu.dma_address, gb.ppu.dma_byte = cues[done].value, cues[done].index & 0xFF
             done += 1
         begin_dot(gb.ppu)
         while done < len(cues) and cues[done].clock <= gb.clock:

@@ -153,7 +153,9 @@ class TracedRedraw(Redraw):
         trace = self.trace
         copies = trace.copies.compress(trace.copies["address"] >= OAM)
         cycle = np.where(trace.lines["double_speed"][copies["line"]], 2, 4)
-        moves = make_cues(copies["clock"] - cycle + 1, DMA, 0, copies["address"] & 0xFF)
+        moves = make_cues(
+            copies["clock"] - cycle + 1, DMA, copies["value"], copies["address"] & 0xFF
+        )
         running = dot_column(trace, "oam_dma")[: HEIGHT + 1].ravel()
         ends = np.flatnonzero(running[:-1] & ~running[1:])
         clocks = trace.start + trace.dots.ravel()["elapsed"][ends + 1].astype(np.int64)
