@@ -14,8 +14,9 @@ CLASSES = {
     "Breakpoint": "condition covers enabled error hits log settings source trigger",
     "Comparison": """differing frames left_behind line models picture_frames pictures pixel same
         to_dict""",
-    "Effect": """bookkeeping changed clocks cost frame kind lines picture slack targets text title
-        to_dict trigger without without_also writers""",
+    "Effect": """bookkeeping changed clocks cost curve details facts frame heading is_update
+        kind lines lost picture slack summary table targets text title to_dict trigger
+        without without_also writers""",
     "Origin": """chain how loose ranges sources steps subject summary tables to_dict verdict
         with_indices""",
     "Profile": "dots routines summary text to_dict vblank_frame vblank_left",

@@ -439,9 +439,12 @@ class GameBoy:
         """The same for a CGB's palette RAM, counted as in `poke_palette`."""
         return find_palette_origin(self._session, offset, count, progress)
 
-    def effects(self, frame: int | None = None) -> list[Effect]:
-        """The raster effects of the last finished frame, or of another, from the top down."""
-        return find_effects(self._session, frame)
+    def effects(self, frame: int | None = None, *, over: int = 0) -> list[Effect]:
+        """The raster effects of the last finished frame, or of another, from the top down.
+
+        `over` adds what is made from frame to frame, in so many frames up to that one.
+        """
+        return find_effects(self._session, frame, over)
 
     def profile(
         self, frames: int = 1, *, first: int | None = None, progress: Progress | None = None

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import dotclock
-from tests.benchmarks import debugging, speed, starting
+from tests.benchmarks import debugging, effects, speed, starting
 
 _ON_REQUEST = ("window", "download", "sound")  # they need Qt, a build or a sound server
 
@@ -25,7 +25,8 @@ BENCHMARKS = {
     "history": debugging.history,
     "breakpoints": debugging.breakpoints,
     "explain": debugging.explain,
-    "effects": debugging.effects,
+    "effects": effects.speed,
+    "effect-tally": effects.tally,
     "origins": debugging.origins,
     "edits": debugging.rom_edits,
     "sources": debugging.source_lines,

@@ -80,16 +80,6 @@ def explain(options: Namespace) -> None:
     report("explain a pixel, slowest", f"{1000 * max(times):.1f} ms", "under 100 ms")
 
 
-def effects(options: Namespace) -> None:
-    for rom in options.roms or [None]:
-        gb, times = GameBoy(rom), []
-        for _ in range(100):
-            gb.run(frames=97)
-            times.append(wall_seconds(gb.effects))
-        figures = f"{1000 * median(times):.0f}, {1000 * max(times):.0f} ms"
-        report(f"effects in {gb.rom.name}: median, slowest", figures, "under 100 ms")
-
-
 def origins(options: Namespace) -> None:
     for rom in options.roms or [None]:
         gb = GameBoy(rom)

@@ -106,10 +106,10 @@ def record_frames(
             yield record(replayer, frame)
 
 
-def record_events(replayer: Replayer, frame: int) -> FrameEvents:
-    """From just before the frame, or within it, to its last dot."""
+def record_events(replayer: Replayer, frame: int, watches: WatchSet = _EVENTS_ONLY) -> FrameEvents:
+    """From just before the frame, or within it, to its last dot. A watch must stop at LCD_ON."""
     first, start = _first_dot(replayer, frame), replayer.console.clock + 1
-    rows = _run_out(replayer, frame, _EVENTS_ONLY)
+    rows = _run_out(replayer, frame, watches)
     return FrameEvents(first, start, replayer.console.clock, rows)
 
 

@@ -1,4 +1,4 @@
-"""The raster effects of the frame on show: which is pointed at, and which are switched off."""
+"""The effects of the frame on show: which is pointed at, and which are switched off."""
 
 from PySide6.QtCore import QObject, Signal
 
@@ -12,6 +12,7 @@ Name = tuple[str, tuple[str, ...], int]  # of an effect. It holds from one frame
 
 class FrameEffects(QObject):
     changed = Signal()
+    hazard_wanted = Signal(str)  # its kind, for Hazards to show
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
@@ -32,7 +33,7 @@ class FrameEffects(QObject):
     @property
     def trace(self) -> FrameTrace | None:
         """The frame that they were found in."""
-        return about if isinstance(about := self._search.about, FrameTrace) else None
+        return about[0] if isinstance(about := self._search.about, tuple) else None
 
     @property
     def problem(self) -> str:
@@ -60,9 +61,11 @@ class FrameEffects(QObject):
         sample, running = self._controller.sample, self._controller.playback.running
         return sample is not None and sample.trace is self.trace and not running
 
-    def look_at(self, trace: FrameTrace) -> None:
+    def look_at(self, trace: FrameTrace, over: int) -> None:
         """`changed` follows."""
-        self._search.want(trace, lambda task: _by_name(task.gb.effects(trace.frame)))
+        self._search.want(
+            (trace, over), lambda task: _by_name(task.gb.effects(trace.frame, over=over))
+        )
 
     def point_at(self, name: Name | None) -> None:
         if name != self._pointed:

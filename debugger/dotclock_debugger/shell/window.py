@@ -134,6 +134,7 @@ class MainWindow(QMainWindow):
         self.selector.changed.connect(self._show_selection)
         self.hazard_marks.changed.connect(self.docks.refresh)
         self.effects.changed.connect(self._show_effects)
+        self.effects.hazard_wanted.connect(self._show_hazards)
         self.profile.changed.connect(self._show_profile)
         self.profile.missed.connect(self._profile_missed)
         self.game.source_code.read.connect(self.docks.refresh)
@@ -293,8 +294,11 @@ class MainWindow(QMainWindow):
         fault = self.controller.sample.moment.cpu.fault
         self.status.say_until_moved(f"{stop}. {fault}" if fault else str(stop))
         if stop.reason in ("crash", "illegal opcode"):
-            cast("HazardsView", self.docks.show("hazards")).show_frame()
-            self.docks.show_beside("code", "hazards")
+            self._show_hazards()
+
+    def _show_hazards(self, kind: str = "") -> None:
+        cast("HazardsView", self.docks.show("hazards")).show_frame(kind)
+        self.docks.show_beside("code", "hazards")
 
     def _show_selection(self) -> None:
         """Picking a pixel brings the Pixel view to the front, unless the user has closed it."""

@@ -7,6 +7,7 @@ from dotclock import DotclockError, GameBoy
 from dotclock.analysis.experiment.redraw import differing
 from dotclock.analysis.hazards.scene import Scene, note_start
 from tests.support.busy import busy
+from tests.support.effect_games import Game
 from tests.support.rasters import LINE, objects, put, raster
 
 SINE = [round(3 * np.sin(n * np.pi / 8)) & 255 for n in range(48)]
@@ -86,7 +87,8 @@ def test_an_unrolled_loop_is_one_effect():
 
 def test_one_handler_can_make_two_effects_and_each_has_its_own_switch():
     shades = [(0xE4, 0x90, 0x40, 0x00, 0x40, 0x90)[n // 8] for n in range(48)]
-    gb = frame(each_hblank(("SCX", SINE), ("BGP", shades)))
+    shades.append(0xE4)
+    gb = frame(each_hblank(("SCX", [*SINE, 0]), ("BGP", shades)))
     wave, gradient = sorted(gb.effects(), key=lambda effect: effect.kind, reverse=True)
     assert (wave.kind, gradient.kind, gradient.targets) == ("wave", "gradient", ("BGP",))
     assert (wave.without == frame(each_hblank(("BGP", shades))).screen).all()
@@ -96,7 +98,7 @@ def test_one_handler_can_make_two_effects_and_each_has_its_own_switch():
 @pytest.mark.parametrize(
     ("values", "title", "words"),
     [
-        ([-(n // 2) & 255 for n in range(40)], "Stretch", "map rows 42-61, 2 times as tall"),
+        ([-(n // 2) & 255 for n in range(40)], "Stretch", "map rows 41-61, 2 times as tall"),
         ([-2 * n - 1 & 255 for n in range(40)], "Mirror", "map rows 1-40, upside down"),
         (
             [(0, 101)[n % 3 > 0] - 41 - n & 255 for n in range(40)],
@@ -120,7 +122,12 @@ def test_bands_are_parallax_only_if_they_move_at_different_speeds():
     wait = ": ldh a, [rLY] :: cp 80 :: jr nz, :-\n"
     scroll = "ld a, [$C000] :: ldh [rSCX], a\n" + wait + "ld a, [$C000] :: {} :: ldh [rSCX], a"
     vblank = RESET + "\nld hl, $C000 :: inc [hl]"
-    assert "0, 1 and 2 pixels a frame" in only(frame(scroll.format("add a"), vblank=vblank)).text
+    parallax = only(frame(scroll.format("add a"), vblank=vblank))
+    assert (parallax.title, parallax.summary) == (
+        "Parallax bands",
+        "Sideways, lines 0-39 stand; lines 40-79 scroll left at 1 pixel a frame; "
+        "lines 80-143 scroll left at 2 pixels a frame.",
+    )
     assert only(frame(scroll.format("add 2"), vblank=vblank)).title == "Split"
 
 
@@ -163,7 +170,10 @@ def test_tiles_streamed_by_hblank_dma():
 def test_window_tricks():
     vblank = "ld a, 50 :: ldh [rWX], a"
     effect = only(frame("ld a, 167 :: ldh [rWX], a", vblank=vblank, lcdc=0xF3))
-    assert (effect.kind, "pushed off the screen" in effect.text) == ("window", True)
+    assert (effect.kind, effect.summary) == (
+        "window",
+        "The window is drawn on lines 0-39 from pixel 43.",
+    )
 
 
 def test_taking_an_effect_away_leaves_the_cpus_timing_as_it_was():
@@ -172,7 +182,8 @@ def test_taking_an_effect_away_leaves_the_cpus_timing_as_it_was():
         xor a :: ldh [rIF], a :: halt :: nop :: ld a, 8 :: ldh [rSCX], a :: ds 62, 0
         xor a :: ldh [rBGP], a :: ld a, $E4 :: ldh [rBGP], a :: ld a, $40 :: ldh [rSTAT], a"""
     split, within = frame(bar).effects()
-    assert (split.lines, within.lines) == ((LINE,), (LINE + 1,))
+    changed = [np.flatnonzero(effect.changed.any(axis=1)).tolist() for effect in (split, within)]
+    assert changed == [[LINE], [LINE + 1]]
 
 
 def test_the_demo_is_described_without_symbols_and_the_console_is_untouched():
@@ -207,3 +218,113 @@ def test_a_frame_drawn_again_from_all_its_writes_is_the_same_frame(model):
             compared += 1
         assert all(effect.changed.any() for effect in gb.effects(trace.frame))
     assert compared > 3
+
+
+def test_a_split_names_the_effect_that_also_switches_the_window_or_a_palette():
+    """Whichever is written first, and has more lines."""
+    wait = ": ldh a, [rLY] :: cp 80 :: jr nz, :-\n"
+    action = f"{put(0xFF47, 0x1B)}{put(0xFF43, 3)}{wait}{put(0xFF47, 0x27)}"
+    effect = only(frame(action))
+    assert (effect.title, effect.targets) == ("Split", ("BGP", "SCX"))
+    assert effect.summary.startswith("SCX is 0 from line 0 and 3 from line 40. BGP is")
+
+
+def test_effects_are_listed_from_the_top_down_and_updates_last():
+    wait = ": ldh a, [rLY] :: cp {} :: jr nz, :-\n".format
+    late = "ld hl, $C000 :: inc [hl] :: ld a, [hl] :: ldh [rSCY], a\n"
+    action = late + wait(50) + put(0xFF47, 0x1B) + wait(90) + put(0xFF43, 3)
+    effects = frame(action, vblank=put(0xFF43, 0) + put(0xFF47, 0xE4)).effects()
+    assert [effect.targets for effect in effects] == [("BGP",), ("SCX",), ("SCY",)]
+    assert [effect.is_update for effect in effects] == [False, False, True]
+
+
+def test_a_wave_at_the_top_leaves_the_lines_below_it_alone():
+    values = [(4, 3, 2, 1, 0, 1, 2, 3)[line % 8] for line in range(1, 40)]
+    wave = only(frame(each_hblank(("SCX", [*values, 0])), vblank=put(0xFF43, 4), line=0))
+    assert (wave.kind, wave.lines[0], wave.lines[-1]) == ("wave", 0, 39)
+    assert (wave.changed[:40].any(), wave.changed[40:].any()) == (True, False)
+    assert (wave.facts[0].size, wave.facts[0].period, wave.facts[0].speed) == (4, 8, 0)
+
+
+def test_a_loop_that_ignores_the_beam_does_not_count_cycles():
+    loop = "ld hl, $9800\n: inc bc :: ld a, b :: and 4 :: ld [hl+], a :: res 2, h :: jr :-"
+    gb = frame(loop)
+    gb.run(frames=20)
+    assert {(effect.kind, effect.trigger) for effect in gb.effects()} == {("update", "none")}
+
+
+def test_the_only_oam_dma_of_a_frame_is_a_late_update():
+    moved = put(0xC000, 100) + "ld hl, $C001 :: inc [hl] :: inc [hl]\n" + put(0xC002, 1)
+    effect = only(frame("ld a, $C0 :: call $FF80", vblank=moved))
+    assert (effect.kind, effect.targets, effect.slack) == ("update", ("OAM",), None)
+
+
+def test_an_effect_that_loses_writes_says_so_and_has_no_slack():
+    ramp = [("BCPS", [0x82] * 30), *[("BCPD", range(30))] * 2]
+    ramp += [("BCPS", [0x82] * 30), ("BCPD", range(30)), ("BCPD", range(30))] * 4
+    gb = frame(each_hblank(*ramp), model="cgb-d")
+    effect, (finding,) = only(gb), {found.kind for found in gb.hazards(gb.finished_frame).errors}
+    lost = sum(found.count for found in gb.hazards(gb.finished_frame).errors)
+    assert (effect.lost.writes, effect.lost.hazard, effect.slack) == (lost, finding, None)
+    assert f"{lost} of its writes are lost" in effect.text
+
+
+def test_the_table_is_linked_to_its_bytes():
+    gb = frame(each_hblank(("SCX", [*SINE, 0])))
+    links = [span.data for span in only(gb).text.spans if span.data]
+    assert links == [(0, gb.symbols["Table"].address, len(SINE) + 1)]
+
+
+def test_a_window_that_is_switched_off_is_not_said_to_be_drawn():
+    effect = only(
+        frame(put(0xFF40, 0xD3) + put(0xFF4B, 7), vblank=put(0xFF40, 0xF3) + put(0xFF4B, 50))
+    )
+    assert effect.summary == "The window is drawn on lines 0-39 from pixel 43."
+
+
+def test_a_handler_is_not_said_to_poll_what_the_program_that_it_interrupts_polls():
+    game = Game(5)
+    game.main = ": ldh a, [rLY] :: cp 143 :: jr nz, :-"
+    game.handler = game.handler.replace(": ldh a, [rSTAT] :: and 3 :: jr nz, :-", "")
+    gb = game.boot()
+    gb.run(frames=30)
+    assert "from the LYC interrupt. " in only(gb).text
+
+
+def test_registers_that_toggle_between_two_pictures_are_one_effect():
+    shown = [n in (2, 3, 7, 8, 9, 12, 20, 21, 22, 23, 25, 29) for n in range(32)]
+    tables = [(name, [value * on for on in shown]) for name, value in (("SCX", 5), ("SCY", 77))]
+    effect = only(frame(each_hblank(*tables)))
+    assert (effect.title, effect.targets) == ("Bands", ("SCX", "SCY"))
+
+
+def test_objects_that_stumble_or_leave_the_screen_do_not_flicker():
+    """They move by 3 pixels, and in every fourth frame by 6."""
+    start = "".join(put(0xC000 + 4 * n, 60 + 2 * n, 37 * n % 160, 1) for n in range(9))
+    move = """ld hl, $C100 :: inc [hl] :: ld a, [hl] :: and 3 :: ld c, 3 :: jr nz, :+ :: ld c, 6
+        : ld hl, $C001 :: ld b, 9
+        : ld a, [hl] :: add c :: ld [hl+], a :: inc l :: inc l :: inc l :: dec b :: jr nz, :-
+        ld a, $C0 :: call $FF80"""
+    gb = frame("", setup=start, vblank=move)
+    gb.run(frames=60)
+    assert gb.effects(over=60) == []
+
+
+def test_what_is_made_over_time_is_listed_only_on_request_and_has_a_switch():
+    gb = frame("", vblank="ldh a, [rLCDC] :: xor 8 :: ldh [rLCDC], a")
+    gb.run(frames=20)
+    (flicker,) = gb.effects(over=20)
+    assert (gb.effects(), flicker.kind, flicker.targets) == ([], "flicker", ("LCDC",))
+    assert (flicker.without == gb.trace(flicker.frame - 1).picture()).all()
+    assert json.loads(json.dumps(flicker.to_dict()))["facts"][0]["every"] == [1, 1]
+    with pytest.raises(DotclockError, match="over"):
+        gb.effects(over=-1)
+
+
+def test_an_edit_is_seen_by_the_next_question():
+    action = "ld a, [$C000] :: ldh [rSCX], a"
+    gb = frame(action)
+    assert gb.effects() == []
+    gb.poke(0xC000, 3)
+    gb.run(frames=30)
+    assert only(gb).summary == "SCX is 0 from line 0 and 3 from line 40."

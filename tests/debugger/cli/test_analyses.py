@@ -156,3 +156,17 @@ def test_a_crash_and_a_refused_header_fail_visible_only(dotclock):
     assert crashed.status == 1 and "`call $3F00` leads to no code" in crashed.out
     for rule in ("crush", "crash@Nowhere"):
         assert dotclock(f"check crash.gb --ignore {rule}").status == 2
+
+
+def test_effects_folds_updates_away_and_looks_over_frames_on_request(dotclock):
+    gb = raster("ld hl, rSCX :: inc [hl]", vblank="ldh a, [rBGP] :: xor 1 :: ldh [rBGP], a")
+    Path("a.gb").write_bytes(gb.rom.data)
+    folded = "Frame 60 has no raster effect. It updates SCX outside VBlank; --updates tells how.\n"
+    assert dotclock("effects a.gb") == (0, folded, "")
+    told = dotclock("effects a.gb --over 30 --updates").out.split("\n\n")
+    assert [text.split(",")[0] for text in told] == [
+        "Flicker",
+        "Update",
+        "Frame 60 has 1 effect.\n",
+    ]
+    assert dotclock("effects a.gb --over 99999").status == 2

@@ -1,61 +1,68 @@
-"""Finds a frame's effects: groups its writes, names the groups, and draws it without each."""
+"""Finds a frame's effects: names each group of writes, joins those that go together, and draws the
+frame without each."""
 
-from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from dotclock.analysis.effects.effect import Effect, Instruction, draw_without
-from dotclock.analysis.effects.groups import Group, Picked, Raster, find_groups
-from dotclock.analysis.effects.naming import name_group
-from dotclock.analysis.effects.scrolling import SPEED_FRAMES
-from dotclock.analysis.effects.timing import CpuActivity, Timing
-from dotclock.analysis.effects.words import Name, runs_text
-from dotclock.analysis.experiment import VRAM, differing
-from dotclock.analysis.hazards import Scene, scene_of, timely_writes
-from dotclock.analysis.origin import TableFinder
-from dotclock.arguments import ArgumentError
-from dotclock.hardware.bus import IO, OAM
-from dotclock.hardware.io import BCPD, BCPS, DMA, HDMA1, HDMA5, LYC, OCPD, OCPS, SCX, STAT, VBK
-from dotclock.inspection import (
-    DOTS_PER_FRAME,
-    HEIGHT,
-    Kind,
-    Mode,
-    Rgb,
-    finished_picture,
-    frozen,
-    name_place,
-    read_events,
+from dotclock.analysis.effects import words
+from dotclock.analysis.effects.curves import signed, unwrapped
+from dotclock.analysis.effects.effect import Effect
+from dotclock.analysis.effects.facts import SPLITS, WINDOWS, Curve, Form, Reading, Table, Update
+from dotclock.analysis.effects.groups import FAMILIES, Family, Group, find_groups
+from dotclock.analysis.effects.making import Maker
+from dotclock.analysis.effects.naming import contents_of, lead_color, read_group
+from dotclock.analysis.effects.over_time import find_animations
+from dotclock.analysis.effects.raster import Raster, Switch, merged
+from dotclock.analysis.effects.reel import (
+    COLOR_CELLS,
+    REGISTER_CELLS,
+    Archive,
+    Chosen,
+    changing,
+    cues_of,
+    names_of,
 )
-from dotclock.registers import REGISTERS
+from dotclock.analysis.effects.tables import Tables
+from dotclock.analysis.experiment import differing, join_rows
+from dotclock.analysis.hazards import scene_of
+from dotclock.arguments import ArgumentError, whole_number
+from dotclock.history import Rows
+from dotclock.inspection import HEIGHT, Rgb, finished_picture, frozen
 from dotclock.session import Session
-from dotclock.tracing import landing_pixels, record_events, unrecorded_text
-from dotclock.wording import Sentence, Span, counted, listed
+from dotclock.tracing import unrecorded_text
 
-_SERVE_ANY = (LYC, STAT)
-_SERVE = {BCPD: (BCPS,), OCPD: (OCPS,), OAM: (DMA,), VRAM: (VBK, *range(HDMA1, HDMA5 + 1))}
-_MEMORIES = {VRAM: "VRAM", OAM: "OAM"}
-_SWITCHES = ("split", "window")
+_MOST_FRAMES = 3600  # for `over`
+_SWITCHES = (*SPLITS, *WINDOWS)
+_STREAMS = (Form.TILE_STREAM, Form.MAP_STREAM)
+_TRIED = (1, -1, 3, -6)  # frames ahead, in which an effect may show that just now does not
 
 
 class _Part(NamedTuple):
     group: Group
-    name: Name
+    reading: Reading
+
+    @property
+    def form(self) -> Form:
+        return self.reading.form
 
 
 class _Found(NamedTuple):
-    parts: list[_Part]
-    rows: Picked
+    reading: Reading
+    writes: Rows  # in the frame of `maker`
+    maker: Maker
+    switch: Switch
     without: Rgb
-    timing: Timing
+    curve: Curve
+    lines: range | list[int] = range(0)  # besides those whose pixels it changes
+    table: Table | None = None
 
 
-def find_effects(session: Session, frame: int | None) -> list[Effect]:
-    """In the order of their first lines."""
+def find_effects(session: Session, frame: int | None, over: int = 0) -> list[Effect]:
+    """The raster effects from the top down, then those made over time, and last the updates."""
+    over = whole_number("over", over, 0, _MOST_FRAMES)
     frame = finished_picture(session.console).frame if frame is None else frame
     trace = session.trace(frame)
     if not trace.recorded() and not trace.pixels["drawn"][0, 0]:
@@ -65,217 +72,201 @@ def find_effects(session: Session, frame: int | None) -> list[Effect]:
             f"Frame {frame} is {unrecorded_text(trace)}. Run on for a frame or two."
         )
     scene = scene_of(session, trace)
-    return _Finder(session, scene).effects() if scene.redraw.shown else []
+    if not scene.redraw.shown:
+        return []
+    return _Finder(Raster(Archive(session, trace.frame), scene)).effects(over)
 
 
 class _Finder:
-    def __init__(self, session: Session, scene: Scene) -> None:
-        self._session, self._scene, self._trace = session, scene, scene.trace
-        self._raster = Raster(scene)
+    def __init__(self, raster: Raster) -> None:
+        self._raster, self._maker, self._tables = raster, Maker(raster), Tables(raster)
 
-    def effects(self) -> list[Effect]:
-        raster, found = self._raster, []
-        first_pixel = self._trace.start + int(self._trace.pixels["dot"][0, 0])
-        groups = (it for it in find_groups(raster) if len(it.changing))
-        parts = [
-            self._named(it) for it in groups if raster.cues["clock"][it.changing[-1]] > first_pixel
+    def effects(self, over: int) -> list[Effect]:
+        groups, updates = find_groups(self._raster)
+        parts = _within_families([_Part(group, read_group(group)) for group in groups])
+        loading = [
+            part for part in parts if part.form in _STREAMS and self._could_be_early(part.group)
         ]
-        for together in _across_families(self._within_families(parts)):
-            rows = np.sort(np.concatenate([part.group.rows for part in together]))
-            without = draw_without(raster.redraw, rows)
-            if not np.array_equal(without, raster.redraw.picture):
-                found.append(_Found(together, rows, without, self._timing(rows)))
-        effects = [self._effect(it, [other for other in found if other is not it]) for it in found]
-        return sorted(effects, key=lambda effect: (effect.lines[0], -int(effect.changed.sum())))
+        updates += (part.group.writes for part in loading)
+        parts = [part for part in parts if all(part is not other for other in loading)]
+        rasters = [
+            found
+            for together in _across_families(parts)
+            if (found := self._raster_effect(together))
+        ]
+        rasters.sort(key=lambda found: (found.lines[0], found.reading.form))
+        everything = [*rasters, *self._animations(over), *self._updates(updates)]
+        busy = [found.maker.timing(found.writes, found.reading.form)[1] for found in rasters]
+        return [self._effect(found, busy) for found in everything]
 
-    def _named(self, group: Group) -> _Part:
-        return _Part(group, name_group(group, self._speeds))
+    def _could_be_early(self, group: Group) -> bool:
+        """Whether the picture would be the same if its writes had all come before the frame."""
+        writes, raster = group.writes, self._raster
+        early = Switch(writes, cues_of(raster.take.start, writes["cell"], writes["value"]))
+        return group.usual_changes < 3 and not raster.shows(raster.stage.draw(early))
 
-    def _within_families(self, parts: list[_Part]) -> list[_Part]:
-        """Runs of one kind are one effect if they touch, or if the same code makes them."""
-        for first, second in combinations(parts, 2):
-            (one, name), (other, its_name) = first, second
-            if one.family == other.family and name.kind == its_name.kind != "wave":
-                touch = abs(other.change_lines[0] - one.change_lines[-1]) <= 2
-                touch &= bool(one.cells & other.cells)
-                scattered = name.kind in _SWITCHES
-                if touch or scattered or one.places & other.places:
-                    rest = [part for part in parts if part is not first and part is not second]
-                    return self._within_families([self._named(one.joined(other)), *rest])
-        return parts
-
-    @cached_property
-    def _later_scx(self) -> tuple[np.ndarray, np.ndarray]:
-        """The lines and values of the writes to SCX, some frames on."""
-        frame = self._trace.frame + SPEED_FRAMES
-        replayer = self._session.scratch_replayer(frame)
-        first = replayer.console.ppu.registers.scx
-        events = record_events(replayer, frame).events
-        writes = events[(events["address"] == SCX) & (events["kind"] == Kind.WRITE)]
-        return writes["line"] + (writes["mode"] == Mode.HBLANK), np.append(first, writes["value"])
-
-    def _speeds(self, tops: list[int]) -> list[float] | None:
-        """Of bands that start on these lines, if they still do some frames on."""
-        lines, values = self._later_scx
-        later = values[np.searchsorted(lines, np.arange(HEIGHT), "right")]
-        edges = np.flatnonzero(np.diff(later)) + 1
-        inside = edges[(edges > tops[0]) & (edges <= tops[-1])]
-        if any(min(abs(edge - top) for top in tops) > 1 for edge in inside.tolist()):
+    def _raster_effect(self, parts: list[_Part]) -> _Found | None:
+        raster, lead = self._raster, min(parts, key=lambda part: part.form)
+        spans, switches = zip(*map(_lines_and_switch, parts), strict=True)
+        switch = merged(switches)
+        without = raster.stage.draw(switch)
+        if not raster.shows(without) and not any(self._shows_nearby(part.group) for part in parts):
             return None
-        middles = (np.array(tops) + np.minimum(np.append(tops[1:], HEIGHT), np.add(tops, 4))) // 2
-        moved = (later - self._raster.by_line(SCX) + 128) % 256 - 128
-        return list((moved[middles] / SPEED_FRAMES).tolist())
-
-    @cached_property
-    def _activity(self) -> CpuActivity:
-        return CpuActivity(self._trace)
-
-    def _causes(self, rows: Picked) -> np.ndarray:
-        """The CPU's writes behind these, which for a DMA are those that start it."""
-        writes, all_writes = self._raster.writes[rows], self._scene.writes
-        copied = writes["kind"] == Kind.DMA_WRITE
-        causes = [writes[~copied]]
-        if copied.any():
-            register = DMA if writes["address"][copied][0] >= OAM else HDMA5
-            starts = all_writes[all_writes["address"] == register]
-            which = np.unique(np.searchsorted(starts["clock"], writes["clock"][copied]) - 1)
-            causes.append(starts[which[which >= 0]])
-        joined = np.concatenate(causes)
-        return joined[np.argsort(joined["clock"])]
-
-    def _timing(self, rows: Picked) -> Timing:
-        writes, causes = self._raster.writes[rows], self._causes(rows)
-        by_vram_dma = (writes["kind"] == Kind.DMA_WRITE) & (writes["address"] < OAM)
-        armed = (causes["address"] == HDMA5) & (causes["value"] & 0x80 != 0)
-        if 2 * by_vram_dma.sum() > len(rows) and (armed.any() or not len(causes)):
-            return self._activity.of_dma(writes["clock"][by_vram_dma])
-        return self._activity.of_writes((causes if len(causes) else writes[:1])["clock"])
-
-    def _writers(self, rows: Picked) -> tuple[Instruction, ...]:
-        places = Counter(self._causes(rows)[["pc_bank", "pc"]].tolist())
-        if not places:  # the DMA was started in the frame before
-            first = self._raster.writes[rows[0]]
-            bank, pc = self._scene.writer(DMA if first["address"] >= OAM else HDMA5, first["clock"])
-            places.update([] if pc is None else [(bank, pc)])
-        describe = self._session.symbols.describe
-        return tuple(
-            Instruction(bank, pc, describe(bank, pc)) for (bank, pc), _ in places.most_common()
+        lines = sorted({line for span in spans for line in span})
+        if lead.group.family >= Family.TILES and raster.shows(without):
+            lines = np.flatnonzero(
+                differing(raster.stage.redraw.picture, without).any(axis=1)
+            ).tolist()
+            lines = list(range(lines[0], lines[-1] + 1)) if lead.form in _STREAMS else lines
+        writes = join_rows([part.group.writes for part in parts])
+        facts = tuple(dict.fromkeys(fact for part in (lead, *parts) for fact in part.reading.facts))
+        return _Found(
+            reading=Reading(lead.form, facts),
+            writes=writes.take(writes["clock"].argsort(kind="stable")),
+            maker=self._maker,
+            switch=switch,
+            without=without,
+            curve=_curve(lead, lines),
+            lines=lines,
+            table=self._tables.of(lead.group),
         )
 
-    def _effect(self, found: _Found, others: list[_Found]) -> Effect:
-        raster, trace, (parts, rows, without, timing) = self._raster, self._trace, found
-        changed = frozen(differing(raster.redraw.picture, without))
-        lines = tuple(np.flatnonzero(changed.any(axis=1)).tolist())
-        kind, title, _ = min((part.name for part in parts), key=_rank)
-        addresses = [address for part in parts for address in part.group.addresses]
-        targets = tuple(dict.fromkeys(_MEMORIES.get(it) or REGISTERS[it] for it in addresses))
-        serving = [*_SERVE_ANY, *(register for it in addresses for register in _SERVE.get(it, ()))]
-        chores = self._scene.writes[np.isin(self._scene.writes["address"], serving)]
-        chores = chores[timing.busy[chores["clock"] - trace.start]]
-        bookkeeping = tuple(REGISTERS[it] for it in np.unique(chores["address"]).tolist())
-        writers, cost = self._writers(rows), int(timing.busy.sum()) / DOTS_PER_FRAME
-        shared = any(2 * (timing.busy & it.timing.busy).sum() > timing.busy.sum() for it in others)
-        slack, lateness = (None, "") if kind == "mid-line" else self._slack(rows)
-        first = (
-            Span(
-                str(writers[0]),
-                int(raster.writes["clock"][parts[0].group.changing[0]]),
-                address=writers[0][:2],
-            )
-            if writers
-            else ""
+    def _shows_nearby(self, group: Group) -> bool:
+        """A band that scrolls is now and then just where the rest is. It keeps its row then."""
+        raster, near = self._raster, self._raster.near
+        cells, places = np.unique(group.near_changes["cell"]), group.places.tolist()
+        for index in (near.now + ahead for ahead in _TRIED):
+            if 0 <= index < len(near.takes) and near.frames[index] in group.near_changes["frame"]:
+                with_it = raster.stage.draw(raster.borrowing(cells, near.takes[index]))
+                without = raster.stage.draw(raster.borrowing(cells, near.takes[index], but=places))
+                if not np.array_equal(with_it, without):
+                    return True
+        return False
+
+    def _updates(self, updates: list[Rows]) -> Iterator[_Found]:
+        """One each for the registers, the palettes, the tiles, the maps and OAM."""
+        raster, writes = self._raster, join_rows([self._raster.take.writes[:0], *updates])
+        writes = writes.take(writes["clock"].argsort(kind="stable"))
+        sorts = np.maximum(FAMILIES[writes["cell"]], Family.WINDOW)
+        for own in (writes.compress(sorts == sort) for sort in np.unique(sorts)):
+            switch, changes = raster.dropping(own), changing(own)
+            if len(changes) and raster.shows(without := raster.stage.draw(switch)):
+                fact = Update(contents_of(changes["cell"]), *changes["line"][[0, -1]].tolist())
+                yield _Found(
+                    Reading(Form.UPDATE, (fact,)), own, self._maker, switch, without, _counts(own)
+                )
+
+    def _animations(self, over: int) -> Iterator[_Found]:
+        """How each is made is told from the last frame in which it wrote."""
+        raster, session = self._raster, self._raster.archive.session
+        makers = {raster.trace.frame: self._maker}
+        for form, fact, writes, switch, curve in find_animations(raster, over) if over else ():
+            if len(writes) and raster.shows(without := raster.stage.draw(switch)):
+                if (frame := int(writes["frame"][-1])) not in makers:
+                    makers[frame] = Maker(
+                        Raster(Archive(session, frame), scene_of(session, session.trace(frame)))
+                    )
+                yield _Found(Reading(form, (fact,)), writes, makers[frame], switch, without, curve)
+
+    def _effect(self, found: _Found, busy: list[Chosen]) -> Effect:
+        stage, form = self._raster.stage, found.reading.form
+        changed = frozen(differing(stage.redraw.picture, found.without))
+        lines = tuple(sorted({*found.lines, *np.flatnonzero(changed.any(axis=1)).tolist()}))
+        making, chores = found.maker.making(
+            found.writes, form, found.table, busy if found.lines else []
         )
-        more = f" and {counted(len(writers) - 1, 'other instruction')}" * (len(writers) > 1)
-        verb = "are" if len(targets) > 1 else "is"
-        verb += " written" if set(targets) & set(_MEMORIES.values()) else " set"
-        text = Sentence(
-            f"{title}, {runs_text('line', lines)}. {listed(targets)} {verb} ",
-            self._when(rows, kind),
-            *((" by ", first, more) if writers else ()),
-            *self._table(parts[0].group),
-            f", {timing.phrase}. {' '.join(part.name.facts for part in parts)} ",
-            f"It costs {f'{100 * cost:.0f}' if cost >= 0.005 else 'under 1'} % of the frame",
-            " together with another effect" * shared,
-            f", with {counted(slack, 'dot')} to spare." if slack is not None else f".{lateness}",
-        )
-        clocks = np.union1d(raster.writes["clock"][rows], chores["clock"]).tolist()
-        facts = targets, lines, timing.trigger, writers, bookkeeping, cost, slack, text
-        pictures = raster.redraw.picture, without, changed
+        kind, title = words.NAMES[form]
+        own = found.writes["clock"][found.writes["frame"] == making.frame]
         return Effect(
-            trace.frame, kind, title, *facts, tuple(clocks), *pictures, raster.redraw, rows
+            frame=self._raster.trace.frame,
+            kind=kind,
+            title=title,
+            targets=making.targets,
+            lines=lines,
+            facts=found.reading.facts,
+            trigger=making.timing.trigger,
+            writers=making.writers,
+            bookkeeping=names_of(np.unique(chores["address"]).tolist()),
+            table=found.table,
+            cost=making.timing.cost,
+            slack=making.slack,
+            lost=making.loss,
+            heading=words.heading(form, lines),
+            summary=words.summary(found.reading),
+            details=words.details(making, form),
+            curve=found.curve,
+            clocks=tuple(np.union1d(own, chores["clock"]).tolist()),
+            picture=stage.redraw.picture,
+            without=found.without,
+            changed=changed,
+            _stage=stage,
+            _switch=found.switch,
         )
 
-    @cached_property
-    def _tables(self) -> TableFinder:
-        return TableFinder(self._session, self._trace.start)
 
-    def _table(self, group: Group) -> tuple[str | Span, ...]:
-        writes = self._raster.writes[group.rows]
-        if writes["address"][0] < IO:
-            return ()
-        cell = self._tables.table_of(read_events(writes[writes["address"] == writes["address"][0]]))
-        if cell is None:
-            return ()
-        label, offset = self._session.symbols.nearest(*cell) or ("", 0)
-        name = label if label and offset <= 0xFF else str(name_place(*cell))
-        return " from the table at ", Span(name, address=cell)
-
-    def _when(self, rows: Picked, kind: str) -> str:
-        writes = self._raster.writes[rows]
-        lines = np.unique(writes["line"])
-        in_hblank = 2 * np.count_nonzero(writes["mode"] == Mode.HBLANK) > len(rows)
-        in_hblank &= kind != "mid-line"
-        if len(lines) <= 3:
-            where = f"line{'s' * (len(lines) > 1)} {listed(lines.tolist())}"
-            return f"in the HBlank of {where}" if in_hblank else f"on {where}"
-        gaps = np.bincount(
-            np.diff(np.unique(self._raster.lines[rows]), prepend=-1)[1:], minlength=2
-        )
-        if gaps.max() < 0.9 * gaps.sum() or not gaps.any():
-            return f"in {len(lines)} HBlanks" if in_hblank else f"on {len(lines)} lines"
-        if (step := int(gaps.argmax())) > 1:
-            return f"every {step} lines"
-        return "in each HBlank" if in_hblank else "on each line"
-
-    @cached_property
-    def _spare(self) -> dict[int, int]:
-        """By a write's clock."""
-        return {
-            clock: due - clock - 1
-            for _, rows, dues in timely_writes(self._scene)
-            for clock, due in zip(rows["clock"].tolist(), dues.tolist(), strict=True)
-        }
-
-    def _slack(self, rows: Picked) -> tuple[int | None, str]:
-        """Or else, in words, how late it is."""
-        raster = self._raster
-        late = raster.writes[rows[raster.inside[rows] & raster.changes[rows]]]
-        if len(late := late[late["address"] > OAM + 0xFF]):
-            xs, count = landing_pixels(self._trace.dots, late), len(np.unique(late["line"]))
-            where = f"pixel {xs.min()}" + f" to {xs.max()}" * int(xs.max() > xs.min())
-            return None, f" On {counted(count, 'line')} a write lands in the picture, at {where}."
-        spare = (self._spare.get(clock) for clock in raster.writes["clock"][rows].tolist())
-        return min((dots for dots in spare if dots is not None), default=None), ""
+def _lines_and_switch(part: _Part) -> tuple[range, Switch]:
+    group, writes = part.group, part.group.writes
+    if part.form == Form.MID_LINE:
+        drawing = writes["line"][writes["drawing"]] if writes["drawing"].any() else writes["line"]
+        lines = range(int(drawing[0]), int(drawing[-1]) + 1)
+        return lines, group.switch_off(lines, writes.compress(writes["line"] < lines.stop))
+    if (
+        group.family == Family.OAM
+        or (part.form in _SWITCHES and not group.is_run)
+        or group.usual_changes < 3
+    ):
+        return group.reach, group.raster.dropping(writes)
+    dropped = writes.compress(writes["shows"] < group.band.stop + (group.band.stop == HEIGHT))
+    return group.band, group.switch_off(group.band, dropped)
 
 
-def _rank(name: Name) -> int:
-    """Of the parts of one effect, the lowest names it."""
-    return ("Parallax bands", "Bands", "Split", name.title).index(name.title)
+def _counts(writes: Rows) -> Curve:
+    return Curve("writes", "line", 0, tuple(np.bincount(writes["line"], minlength=HEIGHT).tolist()))
+
+
+def _curve(part: _Part, lines: list[int]) -> Curve:
+    group, cell = part.group, int(part.group.cells[0])
+    if cell < COLOR_CELLS or part.form == Form.MID_LINE:
+        return _counts(group.writes)
+    if cell < REGISTER_CELLS:
+        lightness = lead_color(group)[group.reel.now].mean(axis=1).round(2)
+        return Curve("lightness", "line", 0, tuple(lightness.tolist()))
+    values = group.reel.by_line(cell)[group.reel.now]
+    if group.family <= Family.SCY and part.form not in SPLITS:  # so that 255 is drawn next to 0
+        middle = int(np.median(unwrapped(values[lines])))
+        values = signed(np.array(middle)) + signed(values - middle)
+    return Curve(contents_of(np.array([cell])).registers[0], "line", 0, tuple(values.tolist()))
+
+
+def _within_families(parts: list[_Part]) -> list[_Part]:
+    """Runs of one kind are one effect if they touch, or if the same code makes them."""
+    for first, second in combinations(parts, 2):
+        one, other = first.group, second.group
+        switches = first.form in _SWITCHES and second.form in _SWITCHES
+        if one.family == other.family and (switches or first.form == second.form != Form.WAVE):
+            touch = (
+                abs(other.lines[0] - one.lines[-1]) <= 2 and np.isin(one.cells, other.cells).any()
+            )
+            if touch or switches or np.isin(one.places, other.places).any():
+                rest = [part for part in parts if part is not first and part is not second]
+                joined = one.joined(other)
+                return _within_families([_Part(joined, read_group(joined)), *rest])
+    return parts
 
 
 def _across_families(parts: list[_Part]) -> Iterator[list[_Part]]:
     """Registers that switch on the same few lines make one split, and the window's make one."""
-    left = sorted(parts, key=lambda part: -len(part.group.change_lines))
+    left = sorted(parts, key=lambda part: -len(part.group.tops))
     while left:
         lead = left.pop(0)
         together = [lead, *(part for part in left if _goes_with(lead, part))]
-        left = [part for part in left if not any(part is it for it in together)]
+        left = [part for part in left if all(part is not other for other in together)]
         yield together
 
 
 def _goes_with(lead: _Part, part: _Part) -> bool:
-    ours, theirs = lead.group.change_lines, part.group.change_lines
-    if lead.name.kind == part.name.kind == "window":
-        return theirs[0] <= ours[-1] + 1 and ours[0] <= theirs[-1] + 1
-    switches = lead.name.kind in _SWITCHES and part.name.kind in _SWITCHES
-    return switches and all(min(abs(line - it) for it in ours) <= 1 for line in theirs)
+    ours, theirs = lead.group.tops, part.group.tops
+    if lead.form in WINDOWS and part.form in WINDOWS:
+        return bool(theirs[0] <= ours[-1] + 1 and ours[0] <= theirs[-1] + 1)
+    switches = {lead.form, part.form} <= {*_SWITCHES, Form.LCDC_BY_LINE}
+    return switches and all(abs(ours - line).min() <= 1 for line in theirs)

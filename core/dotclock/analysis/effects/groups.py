@@ -1,133 +1,353 @@
-"""Sorts the writes that come while a frame is drawn into the groups that belong together."""
+"""Sorts the writes that come while a frame is drawn into groups, and follows each by its code.
+
+A raster effect is timed against the beam, and gives a byte more than one value in each frame. Any
+other write that comes during the picture is an update.
+"""
 
 from collections.abc import Iterator
+from enum import IntEnum
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dotclock.analysis.experiment import VRAM
-from dotclock.analysis.hazards import Scene
-from dotclock.hardware.bus import OAM
-from dotclock.hardware.io import BCPD, BGP, LCDC, OBP0, OBP1, OCPD, SCX, SCY, WX, WY
-from dotclock.hardware.record import view
-from dotclock.inspection import HEIGHT, MAP_ADDRESSES, WIDTH, Kind
-from dotclock.registers import REGISTERS
+from dotclock.analysis.effects.curves import signed, stretch_around
+from dotclock.analysis.effects.raster import POLLING_JITTER, Raster, Switch
+from dotclock.analysis.effects.reel import (
+    CELLS,
+    COLOR_CELLS,
+    OAM_CELLS,
+    POKED,
+    REGISTER_CELLS,
+    Chosen,
+    Numbers,
+    Reel,
+    cell_of,
+    changing,
+    cues_of,
+    on_screen,
+)
+from dotclock.analysis.experiment import join_rows
+from dotclock.hardware.io import LCDC, SCX, SCY, WX, WY
+from dotclock.history import Rows
+from dotclock.inspection import DOTS_PER_LINE, HEIGHT, MAP_ADDRESSES
 
-Picked = NDArray[np.intp]  # numbers of rows in `Redraw.writes`
-
-FAMILIES = {
-    "scx": (SCX,),
-    "scy": (SCY,),
-    "lcdc": (LCDC,),
-    "window": (WX, WY),
-    "palette": (BGP, OBP0, OBP1, BCPD, OCPD),
-}
+FEW = 4  # changes in a frame, which make bands whatever their values
 _RUN_GAP = 4  # the most lines between two writes of a run
 _SHORTEST_RUN = 6  # lines with a write
+_LONGEST_CREST = 56  # lines on which a slow wave has one value
+_LONGEST_BREAK = 4  # frames that an effect may miss
 
 
-class Raster:
-    """A frame's writes, with what the grouping and the naming want to know of each."""
+class Family(IntEnum):
+    SCX = 0
+    SCY = 1
+    LCDC = 2
+    WINDOW = 3
+    PALETTE = 4
+    TILES = 5
+    MAP = 6
+    OAM = 7
 
-    def __init__(self, scene: Scene) -> None:
-        self.scene, self.trace, self.redraw = scene, scene.trace, scene.redraw
-        self.writes, self.cues = writes, cues = self.redraw.writes, self.redraw.cues
-        dots = self.trace.pixels["dot"][writes["line"].clip(0, HEIGHT - 1)][:, (0, WIDTH // 2, -1)]
-        # The first line that mostly shows it, and whether it lands between two pixels.
-        self.lines = writes["line"].astype(np.intp) + (writes["dot"] > dots[:, 1])
-        self.inside = (writes["dot"] > dots[:, 0]) & (writes["dot"] <= dots[:, 2])
-        self.places = writes["pc_bank"].astype(np.intp) << 16 | writes["pc"]
-        self.before = cues["value"].copy()  # what it overwrote
-        cells = cues["address"].astype(np.intp) << 16 | cues["index"]
-        order = np.argsort(cells, kind="stable")
-        again = np.append(False, cells[order][1:] == cells[order][:-1])[: len(order)]
-        self.before[order[again]] = cues["value"][order[np.flatnonzero(again) - 1]]
-        firsts = order[~again]
-        for address in np.unique(cues["address"]).tolist():
-            own = firsts[cues["address"][firsts] == address]
-            self.before[own] = self._at_start(address)[cues["index"][own]]
-        self.changes = self.before != cues["value"]
 
-    def _at_start(self, address: int) -> NDArray[np.uint8]:
-        ppu = self.scene.start.ppu
-        memories = {VRAM: ppu.vram, OAM: ppu.oam, BCPD: ppu.bg_palettes.data}
-        if (memory := {**memories, OCPD: ppu.object_palettes.data}.get(address)) is not None:
-            return np.array(view(memory), np.uint8)
-        return np.array([getattr(ppu.registers, REGISTERS[address].lower())], np.uint8)
+FAMILIES = np.full(CELLS, Family.PALETTE, np.uint8)  # by cell
+FAMILIES[:OAM_CELLS] = Family.TILES + (np.arange(OAM_CELLS) & 0x1FFF >= MAP_ADDRESSES[0] & 0x1FFF)
+FAMILIES[OAM_CELLS:COLOR_CELLS] = Family.OAM
+FAMILIES[[cell_of(register) for register in (SCX, SCY, LCDC, WX, WY)]] = [*range(4), Family.WINDOW]
 
-    def by_line(self, register: int) -> NDArray[np.intp]:
-        """Its value in the middle of each line."""
-        own = np.flatnonzero(self.cues["address"] == register)
-        values = np.array([*self._at_start(register), *self.cues["value"][own]], np.intp)
-        counts = np.bincount(self.lines[own].clip(0, HEIGHT), minlength=HEIGHT + 1)
-        return np.take(values, counts[:HEIGHT].cumsum())
+
+def changes_by_frame(writes: Rows) -> tuple[Numbers, Numbers]:
+    """By cell and frame: each change's number, and each number's count."""
+    keys = writes["frame"] * CELLS + writes["cell"]
+    _, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    return which, counts
+
+
+def _steps(changes: Rows) -> Numbers:
+    return abs(signed(changes["value"].astype(np.intp) - changes["before"]))
 
 
 class Group:
-    def __init__(self, raster: Raster, family: str, rows: Picked) -> None:
-        self.raster, self.family, self.rows = raster, family, rows
+    """Some of this frame's writes to one family. In a run, they come on every line or nearly."""
 
-    @cached_property
-    def changing(self) -> Picked:
-        """The writes that change a value in time for this frame."""
-        raster = self.raster
-        due = (raster.lines[self.rows] < HEIGHT) | raster.inside[self.rows]
-        return self.rows.compress(raster.changes[self.rows] & due)
-
-    @cached_property
-    def change_lines(self) -> list[int]:
-        return list(np.unique(self.raster.lines[self.changing].clip(0, HEIGHT - 1)).tolist())
-
-    @cached_property
-    def addresses(self) -> list[int]:
-        """As in the cues: one for all of VRAM, and one for OAM."""
-        return list(np.unique(self.raster.cues["address"][self.changing]).tolist())
-
-    @cached_property
-    def cells(self) -> set[tuple[int, int]]:
-        """The registers, or the bytes of a palette, that it changes."""
-        return set(self.raster.cues[["address", "index"]][self.changing].tolist())
-
-    @cached_property
-    def places(self) -> set[int]:
-        return set(self.raster.places[self.rows].tolist())
+    def __init__(self, raster: Raster, writes: Rows, is_run: bool = False) -> None:
+        self.raster, self.writes, self.is_run = raster, writes, is_run
+        self.family = Family(FAMILIES[writes["cell"][0]])
+        self.places = np.unique(writes["place"])
 
     def joined(self, other: "Group") -> "Group":
-        return Group(self.raster, self.family, np.union1d(self.rows, other.rows))
+        writes = join_rows([self.writes, other.writes])
+        in_order = writes.take(writes["clock"].argsort(kind="stable"))
+        return Group(self.raster, in_order, self.is_run or other.is_run)
+
+    def _followed(self, reel: Reel) -> Rows:
+        writes = on_screen(reel.writes_to(np.flatnonzero(self.family == FAMILIES)))
+        return writes.compress(
+            np.isin(writes["place"], self.places) & reel.shown[reel.index_of(writes)]
+        )
+
+    @cached_property
+    def near_changes(self) -> Rows:
+        """What its code changes in the nearest frames."""
+        return changing(self._followed(self.raster.near))
+
+    @cached_property
+    def reel(self) -> Reel:
+        """Registers are worth following far, since they move."""
+        return self.raster.far if self.writes["cell"][0] >= REGISTER_CELLS else self.raster.near
+
+    @cached_property
+    def history(self) -> Rows:
+        """What its code writes, for as long as it goes on doing so."""
+        writes, at_work = self._followed(self.reel), np.zeros(len(self.reel.takes), np.bool_)
+        frames = self.reel.index_of(writes)
+        at_work[frames] = True
+        lasts = stretch_around(at_work, self.reel.now, _LONGEST_BREAK)
+        return writes[frames.searchsorted(lasts.start) : frames.searchsorted(lasts.stop)]
+
+    @cached_property
+    def frames(self) -> range:
+        return range(int(self.history["frame"][0]), int(self.history["frame"][-1]) + 1)
+
+    @cached_property
+    def loop_ends(self) -> tuple[Numbers, Numbers]:
+        """For each of `frames`, by how many lines its code's first and last writes are lower."""
+        frames, shows = self.history["frame"], self.history["shows"].astype(np.intp)
+        starts, stops = (frames.searchsorted(self.frames, side) for side in ("left", "right"))
+        tops, bottoms = np.where(stops > starts, shows[starts], 2 * HEIGHT), shows[stops - 1]
+        now = self.frames.index(self.raster.trace.frame)
+        return tops - tops[now], bottoms - bottoms[now]
+
+    @cached_property
+    def changes(self) -> Rows:
+        """Those of `history`. A run leaves out what its loop does on other lines."""
+        changes = changing(self.history)
+        if not self.is_run:
+            dense = len(self.history) > FEW * _SHORTEST_RUN * len(self.frames)
+            return changes.compress(np.isin(changes["shows"], self.lines)) if dense else changes
+        at, (tops, bottoms) = changes["frame"] - self.frames.start, self.loop_ends
+        lines = changes["shows"]
+        return changes.compress(
+            (lines >= self.lines[0] + tops[at]) & (lines <= self.lines[-1] + bottoms[at])
+        )
+
+    @cached_property
+    def usual_changes(self) -> int:
+        """Of any one byte in a frame."""
+        which, counts = changes_by_frame(self.changes)
+        most = np.zeros(len(self.frames), np.intp)
+        np.maximum.at(most, self.changes["frame"] - self.frames.start, counts[which])
+        return int(np.sort(most[most > 0])[np.count_nonzero(most) * 3 // 4]) if most.any() else 0
+
+    @cached_property
+    def toggles(self) -> bool:
+        """Whether it jumps between two values at no regular pace, as between two pictures."""
+        now = changing(self.writes)
+        irregular = len(np.unique(np.diff(now["shows"]))) > 2
+        return irregular and len(np.unique(now["value"])) == 2 and _steps(now).min() > 1
+
+    @cached_property
+    def cells(self) -> Numbers:
+        return np.intersect1d(self.changes["cell"], self.writes["cell"]).astype(np.intp)
+
+    @cached_property
+    def lines(self) -> Numbers:
+        """Those that first show one of its writes."""
+        return np.unique(self.writes["shows"].clip(0, HEIGHT - 1)).astype(np.intp)
+
+    @cached_property
+    def edges(self) -> Numbers:
+        """By line, in how many frames a change first shows on it."""
+        seen = np.zeros((len(self.frames), HEIGHT + 1), np.bool_)
+        seen[self.changes["frame"] - self.frames.start, self.changes["shows"]] = True
+        return np.array(seen.sum(axis=0)[:HEIGHT])
+
+    @cached_property
+    def tops(self) -> Numbers:
+        """The lines on which this frame's bands begin, even those that are just now alike."""
+        now = np.unique(changing(self.writes)["shows"].clip(0, HEIGHT - 1)).astype(np.intp)
+        lines = self.lines[self.edges[self.lines] > 0]
+        if len(self.history) > FEW * _SHORTEST_RUN * len(self.frames) and len(now):
+            lines = lines[3 * self.edges[lines] > len(self.frames)]
+        tops = np.union1d(now, lines)
+        return tops if len(tops) else self.lines
+
+    @cached_property
+    def puts_back(self) -> bool:
+        """Whether its last write always restores what there was before its first."""
+        near, below = self.raster.near, self.lines[-1]
+        above = max(self.lines[0] - 1, 0)
+        values = (
+            near.by_line(cell)[near.shown] for cell in self.cells[:: len(self.cells) // 4 + 1]
+        )
+        return all(np.mean(table[:, above] == table[:, below]) > 0.75 for table in values)
+
+    @cached_property
+    def band(self) -> range:
+        """Its lines, if it sets one value after another.
+
+        What it writes last is the value for the rest of the frame. What the first lines have was
+        written in VBlank, and is part of it unless that is the very same.
+        """
+        lines = self.lines if self.is_run else self.tops
+        step = int(np.median(np.diff(lines))) if len(lines) > 1 else 1
+        first = 0 if lines[0] <= step and not self.puts_back else int(lines[0])
+        to_the_end = HEIGHT - lines[-1] <= step + 1 and not self.puts_back
+        return range(
+            first, HEIGHT if to_the_end else max(int(lines[-1]) + self._ends_in_loop, first + 1)
+        )
+
+    @cached_property
+    def _ends_in_loop(self) -> bool:
+        """Whether its last write is just one more of a run, and nothing puts the value back."""
+        writes, later = self.writes, on_screen(self.raster.take.writes)
+        last = writes["shows"] == writes["shows"][-1]
+        goes_on = (later["place"] == writes["place"][-1]) & (later["clock"] > writes["clock"][-1])
+        if (
+            not self.is_run
+            or self.puts_back
+            or goes_on.any()
+            or writes["place"][-1] not in writes["place"][~last]
+        ):
+            return False
+        steps, at_the_end = _steps(self.changes), self.changes["shows"] == self.lines[-1]
+        no_jump = steps[at_the_end].max(initial=0) <= np.percentile(steps, 90)
+        return bool(self.cells[0] < REGISTER_CELLS or no_jump)
+
+    @cached_property
+    def foreign_lines(self) -> Numbers:
+        """Those from which something else sets its bytes."""
+        writes = on_screen(self.raster.take.writes)
+        others = np.isin(writes["cell"], self.cells) & ~np.isin(
+            writes["clock"], self.writes["clock"]
+        )
+        return np.unique(writes["shows"][others]).astype(np.intp)
+
+    @cached_property
+    def reach(self) -> range:
+        """Its lines, if it sets a value that then stays."""
+        first, last = int(self.tops[0]), int(self.tops[-1])
+        if last > first and self.puts_back:
+            return range(first, last)
+        return range(first, int(min(self.foreign_lines[self.foreign_lines > last], default=HEIGHT)))
+
+    def switch_off(self, lines: range, dropped: Rows) -> Switch:
+        """Its lines get the values from above, or at the top from below. The rest keep theirs."""
+        raster, cells, writes = self.raster, np.unique(dropped["cell"]), self.raster.take.writes
+        if lines.stop >= HEIGHT:
+            return raster.dropping(dropped)
+        end = raster.take.start + lines.stop * DOTS_PER_LINE
+        cues = [cues_of(end, cells, raster.values_before(cells, writes["clock"] < end))]
+        if lines.start == 0:
+            below = raster.values_before(cells, writes["shows"] <= lines.stop)
+            cues.append(cues_of(raster.take.start, cells, below))
+        return Switch(dropped, join_rows(cues))
 
 
-def find_groups(raster: Raster) -> Iterator[Group]:
-    """For each family of registers: each run of lines, and then all the scattered writes."""
-    writes, address = raster.writes, raster.cues["address"]
-    own = (writes["line"] < HEIGHT) & (writes["kind"] != Kind.EDIT)
-    if raster.scene.start.ppu.cgb_mode:
-        own &= (address < BGP) | (address > OBP1)  # they do nothing
-    for family, registers in FAMILIES.items():
-        scattered: list[Picked] = []
-        if len(rows := np.flatnonzero(own & np.isin(address, registers))):
-            for run in np.split(rows, np.flatnonzero(np.diff(raster.lines[rows]) > _RUN_GAP) + 1):
-                if len(np.unique(raster.lines[run])) < _SHORTEST_RUN:
-                    scattered.append(run)
-                else:
-                    yield from (Group(raster, family, part) for part in _by_routine(raster, run))
-        if scattered:
-            yield Group(raster, family, np.concatenate(scattered))
-    in_map = writes["address"] >= MAP_ADDRESSES[0]
-    memories = {"tiles": (address == VRAM) & ~in_map, "map": (address == VRAM) & in_map}
-    for family, chosen in {**memories, "oam": address == OAM}.items():
-        if len(rows := np.flatnonzero(own & chosen)):
-            yield Group(raster, family, rows)
+def find_groups(raster: Raster) -> tuple[list[Group], list[Rows]]:
+    """The groups that may be raster effects, and the writes of each update."""
+    writes = on_screen(raster.take.writes)
+    writes = writes.compress(writes["place"] != POKED)
+    first_pixel = raster.trace.start + int(raster.trace.pixels["dot"][0, 0])
+    groups, updates = list[Group](), list[Rows]()
+    for family in np.unique(FAMILIES[writes["cell"][writes["clock"] > first_pixel]]):
+        own = writes.compress(FAMILIES[writes["cell"]] == family)
+        if not len(Group(raster, own).near_changes):
+            continue
+        timed = _timed(raster, own)
+        if timed.any() and not _sets_twice(Group(raster, own.compress(timed))):
+            timed[:] = False
+        if (own["clock"][~timed] > first_pixel).any():
+            updates.append(own.compress(~timed))
+        if timed.any():
+            groups += _cut(Group(raster, own.compress(timed)))
+    return [group for group in groups if len(group.near_changes) and len(group.cells)], updates
 
 
-def _by_routine(raster: Raster, run: Picked) -> list[Picked]:
+def _timed(raster: Raster, writes: Rows) -> Chosen:
+    clocks, by_hblank = raster.causes(writes)
+    _, place = np.unique(writes["place"], return_inverse=True)
+    waited = np.bincount(place, by_hblank | raster.activity.follow_the_beam(clocks))
+    timed: Chosen = (2 * waited > np.bincount(place))[place]
+    if len(rest := writes.compress(~timed)):
+        which, counts = changes_by_frame(Group(raster, rest).near_changes)
+        many = len(which) > 0 and np.median(counts[which]) >= _SHORTEST_RUN
+        dots = DOTS_PER_LINE if raster.activity.poll(clocks[~timed]) else POLLING_JITTER
+        timed |= many or raster.hold_their_place(rest, dots)
+    return timed
+
+
+def _sets_twice(group: Group) -> bool:
+    """Whether the bytes that it changes mostly change again in the same frame, by any code."""
+    changes = changing(group.raster.near.writes_to(np.unique(group.near_changes["cell"])))
+    which, counts = changes_by_frame(changes)
+    own = np.isin(changes["place"], group.places) & (changes["line"] < HEIGHT)
+    twice = counts[which[own]] > 1
+    return 2 * twice.sum() > len(twice) and len(np.unique(changes["frame"][own][twice])) > (
+        group.family >= Family.TILES
+    )
+
+
+def _cut(group: Group) -> Iterator[Group]:
+    """Each run, and then all the scattered writes."""
+    raster, writes, scattered = group.raster, group.writes, []
+    if group.family >= Family.TILES:
+        yield group
+        return
+    for close in np.split(writes, np.flatnonzero(np.diff(writes["shows"]) > _RUN_GAP) + 1):
+        if len(np.unique(close["shows"])) < _SHORTEST_RUN:
+            scattered.append(close)
+            continue
+        for loop in _by_routine(close):
+            left = np.ones(len(loop), np.bool_)
+            for first, last in _at_work(Group(raster, loop, is_run=True)):
+                own = (loop["shows"] >= first) & (loop["shows"] <= last + (last == HEIGHT - 1))
+                left &= ~own
+                yield Group(raster, loop.compress(own), is_run=True)
+            scattered.append(loop.compress(left))
+    if scattered and len(rest := join_rows(scattered)):
+        yield Group(raster, rest)
+
+
+def _by_routine(run: Rows) -> list[Rows]:
     """Cut a run where one loop ends and another begins. Unrolled code has no loop, and is whole."""
-    places, lines = raster.places[run], raster.lines[run]
-    _, backwards, which = np.unique(places[::-1], return_index=True, return_inverse=True)
+    lines = run["shows"]
+    _, backwards, which = np.unique(run["place"][::-1], return_index=True, return_inverse=True)
     last_use = np.maximum.accumulate(len(run) - 1 - backwards[which[::-1]])
     edges = [0, *(np.flatnonzero(last_use == np.arange(len(run))) + 1).tolist()]
     loops = [
         first for first, end in pairwise(edges) if lines[end - 1] - lines[first] >= _SHORTEST_RUN
     ]
     return np.split(run, loops[1:])
+
+
+def _at_work(loop: Group) -> Iterator[tuple[int, int]]:
+    """A handler that runs on every line may do something on only some of them."""
+    edges, changes = loop.lines[loop.edges[loop.lines] > 0], loop.changes
+    largest = np.zeros(HEIGHT + 1, np.intp)
+    np.maximum.at(largest, changes["shows"], _steps(changes))
+    scrolls = loop.family in (Family.SCX, Family.SCY)
+    gentle, gaps = (largest[edges] == 1) & scrolls, np.diff(edges)
+    if loop.usual_changes <= (FEW if scrolls else 2) and gentle.sum() < 3:
+        return
+    if scrolls and loop.toggles:
+        return
+    apart = scrolls & (gaps > _RUN_GAP) & ~((gentle[1:] | gentle[:-1]) & (gaps <= _LONGEST_CREST))
+    now = np.unique(changing(loop.writes)["shows"])
+    for lines in np.split(edges, np.flatnonzero(apart) + 1):
+        if len(lines) < (_SHORTEST_RUN if scrolls else 2) and np.sum(largest[lines] == 1) < 3:
+            continue
+        first, last = int(lines[0]), int(lines[-1])
+        flat = max(_RUN_GAP, 1.5 * np.diff(lines).max())
+        own = now[(now >= first) & (now <= last)]
+        if scrolls and len(own) >= 2 * _SHORTEST_RUN:  # a band that wanders is where it is now
+            far = max(2 * _RUN_GAP, 6 * np.diff(own).max())
+            first, last = (
+                own[0] if own[0] - first > far else first,
+                own[-1] if last - own[-1] > far else last,
+            )
+        above, below = lines[0] == edges[0], lines[-1] == edges[-1]
+        yield (
+            loop.lines[0] if above and first - loop.lines[0] <= flat else first,
+            loop.lines[-1] if below and loop.lines[-1] - last <= flat else last,
+        )

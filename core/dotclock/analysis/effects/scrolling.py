@@ -1,167 +1,251 @@
-"""Names what SCX and SCY do, from their values line by line."""
+"""Tells what SCX and SCY do, from their values on each line of many frames."""
 
-from collections.abc import Callable
-from itertools import pairwise
+from collections import Counter
+from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dotclock.analysis.effects.groups import Group
-from dotclock.analysis.effects.words import Name, runs_text, span_text
-from dotclock.hardware.io import SCX, SCY
+from dotclock.analysis.effects import curves
+from dotclock.analysis.effects.facts import (
+    Band,
+    Bands,
+    Fact,
+    Form,
+    Interleaving,
+    Reading,
+    RowChoice,
+    RowRamp,
+    Scatter,
+    Slant,
+    Wave,
+)
+from dotclock.analysis.effects.groups import FEW, Family, Group
+from dotclock.analysis.effects.reel import Numbers
 from dotclock.inspection import HEIGHT
-from dotclock.wording import counted, listed
 
-Values = NDArray[np.intp]
-Speeds = Callable[[list[int]], list[float] | None]  # of SCX on some lines, in pixels a frame
-
-_FEW = 4  # changes, which make bands whatever their values
-_LISTED = 4
-SPEED_FRAMES = 16  # over which a band's speed is measured
+_VOTERS = range(-63, 64, 7)  # frames. An odd step does not keep time with a counter
+_TALL = 8  # lines, of a band that is more than a step of a slope
+_MANY_TURNS = 6  # which make a wave, whatever its code does in other frames
+_MOST_SWINGS = 24  # bands that are followed one by one
 
 
-def name_scx(group: Group, speeds: Speeds) -> Name:
-    values, lines = group.raster.by_line(SCX), group.change_lines
-    curve = _curve(group, values)
-    if len(lines) > _FEW and (name := _wave(curve, "The lines move sideways")):
-        return name
-    if len(lines) <= _FEW or (len(curve) >= 3 * len(lines) and not _is_smooth(curve)):
-        return _bands(values, lines, speeds)
-    steps, reach = np.diff(curve), counted(int(np.ptp(curve)), "pixel")
-    if len(curve) > 4 and (np.abs(curve[2:] - curve[:-2]).mean() < np.abs(steps).mean() / 2):
-        facts = (
-            f"Odd and even lines scroll apart, by up to {counted(int(abs(steps).max()), 'pixel')}."
+class _Shape(Enum):
+    FLAT = auto()
+    SLOPE = auto()
+    WAVY = auto()
+    INTERLEAVED = auto()
+    JUMPY = auto()
+
+
+def read_scrolling(group: Group) -> Reading:
+    scroll = _Scroll(group)
+    in_bands = not group.is_run and (group.usual_changes <= FEW or group.toggles)
+    if in_bands or scroll.is_steady_parallax:
+        return scroll.bands()
+    if wave := scroll.wave():
+        return Reading(Form.WAVE, (wave,))
+    return scroll.across() if group.family == Family.SCX else scroll.down()
+
+
+class _Scroll:
+    def __init__(self, group: Group) -> None:
+        self._group, self._register = group, group.family.name
+        first = group.frames.start - group.reel.frames.start
+        self._values = group.reel.by_line(group.cells[0])[first : first + len(group.frames)]
+        self._now = group.reel.now - first
+        tops, bottoms = (
+            group.loop_ends if group.is_run else np.zeros((2, len(group.frames)), np.intp)
         )
-        return Name("other", "Interleaved lines", facts)
-    if _turns(curve) == 0 and np.ptp(curve) <= 0xFF:
-        if len(curve) >= 3 * len(lines) and _are_parallax(speeds(lines) or []):
-            return _bands(values, lines, speeds)
-        way = "left" if curve[-1] > curve[0] else "right"
-        return Name("other", "Slant", f"Down these lines the map moves {way}, by {reach} in all.")
-    facts = f"The lines take {len(set(curve.tolist()))} different places across the map"
-    return Name("other", "Scroll by line", f"{facts}, in no regular wave.")
+        lines = np.arange(HEIGHT)
+        # Line 0 is set by other code, which need not keep to the curve.
+        self._inside = lines >= np.maximum(group.band.start + tops, 1)[:, None]
+        self._inside &= lines < (group.band.stop + bottoms)[:, None]
+        self._height = len(group.band) / max(group.usual_changes, 1)  # of a band
+
+    def _curve(self, frame: int) -> Numbers:
+        return curves.unwrapped(self._values[frame, self._inside[frame]])
+
+    def _rows(self, frame: int) -> Numbers:
+        return self._curve(frame) + np.flatnonzero(self._inside[frame])
+
+    @cached_property
+    def _voters(self) -> list[int]:
+        """Neighbouring frames have the same ones, so that they agree."""
+        middle = self._now - self._group.raster.trace.frame % _VOTERS.step
+        frames = [middle + ahead for ahead in _VOTERS if 0 <= middle + ahead < len(self._values)]
+        frames = frames if len(frames) >= 4 else list(range(len(self._values)))
+        return [frame for frame in frames if self._inside[frame].sum() > 3] or [self._now]
+
+    @cached_property
+    def _votes(self) -> Counter[_Shape]:
+        return Counter(self._shape(self._curve(frame)) for frame in self._voters)
+
+    def _shape(self, curve: Numbers) -> _Shape:
+        if len(curve) < 3 or not np.ptp(curve):
+            return _Shape.FLAT
+        if np.abs(curve[2:] - curve[:-2]).mean() < np.abs(np.diff(curve)).mean() / 2:
+            return _Shape.INTERLEAVED
+        repeats = bool(curves.repeats(curve, max(len(curve) // 2, 6)))
+        if self._group.family == Family.SCY:  # rows that are picked drift by one with each line
+            wavy = curves.is_wavy(curve) and (repeats or _stays_level(curve))
+        else:
+            wavy = curves.is_wavy(curve) or (
+                repeats and self._height < 3 and len(set(curve.tolist())) > 2
+            )
+        if wavy:
+            return _Shape.WAVY
+        return _Shape.SLOPE if _is_slope(curve) else _Shape.JUMPY
+
+    def wave(self) -> Wave | None:
+        steps = curves.signed(np.diff(self._values))
+        # The last line often has the value of the one before, while other code takes over.
+        known = self._inside[:, :-1] & np.roll(self._inside, -2, axis=1)[:, :-1]
+        sliding = curves.travel(steps, known, self._now)
+        enough_bands = self._group.is_run or self._group.usual_changes >= 2 * FEW
+        if sliding and (enough_bands or sliding[0]) and self._shape(sliding[1]) == _Shape.WAVY:
+            pace, whole = sliding
+            length, exact = curves.period_of(whole) or (None, False)
+            return Wave(self._register, int(np.ptp(whole)), length, exact, pace, rigid=True)
+        curve, speed, votes = self._curve(self._now), None, self._votes
+        wavy, rough = votes[_Shape.WAVY], votes[_Shape.JUMPY] + votes[_Shape.INTERLEAVED]
+        mostly = wavy > rough and 5 * wavy >= votes[_Shape.SLOPE]  # a long wave is often a slope
+        plainly = self._shape(curve) == _Shape.WAVY and curves.turns(curve) >= _MANY_TURNS
+        if not enough_bands or not (mostly or plainly):
+            return None
+        length, exact = (curves.turns(curve) > 1 and curves.period_of(curve)) or (None, False)
+        near = slice(max(self._now - 8, 0), self._now + 9)
+        if length and (lines := self._inside[near].all(axis=0)).sum() >= length and len(steps) > 8:
+            speed = curves.drift(
+                np.array([curves.unwrapped(row[lines]) for row in self._values[near]]), length
+            )
+        return Wave(self._register, int(np.ptp(curve)), length, exact, speed, rigid=False)
+
+    def across(self) -> Reading:
+        votes, curve = self._votes, self._curve(self._now)
+        usual = max(
+            (shape for shape in votes if shape != _Shape.FLAT), key=votes.__getitem__, default=None
+        )
+        fact: Fact = Scatter(len(set(curve.tolist())))
+        if usual == _Shape.INTERLEAVED:
+            return Reading(Form.INTERLEAVED_LINES, (Interleaving(int(abs(np.diff(curve)).max())),))
+        if usual == _Shape.SLOPE and (self._group.is_run or self._height < _TALL):
+            return Reading(
+                Form.SLANT, (fact if curves.turns(curve) else Slant(int(curve[-1] - curve[0])),)
+            )
+        if self._height >= 3 or self._in_proportion:
+            return self.bands()
+        return Reading(Form.SCROLL_BY_LINE, (fact,))
+
+    def down(self) -> Reading:
+        ramps = [rows for rows in map(self._rows, self._voters) if _is_slope(rows)]
+        is_ramp = 2 * len(ramps) > len(self._voters)
+        if not is_ramp and self._height >= _TALL:
+            return self.bands()
+        lines = np.array(self._group.band)
+        rows = curves.unwrapped(self._values[self._now, lines]) + lines
+        if not _is_slope(rows):
+            rows = self._rows(self._now)
+        fact: Fact = RowChoice(tuple(np.unique(rows & 0xFF).tolist()))
+        slopes = np.array([(ramp[-1] - ramp[0]) / max(len(ramp) - 1, 1) for ramp in ramps])
+        if _is_slope(rows) and np.ptp(rows) <= 0xFF:
+            changes = bool(len(slopes) and np.ptp(slopes) > 0.1)
+            fact = RowRamp(
+                int(rows[0] & 0xFF),
+                int(rows[-1] & 0xFF),
+                bool(rows[-1] < rows[0]),
+                curves.scale_of(rows),
+                changes,
+            )
+        if not is_ramp:
+            return Reading(Form.ROW_CHOICE, (fact,))
+        if (slopes < 0).all():
+            return Reading(Form.MIRROR, (fact,))
+        return Reading(
+            Form.SQUASH if slopes.min() >= 1 and slopes.max() > 1 else Form.STRETCH, (fact,)
+        )
+
+    # Bands
+
+    @cached_property
+    def _bands(self) -> tuple[list[range], Numbers, int]:
+        """Their lines; their values by band and frame, while there are as many; which is now."""
+        group, now = self._group, self._now
+        tops, foreign = group.tops[group.tops > 0], group.foreign_lines
+        marks = np.zeros((len(self._values), HEIGHT + 1), np.bool_)
+        if 1.2 * group.edges[tops].sum() > group.edges[1:].sum():  # the bands stay where they are
+            written = np.bincount(group.history["frame"] - group.frames.start) > 0
+            marks[np.ix_(written, tops)] = True
+        else:
+            moving = (
+                group.history
+                if np.array_equal(group.lines[group.lines > 0], tops)
+                else group.changes
+            )
+            marks[moving["frame"] - group.frames.start, moving["shows"]] = True
+        marks = marks[:, 1:HEIGHT]
+        frames = curves.stretch_around(marks.sum(axis=1) == len(tops), now)
+        if not len(tops) or marks[now].sum() != len(tops):
+            frames, marks[now] = range(now, now + 1), np.isin(np.arange(1, HEIGHT), tops)
+        lines = np.nonzero(marks[frames.start : frames.stop])[1].reshape(len(frames), len(tops)) + 1
+        starts = [int(max(foreign[foreign < min(tops, default=0)], default=0)), *tops.tolist()]
+        ends = np.union1d(np.append(tops, HEIGHT), foreign)
+        bands = [range(start, ends[ends > start][0]) for start in starts]
+        # A write near the middle of a line shows on it in one frame, and on the next in another.
+        inward = np.array([len(band) > 2 for band in bands])
+        lines = np.column_stack(
+            [lines[:, 0] - 1 - inward[0] if len(tops) else [0], lines + inward[1:]]
+        )
+        values = np.take_along_axis(
+            self._values[frames.start : frames.stop], lines.clip(0, HEIGHT - 1), 1
+        )
+        return bands, values.T, now - frames.start
+
+    @cached_property
+    def is_steady_parallax(self) -> bool:
+        speeds = set()
+        for values in self._bands[1]:
+            speed = curves.steady_speed(values) if np.ptp(values) else 0
+            if speed is None:
+                return False
+            speeds.add(speed)
+        return len(speeds - {0}) > 1 and self._bands[1].shape[1] > 32 and self._in_proportion
+
+    @cached_property
+    def _in_proportion(self) -> bool:
+        """Whether the bands that move do so together, and some of them further than others."""
+        places = np.array([curves.unwrapped(values) for values in self._bands[1]])
+        places = places[np.ptp(places, axis=1) > 0]
+        places = places - places.mean(axis=1, keepdims=True)
+        if len(places) < 2:
+            return False
+        lead = places[np.ptp(places, axis=1).argmax()]
+        shares = places @ lead / (lead @ lead)
+        off = abs(places - shares[:, None] * lead).max()
+        return bool(off <= 1.5 + np.ptp(lead) / 50 and np.ptp(shares) * np.ptp(lead) > 3)
+
+    def bands(self) -> Reading:
+        lines, table, now = self._bands
+        follow = len(lines) <= _MOST_SWINGS or self.is_steady_parallax
+        bands = tuple(
+            Band(
+                band.start,
+                band.stop - 1,
+                int(values[now]),
+                curves.motion_of(values, now) if follow else None,
+            )
+            for band, values in zip(lines, table, strict=True)
+        )
+        few = Form.SPLIT if self._group.usual_changes <= 2 else Form.BANDS
+        return Reading(
+            Form.PARALLAX if self._in_proportion else few, (Bands(self._register, bands),)
+        )
 
 
-def name_scy(group: Group) -> Name:
-    values, lines = group.raster.by_line(SCY), group.change_lines
-    rows = (np.arange(HEIGHT) + values) & 0xFF
-    if len(lines) <= _FEW:
-        edges = sorted({0, *lines, HEIGHT})
-        parts = [
-            f"{span_text('line', top, end - 1)} show{'s' * (end == top + 1)} "
-            + _rows_text(rows[top], rows[end - 1])
-            for top, end in pairwise(edges)
-        ]
-        return Name("split", "Split", f"{'; '.join(parts).capitalize()}.")
-    curve = _curve(group, values)
-    shown = _unwrapped(rows[lines[0] :][: len(curve)])
-    steps = np.diff(shown)
-    low, high = shown.min() & 0xFF, shown.max() & 0xFF
-    where = "rows from all over the map" if np.ptp(shown) > 0xFF else _rows_text(low, high)
-    if (name := _wave(curve, "The lines move up and down")) and np.ptp(curve) < len(curve) / 2:
-        return name._replace(facts=f"{name.facts} They show {where}.")
-    count = span_text("line", lines[0], lines[0] + len(shown) - 1)
-    if not steps.any():
-        return Name("stretch", "Stretch", f"All of {count} show map row {low}.")
-    if _is_smooth(shown) and _turns(shown) == 0:
-        scale = 1 / abs(np.polyfit(np.arange(len(shown)), shown, 1)[0])
-        size = "" if abs(scale - 1) < 0.05 else f"{scale:.2g} times as tall"
-        even = np.abs(shown - np.linspace(shown[0], shown[-1], len(shown))).max() <= 2
-        looks = ["upside down"] * int(shown[-1] < shown[0]) + [size if even else "unevenly spaced"]
-        title = "Mirror" if shown[-1] < shown[0] else "Stretch" if scale >= 1 else "Squash"
-        how = "".join(f", {it}" for it in looks if it)
-        return Name("stretch", title, f"{count.capitalize()} show {where}{how}.")
-    picked, heights = np.unique(shown & 0xFF).tolist(), np.diff(lines)
-    part = "line" if np.gcd.reduce(heights) == 1 else f"band of {np.gcd.reduce(heights)} lines"
-    facts = f"Each {part} picks its own part of the map: {count} show "
-    among = f"{len(picked)} different rows, among " * (len(picked) > 2)
-    return Name("stretch", "Choice of rows", f"{facts}{among}{runs_text('map row', picked)}.")
+def _is_slope(curve: Numbers) -> bool:
+    return curves.is_smooth(curve) and not curves.turns(curve)
 
 
-def _rows_text(first: int, last: int) -> str:
-    if first <= last:
-        return span_text("map row", first, last)
-    return "map rows " + listed([f"{a}-{b}" if a < b else a for a, b in ((first, 0xFF), (0, last))])
-
-
-def _curve(group: Group, values: Values) -> Values:
-    """Over the lines that the group sets, less a last write that only puts the register back."""
-    first, last = group.change_lines[0], int(group.raster.lines[group.rows[-1]])
-    curve = _unwrapped(values[first : last + 1])
-    steps = np.abs(np.diff(curve))
-    restores = len(steps) > 2 and (
-        steps[-1] > steps[:-1].max() or values[min(last, HEIGHT - 1)] == values[0]
-    )
-    return curve[:-1] if restores and last < HEIGHT else curve
-
-
-def _unwrapped(values: Values) -> Values:
-    """A scroll register wraps, so 255 is next to 0."""
-    return np.cumsum(np.append(values[0], (np.diff(values) + 128) % 256 - 128))
-
-
-def _extremes(curve: Values) -> list[float]:
-    """The middle of each peak and trough."""
-    moves = np.flatnonzero(np.diff(curve))
-    signs = np.sign(np.diff(curve)[moves])
-    turns = np.flatnonzero(signs[1:] != signs[:-1])
-    return list(((moves[turns] + moves[turns + 1] + 1) / 2).tolist())
-
-
-def _turns(curve: Values) -> int:
-    return len(_extremes(curve))
-
-
-def _is_smooth(curve: Values) -> bool:
-    """It has no jump, whether it moves on each line or on every few."""
-    steps = np.diff(curve)
-    steps = steps[steps != 0]
-    return len(steps) > 1 and np.abs(np.diff(steps)).max() <= max(2, np.abs(steps).max() / 2)
-
-
-def _wave(curve: Values, moving: str) -> Name | None:
-    extremes = _extremes(curve)
-    steps, reach = np.diff(curve), int(np.ptp(curve))
-    if not extremes or reach > 0xFF or (len(extremes) > 1 and np.median(np.diff(extremes)) < 2):
-        return None
-    if np.abs(steps).max() > max(1, reach * 0.55) or np.count_nonzero(steps) < 2 * len(extremes):
-        return None
-    facts = f"{moving} over a range of {counted(reach, 'pixel')}"
-    if len(extremes) == 1:
-        return Name("wave", "Wave", f"{facts}, in one long bend.") if _is_smooth(curve) else None
-    periods = (
-        np.subtract(extremes[2:], extremes[:-2]) if len(extremes) > 2 else 2 * np.diff(extremes)
-    )
-    if np.ptp(periods) <= max(1, periods.mean() / 10):
-        about = "" if len(extremes) > 2 and not np.ptp(periods) else "about "
-        return Name("wave", "Wave", f"{facts}, {about}every {periods.mean():.0f} lines.")
-    if np.abs(np.diff(steps)).mean() > max(1, np.abs(steps).mean()):
-        return None
-    low, high = periods.min(), periods.max()
-    uneven = f"every {low:.0f} to {high:.0f} lines" if high <= 3 * low else "unevenly"
-    return Name("wave", "Wave", f"{facts}, {uneven}.")
-
-
-def _are_parallax(speeds: list[float]) -> bool:
-    """Two bands that both move, by more than rounding could set apart."""
-    moving = list(filter(None, speeds))
-    return bool(moving) and max(moving) - min(moving) > 1 / SPEED_FRAMES
-
-
-def _bands(values: Values, lines: list[int], speeds: Speeds) -> Name:
-    tops = sorted({0, *lines})
-    starts = f", from lines {listed(tops)}" * (len(tops) <= 2 * _LISTED)
-    parts = [f"{values[top]} from line {top}" for top in tops]
-    facts = (
-        f"SCX is {listed(parts)}."
-        if len(tops) <= _LISTED
-        else f"SCX makes {len(tops)} bands{starts}."
-    )
-    found = speeds(tops) or []
-    if _are_parallax(found):
-        moving = sorted(filter(None, found), key=abs)
-        pace = listed([f"{abs(it):.2g}" for it in found])
-        if len(found) > _LISTED:
-            pace = f"{abs(moving[0]):.2g} to {abs(moving[-1]):.2g}"
-        return Name("split", "Parallax bands", f"{facts} They move at {pace} pixels a frame.")
-    return Name("split", "Split" if len(tops) <= 3 else "Bands", facts)
+def _stays_level(curve: Numbers) -> bool:
+    half = len(curve) // 2
+    return bool(np.ptp(curve) < half or abs(curve[half:].mean() - curve[:half].mean()) < half / 4)

@@ -6,30 +6,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dotclock.analysis.effects.facts import Timing, Wait
+from dotclock.analysis.effects.reel import Chosen, Numbers
 from dotclock.hardware.cpu.cpu import Sleep
+from dotclock.hardware.io import STAT
 from dotclock.hardware.ppu.stat import Source
 from dotclock.history import Rows
-from dotclock.inspection import DOTS_PER_LINE, INTERRUPTS, Kind, is_kind
+from dotclock.inspection import DOTS_PER_FRAME, DOTS_PER_LINE, HEIGHT, INTERRUPTS, Kind, is_kind
 from dotclock.registers import REGISTERS
 from dotclock.tracing import FrameTrace
 
 Clocks = NDArray[np.int64]
 
-TRIGGERS = {
-    "hblank": "the mode 0 interrupt",
-    "lyc": "the LYC interrupt",
-    "oam-scan": "the mode 2 interrupt",
-    "vblank": "the VBlank interrupt",
-    "timer": "the timer's interrupt",
-    "serial": "the serial interrupt",
-    "joypad": "the joypad's interrupt",
-    "stat": "a STAT interrupt",
-    "polling": "",
-    "counting": "",
-    "hdma": "",
-    "none": "",
-}
-_NUMBERS = {name: number for number, name in enumerate(TRIGGERS)}
+_BY_STAT = ("hblank", "lyc", "oam-scan", "stat")
+_TRIGGERS = (*_BY_STAT, "vblank", "timer", "serial", "joypad", "polling", "none")
+_NUMBERS = {name: number for number, name in enumerate(_TRIGGERS)}
 _SOURCES = {
     Source.HBLANK: "hblank",
     Source.LYC: "lyc",
@@ -39,25 +30,21 @@ _SOURCES = {
 _VECTORS = {vector: name for name, vector in INTERRUPTS.items()}
 _RETURNS = (0xC0, 0xC8, 0xC9, 0xD0, 0xD8, 0xD9)
 _NEAR = 3 * DOTS_PER_LINE  # a handler may wait out a line or two before it writes
+_VBLANK = 11 * DOTS_PER_LINE
 _LOOP = 128  # the most dots between two reads of one polling loop
 _DISPATCH = 20
-_REGULAR = 6  # writes, which cannot all fall right by chance
+_NEARLY_ALL = 0.9
 _NEVER = -(10**9)
 
 
-class Timing(NamedTuple):
-    trigger: str
-    phrase: str
-    busy: NDArray[np.bool_]  # for each dot from the frame's first, whether the CPU is at it
+class _Waits(NamedTuple):
+    """For each of some writes."""
 
-
-class _Way(NamedTuple):
-    """One in which writes can be timed."""
-
-    holds: NDArray[np.bool_]  # for each write
-    trigger: NDArray[np.intp] | int
+    wait: Numbers
+    trigger: Numbers
     start: Clocks  # of the CPU's work for it
-    words: str
+    end: Clocks
+    poll: Numbers  # the last before it
 
 
 class CpuActivity:
@@ -118,61 +105,75 @@ class CpuActivity:
         ):
             return int(self._sources[following])
         by_stat = (np.abs(requests["clock"] - wake["clock"]) < _DISPATCH).any()
-        return self._stat_source(wake, requests) if by_stat else _NUMBERS["counting"]
+        if by_stat:
+            return self._stat_source(wake, requests)
+        return _NUMBERS["vblank" if wake["line"] == HEIGHT and wake["dot"] < _DISPATCH else "none"]
 
-    def of_dma(self, clocks: Clocks) -> Timing:
+    def of_dma(self, clocks: Clocks) -> tuple[Timing, Chosen]:
         busy = self._copying & self._marked(clocks - _DISPATCH, clocks + _DISPATCH)
-        return Timing("hdma", "through HBlank DMA", busy)
+        return Timing("hdma", Wait.HBLANK_DMA, None, int(busy.sum()) / DOTS_PER_FRAME), busy
 
-    def of_writes(self, clocks: Clocks) -> Timing:
+    def of_writes(self, clocks: Clocks, hold_their_place: bool) -> tuple[Timing, Chosen]:
+        """Also, for each dot from the frame's first, whether the CPU is at them."""
+        waits = self._waits(clocks)
+        number = int(np.bincount(waits.trigger).argmax())
+        wait = Wait(int(np.bincount(waits.wait[waits.trigger == number]).argmax()))
+        trigger, starts = _TRIGGERS[number], waits.start
+        last_poll = self._polls[waits.poll]
+        # What was polled before a handler began is the interrupted program's business.
+        polls = (last_poll > starts + _DISPATCH) & (self._loops[waits.poll] < last_poll)
+        usual = (waits.wait == wait) & (waits.trigger == number)
+        polls = usual if wait == Wait.POLLING else polls & usual
+        polled = self._polled(waits.poll[polls]) if 2 * polls.sum() > usual.sum() else None
+        if hold_their_place and wait == Wait.NONE:
+            trigger, wait = "counting", Wait.COUNTING
+            since_last = np.maximum(np.append(clocks[0], clocks[:-1]), clocks - _NEAR)
+            starts = np.minimum(starts, since_last)
+        elif hold_their_place and wait == Wait.LATE_IN_HANDLER and not polled:
+            wait = Wait.COUNTING_IN_HANDLER
+        busy = self._marked(starts, waits.end + 1) & self._awake
+        mixed = bool(np.mean(waits.trigger == number) < _NEARLY_ALL)
+        return Timing(trigger, wait, polled, int(busy.sum()) / DOTS_PER_FRAME, mixed), busy
+
+    def follow_the_beam(self, clocks: Clocks) -> Chosen:
+        """Which writes waited for a line. To poll STAT is only to wait for any blank."""
+        waits, polls = self._waits(clocks), self._trace.polls
+        asked = _after_never(polls["clock"][polls["address"] != STAT])
+        just_asked = clocks - asked[_last(asked, clocks)] < _NEAR
+        by_stat = waits.trigger < len(_BY_STAT)
+        return np.asarray(by_stat | ((waits.wait == Wait.POLLING) & just_asked))
+
+    def poll(self, clocks: Clocks) -> bool:
+        """Whether most of these writes come just after a look at the PPU."""
+        return bool(np.mean(clocks - self._polls[_last(self._polls, clocks)] < _NEAR) > 0.5)
+
+    def _waits(self, clocks: Clocks) -> _Waits:
         entry, wake = _last(self._entries, clocks), _last(self._wakes, clocks)
         entered, woke, source = self._entries[entry], self._wakes[wake], self._sources[entry]
-        handling = clocks < self._exits[entry]
+        handling, waker = clocks < self._exits[entry], self._wakers[wake]
         # What a handler polls is nothing to the program that it interrupts.
-        poll = np.where(
-            handling, _last(self._polls, clocks), self._own_polls[_last(self._polls, clocks)]
-        )
-        polled, previous = self._polls[poll], np.append(clocks[0], clocks[:-1])
+        poll = _last(self._polls, clocks)
+        poll = np.where(handling, poll, self._own_polls[poll])
+        near = np.where(clocks >= self._trace.start + HEIGHT * DOTS_PER_LINE, _VBLANK, _NEAR)
         answers = 4 * len(np.unique(entry)) >= np.count_nonzero(self._sources == source[0])
-        regular = len(clocks) >= _REGULAR
-        ways = (  # the most telling first
-            _Way(handling & (clocks - entered < _NEAR), source, entered - _DISPATCH, "from {}"),
-            _Way(clocks - woke < _NEAR, self._wakers[wake], woke, "after a HALT that {} ends"),
-            _Way(
-                clocks - polled < _NEAR,
+        ways = {  # whether each holds, with the trigger and the start that it gives
+            Wait.HANDLER: (handling & (clocks - entered < near), source, entered - _DISPATCH),
+            Wait.HALT: ((clocks - woke < near) & (waker != _NUMBERS["none"]), waker, woke),
+            Wait.POLLING: (
+                clocks - self._polls[poll] < near,
                 _NUMBERS["polling"],
                 self._loops[poll],
-                "in a loop that polls {}",
             ),
-            _Way(
-                handling,
-                source,
-                entered,
-                "counting cycles from {}" if regular else "long after {} began",
-            ),
-            _Way(answers & (clocks - self._exits[entry] < _LOOP), source, entered, "just after {}"),
-            _Way(
-                np.full(len(clocks), regular),
-                _NUMBERS["counting"],
-                np.maximum(previous, clocks - _NEAR),
-                "with no wait for the beam, so by counting cycles",
-            ),
-            _Way(
-                clocks >= 0, _NUMBERS["none"], clocks - _DISPATCH, "wherever the beam happens to be"
-            ),
+            Wait.LATE_IN_HANDLER: (handling, source, entered),
+            Wait.AFTER_HANDLER: (answers & (clocks - self._exits[entry] < _LOOP), source, entered),
+            Wait.NONE: (clocks >= 0, _NUMBERS["none"], clocks - _DISPATCH),
+        }
+        holds, triggers, starts = (list(column) for column in zip(*ways.values(), strict=True))
+        start = np.select(holds, starts)
+        end = np.where(handling, self._exits[entry], self._ends(clocks, start))
+        return _Waits(
+            np.select(holds, list(map(int, ways))), np.select(holds, triggers), start, end, poll
         )
-        holds = [way.holds for way in ways]
-        way = np.select(holds, list(range(len(ways))))
-        triggers = np.select(holds, [it.trigger for it in ways])
-        starts = np.select(holds, [it.start for it in ways])
-        number, usual = divmod(int(np.bincount(triggers * len(ways) + way).argmax()), len(ways))
-        trigger = list(TRIGGERS)[number]
-        phrase = ways[usual].words.format(TRIGGERS[trigger] or self._polled(poll[way == usual]))
-        waits = (polled > starts) & (self._loops[poll] < polled)
-        if usual < 2 and 2 * np.count_nonzero(waits) > len(clocks):
-            phrase += f", once it has polled {self._polled(poll[waits])}"
-        ends = np.where(handling, self._exits[entry], self._ends(clocks, starts))
-        return Timing(trigger, phrase, self._marked(starts, ends + 1) & self._awake)
 
     def _ends(self, clocks: Clocks, starts: Clocks) -> Clocks:
         """Outside a handler, the work goes on to a HALT or to the next write's, if one is near."""
@@ -180,21 +181,21 @@ class CpuActivity:
         following = np.minimum(halt, np.append(starts[1:], self._trace.end + _NEAR))
         return np.where(following - clocks < DOTS_PER_LINE, np.maximum(following, clocks), clocks)
 
-    def _polled(self, polls: NDArray[np.intp]) -> str:
+    def _polled(self, polls: Numbers) -> str | None:
         addresses = self._trace.polls["address"][polls[polls > 0] - 1]
-        return REGISTERS[int(np.bincount(addresses).argmax())] if len(addresses) else ""
+        return REGISTERS[int(np.bincount(addresses).argmax())] if len(addresses) else None
 
-    def _marked(self, starts: Clocks, ends: Clocks) -> NDArray[np.bool_]:
+    def _marked(self, starts: Clocks, ends: Clocks) -> Chosen:
         size = len(self._awake)
         edges = (
-            np.bincount((it - self._trace.start).clip(0, size), minlength=size + 1)
-            for it in (starts, ends)
+            np.bincount((edge - self._trace.start).clip(0, size), minlength=size + 1)
+            for edge in (starts, ends)
         )
-        marked: NDArray[np.bool_] = np.cumsum(next(edges) - next(edges))[:size] > 0
+        marked: Chosen = np.cumsum(next(edges) - next(edges))[:size] > 0
         return marked
 
 
-def _last(times: Clocks, clocks: Clocks) -> NDArray[np.intp]:
+def _last(times: Clocks, clocks: Clocks) -> Numbers:
     return np.searchsorted(times, clocks, "right") - 1
 
 

@@ -1,105 +1,21 @@
-"""Effects: how each raster effect of the frame is made, with a switch to see it without."""
+"""Effects: how each effect of the frame is made, with a switch to see the frame without it."""
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QEnterEvent, QMouseEvent, QPixmap
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QFrame,
-    QGridLayout,
-    QHBoxLayout,
-    QLabel,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
-from dotclock import Effect
-from dotclock.inspection import HEIGHT, WIDTH
 from dotclock.wording import counted
-from dotclock_debugger.engine.frame_effects import Name
-from dotclock_debugger.views.links import visit
+from dotclock_debugger.views.answers.effects_card import Card
 from dotclock_debugger.views.view import Changed, Context, Throttle, View
 from dotclock_debugger.widgets.drawing import Scroller
-from dotclock_debugger.widgets.pixels import to_image
 from dotclock_debugger.widgets.text import PlainLabel, describe
-from dotclock_debugger.widgets.tools import LinkButton
 
-_NONE = (
-    "This frame has no raster effect: nothing that is written while it is drawn changes a pixel."
-)
+_NONE = "No effect shows in this frame."
 _HINT = "Point at an effect to light it up everywhere. Click it to go to its first write."
-_ROOM_FOR_PICTURES = 420
-
-
-class Card(QFrame):
-    def __init__(self, view: "EffectsView") -> None:
-        super().__init__()
-        self._view, self._effects = view, view.context.effects
-        self._name: Name = "", (), 0
-        self._first_write = 0
-        self.setObjectName("effect")
-        self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.switch, self.text, self.small = QCheckBox(), PlainLabel(wrap=True), QLabel()
-        self.heading = PlainLabel(wrap=True)  # not the box's own text, which a click would untick
-        self.heading.setObjectName("effectHeading")
-        self.switch.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.switch.clicked.connect(lambda on: self._effects.switch(self._name, on))
-        self.switch.installEventFilter(self)
-        describe(self.small, "Without it", "The frame as it would be without this effect.")
-        grid = QGridLayout(self)
-        grid.setContentsMargins(8, 5, 6, 6)
-        grid.setVerticalSpacing(2)
-        top = QHBoxLayout()
-        top.setSpacing(2)
-        top.addWidget(self.switch)
-        top.addWidget(self.heading, 1)
-        grid.addLayout(top, 0, 0)
-        grid.addWidget(self.text, 1, 0, Qt.AlignmentFlag.AlignTop)
-        grid.addWidget(self.small, 0, 1, 3, 1, Qt.AlignmentFlag.AlignTop)
-        self.source = LinkButton()
-        grid.addWidget(self.source, 2, 0, Qt.AlignmentFlag.AlignLeft)
-        grid.setColumnStretch(0, 1)
-        grid.setRowStretch(1, 1)
-
-    def show_effect(self, name: Name, effect: Effect) -> None:
-        heading, _, rest = effect.text.partition(". ")
-        moments = (span.moment for span in effect.text.spans if isinstance(span.moment, int))
-        self._name, self._first_write = name, next(moments, effect.clocks[0])
-        self.heading.setText(heading)
-        describe(self.switch, heading, "Untick it, and the Screen shows the frame without it.")
-        self.text.setText(rest)
-        source_code = self._view.context.source_code
-        line = source_code.at(*effect.writers[0][:2]) if effect.writers else None
-        self.source.lead_to(*source_code.link(line))
-        ratio, smooth = self.devicePixelRatioF(), Qt.TransformationMode.SmoothTransformation
-        small = QPixmap(to_image(effect.without).scaledToWidth(round(WIDTH / 2 * ratio), smooth))
-        small.setDevicePixelRatio(ratio)
-        self.small.setPixmap(small)
-        self.small.setFixedSize(WIDTH // 2, HEIGHT // 2)
-
-    def show_state(self) -> None:
-        self.switch.setChecked(self._name not in self._effects.off)
-        if self.property("chosen") != (chosen := self._name == self._effects.chosen):
-            self.setProperty("chosen", chosen)
-            self.style().polish(self)
-
-    def enterEvent(self, event: QEnterEvent) -> None:
-        self._effects.point_at(self._name)
-
-    def leaveEvent(self, event: QEvent) -> None:
-        self._effects.point_at(None)
-
-    def eventFilter(self, watched: object, event: QEvent) -> bool:
-        """With the keyboard, the switch that has the focus is pointed at."""
-        if event.type() in (QEvent.Type.FocusIn, QEvent.Type.FocusOut):
-            self._effects.point_at(self._name if event.type() == QEvent.Type.FocusIn else None)
-        return False
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        if self._effects.chosen == self._name:
-            self._effects.choose(None)
-        else:
-            self._effects.choose(self._name)
-            visit(self._view, self._first_write)
+_SPANS = {
+    "60": "Over the Last Second",
+    "300": "Over the Last 5 Seconds",
+    "0": "Raster Effects Only",
+}
 
 
 class EffectsView(View):
@@ -108,6 +24,16 @@ class EffectsView(View):
         self.cards: list[Card] = []
         self.note = PlainLabel(dim=True, wrap=True)
         self.note.setContentsMargins(4, 2, 4, 2)
+        self.updates = QToolButton()
+        self.updates.setCheckable(True)
+        self.updates.setObjectName("link")
+        self.updates.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        describe(self.updates, "Updates", "Loading, printing text, and whatever missed VBlank.")
+        self.updates.toggled.connect(self.outdated)
+        tip = "How far back to look for fades, animated tiles, flicker and double buffering."
+        self.over = self.add_menu("filter", "From Frame to Frame", tip).choice(
+            "effects/over", _SPANS
+        )
         self._changed, self._throttle = Changed(), Throttle(self.playback)
         holder = QWidget()
         holder.setAccessibleName("The frame's effects")
@@ -115,39 +41,47 @@ class EffectsView(View):
         self._list.setContentsMargins(4, 2, 4, 4)
         self._list.setSpacing(4)
         self._list.addWidget(self.note)
+        self._list.addWidget(self.updates, 0, Qt.AlignmentFlag.AlignLeft)
         self._list.addStretch(1)
         self.column.addWidget(Scroller(holder))
 
     def refresh(self) -> None:
-        effects = self.context.effects
+        effects, sources = self.context.effects, self.context.source_code.sources
         if self._throttle.allows():
-            effects.look_at(self.sample.trace)
-        if self._changed(effects.found, effects.trace, self.context.source_code.sources):
-            while len(self.cards) < len(effects.found):
-                self._list.insertWidget(len(self.cards), card := Card(self))
-                self.cards.append(card)
-            for card, (name, effect) in zip(self.cards, effects.found.items(), strict=False):
-                card.show_effect(name, effect)
-            for number, card in enumerate(self.cards):
-                card.setVisible(number < len(effects.found))
-            looked = effects.problem or (_HINT if effects.found else _NONE)
-            self.note.setText("Looking…" if effects.trace is None else looked)
-            self._fit()
+            effects.look_at(self.sample.trace, int(self.over.value))
+        if self._changed(effects.found, effects.trace, sources, self.updates.isChecked()):
+            self._fill()
         for card in self.cards:
             card.show_state()
+
+    def _fill(self) -> None:
+        effects, unfolded = self.context.effects, self.updates.isChecked()
+        shown = [row for row in effects.found.items() if unfolded or not row[1].is_update]
+        while len(self.cards) < len(shown):
+            self._list.insertWidget(len(self.cards), card := Card(self))
+            self.cards.append(card)
+        for number, card in enumerate(self.cards):
+            if number < len(shown):
+                card.show_effect(*shown[number])
+            card.fit(self.width())
+            card.setVisible(number < len(shown))
+        looked = effects.problem or (_HINT if shown else _NONE)
+        self.note.setText("Looking…" if effects.trace is None else looked)
+        count = sum(effect.is_update for effect in effects.found.values())
+        action = "Hide" if unfolded else "Show"
+        self.updates.setText(f"{action} {counted(count, 'update')} outside VBlank")
+        self.updates.setVisible(count > 0)
 
     def caption(self) -> str:
         effects = self.context.effects
         if effects.trace is None or effects.problem:
             return f"frame {self.sample.trace.frame}"
-        return f"frame {effects.trace.frame}: {counted(len(effects.found), 'effect')}"
+        count = sum(not effect.is_update for effect in effects.found.values())
+        return f"frame {effects.trace.frame}: {counted(count, 'effect')}"
 
     def resizeEvent(self, event: QEvent) -> None:
-        self._fit()
+        for card in self.cards:
+            card.fit(self.width())
 
     def hideEvent(self, event: QEvent) -> None:
         self.context.effects.let_go()
-
-    def _fit(self) -> None:
-        for card in self.cards:
-            card.small.setVisible(self.width() >= _ROOM_FOR_PICTURES)

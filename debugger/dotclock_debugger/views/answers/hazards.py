@@ -46,6 +46,7 @@ class HazardsView(View):
         self.frame_check.changed.connect(self.outdated)
         self._throttle = Throttle(self.playback)
         self._changed = Changed()
+        self._wanted_kind = ""  # is told of until the user picks a row
         self.scope = QComboBox()
         for scope, text in _SCOPES.items():
             self.scope.addItem(text, scope)
@@ -165,11 +166,13 @@ class HazardsView(View):
         result, problem = self._shown.result, self._shown.problem
         return result[1] if result else "" if problem else "checking…"
 
-    def show_frame(self) -> None:
+    def show_frame(self, kind: str = "") -> None:
+        self._wanted_kind = kind
         self.scope.setCurrentIndex(0)
         self.tabs.setCurrentIndex(0)
         self.findings.set_current(None)
         self._check()
+        self._tell()
 
     def _check(self) -> None:
         self.long_check.clear()
@@ -248,7 +251,8 @@ class HazardsView(View):
 
     @property
     def _finding(self) -> Finding | None:
-        return self.findings.current or next(iter(self.findings.items), None)
+        listed = sorted(self.findings.items, key=lambda finding: finding.kind != self._wanted_kind)
+        return self.findings.current or next(iter(listed), None)
 
 
 def _check(scope: str, task: Task) -> tuple[Report, str]:

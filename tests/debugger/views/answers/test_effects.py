@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QEnterEvent
@@ -133,3 +134,69 @@ def test_the_menu_starts_the_game_with_noise_and_names_the_seed(scroller):
     settle(scroller)
     assert len(set(moment(scroller).memory.read(0xD000, 64))) > 30
     assert f"--ram-seed {scroller.game.source.ram_seed}" in scroller.notices.toast.label.text()
+
+
+def open_raster(windows, tmp_path, action, model="dmg", frame=30, **parts):
+    (tmp_path / "raster.gb").write_bytes(raster(action, 0, model, **parts).rom.data)
+    return windows(rom=tmp_path / "raster.gb", at=(144, 0, frame), only=("screen",))
+
+
+def follow(window, row, text):
+    """By the keyboard, which needs no measuring of the text."""
+    links = [words.text for words in row.details.words if words.link]
+    row.details.setFocus()
+    for _ in range(1 + next(n for n, link in enumerate(links) if text in link)):
+        QTest.keyClick(row.details, Qt.Key.Key_Tab)
+    QTest.keyClick(row.details, Qt.Key.Key_Return)
+    settle(window)
+
+
+def test_a_row_has_a_sentence_a_plot_and_a_labelled_picture(demo):
+    wave, effect = card(demo, "Wave")
+    wave.fit(600)
+    assert (wave.heading.text(), wave.text.text()) == (effect.heading, effect.summary)
+    assert (wave.plot.label.text(), wave.picture.label.text()) == ("SCX by line", "Without it")
+    assert wave.chart.shown[1] == [0, 144]
+
+
+def test_the_table_is_one_click_from_its_bytes(demo):
+    wave, effect = card(demo, "Wave")
+    asked = []
+    wave._view.context.edits.bytes_wanted.connect(lambda *place: asked.append(place))
+    follow(demo, wave, "Sine")
+    assert (asked, demo.docks["memory"].seen) == ([tuple(effect.table[:3])], True)
+
+
+def test_lost_writes_lead_to_their_hazard(windows, tmp_path):
+    colour = put(0xFF68, 0x82) + put(0xFF69, 0x1F) * 12
+    reset = put(0xFF68, 0x80) + put(0xFF69, 0) * 16
+    action = f"ld b, 2\nTurn: {colour} ds 20, 0 :: dec b :: jr nz, Turn"
+    window = open_raster(windows, tmp_path, action, "cgb-d", vblank=reset)
+    (row,) = view(window, "effects").cards
+    (effect,) = window.effects.found.values()
+    follow(window, row, "lost")
+    assert (window.docks["hazards"].seen, moment(window).clock) == (True, effect.lost.clock)
+    assert view(window, "hazards")._finding.kind == "palette-write-lost"
+
+
+def test_updates_are_folded_away(windows, tmp_path):
+    window = open_raster(windows, tmp_path, "ld hl, rSCX :: inc [hl]")
+    effects = view(window, "effects")
+    assert (effects.cards, effects.updates.text()) == ([], "Show 1 update outside VBlank")
+    QTest.keyClick(effects.updates, Qt.Key.Key_Space)
+    settle(window)
+    assert [row.heading.text() for row in effects.cards] == ["Update, lines 40-143"]
+
+
+def test_flicker_is_listed_and_the_screen_can_blend_it(windows, tmp_path):
+    window = open_raster(windows, tmp_path, "", vblank="ldh a, [rLCDC] :: xor 8 :: ldh [rLCDC], a")
+    (row, flicker), screen = card(window, "Flicker"), view(window, "screen")
+    assert row.plot.label.text() == "phase by frame"
+    pair = np.array([flicker.picture[0, 0], flicker.without[0, 0]], int)
+    screen.blend.trigger()
+    settle(window)
+    assert shown_pixel(screen.canvas, 0, 0).getRgb()[:3] == tuple(pair.sum(axis=0) // 2)
+    assert np.ptp(pair, axis=0).any()
+    view(window, "effects").over.items["0"].trigger()
+    settle(window)
+    assert window.effects.found == {}

@@ -12,6 +12,7 @@ from dotclock_debugger.engine.query import PAST, Query
 from dotclock_debugger.engine.selection import Selection, pick_pixel
 from dotclock_debugger.theme import color, font
 from dotclock_debugger.views.language import LAYERS
+from dotclock_debugger.views.video.screen.blending import FrameBefore
 from dotclock_debugger.views.video.screen.overlays import OVERLAYS, Overlays, spotlight, write_near
 from dotclock_debugger.views.view import Changed, Context, View
 from dotclock_debugger.widgets.caption import Caption
@@ -54,6 +55,8 @@ class ScreenView(View):
         )
         self.tint = menu.choice("screen/tint", {name: text for name, (text, _) in _TINTS.items()})
         self.colors = menu.choice("screen/colors", _COLORS)
+        tip = "Mix each frame with the one before, as the LCD does. Flicker then looks as meant."
+        self.blend = menu.option("screen/blend", "Blend Frames", tip=tip)
 
         self._last: FrameTrace | None = None  # of the finished frame, while paused
         self._parts: list[Overlays | None] = [None, None]  # up to the beam, and beyond it
@@ -62,6 +65,8 @@ class ScreenView(View):
         self._beyond_the_line, self._legend_moved = Changed(), Changed()
         self._tracing = Query[FrameTrace](self.controller, PAST, rest_ms=SETTLE_MS)
         self._tracing.changed.connect(self.outdated)
+        self._before = FrameBefore(self.controller)
+        self._before.changed.connect(self.outdated)
         self.playback.frame_changed.connect(self._show_if_seen)
         self.playback.running_changed.connect(self._show_if_seen)
         self._read_keys()
@@ -146,8 +151,9 @@ class ScreenView(View):
         if self._overlays_changed(self._traces, shown, selection):
             self._parts = [Overlays(t, shown, selection) if t else None for t in self._traces]
         moment, rows = self.sample.moment, None
-        effects = self.context.effects
+        effects, before = self.context.effects, self._to_blend()
         options = (
+            before is None,
             self._layers,
             self.tint.value,
             self.colors.value,
@@ -161,18 +167,39 @@ class ScreenView(View):
         if same and frame is None:
             rows = range(moment.position.line, moment.position.line + 1)
         bare = frame is not None and not any(self._parts) and not selection.pixel
+        image = self._colored(picture, before)
         if bare and self._bare:
-            self.canvas.set_picture(self._colored(picture), changed_rows=range(HEIGHT), reach=0)
+            self.canvas.set_picture(image, changed_rows=range(HEIGHT), reach=0)
         else:
-            self.canvas.set_picture(self._colored(picture), changed_rows=rows)
+            self.canvas.set_picture(image, changed_rows=rows)
         self._bare = bare
         self._tell()
 
-    def _colored(self, picture: Picture) -> QImage:
+    def _to_blend(self) -> Picture | None:
+        """A picture that lacks a layer or an effect is not blended."""
+        if not self.blend.isChecked() or not all(self._layers) or self._whole_frame is not None:
+            return None
+        if frame := self.playback.frame:
+            return self._before.while_running(frame)
+        return None if self.playback.running else self._before.while_paused(self.sample.moment)
+
+    def _colored(self, picture: Picture, before: Picture | None) -> QImage:
+        if before is not None:
+            mixed = (self._tinted(picture).astype(np.uint16) + self._tinted(before)) // 2
+            return to_image(mixed.astype(np.uint8))
         if self.sample.moment.cgb:
-            return to_image(lcd_corrected(picture) if self.colors.value == "lcd" else picture)
-        shades = [bytes.fromhex(it) for it in reversed(_TINTS[self.tint.value][1].split())]
-        return to_indexed_image(picture[..., 0].copy() // 0x55, shades)
+            return to_image(self._tinted(picture))
+        return to_indexed_image(picture[..., 0].copy() // 0x55, self._shades)
+
+    @property
+    def _shades(self) -> list[bytes]:
+        return [bytes.fromhex(shade) for shade in reversed(_TINTS[self.tint.value][1].split())]
+
+    def _tinted(self, picture: Picture) -> Picture:
+        if self.sample.moment.cgb:
+            return lcd_corrected(picture) if self.colors.value == "lcd" else picture
+        shades = np.array([list(shade) for shade in self._shades], np.uint8)
+        return shades.take(picture[..., 0] // 0x55, axis=0)
 
     def _draw_marks(self, painter: QPainter) -> None:
         if self._bare:

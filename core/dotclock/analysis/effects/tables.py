@@ -1,0 +1,132 @@
+"""The table that an effect's values come from: all that one instruction reads in many frames."""
+
+from functools import cached_property, partial
+from itertools import pairwise
+
+import numpy as np
+
+from dotclock.analysis.effects.facts import Table
+from dotclock.analysis.effects.groups import Group
+from dotclock.analysis.effects.raster import Raster
+from dotclock.analysis.effects.reel import COLOR_CELLS, Numbers
+from dotclock.analysis.experiment import join_rows
+from dotclock.analysis.origin import TableFinder
+from dotclock.breakpoints import Watch, WatchSet
+from dotclock.hardware.memory import rom_offset
+from dotclock.hardware.probe.condition import Op
+from dotclock.hardware.probe.events import CpuRow
+from dotclock.hardware.record import attach, dtype_of
+from dotclock.history import Replayer
+from dotclock.inspection import DOTS_PER_FRAME, HEIGHT, LINES_PER_FRAME, Event, Kind, read_events
+
+_MOST_EVENTS = 8192  # between two pauses of a replay
+_BLOCK = 16  # frames for which the reading instruction is taken to be the same
+_BC, _DE, _HL = 0, 1, 2
+_POINTERS = {0x0A: _BC, 0x1A: _DE}  # by opcode
+_POPS, _THROUGH_C, _DIRECT, _DIRECT_HIGH = (0xC1, 0xD1, 0xE1, 0xF1), 0xF2, 0xFA, 0xF0
+
+
+class Tables:
+    def __init__(self, raster: Raster) -> None:
+        self._raster, self._session = raster, raster.archive.session
+
+    @cached_property
+    def _finder(self) -> TableFinder:
+        return TableFinder(self._session, self._raster.trace.start)
+
+    def of(self, group: Group) -> Table | None:
+        if group.cells[0] < COLOR_CELLS or (read := self._reader(group)) is None:
+            return None
+        raster, frames = self._raster, self._raster.near.frames
+        reads = self._reads(read, group, frames)
+        if len({addresses.tobytes() for addresses in reads.values()}) > 1:
+            frames = group.frames if group.reel is not raster.near else raster.far_frames
+            reads = self._reads(read, group, frames)
+        if len(now := np.unique(reads.get(raster.trace.frame, []))) < 2:
+            return None
+        # What is further off than this frame's steps is another table, or the other of two buffers.
+        every = np.unique(np.concatenate(list(reads.values())))
+        step = int(np.median(np.diff(now)))
+        pieces = np.split(every, np.flatnonzero(np.diff(every) > max(4 * step, 8)) + 1)
+        table = max(pieces, key=lambda piece: np.isin(now, piece).sum())
+        if len(table) < 2 or 2 * np.isin(now, table).sum() < len(now):
+            return None
+        firsts = np.diff([addresses[0] for addresses in reads.values()])
+        first, bank = int(table[0]), read.bank
+        label, beyond = self._session.symbols.nearest(bank, first) or (None, 0)
+        return Table(
+            bank=bank,
+            address=first,
+            length=int(np.ptp(table) + np.gcd.reduce(np.diff(table))),
+            offset=rom_offset(self._session.console, bank, first) if first < 0x8000 else None,
+            label=self._session.symbols.describe(bank, first) if label and beyond <= 0xFF else None,
+            whole=bool((firsts > 0).any() == (firsts < 0).any()),
+        )
+
+    def _reader(self, group: Group) -> Event | None:
+        """Of the first instruction in the loop that writes different values."""
+        writes, raster = group.writes, self._raster
+        _, firsts, counts = np.unique(writes["place"], return_index=True, return_counts=True)
+        for first in np.sort(firsts[2 * counts > counts.max()])[:4]:
+            own = writes.compress(writes["place"] == writes["place"][first])
+            if len(own) >= 3 and own["place"][0] in group.changes["place"]:
+                readers = raster.archive.shelf.setdefault("readers", {})
+                key = int(own["place"][0]), group.family, raster.trace.frame // _BLOCK
+                if key not in readers:
+                    events = raster.scene.writes.compress(
+                        np.isin(raster.scene.writes["clock"], own["clock"])
+                    )
+                    readers[key] = self._finder.reader_of(read_events(events))
+                reader: Event | None = readers[key]
+                return reader
+        return None
+
+    def _reads(self, read: Event, group: Group, frames: range) -> dict[int, Numbers]:
+        """By frame, the addresses that it reads on the effect's lines, if it reads any."""
+        key = read.pc_bank, read.pc, read.bank, read.address >> 12 if read.bank else 0
+        recorded = self._raster.archive.fetch(key, frames, partial(_record_reads, read))
+        wanted = np.zeros(LINES_PER_FRAME, np.bool_)
+        wanted[max(group.lines[0] - 2, 0) : group.lines[-1] + 1] = True
+        wanted[HEIGHT:] = group.lines[0] <= 1  # line 0 gets its value in VBlank
+        found = {
+            frame: addresses[wanted[lines]]
+            for frame, (lines, addresses) in zip(frames, recorded, strict=True)
+        }
+        return {frame: addresses for frame, addresses in found.items() if len(addresses)}
+
+
+def _record_reads(read: Event, replayer: Replayer, frames: range) -> list[tuple[Numbers, Numbers]]:
+    """It watches the instruction, since a watch on the table would slow all the code near that."""
+    in_its_bank = (Op.NUMBER, read.address), (Op.BANK, 0), (Op.NUMBER, read.bank), (Op.EQUAL, 0)
+    watch = Watch(
+        Kind.EXECUTE, (read.pc, read.pc), bank=read.pc_bank, condition=in_its_bank, stops=False
+    )
+    cpus, console = np.zeros(_MOST_EVENTS, dtype_of(CpuRow)), replayer.console
+    attach(console.probe.cpus, cpus)
+    end = console.clock + len(frames) * DOTS_PER_FRAME
+    batches = [
+        (rows.copy(), cpus[: len(rows)].copy()) for rows in replayer.watch(end, WatchSet([watch]))
+    ]
+    rows, states = (join_rows(column) for column in zip(*batches, strict=True))
+    pairs = states["registers"].copy().view(">u2").reshape(-1, 4).astype(np.intp)
+    opcodes, operands = rows["value"], rows["detail"].astype(np.intp)
+    addresses = np.select(
+        [
+            *(opcodes == opcode for opcode in _POINTERS),
+            np.isin(opcodes, _POPS),
+            opcodes == _THROUGH_C,
+            opcodes == _DIRECT,
+            opcodes == _DIRECT_HIGH,
+        ],
+        [
+            *(pairs[:, pair] for pair in _POINTERS.values()),
+            rows["sp"],
+            0xFF00 | pairs[:, _BC],
+            operands,
+            0xFF00 | operands,
+        ],
+        pairs[:, _HL],
+    )
+    edges = rows["frame"].searchsorted([*frames, frames.stop])
+    lines = rows["line"].astype(np.intp)
+    return [(lines[a:b], addresses[a:b]) for a, b in pairwise(edges)]
