@@ -316,3 +316,57 @@ def test_why_assembly_has_no_source(tmp_path):
     rom = project(tmp_path)
     (tmp_path / "main.asm").write_text(MAIN.replace("rSCX, 5", "rSCX, 6"))
     assert GameBoy(rom).why_no_source("Main+2").startswith("main.asm:8 does not match the ROM")
+
+
+INLINE_C = """\
+#include "oam.h"
+void main(void) {
+    for (i = 0; i < 4; i++)
+        n++;
+    hide(0);
+    hide(n);
+}
+"""
+# The .cdb has only the loop's last piece, and neither call.
+INLINE_ASM = """\
+;main.c:2: void main(void) {
+;main.c:3: for (i = 0; i < 4; i++)
+\tld b, 4
+;main.c:4: n++;
+\tinc c
+;main.c:3: for (i = 0; i < 4; i++)
+\tdec b
+;oam.h:2: oam[n] = 0;
+\tld [hl], 0
+;main.c:6: hide(n);
+\tld l, c
+;oam.h:2: oam[n] = 0;
+\tld [hl], 0
+;main.c:7: }
+\tret
+"""
+
+
+@pytest.mark.parametrize(
+    ("generated", "lines"),
+    [
+        (INLINE_ASM, [3, 4, 3, 5, 6, 6, 7]),
+        (INLINE_ASM.replace("inc c", "xor c"), [2, 4, 3, 3, 3, 3, 7]),
+        (INLINE_ASM.replace("n++", "n--"), [2, 4, 3, 3, 3, 3, 7]),
+    ],
+    ids=["this build's", "other instructions", "other source"],
+)
+def test_sdccs_asm_gives_the_lines_that_its_cdb_leaves_out(tmp_path, generated, lines):
+    code = [(n, text) for n, text in enumerate(INLINE_ASM.split("\n"), 1) if text[:1] == "\t"]
+    program = assemble("\n".join(f"L{n}: {text}" for n, text in code))
+    at = [program.symbols[f"L{n}"][1] for n, _ in code]
+    records = [f"L:A$main${n}:{address:X}" for (n, _), address in zip(code, at, strict=True)]
+    records += [f"L:C$main.c${n}$1_0$1:{at[i]:X}" for n, i in ((2, 0), (4, 1), (3, 2), (7, 6))]
+    records += [f"L:G$main$0$0:{at[0]:X}", f"L:XG$main$0$0:{at[6]:X}"]
+    (tmp_path / "main.c").write_text(INLINE_C)
+    (tmp_path / "oam.h").write_text("inline void hide(char n) {\n    oam[n] = 0;\n}\n")
+    (tmp_path / "main.asm").write_text(generated)
+    (tmp_path / "game.cdb").write_text("\n".join(records))
+    (tmp_path / "game.gb").write_bytes(program.rom)
+    gb = GameBoy(tmp_path / "game.gb")
+    assert [gb.source_at(address).line for address in at] == lines

@@ -5,6 +5,8 @@ import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cache, cached_property, partial
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +14,7 @@ from dotclock.assembly import Flow
 from dotclock.errors import DotclockError
 from dotclock.formats.files import MIB, read_file
 from dotclock.formats.sources.finding import kinship, read_sources
+from dotclock.formats.sources.generated import Note, noted_lines, read_notes
 from dotclock.formats.sources.line import (
     SourceFile,
     SourceLine,
@@ -133,16 +136,48 @@ class Cdb:
             if read and not files[name]:
                 warnings.append(f"{name} has changed since the build, so its lines are not shown.")
         lines, used = self._assembly_lines(candidates, warnings)
+        notes, header = self._notes(candidates), cache(partial(self._header, candidates))
         for function in self.functions:
             entries, home = self._owners(function), function.entries[0].file
             holders = [file for file in files[home] if _holds(file, function)] or files[home]
-            ends = [*(entry.offset for entry in entries[1:]), function.end]
-            for entry, until in zip(entries, ends, strict=True):
+            starts: dict[int, SourceLine | None] = {}
+            for entry in entries:
                 file = self._choose(holders if entry.file == home else files[entry.file], warnings)
+                starts[entry.offset] = None
                 if file and 0 < entry.line <= len(file.lines):
-                    line = SourceLine(file.path, entry.line, file.lines[entry.line - 1])
-                    lines.update(dict.fromkeys(range(entry.offset, until), line))
+                    text = file.lines[entry.line - 1]
+                    starts[entry.offset] = SourceLine(file.path, entry.line, text)
+            inside = _notes_in(function, notes)
+            if inside and (file := self._choose(holders, warnings)):
+                brace = {at: it for at, it in starts.items() if it and it.text.strip() == "}"}
+                noted = dict(noted_lines(inside, file, header))
+                starts = {**brace, **noted} if noted else starts
+            for start, until in pairwise([*sorted(starts), function.end]):
+                if line := starts[start]:
+                    lines.update(dict.fromkeys(range(start, until), line))
         return lines, [*used, *(file for each in files.values() for file in each)]
+
+    @cached_property
+    def _assembled(self) -> dict[str, dict[int, int]]:
+        """The offset of each line of assembly, by the name of its file without the ending."""
+        offsets = defaultdict[str, dict[int, int]](dict)
+        for found in filter(None, map(_ASSEMBLY_LINE.fullmatch, self._records)):
+            if (offset := _offset(found[3])) is not None:
+                offsets[_mangled(found[1])][int(found[2])] = offset
+        return offsets
+
+    def _notes(self, candidates: dict[str, list[Path]]) -> list[Note]:
+        notes: list[Note] = []
+        for name, offsets in self._assembled.items():
+            files = filter(self._is_old, read_sources(candidates[f"{name}.asm"], []))
+            notes += next(filter(None, (read_notes(it, offsets, self._rom) for it in files)), [])
+        return sorted(notes, key=lambda note: note.offset)
+
+    def _header(self, candidates: dict[str, list[Path]], name: str) -> SourceFile | None:
+        """The compiler's own are named from wherever it was run. A network's path is not tried."""
+        folders = () if re.match(r"[\\/]{2}", name) else self.path.absolute().parents[:3]
+        paths = [*(folder / name for folder in folders), *candidates[_mangled(name)]]
+        return next(read_sources(filter(os.path.isfile, paths), []), None)
 
     def _owners(self, function: Function) -> list[Entry]:
         """Of the lines at one address the last made the code, unless it is a tail call."""
@@ -174,19 +209,29 @@ class Cdb:
         self, candidates: dict[str, list[Path]], warnings: list[str]
     ) -> tuple[dict[int, SourceLine], list[SourceFile]]:
         """Of the .s files that were written by hand, where each line starts as the ROM says."""
-        files: dict[str, list[SourceFile]] = {}
-        lines: dict[int, SourceLine] = {}
-        for found in filter(None, map(_ASSEMBLY_LINE.fullmatch, self._records)):
-            name, number, offset = _mangled(found[1]) + ".s", int(found[2]), _offset(found[3])
-            if name not in files:
-                files[name] = list(filter(self._is_old, read_sources(candidates[name], warnings)))
-            for file in files[name][:1]:
-                if offset is not None and 0 < number <= len(file.lines):
-                    instruction, text = instruction_at(self._rom, offset), file.lines[number - 1]
+        lines, files = dict[int, SourceLine](), list[SourceFile]()
+        for name, offsets in self._assembled.items():
+            read = filter(self._is_old, read_sources(candidates[f"{name}.s"], warnings))
+            if (file := next(read, None)) is None:
+                continue
+            files.append(file)
+            for number, text in enumerate(file.lines, 1):
+                if (offset := offsets.get(number)) is not None:
+                    instruction = instruction_at(self._rom, offset)
                     if re.match(rf"(.*:)?\s*{instruction.text[:2]}", text, re.IGNORECASE):
                         span = range(offset, offset + instruction.length)
                         lines.update(dict.fromkeys(span, SourceLine(file.path, number, text)))
-        return lines, [file for each in files.values() for file in each]
+        return lines, files
+
+
+def _notes_in(function: Function, notes: list[Note]) -> list[Note]:
+    """From its heading on. Those before it are the end of a function that made a tail call."""
+    ends = function.start, function.end
+    first, last = (bisect_left(notes, end, key=lambda note: note.offset) for end in ends)
+    heading = re.compile(rf"\b{re.escape(function.name)}\s*\(")
+    found = [n for n in range(first, last) if notes[n].offset == function.start]
+    found = [n for n in found if heading.search(notes[n].text)]
+    return notes[found[0] : last] if found else []
 
 
 def _opens(entry: Entry) -> tuple[bool, int]:

@@ -233,7 +233,8 @@ class Sources:
         for number, code in enumerate(lines[first - 1 :], first):
             if offsets := self.offsets_of(path, number):
                 function = self.cdb and self.cdb.function_at(offsets[0])
-                if not function or first >= min(entry.line for entry in function.entries):
+                heading = min(entry.line for entry in function.entries) if function else 0
+                if first == number or first >= heading:
                     return SourceLine(path, number, code)
             if offsets or not (path.suffix in C or _NO_STATEMENT.fullmatch(code_of(path, code))):
                 break
@@ -288,8 +289,9 @@ class Sources:
         table, cdb, files = _Table(), self.cdb, list[SourceFile]()
         if cdb and cdb.functions:
             try:
-                table.found = find_files(places, (*C, ".s"), table.warnings)
-                table.lines, files = cdb.lines(table.found, table.warnings)
+                found = find_files(places, (*C, ".s", ".asm"), table.warnings)
+                table.found = [path for path in found if path.suffix != ".asm"]
+                table.lines, files = cdb.lines(found, table.warnings)
             except OSError as error:
                 table.warnings.append(str(error))
         elif self.symbols:
