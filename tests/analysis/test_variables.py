@@ -5,7 +5,7 @@ import struct
 import pytest
 
 from dotclock import DotclockError, GameBoy, MemorySearch
-from tests.support.projects import assembled, at_line, c_program
+from tests.support.projects import C_SOURCE, assembled, at_line, c_program
 
 COUNTING = """\
 Main: ld a, 5 :: ld [wLives], a :: ld a, $FE :: ld [wScore], a :: xor a :: ld [wScore+1], a
@@ -134,3 +134,19 @@ def test_a_search_narrows_down_to_the_variable(tmp_path):
     assert len(start.narrow(gb.inspect(), "equal")) == len(start) - 1
     gb.run(frames=-2)
     assert start.narrow(gb.inspect(), "changed").candidates() == [(0, 0xC001, 2, 1)]
+
+
+@pytest.mark.parametrize(
+    ("line_7", "line_9", "text"),
+    [
+        ("int total = -2;", "put(1, 2, 200);", "-2 ($FFFE)"),
+        ("int total = -2;", "put(1, 2, total = 200);", "SDCC does not store what main.c:9 assigns"),
+        ("int total, other = -2;", "put(1, 2, 200);", "SDCC has put another value in the place"),
+    ],
+)
+def test_a_locals_slot_counts_only_if_each_assignment_and_nothing_else_is_stored_there(
+    tmp_path, line_7, line_9, text
+):
+    rom, source = c_program(tmp_path), C_SOURCE.replace("volatile int total = -2;", line_7)
+    (tmp_path / "main.c").write_text(source.replace("put(1, 2, 200);", line_9))
+    assert at_line(rom, "main.c:10").value("total").text.startswith(text)

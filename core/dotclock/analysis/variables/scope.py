@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from dotclock.analysis.variables.slots import slot_of
 from dotclock.breakpoints import Term, TermError, variable_term
 from dotclock.formats.sources import (
     C,
@@ -81,8 +82,6 @@ class Scope:
         if call is None or frame.offset > function.entries[-1].offset:
             cause = "is returning" if call else "was called before the history began"
             raise UnknownValueError(f"{function.name} {cause}, so {name} has no known place")
-        if self._is_shared(variable):
-            raise UnknownValueError(f"SDCC uses the place of {name} for other values too")
         memory, address = self._moment.memory, call.stack_address + variable.stack & 0xFFFF
         called = memory.writer(call.stack_address)
         writers = memory.writers(address, variable.type.size)
@@ -90,6 +89,8 @@ class Scope:
         is_set = any(fresh) if variable.type.size > 4 or variable.type.target else all(fresh)
         if variable.stack < 0 and (address < self._moment.cpu.sp or not is_set):
             raise UnknownValueError(f"{name} has not been set in this call of {function.name}")
+        later = [it for it in writers if it and called and it.position > called.position]
+        self._check_slot(variable, frame, later)
         self.on_stack = True
         return variable_term(variable, address)
 
@@ -101,21 +102,18 @@ class Scope:
         text = self._moment.code.line(writer.pc, bank).instruction.text
         return writer.position > called.position and not text.startswith(_MAKE_ROOM)
 
-    def _is_shared(self, variable: Variable) -> bool:
-        """SDCC lists the stack's slots as sloc0 and so on. One may be the variable's own."""
-        sources, start = self._sources, variable.stack or 0
-        assert sources is not None and sources.cdb is not None
-        overlapping = [
-            other
-            for others in sources.cdb.variables.values()
-            for other in others
-            if (other.module, other.function) == (variable.module, variable.function)
-            and other is not variable
-            and other.stack is not None
-            and start - other.type.size < other.stack < start + variable.type.size
-        ]
-        slots = [other for other in overlapping if other.name.startswith("sloc")]
-        return len(slots) > 1 or any(slot.type.size != variable.type.size for slot in slots)
+    def _check_slot(self, variable: Variable, frame: _Frame, writers: list[Writer]) -> None:
+        """`writers` are those of this call."""
+        assert self._sources is not None
+        name, start = variable.name, frame.function.start
+        if (slot := slot_of(self._sources, start, variable)) is None:
+            return
+        offsets = {rom_offset(it.bank, it.pc) or 0 for it in writers if it.pc is not None}
+        for line, offset in slot.skipped:
+            if offset is None or min(offsets, default=start) < offset <= frame.offset:
+                raise UnknownValueError(f"SDCC does not store what {line} assigns to {name}")
+        if not offsets <= slot.stores:
+            raise UnknownValueError(f"SDCC has put another value in the place of {name}")
 
 
 def _belongs(variable: Variable, function: Function) -> bool:

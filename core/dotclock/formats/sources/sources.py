@@ -64,6 +64,7 @@ class Sources:
     def __init__(self, rom: Rom, symbols: Symbols, places: Sequence[Path]) -> None:
         self.places = tuple(places)
         self._rom, self.symbols = rom, symbols
+        self.rom = rom.data
         self._cdb_problem = ""
         self._table: _Table | None = None
         self._reading = threading.Lock()
