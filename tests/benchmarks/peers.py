@@ -85,6 +85,10 @@ class Gambatte:
         while left > 0:  # a call ends early, with a finished picture
             left -= self._gb.run_for(self._video, 160, self._audio, _SAMPLES_A_FRAME)[1]
 
+    @property
+    def screen(self) -> np.ndarray:
+        return self._video.view(np.uint8).reshape(144, 160, 4)[..., 2::-1].copy()
+
     def close(self) -> None:
         del self._gb
         self._folder.cleanup()
@@ -107,6 +111,10 @@ class PyBoy:
 
     def peek(self, address: int) -> int:
         return self._gb.memory[address]
+
+    @property
+    def screen(self) -> np.ndarray:
+        return self._gb.screen.ndarray[..., :3].copy()
 
     def close(self) -> None:
         self._gb.stop(save=False)

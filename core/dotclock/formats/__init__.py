@@ -21,6 +21,7 @@ from dotclock.formats.files import (
     write_file,
 )
 from dotclock.formats.morepork import Morepork, is_jsonl
+from dotclock.formats.screen_area import EXPANSIONS
 from dotclock.formats.screenshot import (
     PICTURE_SUFFIXES,
     Screenshot,

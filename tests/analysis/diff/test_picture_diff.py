@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
+from PIL import Image
 
-from dotclock import DotclockError
-from dotclock.analysis.diff import diff_picture
-from dotclock.formats import Screenshot
-from dotclock.inspection import DOTS_PER_FRAME, lcd_corrected
-from dotclock.session import open_session
+from dotclock import DotclockError, GameBoy
+from dotclock.analysis.diff.colors import TheirColors
+from dotclock.inspection import lcd_corrected
 from tests.support.consoles import boot
 from tests.support.rasters import LINE, objects, put, raster
 
@@ -20,9 +19,8 @@ def screen(gb):
     return gb.trace(gb.finished_frame).picture().copy(), gb.finished_frame
 
 
-def diff(gb, picture):
-    session = open_session(gb.rom, gb.model)
-    return diff_picture(session, Screenshot(picture, False), 14 * DOTS_PER_FRAME)
+def diff(gb, picture, exact=False):
+    return GameBoy(gb.rom, gb.model).diff(picture, exact, frames=14)
 
 
 def tinted(picture, colors):
@@ -73,9 +71,79 @@ def test_a_wrong_palette_is_not_taken_for_other_shades():
     assert not diff(raster(setup=put("rBGP", 0)), np.zeros_like(picture)).same
 
 
-def test_swapped_red_and_blue_are_not_taken_for_a_correction():
-    gb = raster(model="cgb-d", setup=put("rBCPS", 0x80) + put("rBCPD", 0x1F) + put("rBCPD", 0))
-    assert not diff(gb, screen(gb)[0][..., ::-1]).same
+def colored(*colors, vblank=""):
+    words = (red | green << 5 | blue << 10 for red, green, blue in colors)
+    stores = (put("rBCPD", word & 255) + put("rBCPD", word >> 8) for word in words)
+    return raster(model="cgb-d", setup=put("rBCPS", 0x80) + "".join(stores), vblank=vblank)
+
+
+SKY = (31, 31, 31), (19, 25, 31), (10, 16, 24), (4, 8, 16)
+
+
+def recolored(picture, old, new):
+    return np.where((picture == old).all(axis=2, keepdims=True), new, picture).astype(np.uint8)
+
+
+@pytest.mark.parametrize("look", [np.copy, lcd_corrected, mixed])
+def test_only_what_a_real_correction_does_is_accepted(look):
+    gb = colored(*SKY)
+    raw, _ = screen(gb)
+    picture, ours = look(raw), (raw >> 3).astype(int) @ [1, 32, 1024]
+    white, light, dark = picture[0, :3]
+
+    def passes(theirs, exact=False):
+        return not TheirColors(theirs, True, exact).pair(ours).differing.any()
+
+    assert passes(picture)
+    assert passes(picture, exact=True) == (look is np.copy)
+    assert not passes(picture[..., ::-1])
+    assert not passes(recolored(picture, white, (255, 224, 232)))
+    assert not passes(recolored(recolored(picture, light, 1), dark, light))
+    assert not passes(look(screen(colored(SKY[0], SKY[2], SKY[1], SKY[3]))[0]))
+
+
+def test_blur_at_the_screen_s_own_size_is_refused_and_not_told_as_pixels():
+    gb = raster(setup=put("rBGP", 0) + objects(*((9 * n, 13 * n, 1, 0) for n in range(9))))
+    blurred = Image.fromarray(screen(gb)[0]).resize((400, 360), 0).resize((160, 144), 2)
+    with pytest.raises(DotclockError, match="smoothed"):
+        diff(gb, np.array(blurred))
+
+
+def test_raw_colours_that_are_a_step_out_are_no_correction():
+    picture, _ = screen(colored(*((red - 1, green, blue) for red, green, blue in SKY)))
+    assert not diff(colored(*SKY), picture).same
+
+
+def test_exact_takes_no_tint_for_a_shade():
+    gb = raster()
+    picture, _ = screen(gb)
+    assert diff(gb, picture, exact=True).same
+    assert not diff(gb, tinted(picture, GREENS), exact=True).same
+
+
+@pytest.mark.parametrize("look", [np.copy, lcd_corrected])
+def test_in_a_fade_the_frame_with_the_nearest_colours_is_taken(look):
+    fade = put("rBCPS", 2) + "ldh a, [rBCPD] :: inc a :: ldh [rBCPD], a"
+    gb = colored(*SKY, vblank=fade)
+    picture, frame = screen(gb)
+    found = diff(gb, look(picture))
+    assert (found.same, found.frame) == (True, frame)
+
+
+def test_a_blank_picture_matches_a_program_that_stays_blank_or_a_frame_that_is_asked_for():
+    white = np.full((144, 160, 3), 0xFF, np.uint8)
+    assert diff(raster(setup=put("rBGP", 0)), white).same
+    counts = "ld hl, $C000 :: inc [hl] :: ld a, [hl] :: and 2 :: swap a :: ldh [rBGP], a"
+    gb = raster(vblank=counts)
+    found = diff(gb, white)
+    assert (found.same, found.causes) == (False, [])
+    assert "does not stay blank" in str(found)
+    verdicts = []
+    for _ in range(4):
+        same = gb.diff(white, frames=1).same
+        gb.run(frames=1)
+        verdicts.append((same, bool((gb.screen == white).all())))
+    assert set(verdicts) == {(True, True), (False, False)}
 
 
 def test_a_sparse_picture_is_not_matched_with_an_empty_screen():

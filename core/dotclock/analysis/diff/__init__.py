@@ -10,7 +10,8 @@ from dotclock.analysis.diff.entry import (
 )
 from dotclock.analysis.diff.log_diff import LogDiff
 from dotclock.analysis.diff.log_matching import diff_log, model_of_log
-from dotclock.analysis.diff.picture_diff import DEFAULT_FRAMES, PictureDiff, diff_picture
+from dotclock.analysis.diff.picture_diff import PictureDiff
+from dotclock.analysis.diff.picture_matching import DEFAULT_FRAMES
 from dotclock.analysis.diff.result import Cause, Diff
 from dotclock.analysis.diff.steps import print_log
 from dotclock.analysis.diff.wave_diff import Strip, WaveDiff, describe_value

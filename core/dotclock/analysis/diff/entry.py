@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dotclock.analysis.diff.log_matching import diff_log, model_of_log
-from dotclock.analysis.diff.picture_diff import DEFAULT_FRAMES, diff_picture
+from dotclock.analysis.diff.picture_matching import DEFAULT_FRAMES, diff_picture
 from dotclock.analysis.diff.result import Diff
 from dotclock.analysis.diff.visiting import visit_log
 from dotclock.analysis.diff.wave_matching import diff_wave
@@ -104,7 +104,7 @@ def _picture(session: Session, shot: Screenshot, options: DiffOptions, progress:
         dots = max(run.end - run.start + DOTS_PER_FRAME, DEFAULT_FRAMES * DOTS_PER_FRAME)
     else:
         dots = options.frames * DOTS_PER_FRAME
-    found = diff_picture(twin, shot, dots, progress)
+    found = diff_picture(twin, shot, dots, options.exact, progress)
     if options.seek:
         twin.moves.seek(found.clock, progress)
         session.take_over(twin)

@@ -20,6 +20,7 @@ _BEFORE, _AFTER = 3, 1  # how many of the line's events are told
 
 def quirks_in(pixel: Explanation, trace: FrameTrace) -> Iterator[StoryLine]:
     """Only those that the pixel's own inputs show."""
+    yield from _oam_dma(pixel, trace)
     if pixel.inserted:
         yield StoryLine("The pixel is a colour 0 that the PPU inserts where X meets WX.")
     elif pixel.background is None:
@@ -63,6 +64,15 @@ def line_timing(pixel: Explanation, trace: FrameTrace) -> Iterator[StoryLine]:
     for event in events[max(split - _BEFORE, 0) : split + _AFTER]:
         when = Span(f"Dot {event.position.dot}", event.clock)
         yield StoryLine(Sentence(when, f": {event.text}{told[event]}."))
+
+
+def _oam_dma(pixel: Explanation, trace: FrameTrace) -> Iterator[StoryLine]:
+    dots = trace.dots["oam_dma"][pixel.y, : pixel.position.dot].nonzero()[0]
+    if len(dots):
+        yield StoryLine(
+            f"OAM DMA runs on this line, from dot {dots[0]} to at least dot {dots[-1]}. Meanwhile "
+            "the PPU cannot read its objects from OAM."
+        )
 
 
 def _blended_palette(pixel: Explanation, trace: FrameTrace) -> Iterator[StoryLine]:

@@ -103,6 +103,7 @@ class _Teller:
         holds = "seems to hold" if cell.skipped else "holds"
         what = f"Map cell ${cell.address:04X} ({where}) {holds} tile ${cell.value:02X}"
         yield from self.read(what, cell, scroll)
+        yield from self.map_rules(row)
         if row.attributes is not None:
             what = f"Its attributes are ${row.flags:02X} ({self.flags(row)})"
             yield from self.read(what, row.attributes)
@@ -115,11 +116,34 @@ class _Teller:
                 f"SCY is {cell.scy.value}, so the map's y is {row.y}.", cell.scy, SCY
             )
         if row.wx and row.wy:
-            yield from self.input(f"WX is {row.wx.value}.", row.wx, WX)
+            edge = f"WX is {row.wx.value}. The window starts at WX - 7."
+            yield from self.input(edge, row.wx, WX)
             yield from self.input(
                 f"WY is {row.wy.value}. The window is at its row {row.y}.", row.wy, WY
             )
         yield from self.changes(row)
+
+    def map_rules(self, row: TileRow) -> Iterator[StoryLine]:
+        cell, bit = row.tile, 6 if row.layer == "window" else 3
+        state = "set" if cell.address >= 0x9C00 else "clear"
+        text = f"LCDC.{bit} is {state}, so the map is at ${cell.address & 0xFC00:04X}."
+        if cell.scx and self.pixel.x + cell.scx.value > 255 and cell.address & 31 < 20:
+            text += " X has wrapped around its edge."
+        if cell.scy and self.pixel.y + cell.scy.value > 255:
+            text += " Y has wrapped around its edge."
+        yield StoryLine(text)
+        if row.low.lcdc and row.low.lcdc.value & Lcdc.TILES_AT_8000:
+            yield StoryLine("LCDC.4 is set, so the tile number is unsigned, from $8000.")
+        elif row.low.lcdc:
+            signed = (cell.value ^ 0x80) - 0x80
+            yield StoryLine(f"LCDC.4 is clear, so the tile number is signed: {signed} from $9000.")
+
+    def tall_rules(self, row: TileRow) -> Iterator[StoryLine]:
+        if row.low.lcdc and row.low.lcdc.value & Lcdc.TALL_OBJECTS:
+            text = "LCDC.2 makes it 8 x 16, so bit 0 of its tile is ignored"
+            if row.flags & Attribute.FLIP_Y:
+                text += ", and the Y flip swaps its halves"
+            yield StoryLine(f"{text}. This row is of tile ${row.low.address >> 4 & 0xFF:02X}.")
 
     def object(self, contender: Contender) -> Iterator[StoryLine]:
         yield StoryLine(_OUTCOMES.get(contender.outcome) or self.outranked())
@@ -134,6 +158,7 @@ class _Teller:
             yield StoryLine(f"OAM DMA is running, so the fetch reads ${row.tile.address:04X}.")
         yield from self.read(f"Its tile is ${row.tile.value:02X}", row.tile)
         yield from self.read(f"Its flags are ${row.flags:02X} ({self.flags(row)})", row.attributes)
+        yield from self.tall_rules(row)
         yield from self.planes(row)
         yield from self.changes(row)
 
