@@ -28,6 +28,7 @@ Next: rla :: jr nc, Bits
     ld a, [Place] :: add 8 :: ld [$FE01], a
     ldh a, [rDIV] :: ld [$FE02], a
     ld a, $E4 :: ldh [rBGP], a
+    ld a, $D2 :: ldh [rOBP0], a :: ldh a, [rOBP0] :: ldh [rOBP0], a
     ld a, $82 :: ldh [rBCPS], a :: ld b, $FF
     ld a, [Color] :: and b :: ldh [rBCPD], a :: ld a, [Color + 1] :: and b :: ldh [rBCPD], a
     ld hl, Rgb :: ld a, [hl+] :: ld c, a :: ld a, [hl+] :: rrca :: rrca :: rrca :: ld b, a
@@ -71,6 +72,7 @@ def game(model="dmg"):
         ("dmg", lambda it: it.set_map_cell(0x9801, tile=1), 1),
         ("dmg", lambda it: it.set_object(0, x=99), 1),
         ("dmg", lambda it: it.set_color(0, 0, 2), 1),
+        ("dmg", lambda it: it.set_color(8, 1, 3), 1),
         ("cgb-d", lambda it: it.set_color(0, 1, 0x7C1F), 2),
     ],
 )

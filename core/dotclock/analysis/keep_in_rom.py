@@ -90,7 +90,7 @@ class _Thing:
         if len(set(self._wires.values())) == len({*map(_pixel, self._wires)}) == _PIXELS:
             return "has one bit for each pixel in the ROM, so it can have only its own two colours"
         if origin.how == "copied":
-            return f"is copied from {source}"
+            return f"is copied from {source}. The game may check those bytes, or use them twice"
         if self._is_tile and origin.ranges:
             return f"is packed or put together by the game: {origin.verdict}".removesuffix(".")
         if origin.ranges:

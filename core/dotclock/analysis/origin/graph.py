@@ -19,6 +19,7 @@ from dotclock.analysis.origin.recording import (
 from dotclock.analysis.writes import Writes
 from dotclock.arguments import Progress
 from dotclock.hardware.bus import is_register
+from dotclock.hardware.io import BGP, OBP0, OBP1
 from dotclock.hardware.machine import Console
 from dotclock.history import Edit
 from dotclock.inspection import Event, Kind, Memory, Outcome, Writer, read_stamp
@@ -26,6 +27,7 @@ from dotclock.session import Session
 
 MOST_STEPS, MOST_FRAMES = 50_000, 200
 _DMA_STRETCHES = 4  # after its start, within which a DMA has copied its last byte
+_READ_BACK = (BGP, OBP0, OBP1)  # they only hold what was written, which a fade reads again
 
 TOO_OLD = "the history does not reach back that far"
 TOO_LONG = f"the limit of {MOST_STEPS:,} steps or {MOST_FRAMES} replayed frames is reached"
@@ -117,7 +119,7 @@ class Graph:
         node = Node(cell)
         if cell.address < 0x8000:
             node.end = End("rom", cell, in_code=in_code)
-        elif is_register(cell.address):
+        elif is_register(cell.address) and cell.address not in _READ_BACK:
             node.end = End("io", cell)
         else:
             self._later(clock, node, lambda: self._find_write(node, clock, value))
