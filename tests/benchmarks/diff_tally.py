@@ -47,7 +47,7 @@ def showing(state, plain, chance, pairs):
 def trials(gb, chance, options):
     """Pictures in which mistakes show, each with the kinds that were planted."""
     frame = chance.randrange(FRAMES // 2, gb.position.frame - 1)
-    state, true = lines_of(gb, frame), gb.trace(frame).picture()
+    state, true = lines_of(gb, frame, chance.choice([80, 90, 252])), gb.trace(frame).picture()
     plain = render(state)
     base = [] if np.array_equal(plain >> 3, true >> 3) else ["whole-line"]
     if base and not options.pairs:
