@@ -19,6 +19,7 @@ from tests.benchmarks.peers import Gambatte, PyBoy, finish_booting
 from tests.support.faulty_renderer import KINDS, lines_of, render
 
 FRAMES = 600
+_ALWAYS_SHOW = {"shift", "inverted-shades", "swapped-planes", "swapped-channels", "unscaled-color"}
 _GREENS = np.array([(8, 24, 32), (52, 104, 86), (136, 192, 112), (224, 248, 208)], np.uint8)
 
 
@@ -33,8 +34,9 @@ def played(rom, chance):
 
 
 def showing(state, plain, chance, pairs):
-    """Mistakes in a random order, alone or in pairs, where each of them changes the picture."""
-    drawn = ((render(state, fault), (fault,)) for fault in chance.sample([*KINDS], len(KINDS)))
+    """Mistakes that change the picture, alone or in pairs. Rare ones tend to come first."""
+    order = sorted(KINDS, key=lambda fault: chance.random() + 0.7 * (KINDS[fault] in _ALWAYS_SHOW))
+    drawn = ((render(state, fault), (fault,)) for fault in order)
     singles = (each for each in drawn if not np.array_equal(each[0], plain))
     if not pairs:
         yield from singles

@@ -11,6 +11,7 @@ class Span(NamedTuple):
     tone: str = ""  # a severity, or the name of a layer
     byte: tuple[int, int | None, int] | None = None  # a clock, bank and address to follow back
     data: tuple[int, int, int] | None = None  # the bank, address and count of bytes to look at
+    url: str = ""  # of a page to open
 
 
 class Sentence(str):

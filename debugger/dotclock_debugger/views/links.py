@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
+from PySide6.QtGui import QDesktopServices
+
 from dotclock import Moment, Position
 from dotclock.analysis.hazards import Mark
 from dotclock.analysis.pixel import Section
@@ -63,6 +65,8 @@ def linked(view: View, text: str, follow: Callable[[Span], object] | None = None
         link = partial(follow or partial(_visit_span, view), span) if leads else None
         if span.data:
             link = partial(context.edits.bytes_wanted.emit, *span.data)
+        if span.url:
+            link = partial(QDesktopServices.openUrl, span.url)
         words.append(Words(span.text, _INKS.get(span.tone, span.tone), link))
         if span.address and (line := context.source_code.at(*span.address)):
             words += Words(" in "), Words(str(line), link=partial(context.source_code.open, line))

@@ -166,3 +166,32 @@ def test_a_picture_of_a_later_frame_is_not_blamed_on_a_mistake():
     later.run(frames=5)
     found = gb.diff(later.screen, frames=4)
     assert (found.same, found.causes) == (False, [])
+
+
+def test_a_passing_frame_that_a_mistake_would_also_give_is_the_same_with_a_warning():
+    slide = "ldh a, [rSCX] :: cp 3 :: adc 0 :: ldh [rSCX], a"
+    gb = raster(setup=put("rSCX", 0) + put(0x9800, 1), vblank=slide)
+    theirs = raster(setup=put("rSCX", 2) + put(0x9800, 1))
+    theirs.run(frames=2)
+    found = gb.diff(theirs.screen, frames=40)
+    assert (found.same, found.causes) == (True, [])
+    assert "with a mistake: The picture is one pixel to the right." in str(found)
+
+
+def test_oam_dma_on_the_line_is_the_first_quirk():
+    gb = raster("ld a, $C0 :: call $FF80")
+    theirs = gb.copy()
+    theirs.run(frames=2)
+    picture = theirs.screen.copy()
+    picture[40, 100] ^= 0xFF
+    assert "OAM DMA runs on this line" in "".join(str(gb.diff(picture, frames=2)).splitlines()[:12])
+
+
+def test_a_pixel_s_story_names_the_plain_rules():
+    setup = put("rSCX", 250) + put(0x9800, 0xFE) + objects((0, 8, 1, 0x40))
+    gb = raster(lcdc=0x87, setup=setup)
+    gb.run(frames=2)
+    story = str(gb.explain(8, 0))
+    assert "LCDC.3 is clear, so the map is at $9800. X has wrapped" in story
+    assert "the tile number is signed: -2 from $9000" in story
+    assert "is ignored, and the Y flip swaps its halves. This row is of tile $01" in story

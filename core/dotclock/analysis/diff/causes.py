@@ -61,6 +61,12 @@ class Search(NamedTuple):
                 tried += fitter.pairs(USUAL)
         return _best_first(tried)
 
+    def usual_fits(self, frames: Sequence[Frame]) -> list[Attempt]:
+        if not frames:
+            return []
+        fitter = self._fitter(Measure(self.theirs), (), frames, self._part(0.2, 0.8))
+        return _best_first([each for each in fitter.singles(USUAL) if not each.wrong])
+
     def _machines(self, measure: Measure, near: Frame) -> Machines:
         """The mistakes of the machine that change a picture. A group's extremes are tried first."""
         new_frames = cache(lambda mistakes: self._new_frames(measure, mistakes, near))

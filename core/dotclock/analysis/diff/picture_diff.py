@@ -75,9 +75,10 @@ class PictureDiff(Diff):
 
     def _mistakes(self) -> Iterator[StoryLine]:
         for cause in self.causes:
+            link = Span(cause.url, url=cause.url)
             yield StoryLine(Sentence(Span(cause.text, tone="error")))
-            yield StoryLine(f"On hardware: {cause.hardware}", depth=1)
-            yield StoryLine(f'Pan Docs, "{cause.section}": {cause.url}', depth=1)
+            yield StoryLine(f"On hardware: {cause.hardware}")
+            yield StoryLine(Sentence(f'Pan Docs, "{cause.section}": ', link), depth=1)
 
     def _alternatives(self) -> tuple[StoryLine, ...]:
         return tuple(

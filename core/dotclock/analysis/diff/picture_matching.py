@@ -20,16 +20,18 @@ from dotclock.errors import DotclockError
 from dotclock.formats import Screenshot
 from dotclock.inspection import DOTS_PER_FRAME, HEIGHT, WIDTH, to_rgb
 from dotclock.session import Session
+from dotclock.wording import counted
 
 DEFAULT_FRAMES = 600
 _MOST_FRAMES = 1500  # different ones are kept for the experiments
 _FAR = WIDTH * HEIGHT // 4  # with more pixels that differ, it may be another screen altogether
 _UNLIKE = 0.9  # a distance, where 1 is that of two unrelated pictures
+_STEADY = 30  # frames, for which a picture stays
 _LEAD = 5  # a mistake is worth telling if it leaves this many times fewer pixels
 
 
 class _Shown:
-    """The different frames of a stretch, up to the first that is exactly theirs."""
+    """The different frames of a stretch, until one is exactly theirs and stays."""
 
     def __init__(self, frames: Iterator[Frame], theirs: TheirColors) -> None:
         self.distances: dict[int, tuple[float, int, float]] = {}  # by picture
@@ -43,7 +45,8 @@ class _Shown:
             kept.setdefault((frame.picture, frame.memory), frame)
             if len(kept) > 2 * _MOST_FRAMES:
                 kept = dict(nsmallest(_MOST_FRAMES, kept.items(), lambda it: self.distance(it[1])))
-            if not any(self.distance(frame)) and len(theirs.colors) > 1:
+            settled = lasts[frame.picture] >= _STEADY and len(theirs.colors) > 1
+            if settled and not any(self.distance(frame)):
                 break
         if not kept:
             raise DotclockError(
@@ -76,27 +79,27 @@ def diff_picture(
     shown, blank = _Shown(frames, theirs), len(theirs.colors) == 1
     if blank and not shown.stays_blank():
         shown.frames = [frame for frame in shown.frames if shown.wrong(frame)]
-    frame, attempts = shown.frames[0], list[Attempt]()
-    alike = shown.distance(frame)[0] < _UNLIKE or not shown.wrong(frame)
-    if alike and shown.wrong(frame) and theirs.are_blur_of(frame.colors):
+    frame, wrong = shown.frames[0], shown.wrong(shown.frames[0])
+    alike = shown.distance(frame)[0] < _UNLIKE or not wrong
+    if alike and wrong and theirs.are_blur_of(frame.colors):
         raise DotclockError(
             f"The screenshot has {len(theirs.colors):,} colours, far more than frame {frame.number}"
             ", so it seems to be smoothed or filtered. Save the screen itself as a PNG."
         )
-    if shown.wrong(frame) and not blank:
-        attempts = _attempts(Search(session.run, clocks, shown.frames, theirs, progress), shot)
+
+    search = Search(session.run, clocks, shown.frames, theirs, progress)
+    attempts = _attempts(search, shot) if wrong and not blank else []
     fits = [each for each in attempts if each.wrong == 0]
-    fits = [each for each in fits if len(each.mistakes) == len(fits[0].mistakes)]
-    lead = next((each for each in attempts[:1] if _is_lead(each, shown.wrong(frame))), None)
-    if best := next(iter(fits), lead):
-        frame, alike = _true_frame(session, best.frame) or frame, True
+    lead = attempts[0] if attempts and _is_lead(attempts[0], wrong) else None
+    if fits or lead:
+        frame, alike = _true_frame(session, attempts[0].frame) or frame, True
     elif not alike:
         frame = max(shown.frames, key=lambda each: each.lasts)
+
     pairing = theirs.pair(frame.colors)
-    notes = [pairing.note, *shot.notes, *([] if best else _doubts(theirs, pairing.distance[1]))]
-    fills = (each for each in attempts if each.mistakes[0] in RAM_FILLS)
-    if not fits and any(each.frame.is_near(frame) for each in fills):
-        notes.append("What RAM holds at power-on changes the program's picture, so check that.")
+    notes = [pairing.note, *shot.notes]
+    if not fits and not lead:
+        notes += _doubts(search, frame, attempts)
     found = PictureDiff(
         model=session.model,
         frame=frame.number,
@@ -155,22 +158,36 @@ def _experiment(attempt: Attempt) -> Experiment:
 
 
 def _distinct(fits: list[Attempt]) -> tuple[Experiment, ...]:
+    """Those with as few mistakes as the first."""
     found: dict[str, Experiment] = {}
     for experiment in map(_experiment, fits):
-        found.setdefault(experiment.text, experiment)
+        if len(experiment.causes) == len(fits[0].mistakes):
+            found.setdefault(experiment.text, experiment)
     return tuple(found.values())
 
 
-def _doubts(theirs: TheirColors, wrong: int) -> Iterator[str]:
-    count = len(theirs.colors)
+def _doubts(search: Search, frame: Frame, attempts: list[Attempt]) -> Iterator[str]:
+    """For a picture that no mistake accounts for, or that needs none."""
+    count, wrong = len(search.theirs.colors), search.theirs.pair(frame.colors).distance[1]
     if count == 1 and wrong:
         yield "The screenshot is blank, and the program does not stay blank in these frames."
+        for fit in map(_experiment, search.usual_fits([frame])[:1]):
+            yield f"Many things blank a screen. This mistake is one: {fit.text}"
     elif count == 1:
         yield "The screenshot is blank, so it says little."
     elif wrong > _FAR:
         yield "Much of the screen differs, so check the model and the range of frames."
-    if count > 4 and not theirs.cgb:
+    elif not wrong and frame.lasts < _STEADY:
+        steady = [each for each in search.frames if each.lasts >= _STEADY]
+        for fit in map(_experiment, search.usual_fits(steady)[:1]):
+            yield (
+                f"That picture is shown for only {counted(frame.lasts, 'frame')}. If yours stays, "
+                f"it may be frame {fit.frame} with a mistake: {fit.text}"
+            )
+    if count > 4 and not search.theirs.cgb:
         yield f"The screenshot has {count:,} colours, and a DMG has four. It may be of a CGB."
+    if any(each.mistakes[0] in RAM_FILLS and each.frame.is_near(frame) for each in attempts):
+        yield "What RAM holds at power-on changes the program's picture, so check that."
 
 
 def _with_first_pixel(session: Session, found: PictureDiff) -> PictureDiff:

@@ -1,7 +1,7 @@
 """Find where your own emulator first goes wrong, from its screenshot, CPU log or waveform.
 
-A screenshot may have any four shades or colour correction, and any whole scale. It is compared
-with the frame that it is nearest to, and the first pixel that differs is explained.
+A screenshot may have any four shades or colour correction, any scale and a border. The frames are
+drawn again with the usual mistakes, to name the one that gives it. Its first wrong pixel is told.
 
 A log has the registers before each instruction, as for Gameboy Doctor. The first line that differs
 is shown, with the instruction before it. Unless --model is given, its first line decides the model.
