@@ -24,9 +24,10 @@ CLASSES = {
     "Value": "address bank expression known number parts size text to_dict type",
     "ValueHistory": "clocks end exact expression to_dict values",
     "MemorySearch": "candidates clock narrow size to_dict",
-    "Explanation": """background clock color color_index cut_off dmg_palette fine_scroll
-        high_address layer lcdc lost_color low_address map_address object objects palette position
-        priority_by_x rgb rule shade since_power_on story tile tile_bank to_dict writes x y""",
+    "Explanation": """background background_layer clock color color_index cut_off dmg_palette
+        fine_scroll high_address inserted layer lcdc lost_color low_address map_address object
+        objects palette position priority_by_x rgb rule shade since_power_on story tile tile_bank
+        to_dict writes x y""",
     "FrameTrace": """cgb clock_at copies dots dropped end event_list events fetches first_shown
         frame polls
         instructions line_instructions lines locks map_points mid_line_writes mode3 object_costs

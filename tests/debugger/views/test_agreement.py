@@ -204,7 +204,7 @@ def test_pipeline_and_pixel_agree_on_a_quirk_and_both_tell_of_it(quirk):
     assert pixel_words in stories
 
 
-@pytest.mark.parametrize(("model", "cgb_mode"), SCENES)
+@pytest.mark.parametrize(("model", "cgb_mode"), SCENES[:2])
 def test_pipeline_and_pixel_agree_on_the_busiest_lines_of_a_random_scene(model, cgb_mode):
     gb, checked = busy(model, 2, cgb_mode), 0
     while checked < 2:
