@@ -142,7 +142,7 @@ class MainWindow(QMainWindow):
         self.game.breakpoints.watched.connect(
             lambda it: cast("WatchView", self.docks.show("watch")).choose(it)
         )
-        self.diffs.started.connect(lambda: self.docks.show("diff"))
+        self.diffs.view_wanted.connect(lambda: self.docks.show("diff"))
         self.writing.started.connect(self.status.show_waiting)
         self.notices.said.connect(self.status.say)
         self.notices.log_wanted.connect(lambda: self.docks.show("log"))

@@ -23,7 +23,7 @@ class Visit(NamedTuple):
 
 
 class Diffs(QObject):
-    started = Signal()
+    view_wanted = Signal()
 
     def __init__(
         self, controller: Controller, selector: Selector, game: Game, dialogs: Dialogs
@@ -47,7 +47,7 @@ class Diffs(QObject):
         self.path = path
         self.query.clear()
         self.query.ask(partial(_compare, path, self.pairs), self._visit, also=BUTTONS)
-        self.started.emit()
+        self.view_wanted.emit()
 
     def _visit(self, visit: Visit) -> None:
         controller, twin, before = self._controller, visit.session, self._controller.sample
@@ -60,6 +60,7 @@ class Diffs(QObject):
         def show(_: object) -> None:
             self.query.put(visit._replace(session=None))  # a new branch has made it stale
             self._selector.select(visit.picked)
+            self.view_wanted.emit()  # or the Pixel view would cover the causes
             if branches:
                 self._game.history.tell_of_branch("The game starts again, to follow the log.")
 

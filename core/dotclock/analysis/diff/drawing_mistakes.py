@@ -79,6 +79,10 @@ def _white_without_background(s: Sketch, colors: Values) -> Values:
     return np.where(s.bg_on | s.object_wins, colors, 0x7FFF) if s.cgb_mode else colors
 
 
+def _below_wy(s: Sketch, _: Values) -> Values:
+    return s.ly - s.here(s.wy)
+
+
 def _restarted(s: Sketch, _: Values) -> Values:
     last_hidden = np.maximum.accumulate(np.where(s.window_shown, -1, LINES), axis=1)
     return s.here(LINES - last_hidden - 1)
@@ -119,6 +123,7 @@ def _channels(order: tuple[int, ...]) -> Bends:
 
 
 _FLIP_X, _FLIP_Y = int(Attribute.FLIP_X), int(Attribute.FLIP_Y)
+_FROM_WY: Bends = {"armed": lambda s, _: s.wy <= LINES}
 _EARLY = "Each line is drawn at once, before or as its mode 3 begins"
 _MIDWAY = "Each line is drawn at once, during its mode 3"
 _LATE = "Each line is drawn at once, after its mode 3"
@@ -148,7 +153,10 @@ USUAL_BENDS: Table = {
         "Priority goes by the shade after BGP": {"solid": lambda s, _: s.bg_shade != 0},
     },
     "window-line": {
-        "The window's row is LY - WY": {"window_y": lambda s, _: s.ly - s.here(s.wy)},
+        "The window's row is LY - WY": [
+            {"window_y": _below_wy},
+            {"window_y": _below_wy, **_FROM_WY},
+        ],
         "The window's row is LY": {"window_y": lambda s, _: s.ly},
         "The window's row counts on while it is hidden": [
             {"counted": lambda s, _: s.armed & s.window_on},
@@ -289,10 +297,7 @@ RARER_BENDS: Table = {
         "The two maps are swapped": dict.fromkeys(("bg_map", "window_map"), _other),
     },
     "window-y": {
-        "The window shows wherever LY is at least WY": [
-            {"armed": lambda s, _: s.wy <= LINES},
-            {"armed": lambda s, _: s.wy <= LINES, "window_y": lambda s, _: s.ly - s.here(s.wy)},
-        ],
+        "The window shows wherever LY is at least WY": _FROM_WY,
         "WY is ignored": {"wy": _off},
         "The window starts a line late": {"wy": _nudged(1)},
     },
@@ -307,7 +312,6 @@ RARER_BENDS: Table = {
     "window-x": {
         "The window is a pixel to one side": [{"edge": _plus(1)}, {"edge": _plus(-1)}],
         "WX is ignored": {"edge": _off},
-        "7 is added to WX": {"edge": _plus(14)},
         "A WX below 7 counts as 7": {"edge": lambda s, edge: edge.clip(0)},
         "A WX below 7 hides the window": {"edge": lambda s, edge: edge & 0xFF},
         "The window's column is the screen's": {"window_x": lambda s, _: X},
@@ -419,7 +423,6 @@ RARER_BENDS: Table = {
             {"bg_on": _lcdc_0, "attributes": lambda s, bits: bits * s.bg_on},
             {"bg_on": _lcdc_0, "colors": _white_without_background},
         ],
-        "LCDC.0 hides objects too": {"objects_on": lambda s, on: on & s.control(Lcdc.BG_ON)},
     },
     "cgb-attributes": {
         "The window's attributes are ignored": {"attributes": lambda s, bits: bits * ~s.in_window},

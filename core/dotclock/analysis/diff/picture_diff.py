@@ -76,7 +76,7 @@ class PictureDiff(Diff):
     def _mistakes(self) -> Iterator[StoryLine]:
         for cause in self.causes:
             link = Span(cause.url, url=cause.url)
-            yield StoryLine(Sentence(Span(cause.text, tone="error")))
+            yield StoryLine(Sentence("In theirs: ", Span(cause.text, tone="error")))
             yield StoryLine(f"On hardware: {cause.hardware}")
             yield StoryLine(Sentence(f'Pan Docs, "{cause.section}": ', link), depth=1)
 

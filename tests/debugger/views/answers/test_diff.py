@@ -45,8 +45,9 @@ def test_a_dropped_screenshot_takes_the_cursor_to_the_pixel(windows, tmp_path, m
     picture[50, 31] ^= 0xFF
     write_png(tmp_path / "mine.png", picture, 3)
     (tmp_path / "a.gb").write_bytes(gb.rom.data)
-    window = windows(rom=tmp_path / "a.gb", at=(10, 0, 2), only=("screen",))
+    window = windows(rom=tmp_path / "a.gb", at=(10, 0, 2), only=("screen", "pixel"))
     drop(window, tmp_path / "mine.png")
+    assert not view(window, "diff").visibleRegion().isEmpty()
     assert position(window) == gb.explain(31, 50).position
     assert window.selector.selection.pixel == (31, 50)
     assert told(window).startswith("Pixel (31, 50) is the first to differ")
