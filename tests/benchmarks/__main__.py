@@ -10,6 +10,7 @@ from pathlib import Path
 
 import dotclock
 from tests.benchmarks import debugging, effects, speed, starting
+from tests.benchmarks.draw import draw_roms
 
 _ON_REQUEST = ("window", "download", "sound")  # they need Qt, a build or a sound server
 
@@ -42,6 +43,9 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="dev.py bench", description=__doc__)
     add = parser.add_argument
     add("roms", nargs="*", type=Path, metavar="ROM")
+    add("--draw", type=Path, metavar="FOLDER", help="add ROMs at random from below this folder")
+    add("--count", type=int, default=30, help="how many to draw (default: 30)")
+    add("--seed", type=int, default=1, help="of the draw (default: 1)")
     add("--only", action="append", choices=BENCHMARKS, help="by default, all but the last three")
     add("--frames", type=int, default=3600, help="how long each ROM runs (default: 3600)")
     add("--sameboy", type=Path, metavar="LIBRARY", help="SameBoy as a shared library")
@@ -62,10 +66,14 @@ def main(arguments: list[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     if options.frames < 60:
         parser.error("--frames must be at least 60")
+    if options.count < 1:
+        parser.error("--count must be at least 1")
     system = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
     print(f"{system}, Python {platform.python_version()}")
     try:
         dotclock.prepare()
+        if options.draw:
+            options.roms += draw_roms(options.draw, options.count, options.seed)
         for name in options.only or [name for name in BENCHMARKS if name not in _ON_REQUEST]:
             BENCHMARKS[name](options)
     except (dotclock.DotclockError, OSError) as error:

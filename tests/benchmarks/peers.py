@@ -126,4 +126,4 @@ def finish_booting(peer: SameBoy | PyBoy, rom: bytes) -> None:
         if bytes(map(peer.peek, range(0x100))) == rom[:0x100]:
             return
         peer.run(1)
-    raise RuntimeError(f"{type(peer).__name__} does not get past its boot ROM")
+    raise DotclockError(f"{type(peer).__name__} does not get past its boot ROM.")

@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from statistics import geometric_mean
 
-from dotclock import GameBoy
+from dotclock import DotclockError, GameBoy
 from tests.benchmarks.peers import Gambatte, PyBoy, SameBoy, finish_booting, is_installed
 from tests.benchmarks.report import cpu_seconds, report
 
@@ -15,7 +15,6 @@ Rates = dict[str, float]
 Runners = dict[str, Callable[[int], object]]
 
 _TURN = 300  # frames. Short turns share out a change in the machine's load among the emulators.
-_TARGETS = {"SameBoy": "2 or more", "Gambatte": "1"}
 
 
 def _sameboy(gb: GameBoy, options: Namespace, stack: ExitStack) -> Runners:
@@ -71,32 +70,44 @@ def _print_row(first: str, cells: Iterable[str]) -> None:
 def _table(measure: Callable[[Path | None, Namespace], Rates], options: Namespace) -> list[Rates]:
     rows = []
     for rom in options.roms or [None]:
-        rows.append(rates := measure(rom, options))
+        try:
+            rows.append(rates := measure(rom, options))
+        except DotclockError as error:
+            if not options.draw:
+                raise
+            print(f"Left out: {error}")
+            continue
         if len(rows) == 1:
             _print_row(f"first {options.frames:,} frames, frames/s", rates)
         _print_row(rom.name if rom else "the demo", (f"{rate:,.0f}" for rate in rates.values()))
+    if not rows:
+        raise DotclockError("No ROM could be measured.")
     means = (geometric_mean(row[name] for row in rows) for name in rows[0])
     _print_row("geometric mean", (f"{mean:,.0f}" for mean in means))
     return rows
 
 
-def _compare(rows: list[Rates], ours: str, theirs: str, target: str) -> None:
+def _compare(rows: list[Rates], ours: str, theirs: str, target: str = "") -> None:
     if theirs in rows[0]:
         ratios = [row[ours] / row[theirs] for row in rows]
         figures = f"{geometric_mean(ratios):.2f}, {min(ratios):.2f} x"
         report(f"{ours} against {theirs}: mean, lowest", figures, target)
+        if target:
+            report("  ROMs on which it is behind", f"{sum(r < 1 for r in ratios)} of {len(ratios)}")
 
 
 def main(options: Namespace) -> None:
+    """The headline is the figure with sound, since Gambatte always makes it."""
     rows = _table(_running, options)
-    _compare(rows, "with sound", "dotclock", "0.6")
+    _compare(rows, "with sound", "Gambatte", "1.25, 0.8")
+    _compare(rows, "with sound", "dotclock")
     for peer in ("Gambatte", "PyBoy", "SameBoy"):
-        _compare(rows, "dotclock", peer, _TARGETS.get(peer, ""))
+        _compare(rows, "dotclock", peer)
 
 
 def check(options: Namespace) -> None:
     """With all its experiments, beside SameBoy merely running."""
-    _compare(_table(_checking, options), "check", "SameBoy", "1")
+    _compare(_table(_checking, options), "check", "SameBoy", "3, 1")
 
 
 def scaling(options: Namespace) -> None:
