@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dotclock.hardware.apu import apu as sound
+from dotclock.hardware.apu import speaker as speakers
 from dotclock.hardware.apu.apu import Apu, advance, write_register
 from dotclock.hardware.apu.speaker import Side, Speaker
 
@@ -100,3 +101,11 @@ def test_a_full_table_drops_the_rest():
     speaker = listener(samples[:10])
     advance(tone(1750), speaker, 8000)
     assert speaker.count == 10 and samples[:10].all() and not samples[10:].any()
+
+
+@pytest.mark.parametrize("rate", [1_000, 44_100, 48_000, 383_999])
+def test_the_capacitors_leak_is_exactly_what_a_division_gives(rate):
+    leak = (speakers._CAPACITOR_HERTZ << 2 * speakers._HALF) // rate
+    multiples = np.linspace(-(2**32), 2**32, 20_001).astype(np.int64) // rate * rate
+    levels = np.add.outer(multiples, np.arange(-1, 300)).ravel()[::7]
+    assert (speakers._times(levels, leak) == levels * speakers._CAPACITOR_HERTZ // rate).all()

@@ -9,11 +9,13 @@ from dotclock.assembly import assemble
 from dotclock.breakpoints import BLOCKED, Watch, WatchSet
 from dotclock.formats.rom.rom import load_rom
 from dotclock.hardware.cpu.cpu import Sleep
+from dotclock.hardware.joypad import set_joypad
 from dotclock.hardware.ppu.timing import DOTS_PER_FRAME
 from dotclock.hardware.record import view
 from dotclock.hardware.traits import MODELS
 from dotclock.inspection import Kind, read_events
 from tests.formats.states.hostile_machines import ILLEGAL_OR_SLEEPING
+from tests.support.bare_consoles import started
 from tests.support.twins import Twins
 
 VIDEO = ["rSCX", "rSCY", "rLYC", "rSTAT", "rBGP", "rOBP0", "rOBP1", "rWY", "rWX"]
@@ -199,6 +201,70 @@ def test_raster_effects_run_the_same_fast_and_exact(model, seed):
         view(console.ppu.oam)[160 if seed > 2 else 12 :] = 0
     for _ in range(20):
         assert twins.run(rng.randrange(1, DOTS_PER_FRAME)) is None
+
+
+STEADY_TURNS = [
+    "call Buttons",
+    "call Nothing :: call Nothing",
+    "push bc :: ld b, 3\n: dec b :: jr nz, :-\npop bc",
+    "ld a, 1 :: ld [$C000], a :: ld a, 2 :: ld [$E000], a",
+    "ldh a, [rLY] :: ldh [$FF90], a",
+    "ldh a, [rSTAT] :: and 3 :: ld [$C001], a",
+    "REPT 40\npush bc :: pop bc\nENDR",
+]
+# Each leaves the registers as they were, and yet changes something.
+CREEPING_TURNS = [
+    "ld hl, $C002 :: inc [hl] :: xor a",
+    "ld hl, $FF91 :: ld a, [hl] :: cpl :: ld [hl], a :: xor a",
+    "ld hl, $A000 :: inc [hl] :: xor a",
+    "ld a, [$C004] :: ld [$C005], a :: ld a, [$C003] :: ld [$C004], a :: ldh a, [rLY]"
+    " :: ld [$C003], a :: xor a",
+    "ldh a, [rSVBK] :: inc a :: ldh [rSVBK], a :: ld a, d :: ld [$D000], a",
+    "ldh a, [rP1] :: cpl :: ldh [rP1], a :: xor a",
+]
+
+
+def waiting_loop(rng):
+    turn = rng.sample(STEADY_TURNS, rng.randrange(1, 4))
+    turn += rng.sample(CREEPING_TURNS, rng.randrange(2))
+    return f"""
+        HEADER cgb, $80
+        HEADER type, $1A
+        HEADER ram, 2
+        ld a, $0A :: ld [0], a :: {store("rIE", rng.choice([0, 1, 0x11]))} :: ei
+    Loop:
+        {chr(10).join(turn)}
+        jp Loop
+    Buttons:
+        {store("rP1", 0x20)} :: ldh a, [rP1] :: ld b, a
+        {store("rP1", 0x10)} :: ldh a, [rP1] :: xor b :: ldh [$FF92], a
+    Nothing:
+        ret
+    SECTION "vectors", ROM0[$40]
+        ds $20, 0
+        inc d :: reti
+    """
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_loops_that_call_and_write_as_they_wait_run_the_same_fast_and_exact(seed):
+    rng = random.Random(seed)
+    twins = Twins(load_rom(assemble(waiting_loop(rng)).rom), rng.choice(["dmg", "cgb-d"]))
+    for _ in range(10):
+        assert twins.run(rng.randrange(1, DOTS_PER_FRAME // 2)) is None
+        held = rng.choice([0, 0, 1 << rng.randrange(8)])
+        for console in twins.consoles:
+            set_joypad(console.joypad, console.interrupts, held, console.joypad.select)
+
+
+def test_most_turns_of_a_loop_that_waits_for_a_button_are_skipped():
+    source = f"""
+    :   call Buttons :: jr :-
+    Buttons:
+        {store("rP1", 0x20)} :: ldh a, [rP1] :: ret
+    """
+    console = started(load_rom(assemble(source).rom), "dmg", DOTS_PER_FRAME + 40_000)
+    assert console.pace.cycles > 5_000 and console.pace.write_count < 50
 
 
 @pytest.mark.parametrize("speed", ["", "call SwitchSpeed"], ids=["normal", "double"])

@@ -9,8 +9,9 @@ from dotclock.hardware.fast.quiet import (
     quiet_divider_cycles,
     quiet_dots,
 )
-from dotclock.hardware.fast.skip import skip_divider, skip_oam_dma, skip_ppu
+from dotclock.hardware.fast.skip import skip_divider, skip_oam_dma
 from dotclock.hardware.fast.sprint import sprint
+from dotclock.hardware.fast.surveying import move_ppu
 from dotclock.hardware.interrupts import sample
 from dotclock.hardware.jit.loader import Entry
 from dotclock.hardware.machine import Console
@@ -54,10 +55,10 @@ def hurry(gb: Console) -> bool:
         sample(gb.interrupts)
     if oam_dma_running(gb):
         skip_oam_dma(gb, cycles)
+    move_ppu(gb, (cycles << shift) - gb.pace.ppu_dots)
     end = gb.clock + (cycles << shift)
     if gb.cpu.sleep != Sleep.STOPPED:
         skip_divider(gb, cycles, shift)
-    skip_ppu(gb.ppu, (cycles << shift) - gb.pace.ppu_dots)
     gb.clock = end
     if gb.probe.active:
         remember(gb)

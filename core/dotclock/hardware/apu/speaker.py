@@ -9,10 +9,12 @@ from typing import Annotated
 
 from dotclock.hardware.record import Array, Count, Long, Record, Span, Table, compiled, inlined
 
-_SAMPLE = 1 << 22  # a dot lasts `rate` of these parts of a sample, as a second has 2**22 dots
+_PART_BITS = 22  # a second has 2**22 dots
+_SAMPLE = 1 << _PART_BITS  # parts, of which a dot lasts `rate`
 _GAIN = 32  # levels span -480 to 480, and a swing from one end to the other must fit in 16 bits
 _CAPACITOR_HERTZ = 176  # 1 / RC of the DMG's high-pass filter
 _AHEAD = 64  # samples
+_HALF = 27  # bits: half of the fraction that stands in for a division by the rate
 
 
 class Side(Record):
@@ -53,8 +55,8 @@ def announce(speaker: Speaker, dots: int, left: int, right: int) -> None:
 @inlined
 def _spread(side: Side, time: int, step: int) -> None:
     """A step takes three samples to show in full."""
-    sample, part = time // _SAMPLE, time % _SAMPLE
-    last = part * part // (2 * _SAMPLE)
+    sample, part = time >> _PART_BITS, time % _SAMPLE
+    last = part * part >> _PART_BITS + 1
     first = _SAMPLE // 2 - part + last
     side.level += step
     side.rises[sample % _AHEAD] += step * first
@@ -63,20 +65,28 @@ def _spread(side: Side, time: int, step: int) -> None:
 
 
 @inlined
-def _finish_sample(side: Side, sample: int, rate: int) -> int:
+def _times(level: int, fraction: int) -> int:
+    """Rounded down. The 64 outweighs the fraction's error, so this is what a division gives."""
+    low = level * (fraction & (1 << _HALF) - 1) >> _HALF
+    return level * (fraction >> _HALF) + 64 + low >> _HALF
+
+
+@inlined
+def _finish_sample(side: Side, sample: int, leak: int) -> int:
     side.sum += side.rises[sample % _AHEAD]
     side.rises[sample % _AHEAD] = 0
     level = side.sum - side.charge
-    side.charge += level * _CAPACITOR_HERTZ // rate
-    return max(-0x8000, min(0x7FFF, (level * _GAIN + _SAMPLE // 2) // _SAMPLE))
+    side.charge += _times(level, leak)
+    return max(-0x8000, min(0x7FFF, level * _GAIN + _SAMPLE // 2 >> _PART_BITS))
 
 
 @compiled
 def play(speaker: Speaker, dots: int) -> None:
     end = speaker.elapsed + dots * speaker.rate
-    for sample in range(speaker.elapsed // _SAMPLE, end // _SAMPLE):
-        left = _finish_sample(speaker.left, sample, speaker.rate)
-        right = _finish_sample(speaker.right, sample, speaker.rate)
+    leak = (_CAPACITOR_HERTZ << 2 * _HALF) // speaker.rate  # a division for each sample is slow
+    for sample in range(speaker.elapsed >> _PART_BITS, end >> _PART_BITS):
+        left = _finish_sample(speaker.left, sample, leak)
+        right = _finish_sample(speaker.right, sample, leak)
         if speaker.count + 2 <= len(speaker.samples):
             speaker.samples[speaker.count] = left
             speaker.samples[speaker.count + 1] = right

@@ -7,6 +7,7 @@ from dotclock.hardware import io
 from dotclock.hardware.bus import HRAM, IO, OAM, read, write
 from dotclock.hardware.cartridge import ROM_BANK_SIZE, Mapper, rom_bank
 from dotclock.hardware.cpu.microcode import Access
+from dotclock.hardware.fast.loops import forget_loop, keep_write
 from dotclock.hardware.fast.pace import cycles_done, end_in
 from dotclock.hardware.fast.passing import is_raster_register, look_again, ppu_lag, write_in_passing
 from dotclock.hardware.fast.wide import seldom
@@ -23,7 +24,7 @@ from dotclock.hardware.tick import written_early
 READS = 1 << Access.READ | 1 << Access.FETCH
 WRITES = 1 << Access.WRITE
 _SEES_PPU = 0x80
-NOT_PLAIN = 0x40  # neither ROM, WRAM nor HRAM
+NOT_PLAIN = 0x40  # for a read: neither ROM, WRAM nor HRAM
 _BEFORE_THE_CYCLE = -1  # the PPU waits at an earlier dot
 REFUSED = -1
 _LY_SETTLES = 2  # dots; `read_ly` knows what it gives meanwhile
@@ -138,7 +139,8 @@ def stamp_in_sprint(gb: Console, into_cycle: int) -> int:
 
 @compiled
 def write_in_sprint(gb: Console, address: int, value: int) -> int:
-    if address < max(0xC000, gb.pace.lowest) or not is_plain(gb, Access.WRITE, address):
+    in_ram = address >= max(0xC000, gb.pace.lowest) and not IO <= address < HRAM
+    if not in_ram or gb.probe.gates[address] & WRITES:
         return write_anywhere(gb, address, value)
     when = stamp_in_sprint(gb, 1 << gb.pace.shift)
     if address >= HRAM:
@@ -146,7 +148,7 @@ def write_in_sprint(gb: Console, address: int, value: int) -> int:
     else:
         index = wram_index(gb, address)
         gb.wram[index], gb.writers.wram[index] = value, when
-    gb.pace.loop_jump = -1
+    keep_write(gb.pace, address, value, when)
     return 0
 
 
@@ -155,16 +157,21 @@ def write_anywhere(gb: Console, address: int, value: int) -> int:
     dots = 1 << gb.pace.shift
     when = stamp_in_sprint(gb, dots >> 1 if written_early(address) else dots)
     if is_raster_register(address) and gb.pace.unwatched and write_in_passing(gb, address, value):
-        gb.writers.high[address & 0xFF], gb.pace.loop_jump = when, -1
+        gb.writers.high[address & 0xFF] = when
+        forget_loop(gb.pace)
         return 0
     if not may_access(gb, Access.WRITE, address):
         return REFUSED
+    requested = gb.interrupts.flags
     if write(gb, address, value, _BEFORE_THE_CYCLE):
         note_write(gb, address, when)
-    gb.pace.loop_jump = -1
+    if address == io.P1 and gb.interrupts.flags == requested:
+        keep_write(gb.pace, address, value, when)
+        return 0
+    forget_loop(gb.pace)
     if address < 0x8000:
         follow_mapper(gb)
-    elif address == io.P1:  # it can change IF
+    elif address == io.P1:
         end_in(gb.pace, 1)
     return 0
 

@@ -48,6 +48,12 @@ def draw_line(ppu: Ppu) -> int:
 
 
 @inlined
+def first_pixel_dot(ppu: Ppu) -> int:
+    """Of the line that `draw_line` has just drawn."""
+    return ppu.hblank_dot - WIDTH - (line_cost(ppu).window if window_edge(ppu) > 0 else 0)
+
+
+@inlined
 def paint_row(ppu: Ppu, map_bit: int, x: int, y: int, left: int, right: int) -> None:
     """From (x, y) in a map. Its last tile may reach into what is painted next."""
     if left < right:

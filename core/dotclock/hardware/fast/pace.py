@@ -4,6 +4,8 @@ from typing import Annotated
 
 from dotclock.hardware.record import Array, Long, Record, inlined
 
+KEPT_WRITES = 128
+
 
 class Pace(Record):
     cycles: Long  # where it ends
@@ -23,12 +25,18 @@ class Pace(Record):
     sampled_for: Long
     latched: Long
     sampled: Long
-    steady: Long  # all that the CPU has read since the last jump holds before this M-cycle
-    # The last jump, which may turn out to be a loop's.
-    loop_jump: Long  # its address, or -1 after a write
+    # What `loops` needs.
+    steady: Long  # all that the CPU has read since the marked jump holds before this M-cycle
+    last_jump: Long
+    waiting: bool  # the marked jump has come round with the same registers
+    patience: Long  # jumps until another is marked
+    loop_jump: Long  # the address of the marked one, or -1. The next four are as they were then.
     loop_start: Long
     loop_place: Long
     loop_registers: Long
+    loop_writes: Long
+    write_count: Long
+    writes: Annotated[Array[Long], KEPT_WRITES]  # the latest, in a ring
 
 
 @inlined

@@ -7,7 +7,7 @@ a write requests nothing and changes no mode, so all that matters is which dot f
 from dotclock.hardware import io
 from dotclock.hardware.fast.pace import cycles_done, end_in
 from dotclock.hardware.fast.quiet import dots_on_this_ly, unchanged_dots
-from dotclock.hardware.fast.skip import skip_ppu
+from dotclock.hardware.fast.surveying import move_ppu
 from dotclock.hardware.fast.tiles import draw
 from dotclock.hardware.io import store_video
 from dotclock.hardware.machine import Console
@@ -25,11 +25,11 @@ def ppu_lag(gb: Console) -> int:
 @inlined
 def bring_ppu(gb: Console, into_cycle: int) -> None:
     ppu, pace, dots = gb.ppu, gb.pace, ppu_lag(gb) + into_cycle
-    pace.ppu_dots += dots
-    if ppu.drawing and cycles_done(pace) < pace.quiet:
+    if ppu.drawing and cycles_done(pace) < pace.quiet:  # only for a write, so not in a survey
+        pace.ppu_dots += dots
         ppu.dot += draw(ppu, dots)
     else:
-        skip_ppu(ppu, dots)
+        move_ppu(gb, dots)
         pace.quiet = pace.ppu_dots + unchanged_dots(ppu) >> pace.shift
         pace.same_ly = pace.ppu_dots + dots_on_this_ly(ppu) >> pace.shift
 

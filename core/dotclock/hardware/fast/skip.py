@@ -79,17 +79,22 @@ def pass_event(ppu: Ppu, most: int) -> int:
     if ppu.on and not ppu.first_line and not ppu.drawing and most >= FIRST_FETCH_DOTS:
         if ppu.dot == LY_DOT - 1 and ppu.line != LAST_LINE:
             return turn_line(ppu, most)
-        if ppu.dot == FIRST_FETCH_DOT - 1 and ppu.line < HEIGHT and plain_start(ppu):
+        if at_plain_start(ppu):
             if line_is_plain(ppu, most):
                 return draw_line(ppu)
             first_fetch(ppu)
             return FIRST_FETCH_DOTS
-    begin_dot(ppu)
-    end_dot(ppu)
+    run_dot(ppu)
     if ppu.dot + 1 == ppu.hblank_dot < LY_DOT and most > 1:  # that was the last pixel
         idle_dot(ppu, ppu.hblank_dot)
         return 2
     return 1
+
+
+@compiled
+def run_dot(ppu: Ppu) -> None:
+    begin_dot(ppu)
+    end_dot(ppu)
 
 
 @inlined
@@ -117,7 +122,10 @@ def idle_dot(ppu: Ppu, dot: int) -> None:
 
 
 @inlined
-def plain_start(ppu: Ppu) -> bool:
+def at_plain_start(ppu: Ppu) -> bool:
+    """Whether the next dot begins a line's first fetch, with nothing left over from before."""
+    if ppu.dot != FIRST_FETCH_DOT - 1 or ppu.line >= HEIGHT or not ppu.on or ppu.first_line:
+        return False
     return comparisons_settled(ppu) and window_steady(ppu) and not ppu.window.active
 
 

@@ -5,7 +5,6 @@ from enum import IntEnum
 from dotclock.hardware.bus import HRAM, OAM
 from dotclock.hardware.cartridge import ROM_BANK_SIZE, Mapper
 from dotclock.hardware.cpu.cpu import (
-    Cpu,
     Sleep,
     act,
     bus_address,
@@ -19,7 +18,6 @@ from dotclock.hardware.cpu.microcode import (
     MICROCODE,
     PREFIXED,
     STEPS,
-    A,
     Access,
     Action,
     Pointer,
@@ -34,6 +32,7 @@ from dotclock.hardware.fast.accesses import (
     read_rom,
     write_in_sprint,
 )
+from dotclock.hardware.fast.loops import follow_jump, forget_loop
 from dotclock.hardware.fast.pace import cycles_done, end_in
 from dotclock.hardware.fast.wide import seldom
 from dotclock.hardware.interrupts import sample
@@ -88,7 +87,8 @@ def sprint(gb: Console, cycles: int, quiet: int, same_ly: int) -> int:
     """Returns how many of the M-cycles it ran. `Pace` explains the limits."""
     pace = gb.pace
     pace.cycles, pace.quiet, pace.same_ly = cycles, quiet, same_ly
-    pace.left, pace.loop_jump = cycles, -1
+    pace.left = cycles
+    forget_loop(pace)
     pace.unwatched = only_instructions_watched(gb) and gb.writers.withheld <= gb.clock
     pace.lowest = HRAM if oam_dma_running(gb) else 0
     pace.rom_end = 0 if gb.booting or pace.lowest else 0x8000
@@ -210,39 +210,9 @@ def run_cycle(gb: Console, step: Step, expects_rom: bool) -> bool:
         pace.left = 0  # it sleeps through the rest
     if step.action == Action.VECTOR:
         sample_for(gb, cycles_done(pace))
+        forget_loop(pace)
     if step.action == Action.JUMP_RELATIVE or step.action == Action.JUMP:
-        skip_turns(gb)
+        follow_jump(gb)
     if pace.left == 0:
         seldom()
     return pace.left != 0
-
-
-@inlined
-def skip_turns(gb: Console) -> None:
-    """After a jump. Nothing that the CPU reads can change in a sprint, so a loop that comes round
-    with the same registers and no write, as one that waits for LY does, will do so to the end."""
-    pace = gb.pace
-    if gb.cpu.instruction != pace.loop_jump:
-        pace.loop_jump, pace.loop_place = gb.cpu.instruction, -1
-        return
-    done, place, registers = cycles_done(pace), place_in_program(gb.cpu), packed_registers(gb.cpu)
-    if place == pace.loop_place and registers == pace.loop_registers:
-        seldom()
-        end = pace.steady
-        done = max(done, end - (end - done) % (done - pace.loop_start))
-        pace.left = pace.cycles - done
-    pace.loop_start, pace.loop_place, pace.loop_registers = done, place, registers
-    pace.steady = pace.cycles
-
-
-@inlined
-def place_in_program(cpu: Cpu) -> int:
-    return cpu.pc | cpu.sp << 16 | int(cpu.ime) << 32
-
-
-@inlined
-def packed_registers(cpu: Cpu) -> int:
-    packed = 0
-    for register in range(A + 1):
-        packed |= cpu.registers[register] << 8 * register
-    return packed

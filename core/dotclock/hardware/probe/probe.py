@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Annotated
 
+from dotclock.hardware.bus import OAM
 from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.cpu.microcode import Access
 from dotclock.hardware.fast.quiet import dots_before_last_pixel, quiet_dots
 from dotclock.hardware.fast.wide import lowest_bit, objects_near
 from dotclock.hardware.meddling import mend_stat_request
-from dotclock.hardware.oam_dma import oam_dma_running
+from dotclock.hardware.oam_dma import OAM_SIZE, oam_dma_running, oam_dma_source
 from dotclock.hardware.ppu.fetcher import map_cell
 from dotclock.hardware.ppu.lcd import HEIGHT
 from dotclock.hardware.ppu.oam_scan import SCAN_DOTS
@@ -17,12 +18,19 @@ from dotclock.hardware.ppu.objects import ObjectStep
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.signals import Mode
 from dotclock.hardware.ppu.timing import DOTS_PER_LINE, FIRST_FETCH_DOT, LINES_PER_FRAME, LY_DOT
+from dotclock.hardware.probe.banks import ECHO
 from dotclock.hardware.probe.condition import STACK_SIZE, Operation
 from dotclock.hardware.probe.events import KINDS, CpuRow, EventRow, Kind, WatchRow
-from dotclock.hardware.probe.survey import Survey, survey_dot, unsurveyed_dots
+from dotclock.hardware.probe.survey import Survey, survey_dot
 from dotclock.hardware.probe.suspects import Suspects, begins_suspect, suspect_events
 from dotclock.hardware.probe.tracer import Tracer, trace_dot
-from dotclock.hardware.probe.watch import find_events, locks_may_change, remember, wants
+from dotclock.hardware.probe.watch import (
+    find_events,
+    locks_may_change,
+    may_be_unset,
+    remember,
+    wants,
+)
 from dotclock.hardware.record import (
     Array,
     Byte,
@@ -101,11 +109,16 @@ def observe(gb: Console) -> int:
     suspect_events(gb)
     mend_stat_request(gb)
     if gb.probe.tracer.on or gb.probe.survey.on:
-        trace_dot(gb)
-    if gb.probe.survey.on:
-        survey_dot(gb)
+        record_dot(gb)
     remember(gb)
     return int(gb.probe.stopping)
+
+
+@compiled
+def record_dot(gb: Console) -> None:
+    trace_dot(gb)
+    if gb.probe.survey.on:
+        survey_dot(gb)
 
 
 @inlined
@@ -131,14 +144,12 @@ def watches_ppu(gb: Console) -> bool:
 def unobserved_dots(gb: Console) -> int:
     """How many dots the fast path may take before `observe` must see one."""
     dots = _UNBOUNDED
-    if oam_dma_running(gb) and (wants(gb, Kind.DMA_WRITE) or wants(gb, Kind.UNSET_READ)):
-        return 0
+    if oam_dma_running(gb):
+        dots = unwatched_copies(gb) << (1 if gb.ppu.double_speed else 2)
     if gb.probe.wanted & _UNFORESEEN:
-        dots = idle_dots(gb)
+        dots = min(dots, idle_dots(gb))
     if wants(gb, Kind.BEAM) or wants(gb, Kind.FRAME):
         dots = min(dots, dots_before_beam(gb))
-    if gb.probe.survey.on:
-        dots = min(dots, unsurveyed_dots(gb))
     if wants(gb, Kind.MODE_3_END):
         dots = min(dots, dots_before_hblank(gb))
     if gb.ppu.drawing:
@@ -150,6 +161,20 @@ def unobserved_dots(gb: Console) -> int:
         if wants(gb, Kind.WINDOW_START) and window.armed and ahead >= -_WINDOW_LAG:
             dots = min(dots, ahead)
     return max(dots, 0)
+
+
+@inlined
+def unwatched_copies(gb: Console) -> int:
+    """How many more bytes OAM DMA may copy unseen."""
+    probe, source, left = gb.probe, oam_dma_source(gb), OAM_SIZE - 1 - gb.ppu.dma_address
+    for number in range(probe.first_watch[Kind.DMA_WRITE], probe.first_watch[Kind.DMA_WRITE + 1]):
+        if probe.watches[number].last_address >= OAM:
+            return 0
+    if wants(gb, Kind.UNSET_READ):
+        for copies in range(left):
+            if source >= ECHO or may_be_unset(gb, source + 1 + copies):
+                return copies
+    return left
 
 
 @inlined

@@ -49,7 +49,6 @@ from dotclock.hardware.record import Array, Count, Long, Record, compiled, inlin
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
 
-_EARLIEST_FIRST_PIXEL = FIRST_FETCH_DOT + FIRST_FETCH_DOTS + FIRST_VISIBLE_X
 _LATEST_FIRST_PIXEL = 176  # after this dot, stalls could keep the line from its last
 # Bits of `Survey.settings`, whose lowest byte is LCDC.
 _FINE_SCROLL = 7 << 16
@@ -73,7 +72,7 @@ class Survey(Record):
 
 @inlined
 def unsurveyed_dots(gb: Console) -> int:
-    """At the least, before a line's first pixel or the next dot that follows a change."""
+    """At the least, before a line's first fetch, its first pixel or a dot after a change."""
     ppu = gb.ppu
     if ppu.drawing and (gb.probe.survey.changed_fetch or awaits_background(gb)):
         return 0
@@ -82,7 +81,8 @@ def unsurveyed_dots(gb: Console) -> int:
     line = ppu.line if ppu.dot < FIRST_FETCH_DOT else ppu.line + 1
     if line >= HEIGHT or not ppu.on:
         line = LINES_PER_FRAME
-    return (line - ppu.line) * DOTS_PER_LINE + _EARLIEST_FIRST_PIXEL - 1 - ppu.dot
+    dots = (line - ppu.line) * DOTS_PER_LINE + FIRST_FETCH_DOT - 1 - ppu.dot
+    return dots if dots else FIRST_FETCH_DOTS + FIRST_VISIBLE_X
 
 
 @compiled
@@ -141,16 +141,17 @@ def survey_dot(gb: Console) -> None:
     if copies_oam_while_drawing(gb):
         survey.doubtful = survey.unset_palette = True
     if ppu.activity == Activity.PIXEL and ppu.x == FIRST_VISIBLE_X + 1:
-        survey_line(gb)
+        survey.doubtful |= window_has_quirk(ppu)
+        survey_line(gb, ppu.dot)
     if survey.changed_fetch:
         follow_change(gb)
 
 
 @compiled
-def survey_line(gb: Console) -> None:
+def survey_line(gb: Console, first_pixel: int) -> None:
     ppu, survey, seen = gb.ppu, gb.probe.survey, gb.ppu.seen
-    survey.first_pixels[screen_row(ppu)] = ppu.dot
-    survey.doubtful |= window_has_quirk(ppu) or may_have_missed_window(ppu)
+    survey.first_pixels[screen_row(ppu)] = first_pixel
+    survey.doubtful |= may_have_missed_window(ppu)
     survey_objects(gb)
     survey.unwritten_x = 0
     if not survey.unwritten_shown and (ppu.cgb_mode or seen.lcdc & Lcdc.BG_ON):
