@@ -59,7 +59,7 @@ class _Tightest(SlackMeter):
         self.frames: dict[int, tuple[int, Position, str]] = {}
         self.too_late: dict[int, set[tuple[int | None, int | None]]] = defaultdict(set)
 
-    def _note(self, target: str, rows: Rows, due: Clocks, frame_start: int | Clocks) -> None:
+    def _note(self, target: str, rows: Rows, due: Clocks, frame_start: Clocks) -> None:
         spare, counts = due - rows["clock"] - 1, rows["pc_bank"] != BOOT_BANK
         for frame in self.too_late.keys() & set(np.unique(rows["frame"]).tolist()):
             for bank, pc in self.too_late[frame]:
@@ -98,15 +98,13 @@ def frame_timings(
         passed_over = quick and not outline.calm and frame % _TRACED_IF_QUICK != 0
         if passed_over or outline.trace.end not in clocks:
             continue
-        lost = meter.first_lost(outline) if outline.calm else None
-        if outline.calm and meter.measure_calm(outline):
+        if outline.calm:
             lengths = (outline.last_dots + 1 - MODE_3_DOT) * outline.start.ppu.on
         else:
-            scene = surveyor.trace(outline)
-            lost, lengths = meter.first_lost(scene), scene.trace.mode3
-            meter.measure(scene)
-            if outline.calm:
-                meter.learn_from(scene)
+            lengths = outline.scene.trace.mode3
+        seen = outline if outline.calm else outline.scene
+        lost = meter.first_lost(seen)
+        meter.measure(seen)
         timing, line = FrameTiming(frame, lost_at=lost), int(lengths.argmax())
         if (dots := int(lengths[line])) > 0:
             timing = replace(timing, mode3=dots, mode3_at=Position(frame, line, MODE_3_DOT))

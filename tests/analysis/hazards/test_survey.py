@@ -139,12 +139,23 @@ def test_a_survey_finds_the_same_splits_as_a_trace():
         survey = surveyor.Surveyor(gb._session.scratch_replayer(0), range(1, 20 * DOTS_PER_FRAME))
         for outline in survey.outlines(0):
             if outline.calm and len(outline.splits):
-                traced = survey.trace(outline)
+                traced = outline.scene
                 assert outline.splits.tolist() == traced.splits.tolist()
                 assert (outline.last_dots == traced.last_dots).all()
                 assert (outline.redraw.draw(outline.redraw.cues) == traced.redraw.colors).all()
                 uses.update(outline.splits["use"].tolist())
     assert uses >= set(Use) - {Use.OBP0, Use.OBP1}
+
+
+@pytest.mark.parametrize("model", ["dmg", "cgb-d"])
+@pytest.mark.parametrize("wx", [7, 8, 90, 167])
+def test_a_survey_finds_the_first_pixels_of_lines_that_are_drawn_whole(model, wx):
+    settings = {"rWX": wx, "rWY": 70, "rSCX": 5, "rLCDC": 0xB1}
+    source = " :: ".join(store(*setting) for setting in settings.items()) + "\n: jr :-"
+    gb = GameBoy(assemble(source).rom, model=model)
+    survey = surveyor.Surveyor(gb._session.scratch_replayer(2), range(1, 9 * DOTS_PER_FRAME))
+    outline = next(survey.outlines(2))
+    assert list(outline.survey.first_pixels) == outline.scene.trace.pixels["dot"][:, 0].tolist()
 
 
 @pytest.mark.parametrize("model", ["dmg", "cgb-d"])

@@ -104,6 +104,7 @@ class _Inspector:
     def frame(self, trace: FrameTrace) -> Report:
         scene = scene_of(self._session, trace)
         marks = self._inspect(scene, False)
+        self._slack.measure(scene)
         ahead = _AFTER_A_FRAME * DOTS_PER_FRAME if self._judge else _AFTER_A_CHECK * DOTS_PER_FRAME
         crash = find_crash(self._session, trace.start - 1, trace.end + ahead)
         if crash and crash.mark.clock <= trace.end:
@@ -119,11 +120,10 @@ class _Inspector:
         surveyor = Surveyor(guard.replayer, clocks, guard.watch())
         for outline in surveyor.outlines(frame):
             if not (outline.calm and self._recount(outline)):
-                marks = self._inspect(scene := surveyor.trace(outline), True)
+                marks = self._inspect(outline.scene, True)
                 if self._judge is not None:
                     self._judge.keep(surveyor.keyframe, marks)
-                if outline.calm:
-                    self._slack.learn_from(scene)
+            self._slack.measure(outline if outline.calm else outline.scene)
             if progress is not None:
                 done = outline.trace.end + 1 - clocks.start
                 progress(_SEARCHING * min(max(done, 0) / max(len(clocks), 1), 1.0))
@@ -181,7 +181,6 @@ class _Inspector:
                 if self._judge and (cause := find_interruption(self._session, scene, mark)):
                     self._interrupted[mark.key] = cause
         self._tally(scene, tallies)
-        self._slack.measure(scene)
         return told
 
     def _recount(self, outline: Outline) -> bool:
@@ -190,7 +189,7 @@ class _Inspector:
         tallies = list(outline.tallies(self._since_power_on, each_drop))
         if any(tally.mark.key not in self._firsts for tally in tallies):
             return False
-        if (self._refusal and not self._firsts) or not self._slack.measure_calm(outline):
+        if self._refusal and not self._firsts:
             return False
         tallies += map(Tally, (*find_swallowed(outline), *self._spurious.find(outline)))
         self._tally(outline, sorted(tallies, key=_clock))

@@ -121,6 +121,8 @@ class Happenings:
         if Outcome.LOCKED not in self.outcomes:
             return retried
         accesses = np.flatnonzero(is_kind(rows, Kind.READ, Kind.WRITE))
+        own = np.isin(rows["pc"][accesses], rows["pc"][rows["outcome"] == int(Outcome.LOCKED)])
+        accesses = accesses[own | np.roll(own, 1) | np.roll(own, -1)]  # and those beside them
         events = read_events(rows.take(accesses))
         following: dict[tuple[int, int, Kind], tuple[Event, bool]] = {}  # and if it gets through
         for number in reversed(range(len(events))):

@@ -4,8 +4,8 @@ Most frames are calm: the LCD is on or off throughout, the window does nothing o
 they hold can be told from their events and from `hardware/probe/survey.py`.
 """
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ from dotclock.hardware.record import view
 from dotclock.hardware.unset import noisy_memories
 from dotclock.history import Replayer
 from dotclock.inspection import DOTS_PER_FRAME, Kind, Outcome, Position, is_kind
-from dotclock.tracing import FrameSurvey, SurveyRecorder, record_trace
+from dotclock.tracing import FrameSurvey, FrameTrace, SurveyRecorder, record_trace
 
 DROPS = catalog.OBJECTS_DROPPED, None, None  # the one finding of them all
 _KEYFRAME_INTERVAL = 16  # frames
@@ -40,10 +40,12 @@ _OAM, _OBJECT_PALETTES = byte_set(0, OAM), byte_set(0, OBP0)
 class Outline(Happenings):
     """A frame as its survey saw it. It is good until the survey goes on."""
 
-    def __init__(self, seen: FrameSurvey, start: Start, clocks: range) -> None:
+    def __init__(
+        self, seen: FrameSurvey, start: Start, clocks: range, record: Callable[[], FrameTrace]
+    ) -> None:
         events, survey, self.splits, self.scans, self._picture = seen
         super().__init__(events, start, clocks)
-        self.survey, ppu = survey, start.ppu
+        self.survey, self._record, ppu = survey, record, start.ppu
         whole = events.end + 1 - events.start == DOTS_PER_FRAME and events.recorded()
         self.calm = (
             whole
@@ -54,6 +56,11 @@ class Outline(Happenings):
             and not self.has(*_UNUSUAL)
             and Outcome.DMA_CONFLICT not in self.outcomes
         )
+
+    @cached_property
+    def scene(self) -> Scene:
+        """The frame with its trace."""
+        return Scene(self._record(), self.start, self.clocks)
 
     @cached_property
     def last_dots(self) -> NDArray[Any]:  # type: ignore[override]
@@ -97,7 +104,8 @@ class Surveyor:
             if frame % _KEYFRAME_INTERVAL == 0:
                 self.keyframe = replayer.emulator.keyframe(earlier)
             start, oam = note_start(console), [it for it in oam if not it.all()]
-            outline = Outline(recorder.record(frame), start, self._clocks)
+            trace = partial(self._trace, console.clock, frame)
+            outline = Outline(recorder.record(frame), start, self._clocks, trace)
             events, used = outline.trace, _unset_used(outline, bool(oam))
             if any(events.start - 1 <= clock <= events.end for clock in self._edits):
                 outline.calm, used = False, ANY_BYTE
@@ -106,13 +114,12 @@ class Surveyor:
             yield outline
             frame += 1
 
-    def trace(self, outline: Outline) -> Scene:
-        """Of the latest."""
+    def _trace(self, clock: int, frame: int) -> FrameTrace:
+        """Of the latest frame, which follows `clock`."""
         if self._follower.console.clock < self.keyframe.clock:
             self._follower.emulator.restore(self.keyframe)
-        self._follower.advance(outline.trace.start - 1)
-        trace = record_trace(self._follower, outline.trace.frame, instructions=False)
-        return Scene(trace, outline.start, self._clocks)
+        self._follower.advance(clock)
+        return record_trace(self._follower, frame, instructions=False)
 
 
 def _unset_used(outline: Outline, oam_unset: bool) -> int:
