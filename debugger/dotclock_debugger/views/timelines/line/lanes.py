@@ -86,7 +86,7 @@ GROUPS = {
         "STAT: mode 0": "mode 0",
         "STAT line": "",
     },
-    "Buses": {"VRAM bus": "", "OAM bus": ""},
+    "Buses": {"VRAM bus": "", "OAM bus": "", "OAM DMA": "", "VRAM DMA": ""},
 }
 
 _SOURCES = (
@@ -169,6 +169,7 @@ def line_lanes(trace: FrameTrace, moment: Moment) -> list[Lane]:
         _stalls(dots),
         _pixels(trace, line),
         *(_bus(dots, *bus) for bus in _BUSES),
+        *(_dma(dots, *dma) for dma in _DMAS[: 2 if moment.cgb_mode else 1]),
         *(_source(dots, *source) for source in _SOURCES),
         make_lane(
             "STAT line",
@@ -179,7 +180,6 @@ def line_lanes(trace: FrameTrace, moment: Moment) -> list[Lane]:
             lambda _: Look(color("interrupt", 190), "high", 1.0, False),
         ),
         *(_lock(dots, *lock) for lock in _LOCKS[: 3 if moment.cgb_mode else 2]),
-        *(_dma(dots, *dma) for dma in _DMAS[: 2 if moment.cgb_mode else 1]),
         Lane(
             EVENT_LANE,
             "Writes, interrupts and DMA. Drag a register write to try it elsewhere.",
