@@ -150,3 +150,12 @@ def test_a_locals_slot_counts_only_if_each_assignment_and_nothing_else_is_stored
     rom, source = c_program(tmp_path), C_SOURCE.replace("volatile int total = -2;", line_7)
     (tmp_path / "main.c").write_text(source.replace("put(1, 2, 200);", line_9))
     assert at_line(rom, "main.c:10").value("total").text.startswith(text)
+
+
+def test_a_librarys_variable_has_the_type_that_its_header_declares(tmp_path):
+    rom = c_program(tmp_path)
+    with rom.with_suffix(".cdb").open("a") as cdb, rom.with_suffix(".noi").open("a") as noi:
+        cdb.write("\nS:G$spare$0_0$0({0}DA0d,STball:S),E,0,0\n")
+        noi.write("DEF _spare 0xC100\n")
+    value = GameBoy(rom).value("spare[1].speed")
+    assert (value.address, value.type) == (0xC107, "int16_t")

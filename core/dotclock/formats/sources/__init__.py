@@ -3,7 +3,15 @@
 from dotclock.formats.sources.anchors import Anchor, anchor_at, follow_anchor, read_anchor
 from dotclock.formats.sources.cdb import Function
 from dotclock.formats.sources.finding import places_named, places_near
-from dotclock.formats.sources.line import C, SourceFile, SourceLine, code_of, instruction_at, rom_offset, rom_place
+from dotclock.formats.sources.line import (
+    C,
+    SourceFile,
+    SourceLine,
+    code_of,
+    instruction_at,
+    rom_offset,
+    rom_place,
+)
 from dotclock.formats.sources.names import (
     SourceSymbols,
     c_variables,

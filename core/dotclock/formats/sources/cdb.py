@@ -59,7 +59,7 @@ class Cdb:
     def __init__(self, path: Path, rom: bytes, symbols: Symbols) -> None:
         self.path, self._rom = path, rom
         self._records = decode_text(read_file(path, _LARGEST)).lines
-        self.variables = read_variables(self._records)
+        self.variables = read_variables(self._records, symbols)
         self.functions = self._read_functions(symbols)
         placed = [it for each in self.variables.values() for it in each if not it.module]
         labelled = [(it.name, it.address) for it in placed]

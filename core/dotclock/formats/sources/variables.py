@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
+from dotclock.formats.symbols import Symbols
+
 _NAMED = r"(G|F[^$]*|L[^$]*)\$([^$]+)\$(\d{1,4})(?:_\d+)?\$(\d{1,6})"
 _TYPED = r"\(\{(\d{1,5})\}([^:()]{0,200}):([SU])\)"
 _SYMBOL = re.compile(rf"S:{_NAMED}{_TYPED},(\w),(\d),(-?\d{{1,5}})(?:,\[(.*)\])?\s*")
@@ -54,7 +56,7 @@ class Variable(NamedTuple):
     registers: str = ""
 
 
-def read_variables(records: Iterable[str]) -> dict[str, list[Variable]]:
+def read_variables(records: Iterable[str], symbols: Symbols) -> dict[str, list[Variable]]:
     """By name. Each file that declares a variable has a record of it, and the fullest counts."""
     addresses, declared, module = dict[tuple[str, ...], int](), [], ""
     structs: dict[tuple[str, str], Type] = {}
@@ -87,7 +89,10 @@ def read_variables(records: Iterable[str]) -> dict[str, list[Variable]]:
             stack=int(distance) if on_stack == "1" else None,
             registers="".join(reversed((held or "").split(","))).upper(),
         )
-        if (place := addresses.get(found.groups()[:4])) is not None:
+        place, label = addresses.get(found.groups()[:4]), symbols.get(f"_{name}")
+        if place is None and scope == "G" and label:  # a library's, such as GBDK's shadow_OAM
+            place = (label.bank or 0) << 16 | label.address & 0xFFFF
+        if place is not None:
             bank, address = divmod(place, 0x10000)
             banked = bank or 0xA000 <= address < 0xC000
             variable = variable._replace(bank=bank if banked else None, address=address)

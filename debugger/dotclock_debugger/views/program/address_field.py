@@ -1,6 +1,7 @@
 """A field for a place in memory."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from heapq import nsmallest
 
 from PySide6.QtCore import QStringListModel, Qt, Signal
@@ -8,7 +9,8 @@ from PySide6.QtWidgets import QCompleter, QLineEdit
 
 from dotclock import DotclockError
 from dotclock.analysis.variables import read_value
-from dotclock.formats.sources import every_symbol, sources_of, symbol_in_source
+from dotclock.breakpoints import compile_value
+from dotclock.formats.sources import c_variables, every_symbol, sources_of, symbol_in_source
 from dotclock.formats.symbols import Symbols
 from dotclock.inspection import ADDRESSES
 from dotclock_debugger.views.view import Changed, View
@@ -56,7 +58,15 @@ class AddressField(QLineEdit):
             self._names = list(dict.fromkeys([*ADDRESSES, *spelt, *others]))
         found = (name for name in self._names if wanted and wanted in name.lower())
         best = nsmallest(_SUGGESTIONS, found, key=lambda it: (it.lower().find(wanted), len(it)))
+        if best and text not in best and _stands_alone(text, symbols):
+            best.insert(0, text)  # or Enter would take `init` for `i`
         self._suggestions.setStringList(best)
+
+
+def _stands_alone(text: str, symbols: Symbols) -> bool:
+    with suppress(DotclockError):
+        return bool(c_variables(text, symbols) or compile_value(text, symbols))
+    return parse_hex(text) is not None
 
 
 def address_field(view: View, name: str, go: Callable[[int | None, int], object]) -> AddressField:

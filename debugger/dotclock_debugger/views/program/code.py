@@ -174,7 +174,8 @@ class CodeView(View):
         finder.open()
 
     def find_symbol(self) -> None:
-        symbols = sorted(every_symbol(self.sample.moment.symbols), key=lambda it: it.name.lower())
+        symbols = every_symbol(self.sample.moment.symbols)
+        symbols.sort(key=lambda it: (it.name[0] in "._", it.name.lower()))  # a library's last
         Finder(self, "Go to a Symbol", "Symbol", partial(symbols_like, symbols), self._visit).open()
 
     def _visit(self, found: Found) -> None:

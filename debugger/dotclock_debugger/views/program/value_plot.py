@@ -51,7 +51,7 @@ class ValuePlot(Chart):
         if expression:
             self._look_further()
         history, span = self.history, self._view.sample.history
-        if self._changed(id(history), span.start, span.stop):
+        if self._changed(history, span.start, span.stop):
             self._set_points(history, span)
         self.update()
 
@@ -100,7 +100,9 @@ class ValuePlot(Chart):
             extremes = [pick.reduceat(values, starts) for pick in (np.fmin, np.fmax)]
             lasts = values[np.r_[starts[1:], 0] - 1]
             times, values = times[starts].repeat(3), np.column_stack([*extremes, lasts]).ravel()
-        return [Curve("fetch", *steps([*times, history.end / _UNIT], values))]
+        xs, ys = steps([*times, history.end / _UNIT], values)
+        # Qt does not draw an item that has no height, so a level line needs a point beside it.
+        return [Curve("fetch", [*xs, xs[-1], xs[-1]], [*ys, np.nan, ys[-1] + 1])]
 
     def _nearest(self, x: float, y: float) -> tuple[int, float] | None:
         """The change whose upright stroke is nearest in the picture: its clock and its value."""

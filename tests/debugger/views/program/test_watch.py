@@ -3,6 +3,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from dotclock_debugger.theme import color
 from tests.support.panels import (
     build,
     choose_from_menu,
@@ -115,3 +116,19 @@ def test_a_second_name_typed_into_memorys_go_to_edits_nothing(scroller):
     QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
     assert memory.dump.address == 0xC0DE
     assert ask(scroller, lambda gb: gb.history.edits) == ()
+
+
+def test_enter_takes_a_whole_name_and_not_a_longer_one_that_is_suggested(scroller):
+    field = view(scroller, "watch").field
+    QTest.keyClicks(field, "wCo")
+    assert field.completer().currentCompletion() == "wCount"
+    field.clear()
+    QTest.keyClicks(field, "l")
+    assert field.completer().currentCompletion() == "l"
+    field.completer().popup().hide()
+
+
+def test_a_value_that_never_changes_is_a_level_line(scroller):
+    plot = watching(scroller, "[$C200]").plot
+    image, at = plot.grab().toImage(), plot.frame.center().toPoint()
+    assert color("fetch") in [image.pixelColor(at.x(), at.y() + dy) for dy in range(-2, 3)]
