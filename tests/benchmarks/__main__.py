@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import dotclock
-from tests.benchmarks import debugging, effects, speed, starting
+from tests.benchmarks import crashes, debugging, effects, speed, starting
 from tests.benchmarks.draw import draw_roms
 
 _ON_REQUEST = ("window", "download", "sound")  # they need Qt, a build or a sound server
@@ -28,6 +28,7 @@ BENCHMARKS = {
     "explain": debugging.explain,
     "effects": effects.speed,
     "effect-tally": effects.tally,
+    "crashes": crashes.main,
     "origins": debugging.origins,
     "edits": debugging.rom_edits,
     "sources": debugging.source_lines,

@@ -41,6 +41,7 @@ class Session:
         self.remembered: dict[str, set[str]] = {}  # see saving/kept_lists.py
         self.battery = Battery(rom)
         self.sound = Sound()
+        self.crash_sign = 0  # the clock at which the last crash showed, maybe long after its cause
         self._traces: dict[int, FrameTrace] = {}
 
     def _plant(self, tree: Tree, emulator: Emulator) -> None:

@@ -71,8 +71,8 @@ CRASH = _row(
     "crash",
     "error",
     "Crash",
-    "The CPU has gone where the program has no code, or the stack has spoilt other memory. The "
-    "instruction is the one that began it.",
+    "The program has lost its way, or its stack has overwritten other memory. This instruction "
+    "began it.",
     "Step on from there to see it go wrong.",
     dangerous=True,
     fatal=True,

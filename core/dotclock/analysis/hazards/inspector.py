@@ -107,6 +107,8 @@ class _Inspector:
         self._slack.measure(scene)
         ahead = _AFTER_A_FRAME * DOTS_PER_FRAME if self._judge else _AFTER_A_CHECK * DOTS_PER_FRAME
         crash = find_crash(self._session, trace.start - 1, trace.end + ahead)
+        if crash is None and (sign := self._session.crash_sign) > trace.end:
+            crash = find_crash(self._session, sign - 1, sign)
         if crash and crash.mark.clock <= trace.end:
             self._crash = crash
             if crash.mark.clock in scene.clocks:
@@ -156,14 +158,14 @@ class _Inspector:
             self._unset.append(replace(finding, ram_seed=seed))
 
     def _follows(self, mark: Mark) -> bool:
-        """Whether it comes of the crash. A lock-up and a refused header stand by themselves."""
+        """Whether it is folded into the crash. A lock-up and a refused header never are."""
         hazard = HAZARDS[mark.kind]
         stands = hazard.fatal or mark.kind == catalog.HEADER_REFUSED
         return self._crash is not None and mark.clock >= self._crash.since and not stands
 
     def _inspect(self, scene: Scene, grouped: bool) -> list[Mark]:
-        """Returns the occurrences, of which some are only counted if they may be `grouped`."""
-        if self._refusal and not self._firsts:  # it stands whatever the frame holds
+        """Returns the occurrences. With `grouped`, repeats of a finding may only be counted."""
+        if self._refusal and not self._firsts:  # reported in any frame
             _, line, dot = first_position(scene.trace)
             self._count(scene.mark(catalog.HEADER_REFUSED, line, dot, self._refusal), 1)
         if _only_boots(scene):
@@ -224,7 +226,9 @@ class _Inspector:
         slack = (
             replace(each, label=self._label(each.bank, each.pc))
             for each in self._slack.results()
-            if (each.bank, each.pc) not in too_late and each.bank != BOOT_BANK
+            if (each.bank, each.pc) not in too_late
+            and each.bank != BOOT_BANK
+            and not (crash and each.clock >= crash.since)
         )
         return Report(frames, in_order(findings), tuple(slack), marks, _symbols=self._symbols)
 

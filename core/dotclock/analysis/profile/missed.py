@@ -28,7 +28,7 @@ _LOOKS_AT_LY = WatchSet([Watch(Kind.READ, (LY, LY), stops=False)])
 def missed_vblanks(session: Session, start: int, end: int) -> list[int]:
     """The clocks of the VBlanks after `start`, up to `end`, that the program was late for."""
     vblanks = list(_vblanks(session, start, end))
-    if vblanks and not vblanks[0][1]:  # only then does it matter what came before
+    if vblanks and not vblanks[0][1]:  # it is missed only if the program waited lately
         vblanks[:1] = _vblanks(session, start - (_HABIT + 1) * DOTS_PER_FRAME, vblanks[0][0])
     missed, busy_for = [], _HABIT
     for clock, waited in vblanks:
@@ -64,7 +64,7 @@ class _Polls:
         attach(self._replayer.console.probe.cpus, self._cpus)
 
     def waits_for(self, vblank: int) -> bool:
-        """A program that waits for a later line of VBlank is in time if it then goes on."""
+        """Whether the program polls as VBlank begins, or polls LY for a later line of it."""
         if self._spins(vblank - _LOOK):
             return True
         looks = sum(map(len, self._replayer.watch(vblank + _VBLANK, _LOOKS_AT_LY)))

@@ -1,7 +1,7 @@
 """Picks out the few M-cycles that could be part of a crash, before they run.
 
-`analysis/hazards/crashes/` judges each suspect, and acquits nearly all. An acquitted one is not
-offered again, so a program with jump tables stays on the fast path.
+`analysis/hazards/crashes/` judges each suspect, and finds nearly all of them harmless. The probe
+skips those from then on, so a program with jump tables stays on the fast path.
 """
 
 from __future__ import annotations
@@ -23,25 +23,28 @@ if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
 
 WRAM, ENTRY_POINT = 0xC000, 0x100
-DEAD_ENDS = (ENTRY_POINT - 1, 0x3FFF, 0x7FFF)  # where a run through padding leaves it at the latest
+DEAD_ENDS = (ENTRY_POINT - 1, 0x3FFF, 0x7FFF)  # a run through `nop` padding comes to one of these
+# A function of C moves SP past its locals, so a stack may leave its memory by this many bytes.
+BELOW_WRAM, BELOW_HRAM = 256, 32
+SEVERAL_BANKS = 0xFF
 _KEYS = 524_287  # a prime
 _STORE, _STORE_HIGH = 0xEA, 0xE0  # `ld [a16], a` and `ldh [a8], a`
 
 
 class Suspicion(IntEnum):
-    """The comments give the address that goes with each."""
+    """Each comes with an address: the target, the instruction, or the byte that is pushed onto."""
 
-    RETURN = 1  # to where no call was made, or with another bank: where it goes
-    JUMP = 2  # into the switched bank from outside it, or by `jp hl` to a vector: the same
-    FETCH = 3  # from where code seldom is, or `rst $38`: the instruction
-    PUSH = 4  # onto a variable, or out of the stack's memory: that byte
+    RETURN = 1  # to an address that no call left, or with another bank mapped
+    JUMP = 2  # to an address that has a label in another bank, or by `jp hl` to a vector
+    FETCH = 3  # from where code seldom is, or of `rst $38`
+    PUSH = 4  # onto a variable, or out of the stack's memory
     CALL = 5  # the same, for the return address of a call or an interrupt
-    LOCK_UP = 6  # the illegal opcode
+    LOCK_UP = 6  # on an illegal opcode
 
 
 class Suspects(Record):
-    symbols: Long  # identifies those that the rest was worked out with
-    labelled_banks: bool  # a jump into the wrong bank can be told
+    symbols: Long  # identifies the symbols that the tables below were filled from
+    banks: Annotated[Array[Byte], 0x4000]  # which has a label at each address from $4000, or 0
     variables: Annotated[Array[bool], 0x10000 - WRAM]  # the bytes that have a label
     acquitted: Annotated[Array[Byte], _KEYS // 8 + 1]  # a bit for each key
 
@@ -89,12 +92,14 @@ def restarts_at_38(step: Step) -> bool:
 
 @inlined
 def key_of(gb: Console, suspicion: int, address: int) -> int:
-    return (suspicion << DOT_SHIFT | place(gb, address)) * 40_503 % _KEYS
+    """A jump is judged for each caller, since two callers may mean different banks."""
+    caller = gb.cpu.instruction if suspicion == Suspicion.JUMP else 0
+    return ((suspicion << DOT_SHIFT | place(gb, address)) * 40_503 + caller) % _KEYS
 
 
 @inlined
 def open_suspicion(gb: Console, step: Step) -> int:
-    """A `Suspicion` above its address, or 0."""
+    """`Suspicion << 16 | address`, or 0 if the step is no suspect or was acquitted."""
     cpu = gb.cpu
     if pushes(step):
         return suspect_push(gb)
@@ -103,7 +108,7 @@ def open_suspicion(gb: Console, step: Step) -> int:
     if jumps(step) and RETURNS[routine(cpu)]:
         return suspect_return(gb)
     address = pair(cpu, W) if jumps(step) else bus_address(cpu, step)
-    if step.pointer != Pointer.PC and enters_bank(gb, address):
+    if step.pointer != Pointer.PC and labelled_in_other_bank(gb, address):
         return unless_acquitted(gb, Suspicion.JUMP, address)
     if step.pointer == Pointer.PAIR and address < ENTRY_POINT:
         return unless_acquitted(gb, Suspicion.JUMP, address)
@@ -121,8 +126,9 @@ def unless_acquitted(gb: Console, suspicion: int, address: int) -> int:
 
 
 @inlined
-def enters_bank(gb: Console, address: int) -> bool:
-    return gb.probe.suspects.labelled_banks and address >> 14 == 1 != gb.cpu.instruction >> 14
+def labelled_in_other_bank(gb: Console, address: int) -> bool:
+    bank = gb.probe.suspects.banks[address & 0x3FFF]
+    return address >> 14 == 1 and bank != 0 and bank != bank_at(gb, address)
 
 
 @inlined
@@ -139,7 +145,8 @@ def seldom_code(gb: Console, address: int) -> bool:
 
 @compiled
 def suspect_return(gb: Console) -> int:
-    """A call or an interrupt leaves an address near its own. The HALT bug's is one before."""
+    """A return address is from one byte before the instruction that wrote it (the HALT bug) to
+    three after (a call)."""
     target, stamp = pair(gb.cpu, W), stamp_of(gb, (gb.cpu.sp - 2) & 0xFFFF)
     near = (target + 1 - stamp) & 0xFFFF <= 4 and stamp != 0
     if near and (target >> 14 != 1 or stamp >> BANK_SHIFT & NO_BANK == bank_at(gb, target)):
@@ -149,13 +156,13 @@ def suspect_return(gb: Console) -> int:
 
 @compiled
 def suspect_push(gb: Console) -> int:
-    """SP is at the first of its two bytes."""
+    """SP is already at the high byte, which is written first."""
     high, low = gb.cpu.sp, (gb.cpu.sp - 1) & 0xFFFF
     suspicion = Suspicion.PUSH if routine(gb.cpu) & 0x3CF == 0xC5 else Suspicion.CALL
-    if low == HRAM - 1 or low == WRAM - 1:
-        return unless_acquitted(gb, suspicion, low)
-    if high == HRAM - 1 or high == WRAM - 1:
-        return unless_acquitted(gb, suspicion, high)
+    if HRAM - BELOW_HRAM <= low < HRAM:
+        return unless_acquitted(gb, suspicion, HRAM - 1)
+    if WRAM - BELOW_WRAM <= low < WRAM:
+        return unless_acquitted(gb, suspicion, WRAM - 1)
     if low < WRAM or high < WRAM:
         return 0
     labels, first, second = gb.probe.suspects.variables, stamp_of(gb, high), stamp_of(gb, low)
@@ -169,6 +176,6 @@ def suspect_push(gb: Console) -> int:
 
 @compiled
 def stored_by_address(gb: Console, stamp: int) -> bool:
-    """Which tells a variable from a local of C, or from memory that a loop has only cleared."""
+    """A variable is written by its address. A local of C, or a cleared area, is by a pointer."""
     opcode = peek_bank(gb, stamp >> BANK_SHIFT & NO_BANK, stamp & 0xFFFF)
     return stamp != 0 and (opcode == _STORE) | (opcode == _STORE_HIGH)

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import zip_longest
+from itertools import accumulate, pairwise, zip_longest
 from typing import NamedTuple
 
 from dotclock.analysis.hazards import catalog
@@ -31,7 +31,10 @@ from dotclock.session import Search, Session, Stop
 from dotclock.wording import Sentence
 
 _TRAIL = 3 * DOTS_PER_FRAME  # longer than a slide through the whole of ROM
-_WANDERING = 200  # instructions that a lost program runs before it shows, less calls and padding
+_WANDERING = 200  # instructions before the sign in which any lead is blamed
+_ASTRAY = 120 * DOTS_PER_FRAME  # the same for an unusual lead
+_PILE, _HIGH_PILE = 4, 32  # words of one instruction: on a stack that overflows, or on any stack
+_RELAY = 40  # instructions from a far call to its `jp hl`
 _GLANCE = 4 * DOTS_PER_LINE
 _WATCHES = WatchSet(Watch(kind, stops=False) for kind in (Kind.EXECUTE, Kind.INTERRUPT))
 _FLOWS = {it.code[0]: it for it in OPCODES.values() if it.flow is not Flow.NEXT}
@@ -60,12 +63,12 @@ class _Step(NamedTuple):
 
     @property
     def following(self) -> tuple[int, int]:
-        """Of a jump, a call or a return."""
+        """The bank and address after a jump, a call or a return."""
         return self.bank, self.pc + _FLOWS[self.opcode].length
 
 
 def run_to_crash(session: Session, length: int | None, progress: Progress | None) -> Stop:
-    """Like a run. At a crash it goes back to the cause, or else stays on the illegal opcode."""
+    """Runs, and goes back to the cause of a crash. A lock-up with no such cause stops in place."""
     if length is not None and length < 0:
         raise ArgumentError('A run until "crash" goes forwards.')
     search = Search(session.cursor, session.lookout, session.symbols)
@@ -77,20 +80,20 @@ def run_to_crash(session: Session, length: int | None, progress: Progress | None
         return stop
     if (crash := find_crash(session, stop.clock - 1, stop.clock)) is None:
         return Stop("illegal opcode", stop.clock, stop.position)
+    session.crash_sign = stop.clock
     session.moves.seek(crash.mark.clock)
     return Stop("crash", crash.mark.clock, crash.mark.position)
 
 
 def find_crash(session: Session, start: int, until: int) -> Crash | None:
-    """The first that shows after the clock `start`."""
-    symptom = _first_symptom(session, session.scratch_replayer(), start, until)
+    """The first crash whose sign comes after the clock `start`."""
+    symptom = _first_symptom(Guard(session, session.scratch_replayer()), start, until)
     return symptom and find_cause(session, symptom)
 
 
-def _first_symptom(session: Session, replayer: Replayer, start: int, until: int) -> Symptom | None:
-    replayer.seek(max(start, session.run.oldest.clock))
-    watch = (guard := Guard(session, replayer)).watch()
-    for rows in replayer.watch(until, WatchSet([watch])):
+def _first_symptom(guard: Guard, start: int, until: int) -> Symptom | None:
+    guard.replayer.seek(max(start, guard.session.run.oldest.clock))
+    for rows in guard.replayer.watch(until, WatchSet([guard.watch()])):
         if any(map(guard, read_events(rows))):
             return guard.symptoms[0]
     return None
@@ -99,13 +102,14 @@ def _first_symptom(session: Session, replayer: Replayer, start: int, until: int)
 def find_cause(session: Session, symptom: Symptom) -> Crash | None:
     """None for an illegal opcode that the program reached by no wrong turn."""
     replayer = session.scratch_replayer()
-    symptom = _earliest(session, replayer, symptom)
+    symptom, until = _first_doubt(session, _earliest(session, replayer, symptom))
     places = Places(session, replayer.console)
-    thread = _thread(list(_steps(replayer, symptom.clock)))
-    lead = _wrong_turn(places, replayer, thread)
+    thread = _thread(list(_steps(replayer, until)))
+    lead = leads.of_stack(places, _HIGH_PILE) or _wrong_turn(places, replayer, thread)
     if lead is None and symptom.of_stack:
         replayer.seek(symptom.clock)
-        lead = leads.of_stack(places)
+        cramped = Lead(Sentence("The stack needs more room than it has."), leads.KEEP_APART)
+        lead = leads.of_stack(places, _PILE) or cramped
     elif lead is None and symptom.suspicion != Suspicion.LOCK_UP:
         lead = _last_good_step(places, replayer, thread)
     if lead is None:
@@ -124,31 +128,44 @@ def find_cause(session: Session, symptom: Symptom) -> Crash | None:
 
 
 def _earliest(session: Session, replayer: Replayer, symptom: Symptom) -> Symptom:
-    """A search may begin long after the crash, with the program still going round in padding."""
+    """The sign at which the program got lost, if it is still looping in padding long after."""
 
     def is_lost(clock: int) -> bool:
-        return _first_symptom(session, replayer, clock, clock + _GLANCE) is not None
+        return _first_symptom(Guard(session, replayer), clock, clock + _GLANCE) is not None
 
     starts = range(session.run.oldest.clock, symptom.clock - 2 * _GLANCE, DOTS_PER_FRAME)
     if not starts or not is_lost(symptom.clock - 2 * _GLANCE):
         return symptom
     sound = max(bisect_left(starts, True, key=is_lost) - 1, 0)
-    return _first_symptom(session, replayer, starts[sound], symptom.clock) or symptom
+    return _first_symptom(Guard(session, replayer), starts[sound], symptom.clock) or symptom
+
+
+def _first_doubt(session: Session, sign: Symptom) -> tuple[Symptom, int]:
+    """The first sign in the last seconds, and the clock of the first unusual lead up to it.
+
+    The replay starts earlier, so that what the program does all the time is acquitted by then.
+    """
+    guard = Guard(session, session.scratch_replayer())
+    guard.stand_down()  # so that it forgets what was acquitted
+    sign = _first_symptom(guard, sign.clock - 2 * _ASTRAY, sign.clock) or sign
+    return sign, next((at for at in guard.doubts if at > sign.clock - _ASTRAY), sign.clock)
 
 
 def _steps(replayer: Replayer, until: int) -> Iterator[_Step]:
     replayer.seek(max(until - _TRAIL, replayer.run.oldest.clock))
     dispatched = None
     for rows in replayer.watch(until, _WATCHES):
-        for kind, clock, *rest in rows[["kind", "clock", "pc_bank", "pc", "value", "sp"]].tolist():
+        fields = rows[["kind", "clock", "pc_bank", "pc", "value", "sp"]]
+        for kind, clock, bank, pc, opcode, sp in fields.tolist():
             if kind == Kind.INTERRUPT:
                 dispatched = clock
             else:
-                yield _Step._make((clock, *rest, clock == dispatched, False))
+                sp += 0x10000 if sp < 0x100 else 0  # it was popped past the end of HRAM
+                yield _Step(clock, bank, pc, opcode, sp, handler=clock == dispatched)
 
 
 def _thread(steps: list[_Step]) -> list[_Step]:
-    """Less the calls and handlers that returned as they should."""
+    """The steps without those inside calls and handlers that returned as they should."""
     thread: list[_Step] = []
     entered: list[tuple[int, int, tuple[int, int] | None]] = []  # where in it, SP, and the way back
     for step, after in zip_longest(steps, steps[1:]):
@@ -161,14 +178,14 @@ def _thread(steps: list[_Step]) -> list[_Step]:
         while after and entered and entered[-1][1] < sp:
             start, _, back = entered.pop()
             if step.flow is not Flow.RETURN:
-                thread[-1] = step._replace(unwinds=True)
+                thread[-1] = step._replace(unwinds=sp > step.sp)
             elif after.handler or back in (None, (after.bank, after.pc)):
                 del thread[start:]
     return thread
 
 
 def _wrong_turn(places: Places, replayer: Replayer, thread: list[_Step]) -> Lead | None:
-    """The first lead among the last instructions. It leaves the console there."""
+    """The first lead among the last instructions. The console is left on the one to blame."""
     recent = [number for number, step in enumerate(thread) if step.opcode != NOP][-_WANDERING:]
     if recent:
         replayer.seek(thread[recent[0]].clock)
@@ -184,10 +201,11 @@ def _wrong_turn(places: Places, replayer: Replayer, thread: list[_Step]) -> Lead
             replayer.advance(step.clock)
             if step.flow is not Flow.RETURN:
                 target = places.code.line(step.pc).instruction.target
-                lead = leads.of_jump(
-                    places, cpu_state(places.console).hl if target is None else target
-                )
-            elif (lead := leads.of_return(places, step.sp)) and (
+                hl = cpu_state(places.console).hl
+                lead = leads.of_jump(places, hl if target is None else target)
+                if lead and target is None:
+                    _back_to_caller(replayer, thread[: number + 1], hl)
+            elif (lead := leads.of_return(places, step.sp & 0xFFFF)) and (
                 pop := _pop_too_many(thread[:number], step)
             ):
                 return _blame_pop(places, replayer, pop, step)
@@ -196,8 +214,24 @@ def _wrong_turn(places: Places, replayer: Replayer, thread: list[_Step]) -> Lead
     return None
 
 
+def _back_to_caller(replayer: Replayer, thread: list[_Step], hl: int) -> None:
+    """Go from a `jp hl` to the outermost call that handed it the address, as a far call does."""
+    blamed = thread[-1]
+    for step, after in reversed(list(pairwise(thread[-_RELAY:]))):
+        if step.flow is Flow.CALL and after.sp < step.sp:
+            replayer.seek(step.clock)
+            if cpu_state(replayer.console).hl != hl:
+                break
+            blamed = step
+    replayer.seek(blamed.clock)
+
+
 def _pop_too_many(thread: list[_Step], ret: _Step) -> _Step | None:
-    """A routine that reads what follows its call pops that address too, but then goes back."""
+    """The step that dropped a return address, unless a return or `jp hl` has since used it."""
+    highs = pairwise(accumulate((step.sp for step in thread), max))
+    rising = [step for step, (old, new) in zip(thread, highs, strict=False) if new > old]
+    if sum(step.pc == rising[-1].pc and step.flow is Flow.NEXT for step in rising) >= _PILE:
+        return rising[-1]  # a loop has popped its way up, perhaps since before the trail
     for step in reversed(thread):
         if step.opcode == JP_HL or (
             step.flow is Flow.RETURN and not _FLOWS[step.opcode].conditional
@@ -216,7 +250,7 @@ def _blame_pop(places: Places, replayer: Replayer, pop: _Step, ret: _Step) -> Le
 
 
 def _last_good_step(places: Places, replayer: Replayer, thread: list[_Step]) -> Lead:
-    """The one before the padding. It leaves the console there."""
+    """Blames the last instruction before the padding, and leaves the console on it."""
     good = max((n for n, it in enumerate(thread) if it.opcode not in (NOP, RST_38)), default=None)
     if good is None:
         return Lead(Sentence("How the program came here is not in the history."), "")

@@ -1,11 +1,12 @@
 """What is wrong with a return, a jump or the stack, as far as one moment shows it.
 
 Jump tables push an address and return to it, and task switchers rewrite the stack. So a lead is
-`certain` only if no program does that on purpose. Any other counts once a crash has followed it.
+`certain` only if no program does that on purpose. Any other lead is blamed only when a crash
+follows it: within a few instructions, or within seconds if it is `unusual`.
 """
 
 import re
-from collections import Counter
+from collections import defaultdict
 from itertools import islice
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ MAP_THE_BANK = (
     "Map the routine's bank before the call, and the caller's bank again before the return. Switch "
     "banks only from code in bank 0."
 )
-_KEEP_APART = "Keep writes within their variables, and leave the stack room of its own."
+KEEP_APART = "Keep writes within their variables, and leave the stack room of its own."
 _CHECK_THE_POINTER = "Check the index of the jump table, or whatever else sets the address."
 
 _PUSH, _PUSH_AF, _PAIR_BITS, _TO_POP, _TO_LOAD = 0xC5, 0xF5, 0x30, -0x04, -0xC4
@@ -35,7 +36,8 @@ _WRITERS = {
 _SOON, _LATELY = 6, 64  # instructions after a push, and bytes before it
 _RET = b"\xc9"
 _SAME_CODE = 8  # bytes
-_DEEPEST, _PILE = 256, 4  # bytes of the stack to look at, and words of one instruction in them
+_DEEPEST = 1024  # bytes of the stack to look at
+_HEADER_END, _ROM_END = 0x150, 0x8000
 
 
 class Lead(NamedTuple):
@@ -43,41 +45,50 @@ class Lead(NamedTuple):
     remedy: str
     certain: bool = False
     writer: Writer | None = None  # to blame, in place of the instruction that is running
+    unusual: bool = False  # few programs do it on purpose
 
 
 def of_return(places: Places, slot: int) -> Lead | None:
-    """Of the instruction under way, which takes its address from `slot`."""
+    """What is wrong with the return that is under way, which takes its address from `slot`."""
     memory, pc = places.memory, places.console.cpu.instruction
     slots = slot, (slot + 1) & 0xFFFF
     target = int.from_bytes(map(memory.peek, slots), "little")
     writers = [it for it in map(memory.writer, slots) if it]
     writer = max(writers, key=lambda it: it.position, default=None)
-    instruction = _instruction_of(places, writer)
+    instruction = instruction_of(places, writer)
     if writer and instruction and _left_return_address(instruction, target):
         return _of_other_bank(places, writer, target)
     empty = places.emptiness(target)
     goes = places.going_to(target)
     returns = Sentence("The return at ", places.name(pc))
-    if any(map(places.is_unwritten, slots)) or ECHO - 1 <= slot < HRAM or slot >= 0xFFFE:
+    if (
+        any(map(places.is_unwritten, slots))
+        or ECHO - 1 <= slot < HRAM
+        or not 0x100 <= slot < 0xFFFE
+    ):
         text = Sentence(returns, f" finds no address on the stack at ${slot:04X}, and ", goes)
         return Lead(text, "Return only from what was called, and pop only what was pushed.", True)
-    is_entry = places.is_entry(target)
-    if not empty and is_entry and places.looks_like_code(target):
+    meant = bool(writer and instruction and _is_jump_by_push(places, writer, instruction, target))
+    is_entry, expected = places.is_entry(target), meant or places.follows_call(target)
+    is_sound = not empty and is_entry and places.looks_like_code(target)
+    if is_sound and (expected or _HEADER_END <= target < _ROM_END):
         return None
     if writer is None or instruction is None:
         return Lead(Sentence(returns, " ", goes), BALANCE, bool(empty))
     text = Sentence(returns, f" takes what this `{instruction.text}` left on the stack, and ", goes)
+    certain = bool(empty) or (target < _HEADER_END and not expected)
     if not _is_push(instruction):
         stray = instruction.operand_address is not None and not is_entry
-        return Lead(text, _KEEP_APART, bool(empty) or stray, writer)
-    if _is_deliberate(places, writer, instruction, target):
+        return Lead(text, KEEP_APART, certain or stray, writer, unusual=True)
+    if meant:
         return Lead(
-            text, f"{BALANCE} If it is meant as a jump, check its address.", bool(empty), writer
+            text, f"{BALANCE} If it is meant as a jump, check its address.", certain, writer
         )
-    return Lead(text, BALANCE, bool(empty) or not is_entry, writer)
+    certain = certain or not (is_entry or _may_push_an_address(places, writer, instruction, target))
+    return Lead(text, BALANCE, certain, writer, unusual=not expected)
 
 
-def _instruction_of(places: Places, writer: Writer | None) -> Instruction | None:
+def instruction_of(places: Places, writer: Writer | None) -> Instruction | None:
     if writer is None or writer.pc is None:
         return None
     return places.code.line(writer.pc, writer.bank).instruction
@@ -88,23 +99,28 @@ def _is_push(instruction: Instruction) -> bool:
 
 
 def _left_return_address(instruction: Instruction, word: int) -> bool:
-    """An interrupt writes in the name of the instruction that it puts off."""
+    """The writer of an interrupt's return address is the instruction that it interrupted."""
     called = instruction.flow is Flow.CALL and word == instruction.address + instruction.length
     return called or instruction.address - word in (0, 1)
 
 
-def _is_deliberate(places: Places, writer: Writer, push: Instruction, target: int) -> bool:
-    """A jump or a return soon follows it, or what it pushes was just loaded, made or popped."""
+def _is_jump_by_push(places: Places, writer: Writer, push: Instruction, target: int) -> bool:
+    """A jump or a return soon follows the push, or its routine loads the target as a constant."""
+    if not _is_push(push) or push.data[0] == _PUSH_AF:
+        return False
+    routine = places.before(push.address, _LATELY, writer.bank).rpartition(_RET)[2]
+    load = bytes([push.data[0] + _TO_LOAD]) + target.to_bytes(2, "little")
+    following = islice(places.straight_on(push.address, writer.bank), _SOON)
+    return load in routine or any(map(leaves, following))
+
+
+def _may_push_an_address(places: Places, writer: Writer, push: Instruction, target: int) -> bool:
+    """The pair was just computed, as for a jump table, or popped, as for text after a call."""
     opcode, before = push.data[0], places.before(push.address, _LATELY, writer.bank)
-    own = before.rpartition(_RET)[2]  # not the routine above
     if opcode == _PUSH_AF:
         return False
-    soon = any(map(leaves, islice(places.straight_on(push.address, writer.bank), _SOON)))
-    constant = bytes([opcode + _TO_LOAD]) + target.to_bytes(2, "little") in own
-    computed = any(it in _WRITERS[opcode] for it in before[-_SOON:]) and places.looks_like_code(
-        target
-    )
-    return soon or constant or computed or opcode + _TO_POP in before
+    computed = any(byte in _WRITERS[opcode] for byte in before[-_SOON:])
+    return (computed and places.looks_like_code(target)) or opcode + _TO_POP in before
 
 
 def _of_other_bank(places: Places, caller: Writer, target: int) -> Lead | None:
@@ -122,30 +138,33 @@ def is_banked(address: int) -> bool:
 
 
 def differs(places: Places, address: int, bank: int) -> bool:
-    """From the bank that is mapped. Some programs have the same code in several."""
+    """Whether the mapped bank has another instruction there. Some code is in several banks."""
     length = places.code.line(address, bank).instruction.length
     return places.memory.read(address, length, bank) != places.memory.read(address, length)
 
 
 def of_jump(places: Places, target: int) -> Lead | None:
-    """Of the jump or call under way."""
+    """What is wrong with the jump or call that is under way."""
     pc, mapped = places.console.cpu.instruction, places.memory.bank_at(target)
     instruction = places.code.line(pc).instruction
     computed, own = instruction.data[0] == JP_HL, places.labels(target)
     is_code = places.looks_like_code(target)
     sound = is_code and places.is_entry(target)
-    if is_banked(target) and not is_banked(pc):
+    if is_banked(target):
         banks = range(1, len(places.session.rom.data) // ROM_BANK_SIZE)
         rivals = {it: places.labels(target, it) for it in banks if it != mapped}
         rivals = {bank: names for bank, names in rivals.items() if names}
         meant = {} if computed else _named_in_source(places, pc, target, rivals)
-        if meant or (rivals and not sound):
+        # Within a bank, jumps also go to anonymous labels and static functions, which have no name.
+        if meant or (rivals and not (is_code if is_banked(pc) else sound)):
             there = ", ".join(
                 f"{it[0]} in bank {bank}" for bank, it in islice((meant or rivals).items(), 3)
             )
             goes = Sentence("It goes to ", places.name(target), f", since bank {mapped} is mapped.")
             text = Sentence(goes, f" At that address is {there}.")
-            return Lead(text, MAP_THE_BANK, bool(meant) or not own)
+            return Lead(
+                text, MAP_THE_BANK, bool(meant) or not (own or is_banked(pc)), None, not own
+            )
     if sound or (is_code and not computed):
         return None
     text = Sentence("It ", places.going_to(target))
@@ -173,32 +192,31 @@ def _named_in_source(
     }
 
 
-def of_stack(places: Places) -> Lead:
-    """Of a stack that has grown too far. One instruction may have filled it."""
-    memory, sp = places.memory, places.console.cpu.sp + 1
-    words, latest = Counter[tuple[int | None, int | None]](), {}
-    for slot in reversed(range(sp, min(sp + _DEEPEST, 0xFFFF), 2)):
-        if left_by_stack(places, slot) and (writer := memory.writer(slot)):
-            words[writer[1:]] += 1
-            latest[writer[1:]] = writer
-    if not words or words.most_common(1)[0][1] < _PILE:
-        return Lead(Sentence("The stack needs more room than it has."), _KEEP_APART)
-    writer = latest[words.most_common(1)[0][0]]
-    instruction = _instruction_of(places, writer)
-    assert instruction is not None
+def of_stack(places: Places, least: int) -> Lead | None:
+    """Blames the call, or else the push, that has left at `least` this many words on the stack."""
+    piles = defaultdict[Instruction, list[Writer]](list)
+    slot = places.console.cpu.sp + 1
+    end = min(slot + _DEEPEST, 0xFFFF)
+    while slot < end:
+        if (instruction := stacked_by(places, slot)) and (writer := places.memory.writer(slot)):
+            piles[instruction].append(writer)
+        slot += 2 if instruction else 1
+    high = [instruction for instruction, words in piles.items() if len(words) >= least]
+    if not high:
+        return None
+    instruction = max(high, key=lambda each: (each.flow is Flow.CALL, len(piles[each])))
+    what, latest = f"This `{instruction.text}`", piles[instruction][0]
     if _is_push(instruction):
-        text, remedy = f"This `{instruction.text}` has filled the stack.", BALANCE
-    else:
-        what = (
-            f"This `{instruction.text}`" if instruction.flow is Flow.CALL else "An interrupt here"
-        )
-        text = f"{what} has filled the stack with addresses that nothing has returned to."
-        remedy = "End each routine and handler with a return, not a jump, and limit recursion."
-    return Lead(Sentence(text), remedy, True, writer)
+        return Lead(Sentence(f"{what} has filled the stack."), BALANCE, True, latest)
+    what = what if instruction.flow is Flow.CALL else "An interrupt here"
+    text = Sentence(f"{what} has filled the stack with addresses that nothing has returned to.")
+    remedy = "End each routine and handler with a return, not a jump, and limit recursion."
+    return Lead(text, remedy, True, latest)
 
 
-def left_by_stack(places: Places, slot: int) -> bool:
-    """Whether a push, a call or an interrupt wrote the word."""
-    instruction = _instruction_of(places, places.memory.writer(slot))
+def stacked_by(places: Places, slot: int) -> Instruction | None:
+    """The push, the call or the interrupted instruction that wrote the word, if one did."""
+    instruction = instruction_of(places, places.memory.writer(slot))
     word = int.from_bytes(places.memory.read(slot, 2), "little")
-    return bool(instruction and (_is_push(instruction) or _left_return_address(instruction, word)))
+    stacked = instruction and (_is_push(instruction) or _left_return_address(instruction, word))
+    return instruction if stacked else None

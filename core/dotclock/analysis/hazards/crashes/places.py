@@ -15,16 +15,13 @@ NOP, RST_38, JP_HL = 0x00, 0xFF, 0xE9
 _VRAM, _CARTRIDGE_RAM = 0x8000, 0xA000
 _PADDING, _LONGEST_DELAY = 8, 256  # bytes. A shorter run of `nop` may be there to pass the time.
 _LOOK_AHEAD = 40  # instructions
-# By their length: the opcodes after which other code is entered, or a call returns.
-_BREAKS = {
-    1: b"\xc9\xd9\xe9\xc7\xcf\xd7\xdf\xe7\xef\xf7",
-    2: b"\x18",
-    3: b"\xc3\xcd\xc4\xcc\xd4\xdc",
-}
+# Opcodes, by the length of their instruction.
+_CALLS = {1: b"\xc7\xcf\xd7\xdf\xe7\xef\xf7", 3: b"\xcd\xc4\xcc\xd4\xdc"}
+_JUMPS_AND_RETURNS = {1: b"\xc9\xd9\xe9", 2: b"\x18", 3: b"\xc3"}
 
 
 class Places:
-    """As they are mapped now."""
+    """The console's addresses, with the banks that are mapped now."""
 
     def __init__(self, session: Session, console: Console) -> None:
         self.session, self.console = session, console
@@ -35,7 +32,7 @@ class Places:
         return name_place(bank, address, self.session.symbols.describe(bank, address))
 
     def bare(self, address: int) -> Sentence:
-        """For an empty place, which the label above does not describe."""
+        """The address with no label, for padding, which is no part of the routine above it."""
         return name_place(self.memory.bank_at(address), address)
 
     def going_to(self, address: int) -> Sentence:
@@ -44,7 +41,7 @@ class Places:
         return Sentence("goes to ", self.name(address), ".")
 
     def labels(self, address: int, bank: int | None = None) -> tuple[str, ...]:
-        """The linker's. The user's own names are too few to prove anything by their absence."""
+        """Only the linker's labels. Users name few places, so a missing name proves nothing."""
         return self.session.linked.at(
             self.memory.bank_at(address) if bank is None else bank, address
         )
@@ -59,7 +56,7 @@ class Places:
         return known and address >= _VRAM and stamp_of(self.console, address) == 0
 
     def emptiness(self, address: int) -> str | None:
-        """What is there, if it can be no code."""
+        """Words for what is at the address, such as "padding", or None if it could be code."""
         if self.is_unwritten(address):
             return "memory that nothing has written"
         filler = self.memory.peek(address)
@@ -72,9 +69,15 @@ class Places:
 
     def is_entry(self, address: int) -> bool:
         """It has a label, or begins a bank, or follows a jump, a return or a call."""
+        follows = self.follows_call(address) or self._follows(address, _JUMPS_AND_RETURNS)
+        return bool(self.labels(address)) or address == ROM_BANK_SIZE or follows
+
+    def follows_call(self, address: int) -> bool:
+        return self._follows(address, _CALLS)
+
+    def _follows(self, address: int, opcodes: dict[int, bytes]) -> bool:
         before = self.before(address, 3)[::-1]
-        breaks = (opcode in _BREAKS[length] for length, opcode in enumerate(before, 1))
-        return bool(self.labels(address)) or address == ROM_BANK_SIZE or any(breaks)
+        return any(opcode in opcodes.get(length, b"") for length, opcode in enumerate(before, 1))
 
     def looks_like_code(self, address: int) -> bool:
         data = b""
@@ -85,7 +88,7 @@ class Places:
         return True
 
     def straight_on(self, address: int, bank: int | None = None) -> Iterator[Instruction]:
-        """Up to the first that always jumps or returns."""
+        """The instructions from the address to the first that always jumps or returns."""
         while address <= 0xFFFF:
             yield (instruction := self.code.line(address, bank).instruction)
             if leaves(instruction):
