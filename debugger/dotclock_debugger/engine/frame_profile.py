@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 
 from dotclock import FrameTrace
-from dotclock.analysis.profile import Shares, frame_shares
+from dotclock.analysis.profile import Shares
 from dotclock_debugger.engine.controller import Controller
 from dotclock_debugger.engine.query import LABELS, PAST, Query
 
@@ -21,7 +21,7 @@ class FrameProfile(Query[Shares]):
         self.changed.connect(self._give_inks)
 
     def of(self, trace: FrameTrace) -> Shares | None:
-        return self.want(trace, lambda task: frame_shares(task.session, trace.frame))
+        return self.want(trace, lambda task: task.gb.frame_profile(trace.frame))
 
     def _give_inks(self) -> None:
         if self.result is None:

@@ -187,7 +187,7 @@ class Playback(QObject):
         return self._guarded(gb, dots)
 
     def _guarded(self, gb: GameBoy, dots: int) -> Stop:
-        """It stops at a crash once. Whoever runs on from there wants to see what comes of it."""
+        """Stops at a crash only once, so that the user can run on and see what it does."""
         future, (crashed, since) = self._jobs.session.run.forks, self._crash
         seen = crashed == future and gb.clock >= since
         stop = gb.run(dots=dots, until="illegal opcode" if seen else "crash")

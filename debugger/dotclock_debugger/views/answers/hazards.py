@@ -133,11 +133,11 @@ class HazardsView(View):
         self.tabs.currentChanged.connect(lists.setCurrentIndex)
         self.tabs.currentChanged.connect(self._tell)
         self.give_keys_to_the_game(self.findings, self.slack, self.details)
-        words, self._splitter = QSplitter(Qt.Orientation.Vertical), QSplitter()
-        words.addWidget(lists)
-        words.addWidget(self.details)
-        words.setSizes([400, 400])
-        self._splitter.addWidget(words)
+        self._words, self._splitter = QSplitter(Qt.Orientation.Vertical), QSplitter()
+        self._words.addWidget(lists)
+        self._words.addWidget(self.details)
+        self._words.setSizes([400, 400])
+        self._splitter.addWidget(self._words)
         self._splitter.addWidget(self.pictures)
         gap = Caption()
         self.column.addWidget(bar(self.tabs, gap, self.scope, stretch=gap))
@@ -168,6 +168,7 @@ class HazardsView(View):
 
     def show_frame(self, kind: str = "") -> None:
         self._wanted_kind = kind
+        self._words.setSizes([200, 600])  # one finding matters, so its words get the room
         self.scope.setCurrentIndex(0)
         self.tabs.setCurrentIndex(0)
         self.findings.set_current(None)

@@ -168,7 +168,7 @@ def _profile(frames: int, first: int | None, task: Task) -> tuple[Profile, str]:
 
 
 def _profile_from_cursor(frames: int, task: Task) -> tuple[Profile, str]:
-    """Backwards, it takes as many as the history has."""
+    """A negative count ends at the cursor, and is cut short where the history starts."""
     if frames < 0:
         frames = min(-frames, (task.gb.clock - task.gb.history.start) // DOTS_PER_FRAME)
         task.gb.step(frames=-frames)
@@ -178,6 +178,6 @@ def _profile_from_cursor(frames: int, task: Task) -> tuple[Profile, str]:
 def _profile_missed(vblank: int, task: Task) -> tuple[Profile, str]:
     gb = task.gb
     gb.seek(vblank)
-    about = f"the VBlank that frame {gb.position.frame} missed, from the one before"
-    gb.step(frames=-1)
+    about = f"the work that missed the VBlank of frame {gb.position.frame}"
+    gb.step(dots=-DOTS_PER_FRAME - 1)  # so that the VBlank before is whole
     return gb.profile(1), about
