@@ -61,8 +61,9 @@ def linked(view: View, text: str, follow: Callable[[Span], object] | None = None
     """The library's sentence in its colours, with links to moments, bytes, source and origins."""
     words, context, last = [], view.context, list[Words]()
     for span in Sentence(text).spans:
-        leads = span.moment is not None or span.pixel is not None
-        link = partial(follow or partial(_visit_span, view), span) if leads else None
+        link: Callable[[], object] | None = None
+        if span.moment is not None or span.pixel is not None:
+            link = partial(follow or partial(_visit_span, view), span)
         if span.data:
             link = partial(context.edits.bytes_wanted.emit, *span.data)
         if span.url:
