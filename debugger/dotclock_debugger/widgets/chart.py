@@ -114,6 +114,7 @@ class Chart(Drawing):
             new[:2] if high - low >= old.high - old.low else (low, high)
             for new, (old, (low, high)) in zip(self._axes, before, strict=True)
         ]
+        self._box.invertY(upright.downward)
         self._limit()
         self._box.setRange(xRange=ranges[0], yRange=ranges[1])
         self._backdrop.invalidate()

@@ -62,7 +62,7 @@ class _Objects:
         if not gone.any():
             return np.asarray(gone)
         again = [self._its_like(gone, ahead, 2 * ahead) for ahead in range(2, _NEXT_BLINK + 1)]
-        hidden: Chosen = gone & np.any(again, axis=0)
+        hidden: Chosen = gone & (gone & np.any(again, axis=0)).any(axis=0)
         return hidden
 
     def _flying(self) -> Chosen:

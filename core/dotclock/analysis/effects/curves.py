@@ -69,7 +69,9 @@ def is_wavy(curve: Numbers) -> bool:
         return False
     if count == 1:
         return is_smooth(curve) or np.abs(steps).max() <= size / 3
-    return size <= 2 or bool(np.abs(np.diff(steps)).mean() <= 1.1 * np.abs(steps).mean())
+    if size <= 2:  # noise has such small steps too, but no rhythm
+        return best_sine(curve)[1] > 0.5
+    return bool(np.abs(np.diff(steps)).mean() <= 1.1 * np.abs(steps).mean())
 
 
 def repeats(curve: Numbers, least_overlap: int) -> list[int]:
@@ -183,7 +185,7 @@ def motion_of(values: Numbers, now: int) -> Motion | None:
     if not np.ptp(places):
         return Motion(Way.STANDS)
     if speed := steady_speed(values):
-        return Motion(Way.SCROLLS, speed)
+        return Motion(Way.SCROLLS, speed, exact=True)
     if turns(places) and np.abs(np.diff(places)).max() <= max(1, 0.55 * np.ptp(places)):
         period = period_of(places)
         size, quarter = int(np.ptp(places)), len(places) // 4

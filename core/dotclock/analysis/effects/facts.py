@@ -61,7 +61,7 @@ class Motion(NamedTuple):
     speed: float | None = None  # of scrolling: what the register gains in a frame
     size: int | None = None  # of a swing, in pixels from end to end
     period: int | None = None  # of a swing, in frames. Without it, the swing may be larger
-    exact: bool = False  # the swing repeats with that very period
+    exact: bool = False  # the speed or the period holds in all the frames
 
 
 class Band(NamedTuple):
@@ -74,6 +74,7 @@ class Band(NamedTuple):
 class Bands(NamedTuple):
     register: str
     bands: tuple[Band, ...]
+    shares: tuple[float, ...] = ()  # in parallax: how far each moves, against the fastest
 
 
 class Wave(NamedTuple):
@@ -179,7 +180,7 @@ class Fade(NamedTuple):
     first: int  # frames
     last: int
     steps: int
-    lighter: bool | None  # None: the latest run of steps goes both ways, or neither
+    lighter: bool | None  # None if it goes both ways
     runs: int  # of steps in one direction
 
 

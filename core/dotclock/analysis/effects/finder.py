@@ -232,7 +232,7 @@ def _curve(part: _Part, lines: list[int]) -> Curve:
         lightness = lead_color(group)[group.reel.now].mean(axis=1).round(2)
         return Curve("lightness", "line", 0, tuple(lightness.tolist()))
     values = group.reel.by_line(cell)[group.reel.now]
-    if group.family <= Family.SCY and part.form not in SPLITS:  # so that 255 is drawn next to 0
+    if group.family <= Family.SCY:  # so that 255 is drawn next to 0
         middle = int(np.median(unwrapped(values[lines])))
         values = signed(np.array(middle)) + signed(values - middle)
     return Curve(contents_of(np.array([cell])).registers[0], "line", 0, tuple(values.tolist()))

@@ -163,9 +163,11 @@ def lead_color(group: Group) -> Numbers:
 def _colors(group: Group) -> Reading:
     now = changing(group.writes)
     cells = now["cell"] if len(now) else group.cells
+    # A burst of writes that runs on into the next line is one change.
+    shown_from, written_on = np.unique(now["shows"].clip(0, HEIGHT - 1)), np.unique(now["line"])
     fact = Colors(
         colors=tuple(np.unique((cells - COLOR_CELLS) // 2).tolist()),
-        lines=tuple(np.unique(now["shows"].clip(0, HEIGHT - 1)).tolist()),
+        lines=tuple(min(shown_from, written_on, key=len).tolist()),
         shown=len(np.unique(group.raster.trace.pixels["color"])),
     )
     count = len(np.unique(group.cells // 2))

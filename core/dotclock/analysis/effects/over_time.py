@@ -307,7 +307,11 @@ class _Film:
         lead = max(palettes, key=lambda palette: len(palette.changes))
         runs, writes = _fade_runs(lead), self._made(palettes)
         gains = np.concatenate(
-            [palette.values[runs[-1][-1]] - palette.values[runs[-1][0] - 1] for palette in palettes]
+            [
+                palette.values[run[-1]] - palette.values[run[0] - 1]
+                for palette in palettes
+                for run in _fade_runs(palette)
+            ]
         )
         fact = Fade(
             contents=contents_of(writes["cell"]),

@@ -133,7 +133,7 @@ class _Scroll:
             return Reading(
                 Form.SLANT, (fact if curves.turns(curve) else Slant(int(curve[-1] - curve[0])),)
             )
-        if self._height >= 3 or self._in_proportion:
+        if self._height >= 3 or self._shares:
             return self.bands()
         return Reading(Form.SCROLL_BY_LINE, (fact,))
 
@@ -209,20 +209,21 @@ class _Scroll:
             if speed is None:
                 return False
             speeds.add(speed)
-        return len(speeds - {0}) > 1 and self._bands[1].shape[1] > 32 and self._in_proportion
+        return len(speeds - {0}) > 1 and self._bands[1].shape[1] > 32 and bool(self._shares)
 
     @cached_property
-    def _in_proportion(self) -> bool:
-        """Whether the bands that move do so together, and some of them further than others."""
+    def _shares(self) -> tuple[float, ...]:
+        """How far each band moves against the fastest. Empty unless they move in proportion."""
         places = np.array([curves.unwrapped(values) for values in self._bands[1]])
-        places = places[np.ptp(places, axis=1) > 0]
+        moving = np.ptp(places, axis=1) > 0
+        if moving.sum() < 2:
+            return ()
         places = places - places.mean(axis=1, keepdims=True)
-        if len(places) < 2:
-            return False
         lead = places[np.ptp(places, axis=1).argmax()]
         shares = places @ lead / (lead @ lead)
-        off = abs(places - shares[:, None] * lead).max()
-        return bool(off <= 1.5 + np.ptp(lead) / 50 and np.ptp(shares) * np.ptp(lead) > 3)
+        in_step = abs(places - shares[:, None] * lead).max() <= 1.5 + np.ptp(lead) / 50
+        drift_apart = np.ptp(shares[moving]) * np.ptp(lead) > 3
+        return tuple(shares.round(3).tolist()) if in_step and drift_apart else ()
 
     def bands(self) -> Reading:
         lines, table, now = self._bands
@@ -238,7 +239,7 @@ class _Scroll:
         )
         few = Form.SPLIT if self._group.usual_changes <= 2 else Form.BANDS
         return Reading(
-            Form.PARALLAX if self._in_proportion else few, (Bands(self._register, bands),)
+            Form.PARALLAX if self._shares else few, (Bands(self._register, bands, self._shares),)
         )
 
 

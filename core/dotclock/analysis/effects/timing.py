@@ -123,6 +123,7 @@ class CpuActivity:
         # What was polled before a handler began is the interrupted program's business.
         polls = (last_poll > starts + _DISPATCH) & (self._loops[waits.poll] < last_poll)
         usual = (waits.wait == wait) & (waits.trigger == number)
+        agree = (waits.trigger == number) | (polls & (wait == Wait.POLLING))
         polls = usual if wait == Wait.POLLING else polls & usual
         polled = self._polled(waits.poll[polls]) if 2 * polls.sum() > usual.sum() else None
         if hold_their_place and wait == Wait.NONE:
@@ -132,7 +133,7 @@ class CpuActivity:
         elif hold_their_place and wait == Wait.LATE_IN_HANDLER and not polled:
             wait = Wait.COUNTING_IN_HANDLER
         busy = self._marked(starts, waits.end + 1) & self._awake
-        mixed = bool(np.mean(waits.trigger == number) < _NEARLY_ALL)
+        mixed = bool(np.mean(agree) < _NEARLY_ALL)
         return Timing(trigger, wait, polled, int(busy.sum()) / DOTS_PER_FRAME, mixed), busy
 
     def follow_the_beam(self, clocks: Clocks) -> Chosen:

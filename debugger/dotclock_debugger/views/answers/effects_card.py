@@ -20,7 +20,8 @@ from dotclock_debugger.widgets.prose import Words
 from dotclock_debugger.widgets.series import Bars, Curve, steps
 from dotclock_debugger.widgets.text import PlainLabel, describe
 
-_ROOM_FOR_THE_PLOT, _ROOM_FOR_THE_PICTURE = 290, 440  # widths of the view
+_ROOM_FOR_THE_PLOT, _ROOM_FOR_THE_PICTURE, _ROOM_FOR_DETAILS = 290, 440, 600  # the view's width
+_TOP = Qt.AlignmentFlag.AlignTop
 
 
 class Card(QFrame):
@@ -42,19 +43,16 @@ class Card(QFrame):
         self.small.setFixedSize(WIDTH // 2, self.chart.height())
         describe(self.small, "Without it", "The frame as it would be without this effect.")
         self.plot, self.picture = _Figure(self.chart), _Figure(self.small, "Without it")
-        title, words, row = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(self)
+        title, self._grid = QHBoxLayout(), QGridLayout(self)
         title.setSpacing(2)
         title.addWidget(self.switch)
         title.addWidget(self.heading, 1)
-        words.setSpacing(3)
-        words.addLayout(title)
-        words.addWidget(self.text)
-        words.addWidget(self.details)
-        words.addStretch(1)
-        row.setContentsMargins(8, 5, 6, 6)
-        row.addLayout(words, 1)
-        for figure in (self.plot, self.picture):
-            row.addWidget(figure, 0, Qt.AlignmentFlag.AlignTop)
+        self._grid.setContentsMargins(8, 5, 6, 6)
+        self._grid.setVerticalSpacing(3)
+        self._grid.addLayout(title, 0, 0)
+        self._grid.addWidget(self.text, 1, 0, _TOP)
+        self._grid.setColumnStretch(0, 1)
+        self._grid.setRowStretch(1, 1)
 
     def show_effect(self, name: Name, effect: Effect) -> None:
         self._name, self._effect = name, effect
@@ -97,6 +95,11 @@ class Card(QFrame):
             self.style().polish(self)
 
     def fit(self, width: int) -> None:
+        """In a narrow view, the details run on under the figures."""
+        rows, columns = (3, 1) if width >= _ROOM_FOR_DETAILS else (2, 3)
+        self._grid.addWidget(self.details, 2, 0, 1, columns)
+        self._grid.addWidget(self.plot, 0, 1, rows, 1, _TOP)
+        self._grid.addWidget(self.picture, 0, 2, rows, 1, _TOP)
         self.plot.setVisible(width >= _ROOM_FOR_THE_PLOT)
         self.picture.setVisible(width >= _ROOM_FOR_THE_PICTURE)
 
@@ -168,7 +171,7 @@ class _Details(QLabel):
             look = f"color:{color(ink or ('accent' if link else 'dim')).name()}"
             target = f' href="{number}"' if link else ""
             parts.append(f'<a{target} style="{look}">{html.escape(text)}</a>')
-        self.setText("".join(parts))
+        self.setText("".join(parts).replace(" %", "&nbsp;%"))
 
     def _hover(self, target: str) -> None:
         self.over_a_link = bool(target)

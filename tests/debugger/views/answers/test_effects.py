@@ -157,6 +157,7 @@ def test_a_row_has_a_sentence_a_plot_and_a_labelled_picture(demo):
     assert (wave.heading.text(), wave.text.text()) == (effect.heading, effect.summary)
     assert (wave.plot.label.text(), wave.picture.label.text()) == ("SCX by line", "Without it")
     assert wave.chart.shown[1] == [0, 144]
+    assert wave.chart.point(0, 0).y() < wave.chart.point(0, 143).y()
 
 
 def test_the_table_is_one_click_from_its_bytes(demo):

@@ -62,7 +62,7 @@ def _when(making: Making) -> str:
 
 def _table(table: Table) -> Sentence:
     name = table.label or str(name_place(table.bank, table.address))
-    size = counted(table.length, "byte") if table.whole else f"{table.length:,} bytes or more"
+    size = f"{'' if table.whole else 'at least '}{counted(table.length, 'byte')} read"
     bytes_there = Span(name, data=(table.bank, table.address, table.length))
     return Sentence(" from the table at ", bytes_there, f" ({size})")
 

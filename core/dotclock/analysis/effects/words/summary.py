@@ -103,6 +103,10 @@ def _bands(fact: facts.Bands) -> str:
     if len(bands) > _MOST_BANDS:
         of_which = f", of which {_many_motions(motions)}" if moves else ""
         return f"{register} makes {len(bands)} bands{of_which}"
+    if fact.shares and not any(motion.speed or motion.size for motion in motions):
+        lines = spans("line", [(band.first, band.last) for band in bands])
+        ratio = " : ".join(f"{round(share, 2) + 0:g}" for share in fact.shares)
+        return f"{lines} move {_AXES[register]} in a ratio of about {ratio}"
     if moves:
         return _each_motion(fact, motions)
     if register == "SCX":
@@ -131,11 +135,12 @@ def _each_motion(fact: facts.Bands, motions: list[Motion]) -> str:
 
 def _motion(motion: Motion, register: str) -> tuple[str, str]:
     """A verb, and what follows it."""
+    about = "" if motion.exact else "about "
     if motion.speed:
         way = _DIRECTIONS[register][motion.speed > 0]
-        return "scroll", f" {way} at {_pace(motion.speed, 'pixel')}"
+        return "scroll", f" {way} at {about}{_pace(motion.speed, 'pixel')}"
     if motion.size:
-        often = f"{'' if motion.exact else 'about '}every {motion.period} frames"
+        often = f"{about}every {motion.period} frames"
         size = counted(motion.size, "pixel")
         return "swing", f" over {size} {often if motion.period else 'or more'}"
     return ("stand", "") if motion.way == Way.STANDS else ("move", " unevenly")
@@ -296,8 +301,11 @@ def _every(cycle: facts.Cycle) -> str:
 
 @_tell.register
 def _fade(fade: facts.Fade) -> str:
-    ways = {True: "lighter", False: "darker", None: "into other colours"}
-    way = "to and fro" if fade.runs > 1 else ways[fade.lighter]
+    if fade.lighter is None:
+        way = "to and fro" if fade.runs > 1 else "into other colours"
+    else:
+        way = "lighter" if fade.lighter else "darker"
+        way += f" {fade.runs} times," if fade.runs > 1 else ""
     when = span("frame", fade.first, fade.last)
     return f"it fades {_contents(fade.contents)} {way} in {fade.steps} steps, over {when}"
 
