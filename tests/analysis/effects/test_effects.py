@@ -328,3 +328,33 @@ def test_an_edit_is_seen_by_the_next_question():
     gb.poke(0xC000, 3)
     gb.run(frames=30)
     assert only(gb).summary == "SCX is 0 from line 0 and 3 from line 40."
+
+
+def test_noise_of_one_pixel_is_no_wave():
+    noise = np.random.default_rng(2).integers(0, 2, 90).tolist()
+    assert only(frame(each_hblank(("SCX", noise)))).kind != "wave"
+
+
+def test_parallax_that_starts_and_stops_is_told_as_a_ratio():
+    action = "ld a, [$C000] :: ldh [rSCX], a\n: ldh a, [rLY] :: cp 80 :: jr nz, :-\n"
+    action += "ld a, [$C000] :: add a :: ldh [rSCX], a"
+    fits = "\nld hl, $C001 :: inc [hl] :: bit 4, [hl] :: jr z, :+ :: dec l :: inc [hl]\n:"
+    gb = frame(action, vblank=RESET + fits)
+    gb.run(frames=60)
+    assert only(gb).summary.endswith("move sideways in a ratio of about 0 : 0.5 : 1.")
+
+
+def test_a_fade_that_starts_afresh_does_not_go_to_and_fro():
+    step = "ld hl, $C000 :: inc [hl] :: ld a, [hl] :: rra :: rra :: and 3 :: ldh [rBGP], a"
+    gb = frame("", vblank=step)
+    gb.run(frames=60)
+    (fade,) = gb.effects(over=60)
+    assert (fade.kind, fade.facts[0].lighter, fade.facts[0].runs) == ("fade", False, 4)
+
+
+def test_a_table_starts_where_its_loop_starts_to_read_it():
+    """The wave is only in the middle of it."""
+    gb = frame(each_hblank(("SCX", [0] * 20 + SINE + [0] * 20)))
+    wave = only(gb)
+    assert (wave.table.address, wave.table.length) == (gb.symbols["Table"].address, 88)
+    assert wave.lines[0] > LINE + 18

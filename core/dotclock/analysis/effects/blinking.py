@@ -49,9 +49,11 @@ class _Objects:
         ]
 
     def dropped(self) -> Chosen:
-        """Those that lose their place on a full line in the next frame, and get it back."""
-        loses = self._drawn & self._kept & ~self._its_like(self._drawn, 1, _STEP)
-        dropped: Chosen = loses & np.any(self._back_after, axis=0)
+        """Those that lose their place on a full line in the next frame, and take turns."""
+        drawn_next = self._its_like(self._drawn, 1, _STEP)
+        another_gains = (self._present & ~self._drawn & drawn_next).any(axis=1, keepdims=True)
+        loses = self._drawn & self._kept & ~drawn_next
+        dropped: Chosen = loses & (another_gains | np.any(self._back_after, axis=0))
         return dropped
 
     def hidden(self) -> Chosen:

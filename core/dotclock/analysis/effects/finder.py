@@ -114,9 +114,8 @@ class _Finder:
             return None
         lines = sorted({line for span in spans for line in span})
         if lead.group.family >= Family.TILES and raster.shows(without):
-            lines = np.flatnonzero(
-                differing(raster.stage.redraw.picture, without).any(axis=1)
-            ).tolist()
+            changed = differing(raster.stage.redraw.picture, without)
+            lines = np.flatnonzero(changed.any(axis=1)).tolist()
             lines = list(range(lines[0], lines[-1] + 1)) if lead.form in _STREAMS else lines
         writes = join_rows([part.group.writes for part in parts])
         facts = tuple(dict.fromkeys(fact for part in (lead, *parts) for fact in part.reading.facts))
@@ -163,9 +162,8 @@ class _Finder:
         for form, fact, writes, switch, curve in find_animations(raster, over) if over else ():
             if len(writes) and raster.shows(without := raster.stage.draw(switch)):
                 if (frame := int(writes["frame"][-1])) not in makers:
-                    makers[frame] = Maker(
-                        Raster(Archive(session, frame), scene_of(session, session.trace(frame)))
-                    )
+                    scene = scene_of(session, session.trace(frame))
+                    makers[frame] = Maker(Raster(Archive(session, frame), scene))
                 yield _Found(Reading(form, (fact,)), writes, makers[frame], switch, without, curve)
 
     def _effect(self, found: _Found, busy: list[Chosen]) -> Effect:
@@ -210,11 +208,8 @@ def _lines_and_switch(part: _Part) -> tuple[range, Switch]:
         drawing = writes["line"][writes["drawing"]] if writes["drawing"].any() else writes["line"]
         lines = range(int(drawing[0]), int(drawing[-1]) + 1)
         return lines, group.switch_off(lines, writes.compress(writes["line"] < lines.stop))
-    if (
-        group.family == Family.OAM
-        or (part.form in _SWITCHES and not group.is_run)
-        or group.usual_changes < 3
-    ):
+    values_stay = (part.form in _SWITCHES and not group.is_run) or group.usual_changes < 3
+    if values_stay or group.family == Family.OAM:
         return group.reach, group.raster.dropping(writes)
     dropped = writes.compress(writes["shows"] < group.band.stop + (group.band.stop == HEIGHT))
     return group.band, group.switch_off(group.band, dropped)
@@ -235,7 +230,10 @@ def _curve(part: _Part, lines: list[int]) -> Curve:
     if group.family <= Family.SCY:  # so that 255 is drawn next to 0
         middle = int(np.median(unwrapped(values[lines])))
         values = signed(np.array(middle)) + signed(values - middle)
-    return Curve(contents_of(np.array([cell])).registers[0], "line", 0, tuple(values.tolist()))
+    # Other effects may share the register, and would dwarf a wave.
+    first, last = (0, HEIGHT - 1) if part.form in _SWITCHES else (lines[0], lines[-1])
+    (name,) = contents_of(np.array([cell])).registers
+    return Curve(name, "line", first, tuple(values[first : last + 1].tolist()))
 
 
 def _within_families(parts: list[_Part]) -> list[_Part]:
@@ -244,9 +242,8 @@ def _within_families(parts: list[_Part]) -> list[_Part]:
         one, other = first.group, second.group
         switches = first.form in _SWITCHES and second.form in _SWITCHES
         if one.family == other.family and (switches or first.form == second.form != Form.WAVE):
-            touch = (
-                abs(other.lines[0] - one.lines[-1]) <= 2 and np.isin(one.cells, other.cells).any()
-            )
+            share_a_byte = np.isin(one.cells, other.cells).any()
+            touch = share_a_byte and abs(other.lines[0] - one.lines[-1]) <= 2
             if touch or switches or np.isin(one.places, other.places).any():
                 rest = [part for part in parts if part is not first and part is not second]
                 joined = one.joined(other)

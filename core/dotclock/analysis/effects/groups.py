@@ -109,6 +109,11 @@ class Group:
     def frames(self) -> range:
         return range(int(self.history["frame"][0]), int(self.history["frame"][-1]) + 1)
 
+    @property
+    def _is_part_of_a_loop(self) -> bool:
+        """Whether its code writes far more often than bands need."""
+        return len(self.history) > FEW * _SHORTEST_RUN * len(self.frames)
+
     @cached_property
     def loop_ends(self) -> tuple[Numbers, Numbers]:
         """For each of `frames`, by how many lines its code's first and last writes are lower."""
@@ -123,8 +128,8 @@ class Group:
         """Those of `history`. A run leaves out what its loop does on other lines."""
         changes = changing(self.history)
         if not self.is_run:
-            dense = len(self.history) > FEW * _SHORTEST_RUN * len(self.frames)
-            return changes.compress(np.isin(changes["shows"], self.lines)) if dense else changes
+            on_its_lines = np.isin(changes["shows"], self.lines)
+            return changes.compress(on_its_lines) if self._is_part_of_a_loop else changes
         at, (tops, bottoms) = changes["frame"] - self.frames.start, self.loop_ends
         lines = changes["shows"]
         return changes.compress(
@@ -142,9 +147,12 @@ class Group:
     @cached_property
     def toggles(self) -> bool:
         """Whether it jumps between two values at no regular pace, as between two pictures."""
-        now = changing(self.writes)
-        irregular = len(np.unique(np.diff(now["shows"]))) > 2
-        return irregular and len(np.unique(now["value"])) == 2 and _steps(now).min() > 1
+        changes = self.changes
+        gaps = np.diff(changes["shows"])[np.diff(changes["frame"]) == 0]
+        if not len(gaps) or np.bincount(gaps).max() > 0.75 * len(gaps):
+            return False
+        frames, values = changes["frame"], np.unique(changes["frame"] << 8 | changes["value"])
+        return len(values) <= 2 * len(np.unique(frames)) and bool(np.median(_steps(changes)) > 1)
 
     @cached_property
     def cells(self) -> Numbers:
@@ -167,7 +175,7 @@ class Group:
         """The lines on which this frame's bands begin, even those that are just now alike."""
         now = np.unique(changing(self.writes)["shows"].clip(0, HEIGHT - 1)).astype(np.intp)
         lines = self.lines[self.edges[self.lines] > 0]
-        if len(self.history) > FEW * _SHORTEST_RUN * len(self.frames) and len(now):
+        if self._is_part_of_a_loop and len(now):
             lines = lines[3 * self.edges[lines] > len(self.frames)]
         tops = np.union1d(now, lines)
         return tops if len(tops) else self.lines
@@ -193,9 +201,8 @@ class Group:
         step = int(np.median(np.diff(lines))) if len(lines) > 1 else 1
         first = 0 if lines[0] <= step and not self.puts_back else int(lines[0])
         to_the_end = HEIGHT - lines[-1] <= step + 1 and not self.puts_back
-        return range(
-            first, HEIGHT if to_the_end else max(int(lines[-1]) + self._ends_in_loop, first + 1)
-        )
+        end = HEIGHT if to_the_end else int(lines[-1]) + self._ends_in_loop
+        return range(first, max(end, first + 1))
 
     @cached_property
     def _ends_in_loop(self) -> bool:
@@ -203,12 +210,8 @@ class Group:
         writes, later = self.writes, on_screen(self.raster.take.writes)
         last = writes["shows"] == writes["shows"][-1]
         goes_on = (later["place"] == writes["place"][-1]) & (later["clock"] > writes["clock"][-1])
-        if (
-            not self.is_run
-            or self.puts_back
-            or goes_on.any()
-            or writes["place"][-1] not in writes["place"][~last]
-        ):
+        in_the_loop = writes["place"][-1] in writes["place"][~last]
+        if not self.is_run or self.puts_back or goes_on.any() or not in_the_loop:
             return False
         steps, at_the_end = _steps(self.changes), self.changes["shows"] == self.lines[-1]
         no_jump = steps[at_the_end].max(initial=0) <= np.percentile(steps, 90)
@@ -265,15 +268,21 @@ def find_groups(raster: Raster) -> tuple[list[Group], list[Rows]]:
 
 
 def _timed(raster: Raster, writes: Rows) -> Chosen:
+    """Which writes keep time with the beam: they waited for a line, or their results show it."""
     clocks, by_hblank = raster.causes(writes)
     _, place = np.unique(writes["place"], return_inverse=True)
     waited = np.bincount(place, by_hblank | raster.activity.follow_the_beam(clocks))
     timed: Chosen = (2 * waited > np.bincount(place))[place]
+    if timed.any():  # the first or last turn of a loop is often written out on its own
+        beside = np.isin(writes["shows"][:, None] + [-1, 1], writes["shows"][timed]).any(axis=1)
+        timed |= beside & np.isin(writes["cell"], writes["cell"][timed])
     if len(rest := writes.compress(~timed)):
         which, counts = changes_by_frame(Group(raster, rest).near_changes)
         many = len(which) > 0 and np.median(counts[which]) >= _SHORTEST_RUN
-        dots = DOTS_PER_LINE if raster.activity.poll(clocks[~timed]) else POLLING_JITTER
-        timed |= many or raster.hold_their_place(rest, dots)
+        polls = raster.activity.poll(clocks[~timed])
+        dots = DOTS_PER_LINE if polls else POLLING_JITTER
+        reuses = polls and FAMILIES[rest["cell"][0]] == Family.OAM and raster.reuse.again > 1
+        timed |= many or reuses or raster.hold_their_place(rest, dots)
     return timed
 
 
@@ -283,9 +292,9 @@ def _sets_twice(group: Group) -> bool:
     which, counts = changes_by_frame(changes)
     own = np.isin(changes["place"], group.places) & (changes["line"] < HEIGHT)
     twice = counts[which[own]] > 1
-    return 2 * twice.sum() > len(twice) and len(np.unique(changes["frame"][own][twice])) > (
-        group.family >= Family.TILES
-    )
+    least_frames = 2 if group.family >= Family.TILES else 1  # loading may clear and then fill
+    frames = np.unique(changes["frame"][own][twice])
+    return 2 * twice.sum() > len(twice) and len(frames) >= least_frames
 
 
 def _cut(group: Group) -> Iterator[Group]:
@@ -298,15 +307,24 @@ def _cut(group: Group) -> Iterator[Group]:
         if len(np.unique(close["shows"])) < _SHORTEST_RUN:
             scattered.append(close)
             continue
-        for loop in _by_routine(close):
-            left = np.ones(len(loop), np.bool_)
-            for first, last in _at_work(Group(raster, loop, is_run=True)):
-                own = (loop["shows"] >= first) & (loop["shows"] <= last + (last == HEIGHT - 1))
+        for routine in _by_routine(close):
+            loop, left = Group(raster, routine, is_run=True), np.ones(len(routine), np.bool_)
+            for first, last in _at_work(loop):
+                shows = routine["shows"]
+                own = (shows >= first) & (shows <= last + (last == HEIGHT - 1))
                 left &= ~own
-                yield Group(raster, loop.compress(own), is_run=True)
-            scattered.append(loop.compress(left))
+                yield Group(raster, routine.compress(own), is_run=True)
+            if not _is_resting(loop, routine.compress(left)):
+                scattered.append(routine.compress(left))
     if scattered and len(rest := join_rows(scattered)):
         yield Group(raster, rest)
+
+
+def _is_resting(loop: Group, writes: Rows) -> bool:
+    """Whether these are on lines where its run has been, or will be, but is not now."""
+    lines = np.unique(writes["shows"].clip(0, HEIGHT - 1))
+    elsewhere = len(writes) < len(loop.writes) and not len(changing(writes))
+    return elsewhere and int(np.count_nonzero(loop.edges[lines])) >= 2 * _SHORTEST_RUN
 
 
 def _by_routine(run: Rows) -> list[Rows]:
@@ -327,6 +345,7 @@ def _at_work(loop: Group) -> Iterator[tuple[int, int]]:
     largest = np.zeros(HEIGHT + 1, np.intp)
     np.maximum.at(largest, changes["shows"], _steps(changes))
     scrolls = loop.family in (Family.SCX, Family.SCY)
+    # A slow wave rests at its crests, and comes to them in steps of one pixel.
     gentle, gaps = (largest[edges] == 1) & scrolls, np.diff(edges)
     if loop.usual_changes <= (FEW if scrolls else 2) and gentle.sum() < 3:
         return
@@ -342,10 +361,8 @@ def _at_work(loop: Group) -> Iterator[tuple[int, int]]:
         own = now[(now >= first) & (now <= last)]
         if scrolls and len(own) >= 2 * _SHORTEST_RUN:  # a band that wanders is where it is now
             far = max(2 * _RUN_GAP, 6 * np.diff(own).max())
-            first, last = (
-                own[0] if own[0] - first > far else first,
-                own[-1] if last - own[-1] > far else last,
-            )
+            first = own[0] if own[0] - first > far else first
+            last = own[-1] if last - own[-1] > far else last
         above, below = lines[0] == edges[0], lines[-1] == edges[-1]
         yield (
             loop.lines[0] if above and first - loop.lines[0] <= flat else first,

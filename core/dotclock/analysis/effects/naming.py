@@ -10,7 +10,6 @@ from dotclock.analysis.effects.facts import (
     Fact,
     Form,
     Reading,
-    Reuse,
     Rewrite,
     Steps,
     WindowPart,
@@ -28,12 +27,13 @@ from dotclock.analysis.effects.reel import (
     cell_of,
     changing,
     channels_of,
+    shades_of,
 )
 from dotclock.analysis.effects.scrolling import read_scrolling
 from dotclock.hardware.io import BGP
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.history import Rows
-from dotclock.inspection import HEIGHT, WIDTH, Layer
+from dotclock.inspection import HEIGHT, Layer
 from dotclock.registers import REGISTERS
 
 ALL_COLORS = 56  # that a CGB's palettes hold: 8 of 4, and 8 of 3
@@ -87,11 +87,11 @@ def _within_a_line(group: Group) -> Reading | None:
     pixels = group.raster.trace.pixels[np.unique(group.writes["line"][group.writes["drawing"]])]
     plain = len(np.unique(pixels["color_index"][pixels["layer"] != Layer.OBJECT])) == 1
     fact = WithinLine(
-        _register(cell),
-        int(inside.max()),
-        _flipped(changes),
-        group.raster.scene.start.ppu.cgb_mode,
-        plain and cell == cell_of(BGP),
+        register=_register(cell),
+        most=int(inside.max()),
+        bits=_flipped(changes),
+        cgb_mode=group.raster.scene.start.ppu.cgb_mode,
+        alone=plain and cell == cell_of(BGP),
     )
     return Reading(Form.MID_LINE, (fact,))
 
@@ -112,44 +112,33 @@ def _lcdc(group: Group) -> Reading:
         return Reading(Form.WINDOW_SWITCH, (*_window(group).facts, *switches_map))
     if group.usual_changes <= _FEW:
         return Reading(Form.SPLIT, (steps,))
-    interleaved = steps.bits == Lcdc.BG_MAP and set(np.diff(group.tops)[:-1].tolist()) in (
-        {1},
-        {2},
-        {4},
-    )
+    heights = set(np.diff(group.tops)[:-1].tolist())
+    interleaved = steps.bits == Lcdc.BG_MAP and heights in ({1}, {2}, {4})
     return Reading(Form.INTERLEAVED_MAPS if interleaved else Form.LCDC_BY_LINE, (steps,))
 
 
 def _window(group: Group) -> Reading:
     """From the pixels, since WX says little without WY and LCDC.5."""
     drawn = group.raster.trace.pixels["from_window"]
-    edges, shaped = (
-        np.where(drawn.any(axis=1), drawn.argmax(axis=1), -1),
-        group.usual_changes > _FEW,
-    )
+    edges = np.where(drawn.any(axis=1), drawn.argmax(axis=1), -1)  # by line
+    shaped = group.usual_changes > _FEW
     parts = []
     for _, same in groupby(range(HEIGHT), lambda line: edges[line] >= 0 if shaped else edges[line]):
         lines = list(same)
-        if edges[lines[0]] >= 0:
-            parts.append(
-                WindowPart(lines[0], lines[-1], int(edges[lines].min()), int(edges[lines].max()))
-            )
-    return Reading(
-        Form.WINDOW_SHAPE if shaped else Form.WINDOW_SWITCH, (WindowParts(tuple(parts)),)
-    )
+        xs = edges[lines].tolist()
+        if xs[0] >= 0:
+            parts.append(WindowPart(lines[0], lines[-1], min(xs), max(xs)))
+    form = Form.WINDOW_SHAPE if shaped else Form.WINDOW_SWITCH
+    return Reading(form, (WindowParts(tuple(parts)),))
 
 
 def _shades(group: Group) -> Reading:
     facts: tuple[Fact, ...] = tuple(_steps(group, cell) for cell in group.cells)
     if group.usual_changes < _FEW:
         return Reading(Form.PALETTE_SPLIT, facts)
-    old, new = (
-        group.changes[name][:, None].astype(np.intp) >> np.arange(0, 8, 2) & 3
-        for name in ("before", "value")
-    )
-    gentle = (
-        np.median(abs(new - old).max(axis=1)) <= 1 and len(np.unique(group.changes["value"])) > 2
-    )
+    old, new = group.changes["before"], group.changes["value"]
+    jumps = abs(shades_of(new) - shades_of(old)).max(axis=1)
+    gentle = np.median(jumps) <= 1 and len(np.unique(new)) > 2
     return Reading(Form.GRADIENT if gentle else Form.SHADE_BANDS, facts)
 
 
@@ -186,17 +175,13 @@ def _rewrite(group: Group) -> Rewrite:
 
 
 def _objects(group: Group) -> Reading:
-    scans, changes = group.raster.trace.scans, group.changes
-    seen = scans["chosen"] & ~scans["during_dma"] & (scans["x"]["value"] - 1 < WIDTH + 7)
-    numbers, ys = scans["object"][seen].astype(np.intp), scans["y"]["value"][seen]
-    _, uses = np.unique(np.unique(numbers << 8 | ys) >> 8, return_counts=True)
-    again = int(np.count_nonzero(uses > 1))
-    fact = Reuse(again, len(uses), int(uses.sum())) if again else _rewrite(group)
+    changes, reuse = group.changes, group.raster.reuse
+    fact = reuse if reuse.again else _rewrite(group)
     ys = changes.compress((changes["cell"] - OAM_CELLS) % 4 == 0)
     old, new = (ys[name].astype(np.intp) - 16 for name in ("before", "value"))
-    lowered = ys.compress(
-        (old > -8) & (old <= ys["line"]) & (new > old) & (new + 8 > ys["shows"]) & (new < HEIGHT)
-    )
+    was_drawn = (old > -8) & (old <= ys["line"])
+    lies_ahead = (new + 8 > ys["shows"]) & (new < HEIGHT)
+    lowered = ys.compress(was_drawn & lies_ahead & (new > old))
     if not len(lowered):
         return Reading(Form.OBJECTS_CHANGED, (fact,))
     twice = changes_by_frame(lowered)[1].max() == 1

@@ -25,9 +25,10 @@ from dotclock.analysis.effects.reel import (
     cell_of,
     changing,
     channels_of,
+    shades_of,
 )
 from dotclock.analysis.experiment import join_rows
-from dotclock.hardware.io import LCDC, SCX, SCY, WX, WY
+from dotclock.hardware.io import BGP, LCDC, SCX, SCY, WX, WY
 from dotclock.hardware.oam_dma import OAM_SIZE
 from dotclock.hardware.ppu.fetcher import VRAM_BANK_SIZE
 from dotclock.hardware.ppu.registers import Lcdc
@@ -63,6 +64,11 @@ class _Thing(NamedTuple):
         return np.flatnonzero(unlike.reshape(len(unlike), -1).any(axis=1)) + 1
 
     @property
+    def activity(self) -> float:
+        """The share of the frames that lie between its first change and its last."""
+        return int(np.ptp(self.changes)) / len(self.frames)
+
+    @property
     def contents(self) -> Numbers:
         """A number for each frame, which is the same for the same values."""
         numbers: dict[bytes, int] = {}
@@ -82,11 +88,8 @@ class _Thing(NamedTuple):
             again = np.append(False, contents[period:] == contents[:-period]).tobytes()
             start = -1
             while (start := again.find(bytes([True]) * 2 * period, start + 1)) > 0:
-                if (
-                    1
-                    < len(set(contents[start : start + period].tolist()))
-                    <= (2 if period == 4 else 3)
-                ):
+                states = len(set(contents[start : start + period].tolist()))
+                if states == 2 or states == period == 3:
                     return True
         return False
 
@@ -100,9 +103,8 @@ class _Film:
     def __init__(self, raster: Raster, over: int) -> None:
         self._raster, self._reel = raster, raster.archive.reel(raster.archive.frames(over, 0))
         self._shown = np.flatnonzero(self._reel.shown)
-        self._scene = np.array(
-            stretch_around(self._reel.shown, self._reel.now)
-        )  # since the LCD was off
+        # The frames since the LCD was last off.
+        self._scene = np.array(stretch_around(self._reel.shown, self._reel.now))
         self._changes = changing(self._reel.writes.compress(self._reel.writes["place"] != POKED))
         self._times_now = np.bincount(changing(raster.take.writes)["cell"], minlength=CELLS)
         self._times = np.bincount(self._changes["cell"], minlength=CELLS)
@@ -132,9 +134,7 @@ class _Film:
                 sorted_things[Form.FLICKER].append(palette)
             elif _fade_runs(palette):
                 sorted_things[Form.FADE].append(palette)
-            elif _keeps_time(palette) and (
-                palette.phases or np.ptp(palette.changes) > len(palette.frames) / 2
-            ):
+            elif _keeps_time(palette) and (palette.phases or palette.activity > 0.5):
                 sorted_things[Form.PALETTE_CYCLE].append(palette)
         for thing in self._tiles(buffered):
             if thing.flickers():
@@ -178,14 +178,9 @@ class _Film:
     def _palettes(self) -> Iterator[_Thing]:
         for register in DMG_PALETTES:
             if self._times[cell_of(register)] > 1 and not self._is_raster(register):
-                shades = (
-                    self._by_line(register, self._shown)[:, _MIDDLE, None] >> np.arange(0, 8, 2) & 3
-                )
-                yield _Thing(
-                    np.array([cell_of(register)]),
-                    self._shown,
-                    (3 - shades)[:, register != DMG_PALETTES[0] :],
-                )
+                lightness = 3 - shades_of(self._by_line(register, self._shown)[:, _MIDDLE])
+                seen = lightness if register == BGP else lightness[:, 1:]  # colour 0 is clear
+                yield _Thing(np.array([cell_of(register)]), self._shown, seen)
         for cells in np.arange(COLOR_CELLS, REGISTER_CELLS).reshape(-1, _PALETTE // 2, 2):
             # A colour that a raster effect sets is whatever that left in it.
             own = cells[self._times_now[cells].max(axis=1) < 3].ravel()
@@ -216,9 +211,8 @@ class _Film:
         """By cell: the tiles and the map's cells that this frame is drawn from."""
         fetches, fetched = self._raster.trace.fetches, np.zeros(CELLS, np.bool_)
         fetches = fetches.compress(fetches["queued_dot"] >= 0)
-        rows = fetches["low"]["bank"].astype(np.intp) * VRAM_BANK_SIZE + (
-            fetches["low"]["address"] & 0x1FFF
-        )
+        low = fetches["low"]
+        rows = low["bank"].astype(np.intp) * VRAM_BANK_SIZE + (low["address"] & 0x1FFF)
         fetched.reshape(-1, _TILE)[rows // _TILE] = True
         in_map = fetches["tile"]["address"][fetches["layer"] != Layer.OBJECT] & 0x1FFF
         fetched[in_map] = fetched[in_map + VRAM_BANK_SIZE] = True
@@ -250,16 +244,12 @@ class _Film:
         )
         if len(flips) != len(selector.changes):
             return None
-        as_now = (
-            np.append(contents[0], contents[selector.changes])[flips.searchsorted(writes["clock"])]
-            == contents[-1]
-        )
-        on_show = self._fetched[writes["cell"]]
-        if (
-            as_now.all()
-            or not as_now.any()
-            or on_show[as_now].mean() >= on_show[~as_now].mean() / 3
-        ):
+        states = contents[[0, *selector.changes]]
+        as_now = states[flips.searchsorted(writes["clock"])] == contents[-1]  # at each write
+        on_show = self._fetched[writes["cell"]]  # in this frame
+        if as_now.all() or not as_now.any():
+            return None
+        if on_show[as_now].mean() >= on_show[~as_now].mean() / 3:
             return None
         return writes.compress(on_show != as_now)
 
@@ -365,13 +355,11 @@ def _is_animated(thing: _Thing) -> bool:
     changes, phases = thing.changes, thing.phases
     if len(thing.cells) == 1:
         return bool(phases and _keeps_time(thing))
-    blank = (np.ptp(thing.values[[0, *changes]].reshape(-1, _TILE // 2, 2), axis=1) == 0).all(
-        axis=1
-    )
-    lasts = int(np.ptp(changes)) / len(thing.frames)
-    if blank.any():
-        return _keeps_time(thing) and (lasts >= 0.5 or bool(phases and len(changes) > phases))
-    return bool(phases) or lasts >= 1 / 3
+    rows = thing.values[[0, *changes]].reshape(-1, _TILE // 2, 2)  # by state, row and bitplane
+    if (np.ptp(rows, axis=1) == 0).all(axis=1).any():  # one of its states is blank
+        came_round = bool(phases and len(changes) > phases)
+        return _keeps_time(thing) and (thing.activity >= 0.5 or came_round)
+    return bool(phases) or thing.activity >= 1 / 3
 
 
 def _fade_runs(palette: _Thing) -> list[Numbers]:
@@ -379,12 +367,8 @@ def _fade_runs(palette: _Thing) -> list[Numbers]:
     changes = palette.changes
     steps = np.sign(palette.values[changes] - palette.values[changes - 1])
     together, ways = steps[1:] * steps[:-1], np.sign(steps.sum(axis=1))
-    goes_on = (together >= 0).all(axis=1) & (
-        together.any(axis=1) | ((ways[1:] == ways[:-1]) & (len(changes) > 2))
-    )
+    same_way = together.any(axis=1) | ((ways[1:] == ways[:-1]) & (len(changes) > 2))
+    goes_on = (together >= 0).all(axis=1) & same_way
     runs = [run for run in np.split(changes, np.flatnonzero(~goes_on) + 1) if len(run) > 1]
-    return (
-        runs
-        if 2 * sum(map(len, runs)) >= len(changes) and 3 * goes_on.sum() >= len(goes_on)
-        else []
-    )
+    mostly = 2 * sum(map(len, runs)) >= len(changes) and 3 * goes_on.sum() >= len(goes_on)
+    return runs if mostly else []

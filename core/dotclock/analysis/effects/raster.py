@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dotclock.analysis.effects.facts import Timing
+from dotclock.analysis.effects.facts import Reuse, Timing
 from dotclock.analysis.effects.reel import (
     CELLS,
     COLOR_CELLS,
@@ -24,7 +24,7 @@ from dotclock.analysis.experiment import Redraw, join_rows
 from dotclock.analysis.hazards import Scene
 from dotclock.hardware.io import DMA, HDMA5
 from dotclock.history import Rows
-from dotclock.inspection import DOTS_PER_LINE, HEIGHT, Rgb
+from dotclock.inspection import DOTS_PER_LINE, HEIGHT, WIDTH, Rgb
 
 _NEAR = 8  # frames on each side
 _FAR = 128  # so that a counter of one byte comes round
@@ -80,9 +80,8 @@ class Raster:
     def far_frames(self) -> range:
         """Fewer if they are full of writes. Where the history begins, more that lie ahead."""
         reach, into = _FAR, self.archive.frame % _BLOCK
-        while reach > _BLOCK and 2 * reach * len(self.near.writes) > _MOST_WRITES * len(
-            self.near.takes
-        ):
+        writes_a_frame = len(self.near.writes) / len(self.near.takes)
+        while reach > _BLOCK and 2 * reach * writes_a_frame > _MOST_WRITES:
             reach //= 2
         first = self.archive.frames(reach + into, 0).start
         return range(first, first + 2 * reach + _BLOCK)
@@ -94,6 +93,15 @@ class Raster:
     @cached_property
     def activity(self) -> CpuActivity:
         return CpuActivity(self.trace)
+
+    @cached_property
+    def reuse(self) -> Reuse:
+        """From the objects that the OAM scan chose, and the Y that each had then."""
+        scans = self.trace.scans
+        seen = scans["chosen"] & ~scans["during_dma"] & (scans["x"]["value"] - 1 < WIDTH + 7)
+        numbers, ys = scans["object"][seen].astype(np.intp), scans["y"]["value"][seen]
+        _, uses = np.unique(np.unique(numbers << 8 | ys) >> 8, return_counts=True)
+        return Reuse(int(np.count_nonzero(uses > 1)), len(uses), int(uses.sum()))
 
     # Other pictures
 
@@ -144,14 +152,9 @@ class Raster:
     def hold_their_place(self, writes: Rows, dots: int) -> bool:
         """Against the beam: from line to line, or within some dots from frame to frame."""
         clocks = writes["clock"]
-        lower = np.isin(clocks + DOTS_PER_LINE, clocks) | np.isin(
-            clocks + 2 * DOTS_PER_LINE, clocks
-        )
-        if (
-            not writes["copied"].any()
-            and len(np.unique(writes["line"])) >= 6
-            and lower.mean() > 0.75
-        ):
+        again = np.isin(clocks[:, None] + [DOTS_PER_LINE, 2 * DOTS_PER_LINE], clocks).any(axis=1)
+        many_lines = len(np.unique(writes["line"])) >= 6
+        if many_lines and again.mean() > 0.75 and not writes["copied"].any():
             return True
         others = on_screen(self.near.writes_to(np.unique(writes["cell"])))
         others = others.compress(np.isin(others["place"], writes["place"]))

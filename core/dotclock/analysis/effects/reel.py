@@ -90,6 +90,11 @@ def channels_of(colors: Numbers) -> Numbers:
     return np.asarray(colors[..., None] >> np.array([0, 5, 10]) & 31)
 
 
+def shades_of(palettes: NDArray[np.integer]) -> Numbers:
+    """The four of a DMG's palette, along one more axis."""
+    return np.asarray(palettes[..., None] >> np.arange(0, 8, 2) & 3)
+
+
 def changing(writes: Rows) -> Rows:
     return writes.compress(writes["value"] != writes["before"])
 
@@ -222,16 +227,13 @@ def _as_writes(rows: Rows, starters: list[tuple[int, int]], cgb_mode: bool) -> R
     """The events that reached a cell. `starters` began the last DMAs before them."""
     address, kind = rows["address"].astype(np.intp), rows["kind"].copy()
     cells = np.where(address < OAM, rows["bank"] * VRAM_BANK_SIZE + address - VRAM, -1)
-    cells = np.where(
-        (address >= OAM) & (address < OAM + OAM_SIZE), address - OAM + OAM_CELLS, cells
-    )
+    in_oam = (address >= OAM) & (address < OAM + OAM_SIZE)
+    cells[in_oam] = address[in_oam] - OAM + OAM_CELLS
     for register in FOLLOWED:
         if not (cgb_mode and register in DMG_PALETTES):
             cells[address == register] = cell_of(register)
-    for port, first in (
-        ((BCPD, COLOR_CELLS), (OCPD, COLOR_CELLS + _PALETTE_RAM)) if cgb_mode else ()
-    ):
-        through = (address == port) & (kind == int(Kind.WRITE))
+    for port, first in ((BCPD, COLOR_CELLS), (OCPD, COLOR_CELLS + _PALETTE_RAM)):
+        through = (address == port) & (kind == int(Kind.WRITE)) & bool(cgb_mode)
         cells[through] = first + rows["detail"][through]
 
     places = rows["pc_bank"].astype(np.int32) << 16 | rows["pc"]

@@ -90,9 +90,8 @@ class _Scroll:
         if self._group.family == Family.SCY:  # rows that are picked drift by one with each line
             wavy = curves.is_wavy(curve) and (repeats or _stays_level(curve))
         else:
-            wavy = curves.is_wavy(curve) or (
-                repeats and self._height < 3 and len(set(curve.tolist())) > 2
-            )
+            ripples = repeats and self._height < 3 and len(set(curve.tolist())) > 2
+            wavy = ripples or curves.is_wavy(curve)
         if wavy:
             return _Shape.WAVY
         return _Shape.SLOPE if _is_slope(curve) else _Shape.JUMPY
@@ -151,11 +150,11 @@ class _Scroll:
         if _is_slope(rows) and np.ptp(rows) <= 0xFF:
             changes = bool(len(slopes) and np.ptp(slopes) > 0.1)
             fact = RowRamp(
-                int(rows[0] & 0xFF),
-                int(rows[-1] & 0xFF),
-                bool(rows[-1] < rows[0]),
-                curves.scale_of(rows),
-                changes,
+                top=int(rows[0] & 0xFF),
+                bottom=int(rows[-1] & 0xFF),
+                upside_down=bool(rows[-1] < rows[0]),
+                scale=curves.scale_of(rows),
+                changes=changes,
             )
         if not is_ramp:
             return Reading(Form.ROW_CHOICE, (fact,))
@@ -203,13 +202,14 @@ class _Scroll:
 
     @cached_property
     def is_steady_parallax(self) -> bool:
-        speeds = set()
-        for values in self._bands[1]:
-            speed = curves.steady_speed(values) if np.ptp(values) else 0
-            if speed is None:
+        """Whether its bands scroll at their own speeds. Of very many, a few may do otherwise."""
+        table, speeds = self._bands[1], list[float | None]()
+        for values in table:
+            speeds.append(curves.steady_speed(values) if np.ptp(values) else 0)
+            if speeds.count(None) > len(table) // _MOST_SWINGS:
                 return False
-            speeds.add(speed)
-        return len(speeds - {0}) > 1 and self._bands[1].shape[1] > 32 and bool(self._shares)
+        together = None in speeds or bool(self._shares)
+        return len(set(speeds) - {0, None}) > 1 and table.shape[1] > 32 and together
 
     @cached_property
     def _shares(self) -> tuple[float, ...]:
@@ -222,7 +222,7 @@ class _Scroll:
         lead = places[np.ptp(places, axis=1).argmax()]
         shares = places @ lead / (lead @ lead)
         in_step = abs(places - shares[:, None] * lead).max() <= 1.5 + np.ptp(lead) / 50
-        drift_apart = np.ptp(shares[moving]) * np.ptp(lead) > 3
+        drift_apart = np.ptp(shares[moving]) > max(0.05, 3 / np.ptp(lead))
         return tuple(shares.round(3).tolist()) if in_step and drift_apart else ()
 
     def bands(self) -> Reading:
@@ -238,9 +238,8 @@ class _Scroll:
             for band, values in zip(lines, table, strict=True)
         )
         few = Form.SPLIT if self._group.usual_changes <= 2 else Form.BANDS
-        return Reading(
-            Form.PARALLAX if self._shares else few, (Bands(self._register, bands, self._shares),)
-        )
+        form = Form.PARALLAX if self._shares or self.is_steady_parallax else few
+        return Reading(form, (Bands(self._register, bands, self._shares),))
 
 
 def _is_slope(curve: Numbers) -> bool:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from dotclock.analysis.effects.curves import stretch_around
 from dotclock.analysis.effects.facts import Table
 from dotclock.analysis.effects.groups import Group
 from dotclock.analysis.effects.raster import Raster
@@ -82,12 +83,16 @@ class Tables:
         return None
 
     def _reads(self, read: Event, group: Group, frames: range) -> dict[int, Numbers]:
-        """By frame, the addresses that it reads on the effect's lines, if it reads any."""
+        """By frame, the addresses that it reads in the effect's loop, if it reads any."""
         key = read.pc_bank, read.pc, read.bank, read.address >> 12 if read.bank else 0
         recorded = self._raster.archive.fetch(key, frames, partial(_record_reads, read))
         wanted = np.zeros(LINES_PER_FRAME, np.bool_)
         wanted[max(group.lines[0] - 2, 0) : group.lines[-1] + 1] = True
-        wanted[HEIGHT:] = group.lines[0] <= 1  # line 0 gets its value in VBlank
+        # The loop may go on through the table, above and below the lines where it changes a value.
+        wanted[recorded[frames.index(self._raster.trace.frame)][0]] = True
+        loop = stretch_around(wanted[:HEIGHT], group.lines[0], gap=2)
+        wanted = np.isin(np.arange(LINES_PER_FRAME), loop)
+        wanted[HEIGHT:] = loop.start <= 1  # line 0 gets its value in VBlank
         found = {
             frame: addresses[wanted[lines]]
             for frame, (lines, addresses) in zip(frames, recorded, strict=True)

@@ -57,10 +57,8 @@ class CpuActivity:
         self._entries = _after_never(taken["clock"])
         self._exits = _after_never(np.array(list(self._returns(taken)), np.int64))
         self._sources = np.array([0, *(self._source(row, requests) for row in taken)])
-        self._wakes, self._halts = (
-            _after_never(woken["clock"]),
-            events["clock"][is_kind(events, Kind.HALT)],
-        )
+        self._wakes = _after_never(woken["clock"])
+        self._halts = events["clock"][is_kind(events, Kind.HALT)]
         self._wakers = np.array([0, *(self._waker(row, requests) for row in woken)])
         self._polls = polls = _after_never(trace.polls["clock"])
         again = np.append([False, False], np.diff(trace.polls["pc"]) == 0)[: len(polls)]
@@ -123,7 +121,8 @@ class CpuActivity:
         # What was polled before a handler began is the interrupted program's business.
         polls = (last_poll > starts + _DISPATCH) & (self._loops[waits.poll] < last_poll)
         usual = (waits.wait == wait) & (waits.trigger == number)
-        agree = (waits.trigger == number) | (polls & (wait == Wait.POLLING))
+        agree = (waits.trigger == number) | ((last_poll > starts) & (wait == Wait.POLLING))
+        agree |= (waits.wait == Wait.NONE) & (clocks < self._trace.start + _NEAR)  # not traced
         polls = usual if wait == Wait.POLLING else polls & usual
         polled = self._polled(waits.poll[polls]) if 2 * polls.sum() > usual.sum() else None
         if hold_their_place and wait == Wait.NONE:

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
@@ -156,7 +158,7 @@ def test_a_row_has_a_sentence_a_plot_and_a_labelled_picture(demo):
     wave.fit(600)
     assert (wave.heading.text(), wave.text.text()) == (effect.heading, effect.summary)
     assert (wave.plot.label.text(), wave.picture.label.text()) == ("SCX by line", "Without it")
-    assert wave.chart.shown[1] == [0, 144]
+    assert wave.chart.shown[1] == [88, 128]
     assert wave.chart.point(0, 0).y() < wave.chart.point(0, 143).y()
 
 
@@ -164,7 +166,17 @@ def test_the_table_is_one_click_from_its_bytes(demo):
     wave, effect = card(demo, "Wave")
     asked = []
     wave._view.context.edits.bytes_wanted.connect(lambda *place: asked.append(place))
-    follow(demo, wave, "Sine")
+    view(demo, "effects").findChild(Scroller).ensureWidgetVisible(wave)
+    label, hovered, before = wave.details, [], moment(demo).clock
+    label.linkHovered.connect(hovered.append)
+    wanted = str([words.text for words in label.words].index("Sine"))
+    for y, x in product(range(6, label.height(), 8), range(0, label.width(), 12)):
+        QTest.mouseMove(demo.windowHandle(), point := label.mapTo(demo, QPoint(x, y)))
+        if wanted in hovered:
+            break
+    QTest.mouseClick(demo.windowHandle(), Qt.MouseButton.LeftButton, pos=point)
+    settle(demo)
+    assert moment(demo).clock == before
     assert (asked, demo.docks["memory"].seen) == ([tuple(effect.table[:3])], True)
 
 

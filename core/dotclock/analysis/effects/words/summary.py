@@ -153,7 +153,8 @@ def _many_motions(motions: list[Motion]) -> str:
     for way, count in Counter(motion.way for motion in motions).most_common():
         ending = "s" if count == 1 else ""
         if way == Way.SCROLLS:
-            least = f"{_number(speeds[0])} to " if speeds[0] < speeds[-1] else ""
+            slowest = _number(speeds[0])
+            least = f"{slowest} to " if slowest != _number(speeds[-1]) else ""
             parts.append(f"{count} scroll{ending} at {least}{_pace(speeds[-1], 'pixel')}")
         elif way == Way.SWINGS:
             parts.append(f"{count} swing{ending} over up to {counted(sizes[-1], 'pixel')}")
