@@ -150,9 +150,10 @@ def _in_time(frames: Sequence[_Frame]) -> Iterator[tuple[str, Rows, Clocks, Cloc
     arrived = is_kind(events, Kind.WRITE) & (events["outcome"] == int(Outcome.DONE))
     for target, chosen in _targets(events["address"].copy(), arrived):
         at = np.flatnonzero(chosen)
-        numbers = dict.fromkeys(owners[at].tolist())
-        tables = [frames[number].deadlines(target) + number * _APART for number in numbers]
-        deadlines, now = np.concatenate([*tables, [_NEVER]]), times[at]
+        numbers, now = np.flatnonzero(np.bincount(owners[at])), times[at]
+        tables = [frames[number].deadlines(target) for number in numbers.tolist()]
+        deadlines = np.concatenate([*tables, [_NEVER]])
+        deadlines[:-1] += np.repeat(numbers * _APART, list(map(len, tables)))
         due = deadlines[deadlines.searchsorted(now, "right")]
         kept = due < owners[at] * _APART + _APART // 2  # else it is a later frame's
         kept &= turned_off.searchsorted(now) == turned_off.searchsorted(due)
