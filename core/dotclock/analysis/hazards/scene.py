@@ -118,22 +118,19 @@ class Happenings:
         """
         rows = self.trace.events
         retried = np.zeros(len(rows), np.bool_)
-        if Outcome.LOCKED not in self.outcomes:
+        if Outcome.LOCKED not in self.outcomes or not self.has(Kind.READ, Kind.WRITE):
             return retried
         accesses = np.flatnonzero(is_kind(rows, Kind.READ, Kind.WRITE))
-        own = np.isin(rows["pc"][accesses], rows["pc"][rows["outcome"] == int(Outcome.LOCKED)])
-        accesses = accesses[own | np.roll(own, 1) | np.roll(own, -1)]  # and those beside them
-        events = read_events(rows.take(accesses))
-        following: dict[tuple[int, int, Kind], tuple[Event, bool]] = {}  # and if it gets through
-        for number in reversed(range(len(events))):
-            event = events[number]
-            key, succeeds = (event.pc_bank, event.pc, event.kind), event.outcome == Outcome.DONE
-            if event.outcome == Outcome.LOCKED:
-                again, gets_through = following.get(key, (event, False))
-                succeeds = gets_through and _repeats(events[max(number - 1, 0)], event, again)
-                succeeds |= _confirms(event, events[min(number + 1, len(events) - 1)])
-                retried[accesses[number]] = succeeds
-            following[key] = event, succeeds
+        made = rows.take(accesses)
+        makers = (made["pc_bank"].astype(np.int64) * 0x10000 + made["pc"]) * 0x100 + made["kind"]
+        order = makers.argsort(kind="stable")  # each instruction's accesses, one after another
+        before, access, after = (made.take(order + step, mode="clip") for step in (-1, 0, 1))
+        locked = access["outcome"] == int(Outcome.LOCKED)
+        through = (access["outcome"] == int(Outcome.DONE)) | locked & _confirms(access, after)
+        repeated = locked & _repeats(before, access, np.roll(access, -1))
+        repeated &= np.append(np.diff(makers[order]) == 0, False)
+        ends = np.flatnonzero(through | ~repeated)  # of each series of tries
+        retried[accesses[order]] = locked & through[ends[ends.searchsorted(np.arange(len(order)))]]
         return retried
 
     def last_write(self, register: int, clock: int) -> Any:
@@ -225,21 +222,24 @@ def scene_of(session: Session, trace: FrameTrace, clocks: range | None = None) -
     return Scene(trace, start, range(trace.start, trace.end + 1) if clocks is None else clocks)
 
 
-def _repeats(before: Event, event: Event, again: Event) -> bool:
+def _alike(first: Rows, second: Rows, *columns: str) -> NDArray[np.bool_]:
+    alike: NDArray[np.bool_] = np.all([first[name] == second[name] for name in columns], axis=0)
+    return alike
+
+
+def _repeats(before: Rows, access: Rows, again: Rows) -> NDArray[np.bool_]:
     """A read must come again at once, or be checking a write: a handler's next run is no retry."""
-    if (event.bank, event.address, event.detail) != (again.bank, again.address, again.detail):
-        return False
-    if event.kind == Kind.WRITE:
-        return event.value == again.value
-    checks = before.kind == Kind.WRITE and before.address == event.address
-    return checks or again.clock - event.clock < DOTS_PER_LINE // 4
+    checks = is_kind(before, Kind.WRITE) & _alike(before, access, "address")
+    soon = again["clock"] - access["clock"] < DOTS_PER_LINE // 4
+    retry = np.where(is_kind(access, Kind.WRITE), _alike(access, again, "value"), checks | soon)
+    return _alike(access, again, "bank", "address", "detail") & retry.astype(np.bool_)
 
 
-def _confirms(write: Event, read: Event) -> bool:
+def _confirms(write: Rows, read: Rows) -> NDArray[np.bool_]:
     """The loop also ends when the lost byte turns out to be there already."""
-    if (write.kind, read.kind, read.outcome) != (Kind.WRITE, Kind.READ, Outcome.DONE):
-        return False
-    return (write.bank, write.address, write.value) == (read.bank, read.address, read.value)
+    reads_back = is_kind(write, Kind.WRITE) & is_kind(read, Kind.READ)
+    reads_back &= read["outcome"] == int(Outcome.DONE)
+    return reads_back & _alike(write, read, "bank", "address", "value")
 
 
 def blame(kind: str, event: Event, text: str, missed_by: int | None = None) -> Mark:
