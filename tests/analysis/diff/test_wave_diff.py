@@ -107,6 +107,7 @@ def test_our_own_export_is_the_same_even_beyond_the_frames_that_are_searched(
     "names",
     [
         "clock ppu.mode",
+        "fifo.bg_low vram.address interrupt.stat",
         "frame line dot pixel.x",
         "line ppu.mode",
         "register.ly pixel.color",

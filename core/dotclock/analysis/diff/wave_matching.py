@@ -40,7 +40,7 @@ def diff_wave(
     tape, compared = Tape(session, names, place.clock, tick), np.zeros(len(names), bool)
     before, dots, clock, wrong = window[:0], window, place.clock, np.empty(0, np.intp)
     while True:
-        if not place.by_frame and "frame" in names:
+        if not place.is_told and "frame" in names:
             dots.values[names.index("frame")] = UNRECORDED
         tick(wave.file.fraction)
         ours = tape.read(clock, len(dots))

@@ -99,9 +99,10 @@ def _like_ours(wave: Wave, ours: str, guessing: bool) -> str | None:
         names, guessing = [name for name in names if name in wave.wires], True
     if guessing and ours in _SHORT_NAMES:
         spellings.append(_SHORT_NAMES[ours])
+    others = tuple(name for name in NAMES if "." in name and name != ours)  # as interrupt.stat
     for spelling in spellings:
         pattern = re.compile(rf"(^|[./])({spelling})(\[\d+:0\])?$", re.IGNORECASE)
-        if found := list(filter(pattern.search, names)):
+        if found := [name for name in names if pattern.search(name) and not name.endswith(others)]:
             return min(found, key=lambda name: (name.count("."), len(name)))
     return None
 

@@ -25,9 +25,12 @@ from dotclock.session import Session
 from dotclock.tracing import NO_VALUE, signal_frames
 from dotclock.wording import counted
 
+Places = NDArray[np.intp]
+
 WINDOW = 2 * DOTS_PER_FRAME  # the dots that a place is chosen by
 
 _ANCHORS, _PROBES, _FINALISTS = 4, 256, 8
+_COMMON = 1000  # like changes of ours, within reach of a frame
 _SHIFTS = sorted(range(-DOTS_PER_LINE // 2, DOTS_PER_LINE // 2), key=abs)
 _FIRST_LINES = 8 * DOTS_PER_LINE
 _LINE_START_WEIGHT = 2.5  # so that it outweighs the two other changes of mode in a line
@@ -62,7 +65,12 @@ class Place(NamedTuple):
     clock: int  # of its first dot
     how: str
     alike: bool = True
-    by_frame: bool = True  # it numbers its frames as we do
+    is_told: bool = True  # by its own count of dots or of frames
+
+
+class _Change(NamedTuple):
+    value: int
+    dots: Places
 
 
 class _Fit(NamedTuple):
@@ -90,12 +98,14 @@ class Placer:
         return np.asarray(known & (theirs != UNRECORDED))
 
     def remarks(self, place: Place) -> Iterator[str]:
+        if not place.is_told:
+            yield "If it was recorded at another time, choose other frames to search."
         if self._drifts:
             yield f"Its lines take {self._line:.4g} dots, where the hardware's take 456."
         if not place.alike:
             yield (
                 "Even there it is unlike dotclock's, so the place may be wrong. Check the ROM, the "
-                "model, the frames that are searched, the length of a dot and what its values mean."
+                "model, the length of a dot and what its values mean."
             )
 
     def place(self, first_clock: int | None, spans: list[range]) -> Place:
@@ -161,58 +171,36 @@ class Placer:
     def _search(self, span: range, best: _Fit | None) -> _Fit:
         """A later frame must be twice as good, since most waveforms start with the run."""
         theirs = self._paced()
-        count, anchors, probes = theirs.shape[1], self._anchors(theirs), _probes(theirs)
-        early = self._early
-        tape = self._tape(span.start - early)
-        for first in range(span.start - early, span.stop, DOTS_PER_FRAME):
+        count, anchors, probes = theirs.shape[1], _anchors(theirs, self._line_row), _probes(theirs)
+        tape = self._tape(span.start - self._early)
+        for first in range(span.start - self._early, span.stop, DOTS_PER_FRAME):
             if best and not best.wrong:
                 break
-            self._tick((first - span.start) / len(span))
-            ours, room = (
-                tape.read(first, DOTS_PER_FRAME + count),
-                min(DOTS_PER_FRAME + early, span.stop - first),
-            )
-            tried = [np.array([early if first < span.start else 0])]
-            for row, dots in anchors:
-                moves = changes(ours[row])
-                like = moves[ours[row, moves] == theirs[row, dots[-1]]]
-                tried += [like - dot for dot in dots]
-            starts = np.unique(np.concatenate(tried))
-            starts = starts[(starts >= 0) & (starts < min(room, DOTS_PER_FRAME))]
-            rough = np.zeros(len(starts), int)
-            for part in np.array_split(np.arange(len(starts)), len(starts) // 64 + 1):
-                looked_at = ours[:, (starts[part, None] + probes).ravel()]
-                wrong = self.differing(np.tile(theirs[:, probes], len(part)), looked_at)
-                rough[part] = wrong.reshape(len(theirs), -1, len(probes)).sum(axis=(0, 2))
+            self._tick(max(first - span.start, 0) / len(span))
+            ours = tape.read(first, DOTS_PER_FRAME + count)
+            starts = np.union1d(_starts(anchors, ours), max(span.start - first, 0))
+            starts = starts[(starts >= 0) & (starts < min(span.stop - first, DOTS_PER_FRAME))]
             fit = min(
                 _Fit(self._count_wrong(theirs, ours[:, at : at + count]), first + at)
-                for at in starts[np.argsort(rough, kind="stable")[:_FINALISTS]].tolist()
+                for at in self._finalists(theirs, ours, starts, probes)
             )
-            if best is None or 2 * fit.wrong < best.wrong:
+            if best is None or 2 * fit.wrong <= best.wrong:
                 best = fit
         assert best is not None
         return best
+
+    def _finalists(self, theirs: Table, ours: Table, starts: Places, probes: Places) -> list[int]:
+        counts = []
+        for some in np.array_split(starts, len(starts) // 64 + 1):
+            looked_at = ours[:, (some[:, None] + probes).ravel()]
+            wrong = self.differing(np.tile(theirs[:, probes], len(some)), looked_at)
+            counts.append(wrong.reshape(len(theirs), -1, len(probes)).sum(axis=(0, 2)))
+        return list(starts[np.argsort(np.concatenate(counts), kind="stable")[:_FINALISTS]].tolist())
 
     def _count_wrong(self, theirs: Table, ours: Table) -> int:
         """A place does not get better by lying partly before our run."""
         wrong = int(np.count_nonzero(self.differing(theirs, ours)))
         return wrong and wrong + int(np.count_nonzero((theirs >= 0) & (ours == UNRECORDED)))
-
-    def _anchors(self, theirs: Table) -> list[tuple[int, range]]:
-        """The first changes of the calmest signal: its row, and the dots each may have been on."""
-        recorded = [np.flatnonzero(row != UNRECORDED) for row in theirs]
-        moves = [changes(row[known]) for row, known in zip(theirs, recorded, strict=True)]
-        rows = sorted(range(len(theirs)), key=lambda row: len(moves[row]))
-        rows = [row for row in rows if len(moves[row])][:1] or rows[:1]
-        anchors = []
-        for row in {*rows, self._line_row if len(self._line_starts) else rows[0]}:
-            known = recorded[row]
-            anchors += [(row, range(dot, dot + 1)) for dot in known[:1]]
-            for move in moves[row][:_ANCHORS]:
-                anchors.append(
-                    (row, range(max(known[move - 1] + 1, known[move] - 3), known[move] + 1))
-                )
-        return anchors
 
     def _settle(self, clock: int) -> int:
         """The nearby dot at which its first lines fit best. If they drift, the first line."""
@@ -235,7 +223,33 @@ class Placer:
         return clock + min(_SHIFTS, key=badness)
 
 
-def _probes(theirs: Table) -> NDArray[np.intp]:
+def _anchors(theirs: Table, line_row: int) -> dict[int, list[_Change]]:
+    """The first changes of the two calmest signals and of the one that shows lines, by row."""
+    found = {}
+    for row, values in enumerate(theirs):
+        known = np.flatnonzero(values != UNRECORDED)
+        moves = changes(values[known])
+        # Between two samples, it may have come on any dot. The first value may be new too.
+        spans = [(max(known[at - 1] + 1, known[at] - 3), known[at]) for at in moves[:_ANCHORS]]
+        spans += [(dot, dot) for dot in known[:1]]
+        first = [_Change(values[last], np.arange(start, last + 1)) for start, last in spans]
+        found[row] = len(moves) or np.inf, first
+    rows = sorted(found, key=lambda row: found[row][0])[:2]
+    return {row: found[row][1] for row in (*rows, line_row)}
+
+
+def _starts(anchors: dict[int, list[_Change]], ours: Table) -> Places:
+    """Those that put a change of theirs on a like one. Of very common ones, one for each row."""
+    starts = [np.empty(0, np.intp)]
+    for row, theirs in anchors.items():
+        moves = changes(ours[row])
+        tried = [moves[ours[row, moves] == value, None] - dots for value, dots in theirs]
+        rarest = min(filter(len, tried), key=len, default=None)
+        starts += [each.ravel() for each in tried if len(each) < _COMMON or each is rarest]
+    return np.concatenate(starts)
+
+
+def _probes(theirs: Table) -> Places:
     """The dots for a quick look: some spread evenly, and some on each side of a change."""
     recorded = np.flatnonzero((theirs != UNRECORDED).any(axis=0))
     moves = changes(theirs[:, recorded])

@@ -188,13 +188,13 @@ class Sampler:
             self.notes.append(f"The column {clock} counts its dots.")
         elif clock and head.edges[-1] > head.edges[0] and (self._line(head.edges) or 456) > 340:
             self._take("edges", self._whole_period(head.edges) or 1)
-            cycles = "cycle" if self._period == 1 else f"{self._period:g} cycles"
-            self.notes.append(f"Every {cycles} of {clock} is a dot.")
+            cycles = "one cycle" if self._period == 1 else f"{self._period:g} cycles"
+            self.notes.append(f"A dot is {cycles} of {clock}.")
         elif wave.is_table:
             rows = (self._line(head.counts) or 0) / DOTS_PER_LINE
             self._take("counts", rows if rows in (0.25, 1, 2, 4, 8) else 1 / wave.dots_a_row)
             self.notes.append(
-                f"A dot is {counted(int(self._period), 'row')}."
+                f"Each dot has {counted(int(self._period), 'row')}."
                 if self._period >= 1
                 else "A row is an M-cycle, so one dot in four is compared."
             )

@@ -44,7 +44,9 @@ def _lane(
         text = MODES[value].text if is_mode else describe_value(signal, value)
         if differs:
             return Look("error", text, detail="It differs.")
-        ink = MODES[value].ink if is_mode else color("accent", 65 + 60 * (value.bit_count() % 2))
-        return Look(ink, text)
+        if is_mode:
+            return Look(MODES[value].ink, text)
+        ink = color("accent", 65 + 60 * (value.bit_count() % 2))
+        return Look(ink, text) if value else Look(ink, text, 0.25, False)
 
     return make_lane(name, tip, values, where, look, 1.2)
