@@ -64,7 +64,7 @@ def verdict(gb, picture, kinds):
     found = gb.diff(picture)
     named = [sorted(cause.kind for cause in fit.causes) for fit in found.fits]
     if found.same:
-        return "same as another frame", found
+        return "same as another frame" if kinds else "same", found
     if not named:
         return "blank" if np.ptp(picture, axis=(0, 1)).max() == 0 else "not named", found
     if named[0] == kinds:

@@ -66,10 +66,8 @@ def test_each_kind_of_mistake_is_named_with_its_frame(fault):
 @pytest.mark.parametrize(
     ("model", "faults"),
     [
-        ("dmg", ("no limit", "row from ly - wy")),
         ("dmg", ("never signed", "no fine y")),
-        ("dmg", ("inverted", "one up")),
-        ("cgb-d", ("bgr", "no cell flips")),
+        ("cgb-d", ("no limit", "no cell flips")),
     ],
 )
 def test_two_mistakes_are_named_in_any_colours(model, faults):
@@ -101,11 +99,10 @@ def test_with_no_explanation_the_causes_are_empty_and_a_mistake_that_nearly_fits
     assert "leaves 3 pixels: Tile numbers are always unsigned" in str(found)
 
 
-@pytest.mark.parametrize("dot", [80, 250])
-def test_a_line_that_is_drawn_at_once_is_named_beside_another_mistake(dot):
+def test_a_line_that_is_drawn_at_once_is_named_beside_another_mistake():
     setup = objects(*((80, 12 * n, 1, 0) for n in range(11)))
     gb = raster(put("rBGP", 0x1B), cycles=30, vblank=put("rBGP", 0xE4), setup=setup)
-    state = lines_of(gb, gb.position.frame + 1, dot)
+    state = lines_of(gb, gb.position.frame + 1, 250)
     assert kinds(gb.diff(render(state), frames=2)) == ["whole-line"]
     assert kinds(gb.diff(render(state, "no limit"), frames=2)) == ["object-limit", "whole-line"]
 

@@ -109,6 +109,12 @@ def test_blur_at_the_screen_s_own_size_is_refused_and_not_told_as_pixels():
         diff(gb, np.array(blurred))
 
 
+def test_a_correction_may_change_which_of_two_hues_is_lighter():
+    ours = np.array([[31 | 31 << 5, 13 | 23 << 5 | 31 << 10]])
+    theirs = np.array([[(255, 213, 0), (125, 233, 255)]], np.uint8)  # as SameBoy shows them
+    assert not TheirColors(theirs, True, False).pair(ours).differing.any()
+
+
 def test_raw_colours_that_are_a_step_out_are_no_correction():
     picture, _ = screen(colored(*((red - 1, green, blue) for red, green, blue in SKY)))
     assert not diff(colored(*SKY), picture).same

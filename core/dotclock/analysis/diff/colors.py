@@ -32,7 +32,7 @@ _CHANNEL_LEEWAY = 112
 _CAST = 12  # the tint that it may add to any colour
 _HUE_LEEWAY = np.tan(np.radians(40))
 _SATURATION = 0.25, 2  # the least and the most, as factors
-_CLEARLY_LIGHTER = 32  # colours that far apart in brightness keep their order, whatever their hues
+_CLEARLY_LIGHTER = 64  # colours that far apart in brightness keep their order, whatever their hues
 _ORDERED = 64  # of the commonest colours are checked for that
 
 

@@ -236,7 +236,7 @@ RARER_BENDS: Table = {
         ],
     },
     "whole-frame": {
-        "The frame is drawn at once, as it ends or begins": [
+        "The frame is drawn at once, or the interrupts that change it midway never come": [
             {"when": _always(PICTURE_DOTS), "unchanged": _off},
             {"when": _off, "unchanged": _off},
         ],
