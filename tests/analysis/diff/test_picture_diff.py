@@ -115,6 +115,11 @@ def test_a_correction_may_change_which_of_two_hues_is_lighter():
     assert not TheirColors(theirs, True, False).pair(ours).differing.any()
 
 
+def test_a_dark_teal_that_comes_out_purple_is_no_correction():
+    theirs = np.array([[(56, 45, 76)]], np.uint8)
+    assert TheirColors(theirs, True, False).pair(np.array([[3 << 5 | 4 << 10]])).differing.all()
+
+
 def test_raw_colours_that_are_a_step_out_are_no_correction():
     picture, _ = screen(colored(*((red - 1, green, blue) for red, green, blue in SKY)))
     assert not diff(colored(*SKY), picture).same

@@ -29,7 +29,7 @@ _MOST_COLORS = 64  # in a CGB's palettes
 
 # What a correction may do.
 _CHANNEL_LEEWAY = 112
-_CAST = 12  # the tint that it may add to any colour
+_CAST = 7, 12  # the tint that it may add to black, and to white
 _HUE_LEEWAY = np.tan(np.radians(40))
 _SATURATION = 0.25, 2  # the least and the most, as factors
 _CLEARLY_LIGHTER = 64  # colours that far apart in brightness keep their order, whatever their hues
@@ -175,7 +175,8 @@ def _could_be_corrected(raw: Rgb, shown: Colors) -> NDArray[np.bool_]:
     along = turned.real.clip(*np.outer(_SATURATION, abs(chroma)))
     nearest = along + 1j * turned.imag.clip(-_HUE_LEEWAY * along, _HUE_LEEWAY * along)
     near = np.minimum(*distances) <= _CHANNEL_LEEWAY
-    return np.asarray(near & (abs(turned - nearest) <= _CAST))
+    cast = np.interp(shown.max(axis=1), (0, 255), _CAST)
+    return np.asarray(near & (abs(turned - nearest) <= cast))
 
 
 def _keep_their_order(raw: Rgb, shown: Colors) -> NDArray[np.bool_]:

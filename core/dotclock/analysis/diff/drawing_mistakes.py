@@ -236,7 +236,7 @@ RARER_BENDS: Table = {
         ],
     },
     "whole-frame": {
-        "The frame is drawn at once, or the interrupts that change it midway never come": [
+        "Writes during the frame do not show line by line, as if it were drawn at once": [
             {"when": _always(PICTURE_DOTS), "unchanged": _off},
             {"when": _off, "unchanged": _off},
         ],
