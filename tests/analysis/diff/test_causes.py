@@ -5,6 +5,7 @@ from functools import cache
 
 import pytest
 
+from dotclock import GameBoy
 from dotclock.inspection import lcd_corrected
 from tests.support.faulty_renderer import KINDS, lines_of, render
 from tests.support.rasters import objects, put, raster
@@ -155,6 +156,14 @@ def test_other_power_on_memory_is_named():
     )
     theirs.run(frames=2)
     assert kinds(ours.diff(theirs.screen, frames=2)) == ["power-on-memory"]
+
+
+def test_a_mistake_that_only_empties_the_screen_is_no_lead_for_a_sparse_picture():
+    sparse = put("rBGP", 0) + objects((20, 20, 1, 0))
+    theirs = raster(setup=sparse)
+    theirs.run(frames=2)
+    gb = raster(setup=sparse + objects(*((20, 20 + 10 * n, 1, 0) for n in range(10))))
+    assert GameBoy(gb.rom, gb.model).diff(theirs.screen, frames=6).pixel.object == 1
 
 
 def test_a_picture_of_a_later_frame_is_not_blamed_on_a_mistake():

@@ -13,6 +13,12 @@ GREENS = [(0x9B, 0xBC, 0x0F), (0x8B, 0xAC, 0x0F), (0x30, 0x62, 0x30), (0x0F, 0x3
 GAUDY = [(0, 0, 255), (255, 255, 0), (255, 0, 0), (0, 255, 0)]
 
 
+@pytest.fixture(autouse=True)
+def no_experiments(monkeypatch):
+    """They are slow, and test_causes.py has them."""
+    monkeypatch.setattr("dotclock.analysis.diff.causes.Search.attempts", lambda search: [])
+
+
 def screen(gb):
     """A frame well after the first, with its number."""
     gb.run(frames=3)
