@@ -358,3 +358,18 @@ def test_a_table_starts_where_its_loop_starts_to_read_it():
     wave = only(gb)
     assert (wave.table.address, wave.table.length) == (gb.symbols["Table"].address, 88)
     assert wave.lines[0] > LINE + 18
+
+
+def test_a_handler_that_repeats_one_value_below_its_band_makes_no_split():
+    rest = each_hblank(("SCX", [0] * 30)).replace("Turn", "Rest").replace("Table", "Zeros")
+    wave = only(frame(each_hblank(("SCX", SINE)) + rest.replace("Done", "End")))
+    assert (wave.kind, wave.lines[-1]) == ("wave", LINE + len(SINE))
+
+
+def test_a_bar_that_moves_ends_where_its_shades_are_put_back():
+    wait = ": ldh a, [rLY] :: cp b :: jr nz, :-\n"
+    bar = f"ld hl, $C000 :: inc [hl] :: ld a, [hl] :: and 63 :: add 50 :: ld b, a\n{wait}"
+    bar += f"{put(0xFF47, 0xFF)}ld a, b :: add 8 :: ld b, a\n{wait}{put(0xFF47, 0xE4)}"
+    gb = frame(bar)
+    gb.run(frames=20)
+    assert len(only(gb).lines) == 8

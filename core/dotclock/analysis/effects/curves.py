@@ -107,7 +107,8 @@ def period_of(curve: Numbers) -> Period | None:
         return Period(twice, True) if twice else None
     nearest = min(shifts, key=lambda shift: abs(shift - length), default=0)
     if abs(nearest - length) <= (0.02 if twice else 0.06) * length:
-        return Period(nearest, True)
+        steps_seen_twice = np.count_nonzero(np.diff(curve[nearest:]))
+        return Period(nearest, bool(twice or steps_seen_twice >= 4))
     return Period(length, False)
 
 

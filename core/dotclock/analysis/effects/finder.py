@@ -209,7 +209,7 @@ def _lines_and_switch(part: _Part) -> tuple[range, Switch]:
         lines = range(int(drawing[0]), int(drawing[-1]) + 1)
         return lines, group.switch_off(lines, writes.compress(writes["line"] < lines.stop))
     values_stay = (part.form in _SWITCHES and not group.is_run) or group.usual_changes < 3
-    if values_stay or group.family == Family.OAM:
+    if (values_stay and part.form != Form.WAVE) or group.family == Family.OAM:
         return group.reach, group.raster.dropping(writes)
     dropped = writes.compress(writes["shows"] < group.band.stop + (group.band.stop == HEIGHT))
     return group.band, group.switch_off(group.band, dropped)

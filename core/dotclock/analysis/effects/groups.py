@@ -177,7 +177,10 @@ class Group:
         lines = self.lines[self.edges[self.lines] > 0]
         if self._is_part_of_a_loop and len(now):
             lines = lines[3 * self.edges[lines] > len(self.frames)]
-        tops = np.union1d(now, lines)
+        # An edge that is a line higher in some frames is still one edge.
+        beside = abs(lines[:, None] - now) == 1
+        by_turns = self.edges[lines, None] + self.edges[now] <= len(self.frames)
+        tops = np.union1d(now, lines[~(beside & by_turns).any(axis=1)])
         return tops if len(tops) else self.lines
 
     @cached_property
@@ -185,10 +188,14 @@ class Group:
         """Whether its last write always restores what there was before its first."""
         near, below = self.raster.near, self.lines[-1]
         above = max(self.lines[0] - 1, 0)
-        values = (
-            near.by_line(cell)[near.shown] for cell in self.cells[:: len(self.cells) // 4 + 1]
-        )
-        return all(np.mean(table[:, above] == table[:, below]) > 0.75 for table in values)
+        for cell in self.cells[:: len(self.cells) // 4 + 1]:
+            table = near.by_line(cell)
+            now, shown = table[near.now], table[near.shown]
+            in_place = np.mean(shown[:, above] == shown[:, below]) > 0.75
+            moving = now[above] == now[below] and np.mean(shown[:, 0] == shown[:, -1]) > 0.75
+            if not (in_place or (moving and not self.is_run and len(self.lines) <= FEW)):
+                return False
+        return True
 
     @cached_property
     def band(self) -> range:
@@ -307,7 +314,7 @@ def _cut(group: Group) -> Iterator[Group]:
         if len(np.unique(close["shows"])) < _SHORTEST_RUN:
             scattered.append(close)
             continue
-        for routine in _by_routine(close):
+        for routine in _without_idlers(raster, _by_routine(close)):
             loop, left = Group(raster, routine, is_run=True), np.ones(len(routine), np.bool_)
             for first, last in _at_work(loop):
                 shows = routine["shows"]
@@ -325,6 +332,20 @@ def _is_resting(loop: Group, writes: Rows) -> bool:
     lines = np.unique(writes["shows"].clip(0, HEIGHT - 1))
     elsewhere = len(writes) < len(loop.writes) and not len(changing(writes))
     return elsewhere and int(np.count_nonzero(loop.edges[lines])) >= 2 * _SHORTEST_RUN
+
+
+def _without_idlers(raster: Raster, routines: list[Rows]) -> list[Rows]:
+    """Below its band, a handler may repeat one value. The first such write ends the run."""
+    kept = routines[:1]
+    for routine in routines[1:]:
+        first = routine["shows"] == routine["shows"][0]
+        changes = Group(raster, routine, is_run=True).changes
+        later = (np.diff(changes["frame"]) == 0) & (np.diff(changes["shows"]) > 0)
+        if later.any():
+            kept.append(routine)
+        else:
+            kept[-1] = join_rows([kept[-1], routine.compress(first)])
+    return kept
 
 
 def _by_routine(run: Rows) -> list[Rows]:

@@ -27,6 +27,7 @@ from dotclock.inspection import HEIGHT
 _VOTERS = range(-63, 64, 7)  # frames. An odd step does not keep time with a counter
 _TALL = 8  # lines, of a band that is more than a step of a slope
 _MANY_TURNS = 6  # which make a wave, whatever its code does in other frames
+_LEAST_FRAMES = 16  # in which bands keep their proportion, for parallax
 _MOST_SWINGS = 24  # bands that are followed one by one
 
 
@@ -110,7 +111,9 @@ class _Scroll:
         wavy, rough = votes[_Shape.WAVY], votes[_Shape.JUMPY] + votes[_Shape.INTERLEAVED]
         mostly = wavy > rough and 5 * wavy >= votes[_Shape.SLOPE]  # a long wave is often a slope
         plainly = self._shape(curve) == _Shape.WAVY and curves.turns(curve) >= _MANY_TURNS
-        if not enough_bands or not (mostly or plainly):
+        # Too little of a slow wave may have passed to show a crest.
+        creeps = sliding and sliding[0] and 8 * np.ptp(sliding[1]) < len(sliding[1])
+        if not enough_bands or not (mostly or plainly or (creeps and self._group.is_run)):
             return None
         length, exact = (curves.turns(curve) > 1 and curves.period_of(curve)) or (None, False)
         near = slice(max(self._now - 8, 0), self._now + 9)
@@ -216,7 +219,7 @@ class _Scroll:
         """How far each band moves against the fastest. Empty unless they move in proportion."""
         places = np.array([curves.unwrapped(values) for values in self._bands[1]])
         moving = np.ptp(places, axis=1) > 0
-        if moving.sum() < 2:
+        if moving.sum() < 2 or places.shape[1] < _LEAST_FRAMES:
             return ()
         places = places - places.mean(axis=1, keepdims=True)
         lead = places[np.ptp(places, axis=1).argmax()]

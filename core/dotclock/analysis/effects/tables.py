@@ -18,7 +18,15 @@ from dotclock.hardware.probe.condition import Op
 from dotclock.hardware.probe.events import CpuRow
 from dotclock.hardware.record import attach, dtype_of
 from dotclock.history import Replayer
-from dotclock.inspection import DOTS_PER_FRAME, HEIGHT, LINES_PER_FRAME, Event, Kind, read_events
+from dotclock.inspection import (
+    DOTS_PER_FRAME,
+    HEIGHT,
+    LINES_PER_FRAME,
+    Event,
+    Kind,
+    Memory,
+    read_events,
+)
 
 _MOST_EVENTS = 8192  # between two pauses of a replay
 _BLOCK = 16  # frames for which the reading instruction is taken to be the same
@@ -52,6 +60,8 @@ class Tables:
         table = max(pieces, key=lambda piece: np.isin(now, piece).sum())
         if len(table) < 2 or 2 * np.isin(now, table).sum() < len(now):
             return None
+        if self._serves_line_0(group, read.bank, int(table[0]) - step, reads):
+            table = np.append(table[0] - step, table)
         firsts = np.diff([addresses[0] for addresses in reads.values()])
         first, bank = int(table[0]), read.bank
         label, beyond = self._session.symbols.nearest(bank, first) or (None, 0)
@@ -63,6 +73,18 @@ class Tables:
             label=self._session.symbols.describe(bank, first) if label and beyond <= 0xFF else None,
             whole=bool((firsts > 0).any() == (firsts < 0).any()),
         )
+
+    def _serves_line_0(
+        self, group: Group, bank: int, address: int, reads: dict[int, Numbers]
+    ) -> bool:
+        """Whether the byte before a table that stands still is what other code sets for line 0."""
+        now = reads[self._raster.trace.frame]
+        still = all(addresses[0] == now[0] == now.min() for addresses in reads.values())
+        lacks_one = len(now) < len(group.band) + (group.band.stop == group.lines[-1])
+        if group.band.start or not (still and lacks_one) or address >> 12 != now[0] >> 12:
+            return False
+        byte = Memory(self._session.console, self._session.symbols).peek(address, bank or None)
+        return bool(byte in group.raster.near.by_line(group.cells[0])[:, 0])
 
     def _reader(self, group: Group) -> Event | None:
         """Of the first instruction in the loop that writes different values."""
@@ -89,10 +111,12 @@ class Tables:
         wanted = np.zeros(LINES_PER_FRAME, np.bool_)
         wanted[max(group.lines[0] - 2, 0) : group.lines[-1] + 1] = True
         # The loop may go on through the table, above and below the lines where it changes a value.
-        wanted[recorded[frames.index(self._raster.trace.frame)][0]] = True
+        lines_now = recorded[frames.index(self._raster.trace.frame)][0]
+        wanted[lines_now] = True
         loop = stretch_around(wanted[:HEIGHT], group.lines[0], gap=2)
         wanted = np.isin(np.arange(LINES_PER_FRAME), loop)
         wanted[HEIGHT:] = loop.start <= 1  # line 0 gets its value in VBlank
+        wanted |= np.count_nonzero(~wanted[lines_now]) <= 1  # the first, read before the wait
         found = {
             frame: addresses[wanted[lines]]
             for frame, (lines, addresses) in zip(frames, recorded, strict=True)

@@ -132,6 +132,11 @@ class CpuActivity:
         elif hold_their_place and wait == Wait.LATE_IN_HANDLER and not polled:
             wait = Wait.COUNTING_IN_HANDLER
         busy = self._marked(starts, waits.end + 1) & self._awake
+        entry = _last(self._entries, clocks)
+        handling = clocks < self._exits[entry]
+        agree |= handling & (self._sources[entry] == number)
+        if wait == Wait.POLLING and not handling.any():  # handlers that break in are not its cost
+            busy &= ~self._marked(self._entries - _DISPATCH, self._exits)
         mixed = bool(np.mean(agree) < _NEARLY_ALL)
         return Timing(trigger, wait, polled, int(busy.sum()) / DOTS_PER_FRAME, mixed), busy
 

@@ -223,7 +223,9 @@ def _steps(fact: facts.Steps) -> str:
         return _lcdc_steps(fact)
     if len(fact.steps) > 3:
         values = {value for _, value in fact.steps}
-        return f"{fact.register} takes {len(values)} values, in {len(fact.steps)} bands"
+        return (
+            f"{fact.register} takes {len(values)} values, changing on {len(fact.steps) - 1} lines"
+        )
     values_from = [f"${value:02X} from line {line}" for line, value in fact.steps]
     return f"{fact.register} is {listed(values_from)}"
 
@@ -322,7 +324,9 @@ def _cycle(cycle: facts.Cycle) -> str:
 @_tell.register
 def _buffers(fact: facts.Buffers) -> str:
     flips = f"switching {_contents(fact.flips.contents, fact.flips.bits)} {_every(fact.flips)}"
-    return f"it draws {_contents(fact.drawn)} out of sight, and shows them by {flips}"
+    parts = {"tiles": fact.drawn.tiles, "a map": fact.drawn.map_cells}
+    drawn = listed([name for name, count in parts.items() if count])
+    return f"it draws {drawn} out of sight, and shows the result by {flips}"
 
 
 @_tell.register
