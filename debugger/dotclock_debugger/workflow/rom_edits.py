@@ -57,6 +57,10 @@ class RomEdits(QObject):
 
         return change
 
+    def waiting_bytes(self) -> dict[int | None, int]:
+        """Those that are typed and not yet replayed, by their offset."""
+        return {offset: data[0] for edit in self._typed[:] for offset, data in edit.parts}
+
     def change(
         self, change: RomChange[T], then: Callable[[T], object], failed: Failed | None = None
     ) -> None:

@@ -170,6 +170,7 @@ def test_bytes_that_are_typed_during_a_replay_share_the_next(hacker, cancelled, 
     enter(hacker, memory.address, "1000")
     hacker.controller.jobs.ask(lambda gb: typed.wait(60))
     QTest.keyClicks(memory.dump, "A1B2C3")
+    assert memory.dump.is_changed(0x1002) and not memory.dump.is_changed(0x1003)  # at once
     if cancelled:
         hacker.game.rom_edits.cancel()
     typed.set()
@@ -177,5 +178,6 @@ def test_bytes_that_are_typed_during_a_replay_share_the_next(hacker, cancelled, 
     type_over(hacker, "1003", "D4")
     expected = b"\x0f\x0f\x0f\xd4" if cancelled else b"\xa1\xb2\xc3\xd4"
     assert moment(hacker).memory.read(0x8010, 4) == expected
+    assert memory.dump.is_changed(0x1000) != cancelled
     assert len(hacker.game.edits.undoable) == (1 if cancelled else 4)
     assert cancelled or len(replays) == 2

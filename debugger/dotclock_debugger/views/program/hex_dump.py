@@ -53,6 +53,7 @@ class HexDump(Listing):
         self._before: Moment | None = None
         self._page = _Page()
         self.bar.valueChanged.connect(self._read)
+        view.context.edits.rom.changed.connect(self._read)
 
     def show_moment(self, moment: Moment) -> None:
         if moment is not self._moment:
@@ -103,6 +104,14 @@ class HexDump(Listing):
         data = before = moment.memory.read(*stretch)
         with suppress(DotclockError):  # a state of another model has come between
             before = self._before.memory.read(*stretch) if self._before else data
+        rom, waiting = self._view.sample.rom, self._view.context.edits.rom.waiting_bytes()
+        if rom.edits or waiting:  # an edited byte stays marked, and shows before its replay ends
+            offsets = [moment.memory.file_offset(address, self.bank) for address in addresses]
+            data = bytes(map(waiting.get, offsets, data))
+            before = bytes(
+                byte if offset is None else rom.unedited[offset]
+                for offset, byte in zip(offsets, before, strict=True)
+            )
         frame = moment.position.frame
         writers = moment.memory.writers(*stretch)
         tints = tuple([_tint(frame - it.position.frame) if it else 0 for it in writers])

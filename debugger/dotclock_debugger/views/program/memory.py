@@ -17,7 +17,7 @@ from dotclock_debugger.widgets.text import describe
 from dotclock_debugger.widgets.tools import ToolButton
 
 _KEYS = (
-    Key("Changed", "changed", "The byte differs from what this view showed a step ago."),
+    Key("Changed", "changed", "The byte differs from a step ago, or is your edit of the ROM."),
     Key("Written lately", "accent", "Strong: in this frame or the last. It fades over a second."),
 )
 
