@@ -13,6 +13,11 @@ from dotclock_debugger.views.view import Context, View
 _WATCHED = "watchedForClicks"
 
 
+def _room(dock: Dock) -> int:
+    """For a view that joins it as a tab. The Screen is the last to be covered."""
+    return dock.width() * dock.height() if dock.seen and dock.entry.id != "screen" else 0
+
+
 class Docks(dict[str, Dock]):
     """By the id of their view."""
 
@@ -32,7 +37,7 @@ class Docks(dict[str, Dock]):
         dock = self[id]
         if not self.has_place(dock):
             leave_separator(self._area)
-            hosts = [self[dock.entry.beside], *reversed(self.values())]
+            hosts = [self[dock.entry.beside], *sorted(self.values(), key=_room)[::-1]]
             host = next((d for d in hosts if not d.isHidden() and not d.isFloating()), None)
             self._area.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
             if host:

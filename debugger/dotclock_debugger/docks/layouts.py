@@ -134,7 +134,7 @@ def _raster() -> Preset:
 def _code() -> Preset:
     inspect = "cpu registers pixel"
     left = down(("screen", _HIGH_3), (inspect, _REST))
-    right = down(("memory", 0.45), ("watch breakpoints log events", 0.55))
+    right = down(("memory", 0.45), ("watch breakpoints hazards profile log events", 0.55))
     return Preset(
         "Code and Memory",
         "The program, its memory and its breakpoints.",

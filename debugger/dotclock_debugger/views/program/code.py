@@ -82,7 +82,8 @@ class CodeView(View):
             [
                 Column(
                     "Call stack",
-                    "The routine under way, and then each that called it.",
+                    "The routine under way, and then each that called it. A call whose return "
+                    "address has been overwritten is missing.",
                     lambda level: level.label,
                     label=True,
                 ),
@@ -246,7 +247,7 @@ class CodeView(View):
     def resizeEvent(self, event: QResizeEvent) -> None:
         """A low dock gives the listing all of its room. The handle still pulls the stack out."""
         self._arrange()
-        rows = 0 if self.height() < 300 else 4 if self.height() < 600 else 8
+        rows = 0 if self.height() < 300 else 4 if self.height() < 800 else 8
         if rows != self._stack_rows:
             self._stack_rows, stack = rows, rows * (ROW_HEIGHT + 1)
             self._splitter.setSizes([self._splitter.height() - stack, stack])

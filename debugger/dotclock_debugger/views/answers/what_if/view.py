@@ -148,7 +148,8 @@ class WhatIfView(View):
 
     @property
     def _is_narrow(self) -> bool:
-        return self.width() < _CONTROLS_WIDTH + self.pictures.minimumSizeHint().width() + 8
+        side_by_side = _CONTROLS_WIDTH + self.pictures.minimumSizeHint().width() + 8
+        return self.width() < max(side_by_side, self.height())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """In a narrow dock each part has the whole width, one below the other."""
