@@ -62,7 +62,7 @@ class StatusBar(QStatusBar):
         self.state.setText(
             "Running"
             if controller.playback.running
-            else "Searching…"
+            else "Working…"
             if controller.jobs.searching
             else "Paused"
         )
