@@ -370,3 +370,5 @@ def test_sdccs_asm_gives_the_lines_that_its_cdb_leaves_out(tmp_path, generated, 
     (tmp_path / "game.gb").write_bytes(program.rom)
     gb = GameBoy(tmp_path / "game.gb")
     assert [gb.source_at(address).line for address in at] == lines
+    warned = "No .asm of this build was found for main.c," in "".join(gb._session.sources.warnings)
+    assert warned == (generated != INLINE_ASM)

@@ -137,6 +137,7 @@ class Cdb:
                 warnings.append(f"{name} has changed since the build, so its lines are not shown.")
         lines, used = self._assembly_lines(candidates, warnings)
         notes, header = self._notes(candidates), cache(partial(self._header, candidates))
+        exact: set[str] = set()  # the files whose lines the compiler's .asm gave
         for function in self.functions:
             entries, home = self._owners(function), function.entries[0].file
             holders = [file for file in files[home] if _holds(file, function)] or files[home]
@@ -150,11 +151,18 @@ class Cdb:
             inside = _notes_in(function, notes)
             if inside and (file := self._choose(holders, warnings)):
                 brace = {at: it for at, it in starts.items() if it and it.text.strip() == "}"}
-                noted = dict(noted_lines(inside, file, header))
-                starts = {**brace, **noted} if noted else starts
+                if noted := dict(noted_lines(inside, file, header)):
+                    starts = {**brace, **noted}
+                    exact.add(home)
             for start, until in pairwise([*sorted(starts), function.end]):
                 if line := starts[start]:
                     lines.update(dict.fromkeys(range(start, until), line))
+        if rough := sorted(name for name in own.keys() - exact if files[name]):
+            more = f" and {len(rough) - 1} more" if len(rough) > 1 else ""
+            warnings.append(
+                f"No .asm of this build was found for {files[rough[0]][0].path.name}{more}, so "
+                "inline calls and parts of loops count as the line before."
+            )
         return lines, [*used, *(file for each in files.values() for file in each)]
 
     @cached_property
