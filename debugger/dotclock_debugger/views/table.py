@@ -218,7 +218,7 @@ VIEWS = (
         "diff",
         "Your emulator",
         "answers.diff:DiffView",
-        "Where your own emulator's screenshot or CPU log first differs.",
-        beside="line",
+        "Where your own emulator's screenshot, CPU log or waveform first differs.",
+        beside="frame",
     ),
 )

@@ -55,6 +55,20 @@ def test_opening_a_view_never_widens_the_column_under_the_screen(laptop):
     assert laptop.docks["screen"].width() == width
 
 
+def test_what_if_opens_where_its_picture_is_whole(laptop):
+    laptop.apply_preset("vram")
+    settle(laptop)
+    pictures = view(laptop, "whatif").pictures
+    assert pictures.verticalScrollBar().maximum() == pictures.horizontalScrollBar().maximum() == 0
+    assert laptop.docks["screen"].seen
+
+
+def test_your_emulator_leaves_the_line_timeline_in_sight(laptop):
+    view(laptop, "diff")
+    assert laptop.docks["line"].seen
+    assert laptop.docks["diff"].height() > laptop.docks["line"].height()
+
+
 def test_a_narrow_table_leaves_out_figures_so_that_its_names_are_whole(laptop):
     go_to_night(laptop)
     findings = view(laptop, "hazards").findings

@@ -66,9 +66,11 @@ class PicturePair(PixelCanvas):
 
     def _draw_over(self, painter: QPainter) -> None:
         face = font(12 if self.scale > 1 else 10)
+        spare = WIDTH if len(self._shown) == 1 else 0  # a lone title may be wider than its picture
         for side, (_, title) in enumerate(self._shown):
             left = side * (WIDTH + _GAP)
-            draw_text(painter, self.area(left, 0, WIDTH, _TITLE), title, "dim", face, CENTER)
+            heading = self.area(left, 0, WIDTH, _TITLE).adjusted(-spare, 0, spare, 0)
+            draw_text(painter, heading, title, "dim", face, CENTER)
             if self.marked is not None:
                 area = self.area(left + self.marked[0], _TITLE + self.marked[1])
                 draw_mark(painter, area.adjusted(-3, -3, 3, 3), "selection")
