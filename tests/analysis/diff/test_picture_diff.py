@@ -163,6 +163,12 @@ def test_a_blank_picture_matches_a_program_that_stays_blank_or_a_frame_that_is_a
     assert set(verdicts) == {(True, True), (False, False)}
 
 
+def test_a_blank_picture_does_not_match_a_program_that_draws_after_the_frames_searched():
+    late = "ld hl, $C000 :: inc [hl] :: ld a, [hl] :: and $20 :: ldh [rBGP], a"
+    gb = raster(setup=put("rBGP", 0), vblank=late)
+    assert not diff(gb, np.full((144, 160, 3), 0xFF, np.uint8)).same
+
+
 def test_a_sparse_picture_is_not_matched_with_an_empty_screen():
     sparse = put("rBGP", 0) + objects((20, 20, 1, 0))
     picture, _ = screen(raster(setup=sparse))

@@ -73,10 +73,14 @@ def diff_picture(
     session: Session, shot: Screenshot, dots: int, exact: bool, progress: Progress
 ) -> PictureDiff:
     """Among the frames that are finished within `dots` of the cursor, which stays."""
-    cgb, clocks = session.model != "dmg", range(session.clock, session.clock + dots)
-    theirs, progress = TheirColors(shot.rgb, cgb, exact), _never_back(progress)
+    cgb, progress = session.model != "dmg", _never_back(progress)
+    theirs = TheirColors(shot.rgb, cgb, exact)
+    blank = len(theirs.colors) == 1
+    if blank and session.clock < DOTS_PER_FRAME < dots:  # most programs start blank, so look on
+        dots = max(dots, DEFAULT_FRAMES * DOTS_PER_FRAME)
+    clocks = range(session.clock, session.clock + dots)
     frames = shown_frames(session.scratch_replayer(), clocks.stop, lambda done: progress(done / 5))
-    shown, blank = _Shown(frames, theirs), len(theirs.colors) == 1
+    shown = _Shown(frames, theirs)
     if blank and not shown.stays_blank():
         shown.frames = [frame for frame in shown.frames if shown.wrong(frame)]
     frame, wrong = shown.frames[0], shown.wrong(shown.frames[0])
