@@ -76,7 +76,7 @@ def diff_picture(
     cgb, progress = session.model != "dmg", _never_back(progress)
     theirs = TheirColors(shot.rgb, cgb, exact)
     blank = len(theirs.colors) == 1
-    if blank and session.clock < DOTS_PER_FRAME < dots:  # most programs start blank, so look on
+    if blank and dots > DOTS_PER_FRAME:  # the range may end before the program draws
         dots = max(dots, DEFAULT_FRAMES * DOTS_PER_FRAME)
     clocks = range(session.clock, session.clock + dots)
     frames = shown_frames(session.scratch_replayer(), clocks.stop, lambda done: progress(done / 5))
