@@ -30,6 +30,7 @@ Two:
     dec a
     dec a
     dec a
+    dec a
     ret
 Other:
     dec b

@@ -3,6 +3,8 @@
 from PySide6.QtCore import QPointF
 from PySide6.QtTest import QTest
 
+from dotclock import GameBoy
+from dotclock.inspection import DOTS_PER_FRAME
 from tests.support.panels import build, click_link, label_at_pc, moment, table
 from tests.support.rasters import raster
 from tests.support.windows import ask, click, settle, view, wait_until
@@ -61,6 +63,17 @@ def test_a_click_on_a_tick_profiles_what_was_late(windows, tmp_path):
     click(window, header.viewport(), QPointF(header.sectionViewportPosition(3) + 20, 5))
     totals = [routine.total for routine in profile.rows.items]
     assert header.sortIndicatorSection() == 3 and totals == sorted(totals, reverse=True)
+
+
+def test_a_running_game_is_searched_for_missed_vblanks_a_little_at_a_time(windows, monkeypatch):
+    window, lengths = windows(at=(10, 0, 100), only=("screen",)), []
+    monkeypatch.setattr(
+        GameBoy, "missed_vblanks", lambda gb, start, end: lengths.append(end - start) or []
+    )
+    window.controller.playback.run()
+    window.docks.show("history")
+    wait_until(lambda: len(lengths) >= 3)
+    assert max(lengths[:3]) <= 30 * DOTS_PER_FRAME
 
 
 def test_one_click_replays_with_the_seed_that_shows_unset_memory(windows, tmp_path):

@@ -154,7 +154,9 @@ def of_jump(places: Places, target: int) -> Lead | None:
         banks = range(1, len(places.session.rom.data) // ROM_BANK_SIZE)
         rivals = {it: places.labels(target, it) for it in banks if it != mapped}
         rivals = {bank: names for bank, names in rivals.items() if names}
-        meant = {} if computed else _named_in_source(places, pc, target, rivals)
+        # Reading the source can take seconds, and two banks' labels seldom meet but at $4000.
+        unclear = not computed and (not own or target == ROM_BANK_SIZE)
+        meant = _named_in_source(places, pc, target, rivals) if unclear else {}
         # Within a bank, jumps also go to anonymous labels and static functions, which have no name.
         if meant or (rivals and not (is_code if is_banked(pc) else sound)):
             there = ", ".join(
