@@ -83,7 +83,7 @@ class Game:
         self.truths = [_KINDS[seed % len(_KINDS)](self)]
 
     def boot(self):
-        stripes = [0xC3C3 >> row for row in range(8) for _ in range(2)] + [0xFF] * 16
+        stripes = [plane >> row for row in range(8) for plane in (0xC3C3, 0xF0F0)] + [0xFF] * 16
         parts = {**vars(self), "tiles": as_bytes(stripes), "table": as_bytes(self.table)}
         return boot(_SOURCE.format(**parts), self.model, cgb_mode=self.color)
 

@@ -112,7 +112,7 @@ class _Scroll:
         mostly = wavy > rough and 5 * wavy >= votes[_Shape.SLOPE]  # a long wave is often a slope
         plainly = self._shape(curve) == _Shape.WAVY and curves.turns(curve) >= _MANY_TURNS
         # Too little of a slow wave may have passed to show a crest.
-        creeps = sliding and sliding[0] and 8 * np.ptp(sliding[1]) < len(sliding[1])
+        creeps = sliding and sliding[0] and _is_gentle_slope(sliding[1])
         if not enough_bands or not (mostly or plainly or (creeps and self._group.is_run)):
             return None
         length, exact = (curves.turns(curve) > 1 and curves.period_of(curve)) or (None, False)
@@ -247,6 +247,10 @@ class _Scroll:
 
 def _is_slope(curve: Numbers) -> bool:
     return curves.is_smooth(curve) and not curves.turns(curve)
+
+
+def _is_gentle_slope(curve: Numbers) -> bool:
+    return _is_slope(curve) and 8 * int(np.ptp(curve)) < len(curve)
 
 
 def _stays_level(curve: Numbers) -> bool:
