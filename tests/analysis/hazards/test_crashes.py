@@ -162,6 +162,12 @@ def test_a_kind_can_be_ignored_at_one_label_or_address(place, left):
         report.without("crash@Nowhere")
 
 
+def test_a_function_of_c_is_ignored_by_its_name_in_the_source():
+    report = boot(INTO_RST_38.replace("Routine", "_draw")).check(1)
+    assert report.findings[0].label == "_draw"
+    assert "crash" not in [each.kind for each in report.without("crash@draw").findings]
+
+
 @pytest.mark.parametrize(
     ("wait", "named"), [(": ldh a, [rSTAT] :: and 2 :: jr nz, :-", True), ("", False)]
 )

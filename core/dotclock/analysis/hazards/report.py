@@ -264,7 +264,7 @@ def ignoring(rule: str, symbols: Symbols) -> Callable[[Mark], bool]:
             return False
         near = symbols.nearest(mark.bank, mark.pc)
         labels = symbols.at(mark.bank, mark.pc - near[1]) if near else ()
-        within = any(label == where or label.startswith(f"{where}.") for label in labels)
+        within = any(f"{label}.".startswith((f"{where}.", f"_{where}.")) for label in labels)
         return within or (mark.pc == address and bank in (None, mark.bank))
 
     return holds

@@ -55,7 +55,7 @@ class ProfileView(View):
                 "Share",
                 "Its own dots, as a part of all.",
                 lambda it: f"{100 * it.dots / (self.profile.dots if self.profile else 1):.1f} %",
-                6,
+                7,
                 lambda it: it.dots,
                 mono=True,
                 right=True,
