@@ -207,7 +207,10 @@ class Group:
         lines = self.lines if self.is_run else self.tops
         step = int(np.median(np.diff(lines))) if len(lines) > 1 else 1
         first = 0 if lines[0] <= step and not self.puts_back else int(lines[0])
-        to_the_end = HEIGHT - lines[-1] <= step + 1 and not self.puts_back
+        places = self.writes["place"]
+        is_loop = self.is_run and 2 * len(self.places) < len(self.lines)
+        closed = is_loop and places[-1] not in places[self.writes["shows"] < lines[-1]]
+        to_the_end = HEIGHT - lines[-1] <= step + 1 and not (self.puts_back or closed)
         end = HEIGHT if to_the_end else int(lines[-1]) + self._ends_in_loop
         return range(first, max(end, first + 1))
 
@@ -378,13 +381,14 @@ def _at_work(loop: Group) -> Iterator[tuple[int, int]]:
         if len(lines) < (_SHORTEST_RUN if scrolls else 2) and np.sum(largest[lines] == 1) < 3:
             continue
         first, last = int(lines[0]), int(lines[-1])
-        flat = max(_RUN_GAP, 1.5 * np.diff(lines).max())
+        flat = 1.5 * np.diff(lines).max()  # the most lines at its ends on which it may only rest
         own = now[(now >= first) & (now <= last)]
         if scrolls and len(own) >= 2 * _SHORTEST_RUN:  # a band that wanders is where it is now
             far = max(2 * _RUN_GAP, 6 * np.diff(own).max())
             first = own[0] if own[0] - first > far else first
             last = own[-1] if last - own[-1] > far else last
-        above, below = lines[0] == edges[0], lines[-1] == edges[-1]
+        ends_in_a_jump = scrolls and largest[lines[-1]] > largest[lines[1:-1]].max(initial=0)
+        above, below = lines[0] == edges[0], lines[-1] == edges[-1] and not ends_in_a_jump
         yield (
             loop.lines[0] if above and first - loop.lines[0] <= flat else first,
             loop.lines[-1] if below and loop.lines[-1] - last <= flat else last,

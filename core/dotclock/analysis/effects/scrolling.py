@@ -121,6 +121,7 @@ class _Scroll:
             speed = curves.drift(
                 np.array([curves.unwrapped(row[lines]) for row in self._values[near]]), length
             )
+        speed = sliding[0] if sliding and creeps else speed
         return Wave(self._register, int(np.ptp(curve)), length, exact, speed, rigid=False)
 
     def across(self) -> Reading:

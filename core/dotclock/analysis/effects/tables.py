@@ -30,6 +30,7 @@ from dotclock.inspection import (
 
 _MOST_EVENTS = 8192  # between two pauses of a replay
 _BLOCK = 16  # frames for which the reading instruction is taken to be the same
+_WIDER = 32  # frames on each side
 _BC, _DE, _HL = 0, 1, 2
 _POINTERS = {0x0A: _BC, 0x1A: _DE}  # by opcode
 _POPS, _THROUGH_C, _DIRECT, _DIRECT_HIGH = (0xC1, 0xD1, 0xE1, 0xF1), 0xF2, 0xFA, 0xF0
@@ -46,15 +47,11 @@ class Tables:
     def of(self, group: Group) -> Table | None:
         if group.cells[0] < COLOR_CELLS or (read := self._reader(group)) is None:
             return None
-        raster, frames = self._raster, self._raster.near.frames
-        reads = self._reads(read, group, frames)
-        if len({addresses.tobytes() for addresses in reads.values()}) > 1:
-            frames = group.frames if group.reel is not raster.near else raster.far_frames
-            reads = self._reads(read, group, frames)
+        raster, reads = self._raster, self._all_reads(read, group)
         if len(now := np.unique(reads.get(raster.trace.frame, []))) < 2:
             return None
         # What is further off than this frame's steps is another table, or the other of two buffers.
-        every = np.unique(np.concatenate(list(reads.values())))
+        every = _addresses(reads)
         step = int(np.median(np.diff(now)))
         pieces = np.split(every, np.flatnonzero(np.diff(every) > max(4 * step, 8)) + 1)
         table = max(pieces, key=lambda piece: np.isin(now, piece).sum())
@@ -73,6 +70,18 @@ class Tables:
             label=self._session.symbols.describe(bank, first) if label and beyond <= 0xFF else None,
             whole=bool((firsts > 0).any() == (firsts < 0).any()),
         )
+
+    def _all_reads(self, read: Event, group: Group) -> dict[int, Numbers]:
+        """Replaying is costly, so it looks further only while that may show more of the table."""
+        raster = self._raster
+        nearest = self._reads(read, group, raster.near.frames)
+        if len({addresses.tobytes() for addresses in nearest.values()}) <= 1:
+            return nearest
+        wider = self._reads(read, group, raster.archive.frames(_WIDER, _WIDER))
+        if np.ptp(_addresses(wider)) == np.ptp(_addresses(nearest)):
+            return wider
+        follows_far = group.reel is not raster.near
+        return self._reads(read, group, group.frames if follows_far else raster.far_frames)
 
     def _serves_line_0(
         self, group: Group, bank: int, address: int, reads: dict[int, Numbers]
@@ -122,6 +131,10 @@ class Tables:
             for frame, (lines, addresses) in zip(frames, recorded, strict=True)
         }
         return {frame: addresses for frame, addresses in found.items() if len(addresses)}
+
+
+def _addresses(reads: dict[int, Numbers]) -> Numbers:
+    return np.unique(np.concatenate(list(reads.values())))
 
 
 def _record_reads(read: Event, replayer: Replayer, frames: range) -> list[tuple[Numbers, Numbers]]:
