@@ -25,7 +25,7 @@ from dotclock.analysis.variables import (
 from dotclock.arguments import LAST_CLOCK, ArgumentError, Progress, file_path, whole_number
 from dotclock.breakpoints import Breakpoint, Log, Message
 from dotclock.formats import StrPath, write_tiles
-from dotclock.formats.rom import Rom, RomEdit, write_patch, write_rom
+from dotclock.formats.rom import Rom, RomEdit, sparing_rom, write_patch, write_rom
 from dotclock.formats.sources import SourceLine
 from dotclock.formats.states import write_bess
 from dotclock.formats.symbols import Note, Symbols, load_symbols
@@ -686,7 +686,7 @@ class GameBoy:
     def export_tiles(self, path: StrPath) -> None:
         """Write every tile as an indexed PNG, which `WhatIf.import_tiles` reads back."""
         video = self.inspect().video
-        write_tiles(file_path("path", path), video.tiles[: video.banks])
+        write_tiles(sparing_rom(file_path("path", path), self.rom), video.tiles[: video.banks])
 
     def export_bess(self, path: StrPath) -> tuple[str, ...]:
         """Write a state for other emulators. Returns warnings of what BESS cannot hold."""

@@ -372,3 +372,10 @@ def test_sdccs_asm_gives_the_lines_that_its_cdb_leaves_out(tmp_path, generated, 
     assert [gb.source_at(address).line for address in at] == lines
     warned = "No .asm of this build was found for main.c," in "".join(gb._session.sources.warnings)
     assert warned == (generated != INLINE_ASM)
+
+
+def test_an_edit_of_the_rom_costs_only_its_own_instruction_its_line(tmp_path):
+    gb = GameBoy(assembled(tmp_path, "Main:\n    ld a, [$C000]\n    inc a\n    jr Main\n"))
+    gb.edit_rom("Main", bytes(3))
+    assert gb.why_no_source("Main") == "The ROM has been edited here."
+    assert [gb.source_at(f"Main+{offset}").line for offset in (3, 4)] == [3, 4]

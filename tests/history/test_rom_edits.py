@@ -199,3 +199,39 @@ def test_the_users_rom_is_never_overwritten(tmp_path):
         with pytest.raises(DotclockError, match=cause):
             save(path)
     assert rom.read_bytes() == ROM
+
+
+@pytest.mark.parametrize("name", ["wX", "wY", "frame", "mode", "value"])
+def test_a_name_that_resembles_one_of_the_machines_means_the_users_place(name):
+    gb = boot(GAME)
+    gb.name(0xC100, name)
+    gb.name(0xC101, "wNext")
+    gb.poke(name, 77)
+    assert gb.peek(0xC100) == gb.evaluate(name) == 77
+
+
+@pytest.mark.parametrize("name", ["WX", "rLCDC", "hl", "A"])
+def test_a_registers_own_name_is_refused(name):
+    with pytest.raises(DotclockError, match="register"):
+        boot(GAME).name(0xC100, name)
+
+
+def test_a_label_may_be_given_again_with_a_comment():
+    gb = boot(GAME)
+    gb.name("Main", "Main", comment="runs once")
+    assert gb.inspect().code.listing("Main", 1)[0].labels == ("Main",)
+
+
+@pytest.mark.parametrize("write", ["save_state", "save_session", "export_bess", "export_tiles"])
+def test_no_file_is_written_over_the_rom(tmp_path, write):
+    (path := tmp_path / "game.gb").write_bytes(ROM)
+    with pytest.raises(DotclockError, match="not overwritten"):
+        getattr(GameBoy(path), write)(path)
+    assert path.read_bytes() == ROM
+
+
+def test_an_empty_picture_is_called_empty(tmp_path):
+    (path := tmp_path / "empty.png").touch()
+    for read in (GameBoy().diff, GameBoy().what_if().import_tiles):
+        with pytest.raises(DotclockError, match="the file is empty"):
+            read(path)

@@ -259,7 +259,7 @@ class _Parser:
             return Term(constant(self._known[word.lower()]))
         if self._scope and (term := self._in_scope(word, self._scope)):
             return term
-        if word in self._symbols and word not in _VARIABLES:
+        if word in self._symbols and (self._scope or word not in _VARIABLES):
             return self._label(word, self._reads_labels)
         if word.lower() in _VARIABLES:
             if self._scope and word.lower() in _OF_AN_EVENT:

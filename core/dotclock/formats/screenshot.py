@@ -111,8 +111,8 @@ def _decode(path: StrPath, data: bytes) -> NDArray[np.uint8]:
     except DotclockError:
         raise
     except UnidentifiedImageError:
-        kinds = "PNG, BMP, GIF, WebP or PPM"
-        raise DotclockError(f"{path}: this is not a {kinds} picture, or it is damaged") from None
+        cause = "this is not a PNG, BMP, GIF, WebP or PPM picture, or it is damaged"
+        raise DotclockError(f"{path}: {cause if data else 'the file is empty'}") from None
     except Exception as error:  # each of Pillow's decoders fails in ways of its own
         raise DotclockError(f"{path}: the picture is damaged: {error}") from error
 

@@ -36,10 +36,11 @@ def read_tiles(path: StrPath, like: Indices) -> Indices:
     from PIL import Image
 
     height, width = laid_out(like).shape
-    data = io.BytesIO(read_file(path, _LARGEST_FILE))
+    if not (data := read_file(path, _LARGEST_FILE)):
+        raise DotclockError(f"{path}: the file is empty")
     try:
         with warnings.catch_warnings(action="ignore"):
-            image: Image.Image = Image.open(data, formats=("PNG", "BMP", "GIF"))
+            image: Image.Image = Image.open(io.BytesIO(data), formats=("PNG", "BMP", "GIF"))
             if image.size == (width, height):
                 image.load()
     except Exception:  # each of Pillow's decoders fails in ways of its own

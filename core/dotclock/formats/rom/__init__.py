@@ -9,7 +9,7 @@ from dotclock.formats.rom.archive import (
 )
 from dotclock.formats.rom.cartridge_type import MAPPERS, MBC2_RAM_SIZE, UnknownMapperError
 from dotclock.formats.rom.foreign import identify_foreign
-from dotclock.formats.rom.hack_files import write_patch, write_rom
+from dotclock.formats.rom.hack_files import sparing_rom, write_patch, write_rom
 from dotclock.formats.rom.patches import PATCH_SUFFIXES, patch_file
 from dotclock.formats.rom.rom import TITLE_ADDRESS, Rom, load_rom
 from dotclock.formats.rom.rom_edits import RomEdit, read_edits

@@ -23,8 +23,7 @@ _SOURCE_READ, _TARGET_READ = 0, 1  # two of BPS's four actions
 def write_rom(path: StrPath, rom: Rom) -> None:
     if (suffix := Path(path).suffix.lower()) in (*PATCH_SUFFIXES, *ARCHIVE_SUFFIXES):
         raise DotclockError(f"{path}: this is written as a plain ROM, not as {suffix}")
-    _check_is_no_input(path, rom.path, *map(patch_file, rom.patches))
-    write_file(path, _mended(rom) + rom.footer)
+    write_file(sparing_rom(path, rom), _mended(rom) + rom.footer)
 
 
 def write_patch(path: StrPath, rom: Rom) -> None:
@@ -36,6 +35,12 @@ def write_patch(path: StrPath, rom: Rom) -> None:
         raise DotclockError(f"{path}: not written, because nothing in the ROM has been changed")
     _check_is_no_input(path, rom.path, *(rom.patches if len(rom.patches) > 1 else ()))
     write_file(path, encode(rom.original, _mended(rom)))
+
+
+def sparing_rom(path: StrPath, rom: Rom) -> StrPath:
+    """`path`, unless writing it would destroy the ROM's file or one of its patches."""
+    _check_is_no_input(path, rom.path, *map(patch_file, rom.patches))
+    return path
 
 
 def _check_is_no_input(path: StrPath, *inputs: Path | None) -> None:

@@ -195,6 +195,9 @@ class Sources:
         table, offset = self.read(), rom_offset(bank, address)
         if table.lack or offset is None:
             return table.lack or "This code is not in the ROM, and is no copy of one routine there."
+        code = slice(offset, offset + instruction_at(self.rom, offset).length)
+        if self.rom[code] != self._rom.unedited[code]:
+            return "The ROM has been edited here."
         if function := self.cdb and self.cdb.function_at(offset):
             name = function.entries[0].file
             told = [warning for warning in table.warnings if warning.startswith(name)]
@@ -310,11 +313,12 @@ class Sources:
         table.found.sort(key=lambda path: -kinship(path, rom.path or Path()))
         files = list(read_sources(table.found, table.warnings))
         project = Project(files)
-        matcher = Matcher(project, rom.data, self.symbols)
+        matcher = Matcher(project, rom.unedited, self.symbols)
         for offset, line in matcher.lines().items():
-            code = rom.data[offset : offset + 2]
-            length = (OPCODES.get(code[:1]) or OPCODES[code]).length
-            table.lines.update(dict.fromkeys(range(offset, offset + length), line))
+            code = rom.unedited[offset : offset + 2]
+            end = offset + (OPCODES.get(code[:1]) or OPCODES[code]).length
+            if rom.data[offset:end] == rom.unedited[offset:end]:
+                table.lines.update(dict.fromkeys(range(offset, end), line))
         table.starts, table.misfits = matcher.starts, matcher.misfits
         table.sizes = declared_sizes(project, self.symbols)
         return files

@@ -19,7 +19,7 @@ from dotclock.formats.document import (
     reporting_damage,
 )
 from dotclock.formats.files import StrPath, read_file, write_file
-from dotclock.formats.rom import ROM_SUFFIXES, Rom, load_rom
+from dotclock.formats.rom import ROM_SUFFIXES, Rom, load_rom, sparing_rom
 from dotclock.formats.states.bess import (
     bess_model,
     encode_bess,
@@ -223,7 +223,7 @@ def write_state(
         "machine": dump_machine(machine),
         **more,
     }
-    write_document(path, document)
+    write_document(sparing_rom(path, rom), document)
 
 
 def dump_machine(machine: Machine) -> dict[str, Any]:
@@ -234,7 +234,7 @@ def dump_machine(machine: Machine) -> dict[str, Any]:
 def write_bess(path: StrPath, machine: Machine, rom: Rom) -> list[str]:
     """Returns notes on what the format could not hold."""
     bess, notes = export_bess(machine, rom, int(time.time()))
-    write_file(path, encode_bess(bess))
+    write_file(sparing_rom(path, rom), encode_bess(bess))
     return notes
 
 

@@ -8,9 +8,10 @@ from typing import NamedTuple, Self
 from dotclock.errors import DotclockError
 from dotclock.formats.symbols.symbols import Symbol, Symbols, is_switched
 from dotclock.formats.text import decode_text, excerpt
-from dotclock.registers import register_address
+from dotclock.registers import ADDRESSES
 
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_.#@]{0,255}")
+_CPU_REGISTER = re.compile(r"[a-fhl]|af|bc|de|hl|sp|pc", re.I)
 _PLACE = r"(?:\$?(?P<bank>[0-9a-f]{1,8})\s*:\s*|(?=\$|\w{4}\b))(?:\$|0x)?(?P<address>[0-9a-f]{1,4})"
 _LINE = re.compile(rf"{_PLACE}\s+(?P<name>{_NAME.pattern})\s*(?:;(?P<comment>.*))?", re.I | re.A)
 _NAMELESS = re.compile(rf";?\s*{_PLACE}(?P<name>)\s*;(?P<comment>.*)", re.I | re.A)
@@ -39,10 +40,15 @@ class Notes:
         if bank < 0:
             raise DotclockError("The boot ROM is no part of the cartridge, so it takes no names.")
         if name and not _NAME.fullmatch(name):
-            rule = "start with a letter or _, and go on with letters, digits, _ or ."
+            rule = "start with a letter or _, and go on with at most 255 letters, digits, _ or ."
             raise DotclockError(f"{excerpt(name)} cannot be a name: {rule}")
-        if name != self.at(bank, address).name and (name in symbols or register_address(name)):
-            raise DotclockError(f"{name} is the name of another place already.")
+        if name != self.at(bank, address).name:
+            if symbols.get(name) == (name, bank, address):
+                name = ""  # the linker has given it that one
+            elif name in symbols:
+                raise DotclockError(f"{name} is the name of another place already.")
+            elif name.removeprefix("r") in ADDRESSES or _CPU_REGISTER.fullmatch(name):
+                raise DotclockError(f"{name} is the name of a register already.")
         notes = {**self.by_place, (bank, address): Note(name, comment)}
         return type(self)({place: note for place, note in notes.items() if any(note)})
 

@@ -147,10 +147,10 @@ class _Reader:
         tool = next((name for name, mark in _HEADINGS.items() if any(map(mark.match, told))), "")
         if not top:
             self.warnings.append(f"{source}: the file is empty")
-        elif _SDCC_LISTING.match(top[0]):
+        elif _SDCC_LISTING.match(top[0]) or source.lower().endswith((".lst", ".rst")):
             raise _ListingError(
-                f"{source}: this is the assembler's listing of one module, which has no final "
-                "addresses. Link with -Wl-j for a .noi."
+                f"{source}: this is the assembler's listing of one module, not the program's "
+                "symbols. Link with -Wl-j for a .noi."
             )
         elif source.endswith(GLOBALS_NAMES):
             if (array := self._array()) is None:
