@@ -3,7 +3,6 @@
 from dotclock.assembly.assembler import assemble
 from dotclock.assembly.disassembler import Instruction, disassemble
 from dotclock.assembly.errors import AssemblyError, LineError
-from dotclock.assembly.expansion import LABEL, NAME
 from dotclock.assembly.expressions import Evaluator
 from dotclock.assembly.in_place import assemble_at
 from dotclock.assembly.instructions import MNEMONICS, Match, encode, match_instruction

@@ -9,7 +9,6 @@ from dotclock.saving.carrying import (
     replay_branch,
     replay_buttons,
 )
-from dotclock.saving.note_files import load_notes, save_notes
 from dotclock.saving.run_keeper import LeftRun, RunKeeper
 from dotclock.saving.state_files import find_rom_of_state, load_state, save_session, save_state
-from dotclock.saving.user_folder import slot_path
+from dotclock.saving.user_folder import load_notes, save_notes, slot_path

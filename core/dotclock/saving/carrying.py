@@ -9,7 +9,7 @@ from dotclock.header import HEADER_CHECKSUM_ADDRESS, HEADER_END
 from dotclock.history import Aside, Bookmark, Branch, Run
 from dotclock.inspection import Position
 from dotclock.saving.breakpoint_files import dump_breakpoints, read_breakpoints
-from dotclock.session import Session, enter_branch, set_rom_edits
+from dotclock.session import Session, adopt, enter_branch, set_rom_edits
 
 _NEIGHBOURS = 8  # bytes on each side of an edit, which tell that its place has not moved
 
@@ -78,8 +78,7 @@ def replay_buttons(
         twin.moves.seek(position)
     except ArgumentError:
         problem = f"This run has no {position}, so the cursor is at the same time instead."
-    session.take_over(twin)
-    session.lookout.log = twin.lookout.log
+    adopt(session, twin)
     return problem
 
 

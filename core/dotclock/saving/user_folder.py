@@ -9,6 +9,7 @@ import platformdirs
 from dotclock.errors import DotclockError
 from dotclock.formats import MIB, format_size, keep_copy, read_file, write_file
 from dotclock.formats.rom import Rom
+from dotclock.formats.symbols import Notes, parse_notes
 
 _MAX_FILE_SIZE = 16 * MIB
 
@@ -40,6 +41,17 @@ def notes_path(rom: Rom) -> Path:
 def recovery_path(rom: Rom, window: str) -> Path:
     path = breakpoints_path(rom)
     return path.parent.with_name("recovery") / f"{path.stem}.{window}.dcsession"
+
+
+def load_notes(rom: Rom) -> Notes:
+    data = read_kept(path := notes_path(rom))
+    return Notes() if data is None else parse_notes(data, str(path))
+
+
+def save_notes(rom: Rom, notes: Notes) -> list[str]:
+    """Returns warnings."""
+    understood = load_notes(rom).is_whole
+    return write_kept(notes_path(rom), notes.symbol_file().encode(), understood=understood)
 
 
 def read_kept(path: Path) -> bytes | None:

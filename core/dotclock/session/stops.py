@@ -9,6 +9,7 @@ from dotclock.formats.symbols import Symbols
 from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.history import Cursor, Hit
 from dotclock.inspection import DOTS_PER_FRAME, Event, Kind, Position, position_of
+from dotclock.wording import counted
 
 # How long a step waits for what it is looking for: ten seconds of emulated time.
 PATIENCE = 600 * DOTS_PER_FRAME
@@ -42,10 +43,8 @@ class Stop:
         if self.breakpoints and self.event is not None:
             return f"Breakpoint ({self.breakpoints[0]}) at {self.event}"
         if self.reason == "done" and self.cycles is not None:
-            count = f"{abs(self.cycles):,} M-cycle{'' if abs(self.cycles) == 1 else 's'}"
-            return (
-                f"The step {'went back' if self.cycles < 0 else 'took'} {count}, to {self.position}"
-            )
+            verb = "went back" if self.cycles < 0 else "took"
+            return f"The step {verb} {counted(abs(self.cycles), 'M-cycle')}, to {self.position}"
         return f"Stopped at {self.position}: {self.reason}"
 
 
@@ -96,7 +95,7 @@ class Search:
         """Go on to the `count`th event of a kind, or back if `count` is negative."""
         left, stop = abs(count), self._stop([], "done")
 
-        def counted(event: Event) -> str | None:
+        def tally(event: Event) -> str | None:
             nonlocal left
             left -= 1
             return None if left else "done"
@@ -104,9 +103,7 @@ class Search:
         while left:
             before = left
             if count < 0:
-                stop = self.find(
-                    Watch(kind, stops=False, react=counted), breakpoints, progress, True
-                )
+                stop = self.find(Watch(kind, stops=False, react=tally), breakpoints, progress, True)
             else:
                 goal = Watch(kind, countdown=left - 1)
                 stop = self.find(goal, breakpoints, progress)

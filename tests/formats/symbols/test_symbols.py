@@ -4,9 +4,10 @@ import pytest
 
 from dotclock.errors import DotclockError
 from dotclock.formats.rom.rom import load_rom
-from dotclock.formats.symbols.symbol_files import find_symbols, parse_symbols
+from dotclock.formats.symbols.symbol_files import find_symbols
 from dotclock.formats.symbols.symbols import BOOT_BANK, Symbol
 from tests.support.rom_files import damaged_copies, make_rom
+from tests.support.symbol_files import parse_symbols
 
 CLEAN = """; généré par rgblink
 00:0150 Main

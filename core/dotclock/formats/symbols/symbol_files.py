@@ -111,13 +111,6 @@ def load_symbols(path: StrPath) -> Symbols:
     return reader.symbols()
 
 
-def parse_symbols(data: bytes, source: str = "symbols") -> Symbols:
-    """The symbols in a file's bytes. Warnings call the file `source`."""
-    reader = _Reader()
-    reader.read(data, source)
-    return reader.symbols()
-
-
 class _Reader:
     def __init__(self) -> None:
         self.labels: dict[Symbol, None] = {}  # an ordered set
