@@ -158,6 +158,14 @@ def test_a_start_in_mid_frame_is_found_by_the_vblank_after_it(idle, diff):
     assert first_wrong(found) == (140, 252)
 
 
+def test_the_odd_line_after_the_lcd_is_switched_on_does_not_hide_a_later_mistake(diff):
+    off = "xor a :: ldh [rLCDC], a\nld bc, 8000\n: dec bc :: ld a, b :: or c :: jr nz, :-"
+    gb = GameBoy(assemble(f"{off}\nld a, $91 :: ldh [rLCDC], a\n: halt :: jr :-").rom)
+    frame = modes(100) + modes(44, hblank=256) + [1] * 10 * 456
+    found = diff(gb, dump(frame * 2, cycles=1, reset=True), frames=7, signals=STATE)
+    assert first_wrong(found) == (100, 252)
+
+
 def test_x_differs_once_a_signal_has_had_a_value_but_not_while_dumping_is_off(idle, diff):
     text = dump(modes(3)).replace("#5361\n", "#4701\nbx1 s\n#4711\nb10 s\n#5361\n")
     assert first_wrong(diff(idle, text, signals=STATE)) == (1, 14)

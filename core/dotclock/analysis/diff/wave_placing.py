@@ -76,6 +76,16 @@ class _Change(NamedTuple):
 class _Fit(NamedTuple):
     wrong: int  # values
     clock: int
+    starts_well: bool  # its first line has no difference
+
+    def beats(self, earlier: "_Fit") -> bool:
+        """A later frame must be twice as good, since most waveforms start with the run.
+
+        Any gain will do if it mends the first line, which is odd after the LCD is switched on.
+        """
+        if self.starts_well and not earlier.starts_well:
+            return self.wrong < earlier.wrong
+        return 2 * self.wrong <= earlier.wrong
 
 
 class Placer:
@@ -169,7 +179,6 @@ class Placer:
         return on_the_beam or bool(np.median(moving or shares) < _UNLIKE)
 
     def _search(self, span: range, best: _Fit | None) -> _Fit:
-        """A later frame must be twice as good, since most waveforms start with the run."""
         theirs = self._paced()
         count, anchors, probes = theirs.shape[1], _anchors(theirs, self._line_row), _probes(theirs)
         tape = self._tape(span.start - self._early)
@@ -181,10 +190,10 @@ class Placer:
             starts = np.union1d(_starts(anchors, ours), max(span.start - first, 0))
             starts = starts[(starts >= 0) & (starts < min(span.stop - first, DOTS_PER_FRAME))]
             fit = min(
-                _Fit(self._count_wrong(theirs, ours[:, at : at + count]), first + at)
+                self._fit(theirs, ours[:, at : at + count], first + at)
                 for at in self._finalists(theirs, ours, starts, probes)
             )
-            if best is None or 2 * fit.wrong <= best.wrong:
+            if best is None or fit.beats(best):
                 best = fit
         assert best is not None
         return best
@@ -197,10 +206,12 @@ class Placer:
             counts.append(wrong.reshape(len(theirs), -1, len(probes)).sum(axis=(0, 2)))
         return list(starts[np.argsort(np.concatenate(counts), kind="stable")[:_FINALISTS]].tolist())
 
-    def _count_wrong(self, theirs: Table, ours: Table) -> int:
+    def _fit(self, theirs: Table, ours: Table, clock: int) -> _Fit:
         """A place does not get better by lying partly before our run."""
-        wrong = int(np.count_nonzero(self.differing(theirs, ours)))
-        return wrong and wrong + int(np.count_nonzero((theirs >= 0) & (ours == UNRECORDED)))
+        differing = self.differing(theirs, ours)
+        if wrong := int(np.count_nonzero(differing)):
+            wrong += int(np.count_nonzero((theirs >= 0) & (ours == UNRECORDED)))
+        return _Fit(wrong, clock, not differing[:, : self._resting + DOTS_PER_LINE].any())
 
     def _settle(self, clock: int) -> int:
         """The nearby dot at which its first lines fit best. If they drift, the first line."""
