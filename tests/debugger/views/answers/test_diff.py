@@ -2,12 +2,13 @@ import gzip
 import io
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
 
 from dotclock.analysis.diff import print_log
 from dotclock.assembly import assemble
 from dotclock.exports import write_png
 from dotclock.session import open_session
+from dotclock_debugger.views.timelines.line.rows import LEAST_ROW, fewest_rows, lay_out
 from tests.analysis.diff.test_wave_diff import MODE_COUNTER
 from tests.debugger.workflow.test_opening import drop
 from tests.support.panels import do, moment
@@ -98,5 +99,7 @@ def test_a_waveform_is_given_its_names_and_shows_under_our_lanes(
     assert [lane.name for lane in lanes[:4]] == ["Mode", "Theirs", "line", "Theirs"]
     marked = [stretch[:2] for stretch in lanes[1].stretches() if stretch.look.ink == "error"]
     assert marked == [(250, 252)]
+    for height in range(fewest_rows(lanes) * LEAST_ROW, 300):  # though two lanes share a name
+        assert lay_out(lanes, QRectF(0, 0, 456, height))[-1].area.bottom() <= height
     do(window, lambda gb: gb.reset())
     assert "Theirs" not in [lane.name for lane in view(window, "line").chart.lanes]

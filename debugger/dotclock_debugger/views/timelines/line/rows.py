@@ -49,8 +49,12 @@ def lay_out(lanes: list[Lane], field: QRectF) -> list[Row]:
 
 def _grouped(lanes: list[Lane], height: float) -> list[tuple[str, list[Lane]]]:
     names = {lane.name: lane.name for lane in lanes}
+
+    def rows() -> list[tuple[str, list[Lane]]]:
+        return [(name, list(run)) for name, run in groupby(lanes, lambda lane: names[lane.name])]
+
     for group, members in GROUPS.items():
         present = members.keys() & names
-        if len(set(names.values())) * LEAST_ROW > height and len(present) > 1:
+        if len(rows()) * LEAST_ROW > height and len(present) > 1:
             names |= dict.fromkeys(present, group)
-    return [(name, list(members)) for name, members in groupby(lanes, lambda it: names[it.name])]
+    return rows()
