@@ -30,6 +30,7 @@ from dotclock.inspection import (
 
 _MOST_EVENTS = 8192  # between two pauses of a replay
 _BLOCK = 16  # frames for which the reading instruction is taken to be the same
+_GAP = 8  # bytes between two reads of one table
 _WIDER = 32  # frames on each side
 _BC, _DE, _HL = 0, 1, 2
 _POINTERS = {0x0A: _BC, 0x1A: _DE}  # by opcode
@@ -53,7 +54,7 @@ class Tables:
         # What is further off than this frame's steps is another table, or the other of two buffers.
         every = _addresses(reads)
         step = int(np.median(np.diff(now)))
-        pieces = np.split(every, np.flatnonzero(np.diff(every) > max(4 * step, 8)) + 1)
+        pieces = np.split(every, np.flatnonzero(np.diff(every) > max(4 * step, _GAP)) + 1)
         table = max(pieces, key=lambda piece: np.isin(now, piece).sum())
         if len(table) < 2 or 2 * np.isin(now, table).sum() < len(now):
             return None
@@ -78,7 +79,8 @@ class Tables:
         if len({addresses.tobytes() for addresses in nearest.values()}) <= 1:
             return nearest
         wider = self._reads(read, group, raster.archive.frames(_WIDER, _WIDER))
-        if np.ptp(_addresses(wider)) == np.ptp(_addresses(nearest)):
+        seen = _addresses(wider)
+        if np.ptp(seen) == np.ptp(_addresses(nearest)) and np.diff(seen).max(initial=0) <= _GAP:
             return wider
         follows_far = group.reel is not raster.near
         return self._reads(read, group, group.frames if follows_far else raster.far_frames)
