@@ -134,6 +134,7 @@ class SurveyRecorder:
         self._scans = np.zeros(_MOST_SCANS, dtype_of(ScanRow))
         tables = {"fetches": self._fetches, "scans": self._scans}
         self._splits = _start_tracer(replayer.console, tables)
+        raw(replayer.console.probe.survey)[:] = 0
         survey_registers(replayer.console)
 
     def record(self, frame: int) -> FrameSurvey:
@@ -141,7 +142,7 @@ class SurveyRecorder:
         replayer, console, splits = self._replayer, self._replayer.console, self._tracer.splits
         first, start, survey = _first_dot(replayer, frame), console.clock + 1, console.probe.survey
         survey.doubtful = survey.unwritten_shown = survey.unwritten_fetched = False
-        survey.unset_palette, self._tracer.scan_count = False, 0
+        survey.unset_palette, survey.shifted_lines, self._tracer.scan_count = False, 0, 0
         if splits.count:
             splits.count, view(splits.latest)[:] = 0, 0
         try:
@@ -196,8 +197,8 @@ def _first_dot(replayer: Replayer, frame: int) -> Position:
     return Position(frame, *divmod(done + 1, DOTS_PER_LINE))
 
 
-def _is_video(address: int) -> bool:
-    return any(first <= address <= last for first, last in _VIDEO_WRITES)
+def _pokes_video(edit: Edit) -> bool:
+    return edit.kind == "poke" and any(a <= int(edit.target) <= b for a, b in _VIDEO_WRITES)
 
 
 def _edit_row(console: Console, edit: Edit) -> bytes:
@@ -217,9 +218,7 @@ def _run_out(
     replayer: Replayer, frame: int, watches: WatchSet, heeded: Watch | None = None
 ) -> Rows:
     console, ppu, batches = replayer.console, replayer.console.ppu, []
-
-    def edits(kind: str) -> list[Edit]:
-        return [edit for edit in replayer.run.edits_at(console.clock) if edit.kind == kind]
+    edits = replayer.run.edits_at(console.clock)
 
     def at_the_end() -> bool:
         last_dot = ppu.line == LINES_PER_FRAME - 1 and ppu.dot == DOTS_PER_LINE - 1
@@ -229,14 +228,16 @@ def _run_out(
         # Stopping short of the end allows for the dots that a first line skips.
         done = ppu.line * DOTS_PER_LINE + ppu.dot if ppu.frame == frame else -1
         dots = DOTS_PER_FRAME - 1 - done - (DOTS_PER_LINE if ppu.first_line else 0)
-        moved = edits("move")  # each is made between two dots, and counts as the second one's
+        # A move is made between two dots, and counts as the second one's.
+        moved = [edit for edit in edits if edit.kind == "move"]
         for rows in replayer.watch(console.clock + (1 if moved else dots), watches):
             batches.append(rows.tobytes())
             if heeded and console.probe.stopping:
                 for event in read_events(rows.compress(is_kind(rows, heeded.kind))):
                     heeded.react(event)
-            pokes = (edit for edit in edits("poke") if _is_video(int(edit.target)))
-            batches += (_edit_row(console, edit) for edit in (*moved, *pokes))
-            if at_the_end() or edits("move"):
+            if (edits := replayer.run.edits_at(console.clock)) or moved:
+                pokes = filter(_pokes_video, edits)
+                batches += (_edit_row(console, edit) for edit in (*moved, *pokes))
+            if edits or at_the_end():
                 break
     return np.frombuffer(b"".join(batches), NO_EVENTS.dtype)

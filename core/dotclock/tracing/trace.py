@@ -64,7 +64,7 @@ class FrameEvents:
         self.frame, self._first = first.frame, first
         self.start, self.end = start, end  # clocks, both included
         present = rows["kind"].tobytes()
-        if not any(kind in present for kind in _SET_APART):  # as in most of a check's frames
+        if not any(map(present.__contains__, _SET_APART)):  # as in most of a check's frames
             self.locks = self.instructions = self.copies = self.polls = frozen(rows[:0])
             self.events = frozen(rows)
             return

@@ -166,6 +166,54 @@ def test_a_wild_program_gets_the_same_report(model, monkeypatch):
     assert surveyed == traced and traced["findings"]
 
 
+def status_bar(rng, deed=""):
+    """The window is shown at WX 7 for the top lines. Some of the tiles below it are blank."""
+    tiles = [rng.choice([0] * 60 + [1 << rng.randrange(8)]) for _ in range(64)]
+    cells = [rng.choice([0] * 30 + [rng.randrange(4)]) for _ in range(0x400)]
+    return f"""
+    :   ldh a, [rLY] :: cp 145 :: jr nz, :-
+        {store("rLCDC", 0)} :: {store("rWX", 7)} :: {store("rBGP", 0xE4)}
+        {fill(0x8000, 128, 16)} :: {fill(0x9800, rng.choice([0x400, 0x400, 0x230]), 1)}
+        {fill(0xFE00, 160, 0)} :: {store("rOBP0", 0x1B)} :: {store("rOBP1", 0x1B)}
+        ld c, 0
+    Loop:
+        {store("rLCDC", 0xB3)}
+    :   ldh a, [rLY] :: cp 8 :: jr nz, :-
+    :   ldh a, [rSTAT] :: and 3 :: jr nz, :-
+        {store("rLCDC", 0x93)}
+    :   ldh a, [rLY] :: cp 60 :: jr nz, :-
+        {"nop :: " * rng.randrange(50)} {deed or "nop"}
+    :   ldh a, [rLY] :: cp 145 :: jr nz, :-
+        ld a, c :: add {rng.choice([4, 8])} :: ld c, a :: ldh [rSCX], a :: ldh [rSCY], a
+        jp Loop
+    Copy:
+        ld a, [de] :: inc de :: ld [hl+], a :: dec bc :: ld a, b :: or c :: jr nz, Copy
+        ret
+    SECTION "objects", ROM0[$2000]
+        db {",".join(str(rng.randrange((160, 176, 4, 256)[at % 4])) for at in range(160))}
+    SECTION "cells", ROM0[$2100]
+        db {",".join(map(str, cells))}
+    SECTION "tiles", ROM0[$3000]
+        db {",".join(map(str, [0] * 16 + [*rng.randbytes(16), *tiles]))}
+    """
+
+
+def test_pixels_inserted_at_the_left_edge_are_counted_with_no_trace(monkeypatch):
+    spared = Counter()
+    for seed, deed in enumerate(["", "", store("rWX", 7), store("rSCX", 24), store("rBGP", 3)]):
+        gb = GameBoy(assemble(status_bar(random.Random(seed), deed)).rom, "dmg")
+        surveyed, traced, more = both_ways(gb, 16, monkeypatch)
+        assert surveyed == traced, seed
+        spared += more
+    assert spared["window-pixel-inserted"] > 8
+
+
+def test_a_cgbs_lost_writes_to_oam_need_no_trace(monkeypatch):
+    source = "HEADER cgb, $80\nld hl, $FE00\n: ld [hl], a :: inc a :: nop :: nop :: jr :-"
+    surveyed, traced, spared = both_ways(GameBoy(assemble(source).rom, "cgb-d"), 10, monkeypatch)
+    assert surveyed == traced and spared["oam-write-lost"] > 5
+
+
 def test_a_program_that_uses_no_unset_memory_needs_no_trial(monkeypatch):
     monkeypatch.setattr("dotclock.analysis.hazards.uninitialised.first_to_differ", None)
     assert not GameBoy(assemble(": jr :-").rom).check(FRAMES).findings

@@ -19,6 +19,7 @@ from dotclock.history import UNWATCHED, Keyframe, Replayer, Run
 from dotclock.inspection import DOTS_PER_FRAME, Rgb, finished_picture, frozen, picture_rgb
 
 _AT_ONCE = 24  # consoles, of 2 MB each
+_LOOKS_A_DOUBLING = 8  # at whether a trial has settled, while it grows twice as old
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Trial(NamedTuple):
     change: Callable[[Console], object]
     over: int = 0  # from this clock on, the cause does not come again
     watches: WatchSet = UNWATCHED  # they keep the fast path from what the change is about
-    settling: int = 32  # frames between two looks at whether it has become the true run again
+    settling: int = 32  # the fewest frames between two looks at whether it is the true run again
     keyframe: Keyframe | None = None  # of the true run with its edits made, to reach `start` from
     # Gives the second console what the first holds wherever that no longer matters once it is over.
     level: Callable[[Console, Console], object] = lambda truth, twin: None
@@ -113,7 +114,7 @@ def _lockstep(
                 del running[number]
                 sequel = trial.sequel(truth.console, twin.console)
                 if sequel and sequel.start <= look:
-                    running[number] = sequel, twin
+                    running[number] = sequel._replace(start=trial.start), twin
                 elif sequel:
                     insort(waiting, (sequel.start, number, sequel))
         yield look, found
@@ -137,8 +138,11 @@ def _difference(truth: Console, twin: Console, first_frame: int) -> Difference |
 
 
 def _has_settled(truth: Replayer, twin: Replayer, trial: Trial) -> bool:
+    """A look costs as much as several frames, so an old trial gets fewer."""
     clock = truth.console.clock
-    if clock < trial.over or clock // DOTS_PER_FRAME % trial.settling:
+    age = (clock - trial.start) // DOTS_PER_FRAME
+    gap = max(trial.settling, 1 << (age // (2 * _LOOKS_A_DOUBLING)).bit_length())
+    if clock < trial.over or clock // DOTS_PER_FRAME % gap:
         return False
     own = twin.emulator.snapshot()
     trial.level(truth.console, twin.console)

@@ -187,7 +187,10 @@ class _Inspector:
 
     def _recount(self, outline: Outline) -> bool:
         """Count a calm frame with no trace, unless it holds a new finding."""
-        each_drop = self._judge is not None and self._judge.is_open(DROPS)
+        judge = self._judge
+        if judge and outline.survey.shifted_lines and judge.is_open(outline.inserter):
+            return False  # its experiment needs the trace
+        each_drop = judge is not None and judge.is_open(DROPS)
         tallies = list(outline.tallies(self._since_power_on, each_drop))
         if any(tally.mark.key not in self._firsts for tally in tallies):
             return False

@@ -11,7 +11,7 @@ from dotclock.analysis.hazards.report import Mark
 from dotclock.hardware.machine import Console
 from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.registers import Lcdc
-from dotclock.hardware.record import view
+from dotclock.hardware.record import raw
 from dotclock.hardware.traits import Traits
 from dotclock.history import Rows
 from dotclock.inspection import (
@@ -35,6 +35,7 @@ Indices = NDArray[np.intp]  # of pixels, row by row, or of fetches
 Culprit = tuple[int | None, int | None]  # an instruction's bank and address
 
 USUAL_LINE = 2  # the first whose start owes nothing to the LCD having been turned on
+_BEFORE_THE_LCD = vars(Ppu)["lcd"].offset  # bytes
 
 
 class Start(NamedTuple):
@@ -63,15 +64,14 @@ class Tiles(NamedTuple):
     pixels: Indices
 
 
-def note_start(console: Console) -> Start:
-    return Start(
-        view(console.writers.high).copy(),
-        console.interrupts.enable,
-        console.interrupts.flags,
-        console.booting,
-        Traits.from_buffer_copy(console.ppu.traits),
-        Ppu.from_buffer_copy(console.ppu),
-    )
+def note_start(console: Console, ppu: Ppu | None = None) -> Start:
+    """If given a `ppu`, it copies the console's there, less the pictures that are most of it."""
+    if ppu is None:
+        ppu = Ppu.from_buffer_copy(console.ppu)
+    else:
+        raw(ppu)[:_BEFORE_THE_LCD] = raw(console.ppu)[:_BEFORE_THE_LCD]
+    stamps, interrupts = np.frombuffer(bytes(console.writers.high), np.int64), console.interrupts
+    return Start(stamps, interrupts.enable, interrupts.flags, console.booting, ppu.traits, ppu)
 
 
 class Happenings:
@@ -86,7 +86,8 @@ class Happenings:
         self.trace, self.start = trace, start
         self.clocks = clocks  # what happens on others is not asked about
         # Most frames lack most of each, and bytes tell so sooner than numpy.
-        self.kinds, self.outcomes = (trace.events[it].tobytes() for it in ("kind", "outcome"))
+        self.kinds = trace.events["kind"].tobytes()
+        self.outcomes = trace.events["outcome"].tobytes()
 
     def has(self, *kinds: Kind) -> bool:
         return any(map(self.kinds.__contains__, kinds))

@@ -16,20 +16,21 @@ from dotclock.analysis.hazards import catalog
 from dotclock.analysis.hazards.accesses import lost_accesses
 from dotclock.analysis.hazards.drawing import find_dropped_objects, lost_objects
 from dotclock.analysis.hazards.mid_line import find_mid_line_writes
-from dotclock.analysis.hazards.report import Mark
+from dotclock.analysis.hazards.report import Key, Mark
 from dotclock.analysis.hazards.scene import Happenings, Scene, Start, Tally, note_start
 from dotclock.analysis.hazards.unset_uses import ANY_BYTE, Stretch, UnsetUses, byte_set
 from dotclock.breakpoints import Watch
 from dotclock.hardware.bus import OAM
 from dotclock.hardware.cartridge import Mapper
-from dotclock.hardware.io import LCDC, OBP0
+from dotclock.hardware.io import LCDC, OBP0, WX
+from dotclock.hardware.ppu.ppu import Ppu
 from dotclock.hardware.ppu.registers import Lcdc
 from dotclock.hardware.ppu.timing import MODE_3_DOT
 from dotclock.hardware.record import view
 from dotclock.hardware.unset import noisy_memories
 from dotclock.history import Replayer
-from dotclock.inspection import DOTS_PER_FRAME, Kind, Outcome, Position, is_kind
-from dotclock.tracing import FrameSurvey, FrameTrace, SurveyRecorder, record_trace
+from dotclock.inspection import DOTS_PER_FRAME, HEIGHT, Kind, Outcome, Position, is_kind
+from dotclock.tracing import FrameSurvey, SurveyRecorder, record_trace
 
 DROPS = catalog.OBJECTS_DROPPED, None, None  # the one finding of them all
 _KEYFRAME_INTERVAL = 16  # frames
@@ -41,7 +42,7 @@ class Outline(Happenings):
     """A frame as its survey saw it. It is good until the survey goes on."""
 
     def __init__(
-        self, seen: FrameSurvey, start: Start, clocks: range, record: Callable[[], FrameTrace]
+        self, seen: FrameSurvey, start: Start, clocks: range, record: Callable[[], Scene]
     ) -> None:
         events, survey, self.splits, self.scans, self._picture = seen
         super().__init__(events, start, clocks)
@@ -55,12 +56,22 @@ class Outline(Happenings):
             and survey.unwritten_shown == survey.unwritten_fetched
             and not self.has(*_UNUSUAL)
             and Outcome.DMA_CONFLICT not in self.outcomes
+            and not (survey.shifted_lines and self._writes_wx_while_shown())
         )
+
+    def _writes_wx_while_shown(self) -> bool:
+        """The inserted pixels may then be those of several instructions."""
+        return bool((self.writes["line"][self.writes["address"] == WX] < HEIGHT).any())
+
+    @property
+    def inserter(self) -> Key:
+        """The finding of the lines that an inserted pixel shifts."""
+        return catalog.WINDOW_PIXEL_INSERTED, *self.culprit(self.start.register_stamps[WX & 0xFF])
 
     @cached_property
     def scene(self) -> Scene:
         """The frame with its trace."""
-        return Scene(self._record(), self.start, self.clocks)
+        return self._record()
 
     @cached_property
     def last_dots(self) -> NDArray[Any]:  # type: ignore[override]
@@ -82,6 +93,9 @@ class Outline(Happenings):
             yield Tally(Mark(catalog.OBJECTS_DROPPED, *somewhere), len(lines))
         if self.survey.unwritten_shown and since_power_on:
             yield Tally(Mark(catalog.UNWRITTEN_VRAM, *somewhere))
+        if self.survey.shifted_lines:
+            kind, *culprit = self.inserter
+            yield Tally(Mark(kind, *somewhere, *culprit), self.survey.shifted_lines)
         yield from find_mid_line_writes(self, True)
 
 
@@ -95,7 +109,7 @@ class Surveyor:
 
     def outlines(self, frame: int) -> Iterator[Outline]:
         replayer, console = self._replayer, self._replayer.console
-        recorder = SurveyRecorder(replayer, self._heeded)
+        recorder, ppu = SurveyRecorder(replayer, self._heeded), Ppu()
         oam = [it.stamps for it in noisy_memories(console) if it.address == OAM]
         # The rarer boards may write their RAM unseen, so no trial can rest between two uses.
         may_rest = console.cartridge.mapper <= Mapper.MBC5
@@ -103,7 +117,7 @@ class Surveyor:
             earlier = self.keyframe
             if frame % _KEYFRAME_INTERVAL == 0:
                 self.keyframe = replayer.emulator.keyframe(earlier)
-            start, oam = note_start(console), [it for it in oam if not it.all()]
+            start, oam = note_start(console, ppu), [it for it in oam if not it.all()]
             trace = partial(self._trace, console.clock, frame)
             outline = Outline(recorder.record(frame), start, self._clocks, trace)
             events, used = outline.trace, _unset_used(outline, bool(oam))
@@ -114,12 +128,13 @@ class Surveyor:
             yield outline
             frame += 1
 
-    def _trace(self, clock: int, frame: int) -> FrameTrace:
+    def _trace(self, clock: int, frame: int) -> Scene:
         """Of the latest frame, which follows `clock`."""
         if self._follower.console.clock < self.keyframe.clock:
             self._follower.emulator.restore(self.keyframe)
         self._follower.advance(clock)
-        return record_trace(self._follower, frame, instructions=False)
+        start = note_start(self._follower.console)
+        return Scene(record_trace(self._follower, frame, instructions=False), start, self._clocks)
 
 
 def _unset_used(outline: Outline, oam_unset: bool) -> int:

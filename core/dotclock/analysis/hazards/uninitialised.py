@@ -81,7 +81,7 @@ def find_uninitialised(
         number, difference = found
         mark, difference, alike = search.culprit(search.patterns[number], suspects, difference)
         yield mark, difference, search.seed_that_shows(alike, number, difference)
-        suspects, progress = np.setdiff1d(suspects, alike), None
+        suspects, progress = suspects[~np.isin(suspects, alike)], None
 
 
 class _Search:

@@ -3,8 +3,9 @@
 While no register changes under a line's pixels, its first pixel tells all that it will draw. After
 a change, each dot is looked at until the new value has reached the screen, so `splits` misses none.
 Of the other searches in `analysis/hazards/drawing.py`, that for dropped objects gets its rows, and
-that for unwritten VRAM is answered here. Whatever the rest could find makes the frame `doubtful`,
-by one of the conditions at the end of this file. A test holds the survey against the trace.
+those for unwritten VRAM and for a pixel inserted at the left edge are answered here. Whatever the
+rest could find makes the frame `doubtful`, by one of the conditions at the end of this file. A test
+holds the survey against the trace.
 """
 
 from __future__ import annotations
@@ -39,12 +40,14 @@ from dotclock.hardware.ppu.timing import (
     LAST_X,
     LINES_PER_FRAME,
 )
-from dotclock.hardware.ppu.window import window_edge, window_is_plain
+from dotclock.hardware.ppu.window import output_was_inserted, window_edge, window_is_plain
 from dotclock.hardware.probe.events import Index, Short
 from dotclock.hardware.probe.splits import awaits_background
 from dotclock.hardware.probe.tracer import add_scan
 from dotclock.hardware.probe.writers import is_own
 from dotclock.hardware.record import Array, Count, Long, Record, compiled, inlined
+from dotclock.hardware.traits import traits
+from dotclock.hardware.transfer import Outcome
 
 if TYPE_CHECKING:
     from dotclock.hardware.machine import Console
@@ -61,6 +64,7 @@ class Survey(Record):
     unwritten_shown: bool  # some pixel comes from VRAM that the program has not written
     unwritten_fetched: bool  # and this one may, unless an object or the background covers it
     unset_palette: bool  # an object may have one that nothing has written
+    shifted_lines: Count  # begin with an inserted pixel, and have more than colour 0 to shift
     first_pixels: Annotated[Array[Short], HEIGHT]  # the dot of each line's
     # The registers as the PPU last saw them, and whether a write was then on its way.
     settings: Long
@@ -68,13 +72,15 @@ class Survey(Record):
     moving: bool
     changed_fetch: Index  # the last of this line that a register changed under, or 0 once it is out
     unwritten_x: Count  # the X by which this line will have made `unwritten_shown` true, or 0
+    inserted: bool  # this line's first pixel was, by a disabled window at WX 7
+    awaits_color: bool  # and all since have been of colour 0
 
 
 @inlined
 def unsurveyed_dots(gb: Console) -> int:
     """At the least, before a line's first fetch, its first pixel or a dot after a change."""
-    ppu = gb.ppu
-    if ppu.drawing and (gb.probe.survey.changed_fetch or awaits_background(gb)):
+    ppu, survey = gb.ppu, gb.probe.survey
+    if ppu.drawing and (survey.changed_fetch or survey.awaits_color or awaits_background(gb)):
         return 0
     if ppu.drawing and ppu.x <= FIRST_VISIBLE_X:
         return FIRST_VISIBLE_X - ppu.x
@@ -107,6 +113,7 @@ def survey_change(gb: Console, changed: int) -> None:
     """What the line's first pixel told holds no further than here."""
     ppu, survey, fetcher = gb.ppu, gb.probe.survey, gb.ppu.fetcher
     survey.doubtful |= scrolls_windows_start(ppu, changed) or switches_crowd(ppu, changed)
+    survey.doubtful |= survey.inserted  # the tiles do not lie where the registers say
     if FIRST_VISIBLE_X < ppu.x < survey.unwritten_x:
         survey.unwritten_shown = False
     if not survey.changed_fetch:  # the fetcher's tile, and the FIFO's if any of it is to be seen
@@ -141,8 +148,12 @@ def survey_dot(gb: Console) -> None:
     if copies_oam_while_drawing(gb):
         survey.doubtful = survey.unset_palette = True
     if ppu.activity == Activity.PIXEL and ppu.x == FIRST_VISIBLE_X + 1:
-        survey.doubtful |= window_has_quirk(ppu)
+        survey.inserted = survey.awaits_color = output_was_inserted(ppu)
+        survey.doubtful |= survey.changed_fetch != 0 if survey.inserted else window_has_quirk(ppu)
         survey_line(gb, ppu.dot)
+    if survey.awaits_color and (ppu.output.background or not ppu.drawing):
+        survey.shifted_lines += int(ppu.output.background != 0)
+        survey.awaits_color = False
     if survey.changed_fetch:
         follow_change(gb)
 
@@ -292,7 +303,7 @@ def scrolls_windows_start(ppu: Ppu, changed: int) -> bool:
 
 @inlined
 def window_has_quirk(ppu: Ppu) -> bool:
-    """WX 0, WX 166 and the inserted pixel."""
+    """WX 0, WX 166 and a pixel that is inserted further on."""
     return not window_is_plain(ppu) or ppu.bg_fifo.from_window != (window_edge(ppu) <= 0)
 
 
@@ -341,7 +352,8 @@ def is_scanning(ppu: Ppu) -> bool:
 @inlined
 def touches_oam_in_scan(gb: Console) -> bool:
     """OAM may be corrupted, and the scan may see other objects than are there afterwards."""
-    return gb.transfer.address >> 8 == OAM >> 8 and is_scanning(gb.ppu)
+    touches = gb.transfer.address >> 8 == OAM >> 8 and is_scanning(gb.ppu)
+    return touches and (gb.transfer.outcome != Outcome.LOCKED or traits(gb.ppu).corrupts_oam)
 
 
 @inlined
