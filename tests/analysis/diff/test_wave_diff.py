@@ -254,3 +254,9 @@ def test_a_longer_waveform_takes_no_more_memory(idle, diff):
         tracemalloc.stop()
         assert (found.same, found.agreed) == (True, frames * 70224 - 4560)
     assert peaks[1] < 1.2 * peaks[0]
+
+
+def test_a_line_counter_called_ly_gets_a_hint_that_works(scrolling, exported, diff):
+    text = table(exported, ["clock", "line"]).replace("line", "ly")
+    assert "pair it as line=ly" in str(diff(scrolling, text, "a.csv", frames=6))
+    assert diff(scrolling, text, "a.csv", frames=6, signals={"line": "ly"}).same

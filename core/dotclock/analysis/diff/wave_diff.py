@@ -112,6 +112,10 @@ class WaveDiff(Diff):
             if is_same_change and strip.recorded[: follows[0] + 1].all():
                 dots = counted(int(follows[0]) - 1, "dot")
                 text += f" Theirs makes this change {dots} {way}."
+        line = self.difference and self.difference.position.line
+        if signal == "register.ly" and strip.theirs[1] == line:
+            theirs = self.signals[signal]
+            text += f" If theirs is the beam's line and not LY, pair it as line={theirs}."
         return text
 
     def _later(self, told: list[str]) -> list[str]:

@@ -78,11 +78,13 @@ def pair_signals(wave: Wave, chosen: Mapping[str, str]) -> dict[str, Tap]:
         raise ArgumentError(f"dotclock has no signal {ours!r}; ours comes before the =.{hint}")
     # In a design with many scopes, a "dot" or an "ly" may be anything.
     guessing = wave.is_table or not any(chosen.get(signal.name) for signal in SIGNALS)
+    named = {ours: _named(wave, theirs) for ours, theirs in chosen.items() if theirs}
     taps = {}
     for ours in NAMES:
-        if chosen.get(ours):
-            taps[ours] = _named(wave, chosen[ours])
-        elif ours not in chosen and (name := _like_ours(wave, ours, guessing)):
+        name = None if ours in chosen else _like_ours(wave, ours, guessing)
+        if ours in named:
+            taps[ours] = named[ours]
+        elif name and Tap(name) not in named.values():
             taps[ours] = Tap(name)
     if not taps.keys() - {CLOCK, RESET}:
         raise wave.file.refusal(
