@@ -203,6 +203,81 @@ def test_raster_effects_run_the_same_fast_and_exact(model, seed):
         assert twins.run(rng.randrange(1, DOTS_PER_FRAME)) is None
 
 
+@pytest.mark.parametrize("model", ["cgb-c", "cgb-e"])
+@pytest.mark.parametrize("seed", range(12))
+def test_vram_dma_beside_a_busy_cpu_runs_the_same_fast_and_exact(model, seed):
+    """The CPU scrolls, sleeps and moves the source meanwhile, and HBlank comes on any dot."""
+    rng, work = random.Random(seed), []
+    for _ in range(30):
+        byte = rng.randrange(256)
+        choices = {
+            store("rHDMA5", byte | 0x80): 4,
+            store("rHDMA5", byte & 0x0F): 1,
+            store("rHDMA1", rng.choice([0x01, 0xC1])): 2,
+            "ldh a, [rLY] :: cpl :: ldh [rSCX], a": 6,
+            "ldh a, [rSTAT] :: add d :: ld d, a :: ldh a, [rHDMA5] :: add e :: ld e, a": 2,
+            f"ld b, {byte % 50 + 1}\n: dec b :: jr nz, :-": 8,
+            "xor a :: ldh [rIF], a :: halt :: nop": 2,
+        }
+        work += rng.choices(list(choices), list(choices.values()))
+    source = f"""
+        HEADER cgb, $80
+        {"call SwitchSpeed" * (seed & 1)}
+        {store("rLCDC", rng.randrange(128, 256))} :: {store("rTMA", 0xC0)} :: {store("rTAC", 5)}
+        {store("rIE", 4)}
+    Loop:
+        {chr(10).join(work)}
+        jp Loop
+    {SWITCH_SPEED}
+    """
+    twins = Twins(load_rom(assemble(source).rom), model)
+    for console in twins.consoles:
+        scatter(console, seed)
+        view(console.ppu.oam)[160 if seed % 3 else 0 :] = 0
+    assert twins.run(3 * DOTS_PER_FRAME) is None
+    for _ in range(150):
+        assert twins.run(rng.randrange(1, rng.choice([20, 500, 5_000]))) is None
+
+
+@pytest.mark.parametrize("model", ["dmg", "cgb-d"])
+@pytest.mark.parametrize("control", [0x81, 0x83])
+@pytest.mark.parametrize(
+    "wait",
+    [
+        "ldh a, [rSC] :: add a :: jr c, :-",
+        "ldh a, [rSB] :: add d :: ld d, a :: ldh a, [rSC] :: add a :: jr c, :-",
+        "halt :: nop",
+    ],
+    ids=["polls", "peeks", "sleeps"],
+)
+def test_a_wait_for_the_link_port_is_the_same_fast_and_exact(model, control, wait):
+    source = f"""
+        HEADER cgb, $80
+        {store("rIE", 8)} :: ei
+    Loop:
+        ld a, e :: ldh [rSB], a :: {store("rSC", control)}
+    :   {wait}
+        jr Loop
+    SECTION "serial", ROM0[$58]
+        inc e :: reti
+    """
+    rng, twins = random.Random(control), Twins(load_rom(assemble(source).rom), model)
+    for _ in range(20):
+        assert twins.run(rng.randrange(1, 10_000)) is None
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_runs_of_tiles_with_the_same_attributes_are_drawn_the_same_fast_and_exact(seed):
+    rng = random.Random(seed)
+    source = f"HEADER cgb, $80\n{store('rSCX', rng.randrange(100, 256))}\n: jr :-"
+    twins = Twins(load_rom(assemble(source).rom), "cgb-d")
+    runs = [byte for byte in rng.randbytes(0x800) for _ in range(rng.randrange(1, 12))]
+    for console in twins.consoles:
+        scatter(console, seed)
+        view(console.ppu.vram)[0x3800:] = runs[:0x800]
+    assert twins.run(3 * DOTS_PER_FRAME) is None
+
+
 STEADY_TURNS = [
     "call Buttons",
     "call Nothing :: call Nothing",

@@ -5,11 +5,13 @@ from dotclock.hardware.divider import catch_up
 from dotclock.hardware.fast.quiet import (
     cpu_undisturbed,
     dots_on_this_ly,
+    dots_without_block,
     dots_without_request,
     quiet_divider_cycles,
     quiet_dots,
+    vram_dma_undisturbed,
 )
-from dotclock.hardware.fast.skip import skip_divider, skip_oam_dma
+from dotclock.hardware.fast.skip import skip_divider, skip_oam_dma, skip_vram_dma
 from dotclock.hardware.fast.sprint import sprint
 from dotclock.hardware.fast.surveying import move_ppu
 from dotclock.hardware.interrupts import sample
@@ -17,11 +19,18 @@ from dotclock.hardware.jit.loader import Entry
 from dotclock.hardware.machine import Console
 from dotclock.hardware.oam_dma import OAM_SIZE, oam_dma_running
 from dotclock.hardware.ppu.registers import settled
-from dotclock.hardware.probe.probe import observe, unobserved_dots, watches_ppu, worth_observing
+from dotclock.hardware.ppu.timing import SCAN_DOT
+from dotclock.hardware.probe.probe import (
+    observe,
+    only_instructions_watched,
+    unobserved_dots,
+    watches_ppu,
+    worth_observing,
+)
 from dotclock.hardware.probe.watch import remember
 from dotclock.hardware.record import compiled, inlined
 from dotclock.hardware.redraw import redraw
-from dotclock.hardware.tick import last_phase, tick
+from dotclock.hardware.tick import cpu_runs, last_phase, tick
 
 
 @inlined
@@ -33,8 +42,10 @@ def hurry(gb: Console) -> bool:
     if not settled(gb.ppu) or not cpu_undisturbed(gb):
         return False
     quiet = dots = quiet_dots(gb.ppu)
-    if not gb.vram_dma.per_hblank and not (gb.probe.active and watches_ppu(gb)):
-        dots = max(quiet, dots_without_request(gb.ppu))
+    if gb.vram_dma.copying:
+        dots = quiet if vram_dma_undisturbed(gb) and only_instructions_watched(gb) else 0
+    elif not (gb.probe.active and watches_ppu(gb)):
+        dots = max(quiet, min(dots_without_request(gb.ppu), dots_without_block(gb)))
     shift = 1 if gb.ppu.double_speed else 2  # from M-cycles to dots
     if dots >> shift <= 0:
         return False
@@ -47,12 +58,19 @@ def hurry(gb: Console) -> bool:
     if cycles <= 0:
         return False
     gb.pace.barred, gb.pace.shift, gb.pace.ppu_dots = False, shift, 0
-    if gb.cpu.sleep == Sleep.AWAKE:
+    awake, first_dot = gb.cpu.sleep == Sleep.AWAKE, gb.ppu.dot
+    if cpu_runs(gb):
         cycles = sprint(gb, cycles, quiet >> shift, dots_on_this_ly(gb.ppu) >> shift)
         if cycles == 0:
             return False
     else:
         sample(gb.interrupts)
+        if gb.vram_dma.copying:
+            cycles = skip_vram_dma(gb, cycles)
+    if gb.vram_dma.per_hblank and awake and gb.ppu.on:
+        last_middle = first_dot + (cycles << shift) - (1 << shift >> 1)
+        if last_middle >= SCAN_DOT:  # `watch_hblank` would have seen HBlank end
+            gb.vram_dma.saw_hblank = False
     if oam_dma_running(gb):
         skip_oam_dma(gb, cycles)
     move_ppu(gb, (cycles << shift) - gb.pace.ppu_dots)

@@ -6,12 +6,13 @@ from dotclock.hardware.interrupts import Interrupt, Interrupts
 from dotclock.hardware.record import Byte, Record, Span, compiled, inlined
 
 TRANSFER, FAST, OWN_CLOCK = 0x80, 0x02, 0x01
+EDGES = 16  # of the port's clock in a transfer, two for each bit
 
 
 class Serial(Record):
     data: Byte
     control: Byte
-    edges: Annotated[int, Span(0, 15)]  # of the port's clock, two for each bit
+    edges: Annotated[int, Span(0, EDGES - 1)]
 
 
 @inlined
@@ -24,7 +25,7 @@ def serial_tap(serial: Serial) -> int:
 
 @compiled
 def clock_serial(serial: Serial, interrupts: Interrupts) -> None:
-    serial.edges = (serial.edges + 1) & 15
+    serial.edges = (serial.edges + 1) % EDGES
     if serial.edges & 1 == 0:
         serial.data = (serial.data << 1 | 1) & 0xFF
     if serial.edges == 0:

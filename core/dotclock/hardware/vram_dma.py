@@ -118,7 +118,7 @@ def vram_dma_cycle(gb: Console) -> bool:
         return False
     if dma.bytes_left > 1 and not gb.ppu.double_speed:
         copy_vram_byte(gb, dma.blocked_early)
-    source, byte = dma.source, offered_byte(gb)
+    source, byte = dma.source, offered_byte(gb) if oam_dma_running(gb) else 0
     dma.blocked_late = vram_in_use(gb.ppu)
     copy_vram_byte(gb, dma.blocked_late)
     if not oam_dma_running(gb):

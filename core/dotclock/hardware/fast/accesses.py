@@ -40,7 +40,7 @@ def closed_gates(has_clock: bool, mapper: int) -> NDArray[np.uint8]:
     gates[io.IE] |= WRITES
     gates[list(_HARMLESS_WRITES)] ^= WRITES
     gates[io.HDMA1 : io.HDMA5] ^= WRITES
-    gates[[io.DIV, io.TIMA, io.PCM12, io.PCM34]] |= READS
+    gates[[io.SB, io.DIV, io.TIMA, io.PCM12, io.PCM34]] |= READS
     gates[0xFF10 : io.LCDC] |= READS
     gates[0x8000:0xA000] |= _SEES_PPU
     gates[[io.LY, io.STAT, io.BCPD, io.OCPD]] |= _SEES_PPU

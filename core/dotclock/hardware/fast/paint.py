@@ -92,19 +92,20 @@ def paint_tiles(ppu: Ppu, cell: int, y: int, at: int, dropped: int, tiles: int) 
 
 @specialised(2)
 def _paint_tiles(cgb: int, ppu: Ppu, first: int, y: int, at: int, dropped: int, tiles: int) -> None:
+    """Neighbours mostly have the same attributes, which are then looked into only once."""
     vram, picture, colors = ppu.vram, canvas(ppu), tile_colors(ppu)
-    tiles_at_8000 = ppu.seen.lcdc & Lcdc.TILES_AT_8000 != 0
-    for number in range(tiles):
-        cell = first & ~31 | first + number & 31
+    tiles_at_8000, cell = ppu.seen.lcdc & Lcdc.TILES_AT_8000 != 0, first
+    while tiles:
         attributes = cell_attributes(ppu, cell) if cgb else 0
-        address = plane_address(vram[cell], attributes, y, tiles_at_8000)
-        planes = vram[address] | vram[address + 1] << 8
-        if attributes & Attribute.FLIP_X:
-            seldom()
-            planes = as_drawn(planes & 0xFF, attributes) | as_drawn(planes >> 8, attributes) << 8
         if cgb:
             colors = cgb_colors(ppu, attributes)
-        if number == 0:
+        while tiles and (not cgb or cell_attributes(ppu, cell) == attributes):
+            address = plane_address(vram[cell], attributes, y, tiles_at_8000)
+            planes = vram[address] | vram[address + 1] << 8
+            if attributes & Attribute.FLIP_X:
+                seldom()
+                low, high = as_drawn(planes & 0xFF, attributes), as_drawn(planes >> 8, attributes)
+                planes = low | high << 8
             put_pixels(picture, at, planes << dropped, 0xFF, colors)
-        else:
-            put_pixels(picture, at + 8 * number - dropped, planes, 0xFF, colors)
+            at, dropped = at + 8 - dropped, 0
+            cell, tiles = first & ~31 | cell + 1 & 31, tiles - 1

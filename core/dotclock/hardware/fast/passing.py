@@ -61,8 +61,9 @@ def write_in_passing(gb: Console, address: int, value: int) -> bool:
             look_again(gb)
             if ppu.drawing:
                 return False
-    if address == io.SCX and ppu.seen.stat & Source.HBLANK and value & 7 < ppu.seen.scx & 7:
-        end_in(pace, 1)  # the request comes sooner than was reckoned
+    awaits_hblank = ppu.seen.stat & Source.HBLANK != 0 or gb.vram_dma.per_hblank
+    if address == io.SCX and awaits_hblank and value & 7 < ppu.seen.scx & 7:
+        end_in(pace, 1)  # it comes sooner than was reckoned
     store_video(ppu.registers, address, value)
     store_video(ppu.seen, address, value)
     return True

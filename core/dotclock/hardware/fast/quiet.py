@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from dotclock.hardware.cartridge import Mapper
 from dotclock.hardware.cpu.cpu import Sleep
 from dotclock.hardware.joypad import low_lines
 from dotclock.hardware.oam_dma import oam_dma_running
@@ -24,7 +25,7 @@ from dotclock.hardware.ppu.timing import (
     OAM_SOURCE_END_DOT,
 )
 from dotclock.hardware.record import inlined
-from dotclock.hardware.serial import serial_tap
+from dotclock.hardware.serial import EDGES, serial_tap
 from dotclock.hardware.timer import DIVIDER_STEP, Reload, tap
 from dotclock.hardware.traits import traits
 from dotclock.hardware.vram_dma import in_hblank
@@ -95,6 +96,15 @@ def dots_without_request(ppu: Ppu) -> int:
 
 
 @inlined
+def dots_without_block(gb: Console) -> int:
+    """How long an HBlank DMA will see no HBlank begin. It does not look while the CPU sleeps."""
+    ppu = gb.ppu
+    if not gb.vram_dma.per_hblank or gb.cpu.sleep != Sleep.AWAKE or not ppu.on or ppu.vblank:
+        return DOTS_PER_FRAME
+    return 0 if ppu.dot + 1 == ppu.hblank_dot else dots_before_last_pixel(ppu)
+
+
+@inlined
 def dots_before_last_pixel(ppu: Ppu) -> int:
     """At the least, in this line or the next."""
     if ppu.drawing:
@@ -138,8 +148,10 @@ def quiet_divider_cycles(gb: Console) -> int:
     if period:
         later_counts = (0xFF - timer.tima) * period // DIVIDER_STEP
         cycles = min(cycles, cycles_before(timer.divider, period) + later_counts)
-    if serial_tap(gb.serial):
-        cycles = min(cycles, cycles_before(timer.divider, 2 * serial_tap(gb.serial)))
+    period = 2 * serial_tap(gb.serial)
+    if period:
+        later_edges = (EDGES - 1 - gb.serial.edges) * period // DIVIDER_STEP
+        cycles = min(cycles, cycles_before(timer.divider, period) + later_edges)
     return cycles
 
 
@@ -150,9 +162,17 @@ def ppu_rests(ppu: Ppu) -> bool:
 
 
 @inlined
+def vram_dma_undisturbed(gb: Console) -> bool:
+    """Its copy meets no fetch, no OAM DMA and no end of a camera's capture."""
+    if gb.ppu.drawing or oam_dma_running(gb) or gb.cartridge.mapper == Mapper.CAMERA:
+        return False
+    return gb.cpu.sleep == Sleep.AWAKE
+
+
+@inlined
 def cpu_undisturbed(gb: Console) -> bool:
     sleep, dma = gb.cpu.sleep, gb.vram_dma
-    if gb.oam_dma.starting or dma.copying or gb.speed_switch_wait:
+    if gb.oam_dma.starting or gb.speed_switch_wait:
         return False
     if oam_dma_running(gb) and (sleep != Sleep.AWAKE or not ppu_rests(gb.ppu)):
         return False

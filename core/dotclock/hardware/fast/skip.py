@@ -1,4 +1,4 @@
-"""Moves the divider, OAM DMA and the PPU over a quiet stretch."""
+"""Moves the divider, the DMAs and the PPU over a quiet stretch."""
 
 from dotclock.hardware.divider import clock_sequencer, sequencer_tap
 from dotclock.hardware.fast.lines import draw_line, line_is_plain
@@ -25,20 +25,31 @@ from dotclock.hardware.ppu.timing import (
     VBLANK_DOT,
 )
 from dotclock.hardware.record import compiled, inlined
+from dotclock.hardware.serial import clock_serial, serial_tap
 from dotclock.hardware.timer import DIVIDER_STEP, Timer, tap
+from dotclock.hardware.vram_dma import vram_dma_cycle
+
+
+@inlined
+def periods_ended(timer: Timer, period: int, cycles: int) -> int:
+    return (timer.divider & period - 1) + cycles * DIVIDER_STEP >> lowest_bit(period)
 
 
 @inlined
 def skip_timer(timer: Timer, cycles: int) -> None:
     period = 2 * tap(timer)
     if period:
-        timer.tima += ((timer.divider & (period - 1)) + cycles * DIVIDER_STEP) // period
+        timer.tima += periods_ended(timer, period, cycles)
     timer.divider = (timer.divider + cycles * DIVIDER_STEP) & 0xFFFF
 
 
 @inlined
 def skip_divider(gb: Console, cycles: int, shift: int) -> None:
     """It moves the clock on too, since the APU must be at the very dot of each sequencer step."""
+    period = 2 * serial_tap(gb.serial)
+    if period:
+        for _ in range(periods_ended(gb.timer, period, cycles)):
+            clock_serial(gb.serial, gb.interrupts)
     end, bit = gb.clock + (cycles << shift), sequencer_tap(gb)
     while cycles_before(gb.timer.divider, bit) < cycles:
         until_step = cycles_before(gb.timer.divider, bit) + 1
@@ -55,6 +66,16 @@ def skip_oam_dma(gb: Console, cycles: int) -> None:
     for _ in range(cycles):
         clock_oam_dma(gb)
         copy_oam_byte(gb, gb.ppu.dma_byte)
+
+
+@compiled
+def skip_vram_dma(gb: Console, most: int) -> int:
+    """While the PPU leaves VRAM alone. Returns the M-cycles that it took."""
+    gb.vram_dma.blocked_early, cycles = False, 0
+    while gb.vram_dma.copying and cycles < most:
+        vram_dma_cycle(gb)
+        cycles += 1
+    return cycles
 
 
 @compiled

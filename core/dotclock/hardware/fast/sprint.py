@@ -207,6 +207,8 @@ def run_cycle(gb: Console, step: Step, expects_rom: bool) -> bool:
     finish_cycle(cpu, gb.interrupts, step, address, data)
     pace.left -= 1
     if step.action == Action.HALT and cpu.sleep == Sleep.HALTED:
+        if gb.vram_dma.per_hblank:  # it stops looking for HBlank on this M-cycle
+            end_in(pace, 0)
         pace.left = 0  # it sleeps through the rest
     if step.action == Action.VECTOR:
         sample_for(gb, cycles_done(pace))

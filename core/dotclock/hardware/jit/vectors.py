@@ -34,9 +34,9 @@ def _bits(builder: Any, value: Any, top: int) -> Any:
 
 def _put_pixels(builder: Any, picture: Any, at: Any, planes: Any, chosen: Any, colors: Any) -> None:
     low, high = _bits(builder, planes, 7), _bits(builder, planes, 15)
+    colors = builder.and_(colors, _LONG(0x7FFF_7FFF_7FFF_7FFF))
     c0, c1, c2, c3 = (_spread(builder, colors, _WORD, 8, index) for index in range(4))
     new = builder.select(high, builder.select(low, c3, c2), builder.select(low, c1, c0))
-    new = builder.and_(new, _vector(_WORD, [0x7FFF] * 8))
     start = builder.gep(field_pointer(builder, Picture, picture, "pixels"), [builder.add(at, at)])
     place = builder.bitcast(start, new.type.as_pointer())
     old = builder.load(place, align=2)
