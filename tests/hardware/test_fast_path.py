@@ -239,6 +239,39 @@ def test_vram_dma_beside_a_busy_cpu_runs_the_same_fast_and_exact(model, seed):
         assert twins.run(rng.randrange(1, rng.choice([20, 500, 5_000]))) is None
 
 
+def test_hblank_dma_keeps_up_with_a_line_that_scrolling_shortens():
+    source = f"""
+        HEADER cgb, $80
+    Loop:
+        {store("rSCX", 7)} :: {store("rHDMA5", 0x81)}
+    :   ldh a, [rSTAT] :: and 3 :: cp 2 :: jr nz, :-
+        xor a :: ldh [rSCX], a :: ld b, 20
+    :   dec b :: jr nz, :-
+        jr Loop
+    """
+    rng, twins = random.Random(0), Twins(load_rom(assemble(source).rom), "cgb-d")
+    for _ in range(100):
+        assert twins.run(rng.randrange(1, 2_000)) is None
+
+
+def test_both_dmas_at_once_run_the_same_fast_and_exact():
+    source = f"""
+        HEADER cgb, $80
+        xor a :: ldh [rLCDC], a
+        ld hl, $FF80 :: ld de, Both :: ld b, 16
+    :   ld a, [de] :: inc de :: ld [hl+], a :: dec b :: jr nz, :-
+    :   call $FF80 :: jr :-
+    Both:
+        {store("rDMA", 0xC1)} :: {store("rHDMA5", 1)} :: ld a, 40
+    :   dec a :: jr nz, :-
+        ret
+    """
+    twins = Twins(load_rom(assemble(source).rom), "cgb-d")
+    for console in twins.consoles:
+        scatter(console, 0)
+    assert twins.run(10_000) is None
+
+
 @pytest.mark.parametrize("model", ["dmg", "cgb-d"])
 @pytest.mark.parametrize("control", [0x81, 0x83])
 @pytest.mark.parametrize(
