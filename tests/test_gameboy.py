@@ -1,4 +1,5 @@
 import _thread
+import signal
 import subprocess
 import sys
 import threading
@@ -167,7 +168,9 @@ def test_a_position_is_found_although_the_lcd_restarted_before_it():
         gb.go_to(100, frame=stop.position.frame - 1)
 
 
-def test_ctrl_c_ends_a_long_run_and_leaves_the_console_sound():
+def test_ctrl_c_ends_a_long_run_and_leaves_the_console_sound(request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     gb = boot(IDLE)
     gb.run(frames=1)
     threading.Timer(0.02, _thread.interrupt_main).start()

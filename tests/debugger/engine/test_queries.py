@@ -12,6 +12,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
 from dotclock import DotclockError
+from dotclock.formats.symbols import Symbols
 from dotclock_debugger.engine.query import BUTTONS, LABELS, PAST, Query, State, Task
 from dotclock_debugger.engine.worker import Worker
 from dotclock_debugger.views.waiting import Waiting
@@ -144,7 +145,7 @@ def test_an_edit_ends_a_long_job_and_drops_its_answer(scroller, hold, tmp_path, 
 def test_starting_again_does_not_wait_for_an_export_or_end_it(scroller, hold, tmp_path, action):
     begin(start_export, scroller, hold, tmp_path)
     future = scroller.controller.sample.future
-    getattr(scroller.game, action)()
+    scroller.commands[action].trigger()
     wait_until(lambda: scroller.controller.sample.future != future)
     hold.release.set()
     wait_until(lambda: left_in(tmp_path) == {"film.png"})
@@ -186,7 +187,7 @@ def test_a_result_goes_stale_only_with_what_it_depends_on(scroller):
     queries = [Query(scroller.controller, part) for part in (PAST, LABELS, BUTTONS)]
     changes = [
         lambda gb: gb.poke(0xC800, 1),
-        lambda gb: setattr(gb, "symbols", type(gb.symbols)(())),
+        lambda gb: setattr(gb, "symbols", Symbols(())),
         lambda gb: gb.press("a"),
     ]
     for stale, change in zip(queries, changes, strict=True):

@@ -17,7 +17,9 @@ PROMISED = set(re.findall(r"\w+", " ".join(re.findall("`(.*?)`", REFERENCE))))
 # The library's functions that views call, and the public names that give a script the same.
 SAME_AS = {
     "bit_fields": "registers",
+    "c_variables": "evaluate",
     "check_expression": "evaluate",
+    "compile_value": "evaluate",
     "every_symbol": "symbols",
     "find_marks": "marks",
     "first_position": "recorded",
