@@ -21,6 +21,8 @@ def main():
     gb = GameBoy(ROM, "cgb-d")
     gb.go_to(LINE, DOT, FRAME)
     gb.save_state(SAMPLES / f"version-{current_version()}.dcstate")
+    gb.edit_rom(0x7FF0, b"hi")
+    gb.watches = ["[$D000]"]
     gb.add_bookmark("before the reset")
     gb.reset()
     gb.poke(0xD000, 7)

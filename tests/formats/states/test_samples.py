@@ -34,6 +34,8 @@ def test_session_of_each_version_opens_whole(path):
     assert every_bookmark(gb) >= {"before", "after"}
     assert [(it.trigger, it.enabled) for it in gb.breakpoints] == [({"write": "SCX"}, False)]
     assert 0 in [run.start for run in (gb.history, *gb.history.branches)]
+    if int(path.stem.removeprefix("version-")) >= 5:
+        assert (gb.rom.data[0x7FF0:0x7FF2], gb.watches) == (b"hi", ("[$D000]",))
 
 
 @pytest.mark.parametrize("path", SESSIONS, ids=lambda path: path.stem)
