@@ -40,7 +40,10 @@ class Task(NamedTuple):
 
 
 DEV = frozenset({"dev"})
-IN_PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
+# In the order of their names, since the files with the fewest tests are among the slowest.
+IN_PARALLEL = ("-n", "auto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder")
+# Many tests start a new Python, which may have been told to keep no bytecode of its own.
+BYTECODE = ["-m", "compileall", "-q", "core", "debugger", "resources"]
 START_DOTCLOCK = (
     "import sys; from dotclock_debugger.cli import main; sys.argv[0] = 'dotclock'; sys.exit(main())"
 )
@@ -48,7 +51,7 @@ COMPILE = "import dotclock; dotclock.prepare()"  # or each process of the tests 
 LINT_IMPORTS = "from importlinter.cli import lint_imports_command; lint_imports_command()"
 TASKS = {
     "run": Task([["-P", "-c", START_DOTCLOCK]], needs_qt=True),
-    "test": Task([["-c", COMPILE], ["-m", "pytest", *IN_PARALLEL]], DEV, needs_qt=True),
+    "test": Task([BYTECODE, ["-c", COMPILE], ["-m", "pytest", *IN_PARALLEL]], DEV, needs_qt=True),
     "lint": Task(
         [
             ["-m", "ruff", "check"],
