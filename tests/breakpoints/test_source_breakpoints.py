@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -119,3 +120,10 @@ def test_typed_breakpoints_and_watches_are_stored_in_a_session(tmp_path):
     for other in (loaded, remembered):
         assert other.watches == gb.watches and [it.error for it in other.breakpoints] == [None] * 3
         assert other.run(frames=1).breakpoints and other.evaluate("score") == 600
+
+
+def test_the_sample_with_a_statement_and_a_watch_still_loads(tmp_path):
+    gb = GameBoy(assembled(tmp_path, "; a new line\n" + PROGRAM))
+    sample = Path(__file__).parents[1] / "saving" / "samples" / "breakpoints-2.json"
+    assert load_breakpoints(gb._session, sample) == []
+    assert ([it.source.line for it in gb.breakpoints], gb.watches) == ([6], ("[$C000]",))
