@@ -29,7 +29,7 @@ class Settings:
         self._told = ""
         damaged = [key for key in self._file.allKeys() if self._read(key) is None]
         if damaged or self._file.status() == QSettings.Status.FormatError:
-            with suppress(OSError):
+            with suppress(OSError):  # not `keep_copy`, whose import would bring numpy in early
                 data = self.path.read_bytes()
                 copy = self.path.with_stem(f"{self.path.stem}.unread-{zlib.crc32(data):08x}")
                 copy.write_bytes(data)

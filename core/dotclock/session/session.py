@@ -117,8 +117,7 @@ class Session:
     def name(self, where: Address, bank: int | None, note: Note) -> None:
         if not all(isinstance(text, str) for text in note):
             raise ArgumentError(f"A name and a comment must be text, not {tuple(note)!r}.")
-        bank, address = self.memory.locate(where, bank)
-        bank = self.memory.bank_at(address) if bank is None else bank
+        bank, address = self._place(where, bank)
         self.set_notes(self.notes.with_note(bank, address, note, self.symbols))
 
     def look_for_sources(self, places: StrPath | Sequence[StrPath]) -> None:
@@ -126,14 +125,17 @@ class Session:
         self.set_notes(self.notes)
 
     def source_at(self, where: Address, bank: int | None = None) -> SourceLine | None:
-        bank, address = self.memory.locate(where, bank)
-        bank = self.memory.bank_at(address) if bank is None else bank
+        bank, address = self._place(where, bank)
         return self.sources.at(bank, address, self.memory)
 
     def why_no_source(self, where: Address, bank: int | None = None) -> str | None:
-        bank, address = self.memory.locate(where, bank)
-        bank = self.memory.bank_at(address) if bank is None else bank
+        bank, address = self._place(where, bank)
         return None if self.source_at(address, bank) else self.sources.why_not_at(bank, address)
+
+    def _place(self, where: Address, bank: int | None) -> tuple[int, int]:
+        """The bank and the address. The mapped bank stands in for one that is not named."""
+        bank, address = self.memory.locate(where, bank)
+        return self.memory.bank_at(address) if bank is None else bank, address
 
     def add_breakpoint(self, settings: Mapping[str, Any]) -> Breakpoint:
         if len(self.lookout.breakpoints) >= MAX_BREAKPOINTS:

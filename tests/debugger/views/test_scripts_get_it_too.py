@@ -23,7 +23,6 @@ SAME_AS = {
     "every_symbol": "symbols",
     "find_marks": "marks",
     "first_position": "recorded",
-    "frame_shares": "frame_profile",
     "glance_at_marks": "marks",
     "go_to_match": "run_back",
     "is_about_noise": "ram_seed",
